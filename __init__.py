@@ -1,0 +1,1 @@
+"""Field Drain: subsurface drainage design from a soil map and a DEM."""

@@ -1,0 +1,1 @@
+"""The pipe tree: grading, sizing, inspection and quantities."""

@@ -1,0 +1,104 @@
+"""Declaring a setting once. Flags, Processing parameters, TOML keys and the reference table are built from that."""
+
+import dataclasses
+import difflib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from .errors import InputError
+from .units import Quantity
+
+_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+@dataclass(frozen=True)
+class Option:
+    """One setting. `kind` is float, int, bool, str, or tuple for a list of numbers."""
+
+    default: Any
+    label: str
+    help: str
+    kind: type
+    quantity: Quantity | None = None
+    low: float = -math.inf
+    high: float = math.inf
+    choices: tuple[str, ...] = ()
+    advanced: bool = True
+    required: bool = False
+    column_of: str = ""  # The input whose column this setting names, so that a dialog can offer a list.
+
+    def checked(self, name: str, value: Any) -> Any:
+        """The value in its proper type and metric unit."""
+        if value is None or value == "":
+            if self.required:
+                raise InputError(f"{self.label} ({name}) is missing. {self.help}")
+            return self.default
+        try:
+            return self._converted(value)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"Setting {name} ({self.label}) is {value!r}, but must be {error}.") from None
+
+    def _converted(self, value: Any) -> Any:
+        if self.kind is bool:
+            if str(value).lower() not in _TRUTH:
+                raise ValueError("true or false")
+            return _TRUTH[str(value).lower()]
+        if self.kind is str:
+            if not self.choices:
+                return str(value)
+            for choice in self.choices:
+                if choice.lower() == str(value).strip().lower():
+                    return choice
+            raise ValueError(f"one of {', '.join(self.choices)}")
+        if self.kind is tuple:
+            parts = value.split(",") if isinstance(value, str) else value if hasattr(value, "__iter__") else [value]
+            return tuple(self._number(part) for part in parts)
+        number = self._number(value)
+        if self.kind is int and not number.is_integer():
+            raise ValueError("a whole number")
+        return self.kind(number)
+
+    def _number(self, value: Any) -> float:
+        number = (self.quantity or Quantity("", "", {"": 1.0})).parse(str(value))
+        if not (math.isfinite(number) and self.low <= number <= self.high):
+            unit = f" {self.quantity.metric}" if self.quantity else ""
+            raise ValueError(f"from {self.low:g} to {self.high:g}{unit}")
+        return number
+
+
+def option(default: Any, label: str, help: str, *, kind: type | None = None, **details: Any) -> Any:
+    """A field of an `Options` class. Give `kind` where the default is None."""
+    declared = Option(default, label, help, kind or type(default), **details)
+    return dataclasses.field(default=default, metadata={"option": declared})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """A group of settings, checked when it is made. Values may be text with a unit, such as "4 ft"."""
+
+    def __post_init__(self) -> None:
+        for name, declared in self.declared().items():
+            object.__setattr__(self, name, declared.checked(name, getattr(self, name)))
+        self._check_together()
+
+    def _check_together(self) -> None:
+        """Raise InputError where settings contradict each other. An override calls super()."""
+
+    @classmethod
+    def declared(cls) -> dict[str, Option]:
+        return {field.name: field.metadata["option"] for field in dataclasses.fields(cls)}
+
+    @classmethod
+    def from_mapping(cls, values: Mapping[str, Any]) -> Self:
+        known = cls.declared()
+        for name in values:
+            if name not in known:
+                close = difflib.get_close_matches(name.lower(), known, n=1)
+                cure = f"Did you mean {close[0]}?" if close else f"The settings are {', '.join(sorted(known))}."
+                raise InputError(f"There is no setting called {name}. {cure}")
+        return cls(**values)
+
+    def to_mapping(self) -> dict[str, Any]:
+        return {name: value for name in self.declared() if (value := getattr(self, name)) is not None}

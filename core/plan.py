@@ -1,0 +1,40 @@
+"""A finished design: what the design file stores and every export reads. Geometry is in metres."""
+
+from dataclasses import dataclass
+
+from shapely.geometry.base import BaseGeometry
+
+from .network.model import Network
+from .settings import Settings
+from .site.model import Site
+
+
+@dataclass(frozen=True)
+class Undrained:
+    """Land that no pipe serves."""
+
+    area: BaseGeometry
+    reason: str
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """A plan that the search weighed, with estimates made before grading. The first is the one that was chosen."""
+
+    description: str
+    cost: float
+    served_ha: float
+    pipe_m: float
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """`site.soils` also holds each unit's spacing_m, method, governed_by, slope and note."""
+
+    site: Site
+    settings: Settings
+    network: Network
+    undrained: tuple[Undrained, ...]
+    served_ha: float
+    alternatives: tuple[Alternative, ...] = ()
+    warnings: tuple[str, ...] = ()  # All of them: the site's, the layout's and the network's.

@@ -1,0 +1,1 @@
+"""The ground, soils and outlets of one field: checked once, then trusted."""

@@ -1,0 +1,68 @@
+"""What drainage each spot of the field needs, on a fine grid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats, Ints, Mask
+from .model import Site
+
+CELL = 2.0
+DEPTH_STEP = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """A grid of soil units, first row in the south, and for each unit what it asks of the drains.
+
+    The arrays by unit have one extra item at the end, which unit -1 picks: land with no soil, no ground level or
+    outside the field.
+    """
+
+    west: float
+    south: float
+    unit: Ints
+    wanted: Mask  # By cell: its unit is to get laterals, and it is not kept out.
+    spacing: Floats  # By unit, at its drain depth, without the gain on slopes; 0 where it gets no laterals.
+    drain_depth: Floats  # By unit, to the pipe's centre.
+    recharge: Floats  # By unit, m/day.
+    spacing_by_depth: Floats  # By unit and by depth in steps of DEPTH_STEP; never above `spacing`.
+
+    def centres(self) -> tuple[Floats, Floats]:
+        """The x of each column and the y of each row."""
+        rows, columns = self.unit.shape
+        return self.west + (np.arange(columns) + 0.5) * CELL, self.south + (np.arange(rows) + 0.5) * CELL
+
+    def cell_at(self, x: ArrayLike, y: ArrayLike) -> tuple[Ints, Ints]:
+        """Row and column. The grid's rim lies outside the field, and stands for all that is beyond it."""
+        rows, columns = self.unit.shape
+        row = np.clip((np.asarray(y) - self.south) / CELL, 0, rows - 1).astype(np.intp)
+        return row, np.clip((np.asarray(x) - self.west) / CELL, 0, columns - 1).astype(np.intp)
+
+    def unit_at(self, x: ArrayLike, y: ArrayLike) -> Ints:
+        return self.unit[self.cell_at(x, y)]
+
+    def spacing_at_depth(self, unit: Ints, depth: Floats) -> Floats:
+        """The width that a pipe serves in `unit` when its centre lies `depth` below the ground."""
+        step = np.clip(np.nan_to_num(depth) / DEPTH_STEP + 0.5, 0, self.spacing_by_depth.shape[1] - 1)
+        return self.spacing_by_depth[unit, step.astype(np.intp)]
+
+
+def unit_grid(site: Site) -> tuple[float, float, Ints, Mask]:
+    """The grid's west and south edges, each cell's row in `site.soils` or -1, and the cells that are kept out."""
+    west, south, east, north = site.boundary.bounds
+    west, south = west - CELL, south - CELL
+    x, y = np.arange(west + CELL / 2, east + 1.5 * CELL, CELL), np.arange(south + CELL / 2, north + 1.5 * CELL, CELL)
+    unit, kept_out = np.full((len(y), len(x)), -1, dtype=np.intp), np.zeros((len(y), len(x)), dtype=bool)
+    shapes = [*((unit, *item) for item in enumerate(site.soils.geometry)), (kept_out, True, site.keep_out)]
+    for grid, value, shape in shapes:
+        for part in shapely.get_parts(shape):
+            if not part.is_empty:
+                left, bottom, right, top = part.bounds
+                columns, rows = slice(*np.searchsorted(x, (left, right))), slice(*np.searchsorted(y, (bottom, top)))
+                shapely.prepare(part)
+                grid[rows, columns][shapely.intersects_xy(part, x[None, columns], y[rows, None])] = value
+    unit[np.isnan(site.terrain.height(*np.meshgrid(x, y)))] = -1
+    return west, south, unit, kept_out

@@ -1,0 +1,1 @@
+"""Drainage equations as pure functions over arrays."""

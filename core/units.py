@@ -1,0 +1,56 @@
+"""Quantities, their units, and conversion at the edge of the program."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+FOOT = 0.3048
+US_SURVEY_FOOT = 1200 / 3937
+INCH = 0.0254
+ACRE = 43560 * FOOT**2
+SECONDS_PER_DAY = 86400.0
+
+HEIGHT_UNITS = {"m": 1.0, "ft": FOOT, "usft": US_SURVEY_FOOT}
+UNIT_SYSTEMS = ("metric", "us")
+
+_NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A kind of measure. Values are held in the `metric` unit; `factors` says how many of those each unit is."""
+
+    metric: str
+    us: str
+    factors: Mapping[str, float]
+
+    def unit(self, system: str) -> str:
+        return self.us if system == "us" else self.metric
+
+    def convert(self, value: float, system: str) -> float:
+        """A value in the metric unit, restated in the unit of `system`."""
+        return value / self.factors[self.unit(system)]
+
+    def show(self, value: float, system: str, decimals: int = 1) -> str:
+        return f"{self.convert(value, system):.{decimals}f} {self.unit(system)}"
+
+    def parse(self, text: str) -> float:
+        """Read "4 ft" or "1.2" into the metric unit, which is also what a bare number means."""
+        match = _NUMBER_AND_UNIT.fullmatch(text)
+        if not match or (match[2] or self.metric) not in self.factors:
+            raise ValueError(f"a number, with or without one of the units {', '.join(self.factors)}")
+        return float(match[1]) * self.factors[match[2] or self.metric]
+
+
+LENGTH = Quantity("m", "ft", {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": FOOT, "in": INCH})
+DIAMETER = Quantity("mm", "in", {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4})
+AREA = Quantity("ha", "acres", {"ha": 1.0, "m2": 1e-4, "acres": ACRE / 1e4})
+RATE = Quantity("mm/day", "in/day", {"mm/day": 1.0, "cm/day": 10.0, "m/day": 1000.0, "in/day": 25.4})
+CONDUCTIVITY = Quantity(
+    "m/day", "in/h", {"m/day": 1.0, "cm/h": 0.24, "in/h": 24 * INCH, "ft/day": FOOT, "um/s": 0.0864, "µm/s": 0.0864}
+)
+FLOW = Quantity("l/s", "ft3/s", {"l/s": 1.0, "m3/day": 1000 / SECONDS_PER_DAY, "ft3/s": 1000 * FOOT**3})
+VELOCITY = Quantity("m/s", "ft/s", {"m/s": 1.0, "ft/s": FOOT})
+PERCENT = Quantity("%", "%", {"%": 1.0})
+ANGLE = Quantity("degrees", "degrees", {"degrees": 1.0})
+DURATION = Quantity("days", "days", {"days": 1.0, "h": 1 / 24})

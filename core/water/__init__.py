@@ -1,0 +1,1 @@
+"""The water table that a design gives: map, daily simulation and calibration."""

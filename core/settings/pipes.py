@@ -15,6 +15,13 @@ class PipeSettings(DisplaySettings):
         1.8, "Greatest depth of laterals", "From the ground to the invert.", quantity=LENGTH, low=0.5, high=8
     )
     max_main_depth: float = option(
-        3.0, "Greatest depth of mains", "From the ground to the invert; interceptors too.", quantity=LENGTH, low=0.5, high=10
+        3.0,
+        "Greatest depth of mains",
+        "From the ground to the invert; interceptors too.",
+        quantity=LENGTH,
+        low=0.5,
+        high=10,
     )
-    max_lateral_length: float = option(600.0, "Longest lateral", "No lateral is longer.", quantity=LENGTH, low=30, high=3000)
+    max_lateral_length: float = option(
+        600.0, "Longest lateral", "No lateral is longer.", quantity=LENGTH, low=30, high=3000
+    )

@@ -20,5 +20,8 @@ class TerrainReading(Options):
 @dataclass(frozen=True, kw_only=True)
 class SoilReading(Options):
     k_unit: str = option(
-        "m/day", "Unit of K", "The unit of the soil layer's K columns.", choices=("m/day", "cm/h", "in/h", "ft/day", "um/s")
+        "m/day",
+        "Unit of K",
+        "The unit of the soil layer's K columns.",
+        choices=("m/day", "cm/h", "in/h", "ft/day", "um/s"),
     )

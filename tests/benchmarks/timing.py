@@ -1,0 +1,28 @@
+"""Timing for the benchmarks, which are run as `python -m benchmarks.NAME` from the tests folder."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+COMMAND = str(Path(sys.executable).with_name("fielddrain"))
+
+
+def run_process(command):
+    """The seconds and the peak megabytes that a whole process takes."""
+    start = time.perf_counter()
+    process = subprocess.Popen([str(part) for part in command], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return time.perf_counter() - start, usage.ru_maxrss / 1024
+
+
+def best_seconds(command, repeats=3):
+    return min(run_process(command)[0] for _ in range(repeats))
+
+
+def flags(inputs):
+    return [part for name, path in inputs.items() for part in (f"--{name}", path)]

@@ -1,0 +1,49 @@
+VENV ?= .venv
+BIN = $(VENV)/bin
+# Arguments for pytest, such as: make test TESTS="tests/core -k donnan"
+TESTS ?=
+BENCHMARKS ?= $(filter-out timing,$(basename $(notdir $(wildcard tests/benchmarks/*.py))))
+PYTEST = -m pytest --numprocesses=auto --dist=loadfile
+
+.PHONY: demo test lint zip benchmarks test-qgis-versions test-newest setup setup-qgis
+
+demo: setup
+	$(BIN)/fielddrain demo
+
+test: lint
+	$(BIN)/python $(PYTEST) $(TESTS)
+
+# mypy names a package after its folder, so it is given a link that is called fielddrain.
+lint: setup-qgis
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p $(VENV)/typing && ln -sfn "$$PWD" $(VENV)/typing/fielddrain
+	cd $(VENV)/typing && ../bin/mypy --config-file fielddrain/pyproject.toml \
+		fielddrain/__init__.py fielddrain/core fielddrain/plugin
+
+zip:
+	python3 .ci/build_zip.py dist/fielddrain.zip
+
+benchmarks: setup-qgis
+	python="$$(cd $(BIN) && pwd)/python" && cd tests && \
+		for name in $(BENCHMARKS); do echo "== $$name" && "$$python" -m benchmarks.$$name || exit; done
+
+# Debian 12 has QGIS 3.22, and Debian 13 has QGIS 3.40.
+test-qgis-versions: TESTS = tests/plugin tests/release/test_zip.py
+test-qgis-versions:
+	bash .ci/on_debian.sh bookworm make test TESTS="$(TESTS)"
+	bash .ci/on_debian.sh trixie make test TESTS="$(TESTS)"
+
+# The core on the newest release of every library, without QGIS.
+test-newest: TESTS = tests/core
+test-newest:
+	rm -rf $(VENV)-newest
+	bash .ci/setup.sh $(VENV)-newest plain
+	$(VENV)-newest/bin/python -m pip install --quiet --editable ".[test]"
+	$(VENV)-newest/bin/python $(PYTEST) $(TESTS)
+
+setup:
+	@bash .ci/setup.sh $(VENV) plain
+
+setup-qgis:
+	@bash .ci/setup.sh $(VENV) qgis

@@ -20,12 +20,13 @@ from ..plan import Design
 from ..site.frame import Frame
 from . import design_layers as layers
 from .design_layers import Layer
+from .styles import layer_styles
 
 TERRAIN_MARGIN = 40.0  # metres of ground kept around the field
 MOST_TERRAIN_CELLS = 250_000
 HEIGHT_STEP = 2.0**-9  # metres; a power of two leaves zero bits, which compress
 UNCHANGING_DATE = "2000-01-01T00:00:00.000Z"  # so that the same design gives the same file
-_SQL_TYPES = {str: "TEXT", float: "REAL", int: "INTEGER", bytes: "BLOB"}
+_SQL_TYPES = {str: "TEXT", float: "REAL", int: "INTEGER", bytes: "BLOB", bool: "BOOLEAN"}
 
 
 def write_design(design: Design, path: str | Path) -> None:
@@ -50,6 +51,7 @@ def write_design(design: Design, path: str | Path) -> None:
         )
     # pyogrio cannot write binary columns.
     with closing(sqlite3.connect(path)) as database, database:
+        database.execute("BEGIN")
         for layer, rows in _tables(design):
             _write_table(database, layer, rows)
         database.execute("UPDATE gpkg_contents SET last_change = ?", (UNCHANGING_DATE,))
@@ -62,10 +64,9 @@ def _map_layers(design: Design) -> Iterator[tuple[Layer, Sequence[BaseGeometry],
         (layers.UNDRAINED, design.undrained, [land.area for land in design.undrained]),
         (layers.KEPT_OUT, (), [] if site.keep_out.is_empty else [site.keep_out]),
         (layers.BOUNDARY, (), [site.boundary]),
+        (layers.CANALS, site.canals, [canal.line for canal in site.canals]),
+        (layers.EXISTING_MAINS, site.existing_mains, [main.line for main in site.existing_mains]),
     ]
-    for layer, lines in ((layers.CANALS, site.canals), (layers.EXISTING_MAINS, site.existing_mains)):
-        if lines:
-            contents.append((layer, lines, [item.line for item in lines]))
     for kind, layer in reversed(layers.PIPES.items()):
         pipes = [pipe for pipe in network.pipes if pipe.kind == kind]
         contents.append((layer, pipes, [shapely.linestrings(pipe.vertices) for pipe in pipes]))
@@ -138,13 +139,16 @@ def _tables(design: Design) -> Iterator[tuple[Layer, Iterable[Any]]]:
     yield layers.FACTS, [(key, json.dumps(value, sort_keys=True)) for key, value in facts.items()]
     yield layers.GRADED, _graded(design)
     yield layers.TERRAIN, [_terrain(design)]
+    styles = layer_styles(design).items()
+    yield layers.STYLES, [("", "", name, "geom", name, qml, "", True, "", "", None, None) for name, qml in styles]
 
 
 def _graded(design: Design) -> Iterator[tuple[str, str, bytes | None]]:
     scale = _file_scale(design.site.frame)
     for pipe in design.network.pipes:
-        attributes = pipe.drains_to, pipe.size.name, pipe.size.material, pipe.size.inside_mm, pipe.size.manning_n
-        digest = layers.fingerprint(layers.PIPES[pipe.kind], pipe.vertices / scale, *attributes)
+        layer = layers.PIPES[pipe.kind]
+        attributes = [column.value(pipe) for column in layer.columns if column.name in layers.GRADED_COLUMNS]
+        digest = layers.fingerprint(layer, pipe.vertices / scale, *attributes)
         yield pipe.id, digest, pipe.ground.astype(layers.STORED_FLOAT).tobytes()
     for outlet in design.network.outlets:
         yield outlet.id, layers.fingerprint(layers.OUTLETS, np.array([outlet.x, outlet.y, outlet.invert]) / scale), None

@@ -1,15 +1,17 @@
-"""The layers and columns of the design file. Its writer, its reader and its manual are built from these."""
+"""The layers and columns of the design file. Its writer, its reader and its manual are built from these.
+
+The plugin imports this module as it loads, so nothing numerical is imported at the top.
+"""
 
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from ..arrays import Floats
-from ..network.model import Kind, Pipe
+if TYPE_CHECKING:
+    from ..arrays import Floats
+    from ..network.model import Pipe
 
 FORMAT_VERSION = 1
 
@@ -40,17 +42,17 @@ def _column(name: str, kind: type, unit: str, help: str, value: Callable[[Any], 
     return Column(name, kind, unit, help, value if callable(value) else attrgetter(value or name))
 
 
-def _least_grade(pipe: Pipe) -> float:
-    runs, falls = np.diff(pipe.chainage), -np.diff(pipe.vertices[:, 2])
-    return 100 * float(np.min(falls[runs > 0] / runs[runs > 0], initial=np.inf))
+def _least_grade(pipe: "Pipe") -> float:
+    chainage, invert = pipe.chainage, pipe.vertices[:, 2]
+    runs, falls = chainage[1:] - chainage[:-1], invert[:-1] - invert[1:]
+    return 100 * min(falls[runs > 0] / runs[runs > 0], default=0.0)
 
 
-def _depth(pick: np.ufunc) -> Callable[[Pipe], float]:
-    def picked(pipe: Pipe) -> float:
-        distance, ground = pipe.ground.T
-        return float(pick.reduce(ground - np.interp(distance, pipe.chainage, pipe.vertices[:, 2])))
+def _depths(pipe: "Pipe") -> "Floats":
+    import numpy as np
 
-    return picked
+    depths = pipe.ground[:, 1] - np.interp(pipe.ground[:, 0], pipe.chainage, pipe.vertices[:, 2])
+    return depths[np.isfinite(depths)] if np.isfinite(depths).any() else np.array([np.nan])
 
 
 _ID = _column("id", str, "", "Unique across the pipe and outlet layers.")
@@ -64,8 +66,8 @@ _PIPE_COLUMNS = (
     _column("length_m", float, "m", "Length in plan.", "length"),
     _column("flow_lps", float, "l/s", "Design flow at the downstream end."),
     _column("min_grade_pct", float, "%", "The flattest grade.", _least_grade),
-    _column("min_depth_m", float, "m", "Least depth from the ground to the invert.", _depth(np.fmin)),
-    _column("max_depth_m", float, "m", "Greatest depth from the ground to the invert.", _depth(np.fmax)),
+    _column("min_depth_m", float, "m", "Least depth to the invert.", lambda p: _depths(p).min()),
+    _column("max_depth_m", float, "m", "Greatest depth to the invert.", lambda p: _depths(p).max()),
     _column("intercepted_lps", float, "l/s", "Outside water taken along this feature alone."),
     _column("reason", str, "", "Why an interceptor is needed."),
     _column("note", str, "", "Advice for the installer. Editing it needs no regrading."),
@@ -73,7 +75,7 @@ _PIPE_COLUMNS = (
 _DOWNSTREAM = "Drawn downstream, with a vertex at each bend and grade break. Z is the invert."
 PIPES = {
     kind: Layer(f"{kind}s", f"{kind}s".capitalize(), "LineString Z", _DOWNSTREAM, _PIPE_COLUMNS)
-    for kind in (Kind.INTERCEPTOR, Kind.MAIN, Kind.LATERAL)
+    for kind in ("interceptor", "main", "lateral")
 }
 
 OUTLETS = Layer(
@@ -116,7 +118,7 @@ SOIL_UNITS = Layer(
     "soil_units",
     "Soil units",
     "MultiPolygon",
-    "Clipped to the field. It also has the input's columns, and the metric values that the spacing was calculated from.",
+    "Clipped to the field. It also has the input's columns, and the metric values behind the spacing.",
     (
         _column("spacing_m", float, "m", "Laterals are no further apart than this."),
         _column("method", str, "", "The equation that gave the spacing."),
@@ -131,14 +133,14 @@ EXISTING_MAINS = Layer(
     "existing_mains",
     "Existing mains",
     "LineString Z",
-    "Buried mains that pipes may tie into. Z is the invert. Absent where there are none.",
+    "Buried mains that pipes may tie into. Z is the invert.",
     (_column("name", str, "", "Its name."), _column("diameter_mm", float, "mm", "Inside diameter.")),
 )
 CANALS = Layer(
     "canals",
     "Canals",
     "LineString",
-    "Leaking canals. Absent where there are none.",
+    "Leaking canals.",
     (_column("name", str, "", "Its name."), _column("water_level_m", float, "m", "Water level.", "water_level")),
 )
 ALTERNATIVES = Layer(
@@ -198,14 +200,28 @@ TERRAIN = Layer(
         ("heights", bytes, "m", "Rows from the north, as little-endian float32 under zlib; NaN where unknown."),
     ),
 )
+STYLES = Layer(
+    "layer_styles",
+    "Styles",
+    None,
+    "The default style of each layer, in the table that QGIS defines.",
+    _record(
+        *((name, str, "", "") for name in ("f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column")),
+        *((name, str, "", "") for name in ("styleName", "styleQML", "styleSLD")),
+        ("useAsDefault", bool, "", ""),
+        *((name, str, "", "") for name in ("description", "owner", "ui", "update_time")),
+    ),
+)
 
 MAP_LAYERS = (PROBLEMS, OUTLETS, *PIPES.values(), EXISTING_MAINS, CANALS, BOUNDARY, KEPT_OUT, UNDRAINED, SOIL_UNITS)
 """From the top of the map down."""
-TABLES = (ALTERNATIVES, WARNINGS, FACTS, GRADED, TERRAIN)
+TABLES = (ALTERNATIVES, WARNINGS, FACTS, GRADED, TERRAIN, STYLES)
 STORED_FLOAT = "<f4"
+GRADED_COLUMNS = ("drains_to", "size", "material", "diameter_mm", "manning_n", "intercepted_lps")
+"""A pipe must be graded again when one of these is edited."""
 
 
-def fingerprint(layer: Layer, coordinates: Floats, *attributes: str | float) -> str:
+def fingerprint(layer: Layer, coordinates: "Floats", *attributes: str | float) -> str:
     """A digest of a feature in the file's own units."""
     described = "\n".join(item if isinstance(item, str) else f"{item:.9g}" for item in (layer.name, *attributes))
     return hashlib.sha256(described.encode() + coordinates.astype("<f8").tobytes()).hexdigest()[:16]

@@ -80,7 +80,7 @@ def _pipe(kind: Kind, row: Mapping[str, Any], ground: bytes) -> Pipe:
         np.frombuffer(ground, layers.STORED_FLOAT).astype(float).reshape(-1, 2),
         PipeSize(row["size"], row["material"], row["diameter_mm"], row["manning_n"]),
         row["flow_lps"],
-        0.0 if np.isnan(row["intercepted_lps"]) else row["intercepted_lps"],
+        row["intercepted_lps"],
         row["reason"],
         row["note"],
     )
@@ -200,7 +200,7 @@ class _DesignFile:
             ),
             tuple(row["warning"] for row in warnings),
         )
-        lines = {kind: self._in_metres(tables[layer]) for kind, layer in layers.PIPES.items()}
+        lines = {kind: self._in_metres(tables[layers.PIPES[kind]]) for kind in Kind}
         return EditedDesign(design, lines, tuple(self._edits(tables)))
 
     def _area(self, layer: Layer) -> Any:
@@ -247,6 +247,6 @@ def _drawn(table: GeoDataFrame) -> GeoDataFrame:
 
 
 def _fingerprint(layer: Layer, row: Mapping[str, Any]) -> str:
-    names = () if layer is layers.OUTLETS else ("drains_to", "size", "material", "diameter_mm", "manning_n")
+    names = () if layer is layers.OUTLETS else layers.GRADED_COLUMNS
     coordinates = shapely.get_coordinates(row["geometry"], include_z=True)
     return layers.fingerprint(layer, coordinates, *(row[name] for name in names))

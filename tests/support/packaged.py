@@ -14,7 +14,7 @@ from fielddrain.core.site.terrain import Terrain
 
 UTM, STATE_PLANE_FEET = "EPSG:32616", "EPSG:2968"
 WEST, SOUTH = 900_000.0, 570_000.0  # metres; within reach of both
-SMALL, MEDIUM, LARGE = (PipeSize(f"{mm} mm", "corrugated", mm, 0.015) for mm in (100.0, 150.0, 200.0))
+SMALL, MEDIUM, LARGE = (PipeSize(f"{mm:.0f} mm", "corrugated", mm, 0.015) for mm in (100.0, 150.0, 200.0))
 AWKWARD = ("=1+1", "<b>&", "Pôle d'Ouest")
 
 

@@ -1,0 +1,84 @@
+"""The colours and line widths that the QGIS styles, the maps and the KMZ share. Widths are millimetres on paper."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..network.model import Kind, Pipe, PipeSize
+from ..units import LENGTH
+
+LATERAL = "#1b64b0"
+INTERCEPTOR = "#8e2aa0"
+OUTLET = "#00a5b5"
+PROBLEM = "#e00000"
+UNDRAINED = "#d9730d"
+KEPT_OUT = "#666666"
+BOUNDARY = "#222222"
+EXISTING_MAIN = "#555555"
+CANAL = "#4fb8e8"
+CONTOUR = "#a98456"
+SOIL_EDGE = "#8a9478"
+NO_LATERALS = "#e2e2e2"
+_MAINS = ("#16794a", "#b0500f", "#1d2a6b", "#a3164d", "#5d4a12", "#111111")
+_SOILS = ("#f1dcc0", "#f7ecc4", "#f6f7d2", "#e3f0cd", "#cde8d2", "#c3e3e1")  # From tight soil to open soil.
+
+
+@dataclass(frozen=True)
+class PipeSymbol:
+    label: str
+    colour: str
+    width: float
+
+
+def pipe_symbols(pipes: Iterable[Pipe]) -> dict[tuple[Kind, PipeSize], PipeSymbol]:
+    """A symbol for each kind and size in use, in the order of a legend. Widths tell the sizes apart in grey too."""
+    used = {(pipe.kind, pipe.size) for pipe in pipes}
+    symbols = {}
+    for kind in Kind:
+        sizes = sorted((size for k, size in used if k == kind), key=lambda s: (s.inside_mm, s.material, s.name))
+        for rank, size in enumerate(sizes):
+            ambiguous = sum(other.name == size.name for other in sizes) > 1
+            label = f"{kind.capitalize()}, {size.name}" + (f" {size.material}" if ambiguous else "")
+            colour, width = plain_symbol(kind)
+            step = min(0.15, 0.7 / len(sizes))
+            colour = _MAINS[rank % len(_MAINS)] if kind is Kind.MAIN else colour
+            symbols[kind, size] = PipeSymbol(label, colour, round(width + rank * step, 2))
+    return symbols
+
+
+def plain_symbol(kind: Kind) -> tuple[str, float]:
+    """The colour and width of a pipe whatever its size."""
+    return {Kind.LATERAL: (LATERAL, 0.22), Kind.MAIN: (_MAINS[-1], 0.6), Kind.INTERCEPTOR: (INTERCEPTOR, 0.6)}[kind]
+
+
+@dataclass(frozen=True)
+class SpacingClass:
+    """Soil units whose spacing is above `low` and at most `high` metres."""
+
+    low: float
+    high: float
+    label: str
+    colour: str
+
+
+def gets_laterals(soils: Any) -> np.ndarray:
+    return (soils["spacing_m"] > 0).to_numpy() & np.asarray(soils.get("gets_laterals", True) == 1)
+
+
+def spacing_classes(soils: Any, units: str) -> list[SpacingClass]:
+    """Classes for the units that get laterals: one for each spacing, or ranges where there are many."""
+    unit = LENGTH.unit(units)
+    spacings = soils["spacing_m"].to_numpy(float)[gets_laterals(soils)] / LENGTH.factors[unit]
+    shown = np.unique(spacings.round(1))
+    if not shown.size:
+        return []
+    groups = np.array_split(shown, min(len(shown), len(_SOILS)))
+    shades = np.linspace(0, len(_SOILS) - 1, len(groups)).round().astype(int)
+    edges = [0.0, *(float(group[-1] + 0.05) * LENGTH.factors[unit] for group in groups[:-1]), 1e9]
+    classes = []
+    for group, shade, low, high in zip(groups, shades, edges, edges[1:], strict=False):
+        span = f"{group[0]:.1f}" + (f" to {group[-1]:.1f}" if len(group) > 1 else "")
+        classes.append(SpacingClass(low, high, f"Spacing {span} {unit}", _SOILS[shade]))
+    return classes

@@ -59,7 +59,7 @@ make_qgis_venv() {
 
 if [ "$kind" = qgis ]; then
     make_qgis_venv
-    project=".[dev]"
+    project=".[test,dev]"
 else
     venv_works || make_plain_venv
     project=.

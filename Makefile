@@ -22,6 +22,7 @@ lint: setup-qgis
 		fielddrain/__init__.py fielddrain/core fielddrain/plugin
 
 zip:
+	@command -v python3 >/dev/null || bash -c 'source .ci/system.sh && install_packages python3'
 	python3 .ci/build_zip.py dist/fielddrain.zip
 
 benchmarks: setup-qgis

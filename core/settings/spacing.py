@@ -2,14 +2,33 @@
 
 from dataclasses import dataclass
 
+from ..errors import InputError
 from ..options import option
 from ..units import DURATION, LENGTH, PERCENT, RATE
 from .display import DisplaySettings
 
+STEADY_METHODS = ("hooghoudt", "donnan", "ernst", "kirkham", "deep_barrier", "notebook")
+FALLING_METHODS = (
+    "bouwer",
+    "toksoz_kirkham",
+    "van_schilfgaarde",
+    "glover_dumm",
+    "glover_dumm_series",
+    "boussinesq",
+    "glover",
+    "luthin_worstell",
+)
+METHODS = ("auto", *STEADY_METHODS, *FALLING_METHODS)
+
 
 @dataclass(frozen=True, kw_only=True)
 class SpacingSettings(DisplaySettings):
-    method: str = option("auto", "Spacing method", "With auto, the narrower of the steady and the drawdown spacing.")
+    method: str = option(
+        "auto",
+        "Spacing method",
+        "With auto, the narrower of the steady and the drawdown spacing. A method column overrides it for its row.",
+        choices=METHODS,
+    )
     drain_depth: float = option(
         1.2,
         "Drain depth",
@@ -46,6 +65,27 @@ class SpacingSettings(DisplaySettings):
     days: float = option(
         2.0, "Drawdown: time", "The time allowed for that fall.", quantity=DURATION, low=0.01, high=365
     )
+    c_factor: float = option(
+        1.0,
+        "Drawdown: factor C",
+        "The water table's mean fall over its fall midway, for bouwer and toksoz_kirkham: "
+        "0.8 for a low water table, 2 to 3 just after ponding.",
+        low=0.5,
+        high=5,
+    )
+    estimate_f: bool = option(
+        False, "Estimate f from K", "Where a row has no drainable porosity, use van Beers' rough rule, and say so."
+    )
+    wet_spell_rain: float | None = option(
+        None,
+        "Rain of a wet spell",
+        "The mean rate over two or three wet days. Soil that cannot take it in gets the advice to use surface "
+        "drainage. Leave it empty for the drainage coefficient.",
+        kind=float,
+        quantity=RATE,
+        low=0,
+        high=500,
+    )
     radius: float = option(
         0.05, "Drain radius", "The effective radius of pipe and envelope.", quantity=LENGTH, low=0.001, high=1
     )
@@ -60,3 +100,12 @@ class SpacingSettings(DisplaySettings):
     steep_slope: float = option(
         10.0, "Steep land", "Above this slope, laterals run across it.", quantity=PERCENT, low=1, high=100
     )
+
+    def _check_together(self) -> None:
+        super()._check_together()
+        pairs = [("end_depth", "start_depth")] if self.method not in STEADY_METHODS else []
+        pairs.append(("drain_depth", "end_depth" if self.method in FALLING_METHODS else "water_table_depth"))
+        for deeper, shallower in pairs:
+            if getattr(self, deeper) <= getattr(self, shallower):
+                first, second = (LENGTH.show(getattr(self, name), self.units, 2) for name in (deeper, shallower))
+                raise InputError(f"Setting {deeper} is {first}, but must be deeper than {shallower}, {second}.")

@@ -1,0 +1,118 @@
+"""The spacing of each case by its own method, with the criterion that governed and what must be said about it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Mask
+from ..settings.spacing import METHODS, SpacingSettings
+from ..theory.falling import FALLING
+from ..theory.ranges import NO_SOLUTION, Solution
+from ..theory.sloping import sloping_spacing
+from ..theory.steady import STEADY
+from .cases import GIVEN, UNKNOWN, Cases
+
+EQUATIONS = ("", GIVEN, "sloping", *STEADY, *FALLING)
+CRITERIA = tuple("drawdown" if name in FALLING else name if name in ("", GIVEN) else "steady" for name in EQUATIONS)
+PONDED_DEPTH = 0.1  # A water table that starts within this of the surface counts as ponded.
+_BLOCK = 8192  # Arrays of this length stay in the processor's cache.
+
+
+@dataclass(eq=False)
+class Spacings:
+    """`spacing` is 0 where no spacing meets the criteria, and NaN where the method has no solution."""
+
+    spacing: Floats
+    flat_spacing: Floats
+    equation: Ints  # An index into EQUATIONS and CRITERIA.
+    warnings: dict[str, Mask] = field(default_factory=dict)  # The method is outside its range.
+    notes: dict[str, Mask] = field(default_factory=dict)
+
+    def mark(self, remarks: dict[str, Mask], rows: Ints, text: str) -> None:
+        if len(rows):
+            if text not in remarks:
+                remarks[text] = np.zeros(len(self.spacing), dtype=bool)
+            remarks[text][rows] = True
+
+    def take(self, rows: Ints, name: str, solution: Solution) -> None:
+        """Let the equation `name` govern those of `rows` for which it is the narrowest so far."""
+        governs = ~(solution.value >= self.spacing[rows])
+        self.spacing[rows[governs]] = solution.value[governs]
+        self.equation[rows[governs]] = EQUATIONS.index(name)
+        self.flat_spacing[rows] = np.minimum(self.flat_spacing[rows], solution.value)
+        for where, text in solution.remarks:
+            self.mark(self.warnings, rows[where], text)
+
+
+def solve(cases: Cases, settings: SpacingSettings, slope: Floats | None = None) -> Spacings:
+    """`slope` is a fraction for each case. Cases that are not to be drained, or name no known method, get NaN."""
+    count = len(cases)
+    result = Spacings(np.full(count, np.inf), np.full(count, np.inf), np.zeros(count, dtype=np.intp))
+    slope = np.zeros(count) if slope is None else slope
+    given = cases.to_drain & ~np.isnan(cases.given_spacing_m)
+    result.take(np.flatnonzero(given), GIVEN, Solution(cases.given_spacing_m[given], ()))
+    wanted = cases.to_drain & ~given & (cases.method != UNKNOWN)
+    for method in np.flatnonzero(np.bincount(cases.method[wanted])):
+        chosen = np.flatnonzero(wanted & (cases.method == method))
+        for first in range(0, len(chosen), _BLOCK):
+            rows, name = chosen[first : first + _BLOCK], METHODS[method]
+            if name == "auto":
+                _auto(result, cases, rows, settings, slope)
+            elif name in STEADY:
+                _steady(result, cases, rows, name, settings, slope)
+            else:
+                _falling(result, cases, rows, name, settings)
+    for spacing in (result.spacing, result.flat_spacing):
+        spacing[np.isinf(spacing)] = np.nan
+    return result
+
+
+def _auto(result: Spacings, cases: Cases, rows: Ints, settings: SpacingSettings, slope: Floats) -> None:
+    layered = cases.section.above_interface[rows]
+    _steady(result, cases, rows[layered], "ernst", settings, slope)
+    two_layers = "The drains lie above a second layer, so ernst alone applies and the drawdown is not checked."
+    result.mark(result.notes, rows[layered], two_layers)
+    rows = rows[~layered]
+    _steady(result, cases, rows, "hooghoudt", settings, slope)
+    porous = ~np.isnan(cases.porosity[rows])
+    result.mark(result.notes, rows[~porous], "Without f, only the steady criterion applies.")
+    _falling(result, cases, rows[porous], "bouwer", settings)
+
+
+def _steady(result: Spacings, cases: Cases, rows: Ints, name: str, settings: SpacingSettings, slope: Floats) -> None:
+    rows = _deep_enough(result, cases, rows, name, cases.water_table_depth_m)
+    if not len(rows):
+        return
+    section, rate = cases.section[rows], cases.q_mm_day[rows] / 1000
+    head = cases.depth[rows] - cases.water_table_depth_m[rows]
+    flat = STEADY[name].spacing(section, head, rate)
+    if name == "ernst":  # A rate that the soil cannot pass is a fact about the soil, not a failure of the method.
+        blocked = np.isnan(flat.value) & (STEADY[name].equation(section, np.full(len(rows), 1e-9), head) <= rate)
+        said = [(where, text) for where, text in flat.remarks if text != NO_SOLUTION]
+        flat = Solution.of(np.where(blocked, 0.0, flat.value), said)
+    result.take(rows, name, flat)
+    steep = slope[rows] > settings.steep_slope / 100
+    if name == "hooghoudt" and steep.any():
+        sloping = sloping_spacing(section[steep], head[steep], rate[steep], slope[rows[steep]])
+        result.spacing[rows[steep]], result.equation[rows[steep]] = sloping.value, EQUATIONS.index("sloping")
+
+
+def _falling(result: Spacings, cases: Cases, rows: Ints, name: str, settings: SpacingSettings) -> None:
+    rows = _deep_enough(result, cases, rows, name, cases.end_depth_m)
+    if not len(rows):
+        return
+    start, end = (cases.depth[rows] - depth[rows] for depth in (cases.start_depth_m, cases.end_depth_m))
+    days, porosity = cases.drawdown_days[rows], cases.porosity[rows]
+    result.take(rows, name, FALLING[name].spacing(cases.section[rows], start, end, days, porosity, settings.c_factor))
+    if FALLING[name].integrated:
+        early = (result.equation[rows] == EQUATIONS.index(name)) & (cases.start_depth_m[rows] < PONDED_DEPTH)
+        optimistic = f"The {name} equation is optimistic just after ponding; glover_dumm_series allows for that lag."
+        result.mark(result.notes, rows[early], optimistic)
+
+
+def _deep_enough(result: Spacings, cases: Cases, rows: Ints, name: str, water_table_depth: Floats) -> Ints:
+    """The rows whose drains lie below the water table that is asked for. The others get a spacing of 0."""
+    shallow = cases.depth[rows] <= water_table_depth[rows] + 1e-9
+    result.take(rows[shallow], name, Solution(np.zeros(shallow.sum()), ()))
+    result.mark(result.notes, rows[shallow], "The barrier keeps the drains above the water table that is asked for.")
+    return rows[~shallow]

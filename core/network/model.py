@@ -51,6 +51,7 @@ class Pipe:
     intercepted_lps: float = 0.0
     reason: str = ""
     note: str = ""
+    depth: float | None = None  # That of its route, so that regrading repeats it.
 
     @property
     def chainage(self) -> Floats:

@@ -13,7 +13,22 @@ SECONDS_PER_DAY = 86400.0
 HEIGHT_UNITS = {"m": 1.0, "ft": FOOT, "usft": US_SURVEY_FOOT}
 UNIT_SYSTEMS = ("metric", "us")
 
-_NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
+_NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?:/([1-9]\d*))?\s*(.*?)\s*")
+_SPELLINGS = {
+    spelling: unit
+    for unit, spellings in {
+        "m": "metre metres meter meters",
+        "ft": "foot feet",
+        "in": "inch inches",
+        "days": "d day",
+        "h": "hr hour hours",
+        "s": "sec",
+        "acres": "ac acre",
+        "degrees": "deg °",
+        "%": "percent pct",
+    }.items()
+    for spelling in spellings.split()
+}
 
 
 @dataclass(frozen=True)
@@ -35,11 +50,25 @@ class Quantity:
         return f"{self.convert(value, system):.{decimals}f} {self.unit(system)}"
 
     def parse(self, text: str) -> float:
-        """Read "4 ft" or "1.2" into the metric unit, which is also what a bare number means."""
+        """Read "4 ft", "3/8 in/day" or "1.2" into the metric unit, which is also what a bare number means."""
         match = _NUMBER_AND_UNIT.fullmatch(text)
-        if not match or (match[2] or self.metric) not in self.factors:
-            raise ValueError(f"a number, with or without one of the units {', '.join(self.factors)}")
-        return float(match[1]) * self.factors[match[2] or self.metric]
+        if not match or not self.knows(match[3]):
+            units = f", with or without one of the units {', '.join(self.factors)}" if self.metric else ""
+            raise ValueError(f"a number with a decimal point{units}")
+        return float(match[1]) / float(match[2] or 1) * self.factor(match[3])
+
+    def knows(self, unit: str) -> bool:
+        return (_spelt(unit) or self.metric) in self.factors
+
+    def factor(self, unit: str) -> float:
+        """How many of the metric unit `unit` is, in any usual spelling. No unit means the metric one."""
+        return self.factors[_spelt(unit) or self.metric]
+
+
+def _spelt(unit: str) -> str:
+    plain = unit.lower().replace(" per ", "/").replace(" ", "").replace("\u00b5", "u").replace("\u03bc", "u")
+    first, slash, second = plain.replace("³", "3").replace("²", "2").partition("/")
+    return _SPELLINGS.get(first, first) + slash + _SPELLINGS.get(second, second).replace("days", "day")
 
 
 LENGTH = Quantity("m", "ft", {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": FOOT, "in": INCH})
@@ -47,7 +76,18 @@ DIAMETER = Quantity("mm", "in", {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 AREA = Quantity("ha", "acres", {"ha": 1.0, "m2": 1e-4, "acres": ACRE / 1e4})
 RATE = Quantity("mm/day", "in/day", {"mm/day": 1.0, "cm/day": 10.0, "m/day": 1000.0, "in/day": 25.4})
 CONDUCTIVITY = Quantity(
-    "m/day", "in/h", {"m/day": 1.0, "cm/h": 0.24, "in/h": 24 * INCH, "ft/day": FOOT, "um/s": 0.0864, "µm/s": 0.0864}
+    "m/day",
+    "in/h",
+    {
+        "m/day": 1.0,
+        "cm/h": 0.24,
+        "in/h": 24 * INCH,
+        "ft/day": FOOT,
+        "um/s": 0.0864,
+        "cm/day": 0.01,
+        "mm/h": 0.024,
+        "m/s": SECONDS_PER_DAY,
+    },
 )
 FLOW = Quantity("l/s", "ft3/s", {"l/s": 1.0, "m3/day": 1000 / SECONDS_PER_DAY, "ft3/s": 1000 * FOOT**3})
 VELOCITY = Quantity("m/s", "ft/s", {"m/s": 1.0, "ft/s": FOOT})

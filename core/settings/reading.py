@@ -1,6 +1,7 @@
 """How to read the input layers."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from ..options import Options, option
 from ..units import HEIGHT_UNITS
@@ -17,6 +18,15 @@ class TerrainReading(Options):
     )
 
 
+def _soil_column(usual_name: str, meaning: str) -> Any:
+    return option(
+        "",
+        f"Column for {usual_name}",
+        f"{meaning} Leave it empty for the column called {usual_name}.",
+        column_of="soils",
+    )
+
+
 @dataclass(frozen=True, kw_only=True)
 class SoilReading(Options):
     k_unit: str = option(
@@ -25,3 +35,23 @@ class SoilReading(Options):
         "The unit of the soil layer's K columns.",
         choices=("m/day", "cm/h", "in/h", "ft/day", "um/s"),
     )
+    depth_unit: str = option(
+        "m",
+        "Unit of soil depths",
+        "The unit of D and of the soil layer's depth columns.",
+        choices=("m", "cm", "ft", "in"),
+    )
+    f_unit: str = option(
+        "auto",
+        "Unit of drainable porosity",
+        "With auto, a column of values too large for fractions is taken as percent.",
+        choices=("auto", "fraction", "percent"),
+    )
+    k_column: str = _soil_column("K", "Conductivity below the drains.")
+    barrier_depth_column: str = _soil_column("barrier_depth", "Depth of the impermeable layer below the surface.")
+    d_column: str = _soil_column("D", "Depth of the impermeable layer below the drains.")
+    f_column: str = _soil_column("f", "Drainable porosity.")
+    k_above_column: str = _soil_column("K_above", "Conductivity above the drains.")
+    k_lower_column: str = _soil_column("K_lower", "Conductivity of a second, lower layer.")
+    interface_depth_column: str = _soil_column("interface_depth", "Depth of that layer's top below the surface.")
+    name_column: str = _soil_column("name", "The soil's name, for messages and reports.")

@@ -43,6 +43,21 @@ class Terrain:
         weight = ndimage.gaussian_filter(known.astype(float), metres / self.cell)
         return np.divide(total, weight, out=np.full(total.shape, np.nan), where=weight > 1e-6)
 
+    def extend_to(self, x: float, y: float, furthest: float) -> bool:
+        """Carry the nearest known heights out to a point, in place. False if none lies within `furthest` metres."""
+        row, column = (self.north - y) / self.cell - 0.5, (x - self.west) / self.cell - 0.5
+        reach = furthest / self.cell + 1
+        top, left = max(0, int(row - reach - 3)), max(0, int(column - reach - 3))
+        window = self.heights[top : max(0, int(row + reach + 4)), left : max(0, int(column + reach + 4))]
+        rows, columns = np.indices(window.shape)
+        away, unknown = np.hypot(rows + top - row, columns + left - column), np.isnan(window)
+        gap = away[~unknown].min(initial=np.inf)
+        if gap <= reach and np.isnan(self.height(x, y)[0]):
+            nearest = ndimage.distance_transform_edt(unknown, return_distances=False, return_indices=True)
+            patch = unknown & (away <= gap + 2)
+            window[patch] = window[tuple(nearest)][patch]
+        return bool(gap <= reach)
+
     @cached_property
     def _gradient(self) -> tuple[Floats, Floats]:
         south, east = np.gradient(self.smoothed(SLOPE_SMOOTHING), self.cell)

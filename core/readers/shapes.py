@@ -1,0 +1,84 @@
+"""A layer's geometry, repaired and in the design's frame."""
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+from pyproj import CRS
+from shapely.geometry.base import BaseGeometry
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..site.frame import Frame
+from ..sources import FeatureSource
+from .crs import known_crs, transformer
+
+POINTS, LINES, POLYGONS = 0, 1, 2  # As shapely counts dimensions.
+_KINDS = ("points", "lines", "polygons")
+
+
+def read_layer(source: FeatureSource, role: str, allow_empty: bool = False) -> GeoDataFrame:
+    """The features that have a geometry, in the layer's own CRS. `role` is for messages, as in "soil layer"."""
+    rows, layer = source.read(), layer_title(source, role)
+    if not isinstance(rows, GeoDataFrame) or rows.active_geometry_name is None:
+        raise InputError(f"{layer} is a table without geometry. Choose a map layer.")
+    if rows.active_geometry_name != "geometry":
+        rows = rows.drop(columns="geometry", errors="ignore").rename_geometry("geometry")
+    shapes = rows.geometry.to_numpy()
+    rows = rows[~(shapely.is_missing(shapes) | shapely.is_empty(shapes))]
+    if rows.empty:
+        if allow_empty:
+            return rows
+        raise InputError(f"{layer} has no features with a geometry. Check its filter or selection, or draw some.")
+    crs = known_crs(rows.crs, layer)
+    west, south, east, north = rows.total_bounds
+    if crs.is_geographic and not (max(-south, north) <= 90 and max(-west, east) <= 360):
+        raise InputError(
+            f"{layer} is said to be in degrees ({crs.name}), but has coordinates like {east:.0f}, {north:.0f}. "
+            'Assign its true CRS, in QGIS with "Assign projection".'
+        )
+    return rows if crs is rows.crs else rows.set_crs(crs, allow_override=True)
+
+
+def layer_title(source: FeatureSource, role: str) -> str:
+    return f"The {role} {source.name}"
+
+
+def in_frame(rows: GeoDataFrame, frame: Frame, layer: str, keep_z: bool = False) -> np.ndarray:
+    """The geometries in the frame's metres. Z is dropped, or kept just as it is."""
+    shapes = rows.geometry.to_numpy()
+    if not len(shapes):
+        return shapes
+    move = transformer(CRS(rows.crs), frame.crs, layer)
+
+    def moved(points: Floats) -> Floats:
+        x, y = move.transform(points[:, 0], points[:, 1]) if move else points.T[:2]
+        if not (np.isfinite(x).all() and np.isfinite(y).all()):
+            raise InputError(f"{layer} has coordinates that are impossible in {rows.crs.name}. Assign its true CRS.")
+        return np.column_stack([x * frame.metres_per_unit, y * frame.metres_per_unit, points[:, 2:]])
+
+    return shapely.transform(shapes, moved, include_z=keep_z)
+
+
+def parts_of(shape: BaseGeometry | np.ndarray, dimension: int) -> np.ndarray:
+    """The single points, lines or polygons in any geometry, however deeply collected."""
+    parts = shapely.get_parts(shape)
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts = shapely.get_parts(parts)
+    return parts[(shapely.get_dimensions(parts) == dimension) & ~shapely.is_empty(parts)]
+
+
+def areas_only(shapes: np.ndarray) -> np.ndarray:
+    """Each geometry as a valid polygon or multipolygon, which is empty if it has no area."""
+    shapes = shapes.copy()
+    polygonal = np.isin(shapely.get_type_id(shapes), (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON))
+    for at in np.flatnonzero(~(polygonal & shapely.is_valid(shapes))):
+        # Part by part, or the land that two parts share would become a hole.
+        pieces = parts_of(shapely.make_valid(parts_of(shapes[at], POLYGONS)), POLYGONS)
+        shapes[at] = shapely.union_all(pieces) if len(pieces) else shapely.Polygon()
+    return shapes
+
+
+def wrong_kind(shapes: np.ndarray, dimension: int, layer: str) -> InputError:
+    held = _KINDS[shapely.get_dimensions(shapes).max()]
+    fault = f"has no {held} of any size" if held == _KINDS[dimension] else f"holds {held}"
+    return InputError(f"{layer} {fault}, but {_KINDS[dimension]} are needed. Choose another layer.")

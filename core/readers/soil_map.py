@@ -1,0 +1,76 @@
+"""The field's outline, and soil polygons that tile it without overlaps or slivers."""
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from .shapes import LINES, POLYGONS, areas_only, parts_of, wrong_kind
+
+SLIVER_WIDTH = 1.0  # metres; a narrower gap or polygon is a slip of the digitiser
+_NOISE_M2 = 0.01
+
+
+def outline(shapes: np.ndarray, layer: str) -> BaseGeometry:
+    """The land within polygons, or else within closed lines such as a driven track, with hairline gaps closed."""
+    areas = areas_only(shapes)
+    if shapely.is_empty(areas).all():
+        areas = shapely.get_parts(shapely.polygonize([shapely.union_all(parts_of(shapes, LINES))]))
+    field = shapely.union_all(areas)
+    if field.area < _NOISE_M2:
+        raise wrong_kind(shapes, POLYGONS, layer)
+    if len(parts_of(areas, POLYGONS)) > 1:
+        closed = field.buffer(SLIVER_WIDTH / 2, join_style="mitre").buffer(-SLIVER_WIDTH / 2, join_style="mitre")
+        field = shapely.union(field, closed) if closed.length < field.length - SLIVER_WIDTH else field
+    parts = parts_of(field, POLYGONS)
+    parts = parts if is_sliver(parts).all() else parts[~is_sliver(parts)]
+    solid = [
+        shapely.Polygon(part.exterior, [ring for ring in part.interiors if not is_sliver(shapely.Polygon(ring))])
+        for part in parts
+    ]
+    return solid[0] if len(solid) == 1 else shapely.union_all(solid)
+
+
+def clipped(shapes: np.ndarray, field: BaseGeometry) -> np.ndarray:
+    shapely.prepare(field)
+    shapes = shapes.copy()
+    crossing = ~shapely.contains_properly(field, shapes)
+    shapes[crossing] = areas_only(shapely.intersection(shapes[crossing], field))
+    return shapes
+
+
+def without_overlaps(shapes: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, list[tuple[int, int]]]:
+    """Shared land goes to the smaller polygon, which is usually an inclusion drawn on top; at a tie, to the first.
+
+    Also returns the (winner, loser) pairs that shared more than a sliver.
+    """
+    rank = np.argsort(np.argsort(sizes, kind="stable"))
+    winners, losers = shapely.STRtree(shapes).query(shapes)
+    winners, losers = winners[rank[winners] < rank[losers]], losers[rank[winners] < rank[losers]]
+    shared = shapely.intersection(shapes[winners], shapes[losers])
+    real = shapely.area(shared) > 0
+    result = shapes.copy()
+    for winner, loser in zip(winners[real], losers[real], strict=True):
+        result[loser] = shapely.difference(result[loser], shapes[winner])
+    wide = ~is_sliver(areas_only(shared[real]))
+    return areas_only(result), list(zip(winners[real][wide].tolist(), losers[real][wide].tolist(), strict=True))
+
+
+def with_gaps_closed(shapes: np.ndarray, field: BaseGeometry) -> np.ndarray:
+    """Each sliver of the field that no polygon covers joins the polygon that borders most of it."""
+    if field.area - shapely.area(shapes).sum() < _NOISE_M2:
+        return shapes
+    shapes, tree = shapes.copy(), shapely.STRtree(shapes)
+    gaps = parts_of(shapely.difference(field, shapely.union_all(shapes)), POLYGONS)
+    gaps = gaps[is_sliver(gaps) & (shapely.area(gaps) > _NOISE_M2)]
+    joining: dict[int, list[BaseGeometry]] = {}
+    for gap, halo in zip(gaps, shapely.buffer(gaps, 0.01, quad_segs=1), strict=True):
+        if (near := tree.query(halo, predicate="intersects")).size:
+            joining.setdefault(near[shapely.area(shapely.intersection(shapes[near], halo)).argmax()], []).append(gap)
+    for at, pieces in joining.items():
+        shapes[at] = shapely.union_all([shapes[at], *pieces])
+    return shapes
+
+
+def is_sliver(shapes: np.ndarray | BaseGeometry) -> np.ndarray:
+    """Narrower on average than SLIVER_WIDTH, or empty."""
+    return 2 * shapely.area(shapes) <= SLIVER_WIDTH * shapely.length(shapes)

@@ -1,0 +1,175 @@
+"""The soil columns of a layer or table, as metric values under fixed names."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..settings.reading import SoilReading
+from ..units import CONDUCTIVITY, DURATION, LENGTH, RATE, Quantity
+from .columns import column_hint, find_column, header_unit, read_names
+from .numbers import column_numbers, is_blank, tidy
+
+_FRACTION = Quantity("fraction", "fraction", {"fraction": 1.0, "%": 0.01, "m3/m3": 1.0})
+_YES, _NO = ("1", "1.0", "1,0", "true", "t", "yes", "y"), ("0", "0.0", "0,0", "false", "f", "no", "n")
+_LEAVE_OUT = "Correct it, or set drain to 0 to leave the unit out."
+
+
+@dataclass(frozen=True)
+class _Column:
+    """Values above `highest` are refused. Those outside `usual` are questioned."""
+
+    name: str
+    canonical: str
+    quantity: Quantity
+    highest: float
+    usual: tuple[float, float]
+    zero_allowed: bool = False
+    unit_setting: str = ""
+    column_setting: str = ""
+
+
+_COLUMNS = (
+    _Column("K", "k_m_day", CONDUCTIVITY, 1000, (0.001, 10), False, "k_unit", "k_column"),
+    _Column("K_above", "k_above_m_day", CONDUCTIVITY, 1000, (0.001, 10), False, "k_unit", "k_above_column"),
+    _Column("K_lower", "k_lower_m_day", CONDUCTIVITY, 1000, (0, 100), True, "k_unit", "k_lower_column"),
+    _Column(
+        "interface_depth", "interface_depth_m", LENGTH, 100, (0.1, 15), False, "depth_unit", "interface_depth_column"
+    ),
+    _Column("barrier_depth", "barrier_depth_m", LENGTH, np.inf, (0.2, 20), False, "depth_unit", "barrier_depth_column"),
+    _Column("D", "barrier_below_drains_m", LENGTH, np.inf, (0, 20), True, "depth_unit", "d_column"),
+    _Column("f", "porosity", _FRACTION, 0.6, (0.005, 0.35), False, "f_unit", "f_column"),
+    _Column("q", "q_mm_day", RATE, 200, (0.3, 60)),
+    _Column("drain_depth", "drain_depth_m", LENGTH, 10, (0.4, 3), False, "depth_unit"),
+    _Column("water_table_depth", "water_table_depth_m", LENGTH, 10, (0, 2.5), True, "depth_unit"),
+    _Column("radius", "radius_m", LENGTH, 2, (0.001, 0.6)),
+    _Column("start_depth", "start_depth_m", LENGTH, 10, (0, 2.5), True, "depth_unit"),
+    _Column("end_depth", "end_depth_m", LENGTH, 10, (0, 2.5), False, "depth_unit"),
+    _Column("days", "drawdown_days", DURATION, 365, (0.1, 60)),
+    _Column("spacing", "given_spacing_m", LENGTH, 2000, (2, 300)),
+)
+
+
+def soil_values(rows: pd.DataFrame, reading: SoilReading, layer: str = "The soil layer") -> pd.DataFrame:
+    """The canonical columns, with the index of `rows`, and `problem`: what is wrong with the row, or "".
+
+    A missing column is an InputError. A row that is to get no laterals needs no values.
+    """
+    try:
+        found = {spec.name: _find(rows, spec, reading) for spec in _COLUMNS}
+        names = read_names(
+            rows, "name", "unit_name", "soil", "muname", "musym", "unit", "id", chosen=reading.name_column
+        )
+        to_drain, problems = _to_drain(rows)
+        values = pd.DataFrame({"unit_name": names}, index=rows.index)
+        for spec in _COLUMNS:
+            column = found[spec.name]
+            values[spec.canonical] = np.nan if column is None else _numbers(rows[column], spec, reading, problems)
+        methods = ["" if is_blank(method) else method.lower() for method in read_names(rows, "method")]
+    except InputError as error:
+        raise InputError(f"{layer}: {error}") from None
+    if found["K"] is None:
+        raise InputError(
+            f"{layer} has no column K, the conductivity below the drains. "
+            f"Add it, or choose the column that holds it (k_column). {column_hint(rows, 'Ksat')}"
+        )
+    if found["D"] is None and found["barrier_depth"] is None:
+        raise InputError(
+            f"{layer} has no column barrier_depth (the depth of the impermeable layer below the surface) or D (below "
+            f"the drains). Add one, or choose it (barrier_depth_column, d_column). {column_hint(rows, 'barrier_depth')}"
+        )
+    barriers = " and ".join(str(found[name]) for name in ("barrier_depth", "D") if found[name] is not None)
+    for missing, problem in (
+        (values.k_m_day.isna(), f"{found['K']} is empty. Fill it in"),
+        (
+            values.barrier_depth_m.isna() & values.barrier_below_drains_m.isna(),
+            f"There is no value in {barriers}. Give one",
+        ),
+        (values.k_lower_m_day.notna() & values.interface_depth_m.isna(), "K_lower has no interface_depth. Give both"),
+    ):
+        for row in np.flatnonzero(missing):
+            problems[row] = problems[row] or f"{problem}, or set drain to 0 to leave the unit out."
+    values["to_drain"], values["row_method"] = to_drain, methods
+    values["problem"] = [problem if wanted else "" for problem, wanted in zip(problems, to_drain, strict=True)]
+    return values
+
+
+def soil_doubts(values: pd.DataFrame, reading: SoilReading) -> list[str]:
+    """A warning for each column of `soil_values` that holds values which are possible, but suggest a wrong unit."""
+    doubts = []
+    for spec in _COLUMNS:
+        numbers = values[spec.canonical].to_numpy()
+        odd = ((numbers < spec.usual[0]) | (numbers > spec.usual[1])) & np.isfinite(numbers)
+        if (at := np.flatnonzero(odd & values.to_drain.to_numpy())).size:
+            first, unit = at[0], _setting_unit(spec, reading) or spec.quantity.metric
+            others = f", as in {len(at) - 1} more" if len(at) > 1 else ""
+            size = "high" if numbers[first] > spec.usual[1] else "low"
+            cure = f"Check its unit ({spec.unit_setting})." if spec.unit_setting else "Check its unit."
+            doubts.append(
+                f"{unit_title(values.index[first], values.unit_name.iloc[first])}: {spec.name} is "
+                f"{_shown(numbers[first], spec, unit)}, which is unusually {size}{others}. {cure}"
+            )
+    return doubts
+
+
+def unit_title(number: object, name: str) -> str:
+    return f"Soil unit {number} ({name})" if name else f"Soil unit {number}"
+
+
+def with_values(rows: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
+    """The input's columns and then the canonical ones. An input column with a canonical name gains the ending _input."""
+    clashes = {name: f"{name}_input" for name in rows.columns if str(name).lower() in values.columns}
+    rows = rows.drop(columns=[name for name in clashes.values() if name in rows]).rename(columns=clashes)
+    return rows.assign(**{name: values[name].to_numpy() for name in values.columns})
+
+
+def _find(rows: pd.DataFrame, spec: _Column, reading: SoilReading) -> str | None:
+    chosen = getattr(reading, spec.column_setting) if spec.column_setting else ""
+    # Choosing one way to give the barrier rules out a column that happens to bear the other's name.
+    if not chosen and {"D": reading.barrier_depth_column, "barrier_depth": reading.d_column}.get(spec.name):
+        return None
+    column = find_column(rows, spec.name, chosen=chosen)
+    taken = [getattr(reading, other.column_setting).lower() for other in _COLUMNS if other.column_setting]
+    return None if not chosen and str(column).lower() in taken else column
+
+
+def _setting_unit(spec: _Column, reading: SoilReading) -> str:
+    unit = getattr(reading, spec.unit_setting) if spec.unit_setting else ""
+    return "" if unit == "auto" else unit
+
+
+def _numbers(column: pd.Series, spec: _Column, reading: SoilReading, problems: list[str]) -> Floats:
+    """Bad cells become NaN, and each is noted in `problems` unless its row has one already."""
+    unit = header_unit(str(column.name), spec.quantity) or _setting_unit(spec, reading)
+    if spec.quantity is _FRACTION and not unit:
+        bare, _ = column_numbers(column)
+        unit = "%" if (bare >= 1).any() and not ((bare > 0) & (bare < spec.highest)).any() else "fraction"
+    numbers, faults = column_numbers(column, spec.quantity, unit)
+    unit = unit or spec.quantity.metric
+    too_low = numbers < 0 if spec.zero_allowed else numbers <= 0
+    for row in np.flatnonzero(too_low):
+        least = "zero or more" if spec.zero_allowed else "above zero"
+        faults[row] = f"{column.name} is {numbers[row] / spec.quantity.factor(unit):g}, but must be {least}"
+    for row in np.flatnonzero(numbers > spec.highest):
+        hint = f" (is {spec.unit_setting} right?)" if spec.unit_setting else ""
+        most = _shown(spec.highest, spec, unit)
+        faults[row] = f"{column.name} is {_shown(numbers[row], spec, unit)}, but must be at most {most}{hint}"
+    for row, fault in enumerate(faults):
+        if fault:
+            numbers[row], problems[row] = np.nan, problems[row] or f"{fault}. {_LEAVE_OUT}"
+    return numbers
+
+
+def _shown(value: float, spec: _Column, unit: str) -> str:
+    return f"{value / spec.quantity.factor(unit):g} {unit}".removesuffix(" fraction")
+
+
+def _to_drain(rows: pd.DataFrame) -> tuple[list[bool], list[str]]:
+    cells = read_names(rows, "drain")
+    problems = [
+        "" if is_blank(cell) or cell.lower() in _YES + _NO else f"drain is {tidy(cell)!r}, but must be 1, 0 or empty."
+        for cell in cells
+    ]
+    return [cell.lower() not in _NO for cell in cells], problems

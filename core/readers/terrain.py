@@ -1,0 +1,116 @@
+"""A DEM, as terrain in the design's frame."""
+
+import numpy as np
+import shapely
+from pyproj import CRS
+from shapely.geometry.base import BaseGeometry
+
+from ..errors import InputError
+from ..settings.reading import TerrainReading
+from ..site.frame import Frame
+from ..site.terrain import Terrain
+from ..sources import RasterHeader, RasterSource
+from .crs import design_crs, known_crs, longitude_latitude, transformer
+from .dem_grid import Bounds, grid_dem
+from .height_unit import UNIT_NAMES, assumed_unit_warning, declared_unit, map_unit, unit_doubts, unit_named
+from .no_data import close_holes
+
+UPSLOPE_MARGIN = 1000.0  # metres of land around the field, which may shed water onto it
+_COARSEST_CELL = 15.0
+
+
+def dem_frame(dem: RasterSource, reading: TerrainReading, crs: CRS, x: float, y: float) -> Frame:
+    """The frame for a design near x, y, which are in `crs`."""
+    header = dem.header()
+    dem_crs = known_crs(header.crs, f"The DEM {dem.name}")
+    if to_dem := transformer(crs, dem_crs, dem.name):
+        x, y = to_dem.transform(x, y)
+    if not np.isfinite([x, y]).all():
+        raise InputError(f"The field lies outside the range of the DEM {dem.name}. Check the CRS of each layer.")
+    unit, _ = _height_unit(dem, header, dem_crs, reading)
+    return Frame(design_crs(dem_crs, x, y, "The field"), unit)
+
+
+def read_terrain(dem: RasterSource, frame: Frame, bounds_m: Bounds, reading: TerrainReading) -> Terrain:
+    """The ground under a rectangle of a known frame. The DEM need not be in that frame's CRS or height unit."""
+    return read_ground(dem, frame, shapely.box(*bounds_m), reading)[0]
+
+
+def read_ground(
+    dem: RasterSource, frame: Frame, field: BaseGeometry, reading: TerrainReading, margin: float = 100.0
+) -> tuple[Terrain, list[str]]:
+    """The ground under `field` and for `margin` metres around it, and what the user should know about it."""
+    header, layer = dem.header(), f"The DEM {dem.name}"
+    crs = known_crs(header.crs, layer)
+    unit, warnings = _height_unit(dem, header, crs, reading)
+    gridded = grid_dem(dem, header, crs, Frame(frame.crs, unit), field.bounds, margin)
+    if gridded is None:
+        raise InputError(
+            f"{layer} does not reach the field: {_whereabouts(header, crs, frame, field)}. "
+            "Choose a DEM that covers the field, and check the CRS of each layer."
+        )
+    terrain = gridded.terrain
+    filled_rows, filled_columns = np.nonzero(close_holes(terrain.heights, terrain.cell))
+    x, y = _spots(field)
+    ground = terrain.height(x, y)
+    if np.isnan(ground).all():
+        raise InputError(f"{layer} has only no-data in the field. Choose a DEM that covers the field.")
+    step = max(terrain.cell, 10.0)
+    slope = np.hypot(terrain.height(x + step, y) - ground, terrain.height(x, y + step) - ground) / step
+    place = longitude_latitude(frame.crs, x[0] / frame.metres_per_unit, y[0] / frame.metres_per_unit)
+    typical_slope = np.nanmedian(slope) if np.isfinite(slope).any() else 0.0
+    warnings += unit_doubts(dem.name, unit, float(np.nanmedian(ground)), float(typical_slope), *place)
+    if gridded.undeclared:
+        warnings.append(f"{layer} holds {' and '.join(gridded.undeclared)}, which was taken as no-data.")
+    filled_x, filled_y = (
+        terrain.west + (filled_columns + 0.5) * terrain.cell,
+        terrain.north - (filled_rows + 0.5) * terrain.cell,
+    )
+    if filled := shapely.intersects_xy(field, filled_x, filled_y).sum():
+        warnings.append(
+            f"{layer} has small holes in the field. {filled} cells were filled from the ground around them."
+        )
+    if (missing := np.isnan(ground).mean()) > 0.01:
+        warnings.append(f"{layer} has no heights for {missing:.0%} of the field. No pipe is laid there.")
+    if gridded.whole_numbers:
+        warnings.append(
+            f"{layer} holds only whole {UNIT_NAMES[unit]}. Pipes CANNOT BE GRADED from such steps: "
+            "use LiDAR or an RTK survey before anything is built."
+        )
+    if terrain.cell > _COARSEST_CELL:
+        warnings.append(
+            f"{layer} has cells of {terrain.cell:.0f} m, which hide the hollows and rises that decide a pipe's depth. "
+            "Use LiDAR or an RTK survey before anything is built."
+        )
+    return terrain, warnings
+
+
+def _height_unit(dem: RasterSource, header: RasterHeader, crs: CRS, reading: TerrainReading) -> tuple[str, list[str]]:
+    layer = f"The DEM {dem.name}"
+    if reading.z_unit != "auto":
+        in_band = unit_named(header.height_unit)
+        if in_band and (in_band == "m") != (reading.z_unit == "m"):
+            used = UNIT_NAMES[reading.z_unit]
+            return reading.z_unit, [f"{layer} declares {UNIT_NAMES[in_band]}, but is read in {used}, as z_unit says."]
+        return reading.z_unit, []
+    if declared := declared_unit(header.height_unit, crs, layer):
+        return declared, []
+    return map_unit(crs), [assumed_unit_warning(layer, map_unit(crs))]
+
+
+def _spots(field: BaseGeometry) -> tuple[np.ndarray, np.ndarray]:
+    """A few thousand points spread over the field, and never none."""
+    west, south, east, north = field.bounds
+    share = (np.arange(80) + 0.5) / 80
+    x, y = np.meshgrid(west + share * (east - west), south + share * (north - south))
+    shapely.prepare(field)
+    inside, surely = shapely.intersects_xy(field, x, y), field.representative_point()
+    return np.r_[surely.x, x[inside]], np.r_[surely.y, y[inside]]
+
+
+def _whereabouts(header: RasterHeader, crs: CRS, frame: Frame, field: BaseGeometry) -> str:
+    a, b, c, d, e, f = header.transform
+    column, row, unit = header.columns / 2, header.rows / 2, frame.metres_per_unit
+    dem_x, dem_y = longitude_latitude(crs, a * column + b * row + c, d * column + e * row + f)
+    x, y = longitude_latitude(frame.crs, field.bounds[0] / unit, field.bounds[1] / unit)
+    return f"it lies at longitude {dem_x:.3f}, latitude {dem_y:.3f}, and the field at {x:.3f}, {y:.3f}"

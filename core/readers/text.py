@@ -1,0 +1,39 @@
+"""Text files, in whatever encoding they were saved."""
+
+import codecs
+import re
+from pathlib import Path
+
+from ..errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+LEGACY_ENCODING = "cp1252"
+
+
+def read_text(path: Path) -> str:
+    """The file's text, with plain line ends."""
+    try:
+        text = decoded(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
+    if "\0" in text:
+        raise InputError(f"{path.name} is not a text file. Save it as CSV in UTF-8.")
+    return text
+
+
+def decoded(data: bytes) -> str:
+    """UTF-8, -16 or -32. Anything else is taken as Windows-1252, which can garble names but never numbers."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "")
+    head = data[:2000]
+    if not encoding and head.count(0) > len(head) / 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        text = data.decode(encoding or LEGACY_ENCODING, errors="replace")
+    return re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "").rstrip("\x1a\0"))

@@ -1,10 +1,12 @@
 """A finished design: what the design file stores and every export reads. Geometry is in metres."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from shapely.geometry.base import BaseGeometry
 
+from .network.catalogue import Catalogue
 from .network.model import Network
+from .network.prices import PriceList
 from .settings import Settings
 from .site.model import Site
 
@@ -38,3 +40,5 @@ class Design:
     served_ha: float
     alternatives: tuple[Alternative, ...] = ()
     warnings: tuple[str, ...] = ()  # All of them: the site's, the layout's and the network's.
+    catalogue: Catalogue = field(default_factory=lambda: Catalogue(()))
+    prices: PriceList = field(default_factory=lambda: PriceList(()))

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from ..errors import InputError
 from ..options import option
-from ..units import LENGTH, PERCENT
+from ..units import DIAMETER, LENGTH, PERCENT, UNIT_SYSTEMS, VELOCITY
 from .display import DisplaySettings
 
 
@@ -25,3 +26,40 @@ class PipeSettings(DisplaySettings):
     max_lateral_length: float = option(
         600.0, "Longest lateral", "No lateral is longer.", quantity=LENGTH, low=30, high=3000
     )
+    pipe_sizes: str = option(
+        "auto",
+        "Pipe sizes",
+        "The built-in catalogue that is used if you give none. With auto, it follows the units of reports.",
+        choices=("auto", *UNIT_SYSTEMS),
+    )
+    min_lateral_diameter: float = option(
+        90.0, "Smallest lateral", "Inside diameter; interceptors too.", quantity=DIAMETER, low=20, high=500
+    )
+    min_main_diameter: float = option(110.0, "Smallest main", "Inside diameter.", quantity=DIAMETER, low=20, high=1500)
+    min_velocity: float = option(
+        0.15,
+        "Least velocity",
+        "Slower flow in a full pipe gets a warning. Use 0.43 m/s where silt or fine sand can enter.",
+        quantity=VELOCITY,
+        low=0,
+        high=3,
+    )
+    max_velocity: float = option(
+        1.5,
+        "Greatest velocity",
+        "Faster flow gets a warning. Perforated pipe stands about 1.1 m/s in sand and 2.1 m/s in clay.",
+        quantity=VELOCITY,
+        low=0.3,
+        high=10,
+    )
+
+    def _check_together(self) -> None:
+        super()._check_together()
+        for kind in ("lateral", "main"):
+            depth = getattr(self, f"max_{kind}_depth")
+            least = self.min_cover + getattr(self, f"min_{kind}_diameter") / 1000
+            if depth <= least:
+                raise InputError(
+                    f"max_{kind}_depth is {LENGTH.show(depth, self.units, 2)}, but the smallest {kind} and its cover "
+                    f"take {LENGTH.show(least, self.units, 2)}. Allow more depth, or reduce min_cover."
+                )

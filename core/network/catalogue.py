@@ -1,0 +1,65 @@
+"""The pipe sizes on offer, and what they carry."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats, Ints
+from ..errors import InputError
+from ..settings.pipes import PipeSettings
+from ..units import DIAMETER
+from .model import Kind, PipeSize
+
+SAME_SIZE_MM = 0.5
+
+
+def full_velocity(size: PipeSize, grade: ArrayLike) -> Floats:
+    """Manning's velocity in m/s for a pipe that runs just full, on a grade given as a fraction."""
+    return (size.inside_mm / 4000) ** (2 / 3) * np.sqrt(np.maximum(grade, 0.0)) / size.manning_n
+
+
+def full_flow(size: PipeSize, grade: ArrayLike) -> Floats:
+    """The flow at that velocity, in l/s."""
+    return full_velocity(size, grade) * np.pi * size.inside_mm**2 / 4000
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """Each size carries more than the one before, and is no narrower. Flows are in l/s and grades are fractions."""
+
+    sizes: tuple[PipeSize, ...]
+
+    @cached_property
+    def diameters(self) -> Floats:
+        """Inside, in metres."""
+        return np.array([size.inside_mm / 1000 for size in self.sizes])
+
+    @cached_property
+    def _conveyance(self) -> Floats:
+        return np.array([full_flow(size, 1.0) for size in self.sizes])
+
+    def smallest(self, kind: Kind, settings: PipeSettings) -> int:
+        """The index of the smallest size that this kind of pipe may have."""
+        name = "min_main_diameter" if kind is Kind.MAIN else "min_lateral_diameter"
+        least = getattr(settings, name)
+        for index, size in enumerate(self.sizes):
+            if size.inside_mm >= least - SAME_SIZE_MM:
+                return index
+        raise InputError(
+            f"{name} is {DIAMETER.show(least, settings.units)}, but the largest pipe in the catalogue is "
+            f"{self.sizes[-1].name}. Reduce the setting, or add a larger size to the catalogue."
+        )
+
+    def capacity(self, index: ArrayLike, grade: ArrayLike) -> Floats:
+        return self._conveyance[np.asarray(index)] * np.sqrt(grade)
+
+    def size_for(self, flow: ArrayLike, grade: ArrayLike, smallest: ArrayLike = 0) -> Ints:
+        """The index of the smallest size that carries the flow, or of the largest where none does."""
+        needed = np.asarray(flow) / np.sqrt(grade) * (1 - 1e-6)
+        return np.maximum(np.searchsorted(self._conveyance[:-1], needed), smallest)
+
+    def grade_for(self, index: int, flow: ArrayLike) -> Floats:
+        """The grade on which a size just carries the flow."""
+        return (np.asarray(flow) / self._conveyance[index]) ** 2

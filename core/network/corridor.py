@@ -1,0 +1,98 @@
+"""The levels between which a pipe can lie. Arrays run from a route's mouth up, and levels are inverts."""
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..settings import Settings
+from ..site.demand import Demand
+from .limits import greatest_depth
+from .stations import Stations
+from .tree import Tree
+
+MARGIN = 0.003  # metres kept off the limits of cover and depth
+ROOM = 0.15  # metres of corridor that are worth lying a little shallow for: a narrower one takes many grade breaks
+A_LITTLE_SHALLOW = 0.06
+LEAST_ROOM = 0.01
+
+
+def least_grade(settings: Settings) -> float:
+    """As a fraction, with enough to spare that rounding cannot take it under the setting."""
+    return settings.min_grade / 100 * (1 + 1e-6)
+
+
+def lowest_above(floor: Floats, rise: Floats) -> Floats:
+    """The lowest line that stays above `floor` and rises everywhere at least as fast as `rise` does."""
+    return np.maximum.accumulate(floor - rise) + rise
+
+
+def highest_below(ceiling: Floats, rise: Floats) -> Floats:
+    """The highest line that stays below `ceiling` and rises everywhere at least as fast as `rise` does."""
+    return np.minimum.accumulate((ceiling - rise)[::-1])[::-1] + rise
+
+
+class Corridors:
+    """`lowest` is the deepest that each pipe can lie and still reach its outlet.
+
+    `blocked` gives, for each route that cannot work all the way, the distance from its mouth up to which it can.
+    Such a route keeps its grade, and lies too deep under a rise rather than too shallow in the hollow behind it.
+    """
+
+    def __init__(self, tree: Tree, stations: Stations, smallest: Floats, settings: Settings) -> None:
+        """`smallest` is each route's least diameter in metres."""
+        self.tree, self.stations, self.settings = tree, stations, settings
+        self.rise = stations.distance * least_grade(settings)
+        unknown = np.isnan(stations.ground)
+        free = stations.waived | unknown
+        self.highest_top = np.where(free, np.inf, stations.ground - settings.min_cover - MARGIN)
+        deepest = np.array([greatest_depth(route.kind, settings) for route in tree.routes])[stations.route]
+        floor = np.where(free, -np.inf, stations.ground - deepest + MARGIN)
+        ceiling = self.highest_top - smallest[stations.route]
+
+        self.lowest = np.empty(len(floor))
+        self.blocked: dict[int, float] = {}
+        unknown &= ~stations.waived
+        for index, span in enumerate(stations.spans):
+            rise, start = self.rise[span], self.start_level(index, self.lowest)
+            lowest = np.maximum(lowest_above(floor[span], rise), start + rise)
+            closed = (lowest > ceiling[span]) | unknown[span]
+            if closed.any():
+                self.blocked[index] = float(stations.distance[span][max(int(closed.argmax()) - 1, 0)])
+                lowest = np.maximum(np.minimum(lowest, highest_below(ceiling[span], rise)), start + rise)
+            self.lowest[span] = lowest
+
+    def start_level(self, index: int, levels: Floats) -> float:
+        """The level of a route's outlet, or that of its receiver among `levels`."""
+        target = self.tree.routes[index].drains_to
+        return self.tree.outlets[target].invert if isinstance(target, str) else levels[self.stations.joins[index]]
+
+    def highest(self, demand: Demand, diameter: Floats) -> Floats:
+        """The shallowest that each pipe should lie: at its drain depth, and low enough for all that drains into it."""
+        aim = self._ground() - self._drain_depth(demand) - diameter / 2
+        aim = np.maximum(aim, np.minimum(self.lowest + ROOM, aim + A_LITTLE_SHALLOW))
+        ceiling = np.minimum(np.maximum(aim, self.lowest + LEAST_ROOM), self.highest_top - diameter)
+        highest = np.maximum(ceiling, self.lowest)
+        for index, span in reversed(list(enumerate(self.stations.spans))):
+            highest[span] = highest_below(highest[span], self.rise[span])
+            if self.tree.receiver(index) is not None:
+                join = self.stations.joins[index]
+                highest[join] = min(highest[join], highest[span.start])
+        return highest
+
+    def _ground(self) -> Floats:
+        """Gaps in the DEM are bridged, so that a pipe across one still gets sensible levels."""
+        ground = self.stations.ground.copy()
+        for index in np.unique(self.stations.route[np.isnan(ground)]):
+            span = self.stations.spans[index]
+            distance, known = self.stations.distance[span], np.isfinite(ground[span])
+            ground[span] = np.interp(distance, distance[known], ground[span][known]) if known.any() else -np.inf
+        return ground
+
+    def _drain_depth(self, demand: Demand) -> Floats:
+        """Where a pipe skirts the field or the soil map, the depth is that of the last soil it passed."""
+        unit: Ints = demand.unit_at(self.stations.x, self.stations.y)
+        known = np.flatnonzero(unit >= 0)
+        if known.size:
+            unit = unit[np.maximum.accumulate(np.where(unit >= 0, np.arange(len(unit)), known[0]))]
+        by_soil = np.where(unit >= 0, demand.drain_depth[unit], np.nan)
+        own = np.array([route.depth for route in self.tree.routes], dtype=float)[self.stations.route]
+        return np.nan_to_num(np.where(np.isnan(own), by_soil, own), nan=self.settings.drain_depth)

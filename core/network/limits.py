@@ -1,0 +1,13 @@
+"""The rules of construction that are not settings, and the settings that depend on the kind of pipe."""
+
+from ..settings.pipes import PipeSettings
+from .model import Kind
+
+OUTLET_ZONE = 10.0  # metres around an outlet, in which cover, depth and the boundary are waived
+JOINT = 0.1  # metres in plan: ends this close together meet
+MAX_TURN = {Kind.LATERAL: (30.0, 10.0), Kind.MAIN: (100.0, 20.0), Kind.INTERCEPTOR: (100.0, 20.0)}  # degrees in metres
+ID_PREFIX = {Kind.LATERAL: "L", Kind.MAIN: "M", Kind.INTERCEPTOR: "I"}
+
+
+def greatest_depth(kind: Kind, settings: PipeSettings) -> float:
+    return settings.max_lateral_depth if kind is Kind.LATERAL else settings.max_main_depth

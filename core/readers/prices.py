@@ -1,0 +1,62 @@
+"""A price list, from the user's table or from the example that is built in."""
+
+import re
+
+import numpy as np
+
+from ..errors import InputError
+from ..network.prices import ITEMS, Price, PriceList
+from ..sources import FeatureSource
+from ..units import LENGTH
+from .catalogue import RESOURCES, read_diameters
+from .columns import column_hint, find_column, read_names, read_numbers
+from .features import open_features
+
+
+def read_prices(source: FeatureSource | None) -> PriceList:
+    example = source is None
+    source = source or open_features(RESOURCES / "prices" / "example.csv")
+    rows, title = source.read(), f"The price list {source.name}"
+    for name in ("item", "price", "per"):
+        if find_column(rows, name) is None:
+            raise InputError(f"{title} has no column {name}. Add it. {column_hint(rows, name)}")
+    amounts = read_numbers(rows, str(find_column(rows, "price")), title)
+    inside, below = read_diameters(rows, title), np.full(len(rows), np.nan)
+    for name, unit in (("below", "m"), ("below_ft", "ft"), ("below_m", "m")):
+        if column := find_column(rows, name):
+            below = read_numbers(rows, column, title, LENGTH, unit)
+    prices: dict[tuple[str, float | None], Price] = {}
+    for at, (item, per) in enumerate(zip(read_names(rows, "item"), read_names(rows, "per"), strict=True)):
+        place = f"{title}, row {rows.index[at]}"
+        price = _price(place, item, per, amounts[at], np.nan if inside is None else inside[at], below[at])
+        key = price.item, price.inside_mm or price.below_m
+        if prices.setdefault(key, price) != price:
+            raise InputError(f"{place} gives a second price for the same {price.item}. Remove one of them.")
+    if not any(price.item == "pipe" and price.price > 0 for price in prices.values()):
+        raise InputError(f"{title} has no price for pipe. Add a row with the item pipe for each of a few sizes.")
+    currencies = sorted(set(read_names(rows, "currency")) - {""})
+    if len(currencies) > 1:
+        raise InputError(f"{title} mixes the currencies {' and '.join(currencies)}. Give every price in one of them.")
+    return PriceList(tuple(prices.values()), "".join(currencies), example)
+
+
+def _price(place: str, name: str, per: str, amount: float, inside_mm: float, below_m: float) -> Price:
+    item = re.sub(r"[\s-]+", "_", name.lower())
+    if item not in ITEMS:
+        raise InputError(f"{place}: item is {name!r}, but must be one of {', '.join(ITEMS)}.")
+    if not 0 <= amount < np.inf:
+        raise InputError(f"{place}: price is {'empty' if np.isnan(amount) else f'{amount:g}'}. Give 0 or more.")
+    size = None if np.isnan(inside_mm) else float(inside_mm)
+    if item in ("junction", "outlet"):
+        if per.lower() not in ("", "each", "ea"):
+            raise InputError(f"{place}: per is {per!r}, but must be each for the item {item}.")
+        return Price(item, float(amount), size)
+    if not (per and LENGTH.knows(per)):
+        raise InputError(f"{place}: per is {per!r}, but must be m or ft for the item {item}.")
+    if item == "pipe":
+        if size is None:
+            raise InputError(f"{place}: the pipe has no diameter. Give it in a column inside_mm or inside_in.")
+        return Price(item, float(amount) / LENGTH.factor(per), size)
+    if not 0 <= below_m < np.inf:
+        raise InputError(f"{place}: give the depth at which the surcharge begins, in a column below_m or below_ft.")
+    return Price(item, float(amount) / LENGTH.factor(per) ** 2, below_m=float(below_m))

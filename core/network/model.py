@@ -17,7 +17,7 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    """A pipe in plan, drawn downstream. It ends on the route whose index is `drains_to`, or at the outlet of that id."""
+    """A pipe in plan, drawn downstream. It ends on the route with index `drains_to`, or at the outlet of that id."""
 
     kind: Kind
     xy: Floats

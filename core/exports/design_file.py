@@ -133,9 +133,14 @@ def _tables(design: Design) -> Iterator[tuple[Layer, Iterable[Any]]]:
         "height_unit": design.site.frame.height_unit,
         "settings": design.settings.to_mapping(),
         "served_ha": float(design.served_ha),
+        "problems": len(design.network.problems),
+        "currency": design.prices.currency,
+        "example_prices": design.prices.example,
     }
     yield layers.ALTERNATIVES, design.alternatives
     yield layers.WARNINGS, [(warning, sources.get(warning, "layout")) for warning in design.warnings]
+    yield layers.CATALOGUE, design.catalogue.sizes
+    yield layers.PRICES, design.prices.rows
     yield layers.FACTS, [(key, json.dumps(value, sort_keys=True)) for key, value in facts.items()]
     yield layers.GRADED, _graded(design)
     yield layers.TERRAIN, [_terrain(design)]

@@ -4,6 +4,7 @@ The plugin imports this module as it loads, so nothing numerical is imported at 
 """
 
 import hashlib
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from operator import attrgetter
@@ -68,6 +69,7 @@ _PIPE_COLUMNS = (
     _column("min_grade_pct", float, "%", "The flattest grade.", _least_grade),
     _column("min_depth_m", float, "m", "Least depth to the invert.", lambda p: _depths(p).min()),
     _column("max_depth_m", float, "m", "Greatest depth to the invert.", lambda p: _depths(p).max()),
+    _column("aim_depth_m", float, "m", "The depth of its centre that grading aims at, if not the soil's.", "depth"),
     _column("intercepted_lps", float, "l/s", "Outside water taken along this feature alone."),
     _column("reason", str, "", "Why an interceptor is needed."),
     _column("note", str, "", "Advice for the installer. Editing it needs no regrading."),
@@ -155,6 +157,30 @@ ALTERNATIVES = Layer(
         _column("pipe_m", float, "m", "Length of pipe."),
     ),
 )
+CATALOGUE = Layer(
+    "pipe_catalogue",
+    "Pipe catalogue",
+    None,
+    "The sizes that were on offer.",
+    (
+        _column("name", str, "", "The size as a supplier lists it."),
+        _column("material", str, "", "The type of pipe."),
+        _column("inside_mm", float, "mm", "Inside diameter."),
+        _column("manning_n", float, "", "Manning's roughness."),
+    ),
+)
+PRICES = Layer(
+    "price_list",
+    "Price list",
+    None,
+    "The prices that were used.",
+    (
+        _column("item", str, "", "pipe, junction, outlet or extra_depth."),
+        _column("price", float, "", "Each, or by the metre."),
+        _column("inside_mm", float, "mm", "The size that it applies to."),
+        _column("below_m", float, "m", "The depth from which extra depth is charged."),
+    ),
+)
 
 
 def _record(*columns: tuple[str, type, str, str]) -> tuple[Column, ...]:
@@ -173,7 +199,7 @@ FACTS = Layer(
     "fielddrain_design",
     "Settings and format",
     None,
-    "format_version, height_unit, settings (metric) and served_ha.",
+    "format_version, height_unit, settings (metric), served_ha, problems (their number), currency and example_prices.",
     _record(("key", str, "", "The name of the fact."), ("value", str, "", "Its value, as JSON.")),
 )
 GRADED = Layer(
@@ -215,13 +241,14 @@ STYLES = Layer(
 
 MAP_LAYERS = (PROBLEMS, OUTLETS, *PIPES.values(), EXISTING_MAINS, CANALS, BOUNDARY, KEPT_OUT, UNDRAINED, SOIL_UNITS)
 """From the top of the map down."""
-TABLES = (ALTERNATIVES, WARNINGS, FACTS, GRADED, TERRAIN, STYLES)
+TABLES = (ALTERNATIVES, WARNINGS, CATALOGUE, PRICES, FACTS, GRADED, TERRAIN, STYLES)
 STORED_FLOAT = "<f4"
-GRADED_COLUMNS = ("drains_to", "size", "material", "diameter_mm", "manning_n", "intercepted_lps")
+GRADED_COLUMNS = ("drains_to", "size", "material", "diameter_mm", "manning_n", "aim_depth_m", "intercepted_lps")
 """A pipe must be graded again when one of these is edited."""
 
 
-def fingerprint(layer: Layer, coordinates: "Floats", *attributes: str | float) -> str:
+def fingerprint(layer: Layer, coordinates: "Floats", *attributes: str | float | None) -> str:
     """A digest of a feature in the file's own units."""
-    described = "\n".join(item if isinstance(item, str) else f"{item:.9g}" for item in (layer.name, *attributes))
+    values = (math.nan if item is None else item for item in (layer.name, *attributes))
+    described = "\n".join(value if isinstance(value, str) else f"{value:z.9g}" for value in values)
     return hashlib.sha256(described.encode() + coordinates.astype("<f8").tobytes()).hexdigest()[:16]

@@ -19,7 +19,9 @@ from pyproj import CRS
 from ..errors import InputError
 from ..exports import design_layers as layers
 from ..exports.design_layers import Layer
+from ..network.catalogue import Catalogue
 from ..network.model import Kind, Network, Pipe, PipeSize, Problem
+from ..network.prices import ITEMS, Price, PriceList
 from ..plan import Alternative, Design, Undrained
 from ..settings import Settings
 from ..site.frame import Frame
@@ -83,7 +85,12 @@ def _pipe(kind: Kind, row: Mapping[str, Any], ground: bytes) -> Pipe:
         row["intercepted_lps"],
         row["reason"],
         row["note"],
+        _given(row["aim_depth_m"]),
     )
+
+
+def _given(value: float) -> float | None:
+    return None if np.isnan(value) else value
 
 
 def _layer_names(path: Path) -> set[str]:
@@ -107,7 +114,8 @@ class _DesignFile:
         try:
             self._check_version(json.loads(stored["format_version"]))
             facts = {key: json.loads(value) for key, value in stored.items()}
-            self.served_ha = float(facts["served_ha"])
+            self.served_ha, self.problem_count = float(facts["served_ha"]), int(facts["problems"])
+            self.pricing = str(facts["currency"]), bool(facts["example_prices"])
             # A later release may add settings without changing the format.
             self.settings = Settings(**{k: v for k, v in facts["settings"].items() if k in Settings.declared()})
             self.frame = Frame(CRS(self._read(layers.BOUNDARY).crs), facts["height_unit"])
@@ -199,9 +207,27 @@ class _DesignFile:
                 for row in self._rows(layers.ALTERNATIVES)
             ),
             tuple(row["warning"] for row in warnings),
+            Catalogue(
+                tuple(
+                    PipeSize(row["name"], row["material"], row["inside_mm"], row["manning_n"])
+                    for row in self._rows(layers.CATALOGUE)
+                )
+            ),
+            PriceList(tuple(map(self._price, self._rows(layers.PRICES))), *self.pricing),
         )
+        edits = list(self._edits(tables))
+        if len(problems) < self.problem_count:
+            edits.append("problems were deleted")
         lines = {kind: self._in_metres(tables[layers.PIPES[kind]]) for kind in Kind}
-        return EditedDesign(design, lines, tuple(self._edits(tables)))
+        return EditedDesign(design, lines, tuple(edits))
+
+    def _price(self, row: Mapping[str, Any]) -> Price:
+        if row["item"] not in ITEMS or not 0 <= row["price"] < np.inf:
+            raise InputError(
+                f"{self.path.name}, table {layers.PRICES.name}: {row['item']!r} costs {row['price']:g}, but each row "
+                f"needs a price of zero or more for one of {', '.join(ITEMS)}. Correct the row, or delete it."
+            )
+        return Price(row["item"], row["price"], _given(row["inside_mm"]), _given(row["below_m"]))
 
     def _area(self, layer: Layer) -> Any:
         shapes = [shapely.make_valid(row["geometry"]) for row in self._rows(layer)]
@@ -225,8 +251,8 @@ class _DesignFile:
                 invert if invert != 0 or as_graded else np.nan,  # QGIS gives a new point a Z of 0.
                 row["ground_m"] if as_graded else np.nan,
                 row["proposed"] == 1,
-                None if np.isnan(row["max_diameter_mm"]) else row["max_diameter_mm"],
-                0.0 if np.isnan(row["flow_lps"]) else row["flow_lps"],
+                _given(row["max_diameter_mm"]),
+                _given(row["flow_lps"]) or 0.0,
                 row["note"],
             )
 

@@ -2,19 +2,29 @@
 
 import numpy as np
 import shapely
-from geopandas import GeoDataFrame
-from pyproj import CRS
-
+from fielddrain.core.network.catalogue import Catalogue
 from fielddrain.core.network.model import Kind, Network, Pipe, PipeSize, Problem
+from fielddrain.core.network.prices import Price, PriceList
 from fielddrain.core.plan import Alternative, Design, Undrained
 from fielddrain.core.settings import Settings
 from fielddrain.core.site.frame import Frame
 from fielddrain.core.site.model import Outlet, Site
 from fielddrain.core.site.terrain import Terrain
+from geopandas import GeoDataFrame
+from pyproj import CRS
 
 UTM, STATE_PLANE_FEET = "EPSG:32616", "EPSG:2968"
 WEST, SOUTH = 900_000.0, 570_000.0  # metres; within reach of both
 SMALL, MEDIUM, LARGE = (PipeSize(f"{mm:.0f} mm", "corrugated", mm, 0.015) for mm in (100.0, 150.0, 200.0))
+PRICES = PriceList(
+    (
+        *(Price("pipe", price, mm) for mm, price in ((100, 3.0), (150, 6.0), (200, 10.0))),
+        Price("junction", 20.0),
+        Price("outlet", 400.0),
+    ),
+    "EUR",
+    example=True,
+)
 AWKWARD = ("=1+1", "<b>&", "Pôle d'Ouest")
 
 
@@ -53,6 +63,7 @@ def small_design(crs=UTM, height_unit="m", units="metric", names=("Loam", "Clay"
             SMALL,
             [(190, 155, 1.3), (70, 155, 1.3), (10, 150, 1.4)],
             intercepted_lps=1.16,
+            depth=1.25,
             reason="Seepage from the slope above",
         ),
     ]
@@ -91,4 +102,6 @@ def small_design(crs=UTM, height_unit="m", units="metric", names=("Loam", "Clay"
         2.81,
         (Alternative("Rows at 90 degrees", 5200.0, 2.8, 1230.0), Alternative("Rows at 0 degrees", 5900.0, 2.7, 1300.0)),
         ("Coarse DEM.", f"{names[0]} is wet."),
+        Catalogue((SMALL, MEDIUM, LARGE)),
+        PRICES,
     )

@@ -1,0 +1,96 @@
+"""The wording and the keys that several sheets and files share."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS
+from shapely.geometry.base import BaseGeometry
+
+from ...plan import Design
+from ..measures import UNIT_NAMES, Measures, counted, figure
+from ..symbols import gets_laterals
+
+REMINDER = (
+    "Before you dig: have all buried utilities located and marked, and check permits, wetland rules and the right "
+    "to use each outlet. Check the levels of the ground and the outlets on site."
+)
+SOIL_VALUES = (
+    "k_m_day",
+    "barrier_depth_m",
+    "porosity",
+    "drain_depth_m",
+    "k_above_m_day",
+    "k_lower_m_day",
+    "interface_depth_m",
+    "q_mm_day",
+    "water_table_depth_m",
+    "radius_m",
+    "start_depth_m",
+    "end_depth_m",
+    "drawdown_days",
+)
+_SOIL_TEXTS = ("unit_name", "method", "equation", "governed_by", "note")
+
+
+def crs_name(crs: CRS) -> str:
+    code = crs.to_json_dict().get("id")
+    return f"{crs.name} ({code['authority']}:{code['code']})" if code else crs.name
+
+
+def title_facts(
+    design: Design, measures: Measures | None = None, crs: CRS | None = None, benchmark: str = ""
+) -> list[tuple[str, str]]:
+    """What a title block must say for the plan to be set out."""
+    measures = measures or Measures.of(design)
+    datum = "Levels are on the datum of the DEM."
+    if measures.offset:
+        datum = f"Levels are those of the DEM {measures.length(measures.offset):+.3f} {measures.unit}."
+    return [
+        ("CRS", crs_name(design.site.frame.crs if crs is None else crs)),
+        ("Height unit", f"{UNIT_NAMES[measures.height_unit]}; pipe levels are inverts"),
+        ("Benchmark", f"{benchmark.strip().rstrip('.') or 'None given'}. {datum}"),
+    ]
+
+
+def fault_notice(design: Design) -> str:
+    """Empty for a sound design."""
+    count = len(design.network.problems)
+    return f"This design has {counted(count, 'fault')}. Do not install the marked pipes as drawn." if count else ""
+
+
+@dataclass(frozen=True)
+class SoilGroup:
+    """The soil polygons that have the same name, values and spacing."""
+
+    key: str
+    row: dict[str, Any]
+    drained: bool
+    shapes: list[BaseGeometry]
+    slopes: list[float]
+
+
+def soil_groups(design: Design) -> list[SoilGroup]:
+    soils, groups = design.site.soils, dict[tuple[str, ...], SoilGroup]()
+    for stored, drained in zip(soils.to_dict("records"), gets_laterals(soils), strict=True):
+        row: dict[str, Any] = {name: text if isinstance(text := stored.get(name), str) else "" for name in _SOIL_TEXTS}
+        row |= {name: np.nan if stored.get(name) is None else float(stored[name]) for name in SOIL_VALUES}
+        row["spacing_m"] = stored["spacing_m"]
+        alike = tuple(value if isinstance(value, str) else figure(value, 4) for value in row.values())
+        group = groups.setdefault(alike, SoilGroup(f"S{len(groups) + 1}", row, bool(drained), [], []))
+        group.shapes.append(stored["geometry"])
+        group.slopes.append(stored["slope"])
+    return list(groups.values())
+
+
+def undrained_groups(design: Design) -> list[tuple[str, str, BaseGeometry]]:
+    """A key, a reason and the land that it applies to, the largest first."""
+    by_reason: dict[str, list[BaseGeometry]] = {}
+    for land in design.undrained:
+        by_reason.setdefault(land.reason, []).extend(shapely.get_parts(land.area))
+    merged = sorted(
+        ((reason, shapely.GeometryCollection(parts)) for reason, parts in by_reason.items()),
+        key=lambda item: -item[1].area,
+    )
+    return [(f"U{number}", reason, land) for number, (reason, land) in enumerate(merged, 1)]

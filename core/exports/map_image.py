@@ -1,0 +1,28 @@
+"""A picture of a design."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ..plan import Design
+from .drawing.plan_map import PlanMap, View
+from .drawing.sheet import Box, Sheet, save_picture
+from .drawing.side_panel import PANEL_WIDTH, draw_side_panel
+from .measures import Measures
+
+LARGEST_MAP, SMALLEST_MAP = (210.0, 190.0), (110.0, 140.0)  # mm
+MARGIN, PADDING = 4.0, 12.0  # mm around the map's frame, and around the field within it
+
+
+def write_map(design: Design, path: str | Path) -> None:
+    """A PNG map with its legend, in the design's units."""
+    plan = PlanMap(design, Measures.of(design))
+    low, high = np.reshape(plan.bounds, (2, 2))
+    ratio = float(np.max(1000 * (high - low) / np.subtract(LARGEST_MAP, 2 * PADDING)))
+    width, height = np.maximum(1000 * (high - low) / ratio + 2 * PADDING, SMALLEST_MAP)
+    frame = Box(MARGIN, MARGIN, MARGIN + width, MARGIN + height)
+    panel = Box(frame.right + MARGIN, frame.bottom, frame.right + MARGIN + PANEL_WIDTH, frame.top)
+    sheet, view = Sheet(panel.right + MARGIN, frame.top + MARGIN), View(frame, tuple((low + high) / 2), ratio)
+    plan.draw(sheet, view, name_laterals=False, keyed=False)
+    draw_side_panel(sheet, panel, plan, view, printed=False)
+    save_picture(sheet, Path(path))

@@ -1,0 +1,1 @@
+"""The folder that a contractor prices and installs from, a module for each format."""

@@ -3,7 +3,7 @@
 import dataclasses
 import difflib
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -29,9 +29,23 @@ class Option:
     required: bool = False
     column_of: str = ""  # The input whose column this setting names, so that a dialog can offer a list.
 
+    @property
+    def default_text(self) -> str:
+        """The default as a user would type it; empty where there is none."""
+        values = self.default if self.kind is tuple else (self.default,)
+        if self.default is None or self.kind is str:
+            return self.default or ""
+        return str(self.default).lower() if self.kind is bool else ", ".join(f"{value:g}" for value in values)
+
+    @property
+    def range_text(self) -> str:
+        if math.isinf(self.high):
+            return "" if math.isinf(self.low) else f"at least {self.low:g}"
+        return f"at most {self.high:g}" if math.isinf(self.low) else f"from {self.low:g} to {self.high:g}"
+
     def checked(self, name: str, value: Any) -> Any:
         """The value in its proper type and metric unit."""
-        if value is None or value == "":
+        if value is None or (isinstance(value, str) and not value):
             if self.required:
                 raise InputError(f"{self.label} ({name}) is missing. {self.help}")
             return self.default
@@ -64,7 +78,7 @@ class Option:
         number = (self.quantity or Quantity("", "", {"": 1.0})).parse(str(value))
         if not (math.isfinite(number) and self.low <= number <= self.high):
             unit = f" {self.quantity.metric}" if self.quantity else ""
-            raise ValueError(f"from {self.low:g} to {self.high:g}{unit}")
+            raise ValueError(f"{self.range_text}{unit}" if self.range_text else "a finite number")
         return number
 
 
@@ -72,6 +86,12 @@ def option(default: Any, label: str, help: str, *, kind: type | None = None, **d
     """A field of an `Options` class. Give `kind` where the default is None."""
     declared = Option(default, label, help, kind or type(default), **details)
     return dataclasses.field(default=default, metadata={"option": declared})
+
+
+def unknown_setting(name: str, known: Iterable[str]) -> str:
+    close = difflib.get_close_matches(name.lower(), known, n=1)
+    cure = f"Did you mean {close[0]}?" if close else "The manual's page on settings lists them all."
+    return f"There is no setting called {name}. {cure}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,9 +115,7 @@ class Options:
         known = cls.declared()
         for name in values:
             if name not in known:
-                close = difflib.get_close_matches(name.lower(), known, n=1)
-                cure = f"Did you mean {close[0]}?" if close else f"The settings are {', '.join(sorted(known))}."
-                raise InputError(f"There is no setting called {name}. {cure}")
+                raise InputError(unknown_setting(name, known))
         return cls(**values)
 
     def to_mapping(self) -> dict[str, Any]:

@@ -1,75 +1,68 @@
 """The command line, built from the tools' declarations."""
 
 import argparse
+import io
 import json
+import math
+import os
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 from ..errors import FieldDrainError, InputError
-from ..options import Option
 from ..progress import Progress
-from ..tools import TOOL_NAMES, load_tool
-from ..tools.declaration import Tool
+from ..tools import load_tool
+from ..tools.resolving import resolve_options
 from ..tools.running import run_tool
+from .arguments import parse_arguments
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 2 bad input, 1 anything else."""
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
-    parser = argparse.ArgumentParser(prog="fielddrain", description="Subsurface drainage design.")
-    commands = parser.add_subparsers(dest="tool", required=True, metavar="COMMAND")
-    for name in arguments[:1] if arguments and arguments[0] in TOOL_NAMES else TOOL_NAMES:
-        tool = load_tool(name)
-        _declare(commands.add_parser(name, help=tool.title, description=tool.help, allow_abbrev=False), tool)
-    given = vars(parser.parse_args(arguments))
-    tool = load_tool(given["tool"])
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A soil's name may not fit the console's code page.
     try:
-        options = tool.options.from_mapping({k: given[k] for k in tool.options.declared() if given[k] is not None})
-        inputs = {declared.name: given[declared.name] for declared in tool.inputs}
-        outputs = {declared.name: given[declared.name] for declared in tool.outputs}
-        report = run_tool(tool, inputs, options, outputs, Progress(_StepPrinter()))
+        return _run(parse_arguments(list(sys.argv[1:] if arguments is None else arguments)))
     except FieldDrainError as error:
-        print(f"fielddrain: {error}", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
+        return _failed(str(error), 2 if isinstance(error, InputError) else 1)
+    except KeyboardInterrupt:
+        return _failed("Stopped.")
+    except MemoryError:
+        return _failed("There is not enough memory. Close other programs, or take a smaller field.")
+    except BrokenPipeError:  # The reader, such as head, has gone. Python would complain again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        return _failed(str(error))
+
+
+def _run(given: argparse.Namespace) -> int:
+    tool, values = load_tool(given.command), vars(given)
+    stated = {name: values[name] for name in tool.options.declared()}
+    options = resolve_options(tool.options, stated, values.get("settings"), values.get("preset"))
+    inputs = {declared.name: values[declared.name] for declared in tool.inputs}
+    outputs = {declared.name: values[declared.name] for declared in tool.outputs}
+    progress = Progress(_StepPrinter())
+    report = run_tool(tool, inputs, options, outputs, progress, save_settings=values.get("save_settings"))
     for warning in report.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
-    print(json.dumps({**report.summary, "warnings": report.warnings}) if given["json"] else "\n".join(report.lines))
+    summary = _strict_json({**report.summary, "warnings": report.warnings})
+    print(json.dumps(summary) if given.json else "\n".join(report.lines), flush=True)
     return int(report.failed)
 
 
-def _declare(parser: argparse.ArgumentParser, tool: Tool) -> None:
-    for source in tool.inputs:
-        if source.positional:
-            parser.add_argument(source.name, help=_escaped(source.help))
-        else:
-            parser.add_argument(
-                _flag(source.name), metavar="FILE", required=source.required, help=_escaped(source.help)
-            )
-    for output in tool.outputs:
-        metavar = "|".join(f"FILE{suffix}" for suffix in output.suffixes) or "FOLDER"
-        parser.add_argument(_flag(output.name), metavar=metavar, required=output.required, help=output.label)
-    parser.add_argument("--json", action="store_true", help="Print the summary as one JSON object.")
-    main_group, advanced = parser.add_argument_group("settings"), parser.add_argument_group("advanced settings")
-    for name, option in tool.options.declared().items():
-        group = advanced if option.advanced else main_group
-        if option.kind is bool:
-            group.add_argument(_flag(name), action=argparse.BooleanOptionalAction, help=_described(option))
-        else:
-            group.add_argument(_flag(name), metavar="|".join(option.choices) or "VALUE", help=_described(option))
+def _failed(message: str, status: int = 1) -> int:
+    print(f"fielddrain: {message}", file=sys.stderr)
+    return status
 
 
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
-def _escaped(text: str) -> str:
-    return text.replace("%", "%%")
-
-
-def _described(option: Option) -> str:
-    unit = f" ({option.quantity.metric})" if option.quantity else ""
-    default = "" if option.default in (None, "", ()) else f" Default: {option.default}."
-    return _escaped(f"{option.label}{unit}. {option.help}{default}")
+def _strict_json(value: Any) -> Any:
+    """JSON has no NaN or infinity, so they become null."""
+    if isinstance(value, dict):
+        return {key: _strict_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict_json(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 class _StepPrinter:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..errors import FieldDrainError, InputError
 
+RESULT_DESCRIPTION = "Made by Field Drain."  # Marks a layer that a later run may replace.
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _SIGNED_NUMBER = re.compile(r"[-+]?[\d.,]*(?:[eE][-+]?\d+)?")
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
@@ -77,10 +78,7 @@ def _write_layer(path: Path, frame: pd.DataFrame, layer: str) -> None:
         frame[name] = frame[name].infer_objects()
     # A column of the user's that is called fid or geom must not be taken for the layer's own.
     taken = {name.lower() for name in frame.columns}
-    own = {
-        key: next(n for n in (name + "_" * i for i in range(99)) if n not in taken)
-        for key, name in (("FID", "fid"), ("GEOMETRY_NAME", "geom"))
-    }
+    own = {"FID": _unused("fid", taken), "GEOMETRY_NAME": _unused("geom", taken), "DESCRIPTION": RESULT_DESCRIPTION}
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "'crs' was not provided")
@@ -93,12 +91,17 @@ def _write_layer(path: Path, frame: pd.DataFrame, layer: str) -> None:
 
 
 def _distinct(names: list[str], geometry: str | None) -> list[str]:
-    """A GeoPackage ignores letter case. Of columns that differ in nothing else, the last, being our own, keeps its name."""
+    """A GeoPackage ignores letter case. Of columns that differ in nothing else, the last is ours and keeps its name."""
     seen: set[str] = set()
     result = []
     for name in reversed(names):
-        while name.lower() in seen and name != geometry:
-            name += "_input"
+        name = name if name == geometry else _unused(name, seen)
         seen.add(name.lower())
         result.append(name)
     return result[::-1]
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    while name.lower() in taken:
+        name += "_1"
+    return name

@@ -119,7 +119,7 @@ def unit_title(number: object, name: str) -> str:
 
 
 def with_values(rows: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
-    """The input's columns and then the canonical ones. An input column with a canonical name gains the ending _input."""
+    """The input's columns and then the canonical ones. An input column with such a name gains the ending _input."""
     clashes = {name: f"{name}_input" for name in rows.columns if str(name).lower() in values.columns}
     rows = rows.drop(columns=[name for name in clashes.values() if name in rows]).rename(columns=clashes)
     return rows.assign(**{name: values[name].to_numpy() for name in values.columns})

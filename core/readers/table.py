@@ -120,9 +120,8 @@ def _table(rows: list[Row], name: str, usual_mark: str) -> pd.DataFrame:
     width = len(heading)
     if width > 2:  # A remark between or under the rows.
         body = [row for row in body if not (str(row[1][0]).startswith("#") and _filled(row[1]) == 1)]
-    if has_heading and body and heading[0] and all(len(cells) == width + 1 for _, cells in body):
-        if [cells[0] for _, cells in body] == [str(number + 1) for number in range(len(body))]:  # R's row names.
-            heading, width = ["", *heading], width + 1
+    if body and heading[0] and all((len(row[1]), row[1][0]) == (width + 1, str(n)) for n, row in enumerate(body, 1)):
+        heading, width = ["", *heading], width + 1  # R numbers its rows in a column that has no heading.
     for number, cells in body:
         if len(cells) > width and _filled(cells[width:]):
             raise InputError(

@@ -36,7 +36,7 @@ def read_vector(path: Path, layer: str = "", shape: str = "") -> pd.DataFrame:
         return parts[0]
     rows = pd.concat(parts, ignore_index=True)
     rows.index += 1
-    return _with_balloon_values(rows)
+    return with_balloon_values(rows)
 
 
 def _addresses(path: Path) -> list[str]:
@@ -93,7 +93,7 @@ def _frame(address: str, layer: str, encoding: str | None) -> pd.DataFrame:
     return rows.rename_axis(None)
 
 
-def _with_balloon_values(rows: pd.DataFrame) -> pd.DataFrame:
+def with_balloon_values(rows: pd.DataFrame) -> pd.DataFrame:
     """Many programs put a KML feature's attributes in its description, as a table or as lines like "K = 0.5"."""
     rows = rows.drop(columns=[name for name in (*_KML_DISPLAY_COLUMNS, "icon") if name in rows])
     column = next((name for name in rows.columns if name.lower() == "description"), None)

@@ -1,0 +1,99 @@
+"""The commands and their flags."""
+
+import argparse
+import configparser
+import difflib
+from pathlib import Path
+
+from ..errors import InputError
+from ..options import Option
+from ..tools import TOOL_NAMES, load_tool
+from ..tools.declaration import Tool
+from ..tools.resolving import presets_for
+
+
+def parse_arguments(arguments: list[str]) -> argparse.Namespace:
+    """Only the command that is named is loaded, which keeps the start quick."""
+    parser = argparse.ArgumentParser(prog="fielddrain", description="Subsurface drainage design.", allow_abbrev=False)
+    named = arguments[:1] if arguments and arguments[0] in TOOL_NAMES else []
+    if not named:
+        parser.add_argument("--version", action="version", version=f"Field Drain {_version()}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    flags: list[str] = []
+    for tool in map(load_tool, named or TOOL_NAMES):
+        command = commands.add_parser(tool.name, help=tool.title, description=tool.help, allow_abbrev=False)
+        flags = [flag for action in _declare(command, tool) for flag in action.option_strings]
+        command.usage = _usage(tool)
+    given, unknown = parser.parse_known_args(arguments)
+    if unknown:
+        close = difflib.get_close_matches(unknown[0].partition("=")[0].lower(), flags, n=1)
+        cure = f"Did you mean {close[0]}?" if close else f'See "fielddrain {given.command} --help".'
+        raise InputError(f"{given.command} does not take {unknown[0]}. {cure}")
+    return given
+
+
+def _version() -> str:
+    """An installed package knows its version. The plugin's folder, which may not be installed, has metadata.txt."""
+    from importlib import metadata
+
+    plugin = configparser.ConfigParser(interpolation=None)
+    if plugin.read(Path(__file__).parents[2] / "metadata.txt", encoding="utf-8"):
+        return plugin["general"]["version"]
+    return metadata.version("fielddrain")
+
+
+def _declare(parser: argparse.ArgumentParser, tool: Tool) -> list[argparse.Action]:
+    add, actions = parser.add_argument, []
+    for source in tool.inputs:
+        if source.positional:
+            actions.append(add(source.name, nargs=None if source.required else "?", help=_escaped(source.help)))
+        else:
+            actions.append(
+                add(_flag(source.name), metavar="FILE", required=source.required, help=_escaped(source.help))
+            )
+    for output in tool.outputs:
+        metavar = _file_forms(output.suffixes)
+        actions.append(add(_flag(output.name), metavar=metavar, required=output.required, help=_escaped(output.label)))
+    actions.append(add("--json", action="store_true", help="Print the summary as one JSON object."))
+    main, advanced = parser.add_argument_group("settings"), parser.add_argument_group("advanced settings")
+    if presets := presets_for(tool.options):
+        actions.append(main.add_argument("--preset", metavar="|".join(presets), help="Start from a region's settings."))
+    if tool.options.declared():
+        for flag, purpose in (
+            ("--settings", "Read settings from a file. They beat the preset, and flags beat them."),
+            ("--save-settings", "Save the settings of this run."),
+        ):
+            actions.append(main.add_argument(flag, metavar="FILE.toml", help=purpose))
+    for name, option in tool.options.declared().items():
+        add, text = (advanced if option.advanced else main).add_argument, _described(option)
+        if option.kind is bool:
+            actions.append(add(_flag(name), action=argparse.BooleanOptionalAction, help=text))
+        else:
+            actions.append(add(_flag(name), metavar="|".join(option.choices) or "VALUE", help=text))
+    return actions
+
+
+def _usage(tool: Tool) -> str:
+    """Only what is required, because a design has some sixty flags."""
+    words = [s.name.upper() if s.positional else f"{_flag(s.name)} FILE" for s in tool.inputs if s.required]
+    words += [f"{_flag(name)} VALUE" for name, option in tool.options.declared().items() if option.required]
+    words += [f"{_flag(output.name)} {_file_forms(output.suffixes)}" for output in tool.outputs if output.required]
+    return " ".join(["%(prog)s", *words, "[options]"])
+
+
+def _file_forms(suffixes: tuple[str, ...]) -> str:
+    return "|".join(f"FILE{suffix}" for suffix in suffixes) or "FOLDER"
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _escaped(text: str) -> str:
+    return text.replace("%", "%%")
+
+
+def _described(option: Option) -> str:
+    unit = f" ({option.quantity.metric})" if option.quantity else ""
+    default = f" Default: {option.default_text}." if option.default_text else ""
+    return _escaped(f"{option.label}{unit}. {option.help}{default}")

@@ -1,0 +1,34 @@
+"""Saving settings as TOML."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..options import Options
+from ..readers.settings_file import FORMAT_VERSION, VERSION_KEY
+
+
+def write_settings(path: Path, options: Options, others: Mapping[str, Any]) -> None:
+    """Every setting is written, so that a later change of default cannot change the result.
+
+    `others` are the settings of other tools that the file held before, which it keeps.
+    """
+    lines = [
+        "# Field Drain settings. A bare number is in the unit named beside it.",
+        f"{VERSION_KEY} = {FORMAT_VERSION}",
+        "",
+    ]
+    for name, declared in options.declared().items():
+        unit = f", {declared.quantity.metric}" if declared.quantity else ""
+        value = getattr(options, name)
+        setting = f"# {name} is not set" if value is None else f"{name} = {_toml(value)}"
+        lines.append(f"{setting}  # {declared.label}{unit}")
+    if kept := [f"{name} = {_toml(value)}" for name, value in others.items() if name not in options.declared()]:
+        lines += ["", "# Settings of other tools", *kept]
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def _toml(value: Any) -> str:
+    """JSON's numbers, strings, booleans and arrays are TOML's too, but for the character DEL."""
+    return json.dumps(value, ensure_ascii=False, default=str).replace("\x7f", "\\u007f")

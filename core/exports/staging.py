@@ -1,0 +1,148 @@
+"""Outputs are written under a temporary name, and take the place of an earlier result together or not at all."""
+
+import errno
+import os
+import re
+import secrets
+import shutil
+import sqlite3
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from ..errors import FieldDrainError, InputError
+from .geopackage_merge import is_database, merged_layers
+
+# Files that describe one version of their main file, and would corrupt or misdescribe the next.
+_STALE_WITH = {
+    ".gpkg": ("-wal", "-shm", "-journal"),
+    ".tif": (".aux.xml", ".ovr", ".msk"),
+    ".tiff": (".aux.xml", ".ovr", ".msk"),
+}
+_VRT_SOURCE = re.compile(r"<SourceFilename[^>]*>([^<]+)<")
+
+
+class Stage:
+    """Use it in a `with` block. Whatever has not been committed when the block ends is thrown away."""
+
+    def __init__(self, inputs: Iterable[Path] = ()) -> None:
+        self._inputs = [file for path in inputs for file in _with_sources(path)]
+        self._folders: list[tuple[Path, Path]] = []  # Where files wait, and the folder that they go to.
+        self._targets: list[Path] = []
+
+    def __enter__(self) -> "Stage":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for waiting, _destination in self._folders:
+            shutil.rmtree(waiting.parent, ignore_errors=True)
+
+    def file(self, target: Path) -> Path:
+        """Where to write `target`. The name is the same, and files written beside it go with it."""
+        target = target.expanduser().resolve()
+        self._check(target)
+        if target in self._targets:
+            raise InputError(f"Two outputs are both {target}. Give each its own file.")
+        self._targets.append(target)
+        return self.folder(target.parent) / target.name
+
+    def folder(self, target: Path) -> Path:
+        """An empty folder whose files will be added to `target`."""
+        target = target.expanduser().resolve()
+        home = next(folder for folder in (target, *target.parents) if folder.exists())
+        if not home.is_dir():
+            raise InputError(f"{home} is a file, so it cannot hold the output. Choose another folder.")
+        waiting = (
+            home / f".fielddrain-{secrets.token_hex(6)}" / "new"
+        )  # On the target's disk, so that moves are atomic.
+        try:
+            waiting.mkdir(parents=True)
+        except OSError as error:
+            raise InputError(f"Nothing can be written in {home}: {error.strerror}. Choose another folder.") from None
+        self._folders.append((waiting, target))
+        return waiting
+
+    def commit(self) -> None:
+        moves = [
+            (file, destination / file.relative_to(waiting), waiting.parent)
+            for waiting, destination in self._folders
+            for file in sorted(waiting.rglob("*"))
+            if file.is_file()
+        ]
+        for _, target, _ in moves:
+            self._check(target)
+        # Merges stay open while the files move, and are the last to take effect. If one fails, the moves are undone.
+        with ExitStack() as undo:
+            with ExitStack() as merges:
+                for file, target, scratch in moves:
+                    merges.enter_context(_explained(target))
+                    if target.suffix.lower() == ".gpkg" and is_database(target):
+                        merges.enter_context(merged_layers(file, target))
+                    else:
+                        _move(file, target, scratch, undo)
+            undo.pop_all()
+
+    def _check(self, target: Path) -> None:
+        if not target.exists():
+            return
+        if any(path.exists() and target.samefile(path) for path in self._inputs):
+            raise InputError(f"{target} is an input, and inputs are never overwritten. Choose another output.")
+        if not target.is_file():
+            raise InputError(f"{target} is not a file, so the output cannot take its place. Choose another name.")
+        if not os.access(target, os.W_OK):
+            raise InputError(f"{target} is read-only. Choose another name for the output.")
+
+
+def write_failure(error: OSError | sqlite3.Error, name: str) -> FieldDrainError:
+    """A message with the cure, for a file that could not be written."""
+    code = getattr(error, "errno", None) or getattr(error, "sqlite_errorname", "")
+    if code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, "SQLITE_FULL"):
+        cure = "The disk is full. Make room, or choose another folder."
+    elif isinstance(error, PermissionError) or str(code).startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+        cure = "It is locked. Close it, or stop editing it, in the program that has it open, or choose another name."
+    else:
+        cure = f"The system says: {getattr(error, 'strerror', None) or error}."
+    return FieldDrainError(f"{name} could not be written. {cure} Any earlier result is as it was.")
+
+
+@contextmanager
+def _explained(target: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, sqlite3.Error) as error:
+        raise write_failure(error, str(target)) from None
+
+
+def _move(file: Path, target: Path, scratch: Path, undo: ExitStack) -> None:
+    """Each step leaves its reverse on `undo`."""
+    with file.open("rb+") as written:
+        os.fsync(written.fileno())
+    for folder in reversed([folder for folder in target.parents if not folder.exists()]):
+        folder.mkdir(exist_ok=True)
+        undo.callback(_quietly, folder.rmdir)
+    for ending in _STALE_WITH.get(target.suffix.lower(), ()):
+        if (stale := target.with_name(target.name + ending)).exists():
+            undo.callback(_quietly, stale.replace(scratch / secrets.token_hex(6)).replace, stale)
+    if target.exists():
+        earlier = scratch / secrets.token_hex(6)
+        try:
+            earlier.hardlink_to(target)  # The name never stops pointing at a whole file, even if the power fails.
+        except OSError:
+            shutil.copy2(target, earlier)
+        undo.callback(_quietly, earlier.replace, target)
+    else:
+        undo.callback(_quietly, target.unlink)
+    file.replace(target)
+
+
+def _quietly(step: Callable[..., object], *arguments: Path) -> None:
+    """A step of undoing, which must not hide the first error or stop the other steps."""
+    with suppress(OSError):
+        step(*arguments)
+
+
+def _with_sources(path: Path) -> list[Path]:
+    """A VRT's tiles are inputs too."""
+    if path.suffix.lower() != ".vrt" or not path.is_file():
+        return [path]
+    return [path, *(path.parent / name for name in _VRT_SOURCE.findall(path.read_text("utf-8", "replace")))]

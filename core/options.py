@@ -111,6 +111,12 @@ class Options:
         return {field.name: field.metadata["option"] for field in dataclasses.fields(cls)}
 
     @classmethod
+    def shared(cls, name: str) -> Any:
+        """One of these settings, as a field of another `Options` class."""
+        declared = cls.declared()[name]
+        return dataclasses.field(default=declared.default, metadata={"option": declared})
+
+    @classmethod
     def from_mapping(cls, values: Mapping[str, Any]) -> Self:
         known = cls.declared()
         for name in values:

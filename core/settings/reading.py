@@ -55,3 +55,33 @@ class SoilReading(Options):
     k_lower_column: str = _soil_column("K_lower", "Conductivity of a second, lower layer.")
     interface_depth_column: str = _soil_column("interface_depth", "Depth of that layer's top below the surface.")
     name_column: str = _soil_column("name", "The soil's name, for messages and reports.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveyReading(Options):
+    z_unit: str = option(
+        "auto",
+        "Height unit of the points",
+        "With auto, the unit in the column's heading or the CRS, or else the map unit. The DEM keeps this unit.",
+        choices=("auto", *HEIGHT_UNITS),
+        advanced=False,
+    )
+    z_column: str = option(
+        "",
+        "Height column",
+        "Leave it empty for a column such as elevation or z, or else the points' own Z.",
+        column_of="points",
+        advanced=False,
+    )
+    crs: str = option(
+        "",
+        "CRS of a table's coordinates",
+        "Such as EPSG:26915. Longitude and latitude need none, and a layer's own CRS is used if it has one.",
+        advanced=False,
+    )
+    x_column: str = option(
+        "", "East column", "Leave it empty for a column called longitude, easting or x.", column_of="points"
+    )
+    y_column: str = option(
+        "", "North column", "Leave it empty for a column called latitude, northing or y.", column_of="points"
+    )

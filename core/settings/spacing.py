@@ -1,11 +1,12 @@
 """The criteria that decide the spacing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
-from ..errors import InputError
-from ..options import option
+from ..options import Options, option
 from ..units import DURATION, LENGTH, PERCENT, RATE
 from .display import DisplaySettings
+from .profile import require_deeper
 
 STEADY_METHODS = ("hooghoudt", "donnan", "ernst", "kirkham", "deep_barrier", "notebook")
 FALLING_METHODS = (
@@ -15,6 +16,7 @@ FALLING_METHODS = (
     "glover_dumm",
     "glover_dumm_series",
     "boussinesq",
+    "grover_kirkham",
     "glover",
     "luthin_worstell",
 )
@@ -103,9 +105,27 @@ class SpacingSettings(DisplaySettings):
 
     def _check_together(self) -> None:
         super()._check_together()
-        pairs = [("end_depth", "start_depth")] if self.method not in STEADY_METHODS else []
-        pairs.append(("drain_depth", "end_depth" if self.method in FALLING_METHODS else "water_table_depth"))
-        for deeper, shallower in pairs:
-            if getattr(self, deeper) <= getattr(self, shallower):
-                first, second = (LENGTH.show(getattr(self, name), self.units, 2) for name in (deeper, shallower))
-                raise InputError(f"Setting {deeper} is {first}, but must be deeper than {shallower}, {second}.")
+        if self.method not in STEADY_METHODS:
+            require_deeper(self, "end_depth", "start_depth")
+        require_deeper(self, "drain_depth", "end_depth" if self.method in FALLING_METHODS else "water_table_depth")
+
+
+def borrowed(group: type[Options], name: str, **changes: Any) -> Any:
+    """One setting of `group`, for a tool that has no use for the rest."""
+    return option(**vars(replace(group.declared()[name], **changes)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class DitchSettings(Options):
+    ditch_width: float | None = option(
+        None,
+        "Open ditches: bottom width",
+        "Give it for ditches in place of pipes. The drain depth is then that of their water level.",
+        kind=float,
+        quantity=LENGTH,
+        low=0.05,
+        high=20,
+    )
+    ditch_water_depth: float = option(
+        0.2, "Open ditches: depth of water", "From the water level to the bottom.", quantity=LENGTH, low=0, high=5
+    )

@@ -42,12 +42,14 @@ class Cases:
     def of(cls, soils: pd.DataFrame, settings: SpacingSettings) -> "Cases":
         """`soils` has the canonical columns, or some of them. Of two barrier columns, barrier_depth counts."""
         k, depth = numbers(soils, "k_m_day"), numbers(soils, "drain_depth_m", settings.drain_depth)
+        k_lower, interface = numbers(soils, "k_lower_m_day"), numbers(soils, "interface_depth_m")
+        barrier = numbers(soils, "barrier_depth_m", depth + numbers(soils, "barrier_below_drains_m"))
         cases = cls(
             k_m_day=k,
             k_above_m_day=numbers(soils, "k_above_m_day", k),
-            k_lower_m_day=numbers(soils, "k_lower_m_day"),
-            interface_depth_m=numbers(soils, "interface_depth_m"),
-            barrier_depth_m=numbers(soils, "barrier_depth_m", depth + numbers(soils, "barrier_below_drains_m")),
+            k_lower_m_day=k_lower,
+            interface_depth_m=interface,
+            barrier_depth_m=np.where(k_lower == 0, np.fmin(barrier, interface), barrier),
             porosity=numbers(soils, "porosity"),
             q_mm_day=numbers(soils, "q_mm_day", settings.q),
             drain_depth_m=depth,
@@ -92,8 +94,10 @@ class Cases:
             radius=self.radius_m,
             k_above=self.k_above_m_day,
             k_lower=self.k_lower_m_day,
-            interface=np.where(np.isnan(self.k_lower_m_day), np.nan, interface),
+            interface=np.where(self.k_lower_m_day > 0, interface, np.nan),
             ditch_water=self.ditch_water_m,
+            fringe=np.zeros(len(self)),
+            depth=self.depth,
         )
 
 

@@ -1,6 +1,6 @@
 """Adding results to a user's table without losing any of its own columns."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -10,18 +10,21 @@ def with_columns(table: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFram
     """A copy with `columns` added. Names count as equal in any letter case, as they do in a GeoPackage.
 
     The results of an earlier run are replaced, and so is `method`, whose value the result repeats. Any other
-    column of the same name is kept as NAME_input.
+    column of the same name is set aside.
     """
-    names = {str(name).lower() for name in table.columns}
-    added = {name.lower() for name in columns}
-    earlier_run = {"spacing_m", "governed_by"} <= names
-    clashing = [name for name in table.columns if str(name).lower() in added]
+    earlier_run = {"spacing_m", "governed_by"} <= {str(name).lower() for name in table.columns}
+    clashing = [name for name in table.columns if str(name).lower() in map(str.lower, columns)]
     replaced = [name for name in clashing if earlier_run or name.lower() == "method"]
-    renamed = {}
-    for name in clashing:
-        if name not in replaced:
-            renamed[name] = f"{name}_input"
-            while renamed[name].lower() in names:
-                renamed[name] += "_"
-            names.add(renamed[name].lower())
-    return table.drop(columns=replaced).rename(columns=renamed).assign(**columns)
+    kept = [name for name in clashing if name not in replaced]
+    return set_aside(table.drop(columns=replaced), kept).assign(**columns)
+
+
+def set_aside(table: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
+    """A copy in which each of these columns is called NAME_input, or the first like name that is free."""
+    taken, renamed = {str(name).lower() for name in table.columns}, {}
+    for name in names:
+        renamed[name] = f"{name}_input"
+        while renamed[name].lower() in taken:
+            renamed[name] += "_"
+        taken.add(renamed[name].lower())
+    return table.rename(columns=renamed)

@@ -27,11 +27,16 @@ def unit_spacings(soils: pd.DataFrame, settings: SpacingSettings, slope: ArrayLi
     """
     cases = Cases.of(soils, settings)
     columns = spacing_columns(soils, cases, settings, slope)
-    problems = columns.pop("problem")
+    problems, _ = columns.pop("problem"), columns.pop("warning")
     if (problems != "").any():
         row = np.flatnonzero(problems != "")[0]
-        name = soils["unit_name"].iloc[row] if "unit_name" in soils else f"Soil unit {row + 1}"
-        raise InputError(f"{name}: {problems[row]}")
+        name = soils["unit_name"].iloc[row] if "unit_name" in soils else ""
+        raise InputError(f"Soil unit {name or row + 1}: {problems[row]}")
+    if "spacing_m" in soils:
+        earlier = pd.to_numeric(soils["spacing_m"], errors="coerce").to_numpy(float, na_value=np.nan)
+        changed = np.minimum(*(np.abs(earlier - columns[name]) for name in ("spacing_m", "flat_spacing_m"))) > 0.01
+        differs = "The layer's own spacing_m came from other values or settings; to impose one, name it spacing."
+        columns["note"][changed] = [f"{note} {differs}".lstrip() for note in columns["note"][changed]]
     resolved = {field.name: getattr(cases, field.name) for field in fields(cases) if field.name not in _UNSTORED}
     resolved |= {"drain_depth_m": cases.depth, "barrier_below_drains_m": cases.section.barrier}
     return with_columns(soils, columns).assign(**resolved)
@@ -40,7 +45,8 @@ def unit_spacings(soils: pd.DataFrame, settings: SpacingSettings, slope: ArrayLi
 def spacing_columns(
     soils: pd.DataFrame, cases: Cases, settings: SpacingSettings, slope: ArrayLike | None = None
 ) -> dict[str, NDArray]:
-    """The results by column. `problem` says why a row has no spacing, and is "" for a good row.
+    """The results by column. `problem` says why a row has no spacing, and is "" for a good row. `warning` repeats
+    what `note` says about the method's range.
 
     `method` is the one asked for, so that it means the same when it is read back; `equation` is the one that governed.
     """
@@ -62,6 +68,7 @@ def spacing_columns(
         "note": joined(_notes(soils, cases, settings, result, slopes), len(cases)),
         "gets_laterals": gets_laterals,
         "barrier_from": np.array(["D", "barrier_depth"], dtype=object)[from_surface.astype(int)],
+        "warning": joined([(where & ~unsolved, text) for text, where in result.warnings.items()], len(cases)),
         "problem": joined(faults, len(cases)),
     }
 
@@ -127,7 +134,12 @@ def _notes(
         *((where, text) for text, where in (result.notes | result.warnings).items()),
         (cases.depth < cases.drain_depth_m, "The drains lie on the barrier, above the depth asked for."),
         (np.abs(stated) > 0.01, "D and barrier_depth disagree; barrier_depth was used."),
-        (cases.interface_depth_m >= cases.barrier_depth_m, "The second layer lies below the barrier, and is ignored."),
+        (cases.interface_depth_m > cases.barrier_depth_m, "The second layer lies below the barrier, and is ignored."),
+        (cases.k_lower_m_day == 0, "K_lower is 0, so the second layer counts as a barrier."),
+        (
+            (cases.method != METHODS.index(settings.method)) & (settings.method != "auto"),
+            "The row's own method overrides the setting.",
+        ),
         (np.isnan(numbers(soils, "porosity")) & ~np.isnan(cases.porosity), "f is an estimate from K."),
         *clay_advice(cases.section, cases.depth, wet_spell, too_tight),
     ]

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from .convergence import kirkham_factor
+from .model_drawdown import model_limits, model_time
 from .ranges import Remark, Solution, flow_below_only, shared_limits
 from .reservoir import FIRST_TERM, reservoir_coefficient
 from .roots import bisect, solve_power_law
@@ -101,7 +102,7 @@ def _bouwer(section: Section, spacing: Floats, start: Floats, end: Floats) -> Fl
 
 def _toksoz_kirkham(section: Section, spacing: Floats, start: Floats, end: Floats) -> Floats:
     """t / Cf = L F ln(h0 / ht) / K (Bouwer and van Schilfgaarde, equation 9)."""
-    return spacing * kirkham_factor(section.barrier, spacing, section.radius) * np.log(start / end) / section.k_below
+    return spacing * kirkham_factor(section.flow_depth, spacing, section.radius) * np.log(start / end) / section.k_below
 
 
 def _van_schilfgaarde(section: Section, spacing: Floats, start: Floats, end: Floats) -> Floats:
@@ -148,7 +149,7 @@ def _boussinesq(section: Section, spacing: Floats, start: Floats, end: Floats) -
 
 def _glover(section: Section, spacing: Floats, start: Floats, end: Floats) -> Floats:
     """L^2 = pi^2 K t (D + h0 / 2) / (f ln(4 h0 / (pi ht)))."""
-    transmissivity = section.k_below * section.barrier + section.k_over(start) * start / 2
+    transmissivity = section.k_below * section.flow_depth + section.k_over(start) * start / 2
     return reservoir_coefficient(transmissivity, spacing, 1.0) * np.log(4 * start / (np.pi * end))
 
 
@@ -167,7 +168,7 @@ def _toksoz_kirkham_limits(section: Section, spacing: Floats, start: Floats, end
 
 def _van_schilfgaarde_limits(section: Section, spacing: Floats, start: Floats, end: Floats) -> list[Remark]:
     # With flow below the drains the equation has the water table reach them in a finite time.
-    late = (end < start / 2) & (section.barrier > 0)
+    late = (end < start / 2) & (section.flow_depth > 0)
     return [*shared_limits(section, spacing), (late, "This method is optimistic after half the fall: use bouwer.")]
 
 
@@ -177,7 +178,7 @@ def _glover_dumm_limits(section: Section, spacing: Floats, start: Floats, end: F
 
 
 def _series_limits(section: Section, spacing: Floats, start: Floats, end: Floats) -> list[Remark]:
-    thin = section.barrier < (start + end) / 4
+    thin = section.flow_depth < (start + end) / 4
     return [
         *shared_limits(section, spacing),
         (thin, "Most of the flow is above the drains, so its depth is not constant: use bouwer or boussinesq."),
@@ -185,7 +186,7 @@ def _series_limits(section: Section, spacing: Floats, start: Floats, end: Floats
 
 
 def _boussinesq_limits(section: Section, spacing: Floats, start: Floats, end: Floats) -> list[Remark]:
-    raised = section.k_below * section.barrier > 0.1 * section.k_over(end) * end
+    raised = section.k_below * section.flow_depth > 0.1 * section.k_over(end) * end
     return [*shared_limits(section, spacing), (raised, "This method is for drains on the barrier: use bouwer.")]
 
 
@@ -201,6 +202,7 @@ FALLING = {
     "glover_dumm": FallingMethod(_glover_dumm, _glover_dumm_limits),
     "glover_dumm_series": FallingMethod(_glover_dumm_series, _series_limits),
     "boussinesq": FallingMethod(_boussinesq, _boussinesq_limits),
+    "grover_kirkham": FallingMethod(model_time, model_limits),
     "glover": FallingMethod(_glover, _unreliable_limits),
     "luthin_worstell": FallingMethod(_luthin_worstell, _unreliable_limits),
 }

@@ -72,5 +72,5 @@ def flow_below_only(section: Section, spacing: Floats, head: Floats, instead: st
 
 def no_convergence(section: Section, spacing: Floats, instead: str) -> Remark:
     """Convergence counts once d is below 0.8 D, which is a tenth of the spacing."""
-    matters = ~(section.transmissivity(spacing) >= 0.8 * section.k_below * section.barrier)
+    matters = ~(section.transmissivity(spacing) >= 0.8 * section.k_below * section.flow_depth)
     return matters, f"This method ignores the radial flow near the drains, so it is optimistic here: use {instead}."

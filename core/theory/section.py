@@ -25,6 +25,8 @@ class Section:
     k_lower: Floats
     interface: Floats
     ditch_water: Floats  # The depth of water in a ditch; 0 for a pipe.
+    fringe: Floats  # The height of the capillary fringe.
+    depth: Floats  # Of the drains below the surface, which only the model data need; NaN if not known.
 
     @classmethod
     def of(
@@ -37,9 +39,11 @@ class Section:
         k_lower: ArrayLike = np.nan,
         interface: ArrayLike = np.nan,
         ditch_water: ArrayLike = 0.0,
+        fringe: ArrayLike = 0.0,
+        depth: ArrayLike = np.nan,
     ) -> "Section":
         """A section from numbers or lists; homogeneous unless more is given."""
-        values = (k, barrier, radius, k if k_above is None else k_above, k_lower, interface, ditch_water)
+        values = (k, barrier, radius, k if k_above is None else k_above, k_lower, interface, ditch_water, fringe, depth)
         return cls(*np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in values)))
 
     def __getitem__(self, rows: ArrayLike | slice) -> "Section":
@@ -59,6 +63,11 @@ class Section:
         """The conductivity just below the drains."""
         return np.where(self.in_lower_layer, self.k_lower, self.k)
 
+    @cached_property
+    def flow_depth(self) -> Floats:
+        """D and the fringe, which carries water too (Bouwer and van Schilfgaarde 1963)."""
+        return self.barrier + self.fringe
+
     def share_in_top_layer(self, head: ArrayLike) -> Floats:
         """The share of the height `head` above the drains that has the conductivity `k_above`."""
         return np.where(self.in_lower_layer, np.maximum(1 + self.interface / np.maximum(head, 1e-12), 0), 1.0)
@@ -72,4 +81,4 @@ class Section:
 
     def transmissivity(self, spacing: ArrayLike) -> Floats:
         """K d below the drains, m2/day."""
-        return self.k_below * equivalent_depth(self.barrier, spacing, self.radius)
+        return self.k_below * equivalent_depth(self.flow_depth, spacing, self.radius)

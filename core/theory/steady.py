@@ -49,12 +49,12 @@ def hooghoudt_rate(section: Section, spacing: Floats, head: Floats) -> Floats:
 
 def donnan_rate(section: Section, spacing: Floats, head: Floats) -> Floats:
     """Hooghoudt's equation with D for d: horizontal flow only, over a shallow barrier (van Beers 1979, 3.1)."""
-    return (8 * section.k_below * section.barrier + 4 * section.k_over(head) * head) * head / spacing**2
+    return (8 * section.k_below * section.flow_depth + 4 * section.k_over(head) * head) * head / spacing**2
 
 
 def kirkham_rate(section: Section, spacing: Floats, head: Floats) -> Floats:
     """h = q L F / K, for uniform soil, without flow above the drains (Bouwer and van Schilfgaarde 1963, eq. 8)."""
-    return section.k_below * head / (spacing * kirkham_factor(section.barrier, spacing, section.radius))
+    return section.k_below * head / (spacing * kirkham_factor(section.flow_depth, spacing, section.radius))
 
 
 def deep_barrier_rate(section: Section, spacing: Floats, head: Floats) -> Floats:
@@ -111,7 +111,7 @@ def notebook_shortcut(horizontal_spacing: ArrayLike, thickness: ArrayLike, radiu
 def _flow_resistance(section: Section, spacing: Floats, head: Floats) -> Floats:
     # Soil deeper than one spacing takes no part in the flow, and would make the radial term grow without end.
     below, radial = ernst_layers(section, np.minimum(section.barrier, spacing))
-    return ernst_head(1.0, spacing, below + section.k_over(head) * head / 2, radial)
+    return ernst_head(1.0, spacing, below + section.k_over(head) * (head / 2 + section.fringe), radial)
 
 
 def _vertical_loss(section: Section, head: Floats, rate: Floats) -> Remark:
@@ -144,9 +144,18 @@ def _deep_barrier_limits(section: Section, spacing: Floats, head: Floats, rate: 
 
 def _ernst_limits(section: Section, spacing: Floats, head: Floats, rate: Floats) -> list[Remark]:
     deep, layered = section.barrier > spacing / 4, section.above_interface
+    vertical = _vertical_loss(section, head, rate)[0]
     return [
         *shared_limits(section, spacing, two_layers=True),
-        (deep & ~layered, "The barrier is over a quarter of the spacing down: use hooghoudt or deep_barrier."),
+        (
+            deep & ~layered & ~vertical,
+            "The barrier is over a quarter of the spacing down: use hooghoudt or deep_barrier.",
+        ),
+        (
+            deep & ~layered & vertical,
+            "The barrier is over a quarter of the spacing down, where Ernst errs on the narrow side: "
+            "hooghoudt, which lacks the vertical loss, gives the upper limit.",
+        ),
         (
             deep & layered,
             "The barrier is over a quarter of the spacing down, beyond Ernst's range: "

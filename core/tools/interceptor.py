@@ -1,0 +1,217 @@
+"""Interceptor: depth, discharge and water-table profile for a hillside or a leaking canal."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from ..errors import InputError
+from ..options import option
+from ..settings.display import DisplaySettings
+from ..settings.layout import LayoutSettings
+from ..settings.profile import ProfileSettings
+from ..settings.spacing import SpacingSettings, borrowed
+from ..units import FLOW, LENGTH, PERCENT
+from .declaration import Data, Job, Output, Report, Tool
+
+if TYPE_CHECKING:
+    from ..arrays import Floats
+
+_NEEDED = {"hillside": ("slope", "upslope_length"), "canal": ("canal_distance", "canal_level")}
+_INFLUENCE = 0.1  # The drain's reach ends where this share of its drawdown is left.
+
+
+def _length(label: str, help: str, low: float, high: float) -> Any:
+    return option(None, label, help, kind=float, quantity=LENGTH, low=low, high=high, advanced=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class InterceptorOptions(DisplaySettings):
+    k: float = borrowed(ProfileSettings, "k")
+    barrier_depth: float = borrowed(ProfileSettings, "barrier_depth")
+    water_table_depth: float = borrowed(
+        SpacingSettings, "water_table_depth", help="The least depth that is wanted in the land to be protected."
+    )
+    interceptor_depth: float | None = borrowed(
+        LayoutSettings,
+        "interceptor_depth",
+        help="To the pipe's centre. Leave it empty for the least depth that holds the water table there.",
+        advanced=False,
+    )
+    length: float = option(
+        100.0, "Length of the drain", "For its discharge.", quantity=LENGTH, low=1, high=1e5, advanced=False
+    )
+    slope: float | None = option(
+        None,
+        "Hillside: slope",
+        "Of the ground and of the barrier under it.",
+        kind=float,
+        quantity=PERCENT,
+        low=0.1,
+        high=100,
+        advanced=False,
+    )
+    upslope_length: float | None = _length("Hillside: length of the slope above", "Up to the divide.", 1, 1e5)
+    upslope_recharge: float = borrowed(
+        LayoutSettings,
+        "upslope_recharge",
+        label="Hillside: recharge",
+        help="Deep percolation on that slope.",
+        advanced=False,
+    )
+    canal_distance: float | None = _length("Canal: distance", "From the drain to the water's edge.", 1, 1e4)
+    canal_level: float | None = _length(
+        "Canal: water level", "Its height above the ground at the drain; negative if it is lower.", -20, 50
+    )
+
+    @property
+    def source(self) -> str:
+        return "hillside" if self.canal_distance is None and self.canal_level is None else "canal"
+
+    def _check_together(self) -> None:
+        super()._check_together()
+        given = {name for names in _NEEDED.values() for name in names if getattr(self, name) is not None}
+        if given != set(_NEEDED[self.source]):
+            raise InputError(
+                "Give slope and upslope_length for a hillside, or else canal_distance and canal_level for a canal. "
+                f"Given now: {', '.join(sorted(given)) or 'none of them'}."
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class _Seepage:
+    """Heights are above the barrier, and flows m2/day."""
+
+    undrained_height: float
+    taken: float
+    distances: "Floats"
+    heights: "Floats"
+    summary: dict[str, float]
+    lines: list[str]
+    warnings: list[str]
+
+
+def run(job: Job[InterceptorOptions]) -> Report:
+    options = job.options
+    job.progress(0, "Calculating the seepage")
+    asked = options.interceptor_depth or options.water_table_depth
+    depth = min(asked, options.barrier_depth)
+    seepage = (_hillside if options.source == "hillside" else _canal)(options, options.barrier_depth - depth)
+    _write(job, seepage)
+    undrained, discharge = options.barrier_depth - seepage.undrained_height, seepage.taken * options.length
+    needed = undrained < min(options.water_table_depth, options.barrier_depth) - 1e-9
+    summary = {
+        "source": options.source,
+        "needed": needed,
+        "undrained_depth_m": undrained,
+        "depth_m": depth,
+        "intercepted_m2_day": seepage.taken,
+        "discharge_lps": discharge * FLOW.factor("m3/day"),
+        **seepage.summary,
+    }
+    before, wanted, laid = (
+        LENGTH.show(value, options.units, 2) for value in (max(undrained, 0), options.water_table_depth, depth)
+    )
+    flow = f"{FLOW.convert(discharge * FLOW.factor('m3/day'), options.units):.3g} {FLOW.unit(options.units)}"
+    lines = [
+        f"Without a drain the water table {'is' if options.source == 'hillside' else 'may come to'} {before} below "
+        f"the surface. For {wanted}, {'an' if needed else 'no'} interceptor is needed.",
+        f"At a depth of {laid}, {LENGTH.show(options.length, options.units, 0)} of drain takes {flow}.",
+        *seepage.lines,
+    ]
+    remarks = [
+        (asked > depth, f"The drain lies on the barrier, {laid} down; it gains nothing from going deeper."),
+        (
+            needed and asked < options.water_table_depth,
+            f"The drain is too shallow to hold the water table at {wanted}.",
+        ),
+    ]
+    return Report(summary, lines, [*(text for applies, text in remarks if applies), *seepage.warnings])
+
+
+def _hillside(options: Any, drain_height: float) -> _Seepage:
+    import numpy as np
+
+    from ..theory.interceptor import distance_uphill, intercepted_flow, seepage_height, uphill_profile
+
+    slope, inflow = options.slope / 100, options.upslope_length * options.upslope_recharge / 1000
+    height = float(seepage_height(options.k, slope, inflow, options.barrier_depth))
+    taken = float(intercepted_flow(options.k, slope, height, drain_height))
+    carried, reach, lines = options.k * slope * height, 0.0, []
+    if taken > 0:
+        reach = float(distance_uphill(slope, height, drain_height, height - _INFLUENCE * (height - drain_height)))
+        lines.append(
+            f"That is {taken / carried:.0%} of the seepage. {LENGTH.show(reach, options.units, 0)} uphill, "
+            "a tenth of the drawdown is left."
+        )
+    distances = np.linspace(0, 1.5 * reach or options.upslope_length, 101)
+    remarks = [
+        (
+            inflow > carried * (1 + 1e-9),
+            f"The soil carries only {carried / max(inflow, 1e-30):.0%} of the recharge. The rest seeps out and runs "
+            "off, and needs a ditch or a diversion.",
+        ),
+        (reach > options.upslope_length, "The drawdown reaches the divide, so the true profile lies below this one."),
+    ]
+    summary = {"seepage_m2_day": carried, "passing_m2_day": carried - taken, "reach_m": reach}
+    heights = uphill_profile(slope, height, drain_height, distances)
+    return _Seepage(height, taken, distances, heights, summary, lines, [text for applies, text in remarks if applies])
+
+
+def _canal(options: Any, drain_height: float) -> _Seepage:
+    import numpy as np
+
+    from ..theory.interceptor import canal_profile, canal_seepage
+
+    height, distance = max(options.barrier_depth + options.canal_level, 0), options.canal_distance
+    distances = np.linspace(0, distance, 101)
+    heights = canal_profile(height, min(drain_height, height), distance, distances)
+    lines = ["That is an upper limit: it ignores any lining of the canal, and the radial flow near the drain."]
+    close = "The canal is nearer than twice the saturated depth, so radial flow governs and the true flow is less."
+    taken = float(canal_seepage(options.k, height, drain_height, distance))
+    return _Seepage(height, taken, distances, heights, {}, lines, [close] if distance < height + drain_height else [])
+
+
+def _write(job: Job[InterceptorOptions], seepage: _Seepage) -> None:
+    import pandas as pd
+
+    from ..exports.chart import Chart, Series, write_chart
+    from ..exports.features import write_features
+
+    options, unit = job.options, LENGTH.unit(job.options.units)
+    depths, metres, hillside = (
+        options.barrier_depth - seepage.heights,
+        LENGTH.factor(unit),
+        options.source == "hillside",
+    )
+    levels = {
+        "Ground" if hillside else "Ground at the drain": 0.0,
+        "Without the drain" if hillside else "Canal's level": options.barrier_depth - seepage.undrained_height,
+        "Barrier": options.barrier_depth,
+    }
+    chart = Chart(
+        f"Water table {'uphill of the drain' if hillside else 'between the drain and the canal'}",
+        f"Distance from the drain ({unit})",
+        f"Depth ({unit})",
+        [Series("With the drain", seepage.distances / metres, depths / metres)],
+        [(label, depth / metres) for label, depth in levels.items()],
+        downward=True,
+    )
+    write_chart(job.outputs["out"], chart)
+    if "table" in job.outputs:
+        table = pd.DataFrame({"distance_m": seepage.distances, "above_barrier_m": seepage.heights, "depth_m": depths})
+        write_features(job.outputs["table"], table.round(4), layer="profile")
+
+
+TOOL = Tool(
+    name="interceptor",
+    title="Interceptor",
+    group="Calculators",
+    help="Gives the depth, discharge and water-table profile of a drain that intercepts seepage. For a hillside "
+    "(Donnan) give the slope and its length; for a leaking canal (Dupuit), its distance and water level.",
+    inputs=(),
+    options=InterceptorOptions,
+    outputs=(
+        Output("out", Data.CHART, "Profile chart", (".png", ".svg", ".pdf")),
+        Output("table", Data.TABLE, "Water-table profile", (".csv", ".xlsx"), required=False),
+    ),
+    run=run,
+)

@@ -1,0 +1,85 @@
+"""How the pipes take water from the soil around them. Metres and days."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..network.model import Network
+from ..spacing.cases import Cases
+from ..theory.section import Section
+from ..theory.steady import STEADY, ernst_rate, hooghoudt_rate
+from .aquifer import Layers
+
+THICKEST_SOIL = 50.0  # Soil below this carries no water across a field, and the barrier may be given as infinite.
+LEAST_RESISTANCE = 0.003  # Times 1 / K. It loses a few millimetres of head, and keeps the equations well scaled.
+
+
+def steady_rate(section: Section, spacing: Floats, head: Floats) -> Floats:
+    """m/day by Hooghoudt, or by Ernst for drains above a second layer, as the spacing method auto chooses."""
+    rate = hooghoudt_rate(section, spacing, head)
+    if not section.above_interface.any():
+        return rate
+    with np.errstate(all="ignore"):
+        return np.where(section.above_interface, ernst_rate(section, spacing, head), rate)
+
+
+def soil_thickness(cases: Cases) -> Floats:
+    return np.minimum(cases.barrier_depth_m, THICKEST_SOIL)
+
+
+def soil_layers(cases: Cases) -> Layers:
+    """From the barrier up: the second layer if there is one, the soil below the drains, and that above them."""
+    thickness, layered = soil_thickness(cases), ~np.isnan(cases.section.interface)
+    lower_top = np.where(layered, np.maximum(thickness - cases.interface_depth_m, 0), 0.0)
+    k_lower = np.where(layered, np.maximum(cases.k_lower_m_day, 1e-6), cases.k_m_day)
+    tops = np.array([lower_top, np.maximum(thickness - cases.depth, lower_top)])
+    return Layers(np.array([k_lower, cases.k_m_day, cases.k_above_m_day]), tops)
+
+
+def water_lines(network: Network) -> list[Floats]:
+    """For each pipe, x, y and the level to which it drains: its centre, or higher where a rise downstream dams it."""
+    pipes = {pipe.id: pipe for pipe in network.pipes}
+    inverts: dict[str, Floats] = {}
+    for name in pipes:
+        chain = []
+        while name in pipes and name not in inverts and name not in chain:
+            chain.append(name)
+            name = pipes[name].drains_to
+        for pipe in map(pipes.__getitem__, reversed(chain)):
+            sill = -np.inf
+            if pipe.drains_to in inverts:
+                sill = _level_at(pipes[pipe.drains_to].vertices, inverts[pipe.drains_to], pipe.vertices[-1, :2])
+            inverts[pipe.id] = np.maximum(np.maximum.accumulate(pipe.vertices[::-1, 2])[::-1], sill)
+    return [np.c_[pipe.vertices[:, :2], inverts[pipe.id] + pipe.size.inside_mm / 2000] for pipe in network.pipes]
+
+
+def _level_at(vertices: Floats, levels: Floats, point: Floats) -> float:
+    start, run = vertices[:-1, :2], np.diff(vertices[:, :2], axis=0)
+    share = np.clip(((point - start) * run).sum(axis=1) / np.maximum((run * run).sum(axis=1), 1e-12), 0, 1)
+    nearest = np.argmin(np.hypot(*(start + share[:, None] * run - point).T))
+    return float(levels[nearest] + share[nearest] * (levels[nearest + 1] - levels[nearest]))
+
+
+def entry_resistance(cases: Cases, depth: Floats, spacing: Floats) -> tuple[Floats, Floats]:
+    """The radial resistance (days/m) of pipes at `depth` among others `spacing` apart, and the head midway.
+
+    It is the part of the steady equation's head that horizontal flow does not explain, over the flow to a metre of
+    pipe. Ernst's ln(D / u) / (pi K) by itself would also charge the water that arrives above the pipe, and it fails
+    for a deep barrier.
+    """
+    thickness, layers = soil_thickness(cases), soil_layers(cases)
+    depth = np.clip(depth, 0.1, np.maximum(thickness, 0.1))
+    section = replace(cases, drain_depth_m=depth, barrier_depth_m=np.maximum(thickness, depth)).section
+    head = np.empty(len(depth))
+    for method, rows in (("hooghoudt", ~section.above_interface), ("ernst", section.above_interface)):
+        if rows.any():
+            head[rows] = STEADY[method].head(section[rows], spacing[rows], cases.q_mm_day[rows] / 1000).value
+    head = np.maximum(np.fmin(head, depth), 0.01)
+    flow = steady_rate(section, spacing, head) * spacing
+    over_pipe = section.barrier + head
+    wanted = layers.potential(over_pipe) - flow * spacing / 8
+    for _ in range(12):
+        excess = (layers.potential(over_pipe) - wanted) / layers.transmissivity(over_pipe)[0]
+        over_pipe = np.maximum(over_pipe - excess, section.barrier + 1e-6)
+    return np.maximum((over_pipe - section.barrier) / flow, LEAST_RESISTANCE / section.k_below), head

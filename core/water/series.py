@@ -1,0 +1,35 @@
+"""Weather and well readings, checked once and then trusted. Metres and days."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats, Ints
+
+Days = NDArray[np.datetime64]
+
+
+@dataclass(frozen=True, eq=False)
+class Weather:
+    """An unbroken run of days. A date's rain fell in the 24 hours before that date's reading."""
+
+    first: np.datetime64
+    rain: Floats
+    demand: Floats  # Potential evapotranspiration of the crop.
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def dates(self) -> Days:
+        return self.first + np.arange(len(self.rain))
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """Depths to the water table, in no particular order. No well has two at one time."""
+
+    time: Floats  # Days since the weather began: a reading on its first date, at the usual hour, is at 1.
+    well: Ints  # Index in `names`.
+    depth: Floats
+    names: tuple[str, ...]
+    warnings: tuple[str, ...] = ()

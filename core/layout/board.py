@@ -1,0 +1,58 @@
+"""What every sketch of a site shares."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Ints
+from ..network.catalogue import Catalogue
+from ..network.model import Kind
+from ..units import SECONDS_PER_DAY
+from .costs import Costs
+from .mains import Main
+from .plots import Plots
+from .reach import Reach
+from .router import Seeds
+
+WIDEST_ALLOWED_FOR = 0.5  # A wider main needs so much fall that its cover is rarely what limits it.
+LEAST_USEFUL = 0.55  # Land that allows only drains so shallow that they serve less of the spacing is left alone.
+
+
+class Board:
+    def __init__(self, reach: Reach, catalogue: Catalogue, costs: Costs) -> None:
+        self.ground, self.router, self.catalogue, self.costs = reach.ground, reach.router, catalogue, costs
+        self.outlet_seeds, self.deepest = reach.seeds, reach.deepest
+        ground, router = self.ground, self.router
+        self.least_main = catalogue.smallest(Kind.MAIN, ground.settings)
+        demand = ground.demand
+        depth = reach.greatest_depths() - ground.lateral_diameter / 2
+        width = demand.spacing_at_depth(demand.unit, np.clip(depth, 0, 10))
+        self.density = np.where(width >= LEAST_USEFUL * demand.spacing[demand.unit], ground.density, np.float32(0))
+        """The ground's density, less the land that gravity cannot drain."""
+        self.plots = Plots(ground, self.density)
+        self.router_plot = self.plots.at(router.x, router.y)
+        self.plot_flow = demand.recharge[demand.unit.ravel()[self.plots.fine_cell]] * self.plots.size**2
+        self.plot_flow *= 1000 / SECONDS_PER_DAY
+        self._seeds: WeakKeyDictionary[Main, Seeds] = WeakKeyDictionary()
+
+    def clearance(self, flow_lps: float) -> float:
+        """The least depth of a main that may have to carry this flow on the least grade."""
+        size = self.catalogue.size_for(flow_lps, self.ground.grade, self.least_main)
+        return self.ground.clearance(min(float(self.catalogue.diameters[size]), WIDEST_ALLOWED_FOR))
+
+    def seeds_on(self, main: Main) -> Seeds:
+        """The router's cells beside a main. A way may start in them, but not pass through."""
+        if main not in self._seeds:
+            router, line = self.router, main.line
+            on_main = np.unique(router.cell(line.x, line.y))
+            cell: Ints = np.unique(np.clip(on_main[:, None] + np.r_[0, router.offsets], 0, len(router.x) - 1))
+            points = np.column_stack([line.x, line.y])
+            distance, nearest = cKDTree(points).query(np.column_stack([router.x[cell], router.y[cell]]))
+            near = router.open[cell] & (distance < 1.05 * router.size)
+            cell, distance, nearest = cell[near], distance[near], nearest[near]
+            level = np.maximum(
+                main.lowest[nearest] + self.ground.grade * distance, router.height[cell] - self.ground.main_depth
+            )
+            self._seeds[main] = Seeds(cell, distance, level, points[nearest])
+        return self._seeds[main]

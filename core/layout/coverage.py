@@ -1,0 +1,95 @@
+"""Which cells of the fine grid the pipes drawn so far serve, and which they occupy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..site.demand import CELL
+from ..network import lines
+from .ground import Ground
+
+ELBOW_ROOM = 3.0  # A lateral keeps this far from other pipes.
+DEPTH_TOLERANCE = 0.05
+WIDTH = 0.51  # Of the spacing, to each side; the hair over a half keeps rows at full spacing from leaving specks.
+
+
+@dataclass(frozen=True)
+class Band:
+    """Cells beside a pipe, in the order in which the pipe takes them as it grows upstream."""
+
+    cell: Ints
+    from_length: Floats
+
+    def upto(self, length: float) -> Ints:
+        return self.cell[: np.searchsorted(self.from_length, length, side="right")]
+
+
+@dataclass(frozen=True)
+class Footprint:
+    serves: Band
+    occupies: Band
+
+
+class Coverage:
+    def __init__(self, ground: Ground, density: Floats) -> None:
+        self.ground = ground
+        self.need = density.ravel() * np.float32(CELL**2)
+        """By cell, the metres of lateral that it needs."""
+        self.servers = np.zeros(self.need.size, dtype=np.int8)
+        self.occupants = np.zeros(self.need.size, dtype=np.int8)
+
+    def add(self, footprint: Footprint, length: float, count: int = 1) -> None:
+        """A count of -1 takes the pipe away again."""
+        self.servers[footprint.serves.upto(length)] += count
+        self.occupants[footprint.occupies.upto(length)] += count
+
+    def unmet(self, cell: Ints) -> Floats:
+        return self.need[cell] * (self.servers[cell] == 0)
+
+    def footprint(self, xy: Floats, chainage: Floats, depth: Floats, shared_start: float) -> Footprint:
+        """For a line drawn upstream, whose centre can lie at `depth`. Its first metres occupy nothing."""
+        demand, corners = self.ground.demand, lines.chainage(xy)
+        on_line = demand.unit_at(np.interp(chainage, corners, xy[:, 0]), np.interp(chainage, corners, xy[:, 1]))
+        radius = max(min(demand.spacing.max(), 2.5 * demand.spacing[on_line].max()) * WIDTH, ELBOW_ROOM)
+        serves, occupies = [], []
+        for start, end, first, last in zip(xy, xy[1:], corners, corners[1:], strict=False):
+            cell, along, aside = self._beside(start, end, radius)
+            depth_there = np.interp(first + np.clip(along, 0, last - first), chainage, depth) + DEPTH_TOLERANCE
+            width = demand.spacing_at_depth(demand.unit.ravel()[cell], depth_there) * WIDTH
+            for found, reach, skip in ((serves, width, 0.0), (occupies, ELBOW_ROOM, shared_start)):
+                ahead = np.sqrt(np.maximum(reach**2 - aside**2, 0))
+                taken = (np.abs(aside) < reach) & (along - ahead <= last - first) & (along + ahead >= 0)
+                if skip:
+                    taken &= first + along >= skip
+                found.append((cell[taken], first + np.maximum(along - ahead, 0)[taken]))
+        return Footprint(_band(serves), _band(occupies))
+
+    def _beside(self, start: Floats, end: Floats, radius: float) -> tuple[Ints, Floats, Floats]:
+        """The cells within about `radius` of a straight pipe, with their distances along it and to its side."""
+        axes = (self.ground.x, self.ground.y)
+        heading = (end - start) / np.hypot(*(end - start))
+        long = int(abs(heading[1]) > abs(heading[0]))
+        short = 1 - long
+        low, high = sorted((start[long], end[long]))
+        first = np.arange(*np.searchsorted(axes[long], (low - radius, high + radius)))[:, None]
+        forward = axes[long][first] - start[long]
+        middle = (start[short] + forward * heading[short] / heading[long] - axes[short][0]) / CELL
+        half = int(radius / abs(heading[long]) / CELL) + 1
+        second = np.rint(middle).astype(np.intp) + np.arange(-half, half + 1)
+        on_grid = (second >= 0) & (second < len(axes[short]))
+        sideways = axes[short][0] + second * CELL - start[short]
+        cell = first * len(axes[0]) + second if long else second * len(axes[0]) + first
+        along, aside = (
+            forward * heading[long] + sideways * heading[short],
+            forward * heading[short] - sideways * heading[long],
+        )
+        return cell[on_grid], along[on_grid], aside[on_grid]
+
+
+def _band(parts: list[tuple[Ints, Floats]]) -> Band:
+    cell, from_length = (np.concatenate(column) for column in zip(*parts, strict=True))
+    order = np.argsort(from_length, kind="stable")
+    if len(parts) > 1:
+        order = order[np.sort(np.unique(cell[order], return_index=True)[1])]
+    return Band(cell[order].astype(np.int32), from_length[order].astype(np.float32))

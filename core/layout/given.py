@@ -1,0 +1,171 @@
+"""The pipes whose lines are fixed before the search: the designer's mains, and interceptors."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats
+from ..network import lines
+from ..network.connect import SNAP, connect_lines
+from ..network.model import Kind
+from ..units import LENGTH
+from .ground import Stations, count_leading, stations
+from .mains import CLEARANCE, JOIN_LENGTH, Joiner, Main, Start
+from .seepage import Seep, find_seeps, interceptor_depths
+from .sketch import Sketch
+
+SHORTEST_PIECE = 20.0
+STEP, FOOT_STEP = 2.0, 10.0
+DEPTH_TOLERANCE = 0.25  # An interceptor may pass under a dip this much too shallow, and is not split for it.
+FOOT_TRIES = 4
+
+
+def lay_own_mains(sketch: Sketch) -> list[str]:
+    """Returns a warning for each main that could not be used whole."""
+    ground = sketch.board.ground
+    site, drawn = ground.site, [shapely.get_coordinates(line) for line in ground.site.own_mains]
+    found = connect_lines(drawn, [Kind.MAIN] * len(drawn), site.outlets, site.terrain)
+    routes, laid, warnings = [*found.routes, *found.stranded], {}, []
+    for index, route in enumerate(routes):
+        xy, name = route.xy[::-1], f"Own main {found.sources[index] + 1}"
+        start = None
+        if isinstance(route.drains_to, str) or route.drains_to in laid:
+            start = _start_for(sketch, xy)
+        if start is None:
+            warnings.append(f"{name} is left out: its water cannot get to an outlet by gravity.")
+            continue
+        line = stations(xy)
+        clearance = sketch.board.clearance(0)
+        lowest, possible = ground.main_levels(line, start.level, clearance, start.heading is None, drawn=True)
+        count = count_leading(possible)
+        if count < len(possible):
+            warnings.append(
+                f"{name} is cut off {LENGTH.show(line.chainage[count], ground.settings.units, 0)} from its lower end: "
+                "beyond that it leaves the field, or cannot keep its cover and grade. Move it to follow the fall."
+            )
+        if count > JOIN_LENGTH:
+            kept = lines.part(xy, 0, line.chainage[count - 1])
+            laid[index] = Main(kept, start.parent, line[:count], lowest[:count], kept_whole=True)
+            sketch.add(laid[index])
+    return warnings
+
+
+def lay_interceptors(sketch: Sketch) -> list[str]:
+    """Returns a warning for each stretch that needs an interceptor and cannot have one."""
+    ground, warnings = sketch.board.ground, []
+    for seep in find_seeps(ground):
+        total = lines.chainage(seep.xy)[-1]
+        pieces = _lay_pieces(sketch, seep, 0.0, total) if total >= SHORTEST_PIECE else []
+        missing = total - sum(piece.length + 2 * JOIN_LENGTH for piece in pieces)
+        if missing > max(SHORTEST_PIECE, 0.1 * total):
+            x, y = lines.points_at(seep.xy, np.array([total / 2]))[0] / ground.site.frame.metres_per_unit
+            warnings.append(
+                f"Near {x:.0f}, {y:.0f}, {LENGTH.show(missing, ground.settings.units, 0)} of interceptor is left out, "
+                f"because at its depth it cannot drain to an outlet. It needs a deeper one. {seep.reason}"
+            )
+        if pieces:
+            distance = shapely.distance(
+                np.array([piece.shape for piece in pieces])[:, None], shapely.points(seep.points)
+            )
+            limit = shapely.distance(shapely.LineString(seep.xy), shapely.points(seep.points)) + SHORTEST_PIECE
+            flows = np.bincount(distance.argmin(axis=0), seep.flows * (distance.min(axis=0) < limit), len(pieces))
+            for piece, flow in zip(pieces, flows.tolist(), strict=True):
+                sketch.mains[sketch.mains.index(piece)] = replace(piece, intercepted_lps=flow)
+    return warnings
+
+
+def _lay_pieces(sketch: Sketch, seep: Seep, begin: float, end: float) -> list[Main]:
+    """Interceptors for a part of the line: one or two from the best foot, and then for what those do not reach."""
+    if end - begin < SHORTEST_PIECE:
+        return []
+    xy = lines.part(seep.xy, begin, end)
+    for foot in _feet(sketch, xy, seep.drawn):
+        trial = sketch.copy()
+        ways = [lines.part(xy, foot, end - begin), lines.part(xy, 0, foot)[::-1]]
+        start = _start_for(trial, max(ways, key=lambda way: lines.chainage(way)[-1]), xy)
+        if start is None:
+            continue
+        pieces = [_interceptor(trial, way, start, seep) for way in ways]
+        if any(pieces):
+            sketch.mains = trial.mains
+            for piece in filter(None, pieces):
+                sketch.add(piece)
+            ahead, behind = (piece.length if piece else 0.0 for piece in pieces)
+            return [
+                *filter(None, pieces),
+                *_lay_pieces(sketch, seep, begin, begin + foot - behind - JOIN_LENGTH),
+                *_lay_pieces(sketch, seep, begin + foot + ahead + JOIN_LENGTH, end),
+            ]
+    return []
+
+
+def _laid_count(sketch: Sketch, line: Stations, level: float, from_outlet: bool, drawn: bool) -> tuple[Floats, int]:
+    """The lowest levels of an interceptor, and for how many stations it can keep its depth."""
+    ground = sketch.board.ground
+    depth = interceptor_depths(ground, np.column_stack([line.x, line.y])) + ground.lateral_diameter / 2
+    clearance = np.maximum(depth - DEPTH_TOLERANCE, sketch.board.clearance(0) + 0.05)
+    lowest, possible = ground.main_levels(line, level, clearance, from_outlet, drawn)
+    return lowest, count_leading(possible)
+
+
+def _feet(sketch: Sketch, xy: Floats, drawn: bool) -> list[float]:
+    """Where along a line its water could leave, the most promising first."""
+    spread, router, total = sketch.spread(), sketch.board.router, lines.chainage(xy)[-1]
+    joiner = Joiner(sketch.board.ground, sketch.mains, sketch.clearance())
+    inner = np.arange(SHORTEST_PIECE, total - SHORTEST_PIECE, max(FOOT_STEP, total / 60))
+    scores = {}
+    for foot in (0.0, total, *inner.tolist()):
+        point = lines.points_at(xy, np.array([foot]))[0]
+        cell = router.nearest_reached(spread, point)
+        link, level = spread.length[cell], spread.level[cell] + 0.03
+        if np.hypot(*((near := joiner.start_near(point)).xy - point)) <= SNAP:
+            link, level = -100.0, near.level
+        ways = (lines.part(xy, foot, total), lines.part(xy, 0, foot)[::-1])
+        laid = sum(_laid_count(sketch, stations(way, STEP), level, False, drawn)[1] * STEP for way in ways)
+        if laid >= SHORTEST_PIECE:
+            scores[foot] = 5 * laid - link
+    return sorted(scores, key=lambda foot: -scores[foot])[:FOOT_TRIES]
+
+
+def _start_for(sketch: Sketch, xy: Floats, whole: Floats | None = None) -> Start | None:
+    """Where the line that is drawn upstream in `xy` starts on the network, after laying a main to it if need be."""
+    ground, router = sketch.board.ground, sketch.board.router
+    joiner = Joiner(ground, sketch.mains, sketch.clearance())
+    near = joiner.start_near(xy[0])
+    if np.hypot(*(near.xy - xy[0])) <= (SNAP if whole is None else JOIN_LENGTH):
+        return near
+    ahead = shapely.LineString(xy if whole is None else whole).difference(shapely.Point(xy[0]).buffer(2 * CLEARANCE))
+    beside = stations(xy if whole is None else whole, router.size / 3)
+    clear = np.ones(len(router.x), dtype=bool)
+    clear[router.cell(beside.x, beside.y)] = False
+    spread = sketch.spread(clear)
+    cell = router.nearest_reached(spread, xy[0])
+    if np.isinf(spread.length[cell]):
+        return None
+    way, levels = router.way_to(spread, cell)
+    joiner = Joiner(ground, sketch.mains, sketch.clearance(), ahead)
+    link = joiner.main_through(
+        np.vstack([way, xy[0]]), np.append(levels, levels[-1] + 0.02), np.zeros(len(way) + 1, bool), 0
+    )
+    if link is None or not np.array_equal(link.xy[-1], xy[0]):
+        return None
+    sketch.add(link)
+    return Start(link, xy[0], float(link.lowest[-1]), link.heading(link.length))
+
+
+def _interceptor(sketch: Sketch, xy: Floats, start: Start, seep: Seep) -> Main | None:
+    """As much of the line as can be laid from `start`, and keeps clear of other pipes."""
+    if lines.chainage(xy)[-1] < SHORTEST_PIECE:
+        return None
+    xy = np.vstack([start.xy, xy[1:][lines.chainage(xy)[1:] > JOIN_LENGTH]])
+    line = stations(xy)
+    lowest, count = _laid_count(sketch, line, start.level, start.heading is None, seep.drawn)
+    others = shapely.multilinestrings([main.shape for main in sketch.mains])
+    crowded = shapely.dwithin(others, shapely.points(line.x, line.y), 1.5) & (line.chainage > JOIN_LENGTH)
+    count = min(count, count_leading(~crowded))
+    if not count or line.chainage[count - 1] < SHORTEST_PIECE:
+        return None
+    depth = float(np.median(interceptor_depths(sketch.board.ground, np.column_stack([line.x, line.y]))))
+    kept = lines.part(xy, 0, line.chainage[count - 1])
+    return Main(kept, start.parent, line[:count], lowest[:count], Kind.INTERCEPTOR, True, depth, reason=seep.reason)

@@ -1,0 +1,158 @@
+"""Where outside water enters the drained land fast enough to call for an interceptor."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy import ndimage
+from shapely.geometry.base import BaseGeometry
+
+from ..arrays import Floats, Mask
+from ..site.upslope import upslope_length
+from ..theory.interceptor import canal_seepage, intercepted_flow, seepage_height
+from ..units import LENGTH, SECONDS_PER_DAY
+from .ground import Ground
+
+EDGE_STEP = 5.0
+EDGE_TOLERANCE = 8.0  # Smaller kinks in an edge do not turn the groundwater.
+INSETS = (4.0, 12.0)  # Within these, an interceptor lies half a spacing in from the edge, and so is a lateral too.
+BRIDGED_GAP = 25.0
+CANAL_REACH = 100.0
+OWN_LINE_REACH = 60.0
+
+
+@dataclass(frozen=True)
+class Seep:
+    """A line for an interceptor, and the points at which it takes water, with each one's flow in l/s."""
+
+    xy: Floats
+    points: Floats
+    flows: Floats
+    reason: str
+    drawn: bool = False
+
+
+@dataclass(frozen=True)
+class _Edge:
+    """Points round the drained land, each standing for `length` metres, and where a drain would lie behind each."""
+
+    xy: Floats
+    outward: Floats
+    length: Floats
+    drain: Floats
+
+
+def interceptor_depths(ground: Ground, xy: Floats) -> Floats:
+    """To the centre, at points in the field: the setting or the drain depth, but not below the barrier."""
+    unit, asked = ground.demand.unit_at(*xy.T), ground.settings.interceptor_depth
+    barrier = np.append(ground.site.soils["barrier_depth_m"].to_numpy(float), np.nan)[unit]
+    usual = np.where(ground.demand.spacing[unit] > 0, ground.demand.drain_depth[unit], ground.settings.drain_depth)
+    return np.fmin(usual if asked is None else asked, barrier)
+
+
+def find_seeps(ground: Ground) -> list[Seep]:
+    """The designer's lines first. They take the water of the edge near them, which then needs no other."""
+    site, settings = ground.site, ground.settings
+    drained = shapely.union_all(site.soils.geometry[site.soils["gets_laterals"]].buffer(0.01).values).difference(
+        ground.closed
+    )
+    spacing = np.median(ground.demand.spacing[ground.demand.unit[ground.demand.wanted]])
+    inset = max(float(np.clip(0.45 * spacing, *INSETS)), settings.boundary_setback + 3)
+    outline = drained.simplify(EDGE_TOLERANCE)
+    inner = outline.intersection(drained).buffer(-inset - 10).buffer(10)
+    own = np.array(site.own_interceptors, dtype=object)
+    taken: list[list[tuple[Floats, float]]] = [[] for _ in own]
+    seeps = []
+    for ring in shapely.get_rings(shapely.get_parts(outline)) if not inner.is_empty else ():
+        edge = _edge(ring, outline, inner)
+        for flows, reasons in (_from_canals(ground, edge), _from_hillside(ground, edge, outline)):
+            for index in np.flatnonzero(flows > 0) if own.size else ():
+                distance = shapely.distance(own, shapely.Point(edge.xy[index]))
+                if distance.min() < OWN_LINE_REACH:
+                    taken[int(distance.argmin())].append((edge.xy[index], flows[index]))
+                    flows[index] = 0
+            seeps.append((edge, flows, reasons))
+    found = [
+        Seep(
+            shapely.get_coordinates(line),
+            np.array([point for point, _ in water]).reshape(-1, 2),
+            np.array([flow for _, flow in water]),
+            "Drawn by the designer.",
+            drawn=True,
+        )
+        for line, water in zip(own, taken, strict=True)
+    ]
+    for (edge, by_canal, canals), (_, by_hill, hills) in zip(seeps[::2], seeps[1::2], strict=True):
+        flows, reasons = by_canal + by_hill, np.where(by_canal > 0, canals, hills)
+        for run in _stretches(edge, flows > 0, settings.interceptor_min_length):
+            line = shapely.LineString(edge.drain[run]).simplify(inset / 3)
+            reason = str(reasons[run][flows[run].argmax()])
+            found.append(Seep(shapely.get_coordinates(line), edge.drain[run], flows[run], reason))
+    return found
+
+
+def _edge(ring: shapely.LinearRing, outline: BaseGeometry, inner: BaseGeometry) -> _Edge:
+    corners = shapely.get_coordinates(shapely.segmentize(ring, EDGE_STEP))
+    steps = np.diff(corners, axis=0)
+    length = np.maximum(np.hypot(*steps.T), 1e-9)
+    xy, normal = corners[:-1] + steps / 2, steps[:, ::-1] * (1, -1) / length[:, None]
+    if shapely.contains_xy(outline, *(xy + 0.05 * normal).T).mean() > 0.5:
+        normal = -normal
+    drain = shapely.get_coordinates(shapely.shortest_line(inner.boundary, shapely.points(xy)))[::2]
+    return _Edge(xy, normal, length, drain)
+
+
+def _soil(ground: Ground, edge: _Edge, column: str) -> Floats:
+    return np.append(ground.site.soils[column].to_numpy(float), np.nan)[ground.demand.unit_at(*edge.drain.T)]
+
+
+def _in_lps(per_metre: Floats, edge: _Edge) -> Floats:
+    return np.nan_to_num(per_metre * edge.length * 1000 / SECONDS_PER_DAY)
+
+
+def _from_hillside(ground: Ground, edge: _Edge, drained: BaseGeometry) -> tuple[Floats, np.ndarray]:
+    settings = ground.settings
+    east, north = ground.site.terrain.gradient(*edge.xy.T)
+    inward = east * edge.outward[:, 0] + north * edge.outward[:, 1]
+    falling = inward >= settings.interceptor_min_slope / 100
+    above = np.zeros(len(inward))
+    above[falling] = upslope_length(ground.site.terrain, drained, *edge.xy[falling].T)
+    k, barrier = _soil(ground, edge, "k_m_day"), _soil(ground, edge, "barrier_depth_m")
+    height = seepage_height(k, np.hypot(east, north), settings.upslope_recharge / 1000 * above, barrier)
+    allowed = settings.interceptor_water_table_depth
+    target = barrier - (_soil(ground, edge, "water_table_depth_m") if allowed is None else allowed)
+    wet = falling & (above >= settings.interceptor_min_upslope) & (height > target)
+    flow = intercepted_flow(k, inward, height, barrier - interceptor_depths(ground, edge.drain))
+    reasons = [
+        f"The DEM suggests seepage from {LENGTH.show(length, settings.units, 0)} of slope above, which would hold the "
+        f"water table {LENGTH.show(depth, settings.units, 1)} below the surface. Confirm it in the field."
+        for length, depth in zip(above, barrier - height, strict=True)
+    ]
+    return _in_lps(flow * wet, edge), np.array(reasons, dtype=object)
+
+
+def _from_canals(ground: Ground, edge: _Edge) -> tuple[Floats, np.ndarray]:
+    flows, reasons = np.zeros(len(edge.xy)), np.full(len(edge.xy), "", dtype=object)
+    k, barrier = _soil(ground, edge, "k_m_day"), _soil(ground, edge, "barrier_depth_m")
+    base = ground.height(*edge.drain.T) - barrier
+    for canal in ground.site.canals:
+        towards = (
+            shapely.get_coordinates(shapely.shortest_line(canal.line, shapely.points(edge.drain)))[::2] - edge.drain
+        )
+        distance = np.maximum(np.hypot(*towards.T), 1.0)
+        facing = ((towards * edge.outward).sum(axis=1) > 0.7 * distance) & (distance < CANAL_REACH)
+        drain_height = barrier - interceptor_depths(ground, edge.drain)
+        flow = _in_lps(canal_seepage(k, canal.water_level - base, drain_height, distance) * facing, edge)
+        reasons[flow > flows] = f"Seepage from the canal {canal.name}, taken as unlined."
+        flows = np.maximum(flows, flow)
+    return flows, reasons
+
+
+def _stretches(edge: _Edge, wet: Mask, shortest: float) -> list[np.ndarray]:
+    """The indices of each long enough run of wet edge, which may pass the start of the ring."""
+    size = int(BRIDGED_GAP / EDGE_STEP) | 1
+    wet = ndimage.minimum_filter1d(ndimage.maximum_filter1d(wet, size, mode="wrap"), size, mode="wrap")
+    order = np.roll(np.arange(len(wet)), -int(wet.argmin()))[2 * wet.all() :]
+    jumps = np.hypot(*np.diff(edge.drain[order], axis=0).T) > 10 * EDGE_STEP
+    runs = np.split(order, np.flatnonzero(np.diff(wet[order]) | jumps) + 1)
+    return [run for run in runs if len(run) > 1 and wet[run[0]] and edge.length[run].sum() >= shortest]

@@ -1,0 +1,83 @@
+"""The land that no pipe serves, and why."""
+
+from collections import defaultdict
+from math import ceil
+
+import numpy as np
+import shapely
+from scipy import ndimage
+from shapely.geometry.base import BaseGeometry
+
+from ..arrays import Ints, Mask
+from ..plan import Undrained
+from ..site.demand import CELL, Demand
+from ..units import LENGTH
+from .reach import Reach, Shortfall
+
+LEAST_PATCH = 25  # Cells. A smaller patch out of reach is a pit in the DEM, and gets no reason of its own.
+SPECK = 0.5  # Square metres.
+NO_PIPE_NEAR = "No pipe is near enough, though gravity would allow one."
+CUT_OFF = "No way within the field leads to an outlet. This part needs an outlet of its own."
+
+
+def undrained_land(reach: Reach, served: Mask) -> tuple[Undrained, ...]:
+    """One item for each reason, the largest first."""
+    ground = reach.ground
+    site, demand = ground.site, ground.demand
+    areas: defaultdict[str, list[BaseGeometry]] = defaultdict(list)
+    soils = site.soils.geometry.values
+    areas["There is no soil unit here."].append(site.boundary.difference(shapely.union_all(soils)))
+    areas["Kept out."].append(site.boundary.intersection(site.keep_out))
+
+    unserved = ~served & (demand.unit >= 0)
+    left = {"The DEM has no ground level here.": np.isnan(ground.levels)}
+    for index in np.flatnonzero(~site.soils["gets_laterals"].to_numpy(bool)).tolist():
+        note = site.soils["note"].iloc[index]
+        left[note] = left.get(note, np.False_) | (unserved & (demand.unit == index))
+    unserved &= demand.wanted
+    patches, _ = ndimage.label(unserved & (reach.lacking_depth() > 0), np.ones((3, 3)))
+    for number, window in enumerate(ndimage.find_objects(patches), start=1):
+        row, column = np.nonzero(patches[window] == number)
+        if len(row) >= LEAST_PATCH:
+            row, column = row + window[0].start, column + window[1].start
+            reason = _out_of_reach(reach.worst_shortfall(ground.x[column], ground.y[row]), ground.settings.units)
+            areas[reason].append(_outline(demand, row, column).intersection(site.boundary))
+            unserved[row, column] = False
+    left[NO_PIPE_NEAR] = unserved
+    for reason, cells in left.items():
+        if cells.any():
+            areas[reason].append(
+                _outline(demand, *np.nonzero(cells)).intersection(site.boundary).difference(site.keep_out)
+            )
+
+    found = []
+    for reason, shapes in areas.items():
+        parts = shapely.get_parts(shapely.get_parts(shapes))
+        if (parts := parts[shapely.area(parts) > SPECK]).size:
+            found.append(
+                Undrained(shapely.union_all(parts) if len(shapes) > 1 else shapely.multipolygons(parts), reason)
+            )
+    return tuple(sorted(found, key=lambda land: -land.area.area))
+
+
+def _out_of_reach(shortfall: Shortfall | None, units: str) -> str:
+    if shortfall is None:
+        return CUT_OFF
+    outlet, main = (
+        LENGTH.show(max(ceil(10 * lack) / 10, 0.1), units) for lack in (shortfall.deeper_outlet, shortfall.deeper_main)
+    )
+    name = shortfall.outlet.id
+    if shortfall.deeper_main <= 0:
+        return f"Up to {outlet} too low for outlet {name}, which would have to be that much deeper."
+    also = f", and the outlet {outlet} deeper" if shortfall.deeper_outlet > 0 else ""
+    return f"Behind higher ground: a main to outlet {name} would have to lie {main} deeper than is allowed{also}."
+
+
+def _outline(demand: Demand, row: Ints, column: Ints) -> BaseGeometry:
+    """The polygons of cells that are given row by row."""
+    first = np.flatnonzero((np.diff(row, prepend=-1) != 0) | (np.diff(column, prepend=-2) != 1))
+    last = np.append(first[1:], len(row)) - 1
+    west, south = demand.west + column[first] * CELL, demand.south + row[first] * CELL
+    return shapely.union_all(
+        shapely.box(west, south, demand.west + (column[last] + 1) * CELL, demand.south + (row[first] + 1) * CELL)
+    )

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
-from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405: it only writes
 
 from ..network.model import Kind
 from ..plan import Design
 from ..units import LENGTH
 from . import design_layers as layers
 from . import symbols
+from .xml_elements import Element, child, document
 
 AROUND_POINT, ALONG_LINE, LEVEL_IN_POLYGON = 0, 2, 4  # QGIS's label placements
 LATERAL_LABEL_SCALE = 2500
@@ -124,41 +124,37 @@ def _marker(shape: str, colour: str, size: float, edge: str = "#ffffff") -> _Pai
     return _Paint("SimpleMarker", {**properties, "outline_width": 0.2})
 
 
-def _child(parent: Element, tag: str, **attributes: Any) -> Element:
-    return SubElement(parent, tag, {name: str(value) for name, value in attributes.items()})
-
-
 def _qml(layer: layers.Layer, rules: Sequence[_Rule], label: _Label | None) -> str:
     root = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling", labelsEnabled=str(int(bool(label))))
     by_rule = bool(rules[0].condition)
-    renderer = _child(root, "renderer-v2", type="RuleRenderer" if by_rule else "singleSymbol")
+    renderer = child(root, "renderer-v2", type="RuleRenderer" if by_rule else "singleSymbol")
     if by_rule:
-        listed = _child(renderer, "rules", key="rules")
+        listed = child(renderer, "rules", key="rules")
         for number, rule in enumerate(rules):
-            _child(listed, "rule", key=f"rule{number}", symbol=number, label=rule.label, filter=rule.condition)
-    drawn = _child(renderer, "symbols")
+            child(listed, "rule", key=f"rule{number}", symbol=number, label=rule.label, filter=rule.condition)
+    drawn = child(renderer, "symbols")
     shape = {"Poin": "marker", "Line": "line", "Mult": "fill"}[str(layer.geometry)[:4]]
     for number, rule in enumerate(rules):
         _add_symbol(drawn, str(number), shape, rule.paints)
     if label:
         _add_label(root, label)
-    return "<!DOCTYPE qgis>\n" + tostring(root, encoding="unicode")
+    return document(root).decode()
 
 
 def _add_symbol(parent: Element, name: str, shape: str, paints: Sequence[_Paint]) -> None:
-    symbol = _child(parent, "symbol", name=name, type=shape, alpha=1, clip_to_extent=1)
+    symbol = child(parent, "symbol", name=name, type=shape, alpha=1, clip_to_extent=1)
     for number, paint in enumerate(paints):
-        layer = _child(symbol, "layer", enabled=1, **{"class": paint.painter})
-        options = _child(layer, "Option", type="Map")
+        layer = child(symbol, "layer", enabled=1, **{"class": paint.painter})
+        options = child(layer, "Option", type="Map")
         for key, value in paint.properties.items():
-            _child(options, "Option", type="QString", name=key, value=value)
+            child(options, "Option", type="QString", name=key, value=value)
         if paint.marker:
             _add_symbol(layer, f"@{name}@{number}", "marker", [paint.marker])
 
 
 def _add_label(root: Element, label: _Label) -> None:
-    settings = _child(_child(root, "labeling", type="simple"), "settings")
-    text = _child(
+    settings = child(child(root, "labeling", type="simple"), "settings")
+    text = child(
         settings,
         "text-style",
         fieldName=label.expression,
@@ -172,9 +168,9 @@ def _add_label(root: Element, label: _Label) -> None:
         textOpacity=1,
         multilineHeight=1,
     )
-    _child(text, "text-buffer", bufferDraw=1, bufferSize=0.7, bufferSizeUnits="MM", bufferColor=_rgba("#ffffff"))
-    _child(settings, "text-format", multilineAlign=1)
-    _child(
+    child(text, "text-buffer", bufferDraw=1, bufferSize=0.7, bufferSizeUnits="MM", bufferColor=_rgba("#ffffff"))
+    child(settings, "text-format", multilineAlign=1)
+    child(
         settings,
         "placement",
         placement=label.placement,
@@ -184,7 +180,7 @@ def _add_label(root: Element, label: _Label) -> None:
         priority=label.priority,
         polygonPlacementFlags=2,  # inside
     )
-    _child(
+    child(
         settings,
         "rendering",
         drawLabels=1,

@@ -1,0 +1,109 @@
+"""Tables and paragraphs that flow down columns and over sheets."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..measures import figure
+from .lettering import text_width, wrapped
+from .sheet import BLACK, LEFT, PALE, RIGHT, Box, Sheet, line_height
+
+SIZE, HEADING_SIZE = 7.0, 10.0  # points
+PADDING, GUTTER, NARROWEST_COLUMN = 1.2, 9.0, 180.0  # mm
+_LINE = line_height(SIZE)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Each column has a heading, and the decimals of its numbers or None for text. A row may end early."""
+
+    title: str
+    columns: Sequence[tuple[str, int | None]]
+    rows: Sequence[Sequence[str | float]]
+    remark: str = ""
+    totalled: bool = False  # The last row is a total.
+
+
+class Flow:
+    def __init__(self, new_sheet: Callable[[], Sheet], area: Box) -> None:
+        count = max(1, int((area.width + GUTTER) // (NARROWEST_COLUMN + GUTTER)))
+        self.width = (area.width - GUTTER * (count - 1)) / count
+        self.lefts = [area.left + number * (self.width + GUTTER) for number in range(count)]
+        self.new_sheet, self.area = new_sheet, area
+        self.sheet, self.column, self.top = new_sheet(), 0, area.top
+
+    def _room(self, height: float) -> bool:
+        """Move on to the next column if need be, and say whether that was so."""
+        if self.top - height >= self.area.bottom or self.top == self.area.top:
+            return False
+        self.column, self.top = (self.column + 1) % len(self.lefts), self.area.top
+        if not self.column:
+            self.sheet = self.new_sheet()
+        return True
+
+    def heading(self, text: str, colour: str = BLACK) -> None:
+        self._room(30)
+        self.top -= 0 if self.top == self.area.top else 4
+        self.top = self.sheet.paragraph([text], self.lefts[self.column], self.top, HEADING_SIZE, colour, True) - 1
+
+    def paragraph(self, text: str, colour: str = BLACK, *, bold: bool = False, bullet: bool = False) -> None:
+        indent = 3.0 if bullet else 0.0
+        for number, line in enumerate(wrapped(text, self.width - indent, SIZE, bold)):
+            self._room(_LINE)
+            if bullet and not number:
+                self.sheet.paragraph(["•"], self.lefts[self.column], self.top, SIZE, colour)
+            self.top = self.sheet.paragraph([line], self.lefts[self.column] + indent, self.top, SIZE, colour, bold)
+        self.top -= 1
+
+    def table(self, table: Table, colour: str = BLACK) -> None:
+        self.heading(table.title, colour)
+        if table.remark:
+            self.paragraph(table.remark)
+        headings = [heading for heading, _ in table.columns]
+        rows = [
+            [
+                value if isinstance(value, str) else figure(value, decimals or 0)
+                for value, (_, decimals) in zip([*row, *[""] * len(headings)], table.columns, strict=False)
+            ]
+            for row in table.rows
+        ]
+        widths = self._widths(headings, rows)
+        aligns = [LEFT if decimals is None else RIGHT for _, decimals in table.columns]
+
+        def broken(row: Sequence[str], bold: bool) -> list[list[str]]:
+            return [wrapped(text, width - 2 * PADDING, SIZE, bold) for text, width in zip(row, widths, strict=True)]
+
+        head, most_lines = broken(headings, True), int(self.area.height / _LINE / 2)
+        self._row(head, widths, aligns, True)
+        for number, row in enumerate(rows, 1):
+            bold = table.totalled and number == len(rows)
+            cells = broken(row, bold)
+            for start in range(0, max(map(len, cells)), most_lines):
+                part = [cell[start : start + most_lines] for cell in cells]
+                if self._room(max(map(len, part)) * _LINE + 1):
+                    self._row(head, widths, aligns, True)
+                self._row(part, widths, aligns, bold)
+
+    def _widths(self, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[float]:
+        """Narrow columns get all that they need, and the wide ones share the rest."""
+        columns = list(zip(headings, *rows, strict=True))
+        cells = np.array([max((text_width(text, SIZE, True) for text in texts), default=0) for _, *texts in columns])
+        words = [max((text_width(word, SIZE, True) for word in heading.split()), default=0) for heading in headings]
+        wanted = np.maximum(cells, [text_width(heading, SIZE, True) for heading in headings]) + 2 * PADDING
+        if wanted.sum() > self.width:
+            wanted = np.maximum(cells, words) + 2 * PADDING
+        caps = np.arange(self.width, 0, -0.25)
+        cap = caps[np.argmax(np.minimum(wanted, caps[:, None]).sum(axis=1) <= self.width)]
+        widths = np.minimum(wanted, cap)
+        return (widths + min(4.0, (self.width - widths.sum()) / len(widths))).tolist()
+
+    def _row(self, cells: Sequence[Sequence[str]], widths: list[float], aligns: list[float], bold: bool) -> None:
+        left = x = self.lefts[self.column]
+        for lines, width, align in zip(cells, widths, aligns, strict=True):
+            for number, line in enumerate(lines):
+                y = self.top - 0.5 - (number + 0.5) * _LINE
+                self.sheet.text(line, x + PADDING + align * (width - 2 * PADDING), y, SIZE, bold=bold, align=align)
+            x += width
+        self.top -= max(map(len, cells)) * _LINE + 1
+        self.sheet.lines([[(left, self.top), (x, self.top)]], BLACK if bold else PALE, 0.2 if bold else 0.12)

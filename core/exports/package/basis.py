@@ -1,0 +1,169 @@
+"""The sheets that say what a design rests on."""
+
+import math
+from collections.abc import Iterator
+
+from ...network.model import Kind
+from ...options import Option
+from ...settings import Settings
+from ...settings.layout import LayoutSettings
+from ...settings.pipes import PipeSettings
+from ...settings.spacing import SpacingSettings
+from ...units import AREA, CONDUCTIVITY, DURATION, LENGTH, RATE, Quantity
+from .. import symbols
+from ..drawing.notes import REMINDER, SoilGroup, soil_groups, undrained_groups
+from ..drawing.pages import Flow, Table
+from .handover import Handover
+from .schedules import fault_schedule, fitting_schedule, outlet_schedule, pipe_schedule
+
+_ALWAYS_STATED = (
+    "method",
+    "drain_depth",
+    "q",
+    "water_table_depth",
+    "start_depth",
+    "end_depth",
+    "days",
+    "radius",
+    "min_spacing",
+    "steep_slope",
+    "min_grade",
+    "min_cover",
+    "max_lateral_depth",
+    "max_main_depth",
+    "max_lateral_length",
+    "upslope_recharge",
+)
+# A soil's column, and the setting that it overrides.
+_OVERRIDES = {
+    "q_mm_day": ("q", RATE),
+    "water_table_depth_m": ("water_table_depth", LENGTH),
+    "radius_m": ("radius", LENGTH),
+    "start_depth_m": ("start_depth", LENGTH),
+    "end_depth_m": ("end_depth", LENGTH),
+    "drawdown_days": ("days", DURATION),
+}
+
+
+def write_basis(flow: Flow, handover: Handover) -> None:
+    design = handover.design
+    flow.heading("Before work starts")
+    flow.paragraph(REMINDER, bold=True)
+    flow.paragraph(
+        "Chainage runs upstream from the downstream end of each pipe, and starts again where a main changes size. "
+        "The invert is the inside of the pipe's bottom. The cut is the depth from the ground to the invert. Ground "
+        "levels come from the DEM, and are no better than it is."
+    )
+    if design.network.problems:
+        flow.table(fault_schedule(handover), symbols.PROBLEM)
+    flow.heading("Warnings")
+    for warning in [*handover.cautions, *design.warnings] or ["None."]:
+        flow.paragraph(warning, bullet=True)
+    if handover.measures.offset:
+        flow.paragraph("A level that is quoted in a warning or a note is on the DEM's datum.", bullet=True)
+    groups = soil_groups(design)
+    tables = [pipe_schedule(handover), outlet_schedule(handover), fitting_schedule(handover), _interceptors(handover)]
+    for table in (*tables, _soils(handover, groups), _soil_notes(handover, groups), _undrained(handover)):
+        if table.rows:
+            flow.table(table)
+    flow.table(Table("Assumptions", [("Setting", None), ("Value", None)], list(_assumptions(handover))))
+
+
+def _shown(value: float, quantity: Quantity, system: str) -> str:
+    return f"{quantity.convert(value, system):.4g} {quantity.unit(system)}"
+
+
+def _interceptors(handover: Handover) -> Table:
+    rows = [
+        [pipe.id, handover.measures.show_flow(pipe.intercepted_lps), pipe.reason]
+        for pipe in handover.design.network.pipes
+        if pipe.kind is Kind.INTERCEPTOR
+    ]
+    return Table("Interceptors", [("Pipe", None), ("Outside water", None), ("Reason", None)], rows)
+
+
+def _soils(handover: Handover, groups: list[SoilGroup]) -> Table:
+    measures, system, unit, rows = handover.measures, handover.measures.system, handover.measures.unit, []
+    for group in groups:
+        row, areas = group.row, [shape.area for shape in group.shapes]
+        conductivity = CONDUCTIVITY.convert(row["k_m_day"], system)
+        rows.append(
+            [
+                group.key,
+                row["unit_name"],
+                AREA.convert(sum(areas) / 1e4, system),
+                f"{conductivity:.3g}" if math.isfinite(conductivity) else "",
+                row["porosity"],
+                measures.length(row["barrier_depth_m"]),
+                measures.length(row["drain_depth_m"]),
+                100 * sum(slope * area for slope, area in zip(group.slopes, areas, strict=True)) / (sum(areas) or 1),
+                row["equation"] or row["method"],
+                row["governed_by"],
+                measures.length(row["spacing_m"]) if group.drained else "none",
+            ]
+        )
+    columns = [
+        ("Key", None),
+        ("Soil", None),
+        (f"Area ({AREA.unit(system)})", 2),
+        (f"K ({CONDUCTIVITY.unit(system)})", 3),
+        ("f", 3),
+        (f"Barrier depth ({unit})", 2),
+        (f"Drain depth ({unit})", 2),
+        ("Slope (%)", 1),
+        ("Method", None),
+        ("Governed by", None),
+        (f"Spacing ({unit})", 1),
+    ]
+    remark = (
+        "K is the conductivity and f the drainable porosity. Depths are below the surface, to the centre of the drain. "
+        "The spacing is the widest allowed."
+    )
+    return Table("Soils and spacing", columns, rows, remark)
+
+
+def _soil_notes(handover: Handover, groups: list[SoilGroup]) -> Table:
+    keys: dict[str, list[str]] = {}
+    for group in groups:
+        if note := " ".join([*_special_values(handover, group), group.row["note"]]).strip():
+            keys.setdefault(note, []).append(group.key)
+    return Table("Notes on the soils", [("Key", None), ("Note", None)], [[", ".join(k), n] for n, k in keys.items()])
+
+
+def _special_values(handover: Handover, group: SoilGroup) -> Iterator[str]:
+    row, system = group.row, handover.measures.system
+    if abs(row["k_above_m_day"] - row["k_m_day"]) > 1e-9:
+        yield f"K above the drains: {_shown(row['k_above_m_day'], CONDUCTIVITY, system)}."
+    if math.isfinite(row["k_lower_m_day"] + row["interface_depth_m"]):
+        depth = _shown(row["interface_depth_m"], LENGTH, system)
+        yield f"K below {depth}: {_shown(row['k_lower_m_day'], CONDUCTIVITY, system)}."
+    for column, (setting, quantity) in _OVERRIDES.items():
+        if abs(row[column] - getattr(handover.design.settings, setting)) > 1e-9:
+            yield f"{Settings.declared()[setting].label}: {_shown(row[column], quantity, system)}."
+
+
+def _undrained(handover: Handover) -> Table:
+    system = handover.measures.system
+    rows: list[list[str | float]] = [
+        [key, AREA.convert(land.area / 1e4, system), reason] for key, reason, land in undrained_groups(handover.design)
+    ]
+    total = AREA.convert(sum(land.area.area for land in handover.design.undrained) / 1e4, system)
+    columns = [("Key", None), (f"Area ({AREA.unit(system)})", 2), ("Reason", None)]
+    return Table("Land left undrained", columns, [*rows, ["Total", total]], totalled=True)
+
+
+def _assumptions(handover: Handover) -> Iterator[list[str]]:
+    """The criteria and limits, and every other setting of the design that is not at its default."""
+    declared = SpacingSettings.declared() | PipeSettings.declared() | LayoutSettings.declared()
+    for name, option in declared.items():
+        value = getattr(handover.design.settings, name)
+        if name in _ALWAYS_STATED or (value != option.default and name != "units"):
+            yield [option.label, _stated(option, value, handover.measures.system)]
+
+
+def _stated(option: Option, value: object, system: str) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return _shown(value, option.quantity, system) if option.quantity else f"{value:g}"
+    return str(value)

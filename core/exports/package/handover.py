@@ -1,0 +1,62 @@
+"""All that the files of one package are made from."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+from ...errors import InputError
+from ...network.prices import PriceList
+from ...plan import Design
+from ...settings.package import PackageSettings
+from ..courses import Course, Stake, courses_of
+from ..drawing.notes import fault_notice, title_facts
+from ..drawing.scales import station_interval
+from ..measures import Measures, one_line
+from .grid import Grid
+
+
+@dataclass(frozen=True, eq=False)
+class Handover:
+    design: Design
+    settings: PackageSettings
+    prices: PriceList
+    title: str
+    measures: Measures
+    grid: Grid
+    courses: list[Course]
+    made: datetime
+
+    @classmethod
+    def of(cls, design: Design, settings: PackageSettings, prices: PriceList, name: str) -> "Handover":
+        """`name` is the title where the settings give none."""
+        if not design.network.pipes:
+            raise InputError(f"The design {name} has no pipes, so there is nothing to install. See its warnings.")
+        measures = Measures.of(design, "" if settings.units == "auto" else settings.units, settings.benchmark_offset)
+        grid, title = Grid(design.site, settings.crs, measures), one_line(settings.title).strip() or one_line(name)
+        return cls(design, settings, prices, title, measures, grid, courses_of(design.network), datetime.now())
+
+    @cached_property
+    def facts(self) -> list[tuple[str, str]]:
+        return title_facts(self.design, self.measures, self.grid.crs, one_line(self.settings.benchmark))
+
+    @cached_property
+    def cautions(self) -> list[str]:
+        """What the reader of this package must know, beyond the design's own warnings."""
+        notice = fault_notice(self.design)
+        return [*([notice] if notice else []), *self.grid.cautions()]
+
+    @property
+    def interval(self) -> float:
+        return self.settings.station_interval or station_interval(self.measures)
+
+    @cached_property
+    def stakes(self) -> list[tuple[Course, Stake]]:
+        return [(course, stake) for course in self.courses for stake in course.stakes(self.interval)]
+
+    @cached_property
+    def faults(self) -> dict[str, str]:
+        """By pipe, the keys and rules of its faults."""
+        found: dict[str, list[str]] = {}
+        for number, problem in enumerate(self.design.network.problems, 1):
+            found.setdefault(problem.pipe, []).append(f"F{number} {problem.rule}")
+        return {pipe: ", ".join(faults) for pipe, faults in found.items()}

@@ -1,0 +1,124 @@
+"""A styled map for a phone or a cab display. Lines lie on the ground, since a viewer hides what is buried."""
+
+import html
+import zipfile
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from ...arrays import Floats
+from ...network.model import Kind
+from .. import symbols
+from ..courses import Course
+from ..drawing.notes import REMINDER, undrained_groups
+from ..drawing.sheet import lines_of
+from ..measures import figure
+from ..xml_elements import Element, child, document
+from .handover import Handover
+from .schedules import size_name
+
+# The colours for paper are too dark on aerial photographs.
+_LATERAL, _INTERCEPTOR, _BOUNDARY = "#4fc3ff", "#ff66ff", "#ffffff"
+_MAINS = ("#66ff66", "#ffee33", "#ffaa22", "#ffb3d1", "#c9b3ff", "#ffffff")
+
+
+def write_kmz(handover: Handover, path: Path) -> None:
+    design, measures, network = handover.design, handover.measures, handover.design.network
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    top = child(root, "Document")
+    child(top, "name", handover.title)
+    child(top, "description", _html([*(f"{name}: {fact}" for name, fact in handover.facts), REMINDER]))
+    styles, mains = {}, 0
+    for number, ((kind, size), symbol) in enumerate(symbols.pipe_symbols(network.pipes).items()):
+        colour = {Kind.LATERAL: _LATERAL, Kind.INTERCEPTOR: _INTERCEPTOR}.get(kind, _MAINS[mains % len(_MAINS)])
+        mains += kind is Kind.MAIN
+        styles[kind, size] = _style(top, f"pipe{number}", colour, 1 + 4 * symbol.width)
+    fault, outlet_style = _style(top, "fault", symbols.PROBLEM, 5), _style(top, "outlet", symbols.OUTLET, 1)
+    boundary, undrained = _style(top, "boundary", _BOUNDARY, 2), _style(top, "undrained", symbols.UNDRAINED, 1)
+
+    def coordinates(parent: Element, points: Floats) -> None:
+        degrees = handover.grid.degrees(points).tolist()
+        child(parent, "coordinates", " ".join(f"{figure(x, 8)},{figure(y, 8)}" for x, y in degrees))
+
+    def line(parent: Element, points: Floats) -> None:
+        child(drawn := child(parent, "LineString"), "tessellate", "1")
+        coordinates(drawn, points)
+
+    if network.problems:
+        folder = _folder(top, "Faults")
+        for number, problem in enumerate(network.problems, 1):
+            mark = _placemark(folder, f"F{number} {problem.rule}", fault, [f"{problem.pipe}: {problem.reason}"])
+            coordinates(child(mark, "Point"), np.array([[problem.x, problem.y]]))
+    folder = _folder(top, "Outlets")
+    for outlet in network.outlets:
+        lines = [f"Invert {measures.show_level(outlet.invert)}", f"Flow {measures.show_flow(outlet.flow_lps)}"]
+        mark = _placemark(folder, outlet.id, outlet_style, [f"Outlet {outlet.id}", *lines, outlet.note])
+        coordinates(child(mark, "Point"), np.array([[outlet.x, outlet.y]]))
+    for kind in (Kind.MAIN, Kind.INTERCEPTOR, Kind.LATERAL):
+        if chosen := [course for course in handover.courses if course.pipe.kind is kind]:
+            folder = _folder(top, f"{kind.capitalize()}s")
+            for course in chosen:
+                pipe = course.pipe
+                style = fault if pipe.id in handover.faults else styles[kind, pipe.size]
+                line(_placemark(folder, pipe.id, style, _described(handover, course)), pipe.vertices)
+    folder = _folder(top, "Field")
+    for ring in lines_of(design.site.boundary):
+        line(_placemark(folder, "Boundary", boundary, [handover.title]), ring)
+    for key, reason, land in undrained_groups(design):
+        parts = child(_placemark(folder, f"Undrained {key}", undrained, [reason]), "MultiGeometry")
+        for part in shapely.get_parts(land):
+            polygon = child(parts, "Polygon")
+            for number, ring in enumerate(lines_of(part)):
+                coordinates(
+                    child(child(polygon, "innerBoundaryIs" if number else "outerBoundaryIs"), "LinearRing"), ring
+                )
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("doc.kml", document(root))
+
+
+def _described(handover: Handover, course: Course) -> list[str]:
+    measures, pipe = handover.measures, course.pipe
+    lines = [
+        f"{pipe.kind.capitalize()} {pipe.id}: {size_name(pipe.size)}",
+        f"Faults: {handover.faults[pipe.id]}" if pipe.id in handover.faults else "",
+        f"Drains to {pipe.drains_to}. From its downstream end:",
+    ]
+    for reach in course.reaches:
+        start, end = reach.start, reach.end
+        lines.append(
+            f"{figure(measures.length(start.chainage), 1)} to {measures.show_length(end.chainage)} at "
+            f"{figure(start.grade, 3)} %, invert {figure(measures.level(start.invert), 2)} to "
+            f"{measures.show_level(end.invert)}"
+        )
+    return [*lines, pipe.note]
+
+
+def _html(lines: Iterable[str]) -> str:
+    """Viewers read a description as HTML, and replace $[name] in it."""
+    return "<br>".join(html.escape(line, quote=False).replace("$", "&#36;") for line in lines if line)
+
+
+def _folder(parent: Element, name: str) -> Element:
+    child(folder := child(parent, "Folder"), "name", name)
+    return folder
+
+
+def _placemark(folder: Element, name: str, style: str, lines: Iterable[str]) -> Element:
+    mark = child(folder, "Placemark")
+    for tag, text in (("name", name), ("description", _html(lines)), ("styleUrl", style)):
+        child(mark, tag, text)
+    return mark
+
+
+def _style(parent: Element, name: str, colour: str, pixels: float) -> str:
+    backwards = bytes.fromhex(colour[1:])[::-1].hex()
+    style = child(parent, "Style", id=name)
+    child(child(style, "IconStyle"), "color", f"ff{backwards}")
+    child(stroke := child(style, "LineStyle"), "color", f"ff{backwards}")
+    child(stroke, "width", figure(pixels, 1))
+    child(child(style, "PolyStyle"), "color", f"55{backwards}")
+    # The usual balloon would show the name too, as HTML.
+    child(child(style, "BalloonStyle"), "text", "$[description]")
+    return f"#{name}"

@@ -1,0 +1,145 @@
+"""A LandXML 1.2 pipe network. Its pipes are straight, so there is a structure at every junction, bend and break."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from ...network.limits import JOINT
+from ...units import DIAMETER, FLOW
+from ..courses import Course, Stake
+from ..drawing.notes import fault_notice
+from ..measures import figure
+from ..xml_elements import Element, child, document
+from .handover import Handover
+
+NAMESPACE = "http://www.landxml.org/schema/LandXML-1.2"
+_METRIC = {
+    "areaUnit": "squareMeter",
+    "linearUnit": "meter",
+    "volumeUnit": "cubicMeter",
+    "temperatureUnit": "celsius",
+    "pressureUnit": "milliBars",
+    "diameterUnit": "millimeter",
+    "flowUnit": "literPerSecond",
+    "elevationUnit": "meter",
+}
+_IMPERIAL = {
+    "areaUnit": "squareFoot",
+    "linearUnit": "foot",
+    "volumeUnit": "cubicYard",
+    "temperatureUnit": "fahrenheit",
+    "pressureUnit": "inchHG",
+    "diameterUnit": "inch",
+    "flowUnit": "cubicFeetSecond",
+    "elevationUnit": "feet",  # The schema's default is meter, even here.
+}
+
+
+@dataclass
+class _Structure:
+    name: str
+    stake: Stake
+    is_outlet: bool = False
+    inverts: list[tuple[float, str, str]] = field(default_factory=list)  # Level, direction and pipe.
+
+
+def write_landxml(handover: Handover, path: Path) -> None:
+    grid, made, facts = handover.grid, handover.made, dict(handover.facts)
+    root = Element("LandXML", xmlns=NAMESPACE, version="1.2", date=f"{made:%Y-%m-%d}", time=f"{made:%H:%M:%S}")
+    if grid.unit == "m":
+        child(child(root, "Units"), "Metric", **_METRIC)
+    else:
+        foot = "USSurveyFoot" if grid.unit == "usft" else "foot"
+        child(child(root, "Units"), "Imperial", **(_IMPERIAL | {"linearUnit": foot}))
+    code = grid.crs.to_json_dict().get("id", {})
+    known = {"epsgCode": code["code"]} if code.get("authority") == "EPSG" else {}
+    child(root, "CoordinateSystem", name=grid.crs.name, **known, ogcWktCode=grid.crs.to_wkt("WKT1_GDAL") or "")
+    child(root, "Project", name=handover.title, desc=f"Benchmark: {facts['Benchmark']}")
+    child(root, "Application", name="Field Drain")
+    network = child(
+        child(root, "PipeNetworks"),
+        "PipeNetwork",
+        name=handover.title,
+        pipeNetType="storm",
+        state="proposed",
+        desc=f"Subsurface drainage. {fault_notice(handover.design)}".strip(),
+    )
+    listed, pipes = child(network, "Structs"), child(network, "Pipes")
+    structures, along = _structures(handover.courses)
+    system, unique = "metric" if grid.unit == "m" else "us", _namer(set())
+    for course in handover.courses:
+        pipe, stations = course.pipe, list(zip(course.key_stakes, along[course], strict=True))
+        fault = handover.faults.get(pipe.id)
+        for number, ((lower, end), (upper, start)) in enumerate(pairwise(stations), 1):
+            name, length = (
+                unique(f"{pipe.id}-{number}" if len(stations) > 2 else pipe.id),
+                upper.chainage - lower.chainage,
+            )
+            start.inverts.append((upper.invert, "out", name))
+            end.inverts.append((lower.invert, "in", name))
+            element = child(
+                pipes,
+                "Pipe",
+                name=name,
+                refStart=start.name,
+                refEnd=end.name,
+                oID=pipe.id,
+                desc=f"{pipe.kind.capitalize()} {pipe.id}, {pipe.size.name}" + (f". Faults: {fault}" if fault else ""),
+                length=figure(length / grid.metres_per_unit, 4),
+                slope=figure((upper.invert - lower.invert) / length, 7),
+            )
+            diameter = figure(DIAMETER.convert(pipe.size.inside_mm, system), 3)
+            child(element, "CircPipe", diameter=diameter, mannings=pipe.size.manning_n, material=pipe.size.material)
+            if number == 1 and np.isfinite(pipe.flow_lps):  # The flow is known at the downstream end only.
+                child(element, "PipeFlow", flowIn=figure(FLOW.convert(pipe.flow_lps, system), 5))
+    _list_structures(listed, structures, handover)
+    path.write_bytes(document(root))
+
+
+def _namer(taken: set[str]) -> Callable[[str], str]:
+    """Users may have given a pipe the name that we would give to a part of another."""
+
+    def unique(name: str) -> str:
+        while name in taken:
+            name += "+"
+        taken.add(name)
+        return name
+
+    return unique
+
+
+def _structures(courses: list[Course]) -> tuple[list[_Structure], dict[Course, list[_Structure]]]:
+    """Every structure, and those along each pipe from its downstream end."""
+    unique = _namer({course.pipe.drains_to for course in courses if course.to_outlet})
+    along = {
+        course: [_Structure(unique(f"{course.pipe.id}.{n}"), stake) for n, stake in enumerate(course.key_stakes)]
+        for course in courses
+    }
+    by_id, outlets = {course.pipe.id: course for course in courses}, dict[str, _Structure]()
+    # Receivers come first, so each has its final structures by the time its feeders look for them.
+    for course in courses:
+        stake, receiver = course.key_stakes[0], course.pipe.drains_to
+        if course.to_outlet:
+            shared = [outlets.setdefault(receiver, _Structure(receiver, stake, is_outlet=True))]
+        else:
+            shared = along[by_id[receiver]] if course.mouth else []
+        gaps = [np.hypot(each.stake.x - stake.x, each.stake.y - stake.y) for each in shared]
+        if gaps and min(gaps) <= 2 * JOINT:
+            along[course][0] = shared[int(np.argmin(gaps))]
+    return list({each.name: each for listed in along.values() for each in listed}.values()), along
+
+
+def _list_structures(parent: Element, structures: list[_Structure], handover: Handover) -> None:
+    grid = handover.grid
+    places = grid.plan(np.array([(each.stake.x, each.stake.y) for each in structures])).tolist()
+    for structure, (easting, northing) in zip(structures, places, strict=True):
+        levels = {"elevRim": structure.stake.ground, "elevSump": min(level for level, *_ in structure.inverts)}
+        known = {name: figure(grid.level(level), 4) for name, level in levels.items() if np.isfinite(level)}
+        element = child(parent, "Struct", name=structure.name, desc=", ".join(structure.stake.marks), **known)
+        child(element, "Center", f"{figure(northing, 4)} {figure(easting, 4)}")
+        child(element, "OutletStruct" if structure.is_outlet else "Connection")
+        for level, direction, pipe in structure.inverts:
+            child(element, "Invert", elev=figure(grid.level(level), 4), flowDir=direction, refPipe=pipe)

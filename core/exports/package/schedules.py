@@ -1,0 +1,121 @@
+"""The tables that the plan set and the workbook share."""
+
+import numpy as np
+
+from ...network.model import PipeSize
+from ...network.quantities import fittings, pipe_lengths
+from ...units import DIAMETER, FLOW
+from ..drawing.pages import Table
+from .handover import Handover
+
+
+def size_name(size: PipeSize | None) -> str:
+    return f"{size.name} {size.material}".strip() if size else ""
+
+
+def pipe_schedule(handover: Handover) -> Table:
+    measures, waste = handover.measures, handover.settings.waste
+    rows: list[list[str | float]] = []
+    lengths = pipe_lengths(handover.design.network)
+    for row in lengths:
+        length, inside = measures.length(row.length_m), DIAMETER.convert(row.size.inside_mm, measures.system)
+        kind = row.kind.capitalize()
+        rows.append([kind, row.size.name, row.size.material, inside, row.count, length, length * (1 + waste / 100)])
+    total = measures.length(sum(row.length_m for row in lengths))
+    rows.append(["Total", "", "", "", len(handover.courses), total, total * (1 + waste / 100)])
+    columns = [
+        ("Kind", None),
+        ("Size", None),
+        ("Type", None),
+        (f"Inside ({DIAMETER.unit(measures.system)})", int(measures.system == "us")),
+        ("Pipes", 0),
+        (f"Length ({measures.unit})", 0),
+        (f"To order ({measures.unit})", 0),
+    ]
+    return Table("Pipe", columns, rows, f"The length to order allows {waste:g} % for waste.", totalled=True)
+
+
+def fitting_schedule(handover: Handover) -> Table:
+    found = fittings(handover.design.network)
+    rows: list[list[str | float]] = [
+        [each.kind.capitalize(), size_name(each.size), size_name(each.onto), each.count] for each in found
+    ]
+    rows.append(["Total", "", "", sum(each.count for each in found)])
+    return Table("Fittings", [("Kind", None), ("Size", None), ("Onto", None), ("Number", 0)], rows, totalled=True)
+
+
+def outlet_schedule(handover: Handover) -> Table:
+    measures, grid, unit, rows = handover.measures, handover.grid, handover.measures.unit, []
+    for outlet in handover.design.network.outlets:
+        pipes = [pipe for pipe in handover.design.network.pipes if pipe.drains_to == outlet.id]
+        arrival = min((pipe.vertices[-1, 2] for pipe in pipes), default=np.nan)
+        rows.append(
+            [
+                outlet.id,
+                ", ".join(f"{pipe.id} ({pipe.size.name})" for pipe in pipes) or "Not used",
+                *grid.plan(np.array([[outlet.x, outlet.y]]))[0].tolist(),
+                *(measures.level(level) for level in (outlet.ground, arrival, outlet.invert)),
+                FLOW.convert(outlet.flow_lps, measures.system),
+                outlet.note,
+            ]
+        )
+    columns = [
+        ("Outlet", None),
+        ("Pipe", None),
+        (f"Easting ({grid.unit})", 2),
+        (f"Northing ({grid.unit})", 2),
+        (f"Ground ({unit})", 2),
+        (f"Pipe invert ({unit})", 2),
+        (f"Lowest allowed ({unit})", 2),
+        (f"Flow ({FLOW.unit(measures.system)})", 3 if measures.system == "us" else 1),
+        ("Note", None),
+    ]
+    return Table("Outlets", columns, rows)
+
+
+def fault_schedule(handover: Handover) -> Table:
+    grid = handover.grid
+    rows = [
+        [f"F{number}", fault.pipe, *grid.plan(np.array([[fault.x, fault.y]]))[0].tolist(), fault.rule, fault.reason]
+        for number, fault in enumerate(handover.design.network.problems, 1)
+    ]
+    places = (f"Easting ({grid.unit})", 1), (f"Northing ({grid.unit})", 1)
+    return Table("Faults", [("Key", None), ("Pipe", None), *places, ("Rule", None), ("What is wrong", None)], rows)
+
+
+def run_sheet(handover: Handover) -> Table:
+    measures, unit, rows = handover.measures, handover.measures.unit, []
+    for order, course in enumerate(handover.courses, 1):
+        pipe, mouth = course.pipe, course.mouth
+        joins_at = measures.length(max(0.0, mouth.receiver.length - mouth.chainage_m)) if mouth else np.nan
+        for number, reach in enumerate(course.reaches):
+            start, end = reach.start, reach.end
+            rows.append(
+                [
+                    order,
+                    pipe.id,
+                    pipe.kind.capitalize(),
+                    size_name(pipe.size),
+                    pipe.drains_to,
+                    joins_at,
+                    *map(measures.length, (start.chainage, end.chainage, end.chainage - start.chainage)),
+                    measures.level(start.invert),
+                    measures.level(end.invert),
+                    100 * (end.invert - start.invert) / (end.chainage - start.chainage),
+                    *map(measures.length, (start.cut, end.cut, reach.least_cut, reach.greatest_cut)),
+                    handover.faults.get(pipe.id, ""),
+                    "" if number else " ".join(filter(None, (pipe.reason, pipe.note))),
+                ]
+            )
+    columns = [
+        ("Order", 0),
+        *((heading, None) for heading in ("Pipe", "Kind", "Size", "Drains to")),
+        *((f"{heading} ({unit})", 2) for heading in ("Joins it at", "From", "To", "Length")),
+        *((f"{heading} invert ({unit})", 2 if measures.system == "us" else 3) for heading in ("Start", "End")),
+        ("Grade (%)", 3),
+        *((f"{heading} depth ({unit})", 2) for heading in ("Start", "End", "Least", "Greatest")),
+        ("Faults", None),
+        ("Note", None),
+    ]
+    remark = "A row for each grade. Each pipe starts at its downstream end and rises. Depths are to the invert."
+    return Table("Run sheet", columns, rows, remark)

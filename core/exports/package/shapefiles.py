@@ -1,0 +1,107 @@
+"""3D shapefiles, in the package's grid and in WGS 84. A shapefile's column names have at most ten characters."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyogrio
+import shapely
+
+from ...arrays import Floats
+from ...units import DIAMETER, FLOW
+from ..measures import one_line
+from .grid import WGS84
+from .handover import Handover
+
+LONGEST_TEXT = 254  # bytes
+
+
+def write_grid_shapefiles(handover: Handover, folder: Path) -> None:
+    grid = handover.grid
+    _write_layers(handover, folder, grid.crs.to_wkt(), grid.plan, grid.unit, grid.metres_per_unit)
+
+
+def write_wgs84_shapefiles(handover: Handover, folder: Path) -> None:
+    _write_layers(handover, folder, WGS84, handover.grid.degrees, "m", 1.0)
+
+
+def _write_layers(
+    handover: Handover, folder: Path, crs: str, plan: Callable[[Floats], Floats], z_unit: str, metres_per_z: float
+) -> None:
+    def spatial(points: Floats) -> Floats:
+        return np.c_[plan(points), (points[:, 2] + handover.measures.offset) / metres_per_z] if len(points) else points
+
+    def write(name: str, kind: str, shapes: Sequence[Any], columns: Mapping[str, tuple[type, Sequence[Any]]]) -> None:
+        with_z = kind.endswith("Z")
+        if with_z:
+            columns = {**columns, "z_unit": (str, [z_unit] * len(shapes))}
+        moved = shapely.transform(np.array(shapes, dtype=object), spatial if with_z else plan, include_z=with_z)
+        arrays = [_array(*column) for column in columns.values()]
+        pyogrio.raw.write(
+            str(folder / f"{name}.shp"),
+            shapely.to_wkb(moved),
+            arrays,
+            list(columns),
+            driver="ESRI Shapefile",
+            geometry_type=kind,
+            crs=crs,
+            encoding="UTF-8",
+            layer_options={"RESIZE": "YES"},
+        )
+
+    folder.mkdir(parents=True, exist_ok=True)
+    design = handover.design
+    write("pipes", "LineString Z", [shapely.linestrings(p.vertices) for p in design.network.pipes], _pipes(handover))
+    points = [shapely.Point(outlet.x, outlet.y, outlet.invert) for outlet in design.network.outlets]
+    write("outlets", "Point Z", points, _outlets(handover))
+    write("boundary", "Polygon", [design.site.boundary], {"name": (str, [handover.title])})
+
+
+def _array(kind: type, values: Sequence[Any]) -> np.ndarray:
+    if kind is str:
+        return np.array([one_line(text).encode()[:LONGEST_TEXT].decode(errors="ignore") for text in values], object)
+    return np.array(values, dtype=np.int32) if kind is int else np.round(np.array(values, dtype=float), 4)
+
+
+def _flows(handover: Handover, litres_a_second: Sequence[float]) -> dict[str, tuple[type, Sequence[Any]]]:
+    system = handover.measures.system
+    name = "flow_cfs" if system == "us" else "flow_lps"
+    return {name: (float, [FLOW.convert(flow, system) for flow in litres_a_second])}
+
+
+def _pipes(handover: Handover) -> dict[str, tuple[type, Sequence[Any]]]:
+    measures, unit, pipes = handover.measures, handover.measures.unit, handover.design.network.pipes
+    reaches = [course.reaches for course in handover.courses]
+    inside = [DIAMETER.convert(pipe.size.inside_mm, measures.system) for pipe in pipes]
+    return {
+        "id": (str, [pipe.id for pipe in pipes]),
+        "seq": (int, range(1, len(pipes) + 1)),
+        "kind": (str, [pipe.kind.value for pipe in pipes]),
+        "drains_to": (str, [pipe.drains_to for pipe in pipes]),
+        "size": (str, [pipe.size.name for pipe in pipes]),
+        "material": (str, [pipe.size.material for pipe in pipes]),
+        f"diam_{DIAMETER.unit(measures.system)}": (float, inside),
+        f"length_{unit}": (float, [measures.length(pipe.length) for pipe in pipes]),
+        f"inv_up_{unit}": (float, [measures.level(pipe.vertices[0, 2]) for pipe in pipes]),
+        f"inv_dn_{unit}": (float, [measures.level(pipe.vertices[-1, 2]) for pipe in pipes]),
+        f"mincut_{unit}": (float, [measures.length(np.fmin.reduce([r.least_cut for r in each])) for each in reaches]),
+        f"maxcut_{unit}": (
+            float,
+            [measures.length(np.fmax.reduce([r.greatest_cut for r in each])) for each in reaches],
+        ),
+        "mingrd_pct": (float, [min(reach.start.grade for reach in each) for each in reaches]),
+        **_flows(handover, [pipe.flow_lps for pipe in pipes]),
+        "faults": (str, [handover.faults.get(pipe.id, "") for pipe in pipes]),
+    }
+
+
+def _outlets(handover: Handover) -> dict[str, tuple[type, Sequence[Any]]]:
+    measures, outlets = handover.measures, handover.design.network.outlets
+    return {
+        "id": (str, [outlet.id for outlet in outlets]),
+        f"invert_{measures.unit}": (float, [measures.level(outlet.invert) for outlet in outlets]),
+        f"ground_{measures.unit}": (float, [measures.level(outlet.ground) for outlet in outlets]),
+        **_flows(handover, [outlet.flow_lps for outlet in outlets]),
+        "note": (str, [outlet.note for outlet in outlets]),
+    }

@@ -1,0 +1,67 @@
+"""How a design is handed to the contractor."""
+
+from dataclasses import dataclass
+
+from ..errors import InputError
+from ..options import Options, option
+from ..units import LENGTH, PERCENT, UNIT_SYSTEMS
+
+PAPERS = {
+    "A4": (297.0, 210.0),
+    "A3": (420.0, 297.0),
+    "A1": (841.0, 594.0),
+    "letter": (279.4, 215.9),
+    "tabloid": (431.8, 279.4),
+    "arch_d": (914.4, 609.6),
+}
+_LONGEST_TEXT = {"title": 100, "benchmark": 150}  # What the title block holds on the smallest paper.
+
+
+@dataclass(frozen=True, kw_only=True)
+class PackageSettings(Options):
+    title: str = option(
+        "", "Project title", "For the title block. Leave it empty for the design file's name.", advanced=False
+    )
+    units: str = option(
+        "auto",
+        "Units",
+        "Of the plans and tables. With auto, those of the design.",
+        choices=("auto", *UNIT_SYSTEMS),
+        advanced=False,
+    )
+    crs: str = option(
+        "",
+        "Coordinate system",
+        "A projected CRS for eastings and northings, such as EPSG:2968. Leave it empty for the design's.",
+        advanced=False,
+    )
+    benchmark: str = option("", "Benchmark", "Where it is and its level, for the title block.", advanced=False)
+    benchmark_offset: float = option(
+        0.0,
+        "Benchmark offset",
+        "Added to every level: the benchmark's level on the contractor's datum, less its level on the DEM's.",
+        quantity=LENGTH,
+        low=-9000,
+        high=9000,
+        advanced=False,
+    )
+    waste: float = option(5.0, "Waste allowance", "Pipe to order beyond its length.", quantity=PERCENT, low=0, high=50)
+    station_interval: float | None = option(
+        None,
+        "Distance between stations",
+        "For stake-out. Leave it empty for 25 m, or 100 ft in US units.",
+        kind=float,
+        quantity=LENGTH,
+        low=1,
+        high=1000,
+    )
+    lateral_profiles: bool = option(False, "Profiles of laterals", "Mains and interceptors always get a profile.")
+    paper: str = option(
+        "auto", "Paper", "With auto, A3, or tabloid (11 by 17 in) in US units.", choices=("auto", *PAPERS)
+    )
+
+    def _check_together(self) -> None:
+        super()._check_together()
+        for name, longest in _LONGEST_TEXT.items():
+            if (length := len(getattr(self, name))) > longest:
+                raise InputError(f"Setting {name} has {length} characters, but {longest} fit the plan. Shorten it.")

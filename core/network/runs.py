@@ -5,13 +5,12 @@ run that gets furthest is kept, and the next trial points lie along it: the wind
 Imai and Iri, with the window sampled.
 """
 
-from itertools import pairwise
-
 import numpy as np
 
 from ..arrays import Floats, Ints
 
 TRIALS = np.linspace(1.0, 0.0, 9)
+LIFTS = 2
 SLACK = 1e-9  # metres, for rounding where the corridor has no height at all
 
 
@@ -45,10 +44,9 @@ def thread(distance: Floats, low: Floats, high: Floats, grade: Floats) -> tuple[
         slope = steepest[best] if rising else flattest[best]
         at = start + np.ceil((0.1 + 0.9 * TRIALS) * (stop - start) - 1e-9).astype(np.intp)
         level = np.clip(levels[-1] + slope * (distance[at] - distance[start]), low[at], high[at])
-    profile = np.interp(distance, distance[breaks], levels)
-    if len(breaks) > 2:
-        _lift(distance, high, grade, breaks, profile)
-    return breaks, profile
+    for _ in range(LIFTS if len(breaks) > 2 else 0):
+        _lift(distance, low, high, grade, breaks, levels)
+    return breaks, np.interp(distance, distance[breaks], levels)
 
 
 def _cones(
@@ -70,14 +68,36 @@ def _cones(
     return reach, flat, np.maximum(flat, steep)
 
 
-def _lift(distance: Floats, high: Floats, grade: Floats, breaks: list[int], profile: Floats) -> None:
-    """Raise each break as far as it can go, from the top down, since the fewest runs tend to lie needlessly deep."""
-    for below, (at, above) in reversed(list(zip([0, *breaks], pairwise([*breaks, breaks[-1]]), strict=False))):
-        moved = slice(below + (below < at), above + (above == at))
-        corners = sorted({below, at, above})
-        share = np.interp(distance[moved], distance[corners], [corner == at for corner in corners])
-        room = ((high[moved] - profile[moved]) / share).min()
-        if above > at:
-            room = min(room, profile[above] - profile[at] - grade[at] * (distance[above] - distance[at]))
-        if room > 1e-4:
-            profile[moved] += room * share
+def _lift(distance: Floats, low: Floats, high: Floats, grade: Floats, breaks: list[int], levels: list[float]) -> None:
+    """The fewest runs tend to lie needlessly deep, so move each break to where it raises its two runs the most."""
+    for index in reversed(range(len(breaks))):
+        below, above = breaks[max(index - 1, 0)], breaks[min(index + 1, len(breaks) - 1)]
+        if index == len(breaks) - 1:
+            levels[index] = max(levels[index], _seen_from(distance, low, high, below, levels[-2], above)[1][-1])
+            continue
+        # From the next break down to each station; the last of these is the break below, or the mouth.
+        floor, ceiling = _seen_from(distance, low, high, above, levels[index + 1], below)
+        places = np.arange(above - 1, below - 1, -1)
+        ceiling = np.minimum(ceiling, levels[index + 1] - grade[places] * (distance[above] - distance[places]))
+        if index == 0:
+            levels[0] = max(levels[0], ceiling[-1])
+            continue
+        places, floor, ceiling = places[-2::-1], floor[-2::-1], ceiling[-2::-1]
+        run = distance[places] - distance[below]
+        lower_floor, lower_ceiling = _seen_from(distance, low, high, below, levels[index - 1], above)
+        floor = np.maximum(np.maximum(floor, lower_floor[:-1]), levels[index - 1] + grade[below] * run)
+        ceiling = np.minimum(ceiling, lower_ceiling[:-1])
+        chord = run * (levels[index + 1] - levels[index - 1]) / (distance[above] - distance[below])
+        gain = np.where(ceiling >= floor, ceiling - chord, -np.inf)
+        if np.isfinite(gain[best := int(gain.argmax())]):
+            breaks[index], levels[index] = int(places[best]), ceiling[best]
+
+
+def _seen_from(distance: Floats, low: Floats, high: Floats, at: int, level: float, to: int) -> tuple[Floats, Floats]:
+    """The lowest and highest levels that a straight run from a point can have at each station on the way to another."""
+    stations = np.arange(at + 1, to + 1) if to > at else np.arange(at - 1, to - 1, -1)
+    run = np.abs(distance[stations] - distance[at])
+    return (
+        level + run * np.maximum.accumulate((low[stations] - level) / run),
+        level + run * np.minimum.accumulate((high[stations] - level) / run),
+    )

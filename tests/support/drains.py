@@ -4,9 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from geopandas import GeoDataFrame
-from pyproj import CRS
-
 from fielddrain.core.network.build import build_network
 from fielddrain.core.network.model import Kind, Route
 from fielddrain.core.readers.catalogue import read_catalogue
@@ -15,6 +12,8 @@ from fielddrain.core.site.demand import DEPTH_STEP, Demand, unit_grid
 from fielddrain.core.site.frame import Frame
 from fielddrain.core.site.model import Outlet, Site
 from fielddrain.core.site.terrain import Terrain
+from geopandas import GeoDataFrame
+from pyproj import CRS
 
 
 @dataclass

@@ -87,8 +87,8 @@ def _soils(boundary: shapely.Polygon) -> GeoDataFrame:
         ("Heavy clay", 0.02, 1.5, 0.02, _patch((28, 30), 62, 44, twist=4.0)),
         ("Silty clay loam", 0.3, 2.2, 0.04, _patch(_HOLLOW, 112, 70, twist=0.5)),
         ("Sandy loam", 1.5, 2.6, 0.09, _patch(_KNOLL, 165, 118, twist=2.2)),
-        ("Loam", 0.75, 2.0, 0.06, foot_slope),
-        ("Silt loam", 0.6, 2.6, 0.05, boundary),
+        ("Loam", 0.9, 2.0, 0.06, foot_slope),
+        ("Silt loam", 0.5, 2.6, 0.05, boundary),
     )
     rows, left = [], boundary
     for *values, extent in units:

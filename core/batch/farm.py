@@ -1,0 +1,200 @@
+"""The fields of a batch, and each one's share of the layers that they have in common."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+from pandas import DataFrame
+
+from ..arrays import Ints
+from ..errors import InputError
+from ..exports.measures import one_line
+from ..network.limits import OUTLET_ZONE
+from ..readers.columns import read_names
+from ..readers.shapes import areas_only, in_frame, layer_title, read_layer
+from ..readers.site import read_site
+from ..readers.soil_map import is_sliver
+from ..readers.structures import FURTHEST_LINE, FURTHEST_OUTLET
+from ..readers.terrain import dem_frame
+from ..settings import Settings
+from ..site.frame import Frame
+from ..site.model import Site
+from ..sources import FeatureSource
+from .names import file_stems
+
+_ROLES = {
+    "soils": "soil layer",
+    "outlets": "outlet layer",
+    "existing_mains": "layer of existing mains",
+    "own_mains": "layer of own mains",
+    "own_interceptors": "layer of own interceptors",
+    "canals": "canal layer",
+    "exclude": "keep-out layer",
+}
+_NAME_COLUMNS = ("name", "field_name", "field", "field_id", "id")
+
+
+@dataclass(frozen=True)
+class Field:
+    row: int  # Its position in the layer.
+    name: str
+    stem: str  # Of its files.
+
+
+@dataclass(frozen=True, eq=False)
+class _Rows:
+    """A FeatureSource that is already in memory."""
+
+    name: str
+    rows: DataFrame
+    path: Path | None = None
+
+    def read(self) -> DataFrame:
+        return self.rows
+
+
+class _Layer:
+    """A layer that is read once, and searched in the metres of each field's frame."""
+
+    def __init__(self, source: FeatureSource, role: str, allow_empty: bool) -> None:
+        self.name, self.title = source.name, layer_title(source, role)
+        self.rows = read_layer(source, role, allow_empty)
+        self.used = False
+        self._trees: dict[str, shapely.STRtree] = {}
+
+    def tree(self, frame: Frame) -> shapely.STRtree:
+        if frame.crs.srs not in self._trees:
+            shapes = in_frame(self.rows, frame, self.title).copy()
+            broken = ~shapely.is_valid(shapes)
+            shapes[broken] = shapely.make_valid(shapes[broken])
+            self._trees[frame.crs.srs] = shapely.STRtree(shapes)
+        return self._trees[frame.crs.srs]
+
+    def part(self, chosen: Ints) -> _Rows:
+        self.used = True
+        return _Rows(self.name, self.rows.iloc[chosen])
+
+
+class Farm:
+    """`inputs` holds sources: fields, and those of a single design but for its boundary."""
+
+    def __init__(self, inputs: Mapping[str, Any], settings: Settings, name_column: str) -> None:
+        self._settings, self._dem = settings, inputs["dem"]
+        source = inputs["fields"]
+        every_row = source.read()
+        self._outlines = _Layer(_Rows(source.name, every_row), "layer of fields", allow_empty=False)
+        self.rows = GeoDataFrame(every_row)
+        try:
+            given = read_names(every_row, *_NAME_COLUMNS, chosen=name_column)
+        except InputError as error:
+            raise InputError(f"{self._outlines.title}: {error}") from None
+        names = [one_line(name) or f"Field {number}" for name, number in zip(given, every_row.index, strict=True)]
+        self.fields = list(map(Field, range(len(names)), names, file_stems(names, list(every_row.index))))
+        self._layers = {
+            name: _Layer(inputs[name], role, allow_empty=name != "soils")
+            for name, role in _ROLES.items()
+            if name in inputs
+        }
+        self._overlaps: set[tuple[int, int]] = set()
+
+    def site(self, field: Field) -> Site:
+        """What a single design would read, were it given this boundary and only the features that concern it."""
+        number, drawn = self.rows.index[field.row], self._outlines.rows
+        if number not in drawn.index:
+            raise InputError(f"{self._outlines.title}, feature {number} has no geometry. Draw it, or delete it.")
+        at = drawn.index.get_loc(number)
+        boundary = self._outlines.part(np.array([at]))
+        west, south, east, north = boundary.rows.total_bounds
+        frame = dem_frame(self._dem, self._settings, drawn.crs, (west + east) / 2, (south + north) / 2)
+        place = _Place(self._outlines.tree(frame), at)
+        self._overlaps |= {(min(number, other), max(number, other)) for other in drawn.index[place.overlapping()]}
+        shares = self._shares(place, frame)
+        if not len(shares["soils"]):
+            raise InputError(
+                f"{self._layers['soils'].title} has no polygon within the field. "
+                "Check the boundary, and the CRS of each layer."
+            )
+        parts = {name: self._layers[name].part(chosen) for name, chosen in shares.items() if len(chosen)}
+        return read_site({"dem": self._dem, "boundary": boundary, **parts}, self._settings)
+
+    def warnings(self) -> list[str]:
+        """What was amiss with the layers, once every site has been read."""
+        warnings = [
+            f"{layer.title} has nothing in or near any field, so it was not used. Check its CRS and its filter."
+            for layer in self._layers.values()
+            if not layer.used
+        ]
+        if self._overlaps:
+            first, second = min(self._overlaps)
+            others = f", as do {len(self._overlaps) - 1} more pairs" if len(self._overlaps) > 1 else ""
+            warnings.append(
+                f"{self._outlines.title}: features {first} and {second} overlap{others}. "
+                "The land that they share is drained, and counted, twice."
+            )
+        return warnings
+
+    def _shares(self, place: "_Place", frame: Frame) -> dict[str, Ints]:
+        shares, ways_out = {}, []
+        for name, layer in self._layers.items():
+            tree = layer.tree(frame)
+            if name in ("outlets", "existing_mains"):
+                shares[name] = place.reachable(tree, FURTHEST_OUTLET if name == "outlets" else FURTHEST_LINE)
+                ways_out += list(shapely.shortest_line(place.shape, tree.geometries[shares[name]]))
+            elif name in ("own_mains", "own_interceptors"):
+                shares[name] = place.owned(tree)
+            elif name == "canals":
+                shares[name] = _near(tree, place.shape, FURTHEST_LINE)
+            elif name == "exclude":
+                # Pipes may leave the field on their way to an outlet.
+                worked = shapely.GeometryCollection([place.shape, *ways_out]).convex_hull
+                shares[name] = _near(tree, worked, self._settings.exclude_setback + OUTLET_ZONE)
+            else:
+                shares[name] = _near(tree, place.shape.convex_hull, 0.0)
+        return shares
+
+
+@dataclass(frozen=True)
+class _Place:
+    """One field among its neighbours."""
+
+    fields: shapely.STRtree
+    at: int
+
+    @property
+    def shape(self) -> shapely.Geometry:
+        return self.fields.geometries[self.at]
+
+    def overlapping(self) -> Ints:
+        others = self._others(self.shape)
+        return others[~is_sliver(areas_only(shapely.intersection(self.fields.geometries[others], self.shape)))]
+
+    def reachable(self, tree: shapely.STRtree, furthest: float) -> Ints:
+        """Features that a main can reach without running through another field, where it would cut the drains."""
+        near = _near(tree, self.shape, furthest)
+        ways = shapely.shortest_line(self.shape, tree.geometries[near])
+        crossed = [
+            shapely.length(shapely.intersection(way, self.fields.geometries[self._others(way)])).sum() for way in ways
+        ]
+        return near[np.array(crossed) <= OUTLET_ZONE]
+
+    def owned(self, tree: shapely.STRtree) -> Ints:
+        """A line belongs to the field that holds most of it, or else to the nearest."""
+        near = _near(tree, self.shape, FURTHEST_OUTLET)
+        return near[np.array([self._owner(line) == self.at for line in tree.geometries[near]], dtype=bool)]
+
+    def _owner(self, line: shapely.Geometry) -> int:
+        nearest = np.sort(self.fields.query_nearest(line))
+        return nearest[shapely.length(shapely.intersection(line, self.fields.geometries[nearest])).argmax()]
+
+    def _others(self, shape: shapely.Geometry) -> Ints:
+        touched = self.fields.query(shape, predicate="intersects")
+        return touched[touched != self.at]
+
+
+def _near(tree: shapely.STRtree, shape: shapely.Geometry, distance: float) -> Ints:
+    """In the layer's order."""
+    return np.sort(tree.query(shape, predicate="dwithin", distance=distance))

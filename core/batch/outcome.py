@@ -1,0 +1,52 @@
+"""What became of one field."""
+
+import math
+from dataclasses import dataclass
+
+from ..errors import FieldDrainError
+from ..network.model import Kind
+from ..plan import Design
+from ..summary import summarise
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The columns of the summary layer. A field that failed has no figures."""
+
+    status: str  # done or failed
+    message: str = ""  # Why it failed; or else its warnings, one to a line.
+    field_ha: float | None = None
+    served_ha: float | None = None
+    laterals_m: float | None = None
+    mains_m: float | None = None
+    interceptors_m: float | None = None
+    pipe_m: float | None = None
+    flow_lps: float | None = None
+    cost: float | None = None
+    currency: str = ""
+    problems: int | None = None
+
+    @property
+    def failed(self) -> bool:
+        return self.status == "failed"
+
+
+def outcome_of(design: Design) -> Outcome:
+    report = summarise(design)
+    figures = {name: report.summary[name] for name in ("field_ha", "served_ha", "pipe_m", "cost", "problems")}
+    for kind in Kind:
+        lengths = (row["length_m"] for row in report.summary["pipes"] if row["kind"] == kind)
+        figures[f"{kind}s_m"] = round(math.fsum(lengths), 1)
+    figures["flow_lps"] = round(math.fsum(outlet["flow_lps"] for outlet in report.summary["outlets"]), 3)
+    return Outcome("done", "\n".join(report.warnings), currency=design.prices.currency, **figures)
+
+
+def failure(error: Exception) -> Outcome:
+    if isinstance(error, FieldDrainError):
+        return Outcome("failed", str(error))
+    if isinstance(error, MemoryError):
+        return Outcome("failed", "There was not enough memory. Use fewer workers, or split the field.")
+    return Outcome(
+        "failed",
+        f"Field Drain met a fault of its own ({type(error).__name__}: {error}). Design this field alone to see where.",
+    )

@@ -1,0 +1,79 @@
+"""The summary of a batch: as a layer, as figures and in words."""
+
+import dataclasses
+from typing import Any
+
+import pandas as pd
+from geopandas import GeoDataFrame
+
+from ..exports.measures import counted
+from ..spacing.columns import with_columns
+from ..units import AREA, LENGTH
+from .run import Batch
+
+_TOTALS = ("field_ha", "served_ha", "pipe_m", "cost")
+_FILES_NAMED = 5
+
+
+def _rows(batch: Batch) -> list[dict[str, Any]]:
+    """In the order of the layer of fields."""
+    rows = []
+    for field in batch.farm.fields:
+        outcome = batch.outcomes[field]
+        file = "" if outcome.failed else batch.folder.design(field.stem).relative_to(batch.folder.path).as_posix()
+        values = dataclasses.asdict(outcome)
+        message = values.pop("message")
+        rows.append({"field": field.name, **values, "design": file, "message": message})
+    return rows
+
+
+def summary_layer(batch: Batch) -> GeoDataFrame:
+    """The layer of fields, with the results after its own columns."""
+    table = pd.DataFrame(_rows(batch), index=batch.farm.rows.index)
+    table = table.astype({name: float for name in table if table[name].isna().any()} | {"problems": "Int64"})
+    return with_columns(batch.farm.rows, dict(table.items()))
+
+
+def summary_figures(batch: Batch) -> dict[str, Any]:
+    rows = _rows(batch)
+    done = [row for row in rows if row["status"] == "done"]
+    return {
+        "done": len(done),
+        "kept": len(batch.kept),
+        "failed": len(rows) - len(done),
+        **{name: round(sum(row[name] for row in done), 3) for name in _TOTALS},
+        "currency": done[0]["currency"] if done else "",
+        "fields": rows,
+    }
+
+
+def summary_lines(figures: dict[str, Any], units: str, example_prices: bool) -> list[str]:
+    kept = f", {figures['kept']} of them by an earlier run" if figures["kept"] else ""
+    cost = f"{figures['cost']:,.0f} {figures['currency']}".strip()
+    return [
+        f"Designed {figures['done']} of {counted(len(figures['fields']), 'field')}{kept}.",
+        f"Served: {AREA.show(figures['served_ha'], units)} of {AREA.show(figures['field_ha'], units)}.",
+        f"Pipe: {LENGTH.show(figures['pipe_m'], units, 0)}.",
+        f"Cost: {cost}{', at example prices' if example_prices else ''}.",
+    ]
+
+
+def summary_warnings(batch: Batch) -> list[str]:
+    outcomes = [(field, batch.outcomes[field]) for field in batch.farm.fields]
+    warnings = [f"{field.name} failed. {outcome.message}" for field, outcome in outcomes if outcome.failed]
+    warnings += [
+        f"{field.name} has {counted(outcome.problems, 'problem')}, and cannot be built as drawn."
+        for field, outcome in outcomes
+        if outcome.problems
+    ]
+    warnings += [f"{field.name} gets no pipe at all." for field, outcome in outcomes if outcome.pipe_m == 0]
+    if warned := sum(bool(outcome.message) for _, outcome in outcomes if not outcome.failed):
+        warnings.append(f"The summary's column message holds warnings about {counted(warned, 'finished field')}.")
+    current = {batch.folder.design(field.stem) for field, outcome in outcomes if not outcome.failed}
+    if stale := [file.name for file in batch.folder.designs() if file not in current]:
+        more = f" and {len(stale) - _FILES_NAMED} more" if len(stale) > _FILES_NAMED else ""
+        warnings.append(
+            f"The folder still holds {', '.join(stale[:_FILES_NAMED])}{more}, which this run did not make or confirm. "
+            "Do not build from an outdated design."
+        )
+    return warnings + batch.farm.warnings()

@@ -1,0 +1,58 @@
+"""The folder of a batch: the designs, a record of each finished one, and the summary."""
+
+import json
+import sqlite3
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from geopandas import GeoDataFrame
+
+from .features import write_features
+from .staging import Stage, write_failure
+
+SUMMARY = "summary"
+
+
+class BatchFolder:
+    """Every file appears whole or not at all, and none takes the place of one of `inputs`."""
+
+    def __init__(self, path: Path, inputs: Iterable[Path]) -> None:
+        self.path, self._inputs = path, list(inputs)
+        self.summary = path / f"{SUMMARY}.gpkg"
+        with Stage(self._inputs) as stage:  # Refuse a folder that will not do now, and not after the work.
+            stage.file(self.summary)
+
+    def design(self, stem: str) -> Path:
+        return self.path / "designs" / f"{stem}.gpkg"
+
+    def designs(self) -> list[Path]:
+        return sorted(self.design("any").parent.glob("*.gpkg"))
+
+    def read_record(self, stem: str) -> Any:
+        """None where there is none, or it is damaged."""
+        try:
+            return json.loads(self._record(stem).read_bytes())
+        except (OSError, ValueError):
+            return None
+
+    def write_design(self, stem: str, content: bytes, record: Mapping[str, Any]) -> None:
+        """The record goes first and comes back last, so it never describes another design than the one there."""
+        try:
+            self._record(stem).unlink(missing_ok=True)
+            with Stage(self._inputs) as stage:
+                stage.file(self.design(stem)).write_bytes(content)
+                stage.commit()
+            with Stage(self._inputs) as stage:
+                stage.file(self._record(stem)).write_text(json.dumps(record), encoding="utf-8")
+                stage.commit()
+        except (OSError, sqlite3.Error) as error:
+            raise write_failure(error, str(self.design(stem))) from None
+
+    def write_summary(self, rows: GeoDataFrame) -> None:
+        with Stage(self._inputs) as stage:
+            write_features(stage.file(self.summary), rows, layer=SUMMARY)
+            stage.commit()
+
+    def _record(self, stem: str) -> Path:
+        return self.path / ".finished" / f"{stem}.json"

@@ -1,0 +1,5 @@
+"""Set before any test module, or QGIS, is loaded."""
+
+import os
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"

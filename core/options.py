@@ -28,6 +28,7 @@ class Option:
     advanced: bool = True
     required: bool = False
     column_of: str = ""  # The input whose column this setting names, so that a dialog can offer a list.
+    stored: bool = True  # False for what a shared settings file must not decide, such as where data is sent.
 
     @property
     def default_text(self) -> str:
@@ -111,9 +112,9 @@ class Options:
         return {field.name: field.metadata["option"] for field in dataclasses.fields(cls)}
 
     @classmethod
-    def shared(cls, name: str) -> Any:
+    def shared(cls, name: str, **changes: Any) -> Any:
         """One of these settings, as a field of another `Options` class."""
-        declared = cls.declared()[name]
+        declared = dataclasses.replace(cls.declared()[name], **changes)
         return dataclasses.field(default=declared.default, metadata={"option": declared})
 
     @classmethod

@@ -1,15 +1,14 @@
 """The commands and their flags."""
 
 import argparse
-import configparser
 import difflib
-from pathlib import Path
 
 from ..errors import InputError
 from ..options import Option
 from ..tools import TOOL_NAMES, load_tool
 from ..tools.declaration import Tool
 from ..tools.resolving import presets_for
+from ..version import program_version
 
 
 def parse_arguments(arguments: list[str]) -> argparse.Namespace:
@@ -17,7 +16,7 @@ def parse_arguments(arguments: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="fielddrain", description="Subsurface drainage design.", allow_abbrev=False)
     named = arguments[:1] if arguments and arguments[0] in TOOL_NAMES else []
     if not named:
-        parser.add_argument("--version", action="version", version=f"Field Drain {_version()}")
+        parser.add_argument("--version", action="version", version=f"Field Drain {program_version()}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     flags: list[str] = []
     for tool in map(load_tool, named or TOOL_NAMES):
@@ -30,16 +29,6 @@ def parse_arguments(arguments: list[str]) -> argparse.Namespace:
         cure = f"Did you mean {close[0]}?" if close else f'See "fielddrain {given.command} --help".'
         raise InputError(f"{given.command} does not take {unknown[0]}. {cure}")
     return given
-
-
-def _version() -> str:
-    """An installed package knows its version. The plugin's folder, which may not be installed, has metadata.txt."""
-    from importlib import metadata
-
-    plugin = configparser.ConfigParser(interpolation=None)
-    if plugin.read(Path(__file__).parents[2] / "metadata.txt", encoding="utf-8"):
-        return plugin["general"]["version"]
-    return metadata.version("fielddrain")
 
 
 def _declare(parser: argparse.ArgumentParser, tool: Tool) -> list[argparse.Action]:

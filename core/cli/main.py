@@ -2,12 +2,9 @@
 
 import argparse
 import io
-import json
-import math
 import os
 import sys
 from collections.abc import Sequence
-from typing import Any
 
 from ..errors import FieldDrainError, InputError
 from ..progress import Progress
@@ -46,23 +43,13 @@ def _run(given: argparse.Namespace) -> int:
     report = run_tool(tool, inputs, options, outputs, progress, save_settings=values.get("save_settings"))
     for warning in report.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
-    summary = _strict_json({**report.summary, "warnings": report.warnings})
-    print(json.dumps(summary) if given.json else "\n".join(report.lines), flush=True)
+    print(report.to_json() if given.json else "\n".join(report.lines), flush=True)
     return int(report.failed)
 
 
 def _failed(message: str, status: int = 1) -> int:
     print(f"fielddrain: {message}", file=sys.stderr)
     return status
-
-
-def _strict_json(value: Any) -> Any:
-    """JSON has no NaN or infinity, so they become null."""
-    if isinstance(value, dict):
-        return {key: _strict_json(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_strict_json(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 class _StepPrinter:

@@ -27,14 +27,14 @@ _SYSTEMS = "gpkg_spatial_ref_sys"
 
 
 def is_database(path: Path) -> bool:
-    """False for a file that is empty or of another format, and so holds no layers."""
+    """False for a file that is empty, cut short or of another format, and so has no layers to keep."""
     if not (path.is_file() and path.stat().st_size):
         return False
     with closing(sqlite3.connect(path, timeout=LOCK_WAIT)) as database:
         try:
-            database.execute("PRAGMA schema_version")
+            database.execute("SELECT count(*) FROM sqlite_master")
         except sqlite3.DatabaseError as error:
-            if error.sqlite_errorcode != sqlite3.SQLITE_NOTADB:
+            if error.sqlite_errorcode not in (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CORRUPT):
                 raise
             return False
     return True

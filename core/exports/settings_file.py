@@ -20,6 +20,8 @@ def write_settings(path: Path, options: Options, others: Mapping[str, Any]) -> N
         "",
     ]
     for name, declared in options.declared().items():
+        if not declared.stored:
+            continue
         unit = f", {declared.quantity.metric}" if declared.quantity else ""
         value = getattr(options, name)
         setting = f"# {name} is not set" if value is None else f"{name} = {_toml(value)}"

@@ -11,7 +11,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..site.frame import Frame
 from ..site.limits import MAX_DEM_CELLS, MAX_TERRAIN_CELLS, refuse_beyond
-from ..site.terrain import Terrain
+from ..site.terrain import Terrain, block_means
 from ..sources import RasterHeader, RasterSource
 from .crs import transformer
 from .no_data import drop_impossible, filler_values
@@ -126,10 +126,7 @@ def _averaged(
         strip = dem.read(rows[start : start + strip_rows], columns)
         drop_impossible(strip)
         strip[np.isin(strip, fillers)] = np.nan
-        strip = np.pad(strip, [(0, -size % step) for size, step in zip(strip.shape, block, strict=True)], "edge")
-        strip = strip.reshape(-1, block[0], strip.shape[1] // block[1], block[1])
-        count = np.isfinite(strip).sum(axis=(1, 3))
-        strips.append(np.nansum(strip, axis=(1, 3)) / np.where(2 * count >= block[0] * block[1], count, np.nan))
+        strips.append(block_means(strip, block))
     return np.vstack(strips), whole, undeclared
 
 

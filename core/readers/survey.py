@@ -75,9 +75,11 @@ def read_survey(source: FeatureSource, boundary: FeatureSource | None, reading: 
 
 def _chosen_crs(reading: SurveyReading, layer: str) -> CRS:
     try:
-        return known_crs(CRS.from_user_input(reading.crs), layer)
+        return known_crs(CRS.from_user_input(reading.points_crs), layer)
     except CRSError:
-        raise InputError(f"Setting crs is {reading.crs!r}, but must name a CRS, as EPSG:26915 does.") from None
+        raise InputError(
+            f"Setting points_crs is {reading.points_crs!r}, but must name a CRS, as EPSG:26915 does."
+        ) from None
 
 
 def _from_shapes(rows: GeoDataFrame, layer: str, reading: SurveyReading) -> tuple[Floats, np.ndarray, CRS]:
@@ -85,11 +87,15 @@ def _from_shapes(rows: GeoDataFrame, layer: str, reading: SurveyReading) -> tupl
     if shapely.get_dimensions(shapes).max() > POINTS:
         raise wrong_kind(shapes, POINTS, layer)
     points, row_of = shapely.get_coordinates(shapes, include_z=True, return_index=True)
-    return points, row_of, _chosen_crs(reading, layer) if reading.crs and not rows.crs else known_crs(rows.crs, layer)
+    return (
+        points,
+        row_of,
+        _chosen_crs(reading, layer) if reading.points_crs and not rows.crs else known_crs(rows.crs, layer),
+    )
 
 
 def _from_columns(rows: pd.DataFrame, layer: str, reading: SurveyReading) -> tuple[Floats, np.ndarray, CRS]:
-    crs = _chosen_crs(reading, layer) if reading.crs else None
+    crs = _chosen_crs(reading, layer) if reading.points_crs else None
     projected = crs is not None and crs.is_projected
     x = find_column(rows, *(_EAST if projected else _LONGITUDE + _EAST), chosen=reading.x_column)
     y = find_column(rows, *(_NORTH if projected else _LATITUDE + _NORTH), chosen=reading.y_column)
@@ -97,7 +103,9 @@ def _from_columns(rows: pd.DataFrame, layer: str, reading: SurveyReading) -> tup
         wanted = "x and y, or easting and northing" if projected else "longitude and latitude, or x and y"
         raise InputError(f"{layer} has no columns {wanted}. Choose them (x_column, y_column). {column_hint(rows, 'x')}")
     if crs is None and find_column(rows[[x]], *_LONGITUDE) is None:
-        raise InputError(f"{layer} does not say what CRS {x} and {y} are in. Set crs, for example to EPSG:26915.")
+        raise InputError(
+            f"{layer} does not say what CRS {x} and {y} are in. Set points_crs, for example to EPSG:26915."
+        )
     points = np.column_stack([read_numbers(rows, x, layer), read_numbers(rows, y, layer), np.full(len(rows), np.nan)])
     return points, np.arange(len(rows)), crs or CRS.from_epsg(4326)
 

@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 from collections import Counter
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..site.limits import MAX_FEATURES, refuse_beyond
+from ..units import CONDUCTIVITY, DIAMETER, DURATION, LENGTH, PERCENT, RATE
 from .numbers import decimal_mark, is_blank, parse_number, tidy
 from .text import read_text
 
@@ -21,6 +23,7 @@ WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 
 _DELIMITERS = "\t;|,"
 _SAMPLE_ROWS = 200
+_QUANTITIES = (LENGTH, DIAMETER, RATE, CONDUCTIVITY, DURATION, PERCENT)
 _CODE = re.compile(r"0\d+|\d{16,}")  # Such as 007: a name, which a number would spoil.
 _PLAIN_COLUMN = re.compile(r"[-+.\d\neE]*")
 
@@ -118,10 +121,13 @@ def _table(rows: list[Row], name: str, usual_mark: str) -> pd.DataFrame:
     heading = [tidy(cell) for cell in rows[start][1]] if has_heading else [""] * len(rows[start][1])
     body = [row for row in rows[start + has_heading :] if row[1] != rows[start][1] or not has_heading]
     width = len(heading)
-    if width > 2:  # A remark between or under the rows.
-        body = [row for row in body if not (str(row[1][0]).startswith("#") and _filled(row[1]) == 1)]
+    if width > 1:  # A remark between or under the rows.
+        body = [row for row in body if not (str(row[1][0]).startswith(("# ", "```")) and _filled(row[1]) == 1)]
     if body and heading[0] and all((len(row[1]), row[1][0]) == (width + 1, str(n)) for n, row in enumerate(body, 1)):
         heading, width = ["", *heading], width + 1  # R numbers its rows in a column that has no heading.
+    if has_heading and body and (units := _units_row(body[0][1][:width], body[1:2])):
+        heading = [f"{n} ({unit})" if n and unit else n for n, unit in zip_longest(heading, units, fillvalue="")]
+        body = body[1:]
     for number, cells in body:
         if len(cells) > width and _filled(cells[width:]):
             raise InputError(
@@ -149,6 +155,15 @@ def _start(rows: list[Row]) -> tuple[int, bool]:
         return max(above, key=lambda at: (counts[at], -at)), True
     cells = [cell for cell in rows[wide[0]][1] if tidy(cell)]
     return wide[0], 2 * sum(map(_is_number, cells)) < len(cells)
+
+
+def _units_row(cells: list[Any], following: list[Row]) -> list[str]:
+    """The units, if this row under the heading holds no number and names a unit above one; otherwise nothing."""
+    units = ["" if is_blank(cell) else tidy(cell).strip("()[]") for cell in cells]
+    below = following[0][1] if following else []
+    over_numbers = [unit for unit, cell in zip(units, below, strict=False) if unit and _is_number(cell)]
+    known = any(quantity.knows(unit) for unit in over_numbers for quantity in _QUANTITIES)
+    return units if known and not any(map(_is_number, cells)) else []
 
 
 def _typed(cells: tuple[Any, ...], mark: str) -> pd.Series:

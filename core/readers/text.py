@@ -13,6 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 LEGACY_ENCODING = "cp1252"
+_STRAYS = {0xDC00 + byte: bytes([byte]).decode(LEGACY_ENCODING, "replace") for byte in range(128, 256)}
 
 
 def read_text(path: Path) -> str:
@@ -27,13 +28,10 @@ def read_text(path: Path) -> str:
 
 
 def decoded(data: bytes) -> str:
-    """UTF-8, -16 or -32. Anything else is taken as Windows-1252, which can garble names but never numbers."""
+    """UTF-8, -16 or -32. Other bytes are taken as Windows-1252, which can garble names but never numbers."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "")
     head = data[:2000]
     if not encoding and head.count(0) > len(head) / 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        text = data.decode(encoding or LEGACY_ENCODING, errors="replace")
+    text = data.decode(encoding, "replace") if encoding else data.decode("utf-8", "surrogateescape").translate(_STRAYS)
     return re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "").rstrip("\x1a\0"))

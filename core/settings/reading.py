@@ -73,7 +73,7 @@ class SurveyReading(Options):
         column_of="points",
         advanced=False,
     )
-    crs: str = option(
+    points_crs: str = option(
         "",
         "CRS of a table's coordinates",
         "Such as EPSG:26915. Longitude and latitude need none, and a layer's own CRS is used if it has one.",

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import ndimage
 from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import Delaunay, KDTree, QhullError
 
@@ -79,6 +80,7 @@ def grid_points(
 
     A triangle with a side over `widest_gap` spans land that was not surveyed. None sets it from the points' spacing.
     """
+    reach += 2 * cell  # Interpolating at a point takes the cells on all sides of it.
     west, south = np.floor((points[:, :2].min(axis=0) - reach) / cell) * cell
     east, north = np.ceil((points[:, :2].max(axis=0) + reach) / cell) * cell
     shape = round((north - south) / cell), round((east - west) / cell)
@@ -92,20 +94,23 @@ def grid_points(
     corners = knots[triangles.simplices]
     longest = np.linalg.norm(corners[..., :2] - np.roll(corners[..., :2], 1, axis=1), axis=2).max(axis=1)
     spans_gap = np.r_[longest > (widest_gap or max(_LEAST_GAP, 2 * float(np.median(longest)))), True]
-    tree, heights = KDTree(knots[:, :2]), np.full(math.prod(shape), np.nan)
-    for chunk in _chunks(len(heights), progress):
-        row, column = np.divmod(chunk, shape[1])
-        places = np.column_stack([(column + 0.5) * cell, -(row + 0.5) * cell])
-        within = triangles.find_simplex(places)
-        inside = ~spans_gap[within]
-        affine = triangles.transform[within[inside]]
-        shares = np.einsum("nij,nj->ni", affine[:, :2], places[inside] - affine[:, 2])
-        shares = np.column_stack([shares, 1 - shares.sum(axis=1)])
-        heights[chunk[inside]] = (shares * corners[within[inside], :, 2]).sum(axis=1)
-        fringe = ~inside
-        fringe[fringe] = np.isfinite(tree.query(places[fringe], distance_upper_bound=reach)[0])
-        if fringe.any():
-            heights[chunk[fringe]] = _carried_out(places[fringe], knots, tree)
+    heights = np.full(math.prod(shape), np.nan)
+
+    def centres(cells: Ints) -> Floats:
+        return np.column_stack([cells % shape[1] + 0.5, -(cells // shape[1]) - 0.5]) * cell
+
+    for chunk in _chunks(len(heights), progress.part(0, 0.7)):
+        within = triangles.find_simplex(centres(chunk))
+        chunk, within = chunk[~spans_gap[within]], within[~spans_gap[within]]
+        affine = triangles.transform[within]
+        shares = np.einsum("nij,nj->ni", affine[:, :2], centres(chunk) - affine[:, 2])
+        heights[chunk] = (np.column_stack([shares, 1 - shares.sum(axis=1)]) * corners[within, :, 2]).sum(axis=1)
+    unsurveyed = np.isnan(heights).reshape(shape)
+    unsurveyed[(-knots[:, 1] // cell).astype(int), (knots[:, 0] // cell).astype(int)] = False
+    fringe = np.flatnonzero(np.isnan(heights) & (ndimage.distance_transform_edt(unsurveyed).ravel() * cell <= reach))
+    tree = KDTree(knots[:, :2])
+    for chunk in _chunks(len(fringe), progress.part(0.7, 1)):
+        heights[fringe[chunk]] = _carried_out(centres(fringe[chunk]), knots, tree)
     return Terrain(heights.reshape(shape), float(west), float(north), cell)
 
 

@@ -1,6 +1,6 @@
 """The ground surface."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from scipy import ndimage
 from ..arrays import Floats
 
 SLOPE_SMOOTHING = 10.0  # metres; furrows and survey noise must not count as steep land
+_GRADIENT_CELL = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,7 @@ class Terrain:
     def gradient(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
         """The rise of the smoothed ground towards the east and towards the north, as fractions."""
         east, north = self._gradient
-        return self.sample(east, x, y), self.sample(north, x, y)
+        return east.height(x, y), north.height(x, y)
 
     def sample(self, grid: Floats, x: ArrayLike, y: ArrayLike) -> Floats:
         """Interpolate any grid that has this terrain's cells."""
@@ -59,6 +60,24 @@ class Terrain:
         return bool(gap <= reach)
 
     @cached_property
-    def _gradient(self) -> tuple[Floats, Floats]:
-        south, east = np.gradient(self.smoothed(SLOPE_SMOOTHING), self.cell)
-        return east, -south
+    def _gradient(self) -> tuple["Terrain", "Terrain"]:
+        """Smoothed ground has no fine detail, so a fine DEM is averaged first, which saves most of the memory."""
+        step = int(_GRADIENT_CELL / self.cell)
+        ground = self
+        if step > 1:
+            ground = replace(self, heights=block_means(self.heights, (step, step)), cell=self.cell * step)
+        heights = ground.smoothed(SLOPE_SMOOTHING)
+        south, east = (
+            np.gradient(heights, ground.cell, axis=axis) if heights.shape[axis] > 1 else np.zeros_like(heights)
+            for axis in (0, 1)
+        )
+        return replace(ground, heights=east), replace(ground, heights=-south)
+
+
+def block_means(heights: Floats, block: tuple[int, int]) -> Floats:
+    """The mean of each block of rows and columns; NaN where most of it is unknown."""
+    whole = np.pad(heights, [(0, -size % step) for size, step in zip(heights.shape, block, strict=True)], "edge")
+    whole = whole.reshape(-1, block[0], whole.shape[1] // block[1], block[1])
+    known = np.isfinite(whole)
+    count = known.sum(axis=(1, 3))
+    return whole.sum(axis=(1, 3), where=known) / np.where(2 * count >= block[0] * block[1], count, np.nan)

@@ -1,5 +1,7 @@
 """What a tool declares, is given and gives back."""
 
+import json
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -72,6 +74,19 @@ class Report:
     lines: list[str]
     warnings: list[str] = field(default_factory=list)
     failed: bool = False  # Part of the work could not be done: exit status 1.
+
+    def to_json(self) -> str:
+        """The summary and the warnings as one object."""
+        return json.dumps(_strict({**self.summary, "warnings": self.warnings}))
+
+
+def _strict(value: Any) -> Any:
+    """JSON has no NaN or infinity, so they become null."""
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 @dataclass(frozen=True)

@@ -19,18 +19,28 @@ def resolve_options(
     preset: str | None = None,
 ) -> OptionsT:
     """A value of None or "" counts as not given."""
-    own = options.declared()
-    values = {name: value for name, value in (read_preset(preset) if preset else {}).items() if name in own}
-    stated = {name: value for name, value in given.items() if name not in own or not _is_unset(value)}
+    stated = {name: value for name, value in given.items() if name not in options.declared() or not _is_unset(value)}
+    return options.from_mapping(inherited_values(options, settings_file, preset) | stated)
+
+
+def inherited_values(
+    options: type[Options], settings_file: str | Path | None = None, preset: str | None = None
+) -> dict[str, Any]:
+    """What the preset and the file set of these options, checked and in metric units."""
+    own, values = options.declared(), {}
+    sources = [(f"The preset {preset}", read_preset(preset))] if preset else []
     if settings_file:
         path = Path(settings_file).expanduser()
-        for name, value in checked_settings(path, options).items():
-            if name in own and name not in stated:
-                try:
-                    values[name] = own[name].checked(name, value)
-                except InputError as error:
-                    raise InputError(f"{path.name}: {error}") from None
-    return options.from_mapping(values | stated)
+        sources.append((path.name, checked_settings(path, options)))
+    for source, settings in sources:
+        for name in filter(own.__contains__, settings):
+            if not own[name].stored:
+                raise InputError(f"{source}: {name} cannot be set in a file. Remove it, and give it with the run.")
+            try:
+                values[name] = own[name].checked(name, settings[name])
+            except InputError as error:
+                raise InputError(f"{source}: {error}") from None
+    return values
 
 
 def checked_settings(path: Path, options: type[Options]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from ..errors import InputError
 from ..options import option
 from ..units import CONDUCTIVITY, LENGTH, RATE
 from .profile import ProfileSettings, require_deeper
-from .spacing import FALLING_METHODS, DitchSettings, SpacingSettings, borrowed
+from .spacing import FALLING_METHODS, DitchSettings, SpacingSettings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,19 +32,19 @@ class DrawdownSettings(DitchSettings, ProfileSettings):
         high=0.6,
         advanced=False,
     )
-    drain_depth: float = borrowed(SpacingSettings, "drain_depth")
-    start_depth: float = borrowed(SpacingSettings, "start_depth", advanced=False)
-    end_depth: float = borrowed(SpacingSettings, "end_depth", advanced=False)
-    days: float = borrowed(SpacingSettings, "days", advanced=False)
-    method: str = option(
+    drain_depth: float = SpacingSettings.shared("drain_depth")
+    start_depth: float = SpacingSettings.shared("start_depth", advanced=False)
+    end_depth: float = SpacingSettings.shared("end_depth", advanced=False)
+    days: float = SpacingSettings.shared("days", advanced=False)
+    drawdown_method: str = option(
         "auto",
         "Method for the answer",
         "With auto, bouwer; or numerical where there is f by depth, a measured curve, recharge or a second layer "
         "below the drains. The others are shown beside it.",
         choices=("auto", "numerical", *FALLING_METHODS),
     )
-    radius: float = borrowed(SpacingSettings, "radius")
-    c_factor: float = borrowed(SpacingSettings, "c_factor")
+    radius: float = SpacingSettings.shared("radius")
+    c_factor: float = SpacingSettings.shared("c_factor")
     capillary_fringe: float = option(
         0.0,
         "Capillary fringe",
@@ -90,5 +90,7 @@ class DrawdownSettings(DitchSettings, ProfileSettings):
             raise InputError(f"Setting f_depths is {self.f_depths}, but must run from shallow to deep.")
         if self.f is not None and self.f_by_depth:
             raise InputError("Both f and f_by_depth are given. Leave one of them empty.")
-        if self.recharge and self.method in FALLING_METHODS:
-            raise InputError(f"The method {self.method} knows no recharge. Choose numerical, or set recharge to 0.")
+        if self.recharge and self.drawdown_method in FALLING_METHODS:
+            raise InputError(
+                f"The method {self.drawdown_method} knows no recharge. Choose numerical, or set recharge to 0."
+            )

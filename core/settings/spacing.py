@@ -1,7 +1,6 @@
 """The criteria that decide the spacing."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 from ..options import Options, option
 from ..units import DURATION, LENGTH, PERCENT, RATE
@@ -108,11 +107,6 @@ class SpacingSettings(DisplaySettings):
         if self.method not in STEADY_METHODS:
             require_deeper(self, "end_depth", "start_depth")
         require_deeper(self, "drain_depth", "end_depth" if self.method in FALLING_METHODS else "water_table_depth")
-
-
-def borrowed(group: type[Options], name: str, **changes: Any) -> Any:
-    """One setting of `group`, for a tool that has no use for the rest."""
-    return option(**vars(replace(group.declared()[name], **changes)))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -55,8 +55,8 @@ class Drawdown:
     def method(self) -> str:
         """The one that gives the answer."""
         settings = self.settings
-        if settings.method != "auto":
-            return settings.method
+        if settings.drawdown_method != "auto":
+            return settings.drawdown_method
         special = settings.f_by_depth or settings.recharge or self.curve is not None or self.section.above_interface
         return NUMERICAL if special else "bouwer"
 
@@ -86,7 +86,11 @@ class Drawdown:
         if settings.k_lower or settings.k_above or settings.ditch_width or section.barrier < section.radius:
             return None
         flow = ponded_flow(settings.k, section.depth, settings.barrier_depth, settings.spacing, settings.radius)
-        return float(flow) / settings.spacing if 2 * settings.radius < min(section.depth, settings.spacing) else None
+        return (
+            float(flow) / settings.spacing
+            if 2 * settings.radius < min(float(section.depth), settings.spacing)
+            else None
+        )
 
     def reservoir_days(self) -> float:
         """The reservoir coefficient j, from the steady rate at the mean head, so that it holds for any profile."""

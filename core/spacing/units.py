@@ -23,7 +23,7 @@ _UNSTORED = ("method", "ditch_water_m")
 def unit_spacings(soils: pd.DataFrame, settings: SpacingSettings, slope: ArrayLike | None = None) -> pd.DataFrame:
     """A copy of `soils` with its canonical columns resolved and those of `spacing_columns` added.
 
-    `slope` is each row's mean, as a fraction. The first bad row raises InputError.
+    `slope` is each row's mean, as a fraction, and becomes a column too. The first bad row raises InputError.
     """
     cases = Cases.of(soils, settings)
     columns = spacing_columns(soils, cases, settings, slope)
@@ -37,6 +37,8 @@ def unit_spacings(soils: pd.DataFrame, settings: SpacingSettings, slope: ArrayLi
         changed = np.minimum(*(np.abs(earlier - columns[name]) for name in ("spacing_m", "flat_spacing_m"))) > 0.01
         differs = "The layer's own spacing_m came from other values or settings; to impose one, name it spacing."
         columns["note"][changed] = [f"{note} {differs}".lstrip() for note in columns["note"][changed]]
+    if slope is not None:
+        columns["slope"] = np.asarray(slope, dtype=float)
     resolved = {field.name: getattr(cases, field.name) for field in fields(cases) if field.name not in _UNSTORED}
     resolved |= {"drain_depth_m": cases.depth, "barrier_below_drains_m": cases.section.barrier}
     return with_columns(soils, columns).assign(**resolved)

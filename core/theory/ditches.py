@@ -36,11 +36,7 @@ class DitchFlows:
     def water_table(self, share: Floats) -> Floats:
         """By strip, its level at each `share` of the way across, leaving out the dip near a ditch."""
         mound = self.recharge * self.distances**2 / (2 * self.transmissivity)
-        return (
-            np.outer(self.heads[:-1], 1 - share)
-            + np.outer(self.heads[1:], share)
-            + np.outer(mound, share * (1 - share))
-        )
+        return (self.heads[:-1, None] + mound[:, None] * share) * (1 - share) + self.heads[1:, None] * share
 
     def edge_inflows(self) -> tuple[float, float]:
         """What enters from beyond the first ditch and the last."""

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from . import Values
 from .convergence import kirkham_factor
 from .model_drawdown import model_limits, model_time
 from .ranges import Remark, Solution, flow_below_only, shared_limits
@@ -36,10 +36,10 @@ class FallingMethod:
     def days(
         self,
         section: Section,
-        spacing: ArrayLike,
-        start: ArrayLike,
-        end: ArrayLike,
-        porosity: ArrayLike,
+        spacing: Values,
+        start: Values,
+        end: Values,
+        porosity: Values,
         c_factor: float = 1.0,
     ) -> Solution:
         spacing, start, end = (np.asarray(value, dtype=float) for value in (spacing, start, end))
@@ -51,10 +51,10 @@ class FallingMethod:
     def head(
         self,
         section: Section,
-        spacing: ArrayLike,
-        start: ArrayLike,
-        days: ArrayLike,
-        porosity: ArrayLike,
+        spacing: Values,
+        start: Values,
+        days: Values,
+        porosity: Values,
         c_factor: float = 1.0,
     ) -> Solution:
         """The head after `days`. It stays at `start` during the lag that the one-term equations have."""
@@ -69,10 +69,10 @@ class FallingMethod:
     def spacing(
         self,
         section: Section,
-        start: ArrayLike,
-        end: ArrayLike,
-        days: ArrayLike,
-        porosity: ArrayLike,
+        start: Values,
+        end: Values,
+        days: Values,
+        porosity: Values,
         c_factor: float = 1.0,
     ) -> Solution:
         start, end = np.asarray(start, dtype=float), np.asarray(end, dtype=float)
@@ -81,12 +81,12 @@ class FallingMethod:
         with np.errstate(all="ignore"):
             return Solution.of(spacing, self.limits(section, spacing, start, end))
 
-    def _storage(self, porosity: ArrayLike, c_factor: float) -> Floats:
+    def _storage(self, porosity: Values, c_factor: float) -> Floats:
         return np.asarray(porosity, dtype=float) * (c_factor if self.integrated else 1.0)
 
 
 def integrated_hooghoudt(
-    transmissivity: ArrayLike, k_above: ArrayLike, spacing: Floats, start: Floats, end: Floats
+    transmissivity: Values, k_above: Values, spacing: Floats, start: Floats, end: Floats
 ) -> Floats:
     """t / Cf = L^2 / 8Kd ln(h0 (ht + 2d) / (ht (h0 + 2d))), days (Bouwer and van Schilfgaarde, equation 4).
 
@@ -124,7 +124,7 @@ def _glover_dumm(section: Section, spacing: Floats, start: Floats, end: Floats) 
     return _reservoir(section, spacing, start, end) * np.log(FIRST_TERM * start / end)
 
 
-def glover_dumm_series(time: ArrayLike) -> Floats:
+def glover_dumm_series(time: Values) -> Floats:
     """ht / h0 at the time t / j, from a water table that starts as a parabola of the fourth degree (van Beers, 7)."""
     n = np.arange(1.0, 400, 2)
     terms = (-1) ** (n // 2) * (n**2 - 8 / np.pi**2) / n**5 * np.exp(-np.multiply.outer(time, n**2))

@@ -6,15 +6,15 @@ Heads are metres above the drains, midway between them, and rates are m/day.
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from . import Values
 from .roots import bisect
 
 _STEPS = 2000
 
 
-def elapsed_days(heads: ArrayLike, mean_rates: ArrayLike, porosity: ArrayLike, c_factor: float = 1.0) -> Floats:
+def elapsed_days(heads: Values, mean_rates: Values, porosity: Values, c_factor: float = 1.0) -> Floats:
     """The day on which each of `heads` is passed: the sum of C f dh / P, with a net rate P and an f for each step."""
     steps = c_factor * np.abs(np.diff(np.asarray(heads, dtype=float)) / mean_rates) * porosity
     return np.append(0.0, np.cumsum(steps))

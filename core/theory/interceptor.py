@@ -5,13 +5,13 @@ metre of drain. The soil is uniform, and on a hillside the barrier is parallel t
 """
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from . import Values
 from .roots import bisect
 
 
-def seepage_height(k: ArrayLike, slope: ArrayLike, inflow: ArrayLike, barrier_depth: ArrayLike) -> Floats:
+def seepage_height(k: Values, slope: Values, inflow: Values, barrier_depth: Values) -> Floats:
     """H = inflow / (K s), the water table before the drain is laid (equation 8.51).
 
     `inflow` is the recharge times the length of the slope above. What the soil cannot carry runs off, so H is at
@@ -20,12 +20,12 @@ def seepage_height(k: ArrayLike, slope: ArrayLike, inflow: ArrayLike, barrier_de
     return np.minimum(inflow / np.maximum(np.multiply(k, slope), 1e-30), barrier_depth)
 
 
-def intercepted_flow(k: ArrayLike, slope: ArrayLike, height: ArrayLike, drain_height: ArrayLike) -> Floats:
+def intercepted_flow(k: Values, slope: Values, height: Values, drain_height: Values) -> Floats:
     """K s (H - h0), or zero for a drain above the water table. The rest passes under the drain."""
     return np.multiply(k, slope) * np.maximum(np.subtract(height, np.maximum(drain_height, 0)), 0)
 
 
-def distance_uphill(slope: ArrayLike, height: ArrayLike, drain_height: ArrayLike, level: ArrayLike) -> Floats:
+def distance_uphill(slope: Values, height: Values, drain_height: Values, level: Values) -> Floats:
     """How far uphill of the drain the water table stands at `level`, from h0 up to H (equation 8.54).
 
     It reaches H only at infinity.
@@ -35,14 +35,14 @@ def distance_uphill(slope: ArrayLike, height: ArrayLike, drain_height: ArrayLike
         return (height * np.log((height - drain_height) / np.maximum(height - level, 0)) - level + drain_height) / slope
 
 
-def uphill_profile(slope: ArrayLike, height: ArrayLike, drain_height: ArrayLike, distance: ArrayLike) -> Floats:
+def uphill_profile(slope: Values, height: Values, drain_height: Values, distance: Values) -> Floats:
     """The water table at `distance` uphill of the drain. A drain above the water table leaves it at H."""
     lowest = np.minimum(drain_height, height)
     with np.errstate(invalid="ignore"):
         return bisect(lambda level: distance_uphill(slope, height, lowest, level) - distance, lowest, height)
 
 
-def canal_seepage(k: ArrayLike, canal_height: ArrayLike, drain_height: ArrayLike, distance: ArrayLike) -> Floats:
+def canal_seepage(k: Values, canal_height: Values, drain_height: Values, distance: Values) -> Floats:
     """Dupuit's K (H^2 - h0^2) / 2L from a canal to a drain `distance` away, over a level barrier, without rain.
 
     It ignores the canal's lining and the radial flow, so it is an upper limit. Zero for a drain above the canal.
@@ -51,7 +51,7 @@ def canal_seepage(k: ArrayLike, canal_height: ArrayLike, drain_height: ArrayLike
     return np.maximum(drop, 0) * k / (2 * np.asarray(distance))
 
 
-def canal_profile(canal_height: ArrayLike, drain_height: ArrayLike, distance: ArrayLike, along: ArrayLike) -> Floats:
+def canal_profile(canal_height: Values, drain_height: Values, distance: Values, along: Values) -> Floats:
     """Dupuit's parabola: the water table at `along` metres from the drain towards a canal `distance` away."""
     share = np.divide(along, distance)
     return np.sqrt((1 - share) * np.square(drain_height) + share * np.square(canal_height))

@@ -7,9 +7,9 @@ from functools import cache
 from itertools import product
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Mask
+from . import Values
 from . import model_data as model
 from .convergence import equivalent_depth
 from .ponded import ponded_factor
@@ -17,27 +17,28 @@ from .ranges import Remark, Solution
 from .section import Section
 
 CASES = tuple(model.REGRESSIONS)
+_REGRESSIONS = np.array(list(model.REGRESSIONS.values()))
 _DEPTHS = (4, 6, 8)  # At 2 cm the fringe nearly reaches the drains, and few runs ended.
 _SHALLOW_RATIO, _DEEP_RATIO = model.SHALLOW_BARRIER / _DEPTHS[0], model.DEEP_BARRIER / _DEPTHS[-1]
 
 
-def scaled_days(minutes: ArrayLike, scale: ArrayLike, k: ArrayLike, porosity: ArrayLike) -> Floats:
+def scaled_days(minutes: Values, scale: Values, k: Values, porosity: Values) -> Floats:
     """The field's time for a time in the model, where a cm of model stands for `scale` metres (equation 32)."""
     return np.multiply(minutes, scale) * model.K / model.POROSITY * porosity / k
 
 
-def scaled_discharge(model_flow: ArrayLike, scale: ArrayLike, k: ArrayLike) -> Floats:
+def scaled_discharge(model_flow: Values, scale: Values, k: Values) -> Floats:
     """The field's flow in m2/day for the model's in cm2/min, both for a unit length of drain (equation 45)."""
     return np.multiply(model_flow, scale) * k / model.K
 
 
-def fringe_correction(head: ArrayLike, model_fringe: ArrayLike, fringe: ArrayLike) -> Floats:
+def fringe_correction(head: Values, model_fringe: Values, fringe: Values) -> Floats:
     """The factor on the time for another fringe; `head` is the mean height of its top midway (equation 79)."""
     return np.subtract(head, model_fringe) / np.subtract(head, fringe)
 
 
 def size_correction(
-    depth: Floats, fall: Floats, barrier_depth: Floats, spacing: Floats, model_radius: ArrayLike, radius: ArrayLike
+    depth: Floats, fall: Floats, barrier_depth: Floats, spacing: Floats, model_radius: Values, radius: Values
 ) -> Floats:
     """The factor on the time for another drain radius (equations 77 and 78).
 
@@ -61,9 +62,9 @@ def nearest_case(section: Section) -> Ints:
     return np.where(layered, CASES.index("C") + np.argmin(unlike, axis=0), uniform)
 
 
-def regression_days(section: Section, spacing: ArrayLike, fall: ArrayLike, porosity: ArrayLike) -> Solution:
+def regression_days(section: Section, spacing: Values, fall: Values, porosity: Values) -> Solution:
     """Days for a `fall` from the surface, by the regression for the nearest case (equations 4 to 10), uncorrected."""
-    intercept, slope = np.moveaxis(np.array(list(model.REGRESSIONS.values()))[nearest_case(section)], -1, 0)
+    intercept, slope = np.moveaxis(_REGRESSIONS[nearest_case(section)], -1, 0)
     fall = np.asarray(fall, dtype=float)
     days = 10**intercept * (spacing / section.depth) ** slope * porosity * fall / section.k
     depth, span, barrier = (length / fall for length in (section.depth, np.asarray(spacing), section.barrier))
@@ -97,7 +98,7 @@ def _profile_limits(section: Section) -> list[Remark]:
     ]
 
 
-def _within(value: Floats, span: tuple[float, ...]) -> Floats:
+def _within(value: Floats, span: tuple[float, ...]) -> Mask:
     return (value >= span[0] * (1 - 1e-9)) & (value <= span[-1] * (1 + 1e-9))
 
 
@@ -137,31 +138,36 @@ def _case_time(
 
 
 def _interpolated(case: Ints, depth: Floats, spacing: Floats, fall: Floats) -> tuple[Floats, Floats]:
-    """Table B-1, interpolated and extrapolated on logarithms, and the weight that falls on no measurement."""
+    """Table B-1, interpolated on logarithms, and the weight that falls on no measurement.
+
+    Beyond the table, time follows the case's regression in the spacing, and an exponential recession in the fall.
+    """
     logs, missing = _filled_table()
-    cells, outside = [], np.array(False)
-    for value, axis in ((depth, _DEPTHS), (fall, model.FALLS), (spacing, model.SPACINGS)):
+    edge_spacing, edge_fall = np.clip(spacing, model.SPACINGS[0], model.SPACINGS[-1]), np.minimum(fall, model.FALLS[-1])
+    cells = []
+    for value, axis in ((depth, _DEPTHS), (edge_fall, model.FALLS), (edge_spacing, model.SPACINGS)):
         index = np.clip(np.searchsorted(axis, value) - 1, 0, len(axis) - 2)
         share = np.log(value / np.take(axis, index)) / np.diff(np.log(axis))[index]
         cells.append([(index, 1 - share), (index + 1, share)])
-        outside = outside | ~_within(value, axis)
     total = gap = np.array(0.0)
     for (i, first), (j, second), (k, third) in product(*cells):
         total = total + first * second * third * logs[case, i, j, k]
         gap = gap + first * second * third * missing[case, i, j, k]
-    return np.exp(total), np.where(outside, 1.0, gap)
+    wider = (spacing / edge_spacing) ** _REGRESSIONS[case, 1]
+    further = np.log1p(-np.minimum(fall / depth, 1 - 1e-12)) / np.log1p(-edge_fall / depth)
+    inside = _within(spacing, model.SPACINGS) & _within(fall, model.FALLS)
+    return np.exp(total) * wider * further, np.where(inside, gap, 1.0)
 
 
 @cache
 def _filled_table() -> tuple[Floats, Floats]:
     """Log minutes by case, depth, fall and spacing, and where they were not measured.
 
-    A gap is filled as the product of a factor for its depth and spacing and one for its depth and fall.
+    A gap is filled from the next reading of its run, with the step that is usual in the other runs at that depth.
     """
     logs = np.log([[model.MINUTES[case, depth] for depth in _DEPTHS] for case in CASES])
-    missing = np.isnan(logs)
-    effects = np.hstack([np.repeat(np.eye(4), 4, axis=0), np.tile(np.eye(4), (4, 1))])
-    for block in logs.reshape(-1, 16):
-        known = ~np.isnan(block)
-        block[~known] = effects[~known] @ np.linalg.lstsq(effects[known], block[known], rcond=None)[0]
+    missing, steps = np.isnan(logs), np.nanmedian(np.diff(logs, axis=2), axis=(0, 3))
+    for gap, known in ((1, 0), (2, 1), (3, 2), (1, 2), (0, 1)):
+        guess = logs[:, :, known] + (gap - known) * steps[:, min(gap, known), None]
+        logs[:, :, gap] = np.where(np.isnan(logs[:, :, gap]), guess, logs[:, :, gap])
     return logs, missing.astype(float)

@@ -1,12 +1,12 @@
 """Kirkham's flow to drains under a ponded surface (Grover and Kirkham 1964, equations 65 to 69). Metres and days."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from . import Values
 
 
-def ponded_factor(depth: ArrayLike, barrier_depth: ArrayLike, spacing: ArrayLike, radius: ArrayLike) -> Floats:
+def ponded_factor(depth: Values, barrier_depth: Values, spacing: Values, radius: Values) -> Floats:
     """Kirkham's D, for uniform soil. Both depths count from the surface, and the drain lies clear of the barrier."""
     depth, radius = np.asarray(depth, dtype=float), np.asarray(radius, dtype=float)
     # A barrier further down than this changes nothing, but slows the series.
@@ -23,7 +23,7 @@ def ponded_factor(depth: ArrayLike, barrier_depth: ArrayLike, spacing: ArrayLike
 
 
 def ponded_flow(
-    k: ArrayLike, depth: ArrayLike, barrier_depth: ArrayLike, spacing: ArrayLike, radius: ArrayLike, pond: float = 0.0
+    k: Values, depth: Values, barrier_depth: Values, spacing: Values, radius: Values, pond: float = 0.0
 ) -> Floats:
     """2 pi K (pond + depth - r) / D, m2/day: the most that a metre of drain, running just full, can draw in."""
     head = pond + np.subtract(depth, radius)

@@ -1,25 +1,25 @@
 """Drained land as a linear reservoir, and the link between steady and unsteady criteria (ILRI 16, 8.3 and 8.4)."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from . import Values
 
 FIRST_TERM = 1.16  # Of the Glover-Dumm series. It is really 1.173, but every design manual uses this.
 MEAN_OVER_MIDWAY = 0.8  # The water table's mean height over its height midway, in De Zeeuw and Hellinga's equation.
 
 
-def reservoir_coefficient(transmissivity: ArrayLike, spacing: ArrayLike, porosity: ArrayLike) -> Floats:
+def reservoir_coefficient(transmissivity: Values, spacing: Values, porosity: Values) -> Floats:
     """j = f L^2 / (pi^2 KD), days, with KD in m2/day (van Beers 1979, 7). The reaction factor is 1 / j."""
     return np.square(spacing) * porosity / (np.pi**2 * np.asarray(transmissivity))
 
 
-def reaction_from_fall(start: ArrayLike, end: ArrayLike, days: ArrayLike) -> Floats:
+def reaction_from_fall(start: Values, end: Values, days: Values) -> Floats:
     """The reaction factor (1/day) of a fall in head from `start` to `end`, below 0.8 of it (equation 8.32)."""
     return np.log(FIRST_TERM * np.asarray(start) / end) / days
 
 
-def head_over_rate(reaction: ArrayLike, porosity: ArrayLike) -> Floats:
+def head_over_rate(reaction: Values, porosity: Values) -> Floats:
     """The steady criterion h / q, days, that asks for the same drains as a reaction factor (equation 8.40).
 
     For flow below the drains only. The equation is its own inverse: given h / q, it returns the reaction factor.
@@ -28,23 +28,23 @@ def head_over_rate(reaction: ArrayLike, porosity: ArrayLike) -> Floats:
 
 
 def de_zeeuw_hellinga_head(
-    head: ArrayLike, recharge: ArrayLike, reaction: ArrayLike, porosity: ArrayLike, days: float = 1.0
+    head: Values, recharge: Values, reaction: Values, porosity: Values, days: float = 1.0
 ) -> Floats:
     """The head midway (m) after `days` of constant `recharge` (m/day), for flow mainly below the drains."""
     steady = np.asarray(recharge) / (MEAN_OVER_MIDWAY * np.asarray(porosity) * reaction)
     return _approach(head, steady, reaction, days)
 
 
-def de_zeeuw_hellinga_rate(rate: ArrayLike, recharge: ArrayLike, reaction: ArrayLike, days: float = 1.0) -> Floats:
+def de_zeeuw_hellinga_rate(rate: Values, recharge: Values, reaction: Values, days: float = 1.0) -> Floats:
     """The drain flow (m/day) after `days` of constant `recharge` (m/day)."""
     return _approach(rate, recharge, reaction, days)
 
 
-def _approach(value: ArrayLike, steady: ArrayLike, reaction: ArrayLike, days: float) -> Floats:
+def _approach(value: Values, steady: Values, reaction: Values, days: float) -> Floats:
     return steady + np.subtract(value, steady) * np.exp(-days * np.asarray(reaction))
 
 
-def porosity_from_k(k: ArrayLike) -> Floats:
+def porosity_from_k(k: Values) -> Floats:
     """A rough drainable porosity: in per cent, the root of K in cm/day (van Beers 1979, 7). K is in m/day.
 
     The rule has no upper end, so it is held to 0.35, about what coarse sand releases.

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from . import Values
 
 _LAST_STEP = 1e-6  # The secant method converges so fast that the error after such a step is about 1e-10.
 _MOST_STEPS = 200
 
 
-def solve_power_law(function: Callable[[Floats], Floats], target: ArrayLike, guess: ArrayLike, power: float) -> Floats:
+def solve_power_law(function: Callable[[Floats], Floats], target: Values, guess: Values, power: float) -> Floats:
     """The positive x at which `function` reaches `target`, for a function that behaves roughly like x ** power.
 
     It is the secant method on logarithms, where such a function is nearly straight. Each item stops by itself, so
@@ -33,7 +33,7 @@ def solve_power_law(function: Callable[[Floats], Floats], target: ArrayLike, gue
         return np.where(moving | (x == 0) | np.isinf(x), np.nan, x)
 
 
-def bisect(function: Callable[[Floats], Floats], negative: ArrayLike, positive: ArrayLike) -> Floats:
+def bisect(function: Callable[[Floats], Floats], negative: Values, positive: Values) -> Floats:
     """The root between a point where `function` is negative and one where it is positive."""
     low, high = np.asarray(negative, dtype=float), np.asarray(positive, dtype=float)
     for _ in range(56):

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Mask
+from . import Values
 from .convergence import equivalent_depth
 
 
@@ -68,17 +69,17 @@ class Section:
         """D and the fringe, which carries water too (Bouwer and van Schilfgaarde 1963)."""
         return self.barrier + self.fringe
 
-    def share_in_top_layer(self, head: ArrayLike) -> Floats:
+    def share_in_top_layer(self, head: Values) -> Floats:
         """The share of the height `head` above the drains that has the conductivity `k_above`."""
         return np.where(self.in_lower_layer, np.maximum(1 + self.interface / np.maximum(head, 1e-12), 0), 1.0)
 
-    def k_over(self, head: ArrayLike) -> Floats:
+    def k_over(self, head: Values) -> Floats:
         """The one conductivity above the drains that carries the same horizontal flow as the layers up to `head`."""
         if not self.in_lower_layer.any():
             return self.k_above
         weight = self.share_in_top_layer(head) ** 2
         return weight * self.k_above + (1 - weight) * self.k_below
 
-    def transmissivity(self, spacing: ArrayLike) -> Floats:
+    def transmissivity(self, spacing: Values) -> Floats:
         """K d below the drains, m2/day."""
         return self.k_below * equivalent_depth(self.flow_depth, spacing, self.radius)

@@ -1,16 +1,16 @@
 """Steady flow to drains that run across a slope, over a barrier parallel to the ground."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from . import Values
 from .ranges import Solution
 from .roots import bisect, solve_power_law
 from .section import Section
 from .steady import STEADY
 
 
-def sloping_spacing(section: Section, head: ArrayLike, rate: ArrayLike, slope: ArrayLike) -> Solution:
+def sloping_spacing(section: Section, head: Values, rate: Values, slope: Values) -> Solution:
     """The spacing (m) at which the water table's crest is `head` above the drains at `rate` (m/day).
 
     It solves K y (s - dy/dx) = Q0 + q x with y = d at both drains, the problem of Schmidt and Luthin (ILRI 16, 8.5.1).
@@ -21,21 +21,21 @@ def sloping_spacing(section: Section, head: ArrayLike, rate: ArrayLike, slope: A
     return Solution.of(spacing, flat.remarks)
 
 
-def sloping_head(section: Section, spacing: ArrayLike, rate: ArrayLike, slope: ArrayLike) -> Solution:
+def sloping_head(section: Section, spacing: Values, rate: Values, slope: Values) -> Solution:
     """The height of the crest above the drains (m)."""
     flat = STEADY["hooghoudt"].head(section, spacing, rate)
     head = solve_power_law(lambda trial: _span(section, spacing, trial, rate, slope), spacing, flat.value, 0.7)
     return Solution.of(head, flat.remarks)
 
 
-def sloping_rate(section: Section, spacing: ArrayLike, head: ArrayLike, slope: ArrayLike) -> Solution:
+def sloping_rate(section: Section, spacing: Values, head: Values, slope: Values) -> Solution:
     """The rate (m/day) that holds the crest at `head`."""
     flat = STEADY["hooghoudt"].rate(section, spacing, head)
     rate = solve_power_law(lambda trial: _span(section, spacing, head, trial, slope), spacing, flat.value, -0.6)
     return Solution.of(rate, flat.remarks)
 
 
-def _span(section: Section, spacing: ArrayLike, head: ArrayLike, rate: ArrayLike, slope: ArrayLike) -> Floats:
+def _span(section: Section, spacing: Values, head: Values, rate: Values, slope: Values) -> Floats:
     """The distance between the two points where the water table comes down to the equivalent depth of `spacing`.
 
     With dx = y dT sqrt(K / q) the equation turns linear: y'' - 2 g y' + y = 0, where g = s / (2 sqrt(q / K)).

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from . import Values
 from .convergence import NEGLIGIBLE_K_RATIO, closest_spacing, ernst_factor, kirkham_factor, radial_resistance
 from .ranges import Remark, Solution, flow_below_only, no_convergence, one_conductivity, shared_limits
 from .roots import solve_power_law
@@ -22,20 +22,20 @@ class SteadyMethod:
     equation: Callable[[Section, Floats, Floats], Floats]
     limits: Callable[[Section, Floats, Floats, Floats], list[Remark]]
 
-    def rate(self, section: Section, spacing: ArrayLike, head: ArrayLike) -> Solution:
+    def rate(self, section: Section, spacing: Values, head: Values) -> Solution:
         spacing, head = np.asarray(spacing, dtype=float), np.asarray(head, dtype=float)
         with np.errstate(all="ignore"):
             rate = np.where((head >= 0) & (spacing > 0), self.equation(section, spacing, head), np.nan)
             return Solution.of(rate, self.limits(section, spacing, head, rate))
 
-    def head(self, section: Section, spacing: ArrayLike, rate: ArrayLike) -> Solution:
+    def head(self, section: Section, spacing: Values, rate: Values) -> Solution:
         spacing, rate = np.asarray(spacing, dtype=float), np.asarray(rate, dtype=float)
         head = solve_power_law(lambda trial: self.equation(section, spacing, trial), rate, 0.5, 1.2)
         head = np.where(rate == 0, 0.0, head)
         with np.errstate(all="ignore"):
             return Solution.of(head, self.limits(section, spacing, head, rate))
 
-    def spacing(self, section: Section, head: ArrayLike, rate: ArrayLike) -> Solution:
+    def spacing(self, section: Section, head: Values, rate: Values) -> Solution:
         head, rate = np.asarray(head, dtype=float), np.asarray(rate, dtype=float)
         spacing = solve_power_law(lambda trial: self.equation(section, trial, head), rate, TYPICAL_SPACING, -1.7)
         with np.errstate(all="ignore"):
@@ -63,12 +63,9 @@ def deep_barrier_rate(section: Section, spacing: Floats, head: Floats) -> Floats
     return head / (spacing * radial_resistance(section.k_below, reach, section.radius))
 
 
-def ernst_head(
-    rate: ArrayLike, spacing: ArrayLike, transmissivity: ArrayLike, radial: ArrayLike, vertical: ArrayLike = 0.0
-) -> Floats:
+def ernst_head(rate: Values, spacing: Values, transmissivity: Values, radial: Values, vertical: Values = 0.0) -> Floats:
     """h = q (vertical + L^2 / 8KD + L radial): resistances in days and days/m, KD in m2/day (van Beers 1979, 4.1)."""
-    spacing = np.asarray(spacing, dtype=float)
-    return (spacing**2 / np.multiply(8, transmissivity) + spacing * radial + vertical) * rate
+    return np.asarray(rate * (vertical + spacing**2 / (8 * transmissivity) + spacing * radial))
 
 
 def ernst_layers(section: Section, barrier: Floats) -> tuple[Floats, Floats]:
@@ -87,7 +84,7 @@ def ernst_layers(section: Section, barrier: Floats) -> tuple[Floats, Floats]:
 def vertical_resistance(section: Section, head: Floats) -> Floats:
     """Dv / K, days: from the water table down to the drain's level, or to a ditch's bottom (van Beers 1979, 4.1)."""
     top = head * section.share_in_top_layer(head)
-    return top / section.k_above + (head - top + section.ditch_water) / section.k_below
+    return np.asarray(top / section.k_above + (head - top + section.ditch_water) / section.k_below, dtype=float)
 
 
 def ernst_rate(section: Section, spacing: Floats, head: Floats) -> Floats:
@@ -100,7 +97,7 @@ def notebook_rate(section: Section, spacing: Floats, head: Floats) -> Floats:
     return head / _flow_resistance(section, spacing, head)
 
 
-def notebook_shortcut(horizontal_spacing: ArrayLike, thickness: ArrayLike, radius: ArrayLike) -> Solution:
+def notebook_shortcut(horizontal_spacing: Values, thickness: Values, radius: Values) -> Solution:
     """L = L0 - D ln(D / u), m, where L0 ignores radial flow; for corrections below 0.4 L0 (van Beers 1979, 6)."""
     correction = np.pi * np.asarray(thickness) * radial_resistance(1.0, thickness, radius)
     spacing = horizontal_spacing - correction
@@ -142,6 +139,20 @@ def _deep_barrier_limits(section: Section, spacing: Floats, head: Floats, rate: 
     ]
 
 
+def _layer_limits(section: Section) -> list[Remark]:
+    """Where the factor a is extended beyond its table, and finite elements show it to be too small."""
+    k_ratio = np.where(section.above_interface, section.k_lower / section.k, 1.0)
+    thickness_ratio = section.barrier / section.interface - 1
+    optimistic = "so Ernst is optimistic: hooghoudt with the barrier at the interface gives the lower limit."
+    return [
+        (
+            (k_ratio >= NEGLIGIBLE_K_RATIO) & (k_ratio < 0.9) & (thickness_ratio > 5),
+            f"The second layer is tighter and much thicker than the first, {optimistic}",
+        ),
+        ((k_ratio > 10) & (thickness_ratio < 1), f"The second layer is thin and very permeable, {optimistic}"),
+    ]
+
+
 def _ernst_limits(section: Section, spacing: Floats, head: Floats, rate: Floats) -> list[Remark]:
     deep, layered = section.barrier > spacing / 4, section.above_interface
     vertical = _vertical_loss(section, head, rate)[0]
@@ -165,6 +176,7 @@ def _ernst_limits(section: Section, spacing: Floats, head: Floats, rate: Floats)
             ~layered & (section.k_over(head) > 10 * section.k_below),
             "K above the drains is over ten times that below, where Ernst's radial term fails: use hooghoudt.",
         ),
+        *_layer_limits(section),
         (rate >= section.k_above, "The soil above the drains cannot pass this rate even straight down."),
     ]
 
@@ -172,6 +184,7 @@ def _ernst_limits(section: Section, spacing: Floats, head: Floats, rate: Floats)
 def _notebook_limits(section: Section, spacing: Floats, head: Floats, rate: Floats) -> list[Remark]:
     return [
         *shared_limits(section, spacing, two_layers=True),
+        *_layer_limits(section),
         _vertical_loss(section, head, rate),
         (section.barrier > spacing, "The barrier is more than one spacing down: use hooghoudt or deep_barrier."),
     ]

@@ -69,7 +69,8 @@ def _blocks(job: Job[Any], holes: GeoDataFrame, layer: str) -> _Blocks:
     shapes = holes.geometry.to_numpy()
     if (shapely.get_dimensions(shapes) != POINTS).any():
         raise wrong_kind(shapes, POINTS, layer)
-    frame = Frame(design_crs(holes.crs, *shapely.get_coordinates(shapes).mean(axis=0), layer))
+    x, y = shapely.get_coordinates(shapes).mean(axis=0)
+    frame = Frame(design_crs(holes.crs, x, y, layer))
     points = shapely.centroid(in_frame(holes, frame, layer))
     if "blocks" not in job.inputs:
         block, names = pd.factorize(pd.Series(_names(holes, job.options.block_column, layer) or ["All"] * len(holes)))
@@ -127,7 +128,7 @@ def _soil_layer(polygons: GeoDataFrame, means: pd.DataFrame, options: Any) -> tu
         advice,
         [f"{first} {then}".strip() for first, then in zip(advice, spaced.results["note"], strict=True)],
     )
-    spacing = np.where(tight, means["spacing"], spaced.results["spacing_m"])
+    spacing = np.where(surveyed, means["spacing"], spaced.results["spacing_m"])
     spaced = replace(spaced, results=spaced.results | {"note": notes, "advice": advice, "spacing_m": spacing})
     extra = {
         "holes": means["holes"].fillna(0).to_numpy(int),
@@ -150,6 +151,7 @@ def _advice(means: pd.DataFrame, spaced: SpacedRows, tight: np.ndarray, options:
             means["holes"].isna() & spaced.cases.to_drain,
             means["holes"].isna(),
             tight,
+            ~spaced.cases.to_drain,
             means["widest"] > _WIDE_RANGE * means["narrowest"],
             means["holes"] == 1,
         ],
@@ -157,6 +159,7 @@ def _advice(means: pd.DataFrame, spaced: SpacedRows, tight: np.ndarray, options:
             "It has no usable hole, so its own soil values are used.",
             "It has no usable hole, and gets no laterals. Auger it, or give it K, barrier_depth and drain 1.",
             f"Pipe drains would have to be closer than {narrowest}: use surface or mole drainage.",
+            "It has holes, but gets no laterals while its drain is 0.",
             "The widest spacing of its holes is over twice the narrowest: consider splitting it.",
             "The spacing rests on a single hole.",
         ],

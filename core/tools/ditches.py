@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from ..errors import InputError
 from ..options import option
 from ..settings.profile import ProfileSettings
-from ..settings.spacing import DitchSettings, SpacingSettings, borrowed
+from ..settings.spacing import DitchSettings, SpacingSettings
 from ..units import FLOW, FOOT, LENGTH, Quantity
 from .declaration import Data, Job, Output, Report, Tool
 
@@ -47,8 +47,8 @@ class DitchOptions(ProfileSettings):
     water_depths: tuple[float, ...] = _lengths(
         (DitchSettings.ditch_water_depth,), "Depths of water", "In each ditch, or one for all.", 0, 50
     )
-    recharge: float = borrowed(
-        SpacingSettings, "q", default=0.0, label="Recharge", help="Steady rain between the ditches.", low=0
+    recharge: float = SpacingSettings.shared(
+        "q", default=0.0, label="Recharge", help="Steady rain between the ditches.", low=0
     )
     length: float = option(100.0, "Length of the ditches", "For their discharge.", quantity=LENGTH, low=1, high=1e5)
     first_inflow: float = _inflow("first")
@@ -131,7 +131,7 @@ def _flows(options: DitchOptions) -> "DitchFlows":
     section = Section.of(
         options.k,
         options.barrier_depth - levels,
-        ditch_radius(options.widths, options.water_depths),
+        ditch_radius(np.array(options.widths), np.array(options.water_depths)),
         k_lower=options.k_lower or np.nan,
         interface=np.nan if options.interface_depth is None else np.round(options.interface_depth - levels, 6),
     )

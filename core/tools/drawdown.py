@@ -24,7 +24,7 @@ def run(job: Job[DrawdownSettings]) -> Report:
     courses = drawdown.courses()
     answer = courses[drawdown.method]
     if math.isnan(answer.days) and drawdown.method != NUMERICAL:
-        raise InputError(f"Setting method is {drawdown.method}. {' '.join(answer.warnings)}")
+        raise InputError(f"Setting drawdown_method is {drawdown.method}. {' '.join(answer.warnings)}")
     job.progress(0.5, "Writing")
     _write(job, drawdown, courses)
     summary, lines = _answer(drawdown, answer)

@@ -8,14 +8,14 @@ from ..options import option
 from ..settings.display import DisplaySettings
 from ..settings.layout import LayoutSettings
 from ..settings.profile import ProfileSettings
-from ..settings.spacing import SpacingSettings, borrowed
+from ..settings.spacing import SpacingSettings
 from ..units import FLOW, LENGTH, PERCENT
 from .declaration import Data, Job, Output, Report, Tool
 
 if TYPE_CHECKING:
     from ..arrays import Floats
 
-_NEEDED = {"hillside": ("slope", "upslope_length"), "canal": ("canal_distance", "canal_level")}
+_NEEDED = {"hillside": ("hillside_slope", "upslope_length"), "canal": ("canal_distance", "canal_level")}
 _INFLUENCE = 0.1  # The drain's reach ends where this share of its drawdown is left.
 
 
@@ -25,13 +25,12 @@ def _length(label: str, help: str, low: float, high: float) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class InterceptorOptions(DisplaySettings):
-    k: float = borrowed(ProfileSettings, "k")
-    barrier_depth: float = borrowed(ProfileSettings, "barrier_depth")
-    water_table_depth: float = borrowed(
-        SpacingSettings, "water_table_depth", help="The least depth that is wanted in the land to be protected."
+    k: float = ProfileSettings.shared("k")
+    barrier_depth: float = ProfileSettings.shared("barrier_depth")
+    water_table_depth: float = SpacingSettings.shared(
+        "water_table_depth", help="The least depth that is wanted in the land to be protected."
     )
-    interceptor_depth: float | None = borrowed(
-        LayoutSettings,
+    interceptor_depth: float | None = LayoutSettings.shared(
         "interceptor_depth",
         help="To the pipe's centre. Leave it empty for the least depth that holds the water table there.",
         advanced=False,
@@ -39,7 +38,7 @@ class InterceptorOptions(DisplaySettings):
     length: float = option(
         100.0, "Length of the drain", "For its discharge.", quantity=LENGTH, low=1, high=1e5, advanced=False
     )
-    slope: float | None = option(
+    hillside_slope: float | None = option(
         None,
         "Hillside: slope",
         "Of the ground and of the barrier under it.",
@@ -50,8 +49,7 @@ class InterceptorOptions(DisplaySettings):
         advanced=False,
     )
     upslope_length: float | None = _length("Hillside: length of the slope above", "Up to the divide.", 1, 1e5)
-    upslope_recharge: float = borrowed(
-        LayoutSettings,
+    upslope_recharge: float = LayoutSettings.shared(
         "upslope_recharge",
         label="Hillside: recharge",
         help="Deep percolation on that slope.",
@@ -71,7 +69,7 @@ class InterceptorOptions(DisplaySettings):
         given = {name for names in _NEEDED.values() for name in names if getattr(self, name) is not None}
         if given != set(_NEEDED[self.source]):
             raise InputError(
-                "Give slope and upslope_length for a hillside, or else canal_distance and canal_level for a canal. "
+                "Give either hillside_slope and upslope_length, or canal_distance and canal_level. "
                 f"Given now: {', '.join(sorted(given)) or 'none of them'}."
             )
 
@@ -132,7 +130,7 @@ def _hillside(options: Any, drain_height: float) -> _Seepage:
 
     from ..theory.interceptor import distance_uphill, intercepted_flow, seepage_height, uphill_profile
 
-    slope, inflow = options.slope / 100, options.upslope_length * options.upslope_recharge / 1000
+    slope, inflow = options.hillside_slope / 100, options.upslope_length * options.upslope_recharge / 1000
     height = float(seepage_height(options.k, slope, inflow, options.barrier_depth))
     taken = float(intercepted_flow(options.k, slope, height, drain_height))
     carried, reach, lines = options.k * slope * height, 0.0, []

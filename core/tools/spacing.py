@@ -93,7 +93,8 @@ def _alternatives(
     from ..spacing.alternatives import spacing_by_method, spacing_with_k
     from ..spacing.units import spacings_at_depths
 
-    cases, columns, warnings = spaced.cases, {}, []
+    cases, warnings = spaced.cases, []
+    columns: dict[str, Any] = {}
     if options.compare:
         columns |= {f"spacing_{name}_m": value for name, value in spacing_by_method(cases, options, slope).items()}
     given = {end: find_column(rows, f"K_{end}") for end in ("low", "high")}

@@ -23,6 +23,10 @@ def summarise(design: Design) -> Report:
         soils["spacing_m"][soils["gets_laterals"]],
         sorted(set(soils["barrier_from"][soils["gets_laterals"]])),
     )
+    by_reason: defaultdict[str, float] = defaultdict(float)
+    for land in design.undrained:
+        by_reason[land.reason] += land.area.area / 1e4
+    undrained = sorted(by_reason.items(), key=lambda item: -item[1])
     currency = f" {design.prices.currency}".rstrip()
 
     lines = [
@@ -37,12 +41,9 @@ def summarise(design: Design) -> Report:
         for outlet in network.outlets
     ]
     lines.append(f"Cost: {cost:,.0f}{currency}{' at example prices' if design.prices.example else ''}.")
-    lines += [
-        f"Undrained, {AREA.show(land.area.area / 1e4, units, 2)}: {land.reason}"
-        for land in design.undrained[:REASONS_SHOWN]
-    ]
-    if len(design.undrained) > REASONS_SHOWN:
-        lines.append(f"The undrained layer has {len(design.undrained) - REASONS_SHOWN} smaller areas more.")
+    lines += [f"Undrained, {AREA.show(area, units, 2)}: {reason}" for reason, area in undrained[:REASONS_SHOWN]]
+    if len(undrained) > REASONS_SHOWN:
+        lines.append("The undrained layer gives the reasons for the smaller areas.")
     for rank, plan in enumerate(design.alternatives):
         lines.append(
             f"{'Runner-up' if rank else 'Chosen plan'}, estimated before grading: {plan.description}; "
@@ -72,7 +73,7 @@ def summarise(design: Design) -> Report:
             {"id": outlet.id, "flow_lps": round(outlet.flow_lps, 3), "proposed": outlet.proposed, "note": outlet.note}
             for outlet in network.outlets
         ],
-        "undrained": [{"reason": land.reason, "area_ha": round(land.area.area / 1e4, 3)} for land in design.undrained],
+        "undrained": [{"reason": reason, "area_ha": round(area, 3)} for reason, area in undrained],
         "plans": [
             {
                 "description": plan.description,

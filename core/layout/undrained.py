@@ -15,13 +15,14 @@ from ..units import LENGTH
 from .reach import Reach, Shortfall
 
 LEAST_PATCH = 25  # Cells. A smaller patch out of reach is a pit in the DEM, and gets no reason of its own.
-SPECK = 0.5  # Square metres.
+SPECK, LARGE_PATCH = 0.5, 1000.0  # Square metres.
+NEIGHBOURHOOD = 250.0
 NO_PIPE_NEAR = "No pipe is near enough, though gravity would allow one."
 CUT_OFF = "No way within the field leads to an outlet. This part needs an outlet of its own."
 
 
 def undrained_land(reach: Reach, served: Mask) -> tuple[Undrained, ...]:
-    """One item for each reason, the largest first."""
+    """The largest first."""
     ground = reach.ground
     site, demand = ground.site, ground.demand
     areas: defaultdict[str, list[BaseGeometry]] = defaultdict(list)
@@ -50,14 +51,20 @@ def undrained_land(reach: Reach, served: Mask) -> tuple[Undrained, ...]:
                 _outline(demand, *np.nonzero(cells)).intersection(site.boundary).difference(site.keep_out)
             )
 
-    found = []
-    for reason, shapes in areas.items():
-        parts = shapely.get_parts(shapely.get_parts(shapes))
-        if (parts := parts[shapely.area(parts) > SPECK]).size:
-            found.append(
-                Undrained(shapely.union_all(parts) if len(shapes) > 1 else shapely.multipolygons(parts), reason)
-            )
+    found = [Undrained(area, reason) for reason, shapes in areas.items() for area in _patches(shapes)]
     return tuple(sorted(found, key=lambda land: -land.area.area))
+
+
+def _patches(shapes: list[BaseGeometry]) -> list[BaseGeometry]:
+    """Each large patch by itself, and the small ones gathered by neighbourhood, so that the layer stays short."""
+    parts = shapely.get_parts(shapely.get_parts(shapes))
+    parts = parts[shapely.area(parts) > SPECK]
+    small = shapely.area(parts) < LARGE_PATCH
+    if not small.any():
+        return list(parts)
+    _, group = np.unique(shapely.bounds(parts[small])[:, :2] // NEIGHBOURHOOD @ (1e6, 1), return_inverse=True)
+    order = np.argsort(group, kind="stable")
+    return [*parts[~small], *shapely.make_valid(shapely.multipolygons(parts[small][order], indices=group[order]))]
 
 
 def _out_of_reach(shortfall: Shortfall | None, units: str) -> str:
@@ -78,6 +85,6 @@ def _outline(demand: Demand, row: Ints, column: Ints) -> BaseGeometry:
     first = np.flatnonzero((np.diff(row, prepend=-1) != 0) | (np.diff(column, prepend=-2) != 1))
     last = np.append(first[1:], len(row)) - 1
     west, south = demand.west + column[first] * CELL, demand.south + row[first] * CELL
-    return shapely.union_all(
-        shapely.box(west, south, demand.west + (column[last] + 1) * CELL, demand.south + (row[first] + 1) * CELL)
-    )
+    east, north = demand.west + (column[last] + 1) * CELL, south + CELL
+    steps = shapely.union_all(shapely.box(west, south, east, north))
+    return shapely.simplify(steps, 0.72 * CELL)  # Just enough to turn a staircase into a slope.

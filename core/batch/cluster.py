@@ -1,6 +1,5 @@
 """Work on a Dask cluster."""
 
-import contextlib
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterable
@@ -48,8 +47,7 @@ def on_cluster(
             if not running:
                 return
             if not drawn:
-                with contextlib.suppress(TimeoutError, distributed.CancelledError):
-                    distributed.wait(list(running), POLL_SECONDS, "FIRST_COMPLETED")
+                time.sleep(POLL_SECONDS)
             for future in [future for future in running if future.done()]:
                 try:
                     result = future.result()

@@ -1,7 +1,6 @@
 """The folder of a batch: the designs, a record of each finished one, and the summary."""
 
 import json
-import sqlite3
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 from geopandas import GeoDataFrame
 
 from .features import write_features
-from .staging import Stage, write_failure
+from .staging import Stage
 
 SUMMARY = "summary"
 
@@ -38,16 +37,13 @@ class BatchFolder:
 
     def write_design(self, stem: str, content: bytes, record: Mapping[str, Any]) -> None:
         """The record goes first and comes back last, so it never describes another design than the one there."""
-        try:
+        with Stage(self._inputs) as stage:
+            stage.file(self.design(stem)).write_bytes(content)
             self._record(stem).unlink(missing_ok=True)
-            with Stage(self._inputs) as stage:
-                stage.file(self.design(stem)).write_bytes(content)
-                stage.commit()
-            with Stage(self._inputs) as stage:
-                stage.file(self._record(stem)).write_text(json.dumps(record), encoding="utf-8")
-                stage.commit()
-        except (OSError, sqlite3.Error) as error:
-            raise write_failure(error, str(self.design(stem))) from None
+            stage.commit()
+        with Stage(self._inputs) as stage:
+            stage.file(self._record(stem)).write_text(json.dumps(record), encoding="utf-8")
+            stage.commit()
 
     def write_summary(self, rows: GeoDataFrame) -> None:
         with Stage(self._inputs) as stage:

@@ -78,7 +78,7 @@ def grade_drawing(
         (*warnings, *built.warnings),
     )
     working = tuple(pipe for pipe in pipes if pipe.id in reaching)
-    return whole, replace(whole, pipes=working)
+    return whole, Network(working, tuple(used[outlet.id] for outlet in site.outlets if outlet.id in used))
 
 
 def _described(route: Route, line: DrawnLine, settings: Settings) -> Route:

@@ -17,6 +17,8 @@ def read_rate_curve(source: FeatureSource, highest_head: float) -> tuple[Floats,
         if (column := find_column(rows, name)) is None:
             raise InputError(f"{layer} has no column {name} ({meaning}). {column_hint(rows, name)}")
         columns.append(read_numbers(rows, column, layer, quantity))
+        if (empty := np.isnan(columns[-1])).any():
+            raise InputError(f"{layer}, {row_word(rows)} {rows.index[empty][0]}: {column} is empty. Fill it in.")
     order = np.array([row for row in np.argsort(columns[0], kind="stable") if columns[0][row] or columns[1][row]], int)
     heads, rates = (np.append(0.0, column[order]) for column in columns)
     wrong = ~((np.diff(heads) > 0) & (np.diff(rates) >= 0) & (rates[1:] > 0) & np.isfinite(heads + rates)[1:])

@@ -36,7 +36,7 @@ class Spacings:
 
     def take(self, rows: Ints, name: str, solution: Solution) -> None:
         """Let the equation `name` govern those of `rows` for which it is the narrowest so far."""
-        governs = ~(solution.value >= self.spacing[rows])
+        governs = (solution.value < self.spacing[rows]) | np.isnan(solution.value)
         self.spacing[rows[governs]] = solution.value[governs]
         self.equation[rows[governs]] = EQUATIONS.index(name)
         self.flat_spacing[rows] = np.minimum(self.flat_spacing[rows], solution.value)
@@ -94,7 +94,8 @@ def _steady(result: Spacings, cases: Cases, rows: Ints, name: str, settings: Spa
     steep = slope[rows] > settings.steep_slope / 100
     if name == "hooghoudt" and steep.any():
         sloping = sloping_spacing(section[steep], head[steep], rate[steep], slope[rows[steep]])
-        result.spacing[rows[steep]], result.equation[rows[steep]] = sloping.value, EQUATIONS.index("sloping")
+        result.spacing[rows[steep]] = np.fmax(sloping.value, flat.value[steep])
+        result.equation[rows[steep]] = EQUATIONS.index("sloping")
 
 
 def _falling(result: Spacings, cases: Cases, rows: Ints, name: str, settings: SpacingSettings) -> None:

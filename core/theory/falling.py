@@ -109,7 +109,7 @@ def _van_schilfgaarde(section: Section, spacing: Floats, start: Floats, end: Flo
     """L = 3A sqrt(K t (ht + d)(h0 + d) / (2 f (h0 - ht))), with A^2 = 1 - (d / (d + h0))^2."""
     k = section.k_over((start + end) / 2)
     depth = section.transmissivity(spacing) / k
-    shape = 1 - (depth / (depth + start)) ** 2
+    shape = start * (2 * depth + start) / (depth + start) ** 2
     return 2 * spacing**2 * (start - end) / (9 * shape * k * (end + depth) * (start + depth))
 
 

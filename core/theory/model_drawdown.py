@@ -90,8 +90,8 @@ def _profile_limits(section: Section) -> list[Remark]:
     model_ratio = np.array([1, 1, *(ratio for ratio, _ in model.LAYERS.values())])[case]
     k_ratio = np.where(section.above_interface, section.k_lower / section.k, 1.0)
     alike = _within(k_ratio / model_ratio, (2 / 3, 1.5)) & _within(section.k_above / section.k_below, (0.9, 1.1))
-    barrier = section.barrier / _depth(section, section.barrier)
-    alike &= (case < CASES.index("C")) | _within(model.DEEP_BARRIER / barrier, _DEPTHS)
+    barrier = section.barrier / section.depth
+    alike &= (case < CASES.index("C")) | _within(barrier, (_DEEP_RATIO, model.DEEP_BARRIER / _DEPTHS[0]))
     return [
         (~alike, "The model had no soil profile like this one: use bouwer, or ernst for two layers."),
         (section.ditch_water > 0, "The model had pipes, not ditches: use bouwer."),
@@ -102,17 +102,13 @@ def _within(value: Floats, span: tuple[float, ...]) -> Mask:
     return (value >= span[0] * (1 - 1e-9)) & (value <= span[-1] * (1 + 1e-9))
 
 
-def _depth(section: Section, otherwise: Floats) -> Floats:
-    return np.where(np.isnan(section.depth), otherwise, section.depth)
-
-
 def _from_surface(section: Section, spacing: Floats, start: Floats, head: Floats) -> tuple[Floats, Floats]:
     """The time to reach `head`, and the share of it that rests on no measurement.
 
     A barrier between the model's two is interpolated, as in the paper's problem 7: the rate of fall is taken as
     linear in the equivalent depth.
     """
-    depth = _depth(section, start + section.fringe)
+    depth = np.where(np.isnan(section.depth), start + section.fringe, section.depth)
     fall, case = np.maximum(depth - section.fringe - head, 1e-12), nearest_case(section)
     deep_time, deep_gap = _case_time(section, np.where(case == 1, 0, case), model.DEEP_BARRIER, depth, spacing, fall)
     shallow_time, shallow_gap = _case_time(section, np.asarray(1), model.SHALLOW_BARRIER, depth, spacing, fall)

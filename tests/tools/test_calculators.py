@@ -79,6 +79,12 @@ def test_a_measured_curve_and_a_rising_water_table(run, tmp_path):
     assert summary["depth_reached_m"] == pytest.approx(1.2 - (1 - 0.6 * np.exp(-2 / 5)), abs=1e-4)
 
 
+def test_drains_on_the_barrier_fall_as_one_over_time(run):
+    summary = run("drawdown", **LOAM | {"barrier_depth": 1}, f=0.05)
+    assert summary["days"] == pytest.approx(0.05 * 30**2 / (4 * 0.5) * (1 / 0.7 - 1))
+    assert "on the barrier" in summary["warnings"][0]
+
+
 def test_a_missing_f_is_estimated_aloud(run):
     assert "f is 0.071, an estimate" in run("drawdown", **LOAM)["warnings"][0]
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import FieldDrainError, InputError
+from ..errors import InputError
 
 RESULT_DESCRIPTION = "Made by Field Drain."  # Marks a layer that a later run may replace.
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
@@ -69,7 +69,6 @@ def _cell_value(value: Any) -> Any:
 
 def _write_layer(path: Path, frame: pd.DataFrame, layer: str) -> None:
     import pyogrio
-    from pyogrio.errors import DataLayerError, DataSourceError
 
     geometry = getattr(frame, "active_geometry_name", None)
     frame = frame.copy()
@@ -79,15 +78,12 @@ def _write_layer(path: Path, frame: pd.DataFrame, layer: str) -> None:
     # A column of the user's that is called fid or geom must not be taken for the layer's own.
     taken = {name.lower() for name in frame.columns}
     own = {"FID": _unused("fid", taken), "GEOMETRY_NAME": _unused("geom", taken), "DESCRIPTION": RESULT_DESCRIPTION}
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "'crs' was not provided")
-            # Version 1.2 opens in every supported QGIS without a warning.
-            pyogrio.write_dataframe(
-                frame, path, layer=layer, driver="GPKG", layer_options=own, dataset_options={"VERSION": "1.2"}
-            )
-    except (DataSourceError, DataLayerError) as error:
-        raise FieldDrainError(f"{path.name} could not be written: {error}") from None
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        # Version 1.2 opens in every supported QGIS without a warning.
+        pyogrio.write_dataframe(
+            frame, path, layer=layer, driver="GPKG", layer_options=own, dataset_options={"VERSION": "1.2"}
+        )
 
 
 def _distinct(names: list[str], geometry: str | None) -> list[str]:

@@ -23,7 +23,7 @@ _VRT_SOURCE = re.compile(r"<SourceFilename[^>]*>([^<]+)<")
 
 
 class Stage:
-    """Use it in a `with` block. Whatever has not been committed when the block ends is thrown away."""
+    """For a `with` block. What is not committed by its end is thrown away, and errors of writing are explained."""
 
     def __init__(self, inputs: Iterable[Path] = ()) -> None:
         self._inputs = [file for path in inputs for file in _with_sources(path)]
@@ -33,9 +33,12 @@ class Stage:
     def __enter__(self) -> "Stage":
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
         for waiting, _destination in self._folders:
             shutil.rmtree(waiting.parent, ignore_errors=True)
+        # pyogrio's errors share no base class, and it is slow to import. The readers translate their own.
+        if isinstance(error, OSError | sqlite3.OperationalError) or type(error).__module__ == "pyogrio.errors":
+            raise _write_failure(error, str(self._targets[0]) if len(self._targets) == 1 else "The output") from error
 
     def file(self, target: Path) -> Path:
         """Where to write `target`. The name is the same, and files written beside it go with it."""
@@ -93,7 +96,7 @@ class Stage:
             raise InputError(f"{target} is read-only. Choose another name for the output.")
 
 
-def write_failure(error: OSError | sqlite3.Error, name: str) -> FieldDrainError:
+def _write_failure(error: BaseException | None, name: str) -> FieldDrainError:
     """A message with the cure, for a file that could not be written."""
     code = getattr(error, "errno", None) or getattr(error, "sqlite_errorname", "")
     if code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, "SQLITE_FULL"):
@@ -101,7 +104,8 @@ def write_failure(error: OSError | sqlite3.Error, name: str) -> FieldDrainError:
     elif isinstance(error, PermissionError) or str(code).startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
         cure = "It is locked. Close it, or stop editing it, in the program that has it open, or choose another name."
     else:
-        cure = f"The system says: {getattr(error, 'strerror', None) or error}."
+        reason = getattr(error, "strerror", None) or str(error).partition(": sqlite3_")[0].rstrip(".")
+        cure = f"Check that the disk is connected and has room ({reason})."
     return FieldDrainError(f"{name} could not be written. {cure} Any earlier result is as it was.")
 
 
@@ -110,7 +114,7 @@ def _explained(target: Path) -> Iterator[None]:
     try:
         yield
     except (OSError, sqlite3.Error) as error:
-        raise write_failure(error, str(target)) from None
+        raise _write_failure(error, str(target)) from None
 
 
 def _move(file: Path, target: Path, scratch: Path, undo: ExitStack) -> None:

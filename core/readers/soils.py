@@ -43,7 +43,7 @@ _COLUMNS = (
     _Column("f", "porosity", _FRACTION, 0.6, (0.005, 0.35), False, "f_unit", "f_column"),
     _Column("q", "q_mm_day", RATE, 200, (0.3, 60)),
     _Column("drain_depth", "drain_depth_m", LENGTH, 10, (0.4, 3), False, "depth_unit"),
-    _Column("water_table_depth", "water_table_depth_m", LENGTH, 10, (0, 2.5), True, "depth_unit"),
+    _Column("water_table_depth", "water_table_depth_m", LENGTH, 10, (0.1, 2.5), True, "depth_unit"),
     _Column("radius", "radius_m", LENGTH, 2, (0.001, 0.6)),
     _Column("start_depth", "start_depth_m", LENGTH, 10, (0, 2.5), True, "depth_unit"),
     _Column("end_depth", "end_depth_m", LENGTH, 10, (0, 2.5), False, "depth_unit"),

@@ -55,6 +55,9 @@ class StructureReader:
         if not (layer := self._layer(source, "outlet layer", POINTS, FURTHEST_OUTLET)):
             return ()
         inverts, outlets = self._levels(layer, "invert"), []
+        if {"ground_m", "depth_m"} <= set(layer.rows.columns):  # A design's outlets. Any other Z is likely the ground.
+            stored = shapely.get_coordinates(layer.shapes, include_z=True)[:, 2] * self.frame.metres_per_height_unit
+            inverts = np.where(np.isnan(inverts) & (stored != 0), stored, inverts)
         if np.isnan(inverts).any():
             self.warnings.append(
                 f"{layer.title} gives no invert for {np.isnan(inverts).sum()} of its {len(inverts)} points, so it is "

@@ -158,12 +158,12 @@ def _start(rows: list[Row]) -> tuple[int, bool]:
 
 
 def _units_row(cells: list[Any], following: list[Row]) -> list[str]:
-    """The units, if this row under the heading holds no number and names a unit above one; otherwise nothing."""
+    """The cells of a row of units under the heading: it has no number, and a unit above one or only dashes."""
     units = ["" if is_blank(cell) else tidy(cell).strip("()[]") for cell in cells]
     below = following[0][1] if following else []
     over_numbers = [unit for unit, cell in zip(units, below, strict=False) if unit and _is_number(cell)]
     known = any(quantity.knows(unit) for unit in over_numbers for quantity in _QUANTITIES)
-    return units if known and not any(map(_is_number, cells)) else []
+    return units if not any(units) or (known and not any(map(_is_number, cells))) else []
 
 
 def _typed(cells: tuple[Any, ...], mark: str) -> pd.Series:

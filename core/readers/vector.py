@@ -5,6 +5,7 @@ import re
 import warnings
 import zipfile
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 import pandas as pd
 import pyogrio
@@ -16,6 +17,7 @@ from .numbers import tidy
 from .text import LEGACY_ENCODING
 
 _ZIPPED_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml")
+_KML_SUFFIXES = (".kml", ".kmz")
 _NOT_DATA = ("layer_styles", "qgis_projects")
 _KML_DISPLAY_COLUMNS = ("timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder")
 _BALLOON_CELLS = re.compile(r"<t[dh][^>]*>([^<]+)</t[dh]>\s*<td[^>]*>([^<]*)</td>", re.IGNORECASE)
@@ -27,12 +29,11 @@ def read_vector(path: Path, layer: str = "", shape: str = "") -> pd.DataFrame:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # GDAL's remarks on rings and M values; the geometry is repaired later.
-            layers = _chosen(path, layer, shape)
-            parts = [_read(address, name, path.name) for address, name in layers]
+            parts = [_read(found.address, found.number, path.name) for found in _chosen(path, layer, shape)]
     except (DataSourceError, DataLayerError, zipfile.BadZipFile, OSError, ValueError) as error:
         reason = str(error).split(";")[0].rstrip(".")
         raise InputError(f"{path.name} cannot be read as a layer ({reason}). Save it again as a GeoPackage.") from None
-    if path.suffix.lower() not in (".kml", ".kmz"):
+    if path.suffix.lower() not in _KML_SUFFIXES:
         return parts[0]
     rows = pd.concat(parts, ignore_index=True)
     rows.index += 1
@@ -49,33 +50,39 @@ def _addresses(path: Path) -> list[str]:
     return [f"/vsizip/{{{path.resolve()}}}/{name}" for name in wanted]
 
 
-def _chosen(path: Path, layer: str, shape: str) -> list[tuple[str, str]]:
+class _Layer(NamedTuple):
+    address: str
+    number: int
+    name: str
+    kind: str
+
+
+def _chosen(path: Path, name: str, shape: str) -> list[_Layer]:
     """The one layer that is meant, or all the folders of a KML file."""
     found = [
-        (address, str(name), str(kind or ""))
+        _Layer(address, number, str(title), str(kind or ""))
         for address in _addresses(path)
-        for name, kind in pyogrio.list_layers(address)
-        if name not in _NOT_DATA
+        for number, (title, kind) in enumerate(pyogrio.list_layers(address))
+        if title not in _NOT_DATA
     ]
     if not found:
         raise InputError(f"{path.name} holds no layer. Choose a file with features in it.")
-    names = ", ".join(name for _, name, _ in found)
-    if layer:
-        found = [item for item in found if item[1] == layer] or [i for i in found if i[1].lower() == layer.lower()]
+    names = ", ".join(layer.name for layer in found)
+    if name:
+        found = [layer for layer in found if layer.name.lower() == name.lower()]
         if not found:
-            raise InputError(f"{path.name} has no layer {layer}. Its layers are {names}.")
-    if path.suffix.lower() in (".kml", ".kmz"):
-        return [item[:2] for item in found]
-    if len(found) > 1 and shape:
-        found = [item for item in found if shape in item[2] or item[2] == "Unknown"] or found
+            raise InputError(f"{path.name} has no layer {name}. Its layers are {names}.")
+    if path.suffix.lower() in _KML_SUFFIXES:
+        return found
+    if shape:
+        found = [layer for layer in found if shape in layer.kind or layer.kind == "Unknown"] or found
     if len(found) > 1:
-        raise InputError(
-            f'{path.name} has several layers: {names}. Name one, as in "{path.name}|layername={found[0][1]}".'
-        )
-    return [found[0][:2]]
+        example = f"{path.name}|layername={found[0].name}"
+        raise InputError(f'{path.name} has several layers: {names}. Name one, as in "{example}".')
+    return found
 
 
-def _read(address: str, layer: str, name: str) -> pd.DataFrame:
+def _read(address: str, layer: int, name: str) -> pd.DataFrame:
     info = pyogrio.read_info(address, layer=layer)
     refuse_beyond(MAX_FEATURES, info["features"], f"{name} has {{}} features", "Clip the layer to the field.")
     # A shapefile that names no code page is in UTF-8 if it can be, and otherwise in Windows' own.
@@ -88,7 +95,7 @@ def _read(address: str, layer: str, name: str) -> pd.DataFrame:
     return _frame(address, layer, "ISO-8859-1")
 
 
-def _frame(address: str, layer: str, encoding: str | None) -> pd.DataFrame:
+def _frame(address: str, layer: int, encoding: str | None) -> pd.DataFrame:
     rows = pyogrio.read_dataframe(address, layer=layer, encoding=encoding, fid_as_index=True)
     return rows.rename_axis(None)
 

@@ -1,7 +1,6 @@
 """Running a tool: the one way in for the command line, the plugin and Python callers."""
 
 import os
-import sqlite3
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 from ..errors import InputError
 from ..exports.geotiff import write_geotiff
 from ..exports.settings_file import write_settings
-from ..exports.staging import Stage, write_failure
+from ..exports.staging import Stage
 from ..options import Options
 from ..progress import SILENT, Progress
 from ..readers.features import existing_path, open_features
@@ -33,23 +32,20 @@ def run_tool(
 ) -> Report:
     """Each input is a path or an open source. If this raises, no output has changed."""
     opened = open_inputs(tool, inputs)
-    try:
-        with Stage(_input_files(opened, options)) as stage:
-            staged = {}
-            for declared in tool.outputs:
-                if given := outputs.get(declared.name):
-                    staged[declared.name] = _staged(stage, declared, Path(given))
-                elif declared.required:
-                    raise InputError(f"{declared.label} ({declared.name}) is missing. Say where to write it.")
-            if save_settings:
-                path = Path(save_settings).expanduser()
-                waiting = _staged(stage, _SAVED_SETTINGS, path)
-                write_settings(waiting, options, checked_settings(path, type(options)) if path.exists() else {})
-            report = tool.run(Job(opened, options, staged, progress, write_raster or write_geotiff))
-            progress(1.0)
-            stage.commit()
-    except (OSError, sqlite3.OperationalError) as error:
-        raise write_failure(error, Path(getattr(error, "filename", None) or "The output").name) from None
+    with Stage(_input_files(opened)) as stage:
+        staged = {}
+        for declared in tool.outputs:
+            if given := outputs.get(declared.name):
+                staged[declared.name] = _staged(stage, declared, Path(given))
+            elif declared.required:
+                raise InputError(f"{declared.label} ({declared.name}) is missing. Say where to write it.")
+        if save_settings:
+            path = Path(save_settings).expanduser()
+            waiting = _staged(stage, _SAVED_SETTINGS, path)
+            write_settings(waiting, options, checked_settings(path, type(options)) if path.exists() else {})
+        report = tool.run(Job(opened, options, staged, progress, write_raster or write_geotiff))
+        progress(1.0)
+        stage.commit()
     return report
 
 
@@ -77,11 +73,9 @@ def _opened(declared: Input, given: Any) -> Any:
         raise InputError(f"{declared.label}: {error}") from None
 
 
-def _input_files(opened: Mapping[str, Any], options: Options) -> list[Path]:
-    """A setting may name a file too, such as a price list."""
+def _input_files(opened: Mapping[str, Any]) -> list[Path]:
     paths = [source if isinstance(source, Path) else source.path for source in opened.values()]
-    named = [value for value in options.to_mapping().values() if isinstance(value, str) and os.path.isfile(value)]  # noqa: PTH113 (Path raises on long text)
-    return [Path(path) for path in (*paths, *named) if path]
+    return [Path(path) for path in paths if path]
 
 
 def _staged(stage: Stage, declared: Output, target: Path) -> Path:

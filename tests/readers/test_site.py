@@ -184,6 +184,12 @@ def test_outlets_take_their_invert_or_a_depth_below_the_ground(tmp_path):
     assert warned(site, "1 of its 3 features lie more than 100 m") and warned(site, "2.0 m below the ground")
 
 
+@pytest.mark.parametrize(("columns", "invert"), [({"ground_m": [300], "depth_m": [2]}, 298), ({}, 298.4)])
+def test_an_outlets_z_is_its_invert_only_in_an_earlier_design(tmp_path, columns, invert):
+    path = write_layer(tmp_path / "o.gpkg", [shapely.force_3d(point(0, 0), 298)], **columns)
+    assert site_from(tmp_path, outlets=path).outlets[0].invert == pytest.approx(invert)
+
+
 def test_levels_are_in_the_dems_height_unit(tmp_path):
     dem = write_dem(tmp_path / "feet.tif", change=lambda heights: heights / 0.3048, unit="ft")
     outlets = write_layer(tmp_path / "o.gpkg", [point(0, 0)], invert=[980.0], id=["Ditch"])

@@ -32,6 +32,7 @@ FORMS = {
     "titles": "Soil survey, north farm\nMade in May,,\n\n" + PLAIN,
     "blank rows": PLAIN.replace("\n", "\n,,\n\n"),
     "empty columns": PLAIN.replace("\n", ",,\n"),
+    "dashes": PLAIN.replace("D\n", "D\n,-,-\n"),
     "remarks": "# made in May\n" + PLAIN + "# end\n",
     "heading repeated": PLAIN.replace("Clay", "name,K,D\nClay"),
 }
@@ -99,6 +100,8 @@ def test_too_many_rows_are_refused(tmp_path, monkeypatch):
     [
         (["0,5", " 1,250 ", None, "NA"], [0.5, 1.25, np.nan, np.nan]),
         (["1,015.5", "1,016", "998"], [1015.5, 1016, 998]),
+        (["443 400,125", "300,125"], [443400.125, 300.125]),
+        (["443 400.125", "1,234,567.5"], [443400.125, 1234567.5]),
         (["1.015,5", "1\u00a0016,5", "1'017"], [1015.5, 1016.5, 1017]),
         (["\u22122.5", "1.5e-2", "'3", "4 ft", "120cm", 1.125], [-2.5, 0.015, 3, 1.2192, 1.2, 1.125]),
     ],

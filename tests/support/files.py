@@ -39,11 +39,26 @@ HALVES = [box(0, 0, 100, 200), box(100, 0, 200, 200)]
 
 
 def write_layer(path, shapes, crs=UTM, layer=None, options=None, **columns):
-    options = {"driver": "KML"} if path.suffix == ".kml" else options
-    geopandas.GeoDataFrame(columns, geometry=list(shapes), crs=UTM).to_crs(crs).to_file(
-        path, layer=layer, **(options or {})
-    )
+    rows = geopandas.GeoDataFrame(columns, geometry=list(shapes), crs=UTM).to_crs(crs)
+    if path.suffix == ".kml":
+        path.write_text(kml(rows), encoding="utf-8")
+    else:
+        rows.to_file(path, layer=layer, **(options or {}))
     return path
+
+
+def kml(rows):
+    """As Google Earth saves polygons, here with a folder for each. GDAL's writers differ between versions."""
+    folders = ""
+    for row in rows.to_dict("records"):
+        ring = " ".join(f"{x!r},{y!r},0" for x, y in row.pop("geometry").exterior.coords)
+        name, description = row.pop("Name", ""), row.pop("description", "")
+        data = "".join(f'<Data name="{key}"><value>{value}</value></Data>' for key, value in row.items())
+        folders += f"""<Folder><name>{name} land</name><Placemark><name>{name}</name>
+            <description><![CDATA[{description}]]></description><ExtendedData>{data}</ExtendedData><Polygon>
+            <outerBoundaryIs><LinearRing><coordinates>{ring}</coordinates></LinearRing></outerBoundaryIs>
+            </Polygon></Placemark></Folder>"""
+    return f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{folders}</Document></kml>'
 
 
 def write_soils(path, shapes=HALVES, crs=UTM, **columns):

@@ -82,6 +82,7 @@ def test_a_new_result_replaces_the_earlier_and_leaves_nothing_behind(tmp_path, e
         (failing(InputError("bad")), False, InputError, "bad"),
         (failing(KeyboardInterrupt()), False, KeyboardInterrupt, None),
         (failing(OSError(errno.ENOSPC, "No space left")), False, FieldDrainError, "The disk is full"),
+        (failing(pyogrio.errors.FeatureError("Failed")), False, FieldDrainError, "has room"),
         (result(2), True, CancelledError, "Cancelled"),
     ],
 )

@@ -36,7 +36,7 @@ test-qgis-versions:
 	bash .ci/on_debian.sh trixie make test TESTS="$(TESTS)"
 
 # The core on the newest release of every library, without QGIS.
-test-newest: TESTS = tests/core
+test-newest: TESTS = --ignore=tests/release
 test-newest:
 	rm -rf $(VENV)-newest
 	bash .ci/setup.sh $(VENV)-newest plain

@@ -112,7 +112,7 @@ def _weather_rows(path: Path) -> tuple[pd.DataFrame, bool]:
         text = read_text(source.path)
         if heading := _KNMI_HEADING.search(text):
             blank_lines = "\n" * text.count("\n", 0, heading.start())  # These keep the row numbers.
-            return parse_table(blank_lines + text[heading.end() :], source.name), True
+            return parse_table(blank_lines + re.sub(r"(?m)^#.*", "", text[heading.end() :]), source.name), True
     return pd.DataFrame(source.read()), False
 
 

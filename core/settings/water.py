@@ -16,7 +16,7 @@ def model_option(default: str) -> Any:
         default,
         "Drainage model",
         "With de_zeeuw_hellinga, the drains take what Hooghoudt's equation gives. With van_schilfgaarde they take "
-        "what Kirkham's gives, which leaves out the flow above the drains.",
+        "what Kirkham's gives, which leaves out the flow above the drains, and c_factor applies.",
         choices=MODELS,
     )
 

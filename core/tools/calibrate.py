@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..errors import InputError
 from ..options import option
 from ..settings.display import DisplaySettings
+from ..settings.spacing import SpacingSettings
 from ..settings.water import (
     DE_ZEEUW_HELLINGA,
     VAN_SCHILFGAARDE,
@@ -33,13 +34,9 @@ class CalibrateOptions(WellReading, WeatherReading, BalanceSettings, DisplaySett
     spacing: float = _needed("Drain spacing", "The wells stand midway between drains this far apart.", 1, 2000)
     drain_depth: float = _needed("Drain depth", "From the surface to the pipe's centre.", 0.3, 10)
     barrier_depth: float = _needed("Barrier depth", "From the surface to the impermeable layer.", 0.3, 1000)
-    radius: float = option(
-        0.05, "Drain radius", "The effective radius of pipe and envelope.", quantity=LENGTH, low=0.001, high=1
-    )
+    radius: float = SpacingSettings.shared("radius")
     model: str = model_option(VAN_SCHILFGAARDE)
-    c_factor: float = option(
-        1.0, "Factor C", "For van_schilfgaarde, the water table's mean fall over its fall midway.", low=0.5, high=5
-    )
+    c_factor: float = SpacingSettings.shared("c_factor")
     fit: str = option(
         "auto",
         "What to fit",

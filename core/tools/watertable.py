@@ -38,7 +38,7 @@ class WaterTableOptions(TerrainReading, DisplaySettings):
         low=0,
         high=50,
     )
-    cell_size: float | None = option(
+    map_cell: float | None = option(
         None,
         "Cell size",
         "Leave it empty for about a sixth of the spacing, or more on a large field.",
@@ -47,29 +47,20 @@ class WaterTableOptions(TerrainReading, DisplaySettings):
         low=0.1,
         high=50,
     )
-    tolerance: float = option(
-        0.05,
-        "Tolerance",
-        "The water table may be this much above the criterion before land counts as wet. A design aims at the "
-        "criterion exactly, so with none every slight hollow is a wet spot.",
-        quantity=LENGTH,
-        low=0,
-        high=1,
-    )
 
 
 def run(job: Job[WaterTableOptions]) -> Report:
     from ..water.steady_map import water_table
-    from ..water.wet_spots import too_wet, undrained_cells, wet_spots
+    from ..water.wet_spots import undrained_cells, wet_spots
 
     options, units = job.options, job.options.units
     job.progress(0.0, "Reading the design and the DEM")
     design, warnings = _on_the_dem(job)
-    table = water_table(design, options.cell_size, options.recharge, job.progress.part(0.1, 0.9))
+    table = water_table(design, options.map_cell, options.recharge, job.progress.part(0.1, 0.9))
     job.progress(0.9, "Writing the map")
-    grid, wet = table.grid, too_wet(table, options.tolerance)
+    grid, wet = table.grid, table.too_wet
     undrained = undrained_cells(design, grid)
-    spots, served = wet_spots(table, wet, undrained), grid.active & ~undrained
+    spots, served = wet_spots(table, undrained), grid.active & ~undrained
     meets, hectares = 100 * float((~wet)[grid.active].mean()), grid.cell**2 / 1e4
     served_meets = 100 * float((~wet)[served].mean()) if served.any() else None
     summary = {
@@ -90,7 +81,7 @@ def run(job: Job[WaterTableOptions]) -> Report:
         verdict = "NOT CONVERGED: this map cannot be trusted"
         warnings.append(
             f"The flow did not converge in {table.iterations} steps, so the map cannot be trusted. "
-            "Try another cell_size, and check the soils for extreme values."
+            "Try another map_cell, and check the soils for extreme values."
         )
     if (unmapped := 1 - summary["mapped_ha"] * 1e4 / design.site.boundary.area) > 0.03:
         warnings.append(f"{unmapped:.0%} of the field has no K, barrier or ground level, and is not mapped.")
@@ -118,6 +109,7 @@ def _on_the_dem(job: Job[WaterTableOptions]) -> tuple["Design", list[str]]:
     design, dem, options = read_design(job.inputs["design"]), job.inputs["dem"], job.options
     reading = design.settings if options.z_unit == "auto" else options
     terrain, warnings = read_ground(dem, design.site.frame, design.site.boundary, reading, UPSLOPE_MARGIN)
+    warnings = [warning for warning in warnings if warning not in design.warnings]
     if pipes := design.network.pipes:
         x, y = np.array([pipe.vertices[0, :2] for pipe in pipes]).T
         apart = np.abs(terrain.height(x, y) - [pipe.ground[0, 1] for pipe in pipes])

@@ -15,7 +15,7 @@ from ..progress import SILENT, Progress
 
 MAX_ITERATIONS = 80
 _TOLERANCE = 1e-5  # The sum of all nodes' imbalances, over the water that comes in.
-_FILM = 1e-4  # Metres. A dry node keeps this much water, so that it can wet again.
+FILM = 1e-7  # Metres. A dry node keeps this much water, so that it can wet again.
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +113,7 @@ class _Equations:
         along = conductance * fall
         self.surplus = aquifer.supply + self.from_canal - self.drained - self.outflow + self._summed(-along, along)
         self.seeping: Mask = (level >= aquifer.ground) & (self.surplus > 0)
-        self.imbalance = np.where(self.seeping | ((thickness <= 2 * _FILM) & (self.surplus < 0)), 0.0, self.surplus)
+        self.imbalance = np.where(self.seeping, 0.0, self.surplus)
 
     def _summed(self, at_one: Floats, at_other: Floats) -> Floats:
         count = len(self.aquifer.ground)
@@ -139,7 +139,7 @@ def _solved(matrix: sparse.csr_matrix, right: Floats) -> Floats:
 def solve(aquifer: Aquifer, level: Floats, progress: Progress = SILENT) -> Flow:
     """Start from `level` and iterate until the nodes balance, or MAX_ITERATIONS have passed."""
     equations = _Equations(aquifer)
-    level = np.clip(level, aquifer.base + _FILM, aquifer.ground)
+    level = np.clip(level, aquifer.base + FILM, aquifer.ground)
     for iteration in range(MAX_ITERATIONS + 1):
         equations.evaluate(level)
         incoming = aquifer.supply.sum() + np.maximum(equations.from_canal, 0).sum()
@@ -149,7 +149,7 @@ def solve(aquifer: Aquifer, level: Floats, progress: Progress = SILENT) -> Flow:
         progress(1 - 0.85**iteration, "Solving the flow")
         # Like storage in a long time step, this keeps a node with no way out yet from leaping; it fades with the error.
         inertia = np.abs(equations.imbalance) / (aquifer.ground - aquifer.base) + 1e-12
-        lowest = aquifer.base + np.maximum(0.3 * (level - aquifer.base), _FILM)
+        lowest = aquifer.base + np.maximum(0.3 * (level - aquifer.base), FILM)
         level = np.clip(level + equations.newton_step(inertia), lowest, aquifer.ground)
     seepage = np.where(equations.seeping, equations.surplus, 0.0)
     converged = bool(error < _TOLERANCE)

@@ -78,7 +78,9 @@ def run_filter(record: Record, noise: Noise) -> Estimate:
 def likeliest_noise(record: Record, memory: float, reading_variance: float | None) -> Noise:
     """Maximise the likelihood over q and P0, and over the variance of a reading where that is not known.
 
-    The run starts at a reading, so the start is at least as uncertain as that reading.
+    The run starts at a reading, so the start is at least as uncertain as that reading. Few or sparse readings cannot
+    tell model noise from reading error, and the bare maximum then puts one of them at zero, and the band with it.
+    So the likelihood is multiplied by each one's standard deviation, which hardly moves a well-founded estimate.
     """
     read = np.isfinite(record.departure)
     scatter = float(np.mean(record.departure[read] ** 2)) + _LEAST_VARIANCE
@@ -94,13 +96,14 @@ def likeliest_noise(record: Record, memory: float, reading_variance: float | Non
         noise = Noise(memory=memory, **(defaults | values))
         return replace(noise, start_variance=noise.start_variance + noise.reading_variance / float(record.wells[0]))
 
+    kept_off_zero = np.array([name in ("density", "reading_variance") for name in guess])
+
+    def cost(logs: Floats) -> float:
+        merit = run_filter(record, noise_at(logs)).log_likelihood + logs[kept_off_zero].sum() / 2
+        return -merit / np.count_nonzero(read)
+
     start = np.log(list(guess.values()))
-    best = minimize(
-        lambda logs: -run_filter(record, noise_at(logs)).log_likelihood / np.count_nonzero(read),
-        start,
-        method="L-BFGS-B",
-        bounds=[(value - 12, value + 6) for value in start],
-    )
+    best = minimize(cost, start, method="L-BFGS-B", bounds=[(value - 12, value + 4) for value in start])
     return noise_at(best.x)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Mask
 from ..errors import InputError
 from ..network.model import Kind
 from ..plan import Design
@@ -15,7 +15,7 @@ from ..site.model import Site
 from ..site.upslope import upslope_length
 from ..spacing.cases import Cases, numbers
 from ..theory.convergence import radial_resistance
-from .aquifer import Aquifer, Flow, Layers, solve
+from .aquifer import FILM, Aquifer, Flow, Layers, solve
 from .drains import LEAST_RESISTANCE, entry_resistance, soil_layers, soil_thickness, water_lines
 from .grid import Crossings, Grid, find_crossings, links_between, node_areas
 
@@ -54,6 +54,10 @@ class WaterTable:
     converged: bool
     iterations: int
 
+    @property
+    def too_wet(self) -> Mask:
+        return self.depth < self.target
+
 
 def water_table(
     design: Design, cell: float | None = None, recharge_mm_day: float | None = None, progress: Progress = SILENT
@@ -91,7 +95,7 @@ def _grid(site: Site, cases: Cases, cell: float) -> Grid:
     count = max(site.boundary.area / cell**2, shape[0] * shape[1] / 10)
     if count > MOST_CELLS:
         least = np.ceil(10 * cell * np.sqrt(count / MOST_CELLS)) / 10
-        raise InputError(f"Cells of {cell:g} m are too many for this field. Set cell_size to {least:g} m or more.")
+        raise InputError(f"Cells of {cell:g} m are too many for this field. Set map_cell to {least:g} m or more.")
     unit = np.full(shape, -1, dtype=np.intp)
     empty = Grid(float(west * cell), float(north * cell), cell, unit)
     for row in np.flatnonzero((cases.k_m_day > 0) & (cases.barrier_depth_m > 0)):
@@ -99,7 +103,7 @@ def _grid(site: Site, cases: Cases, cell: float) -> Grid:
     unit[np.isnan(site.terrain.height(*empty.centres()))] = -1
     if (unit < 0).all():
         raise InputError(
-            f"No cell of {cell:g} m has a ground level, a K and a barrier. Check the DEM, or set a smaller cell_size."
+            f"No cell of {cell:g} m has a ground level, a K and a barrier. Check the DEM, or set a smaller map_cell."
         )
     return replace(empty, unit=unit)
 
@@ -176,7 +180,7 @@ class _Builder:
         nodes, level = self.pipe_nodes, self.base.copy()
         if not nodes.size:
             return level, np.zeros(len(level)), self.ground
-        level[nodes] = np.maximum(self.crossings.xyz[2, self.on_pipe], self.base[nodes])
+        level[nodes] = np.maximum(self.crossings.xyz[2, self.on_pipe], self.base[nodes] + FILM)
         length = self.crossings.squareness[self.on_pipe] * self.grid.cell
         places = np.c_[self.x, self.y]
         distance, nearest = cKDTree(places[nodes]).query(places)

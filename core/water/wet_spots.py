@@ -12,7 +12,9 @@ from ..plan import Design
 from .grid import Grid
 from .steady_map import WaterTable
 
-LEAST_AREA = 25.0  # m2. Smaller spots count in the shares, but are not drawn.
+# A design aims at the criterion exactly, so every slight hollow misses it. Those count in the shares, but are not drawn.
+LEAST_AREA = 25.0  # m2
+LEAST_EXCESS = 0.05  # Metres above the criterion, at the spot's wettest.
 
 
 @dataclass(frozen=True)
@@ -23,28 +25,24 @@ class WetSpot:
     undrained_share: float  # Of the spot, on land that no pipe serves.
 
 
-def too_wet(table: WaterTable, tolerance: float) -> Mask:
-    return table.depth < table.target - tolerance
-
-
 def undrained_cells(design: Design, grid: Grid) -> Mask:
     return grid.covered_by(shapely.GeometryCollection([*shapely.get_parts([land.area for land in design.undrained])]))
 
 
-def wet_spots(table: WaterTable, wet: Mask, undrained: Mask) -> list[WetSpot]:
+def wet_spots(table: WaterTable, undrained: Mask) -> list[WetSpot]:
     """The largest first."""
     grid = table.grid
-    labels, _ = ndimage.label(wet)
+    labels, _ = ndimage.label(table.too_wet)
     spots = []
     for label, window in enumerate(ndimage.find_objects(labels), 1):
         own = labels[window] == label
-        if own.sum() * grid.cell**2 < LEAST_AREA:
+        depths = table.depth[window][own]
+        if depths.size * grid.cell**2 < LEAST_AREA or (table.target[window][own] - depths).max() < LEAST_EXCESS:
             continue
         rows, columns = np.nonzero(np.diff(own, axis=1, prepend=False, append=False))
         rows, columns = rows[::2] + window[0].start, columns + window[1].start
         # United in whole cells, where edges meet exactly.
         outline = shapely.union_all(shapely.box(columns[::2], rows, columns[1::2], rows + 1)).simplify(0)
         area = shapely.transform(outline, lambda at: at * (grid.cell, -grid.cell) + (grid.west, grid.north))
-        depths = table.depth[window][own]
         spots.append(WetSpot(area, float(depths.min()), float(depths.mean()), float(undrained[window][own].mean())))
     return sorted(spots, key=lambda spot: -spot.area.area)

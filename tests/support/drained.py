@@ -2,9 +2,6 @@
 
 import numpy as np
 import shapely
-from geopandas import GeoDataFrame
-from pyproj import CRS
-
 from fielddrain.core.network.model import Kind, Network, Pipe, PipeSize
 from fielddrain.core.plan import Design
 from fielddrain.core.settings import Settings
@@ -12,6 +9,11 @@ from fielddrain.core.site.frame import Frame
 from fielddrain.core.site.model import Outlet, Site
 from fielddrain.core.site.terrain import Terrain
 from fielddrain.core.spacing.units import unit_spacings
+from fielddrain.core.water.steady_map import water_table
+from geopandas import GeoDataFrame
+from pyproj import CRS
+from scipy.optimize import brentq
+from support.scalar_spacing import equivalent_depth
 
 WEST, SOUTH, GROUND = 500_000.0, 4_500_000.0, 100.0
 SIZE = PipeSize("100 mm", "corrugated", 100.0, 0.015)
@@ -60,3 +62,25 @@ def midway_head(table, side, depth=1.2):
     """The highest water table in the middle third of a square field, above the drains."""
     east, north = offsets(table)
     return depth - table.depth[(np.abs(east - side / 2) < side / 6) & (np.abs(north - side / 2) < side / 6)].min()
+
+
+def hooghoudt_spacing(k, barrier_depth, k_above=None, head=0.7, rate=0.007):
+    def surplus(spacing):
+        below = 8 * k * equivalent_depth(barrier_depth - 1.2, spacing) * head
+        return below + 4 * (k_above or k) * head**2 - rate * spacing**2
+
+    return brentq(surplus, 1, 500)
+
+
+def hillside(cell=2.0):
+    """Rows of the distance above a drain across a slope of 4 %, the water table above the barrier, and Donnan's.
+
+    The 200 m above the field send 0.2 m2/day, which K 2 carries at H = 2.5 m. The drain is 1 m above the barrier.
+    """
+    design = plane_field(400, 20, [[(50, 20), (50, 0)]], {"k_m_day": 2, "barrier_depth_m": 3}, 0.04, 200, depth=2)
+    table = water_table(design, cell, recharge_mm_day=1e-6)
+    distance, height = offsets(table)[0][3] - 50, 3 - table.depth[3]
+    uphill = (distance > 0) & np.isfinite(height)
+    levels = np.linspace(1, 2.4999, 5000)
+    donnan = np.interp(distance[uphill], (2.5 * np.log(1.5 / (2.5 - levels)) - (levels - 1)) / 0.04, levels)
+    return table, distance[uphill], height[uphill], donnan

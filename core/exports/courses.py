@@ -10,8 +10,9 @@ import numpy as np
 from ..arrays import Floats
 from ..network.junctions import Junction, junctions
 from ..network.model import Network, Pipe
+from ..site.model import Outlet
 
-SAME_PLACE = 0.02
+SAME_PLACE = 0.005
 SAME_GRADE = 2e-6  # A change this small moves the end of the longest pipe by a few millimetres.
 OUTLET, JUNCTION, GRADE_BREAK, BEND, STATION, END = "outlet", "junction", "grade break", "bend", "station", "end"
 
@@ -70,6 +71,11 @@ class Course:
     def invert_at(self, chainage: Floats) -> Floats:
         return np.interp(chainage, self.chainage, self.pipe.vertices[::-1, 2])
 
+    @property
+    def joins_at(self) -> float:
+        """The chainage on its receiver; NaN if that is no pipe."""
+        return max(0.0, self.mouth.receiver.length - self.mouth.chainage_m) if self.mouth else np.nan
+
     def place_of(self, feeder: Junction) -> float:
         return max(0.0, self.length - feeder.chainage_m)
 
@@ -95,14 +101,9 @@ class Course:
         at = np.array([0.0, *(group[0][0] for group in groups[1:-1]), self.length])
         columns = [at, *(np.interp(at, self.chainage, axis) for axis in vertices.T), np.interp(at, *self.ground.T)]
         columns.append(100 * grades[np.searchsorted(starts, at + SAME_PLACE, side="right") - 1])
-        return [
-            Stake(
-                *values,  # type: ignore[call-arg]
-                marks=tuple(dict.fromkeys(mark for _, mark, _ in group)),
-                meets=tuple(name for *_, name in group if name),
-            )
-            for values, group in zip(np.transpose(columns).tolist(), groups, strict=True)
-        ]
+        marks = [tuple(dict.fromkeys(mark for _, mark, _ in group)) for group in groups]
+        meets = [tuple(name for *_, name in group if name) for group in groups]
+        return list(map(Stake, *(column.tolist() for column in columns), marks, meets))
 
     @cached_property
     def key_stakes(self) -> list[Stake]:
@@ -130,6 +131,11 @@ def courses_of(network: Network) -> list[Course]:
     return [
         Course(pipe, pipe.drains_to in outlets, mouths.get(pipe.id), tuple(feeders[pipe.id])) for pipe in network.pipes
     ]
+
+
+def outfall_level(network: Network, outlet: Outlet) -> float:
+    """The invert of the lowest pipe at an outlet. It may lie well above the outlet's own, which is only a limit."""
+    return min((float(p.vertices[-1, 2]) for p in network.pipes if p.drains_to == outlet.id), default=np.nan)
 
 
 def whole_runs(courses: list[Course]) -> list[list[Course]]:

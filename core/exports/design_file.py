@@ -17,6 +17,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Floats
 from ..plan import Design
+from ..readers.shapes import POLYGONS, parts_of
 from ..site.frame import Frame
 from . import design_layers as layers
 from .design_layers import Layer
@@ -86,19 +87,10 @@ def _file_scale(frame: Frame) -> Floats:
 
 def _in_file_units(shapes: Sequence[BaseGeometry], layer: Layer, frame: Frame) -> np.ndarray:
     if layer.geometry == "MultiPolygon":
-        shapes = [shapely.MultiPolygon(list(_polygons(shape))) for shape in shapes]
+        shapes = [shapely.MultiPolygon(list(parts_of(shape, POLYGONS))) for shape in shapes]
     with_z = str(layer.geometry).endswith(" Z")
     scale = _file_scale(frame)[: 2 + with_z]
     return shapely.transform(np.array(shapes, dtype=object), lambda points: points / scale, include_z=with_z)
-
-
-def _polygons(shape: BaseGeometry) -> Iterator[shapely.Polygon]:
-    if isinstance(shape, shapely.Polygon):
-        if not shape.is_empty:
-            yield shape
-    else:
-        for part in getattr(shape, "geoms", ()):
-            yield from _polygons(part)
 
 
 def _soil_table(soils: Any) -> dict[str, np.ndarray]:

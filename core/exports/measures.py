@@ -21,7 +21,7 @@ class Measures:
     offset: float = 0.0
 
     @classmethod
-    def of(cls, design: Design, system: str = "", offset: float = 0.0) -> "Measures":
+    def of(cls, design: Design, system: str | None = None, offset: float = 0.0) -> "Measures":
         system = system or design.settings.units
         foot = "usft" if design.site.frame.height_unit == "usft" else "ft"
         return cls(system, foot if system == "us" else "m", offset)

@@ -72,7 +72,7 @@ def layer_styles(design: Design) -> dict[str, str]:
         ),
         layers.OUTLETS: (
             [_Rule("Outlet", [_marker("circle", symbols.OUTLET, 3.6)])],
-            _Label(f"concat(\"id\", '\\ninvert ' || {level} || ' {unit}')", "#00545c", 9, AROUND_POINT, 9),
+            _Label(f"concat(\"id\", '\\nlowest invert ' || {level} || ' {unit}')", "#00545c", 9, AROUND_POINT, 9),
         ),
         layers.PROBLEMS: (
             [_Rule("Problem", [_marker("triangle", symbols.PROBLEM, 4.2)])],

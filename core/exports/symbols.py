@@ -18,11 +18,12 @@ KEPT_OUT = "#666666"
 BOUNDARY = "#222222"
 EXISTING_MAIN = "#555555"
 CANAL = "#4fb8e8"
-CONTOUR = "#a98456"
+CONTOUR = "#b8996f"
 SOIL_EDGE = "#8a9478"
 NO_LATERALS = "#e2e2e2"
 _MAINS = ("#16794a", "#b0500f", "#1d2a6b", "#a3164d", "#5d4a12", "#111111")
-_SOILS = ("#f1dcc0", "#f7ecc4", "#f6f7d2", "#e3f0cd", "#cde8d2", "#c3e3e1")  # From tight soil to open soil.
+SAME_CLASS = 0.04  # Spacings that differ by a smaller share have one colour.
+_SOILS = ("#f3e3dc", "#f9efd3", "#fafadf", "#e8f3d6", "#d8eede", "#d3e9ee")  # From tight soil to open soil.
 
 
 @dataclass(frozen=True)
@@ -68,13 +69,15 @@ def gets_laterals(soils: Any) -> np.ndarray:
 
 
 def spacing_classes(soils: Any, units: str) -> list[SpacingClass]:
-    """Classes for the units that get laterals: one for each spacing, or ranges where there are many."""
+    """Classes for the units that get laterals: they are parted where the spacings differ most."""
     unit = LENGTH.unit(units)
     spacings = soils["spacing_m"].to_numpy(float)[gets_laterals(soils)] / LENGTH.factors[unit]
     shown = np.unique(spacings.round(1))
     if not shown.size:
         return []
-    groups = np.array_split(shown, min(len(shown), len(_SOILS)))
+    steps = np.diff(np.log(np.maximum(shown, 0.1)))
+    widest = np.argsort(-steps, kind="stable")[: len(_SOILS) - 1]
+    groups = np.split(shown, np.sort(widest[steps[widest] > SAME_CLASS]) + 1)
     shades = np.linspace(0, len(_SOILS) - 1, len(groups)).round().astype(int)
     edges = [0.0, *(float(group[-1] + 0.05) * LENGTH.factors[unit] for group in groups[:-1]), 1e9]
     classes = []

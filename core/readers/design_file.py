@@ -65,7 +65,10 @@ def read_design(path: str | Path) -> Design:
             'Run "Grade and size drains" (fielddrain regrade) on it, and use the result.'
         )
     rows = {row["id"]: (kind, row) for kind, lines in edited.lines.items() for row in lines.to_dict("records")}
-    pipes = tuple(_pipe(*rows[name], ground) for name, (_, ground) in file.graded.items() if name in rows)
+    try:
+        pipes = tuple(_pipe(*rows[name], ground) for name, (_, ground) in file.graded.items() if name in rows)
+    except (TypeError, ValueError):
+        raise file.damaged("the ground along its pipes cannot be read") from None
     return replace(edited.design, network=replace(edited.design.network, pipes=pipes))
 
 
@@ -122,7 +125,7 @@ class _DesignFile:
             self.scale = np.array([*[self.frame.metres_per_unit] * 2, self.frame.metres_per_height_unit])
             self.terrain = self._terrain(self._rows(layers.TERRAIN)[0])
         except (LookupError, ValueError, TypeError, AttributeError, RuntimeError, zlib.error) as error:
-            raise self._damaged(f"its stored settings or ground cannot be read ({error})") from None
+            raise self.damaged(f"its stored settings or ground cannot be read ({error})") from None
         self.graded = {row["id"]: (row["fingerprint"], row["ground"]) for row in self._rows(layers.GRADED)}
 
     def _check_version(self, version: int) -> None:
@@ -132,7 +135,7 @@ class _DesignFile:
                 f"version {layers.FORMAT_VERSION}. Update Field Drain."
             )
 
-    def _damaged(self, fault: str) -> InputError:
+    def damaged(self, fault: str) -> InputError:
         return InputError(f"{self.path.name} is damaged: {fault}. Use a backup, or run the design again.")
 
     def _read(self, layer: Layer) -> Any:
@@ -141,9 +144,9 @@ class _DesignFile:
             try:
                 table = pyogrio.read_dataframe(self.path, layer=layer.name, fid_as_index=True)
             except (DataLayerError, DataSourceError) as error:
-                raise self._damaged(f"layer {layer.name} cannot be read ({error})") from None
+                raise self.damaged(f"layer {layer.name} cannot be read ({error})") from None
         elif layer in (layers.BOUNDARY, layers.SOIL_UNITS, layers.GRADED, layers.TERRAIN):
-            raise self._damaged(f"layer {layer.name} is missing")
+            raise self.damaged(f"layer {layer.name} is missing")
         else:
             table = GeoDataFrame(geometry=[])
         for column in layer.columns:
@@ -191,9 +194,9 @@ class _DesignFile:
             warnings=tuple(row["warning"] for row in warnings if row["source"] == "site"),
         )
         if site.boundary.is_empty:
-            raise self._damaged("its boundary layer is empty")
+            raise self.damaged("its boundary layer is empty")
         problems = tuple(
-            Problem(*shapely.get_coordinates(row["geometry"])[0].tolist(), row["pipe"], row["rule"], row["reason"])
+            Problem(row["geometry"].centroid.x, row["geometry"].centroid.y, row["pipe"], row["rule"], row["reason"])
             for row in self._rows(layers.PROBLEMS)
         )
         design = Design(

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from ..errors import InputError
 from ..options import Options, option
-from ..units import LENGTH, PERCENT, UNIT_SYSTEMS
+from ..units import LENGTH, PERCENT
+from .display import DisplaySettings
 
 PAPERS = {
     "A4": (297.0, 210.0),
@@ -22,12 +23,8 @@ class PackageSettings(Options):
     title: str = option(
         "", "Project title", "For the title block. Leave it empty for the design file's name.", advanced=False
     )
-    units: str = option(
-        "auto",
-        "Units",
-        "Of the plans and tables. With auto, those of the design.",
-        choices=("auto", *UNIT_SYSTEMS),
-        advanced=False,
+    units: str | None = DisplaySettings.shared(
+        "units", default=None, help="Of the plans and tables. Leave it empty for those of the design.", advanced=False
     )
     crs: str = option(
         "",

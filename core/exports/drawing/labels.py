@@ -64,7 +64,7 @@ class Labeller:
         ends = (half_width + slack * _SHARES)[:, None] + [-half_width, half_width]
         start, end = shapely.get_coordinates(shapely.line_interpolate_point(line, ends.T)).reshape(2, -1, 2)
         centres, angles = (start + end) / 2, np.arctan2(*(end - start).T[::-1])
-        angles = (angles + np.radians(89)) % np.pi - np.radians(89)  # Read from below or from the right.
+        angles = (angles + np.radians(80)) % np.pi - np.radians(80)  # Read from below or from the right.
         if aside:
             shift = np.c_[-np.sin(angles), np.cos(angles)] * (aside + half_height)
             centres, angles = np.stack([centres + shift, centres - shift], 1).reshape(-1, 2), np.repeat(angles, 2)
@@ -123,6 +123,7 @@ class Labeller:
     def draw(self, sheet: Sheet) -> None:
         for leader, colour in self.leaders:
             sheet.lines([leader], colour, 0.12)
+            sheet.fill(shapely.Point(leader[0]).buffer(0.3, quad_segs=3), colour)
         sheet.fill([box for *_, box in self.placed], WHITE)
         for label, (x, y), degrees, box in self.placed:
             if label.framed:

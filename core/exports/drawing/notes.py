@@ -9,6 +9,8 @@ from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
 from ...plan import Design
+from ...site.model import Outlet
+from ..courses import outfall_level
 from ..measures import UNIT_NAMES, Measures, counted, figure
 from ..symbols import gets_laterals
 
@@ -58,6 +60,11 @@ def fault_notice(design: Design) -> str:
     """Empty for a sound design."""
     count = len(design.network.problems)
     return f"This design has {counted(count, 'fault')}. Do not install the marked pipes as drawn." if count else ""
+
+
+def outlet_label(design: Design, outlet: Outlet, measures: Measures) -> str:
+    level = outfall_level(design.network, outlet)
+    return f"{outlet.id}  " + ("not used" if np.isnan(level) else f"pipe invert {measures.show_level(level)}")
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
+from shapely.ops import substring
 
 from ...arrays import Floats
 from ...network.lines import as_shapes
@@ -16,14 +18,17 @@ from .. import symbols
 from ..measures import Measures
 from .contours import contours_of
 from .labels import Label, Labeller
-from .notes import soil_groups, undrained_groups
+from .notes import outlet_label, soil_groups, undrained_groups
 from .sheet import BLACK, WHITE, Box, Sheet, lines_of
 
 BOUNDARY_DASHES, EXISTING_DASHES = (3.0, 0.8, 0.5, 0.8), (2.0, 1.0)
 OUTLET_RADIUS, FAULT_RADIUS = 1.5, 2.0  # mm
 FAULT_GLOW = "#ffb3b3"
 ARROW_PITCH = 28.0  # mm
+LABEL_PITCH = 130.0  # mm along a main
+SMALLEST_PATCH = 0.8  # mm2; a smaller one would print as a speck
 MOST_FAULT_LABELS = 150
+MAIN_WEIGHT = 30  # A label had better hide this many laterals than one main.
 _SOIL_INK, _UNDRAINED_INK, _CONTOUR_INK = "#3f4a2c", "#8a4500", "#7d5a2e"
 
 
@@ -44,12 +49,9 @@ class View:
         moved = shapely.transform(np.array(shapes, dtype=object, ndmin=1), self.on_paper)
         broken = ~shapely.is_valid(moved)
         moved[broken] = shapely.make_valid(moved[broken])
-        return shapely.intersection(moved, self.frame.shape)
-
-    @property
-    def ground(self) -> shapely.Polygon:
-        half = np.array([self.frame.width, self.frame.height]) * self.ratio / 2000
-        return shapely.box(*(self.centre - half), *(self.centre + half))
+        cut = ~shapely.contains(self.frame.shape, moved)
+        moved[cut] = shapely.intersection(moved[cut], self.frame.shape)
+        return moved
 
 
 def outlet_shape(x: float, y: float) -> BaseGeometry:
@@ -80,21 +82,21 @@ class PlanMap:
         *,
         name_laterals: bool,
         keyed: bool = True,
-        windows: Sequence[tuple[str, View]] = (),
+        windows: Sequence[tuple[str, BaseGeometry]] = (),
     ) -> set[str]:
         """Draw the map, and give the ids of the pipes that got a label.
 
-        `keyed` adds the keys that the design basis explains. `windows` are the named views of other sheets.
+        `keyed` adds the keys that the design basis explains. `windows` name the land that other sheets show.
         """
         lines = view.shapes(self.lines)
         contours = view.shapes(self.contours.lines)
-        weights = [1 if pipe.kind is Kind.LATERAL else 30 for pipe in self.pipes]
+        weights = [1 if pipe.kind is Kind.LATERAL else MAIN_WEIGHT for pipe in self.pipes]
         labeller = Labeller(view.frame, list(lines), weights)
         self._draw_land(sheet, view, contours)
         self._draw_pipes(sheet, lines, labeller)
         self._draw_points(sheet, view, labeller)
         for name, window in windows:
-            shown = view.shapes(window.ground)[0]
+            shown = view.shapes(window)[0]
             sheet.outline(shown, "#777777", 0.25, (4.0, 1.5))
             labeller.within(Label(name, 8, "#444444", bold=True, framed=True), _inner_points(shown))
         named = self._label_pipes(view, lines, labeller, name_laterals)
@@ -116,8 +118,8 @@ class PlanMap:
         sheet.outline(contours, symbols.CONTOUR, 0.1)
         for *_, land in self.undrained:
             shown = shapely.get_parts(view.shapes(shapely.get_parts(land)))
-            for part in shown[shapely.area(shown) > 1.0]:
-                sheet.hatch(part, symbols.UNDRAINED)
+            shown = shown[shapely.area(shown) > SMALLEST_PATCH]
+            sheet.hatch(shown, symbols.UNDRAINED)
             sheet.outline(shown, symbols.UNDRAINED, 0.1)
         kept_out = view.shapes(site.keep_out)[0]
         for rising in (True, False):
@@ -143,7 +145,7 @@ class PlanMap:
     def _draw_points(self, sheet: Sheet, view: View, labeller: Labeller) -> None:
         network, marked = self.design.network, []
         for outlet in network.outlets:
-            label = Label(f"{outlet.id}  invert {self.measures.show_level(outlet.invert)}", 7.5, "#00545c", True, True)
+            label = Label(outlet_label(self.design, outlet, self.measures), 7.5, "#00545c", True, True)
             marked.append((outlet, outlet_shape, symbols.OUTLET, label))
         for number, problem in enumerate(network.problems, 1):
             label = Label(f"F{number} {problem.rule}", 7, symbols.PROBLEM, True, True)
@@ -171,7 +173,9 @@ class PlanMap:
             symbol = self.symbols[pipe.kind, pipe.size]
             if pipe.kind is not Kind.LATERAL:
                 label = Label(f"{pipe.id}  {pipe.size.name}", 6.5, symbol.colour, bold=True)
-                placed = labeller.along(label, line, aside=symbol.width / 2 + 1.0, most_hidden=29)
+                ends = np.linspace(0, line.length, int(line.length // LABEL_PITCH) + 2)
+                stretches, aside = [substring(line, *each) for each in pairwise(ends)], symbol.width / 2 + 1.0
+                placed = sum(labeller.along(label, each, aside, most_hidden=MAIN_WEIGHT - 1) for each in stretches) > 0
                 if not placed and mostly_here[number] and (name_laterals or line.length > 8):
                     placed = labeller.pointing(label, _points_on(line))
             elif name_laterals:

@@ -24,7 +24,7 @@ from .sheet import BLACK, CENTRE, GREY, PALE, RIGHT, SMALL, Box, Sheet, save_pic
 
 # Millimetres on paper
 HEADINGS, RIGHT_MARGIN = 21.0, 7.0
-COLUMN, NAME_PITCH, LONGEST_NAME = 10.5, 2.6, 22.0
+COLUMN, NAME_PITCH, LONGEST_NAME = 11.0, 2.6, 22.0
 ROW, FAN, TITLE = 3.6, 4.0, 8.5
 LEAST_WIDTH, TALLEST_GRAPH = 60.0, 62.0
 ROWS = ("Ground", "Invert", "Cut", "Chainage", "Grade", "Pipe")
@@ -96,8 +96,9 @@ class Profile:
 
     def _vertical(self) -> tuple[float, float, float]:
         """The lowest and highest level of the graph in metres, and its scale."""
-        levels = [self._ground()[:, 1], *(line[:, 1] for _, line in self._inverts()), [m.invert for m in self.marks]]
-        low, high = (float(pick(np.concatenate(levels))) for pick in (np.min, np.max))
+        lines = [self._ground(), *(line for _, line in self._inverts())]
+        levels = np.concatenate([*(line[:, 1] for line in lines), np.array([mark.invert for mark in self.marks])])
+        low, high = float(levels.min()), float(levels.max())
         needed = max((high - low) * 1000 / TALLEST_GRAPH, 100.0)
         ratio = round_scale(needed, self.measures.system, steps=(1, 2, 2.5, 4, 5))
         return low - 0.004 * ratio, high + 0.003 * ratio, ratio
@@ -113,7 +114,8 @@ class Profile:
 
         across, up = (scale_name(each, self.measures.system) for each in (self.ratio, ratio))
         sheet.text(shortened(self.title, self.width, 8, True), left, top - 2, 8, bold=True)
-        sheet.text(f"Horizontal {across}, vertical {up}", left, top - 5.6, SMALL, GREY)
+        dots = ". A dot is the invert of a pipe that joins." if self.marks and self.width > 125 else ""
+        sheet.text(f"Horizontal {across}, vertical {up}{dots}", left, top - 5.6, SMALL, GREY)
         ground = on_paper(self._ground())
         if len(ground):
             ground = shapely.get_coordinates(shapely.simplify(shapely.LineString(ground), 0.03))
@@ -207,8 +209,7 @@ def profiles_of(design: Design, run: list[Course], measures: Measures, width: fl
     marks = sorted((mark for start, course in placed for mark in _marks(design, start, course)), key=lambda m: m.at)
     title = f"{first.pipe.kind.capitalize()} {first.pipe.id}" + (f" to {run[-1].pipe.id}" if run[1:] else "")
     if first.mouth:
-        place = measures.show_length(max(0.0, first.mouth.receiver.length - first.mouth.chainage_m))
-        title += f", into {first.pipe.drains_to} at {place}"
+        title += f", into {first.pipe.drains_to} at {measures.show_length(first.joins_at)}"
     elif first.to_outlet:
         title += f", into outlet {first.pipe.drains_to}"
     roomy = first.pipe.kind is not Kind.LATERAL and starts[-1] < 0.8 * width

@@ -23,14 +23,14 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path as Outline
 from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
-from shapely.geometry.base import BaseGeometry
-from shapely.geometry.polygon import orient
 
 from ...progress import SILENT, Progress
+from ...readers.shapes import LINES, POLYGONS, parts_of
 from .lettering import CAPITAL, POINT, font_runs, text_width
 
 BLACK, WHITE, GREY, PALE = "#000000", "#ffffff", "#555555", "#cccccc"
 SMALL = 6.0  # points; nothing is printed smaller
+HATCH_PITCH = 1.3
 LEFT, CENTRE, RIGHT = 0.0, 0.5, 1.0
 _RENDERING: Any = {"pdf.fonttype": 42, "pdf.use14corefonts": False, "savefig.bbox": "standard", "path.snap": False}
 _RENDERING_LOCK = threading.Lock()  # Matplotlib's settings are global, and QGIS may run two exports at once.
@@ -95,22 +95,24 @@ class Sheet:
             codes[np.cumsum([0, *map(len, arrays[:-1])])] = Outline.MOVETO
             self.marks.append(_Shape(Outline(np.concatenate(arrays), codes), colour, width, dashes))
 
-    def outline(self, shape: BaseGeometry, colour: str, width: float, dashes: tuple[float, ...] = ()) -> None:
+    def outline(self, shape: Any, colour: str, width: float, dashes: tuple[float, ...] = ()) -> None:
         self.lines(lines_of(shape), colour, width, dashes)
 
     def fill(self, shape: Any, colour: str) -> None:
         """Fill a shape, or an array of them."""
-        parts = [orient(part) for part in shapely.get_parts(shape) if part.geom_type == "Polygon"]
-        self.lines(lines_of(parts), colour, 0.0)
+        # A normal form winds each hole against its shell, which is how the renderers tell the two apart.
+        self.lines(lines_of(shapely.normalize(parts_of(np.array(shape, dtype=object), POLYGONS))), colour, 0.0)
 
-    def hatch(self, shape: BaseGeometry, colour: str, pitch: float = 1.3, rising: bool = True) -> None:
-        if shape.is_empty:
-            return
-        left, bottom, right, top = shape.bounds
-        starts = np.arange(left - (top - bottom), right, pitch)
-        low, high = (bottom, top) if rising else (top, bottom)
-        strokes = shapely.MultiLineString([[(x, low), (x + top - bottom, high)] for x in starts])
-        self.outline(strokes.intersection(shape), colour, 0.13)
+    def hatch(self, shape: Any, colour: str, *, rising: bool = True) -> None:
+        """Hatch a shape, or an array of them."""
+        parts = parts_of(np.array(shape, dtype=object), POLYGONS)
+        if len(parts):
+            left, bottom, right, top = shapely.total_bounds(parts)
+            low, high = (bottom, top) if rising else (top, bottom)
+            starts = np.arange(left - (top - bottom), right, HATCH_PITCH)
+            strokes = shapely.linestrings([[(x, low), (x + top - bottom, high)] for x in starts])
+            stroke, part = shapely.STRtree(parts).query(strokes, predicate="intersects")
+            self.outline(shapely.intersection(strokes[stroke], parts[part]), colour, 0.13)
 
     def text(
         self,
@@ -146,8 +148,8 @@ def line_height(size: float) -> float:
 
 def lines_of(shapes: Any) -> list[np.ndarray]:
     """The coordinates of every line and ring in a shape or an array of them."""
-    parts = shapely.get_parts(shapely.get_parts(np.array(shapes, dtype=object)))
-    lines = np.concatenate([parts[shapely.get_dimensions(parts) == 1], shapely.get_rings(parts)])
+    shapes = np.array(shapes, dtype=object)
+    lines = np.concatenate([parts_of(shapes, LINES), shapely.get_rings(parts_of(shapes, POLYGONS))])
     points, owner = shapely.get_coordinates(lines, return_index=True)
     return np.split(points, np.flatnonzero(np.diff(owner)) + 1) if len(points) else []
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 import shapely
+from pyproj import Geod
 
 from ...network.model import Kind
 from ...network.quantities import pipe_lengths
@@ -111,7 +112,7 @@ def _true_north(plan: PlanMap, view: View) -> float:
     frame = plan.design.site.frame
     x, y = (np.array([view.centre, np.add(view.centre, (0, 100))]) / frame.metres_per_unit).T
     longitude, latitude = longitude_latitude(frame.crs, x, y)
-    bearing = frame.crs.get_geod().inv(longitude[0], latitude[0], longitude[1], latitude[1])[0]
+    bearing = Geod(ellps="WGS84").inv(longitude[0], latitude[0], longitude[1], latitude[1])[0]
     return math.radians(bearing)
 
 

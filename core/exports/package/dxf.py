@@ -12,7 +12,7 @@ import shapely
 
 from ...arrays import Floats
 from ...network.model import Kind, PipeSize
-from ..drawing.notes import fault_notice
+from ..drawing.notes import fault_notice, outlet_label
 from ..drawing.sheet import lines_of
 from ..measures import UNIT_NAMES, figure, one_line
 from .handover import Handover
@@ -72,7 +72,7 @@ def write_dxf(handover: Handover, path: Path) -> None:
         drawing.text(f"{pipe.kind.upper()}_LABELS", colour, (start + end) / 2, label, degrees)
     for outlet in design.network.outlets:
         point = grid.spatial(np.array([[outlet.x, outlet.y, outlet.invert]]))[0]
-        drawing.marker("OUTLET", _CYAN, point, f"{outlet.id} invert {measures.show_level(outlet.invert)}")
+        drawing.marker("OUTLET", _CYAN, point, outlet_label(design, outlet, measures))
     for number, fault in enumerate(design.network.problems, 1):
         point = grid.plan(np.array([[fault.x, fault.y]]))[0]
         drawing.marker("FAULT", _RED, point, f"F{number} {fault.pipe}: {fault.reason}")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from pyproj import CRS
@@ -47,7 +48,7 @@ class Grid:
         """Easting, northing and level, all in the grid's unit, for the formats that know only one unit."""
         return np.c_[self.plan(points), self.level(points[:, 2])]
 
-    def level(self, metres: Floats) -> Floats:
+    def level(self, metres: Any) -> Any:
         return (metres + self.measures.offset) / self.metres_per_unit
 
     def degrees(self, points: Floats) -> Floats:
@@ -77,8 +78,8 @@ class Grid:
             return
         if self.crs.datum != horizontal(self.frame.crs).datum:
             yield (
-                f"The design was moved from the datum {self.frame.crs.geodetic_crs.name} to "
-                f"{self.crs.geodetic_crs.name}, which can be a metre or more out. Check a known point on site."
+                f"The design was moved from the datum of {self.frame.crs.name} to that of {self.crs.name}, which can "
+                "be a metre or more out. Check a known point on site."
             )
         (longitude, latitude), area = self.degrees(self._centre)[0], self.crs.area_of_use
         if area and not (

@@ -31,7 +31,7 @@ class Handover:
         """`name` is the title where the settings give none."""
         if not design.network.pipes:
             raise InputError(f"The design {name} has no pipes, so there is nothing to install. See its warnings.")
-        measures = Measures.of(design, "" if settings.units == "auto" else settings.units, settings.benchmark_offset)
+        measures = Measures.of(design, settings.units, settings.benchmark_offset)
         grid, title = Grid(design.site, settings.crs, measures), one_line(settings.title).strip() or one_line(name)
         return cls(design, settings, prices, title, measures, grid, courses_of(design.network), datetime.now())
 

@@ -12,7 +12,7 @@ from ...arrays import Floats
 from ...network.model import Kind
 from .. import symbols
 from ..courses import Course
-from ..drawing.notes import REMINDER, undrained_groups
+from ..drawing.notes import REMINDER, outlet_label, undrained_groups
 from ..drawing.sheet import lines_of
 from ..measures import figure
 from ..xml_elements import Element, child, document
@@ -53,8 +53,8 @@ def write_kmz(handover: Handover, path: Path) -> None:
             coordinates(child(mark, "Point"), np.array([[problem.x, problem.y]]))
     folder = _folder(top, "Outlets")
     for outlet in network.outlets:
-        lines = [f"Invert {measures.show_level(outlet.invert)}", f"Flow {measures.show_flow(outlet.flow_lps)}"]
-        mark = _placemark(folder, outlet.id, outlet_style, [f"Outlet {outlet.id}", *lines, outlet.note])
+        lines = [outlet_label(design, outlet, measures), f"Flow {measures.show_flow(outlet.flow_lps)}", outlet.note]
+        mark = _placemark(folder, outlet.id, outlet_style, lines)
         coordinates(child(mark, "Point"), np.array([[outlet.x, outlet.y]]))
     for kind in (Kind.MAIN, Kind.INTERCEPTOR, Kind.LATERAL):
         if chosen := [course for course in handover.courses if course.pipe.kind is kind]:

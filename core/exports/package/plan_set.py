@@ -1,7 +1,6 @@
 """The plan set: the plan and its details, the profiles, and the design basis."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,7 +13,7 @@ from ..courses import whole_runs
 from ..drawing.lettering import shortened, wrapped
 from ..drawing.pages import Flow
 from ..drawing.plan_map import PlanMap, View
-from ..drawing.profile import profiles_of
+from ..drawing.profile import Profile, profiles_of
 from ..drawing.scales import round_scale
 from ..drawing.sheet import BLACK, GREY, SMALL, Box, Sheet, line_height
 from ..drawing.side_panel import PANEL_WIDTH, draw_side_panel
@@ -25,7 +24,7 @@ from .handover import Handover
 MARGIN, GAP, TITLE_BLOCK = 10.0, 3.0, 17.0
 FIELD_PADDING, OVERLAP = 8.0, 16.0
 ROOM_FOR_A_LABEL = 2.8  # Between neighbouring laterals.
-FINER_SCALES_TRIED = 2
+FINER_SCALES_TRIED, FINEST_SCALE = 2, 500
 CLOSEST_LATERALS = 4.0  # metres; the odd pair that is closer gets labels with leaders
 
 
@@ -70,16 +69,17 @@ def _add_plans(drawn: PlanSet, plan: PlanMap, progress: Progress) -> None:
     whole = View(frame, tuple((low + high) / 2), round_scale(ratio, system))
     ratio = min(whole.ratio, round_scale(1000 * _narrow_gap(plan) / ROOM_FOR_A_LABEL, system, finer=True))
     for attempt in range(FINER_SCALES_TRIED + 1):
-        views = [whole] if ratio == whole.ratio else list(_tiles(plan, frame, ratio))
+        tiles = _tiles(plan, frame, ratio) if ratio < whole.ratio else []
+        views = [view for view, _ in tiles] or [whole]
         sheets, named = [Sheet(*drawn.paper) for _ in views], set()
         for sheet, view in zip(sheets, views, strict=True):
             progress(attempt / (FINER_SCALES_TRIED + 1))
             named |= plan.draw(sheet, view, name_laterals=True)
-        if named == names:
+        ratio = round_scale(0.85 * views[0].ratio, system, finer=True)
+        if named == names or ratio < FINEST_SCALE:
             break
-        ratio = round_scale(0.85 * ratio, system, finer=True)
-    if views != [whole]:
-        windows = [(f"Sheet {number}", view) for number, view in enumerate(views, 2)]
+    if tiles:
+        windows = [(f"Sheet {number}", land) for number, (_, land) in enumerate(tiles, 2)]
         sheets.insert(0, Sheet(*drawn.paper))
         views.insert(0, whole)
         named |= plan.draw(sheets[0], whole, name_laterals=False, windows=windows)
@@ -101,17 +101,19 @@ def _narrow_gap(plan: PlanMap) -> float:
     return max(float(np.percentile(gaps, 20)), CLOSEST_LATERALS) if len(gaps) else 1000.0
 
 
-def _tiles(plan: PlanMap, frame: Box, ratio: float) -> Iterator[View]:
-    """Views that cover the pipes, in reading order."""
-    low, high = np.reshape(shapely.total_bounds(plan.lines), (2, 2))
-    reach = np.subtract((frame.width, frame.height), OVERLAP) * ratio / 1000
-    counts = np.maximum(np.ceil((high - low) / reach), 1).astype(int)
+def _tiles(plan: PlanMap, frame: Box, ratio: float) -> list[tuple[View, shapely.Polygon]]:
+    """Views that cover the pipes, in reading order, each with the land that is its own.
+
+    They are at a scale of 1:`ratio`, or finer where that takes no more sheets.
+    """
+    low, high = np.reshape(np.add(shapely.total_bounds(plan.lines), (-1, -1, 1, 1)), (2, 2))
+    room = np.subtract((frame.width, frame.height), OVERLAP) / 1000
+    counts = np.ceil((high - low) / (room * ratio)).astype(int)
     step, pipes = (high - low) / counts, shapely.STRtree(plan.lines)
-    for row in reversed(range(counts[1])):
-        for column in range(counts[0]):
-            corner = low + step * (column, row)
-            if len(pipes.query(shapely.box(*(corner - 0.01), *(corner + step + 0.01)), predicate="intersects")):
-                yield View(frame, tuple(corner + step / 2), ratio)
+    ratio = min(ratio, round_scale(max(*(step / room), FINEST_SCALE), plan.measures.system))
+    corners = [low + step * (column, row) for row in reversed(range(counts[1])) for column in range(counts[0])]
+    tiles = [(View(frame, tuple(at + step / 2), ratio), shapely.box(*at, *(at + step))) for at in corners]
+    return [(view, land) for view, land in tiles if len(pipes.query(land, predicate="intersects"))]
 
 
 def _add_profiles(drawn: PlanSet, handover: Handover, progress: Progress) -> None:
@@ -120,7 +122,8 @@ def _add_profiles(drawn: PlanSet, handover: Handover, progress: Progress) -> Non
     if handover.settings.lateral_profiles:
         groups["Profiles of laterals"] = [run for run in runs if run[0].pipe.kind is Kind.LATERAL]
     for name, chosen in groups.items():
-        rows, left = [], math.inf  # type: ignore[var-annotated]
+        rows: list[list[tuple[float, Profile]]] = []
+        left = math.inf
         for number, run in enumerate(chosen):
             progress(number / len(chosen))
             for part in profiles_of(handover.design, run, handover.measures, area.width):

@@ -1,10 +1,13 @@
 """The tables that the plan set and the workbook share."""
 
+from typing import Any
+
 import numpy as np
 
 from ...network.model import PipeSize
 from ...network.quantities import fittings, pipe_lengths
 from ...units import DIAMETER, FLOW
+from ..courses import outfall_level
 from ..drawing.pages import Table
 from .handover import Handover
 
@@ -48,7 +51,7 @@ def outlet_schedule(handover: Handover) -> Table:
     measures, grid, unit, rows = handover.measures, handover.grid, handover.measures.unit, []
     for outlet in handover.design.network.outlets:
         pipes = [pipe for pipe in handover.design.network.pipes if pipe.drains_to == outlet.id]
-        arrival = min((pipe.vertices[-1, 2] for pipe in pipes), default=np.nan)
+        arrival = outfall_level(handover.design.network, outlet)
         rows.append(
             [
                 outlet.id,
@@ -84,10 +87,11 @@ def fault_schedule(handover: Handover) -> Table:
 
 
 def run_sheet(handover: Handover) -> Table:
-    measures, unit, rows = handover.measures, handover.measures.unit, []
+    measures, unit = handover.measures, handover.measures.unit
+    rows: list[list[Any]] = []
     for order, course in enumerate(handover.courses, 1):
         pipe, mouth = course.pipe, course.mouth
-        joins_at = measures.length(max(0.0, mouth.receiver.length - mouth.chainage_m)) if mouth else np.nan
+        joint = [measures.length(course.joins_at), measures.length(mouth.drop_m) if mouth else np.nan]
         for number, reach in enumerate(course.reaches):
             start, end = reach.start, reach.end
             rows.append(
@@ -97,7 +101,7 @@ def run_sheet(handover: Handover) -> Table:
                     pipe.kind.capitalize(),
                     size_name(pipe.size),
                     pipe.drains_to,
-                    joins_at,
+                    *(["", ""] if number else joint),
                     *map(measures.length, (start.chainage, end.chainage, end.chainage - start.chainage)),
                     measures.level(start.invert),
                     measures.level(end.invert),
@@ -110,7 +114,7 @@ def run_sheet(handover: Handover) -> Table:
     columns = [
         ("Order", 0),
         *((heading, None) for heading in ("Pipe", "Kind", "Size", "Drains to")),
-        *((f"{heading} ({unit})", 2) for heading in ("Joins it at", "From", "To", "Length")),
+        *((f"{heading} ({unit})", 2) for heading in ("Joins it at", "Drop into it", "From", "To", "Length")),
         *((f"{heading} invert ({unit})", 2 if measures.system == "us" else 3) for heading in ("Start", "End")),
         ("Grade (%)", 3),
         *((f"{heading} depth ({unit})", 2) for heading in ("Start", "End", "Least", "Greatest")),

@@ -10,6 +10,7 @@ import shapely
 
 from ...arrays import Floats
 from ...units import DIAMETER, FLOW
+from ..courses import outfall_level
 from ..measures import one_line
 from .grid import WGS84
 from .handover import Handover
@@ -97,10 +98,11 @@ def _pipes(handover: Handover) -> dict[str, tuple[type, Sequence[Any]]]:
 
 
 def _outlets(handover: Handover) -> dict[str, tuple[type, Sequence[Any]]]:
-    measures, outlets = handover.measures, handover.design.network.outlets
+    measures, network, outlets = handover.measures, handover.design.network, handover.design.network.outlets
     return {
         "id": (str, [outlet.id for outlet in outlets]),
-        f"invert_{measures.unit}": (float, [measures.level(outlet.invert) for outlet in outlets]),
+        f"invert_{measures.unit}": (float, [measures.level(outfall_level(network, outlet)) for outlet in outlets]),
+        f"lowest_{measures.unit}": (float, [measures.level(outlet.invert) for outlet in outlets]),
         f"ground_{measures.unit}": (float, [measures.level(outlet.ground) for outlet in outlets]),
         **_flows(handover, [outlet.flow_lps for outlet in outlets]),
         "note": (str, [outlet.note for outlet in outlets]),

@@ -1,0 +1,24 @@
+"""Run as a script, this rewrites the reference part of docs/design-file.md from the declared layers."""
+
+from pathlib import Path
+
+from fielddrain.core.exports import design_layers as layers
+
+PAGE = Path(__file__).parents[2] / "docs" / "design-file.md"
+START = "## Layers and tables\n"
+
+
+def reference():
+    alike = {}
+    for layer in (*layers.MAP_LAYERS, *layers.TABLES):
+        alike.setdefault((layer.geometry, layer.help, layer.columns), []).append(f"`{layer.name}`")
+    lines = [START]
+    for (geometry, help, columns), names in alike.items():
+        lines += [f"### {', '.join(names)}\n", f"{geometry or 'Table'}. {help}\n"]
+        if rows := [f"| `{column.name}` | {column.unit} | {column.help} |" for column in columns if column.help]:
+            lines.append("\n".join(["| Column | Unit | Meaning |", "|---|---|---|", *rows, ""]))
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(PAGE.read_text("utf-8").partition(START)[0] + reference(), "utf-8")

@@ -1,0 +1,101 @@
+import json
+import xml.etree.ElementTree as ET
+from dataclasses import replace
+
+import ezdxf.recover
+import numpy as np
+import pypdf
+import pytest
+from fielddrain.core.cli.main import main
+from fielddrain.core.errors import CancelledError
+from fielddrain.core.exports.design_file import write_design
+from fielddrain.core.network.model import Kind, Network, PipeSize, Problem
+from fielddrain.core.progress import Progress
+from fielddrain.core.tools.export import TOOL
+from fielddrain.core.tools.running import run_tool
+from support.landxml_rules import broken_rules
+from support.packaged import SMALL, SOUTH, STATE_PLANE_FEET, WEST, pipe, small_design
+
+
+@pytest.fixture
+def export(tmp_path, capsys):
+    def run(design, *flags):
+        write_design(design, tmp_path / "field.gpkg")
+        status = main(["export", str(tmp_path / "field.gpkg"), "--out", str(tmp_path / "out"), "--json", *flags])
+        printed = capsys.readouterr()
+        assert (tmp_path / "out").exists() == (status == 0)
+        return json.loads(printed.out) if status == 0 else (status, printed.err)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--crs", "EPSG:4326"], "must be a projected system"),
+        (["--crs", "EPSG:3857"], "distorts lengths by 31"),
+        (["--crs", "EPSG:32640"], "at this field"),
+        (["--crs", "EPSG:2053"], "axes do not point east and north"),
+        (["--crs", "+proj=utm +zone=16 +units=km"], "in metres or feet"),
+        (["--crs", "EPSG:0"], "is not known"),
+        (["--title", "x" * 101], "Shorten it"),
+    ],
+)
+def test_bad_settings_are_refused_and_nothing_is_written(export, flags, message):
+    status, said = export(small_design(STATE_PLANE_FEET), *flags)
+    assert status == 2
+    assert message in said
+
+
+def test_a_design_without_pipes_is_refused(export):
+    status, said = export(replace(small_design(), network=Network((), ())))
+    assert (status, "has no pipes" in said) == (2, True)
+
+
+def test_a_doubtful_crs_is_warned_of(export):
+    datum, zone = export(small_design(STATE_PLANE_FEET), "--crs", "EPSG:32617")["warnings"]
+    assert "datum" in datum
+    assert "Check the zone" in zone
+
+
+def test_the_users_own_prices_replace_the_examples(export, tmp_path):
+    (tmp_path / "own.csv").write_text("item,inside_mm,price,per,currency\npipe,100,1,ft,USD\npipe,200,1,ft,USD\n")
+    summary = export(small_design(), "--prices", str(tmp_path / "own.csv"), "--waste", "0")
+    assert (summary["currency"], summary["example_prices"]) == ("USD", False)
+    assert summary["cost"] == pytest.approx((1170 + np.hypot(60, 5)) / 0.3048, abs=0.01)
+
+
+def test_a_broken_network_is_exported_with_its_faults_marked(export, tmp_path):
+    """A loop, a stranded pipe over a hole in the DEM, names that clash with made-up ones, and no soils."""
+    design = small_design()
+    stranded = pipe("M1-1", Kind.LATERAL, "", SMALL, [(100, 140, 1), (100, 140, 1), (60, 140, 1)])
+    odd_size = PipeSize("100 мм/\\U+0041 100%% ^", "smooth", 100.0, 0.01)
+    more = (
+        replace(stranded, ground=stranded.ground * (1, np.nan)),
+        pipe("A", Kind.MAIN, "B", odd_size, [(170, 50, 1), (190, 50, 1), (190, 70, 1)]),
+        pipe("B", Kind.MAIN, "A", odd_size, [(190, 70, 1), (170, 70, 1), (170, 50, 1)]),
+    )
+    problems = tuple(Problem(WEST + 100, SOUTH + 140, each.id, "connection", "Reaches no outlet") for each in more)
+    unused = replace(design.network.outlets[0], id="M1.1", x=WEST + 200)
+    network = Network((*design.network.pipes, *more), (*design.network.outlets, unused), problems)
+    summary = export(replace(design, network=network, site=replace(design.site, soils=design.site.soils[:0])))
+    assert summary["faults"] == 3
+    assert "Do not install" in summary["warnings"][0]
+    plan, *others = (page.extract_text() for page in pypdf.PdfReader(tmp_path / "out" / "plans.pdf").pages)
+    assert all(f"F{number} connection" in plan for number in (1, 2, 3))
+    assert "Main A to B" in "".join(others)
+    assert list(broken_rules(ET.parse(tmp_path / "out" / "drains_landxml.xml").getroot())) == []
+    document, auditor = ezdxf.recover.readfile(tmp_path / "out" / "drains.dxf")
+    assert (auditor.errors, auditor.fixes) == ([], [])
+    assert "A 100 мм/\\U+0041 100%%%%%% ^ " in [text.dxf.text for text in document.modelspace().query("TEXT")]
+    assert "nan" not in (tmp_path / "out" / "stakeout.csv").read_text("utf-8")
+
+
+def test_a_cancelled_export_leaves_nothing(tmp_path):
+    write_design(small_design(), tmp_path / "field.gpkg")
+    shares = [0.0]
+    progress = Progress(lambda share, _: shares.append(share), lambda: shares[-1] > 0.5)
+    with pytest.raises(CancelledError):
+        run_tool(TOOL, {"design": tmp_path / "field.gpkg"}, TOOL.options(), {"out": tmp_path / "out"}, progress)
+    assert [path.name for path in tmp_path.iterdir()] == ["field.gpkg"]
+    assert shares == sorted(shares)

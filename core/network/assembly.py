@@ -1,6 +1,6 @@
 """Turning graded routes into named pipes of one size each."""
 
-from collections import Counter
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -49,7 +49,7 @@ def split_by_size(tree: Tree, stations: Stations, size: Ints, largest_fitting: I
 
 
 def name_pieces(pieces: Sequence[Piece], tree: Tree, stations: Stations, former: Sequence[FormerPipe]) -> list[str]:
-    """A piece keeps the id of the drawn line that it lies on. Others are numbered in the order of laying."""
+    """A piece keeps the id of the drawn line that it lies on. Others are numbered on, in the order of laying."""
     kinds = [tree.routes[piece.route].kind for piece in pieces]
     names, taken = [""] * len(pieces), set(tree.outlets)
     if former:
@@ -60,8 +60,12 @@ def name_pieces(pieces: Sequence[Piece], tree: Tree, stations: Stations, former:
             if not names[piece] and former[line].kind is kinds[piece] and former[line].id not in taken:
                 names[piece] = former[line].id
                 taken.add(names[piece])
-    taken |= {pipe.id for pipe in former}
-    counts: Counter[Kind] = Counter()
+    counts = {
+        kind: max(
+            (int(found[1]) for pipe in former if (found := re.fullmatch(rf"{prefix}(\d{{1,9}})", pipe.id))), default=0
+        )
+        for kind, prefix in ID_PREFIX.items()
+    }
     for index, kind in enumerate(kinds):
         while not names[index]:
             counts[kind] += 1

@@ -6,6 +6,7 @@ from ..arrays import Floats, Ints
 from ..settings import Settings
 from ..site.demand import Demand
 from .limits import greatest_depth
+from .model import Kind
 from .stations import Stations
 from .tree import Tree
 
@@ -13,6 +14,7 @@ MARGIN = 0.003  # metres kept off the limits of cover and depth
 ROOM = 0.15  # metres of corridor that are worth lying a little shallow for: a narrower one takes many grade breaks
 A_LITTLE_SHALLOW = 0.06
 LEAST_ROOM = 0.01
+RAMP = 0.01  # how much steeper than the ground a main may fall towards a deep junction
 
 
 def least_grade(settings: Settings) -> float:
@@ -65,18 +67,34 @@ class Corridors:
         target = self.tree.routes[index].drains_to
         return self.tree.outlets[target].invert if isinstance(target, str) else levels[self.stations.joins[index]]
 
-    def highest(self, demand: Demand, diameter: Floats) -> Floats:
-        """The shallowest that each pipe should lie: at its drain depth, and low enough for all that drains into it."""
-        aim = self._ground() - self._drain_depth(demand) - diameter / 2
-        aim = np.maximum(aim, np.minimum(self.lowest + ROOM, aim + A_LITTLE_SHALLOW))
+    def highest(self, demand: Demand, diameter: Floats) -> tuple[Floats, Floats]:
+        """The shallowest that each pipe should lie: at its drain depth, and low enough for all that drains into it.
+
+        The second array is a little higher. It takes no account of feeders, nor of the least grade.
+        """
+        ground = self._ground()
+        aim = ground - self._drain_depth(demand) - diameter / 2
+        # A main need not dive with the bank of the ditch.
+        is_main = np.array([route.kind is Kind.MAIN for route in self.tree.routes])[self.stations.route]
+        aim = np.where(self.stations.waived & is_main, ground - self.settings.min_cover - diameter, aim)
+        tolerable = np.minimum(aim + A_LITTLE_SHALLOW, self.highest_top - diameter)
+        aim = np.maximum(aim, np.minimum(self.lowest + ROOM, tolerable))
         ceiling = np.minimum(np.maximum(aim, self.lowest + LEAST_ROOM), self.highest_top - diameter)
-        highest = np.maximum(ceiling, self.lowest)
+        highest, climb = np.maximum(ceiling, self.lowest), self._steepest_climb(ground)
         for index, span in reversed(list(enumerate(self.stations.spans))):
             highest[span] = highest_below(highest[span], self.rise[span])
+            # Above a deep junction a pipe comes up gradually. Hugging the limit would put a waterfall in it.
+            np.minimum(highest[span], np.minimum.accumulate(highest[span] - climb[span]) + climb[span], highest[span])
             if self.tree.receiver(index) is not None:
                 join = self.stations.joins[index]
                 highest[join] = min(highest[join], highest[span.start])
-        return highest
+        return highest, np.maximum(highest, tolerable)
+
+    def _steepest_climb(self, ground: Floats) -> Floats:
+        """A line that rises as fast as a pipe may need to. Only differences along one route have a meaning."""
+        run, ground = np.maximum(np.diff(self.stations.distance), 0.0), np.nan_to_num(ground, neginf=0.0)
+        needed = np.maximum(np.diff(self.lowest), np.maximum(np.diff(ground), 0.0))
+        return np.r_[0.0, np.cumsum((needed + RAMP * run) * (run > 0))]
 
     def _ground(self) -> Floats:
         """Gaps in the DEM are bridged, so that a pipe across one still gets sensible levels."""

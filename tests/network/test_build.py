@@ -255,3 +255,10 @@ def test_survey_noise_causes_no_grade_breaks():
     noise = np.random.default_rng(0)
     network = plot(lambda x, y: plane(x, y) + 0.03 * noise.normal(size=x.shape), outlet_depth=2).build(comb())
     assert grade_breaks(network) <= 1
+
+
+def test_a_main_comes_up_gradually_from_a_deep_junction():
+    routes = [route("main", [(0, 190), (0, 0)]), route("main", [(200, 50), (0, 50)], 0, depth=2.3)]
+    network = plot(lambda x, y: 100 + 0.002 * x + 0.02 * y, outlet_depth=2.5).build(routes)
+    assert depths(network.pipes[0])[0] < 1.4
+    assert grades(network.pipes[0]).max() < 0.02 + 0.015

@@ -21,6 +21,7 @@ from ..readers.shapes import POLYGONS, parts_of
 from ..site.frame import Frame
 from . import design_layers as layers
 from .design_layers import Layer
+from .geopackage_crs import exact_crs
 from .styles import layer_styles
 
 TERRAIN_MARGIN = 40.0  # metres of ground kept around the field
@@ -34,22 +35,22 @@ def write_design(design: Design, path: str | Path) -> None:
     """Write the design file, replacing any file at `path`."""
     path = Path(path)
     path.unlink(missing_ok=True)
-    crs = design.site.frame.crs.to_wkt()
-    for layer, shapes, table in _map_layers(design):
-        pyogrio.raw.write(
-            str(path),
-            shapely.to_wkb(_in_file_units(shapes, layer, design.site.frame)),
-            [np.ma.getdata(values) for values in table.values()],
-            list(table),
-            field_mask=[np.ma.getmaskarray(values) for values in table.values()],
-            layer=layer.name,
-            driver="GPKG",
-            geometry_type=layer.geometry,
-            crs=crs,
-            promote_to_multi=False,
-            dataset_options={"VERSION": "1.2"},  # Older QGIS warns about later versions.
-            layer_options={"SPATIAL_INDEX": "NO", "DESCRIPTION": layer.help},
-        )
+    with exact_crs(path, design.site.frame.crs) as crs:
+        for layer, shapes, table in _map_layers(design):
+            pyogrio.raw.write(
+                str(path),
+                shapely.to_wkb(_in_file_units(shapes, layer, design.site.frame)),
+                [np.ma.getdata(values) for values in table.values()],
+                list(table),
+                field_mask=[np.ma.getmaskarray(values) for values in table.values()],
+                layer=layer.name,
+                driver="GPKG",
+                geometry_type=layer.geometry,
+                crs=crs,
+                promote_to_multi=False,
+                dataset_options={"VERSION": "1.2"},  # Older QGIS warns about later versions.
+                layer_options={"SPATIAL_INDEX": "NO", "DESCRIPTION": layer.help},
+            )
     # pyogrio cannot write binary columns.
     with closing(sqlite3.connect(path)) as database, database:
         database.execute("BEGIN")

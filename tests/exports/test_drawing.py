@@ -37,7 +37,7 @@ def texts(sheet):
 @cache
 def extent(text, bold):
     """At a size of 1, by Matplotlib's own layout."""
-    font = FontProperties("DejaVu Sans", weight="bold" if bold else "normal", size=100)
+    font = FontProperties(family="DejaVu Sans", weight="bold" if bold else "normal", size=100)
     return np.divide(TextToPath().get_text_width_height_descent(text, font, False), 100)
 
 

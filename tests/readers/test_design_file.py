@@ -98,6 +98,15 @@ def test_the_file_is_in_the_unit_of_its_crs_and_the_height_unit_of_its_dem(tmp_p
     assert list(figures) == pytest.approx([70, 1, 1.5, 1.5, 200])
 
 
+@pytest.mark.parametrize(("unit", "metres"), [("us-ft", US_FOOT), ("ft", 0.3048), ("m", 1.0)])
+def test_utm_in_feet_is_not_labelled_as_utm_in_metres(tmp_path, unit, metres):
+    write_design(small_design(f"+proj=utm +zone=16 +datum=WGS84 +units={unit}"), tmp_path / "d.gpkg")
+    outlet = gpd.read_file(tmp_path / "d.gpkg", layer="outlets")
+    assert outlet.geometry.x[0] == pytest.approx((WEST + 10) / metres, abs=1e-3)
+    assert outlet.to_crs(UTM).geometry.x[0] == pytest.approx(WEST + 10, abs=1e-3)
+    assert read_design(tmp_path / "d.gpkg").network.pipes[0].length == pytest.approx(70)
+
+
 def test_empty_layers_keep_their_type_and_columns(tmp_path):
     design = replace(small_design(), network=Network((), ()), undrained=())
     write_design(design, tmp_path / "d.gpkg")

@@ -3,6 +3,7 @@ import xml.etree.ElementTree as ET
 from dataclasses import replace
 
 import ezdxf.recover
+import geopandas as gpd
 import numpy as np
 import pypdf
 import pytest
@@ -56,6 +57,13 @@ def test_a_doubtful_crs_is_warned_of(export):
     datum, zone = export(small_design(STATE_PLANE_FEET), "--crs", "EPSG:32617")["warnings"]
     assert "datum" in datum
     assert "Check the zone" in zone
+
+
+def test_a_grid_in_feet_without_a_code_is_not_taken_for_metres(export, tmp_path):
+    export(small_design(), "--crs", "+proj=utm +zone=16 +datum=WGS84 +units=us-ft", "--units", "us")
+    outlet = gpd.read_file(tmp_path / "out" / "shapefiles_grid" / "outlets.shp")
+    assert outlet.geometry.x[0] == pytest.approx((WEST + 10) * 3937 / 1200, abs=1e-3)
+    assert outlet.to_crs("EPSG:32616").geometry.x[0] == pytest.approx(WEST + 10, abs=1e-3)
 
 
 def test_the_users_own_prices_replace_the_examples(export, tmp_path):

@@ -1,0 +1,151 @@
+"""Any of the core's tools as a Processing algorithm."""
+
+import html
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..core.errors import FieldDrainError
+from ..core.progress import Progress
+from ..core.tools.declaration import Report, Tool
+from ..core.tools.running import run_tool
+from . import outputs
+from .inputs import input_parameter, open_input
+from .libraries import missing_packages
+from .rasters import write_raster
+from .relay import Relay
+from .resources import ICON
+from .settings import offered_settings, read_options, setting_parameters
+
+
+class ToolAlgorithm(QgsProcessingAlgorithm):
+    def __init__(self, tool: Tool) -> None:
+        super().__init__()
+        self.tool = tool
+
+    def createInstance(self) -> "ToolAlgorithm":
+        return ToolAlgorithm(self.tool)
+
+    def name(self) -> str:
+        return self.tool.name
+
+    def displayName(self) -> str:
+        return self.tool.title
+
+    def group(self) -> str:
+        return self.tool.group
+
+    def groupId(self) -> str:
+        return self.tool.group.lower().replace(" ", "_")
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def svgIconPath(self) -> str:
+        return str(ICON)
+
+    def tags(self) -> list[str]:
+        return ["drainage", "drain", "tile", "subsurface", self.tool.name]
+
+    def shortDescription(self) -> str:
+        return self.tool.help.partition(". ")[0].rstrip(".") + "."
+
+    def shortHelpString(self) -> str:
+        shown = [item for item in (*self.tool.inputs, *offered_settings(self.tool).values()) if not item.advanced]
+        paragraphs = [_escaped(self.tool.help), *(f"<b>{_escaped(i.label)}.</b> {_escaped(i.help)}" for i in shown)]
+        return "\n".join(
+            [*paragraphs, "Grey values are used unless you type your own. Point at a setting for its help."]
+        )
+
+    def canExecute(self) -> tuple[bool, str]:
+        advice = missing_packages()
+        return not advice, advice
+
+    def initAlgorithm(self, configuration: dict[str | None, Any] | None = None) -> None:
+        for parameter in (
+            *map(input_parameter, self.tool.inputs),
+            *setting_parameters(self.tool),
+            *map(outputs.output_parameter, outputs.destinations(self.tool)),
+        ):
+            self.addParameter(parameter)
+        for output in outputs.further_outputs(self.tool):
+            self.addOutput(output)
+
+    def checkParameterValues(self, parameters: dict[Any, Any], context: QgsProcessingContext) -> tuple[bool, str]:
+        """Only the settings: Processing would refuse files that the core can read, and says less about the rest."""
+        try:
+            read_options(self.tool, parameters, context)
+        except FieldDrainError as error:
+            return False, f"Check the settings.\n{error}"  # Qt looks for markup in a message's first line only.
+        return True, ""
+
+    def processAlgorithm(
+        self, parameters: dict[Any, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> dict[str, Any]:
+        if advice := missing_packages():
+            raise QgsProcessingException(advice)
+        try:
+            return self._results(parameters, context, feedback or QgsProcessingFeedback())
+        except FieldDrainError as error:
+            raise QgsProcessingException(str(error)) from None
+        except MemoryError:
+            raise QgsProcessingException("There is not enough memory. Take a smaller field.") from None
+
+    def _results(
+        self, parameters: dict[Any, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        tool, relay = self.tool, Relay()
+        options = read_options(tool, parameters, context)
+        inputs = {
+            declared.name: open_input(
+                declared, self.parameterDefinition(declared.name.upper()), parameters, context, relay
+            )
+            for declared in tool.inputs
+        }
+        targets = {
+            declared: path
+            for declared in outputs.destinations(tool)
+            if (path := outputs.target_path(declared, parameters, context))
+        }
+        paths = {declared.name: path for declared, path in targets.items()}
+        saved_settings = targets.get(outputs.SAVED_SETTINGS)
+        progress = Progress(_Steps(feedback, relay), feedback.isCanceled)
+        report = relay.run(lambda: run_tool(tool, inputs, options, paths, progress, write_raster, saved_settings))
+        _log(report, feedback)
+        return outputs.results(tool, targets, report, parameters, context)
+
+
+class _Steps:
+    """Moves the progress bar, and names each step once."""
+
+    def __init__(self, feedback: QgsProcessingFeedback, relay: Relay) -> None:
+        self.feedback, self.relay, self.percent, self.step = feedback, relay, -1, ""
+
+    def __call__(self, share: float, step: str) -> None:
+        if round(100 * share) != self.percent:
+            self.percent = round(100 * share)
+            self.relay.call(self.feedback.setProgress, self.percent)
+        if step and step != self.step:
+            self.step = step
+            # The dialog shows progress text as markup, and a step may hold a field's name.
+            plain = step == _escaped(step)
+            self.relay.call(self.feedback.setProgressText if plain else self.feedback.pushInfo, step)
+
+
+def _log(report: Report, feedback: QgsProcessingFeedback) -> None:
+    for line in report.lines:
+        feedback.pushInfo(line)
+    for warning in report.warnings:
+        feedback.pushWarning(warning)
+    if report.failed:
+        feedback.reportError("Part of the work could not be done. The lines above say which.")
+
+
+def _escaped(text: str) -> str:
+    return html.escape(text, quote=False)

@@ -1,0 +1,79 @@
+"""Design files, and the layers of a project that show them."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+from qgis.core import QgsFeature, QgsMapLayer, QgsProcessingUtils, QgsProject, QgsProviderRegistry, QgsVectorLayer
+
+from ..core.errors import InputError
+from ..core.exports.design_layers import FACTS
+from .features import layer_file
+
+
+def layer_address(file: Path, layer: str) -> str:
+    return f"{file}|layername={layer}"
+
+
+def stored_name(layer: QgsMapLayer) -> str:
+    """The layer's name in its file, whatever it is called in the project."""
+    return QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("layerName") or ""
+
+
+def layers_of(file: Path, project: QgsProject | None) -> list[QgsMapLayer]:
+    layers = project.mapLayers().values() if project and file.exists() else ()
+    return [layer for layer in layers if (path := layer_file(layer)) and path.samefile(file)]
+
+
+def edited_layers(file: Path, project: QgsProject | None) -> list[QgsVectorLayer]:
+    return [layer for layer in layers_of(file, project) if isinstance(layer, QgsVectorLayer) and layer.isModified()]
+
+
+def table_names(file: Path) -> list[str]:
+    """What a GeoPackage holds, the latest written first. Nothing for any other file."""
+    if file.suffix.lower() != ".gpkg" or not file.is_file():
+        return []
+    try:
+        with closing(sqlite3.connect(file)) as database:
+            return [
+                row[0] for row in database.execute("SELECT table_name FROM gpkg_contents ORDER BY last_change DESC")
+            ]
+    except sqlite3.DatabaseError:
+        return []
+
+
+def design_file(layer: QgsMapLayer | None) -> Path | None:
+    """The design that a layer belongs to, if any."""
+    file = None if layer is None else layer_file(layer)
+    return file if file and FACTS.name in table_names(file) else None
+
+
+def design_as_shown(file: Path, project: QgsProject | None) -> Path:
+    """The file itself, or while its layers have unsaved edits, a temporary copy that has them too."""
+    edited = edited_layers(file, project)
+    if not edited or FACTS.name not in table_names(file):
+        return file
+    copy = Path(QgsProcessingUtils.generateTempFilename(file.name))
+    with closing(sqlite3.connect(file)) as original, closing(sqlite3.connect(copy)) as duplicate:
+        original.backup(duplicate)
+    for layer in edited:
+        _copy_features(layer, QgsVectorLayer(layer_address(copy, stored_name(layer)), "", "ogr"))
+    return copy
+
+
+def _copy_features(shown: QgsVectorLayer, stored: QgsVectorLayer) -> None:
+    """Replace the features that pass the layer's filter, and leave those that it hides."""
+    provider = stored.dataProvider()
+    features = []
+    for original in shown.getFeatures():
+        feature = QgsFeature(stored.fields())
+        feature.setGeometry(original.geometry())
+        for name in set(stored.fields().names()) & set(shown.fields().names()):
+            feature[name] = original[name]
+        for key in stored.primaryKeyAttributes():
+            feature[key] = original.id() if original.id() >= 0 else None  # A new feature's id is negative.
+        features.append(feature)
+    features.sort(key=lambda feature: any(feature[key] is None for key in stored.primaryKeyAttributes()))
+    stored.setSubsetString(shown.subsetString())
+    if not (provider.deleteFeatures(stored.allFeatureIds()) and provider.addFeatures(features)[0]):
+        raise InputError(f"The unsaved edits of {shown.name()} cannot be read. Save them, and run again.")

@@ -1,0 +1,138 @@
+"""A QGIS vector layer as the core's FeatureSource."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    NULL,
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsMapLayer,
+    QgsProcessingFeatureSource,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
+
+from ..core.errors import InputError
+from .relay import Relay
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_CURVE_STEP = 0.035  # radians: a circle of 400 m radius is then drawn within 6 cm
+
+
+def layer_file(layer: QgsMapLayer) -> Path | None:
+    """The file that holds a layer, if it is in one."""
+    path = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
+    return Path(path) if path and Path(path).is_file() else None
+
+
+def crs_wkt(crs: QgsCoordinateReferenceSystem) -> str:
+    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED) if crs.isValid() else ""
+
+
+def plain_value(value: Any) -> Any:
+    """A Qt value as a Python one, with None for NULL."""
+    if isinstance(value, QDateTime):
+        return value.toPyDateTime() if value.isValid() else None
+    if isinstance(value, QDate):
+        return value.toPyDate() if value.isValid() else None
+    if isinstance(value, QTime):
+        return value.toString(Qt.DateFormat.ISODate) if value.isValid() else None
+    if isinstance(value, QByteArray):
+        return value.data()
+    return None if value is None or value == NULL else value
+
+
+@dataclass(frozen=True)
+class _Contents:
+    ids: list[int]
+    columns: dict[str, list[Any]]
+    shapes: list[bytes | None] | None  # None for a plain table.
+    crs: str
+
+
+class LayerFeatures:
+    """What the user sees of a layer: its filter, the chosen selection, unsaved edits, joins and the CRS set on it."""
+
+    def __init__(self, source: QgsProcessingFeatureSource, layer: QgsVectorLayer | None, relay: Relay) -> None:
+        self.name = source.sourceName()
+        self.path = None if layer is None else layer_file(layer)
+        self._source, self._relay = source, relay
+        # A GeoPackage's fid is the feature's number and not one of its columns, as on the command line.
+        self._keys = layer.primaryKeyAttributes() if layer is not None and layer.providerType() == "ogr" else []
+
+    def read(self) -> "DataFrame":
+        import pandas as pd
+        from geopandas import GeoDataFrame
+
+        from ..core.readers.vector import with_balloon_values
+
+        contents = self._relay.call(self._contents)
+        rows = pd.DataFrame(contents.columns, index=pd.Index(contents.ids, dtype="int64"))
+        if contents.shapes is None:
+            return rows
+        rows = rows.drop(columns="geometry", errors="ignore")
+        rows = GeoDataFrame(rows, geometry=self._parsed(contents.ids, contents.shapes), crs=contents.crs or None)
+        return with_balloon_values(rows) if self.path and self.path.suffix.lower() in (".kml", ".kmz") else rows
+
+    def _contents(self) -> _Contents:
+        from ..core.site.limits import MAX_FEATURES, refuse_beyond
+
+        source = self._source
+        refuse_beyond(MAX_FEATURES, source.featureCount(), "The layer has {} features", f"Clip {self.name}.")
+        # The core repairs invalid shapes, so Processing must neither refuse nor skip them.
+        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        ids, records, shapes = [], [], []
+        for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+            ids.append(feature.id())
+            records.append(feature.attributes())
+            shapes.append(_straight_wkb(feature.geometry()))
+        columns = {
+            name: [plain_value(record[at]) for record in records]
+            for at, name in enumerate(source.fields().names())
+            if at not in self._keys
+        }
+        spatial = source.wkbType() != QgsWkbTypes.Type.NoGeometry
+        return _Contents(ids, columns, shapes if spatial else None, crs_wkt(source.sourceCrs()))
+
+    def _parsed(self, ids: list[int], shapes: list[bytes | None]) -> Any:
+        import numpy as np
+        import shapely
+
+        parsed = shapely.from_wkb(np.array(shapes, dtype=object), on_invalid="ignore")
+        for at in np.flatnonzero(shapely.is_missing(parsed)):
+            if (broken := shapes[at]) is not None:
+                parsed[at] = shapely.from_wkb(self._relay.call(_mended, broken), on_invalid="ignore")
+                if parsed[at] is None:
+                    raise InputError(f"{self.name}, feature {ids[at]}: its shape cannot be read. Redraw or delete it.")
+        return parsed
+
+
+def _straight_wkb(geometry: QgsGeometry) -> bytes | None:
+    if geometry.isEmpty():
+        return None
+    shape = geometry.constGet().segmentize(_CURVE_STEP)
+    shape.dropMValue()
+    return shape.asWkb().data()
+
+
+def _mended(wkb: bytes) -> bytes | None:
+    """QGIS holds shapes that GEOS cannot, such as a ring that is not closed."""
+    geometry = QgsGeometry()
+    geometry.fromWkb(wkb)
+    rings = geometry.constGet().boundary() if geometry.constGet().dimension() == 2 else None
+    if rings is None:
+        return _straight_wkb(geometry.makeValid())
+    parts = []
+    for part in geometry.constParts():
+        closed = type(part)()
+        closed.setExteriorRing(part.exteriorRing().clone())  # Setting a ring closes it.
+        closed.setInteriorRings([part.interiorRing(at).clone() for at in range(part.numInteriorRings())])
+        parts.append(QgsGeometry(closed))
+    return _straight_wkb(QgsGeometry.collectGeometry(parts).makeValid())

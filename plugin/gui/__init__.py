@@ -1,0 +1,1 @@
+"""What only the QGIS desktop needs: menu, dialog widgets, print layout and profile panel."""

@@ -1,0 +1,241 @@
+"""The field for one setting, in the dialog, the batch table and the modeler."""
+
+import re
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingOutputBoolean,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
+from qgis.gui import (
+    QgsAbstractProcessingParameterWidgetWrapper,
+    QgsGui,
+    QgsProcessingGui,
+    QgsProcessingParameterWidgetFactoryInterface,
+)
+from qgis.PyQt.QtCore import QLocale, Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QLabel, QLineEdit, QWidget
+
+from ...core.errors import FieldDrainError
+from ...core.options import Option
+from ...core.tools import load_tool
+from ...core.tools.resolving import inherited_values
+from ..settings import PRESET, SETTING_TYPE, SETTINGS, dialog_units
+from ..values import evaluated
+
+_BARE_NUMBER = re.compile(r"[-+\d./eE]+")
+_UNIT_WIDTH = 13  # characters
+_CONVERTED_DIGITS = 4
+
+
+class _SteadyComboBox(QComboBox):
+    """Scrolling through a long dialog must not change a choice in passing."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    def wheelEvent(self, event: Any) -> None:
+        event.ignore()
+
+
+class ChoiceField(_SteadyComboBox):
+    """The first entry leaves the setting empty, and says what will be used then."""
+
+    changed = pyqtSignal()
+
+    def __init__(self, option: Option) -> None:
+        super().__init__()
+        self.addItem("", None)
+        for value in (True, False) if option.kind is bool else option.choices:
+            self.addItem(self._name(value), value)
+        self.option = option
+        self.currentIndexChanged.connect(self.changed)
+
+    @staticmethod
+    def _name(value: Any) -> str:
+        return ("yes" if value else "no") if isinstance(value, bool) else str(value)
+
+    def show_fallback(self, value: Any) -> None:
+        self.setItemText(0, "Not set" if value in (None, "") else f"Not set: {self._name(value)}")
+
+    def set_value(self, value: Any) -> None:
+        try:
+            value = None if value is None else self.option.checked("", value)
+        except FieldDrainError:
+            self.addItem(str(value), value)  # Kept, so that running says what is wrong with it.
+        self.setCurrentIndex(0 if value is None else self.findData(value))
+
+    def value(self) -> Any:
+        return self.currentData()
+
+
+class TypedField(QWidget):
+    """Text, a number or a list of numbers, beside its unit. A value in any but the metric unit leaves with its unit."""
+
+    changed = pyqtSignal()
+
+    def __init__(self, option: Option) -> None:
+        super().__init__()
+        self.option, self.text, self.unit = option, QLineEdit(), _SteadyComboBox()
+        self._fallback: Any = None
+        self._given: tuple[tuple[str, str], Any] | None = None
+        self._decimal_comma = QLocale().decimalPoint() == ","
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(self.text, 1)
+        self.setFocusProxy(self.text)
+        if option.quantity and option.quantity.metric:
+            self.unit.addItems(list(option.quantity.factors))
+            self.unit.setCurrentText(option.quantity.unit(dialog_units()))
+            self.unit.setFixedWidth(_UNIT_WIDTH * self.fontMetrics().averageCharWidth())
+            row.addWidget(self.unit)
+        self.text.textChanged.connect(self.changed)
+        self.unit.currentIndexChanged.connect(self._unit_changed)
+
+    def _unit_changed(self) -> None:
+        self.show_fallback(self._fallback)
+        self.changed.emit()
+
+    def show_fallback(self, value: Any) -> None:
+        self._fallback = value
+        self.text.setPlaceholderText(self._shown(value) or ("Required" if self.option.required else "Not set"))
+
+    def set_value(self, value: Any) -> None:
+        try:
+            text = "" if value is None else self._shown(self.option.checked("", value))
+        except FieldDrainError:
+            text = str(value)
+            if self.option.quantity:  # It is shown as it came, so a bare number is still metric.
+                self.unit.setCurrentText(self.option.quantity.metric)
+        self._given = (text, self.unit.currentText()), value
+        self.text.setText(text)
+
+    def value(self) -> Any:
+        typed = self.text.text().strip()
+        if self._given and self._given[0] == (typed, self.unit.currentText()):
+            return self._given[1]  # Untouched, so not rounded to what is shown.
+        if not typed or self.option.kind is str:
+            return typed or None
+        if self.option.kind is not tuple:
+            return self._with_unit(typed)
+        parts = re.split(r";|,\s" if self._decimal_comma or ";" in typed else ",", typed)
+        return ", ".join(str(self._with_unit(part.strip())) for part in parts if part.strip())
+
+    def _with_unit(self, number: str) -> float | str:
+        number = number.replace(",", ".") if self._decimal_comma else number
+        quantity, unit = self.option.quantity, self.unit.currentText()
+        if not _BARE_NUMBER.fullmatch(number):
+            return number
+        if quantity and unit != quantity.metric:
+            return f"{number} {unit}"
+        try:
+            return float(number)
+        except ValueError:
+            return number
+
+    def _shown(self, value: Any) -> str:
+        if value is None or self.option.kind is str:
+            return value or ""
+        factor = self.option.quantity.factor(self.unit.currentText()) if self.option.quantity else 1.0
+        digits = 10 if factor == 1 else _CONVERTED_DIGITS
+        values = value if isinstance(value, tuple) else (value,)
+        numbers = [f"{float(f'{number / factor:.{digits}g}'):.10g}" for number in values]
+        return "; ".join(numbers).replace(".", ",") if self._decimal_comma else ", ".join(numbers)
+
+
+class SettingWrapper(QgsAbstractProcessingParameterWidgetWrapper):
+    field: ChoiceField | TypedField
+
+    def createWidget(self) -> QWidget:
+        option = self.parameterDefinition().option
+        self.field = ChoiceField(option) if option.choices or option.kind is bool else TypedField(option)
+        self.field.setToolTip(self.parameterDefinition().toolTip())
+        self.field.show_fallback(option.default)
+        self.field.changed.connect(self._changed)
+        self._sources: dict[str, Any] = {}
+        return self.field
+
+    def setWidgetValue(self, value: Any, context: QgsProcessingContext) -> None:
+        self.field.set_value(evaluated(value, context))
+
+    def widgetValue(self) -> Any:
+        return self.field.value()
+
+    def postInitialize(self, wrappers: Any) -> None:
+        super().postInitialize(wrappers)
+        named = {wrapper.parameterDefinition().name(): wrapper for wrapper in wrappers}
+        self._sources = {name: named[name] for name in (SETTINGS, PRESET) if name in named}
+        for source in self._sources.values():
+            source.widgetValueHasChanged.connect(self._show_inherited)
+
+    def _changed(self) -> None:
+        self.widgetValueHasChanged.emit(self)
+
+    def _show_inherited(self) -> None:
+        definition = self.parameterDefinition()
+        options = load_tool(definition.algorithm().name()).options
+        file, preset = (
+            source.parameterValue() if source else None for source in map(self._sources.get, (SETTINGS, PRESET))
+        )
+        try:
+            inherited = inherited_values(options, file or None, preset or None)
+        except FieldDrainError:  # A path that is half typed. Running reports a file that is really at fault.
+            inherited = {}
+        self.field.show_fallback(inherited.get(definition.name().lower(), definition.option.default))
+
+
+class DialogWrapper(SettingWrapper):
+    """For the dialogs that Processing builds in Python.
+
+    QGIS 3.22 crashes on an object that is made in Python, passed through C++ and handed back. So these dialogs get
+    their wrapper through the parameter's metadata instead of from the factory, and its widgets straight from Python.
+    """
+
+    def __new__(cls, parameter: Any, dialog: Any, row: int, column: int) -> Any:
+        if not type(dialog).__name__.startswith("Modeler"):
+            return super().__new__(cls)
+        registry = QgsGui.processingGuiRegistry()
+        widget = registry.createModelerParameterWidget(dialog.model, dialog.childId, parameter, dialog.context)
+        widget.setDialog(dialog)
+        return widget
+
+    def __init__(self, parameter: Any, dialog: Any, row: int, column: int) -> None:
+        kinds = QgsProcessingGui.WidgetType
+        super().__init__(parameter, kinds.Batch if type(dialog).__name__.startswith("Batch") else kinds.Standard)
+
+    def createWrappedWidget(self, context: QgsProcessingContext) -> QWidget:
+        self.createWidget()
+        self.setWidgetValue(self.parameterDefinition().defaultValueForGui(), context)
+        return self.field
+
+    def wrappedWidget(self) -> QWidget:
+        return self.field
+
+    def createWrappedLabel(self) -> QLabel:
+        """Without the metric unit, which the modeler's label keeps because a model input must be in it."""
+        label = QLabel(self.parameterDefinition().option.label)
+        label.setToolTip(self.field.toolTip())
+        return label
+
+
+class SettingWidgetFactory(QgsProcessingParameterWidgetFactoryInterface):
+    def parameterType(self) -> str:
+        return SETTING_TYPE
+
+    def createWidgetWrapper(self, parameter: Any, type: Any) -> SettingWrapper:
+        return SettingWrapper(parameter, type)
+
+    def compatibleParameterTypes(self) -> list[str]:
+        """Not a model's enum or distance input: one gives a position in a list, the other a number in any unit."""
+        kinds = (QgsProcessingParameterNumber, QgsProcessingParameterString, QgsProcessingParameterBoolean)
+        return [kind.typeName() for kind in kinds]
+
+    def compatibleOutputTypes(self) -> list[str]:
+        kinds = (QgsProcessingOutputNumber, QgsProcessingOutputString, QgsProcessingOutputBoolean)
+        return [kind.typeName() for kind in kinds]

@@ -1,0 +1,42 @@
+"""The Field Drain branch of the Processing Toolbox."""
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..core.tools import TOOL_NAMES, load_tool
+from .algorithm import ToolAlgorithm
+from .resources import ICON
+
+
+class FieldDrainProvider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "fielddrain"
+
+    def name(self) -> str:
+        return "Field Drain"
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def svgIconPath(self) -> str:
+        return str(ICON)
+
+    def loadAlgorithms(self) -> None:
+        for name in TOOL_NAMES:
+            if name != "demo":  # The menu opens the sample field instead.
+                self.addAlgorithm(ToolAlgorithm(load_tool(name)))
+
+    def supportsNonFileBasedOutput(self) -> bool:
+        return False
+
+    def supportedOutputVectorLayerExtensions(self) -> list[str]:
+        return ["gpkg", "csv", "xlsx"]
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif", "tiff"]
+
+    def defaultVectorFileExtension(self, hasGeometry: bool = True) -> str:
+        return "gpkg"
+
+    def defaultRasterFileExtension(self) -> str:
+        return "tif"

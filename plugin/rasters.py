@@ -1,0 +1,171 @@
+"""Rasters to and from the core without rasterio, which QGIS on Windows lacks."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from uuid import uuid4
+
+from osgeo import gdal
+from qgis.core import Qgis, QgsRasterLayer, QgsRectangle
+
+from ..core.errors import FieldDrainError, InputError
+from ..core.exports.geotiff import NO_DATA
+from ..core.sources import RasterHeader, RasterSource
+from .features import crs_wkt, layer_file
+from .relay import Relay
+
+if TYPE_CHECKING:
+    from ..core.arrays import Floats
+
+_COMPOUND_CRS = "GTIFF_REPORT_COMPD_CS"
+_PICTURES = (Qgis.DataType.ARGB32, Qgis.DataType.ARGB32_Premultiplied)
+
+
+def layer_raster(layer: QgsRasterLayer, relay: Relay) -> RasterSource:
+    """A layer, with the CRS and the no-data values that the user has set on it."""
+    provider = layer.dataProvider()
+    if layer.providerType() != "gdal":
+        return ProviderRaster(layer, relay)
+    return GdalRaster(
+        layer.name(),
+        layer_file(layer),
+        layer.source(),
+        crs=None if layer.crs() == provider.crs() else crs_wkt(layer.crs()),
+        no_data=tuple(provider.userNoDataValues(1)),
+        masked=provider.useSourceNoDataValue(1) or not provider.sourceHasNoDataValue(1),
+    )
+
+
+@dataclass(frozen=True)
+class GdalRaster:
+    """Read cell for cell through the GDAL in QGIS. A QGIS provider would resample rotated cells and hide the unit."""
+
+    name: str
+    path: Path | None
+    address: str
+    crs: str | None = None  # In place of the file's own.
+    no_data: tuple[Any, ...] = ()  # Further ranges, as QgsRasterRange.
+    masked: bool = True
+
+    def header(self) -> RasterHeader:
+        with self._opened() as file:
+            if not file.RasterCount or (file.RasterCount >= 3 and file.GetRasterBand(1).DataType == gdal.GDT_Byte):
+                raise _not_heights(self.name)
+            c, a, b, f, d, e = file.GetGeoTransform()
+            declared = file.GetSpatialRef()
+            crs = declared.ExportToWkt(["FORMAT=WKT2_2019"]) if declared else ""
+            crs = crs if self.crs is None else self.crs
+            unit = file.GetRasterBand(1).GetUnitType()
+            return RasterHeader(file.RasterYSize, file.RasterXSize, (a, b, c, d, e, f), crs, unit or "")
+
+    def read(self, rows: range, columns: range) -> "Floats":
+        import numpy as np
+
+        window = (columns.start, rows.start, columns.stop - columns.start, rows.stop - rows.start)
+
+        def cells(band: Any, kind: int, dtype: type) -> Any:
+            data = band.ReadRaster(*window, len(columns), len(rows), kind)
+            if data is None:
+                raise RuntimeError(gdal.GetLastErrorMsg())
+            return np.frombuffer(data, dtype).reshape(len(rows), len(columns))
+
+        with self._opened() as file:
+            band = file.GetRasterBand(1)
+            heights = cells(band, gdal.GDT_Float64, np.float64) * (band.GetScale() or 1.0)
+            heights += band.GetOffset() or 0.0
+            if self.masked and band.GetMaskFlags() != gdal.GMF_ALL_VALID:
+                heights[cells(band.GetMaskBand(), gdal.GDT_Byte, np.uint8) == 0] = np.nan
+        for values in self.no_data:
+            low, high = values.min(), values.max()  # NaN for an open end.
+            near = 1e-7 * np.abs(heights)  # A typed -99.9 must match a 32-bit cell.
+            heights[~(heights + near < low) & ~(heights - near > high)] = np.nan
+        return heights
+
+    @contextmanager
+    def _opened(self) -> Iterator[Any]:
+        # Without the option, GDAL drops the vertical part of an older GeoTIFF's CRS, and its unit with it.
+        before = gdal.GetThreadLocalConfigOption(_COMPOUND_CRS, None)
+        gdal.SetThreadLocalConfigOption(_COMPOUND_CRS, "YES")
+        gdal.PushErrorHandler("CPLQuietErrorHandler")
+        try:
+            # GDAL either raises or returns None, as any plugin may have chosen for the whole of QGIS.
+            file = gdal.OpenEx(self.address, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR)
+            if file is None:
+                raise RuntimeError(gdal.GetLastErrorMsg())
+            yield file
+        except RuntimeError as error:
+            reason = str(error).rstrip(".")
+            raise InputError(
+                f"{self.name} cannot be read as a raster ({reason}). Save it again as a GeoTIFF."
+            ) from None
+        finally:
+            gdal.PopErrorHandler()
+            gdal.SetThreadLocalConfigOption(_COMPOUND_CRS, before)
+
+
+class ProviderRaster:
+    """A raster that only QGIS can read, such as a virtual raster or a coverage service."""
+
+    path = None
+
+    def __init__(self, layer: QgsRasterLayer, relay: Relay) -> None:
+        self.name, self._relay = layer.name(), relay
+        self._provider = layer.dataProvider().clone()
+        if self._provider.dataType(1) in _PICTURES or not (layer.width() and layer.height()):
+            raise _not_heights(self.name)
+        box = layer.extent()
+        width, height = box.width() / layer.width(), box.height() / layer.height()
+        transform = (width, 0.0, box.xMinimum(), 0.0, -height, box.yMaximum())
+        self._header = RasterHeader(layer.height(), layer.width(), transform, crs_wkt(layer.crs()))
+
+    def header(self) -> RasterHeader:
+        return self._header
+
+    def read(self, rows: range, columns: range) -> "Floats":
+        return self._relay.call(self._window, rows, columns)
+
+    def _window(self, rows: range, columns: range) -> "Floats":
+        import numpy as np
+
+        a, _, c, _, e, f = self._header.transform
+        box = QgsRectangle(c + a * columns.start, f + e * rows.stop, c + a * columns.stop, f + e * rows.start)
+        block = self._provider.block(1, box, len(columns), len(rows))
+        if not block.isValid():
+            raise InputError(f"QGIS cannot read {self.name}. Export it as a GeoTIFF, and choose that.")
+        cells = (math.nan if block.isNoData(at) else block.value(at) for at in range(len(rows) * len(columns)))
+        return np.fromiter(cells, np.float64).reshape(len(rows), len(columns))
+
+
+def _not_heights(name: str) -> InputError:
+    return InputError(f"{name} is a picture or a container, not a grid of heights. Choose the DEM.")
+
+
+def write_raster(path: Path, values: "Floats", header: RasterHeader) -> None:
+    """The core's RasterWriter: one band of 32-bit numbers, in which NaN becomes the declared no-data value."""
+    import numpy as np
+
+    # Built in memory, because GDAL only logs a disk that fills as it closes the file.
+    address = f"/vsimem/{uuid4().hex}.tif"
+    packing = ["COMPRESS=DEFLATE", "PREDICTOR=3"]
+    file = gdal.GetDriverByName("GTiff").Create(address, header.columns, header.rows, 1, gdal.GDT_Float32, packing)
+    if file is None:
+        raise FieldDrainError(f"The raster cannot be written ({gdal.GetLastErrorMsg()}).")
+    a, b, c, d, e, f = header.transform
+    file.SetGeoTransform((c, a, b, f, d, e))
+    file.SetProjection(header.crs)
+    band = file.GetRasterBand(1)
+    band.SetNoDataValue(NO_DATA)
+    band.SetUnitType(header.height_unit)
+    cells = np.where(np.isnan(values), NO_DATA, values).astype(np.float32)
+    band.WriteRaster(0, 0, header.columns, header.rows, cells.tobytes())
+    del band, file  # GDAL finishes a file when the last reference to it goes.
+    memory = gdal.VSIFOpenL(address, "rb")
+    try:
+        path.write_bytes(gdal.VSIFReadL(1, gdal.VSIStatL(address).size, memory))
+    finally:
+        gdal.VSIFCloseL(memory)
+        gdal.Unlink(address)
+        gdal.Unlink(f"{address}.aux.xml")

@@ -1,0 +1,47 @@
+"""Styles for the results whose files hold none."""
+
+from collections.abc import Callable
+from typing import Any
+
+from qgis.core import (
+    QgsColorRampShader,
+    QgsFillSymbol,
+    QgsRasterLayer,
+    QgsRasterShader,
+    QgsSingleBandPseudoColorRenderer,
+    QgsSingleSymbolRenderer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ..core.exports.water_symbols import DEPTH_CLASSES, WET_SPOT
+from ..core.units import LENGTH
+from .settings import dialog_units
+
+
+def _water_table(layer: QgsRasterLayer) -> None:
+    system = dialog_units()
+    limits = [LENGTH.show(depth, system, 1 if system == "us" else 2) for depth, _ in DEPTH_CLASSES[1:-1]]
+    labels = ["At the surface", *(f"Down to {limit}" for limit in limits), f"Deeper than {limits[-1]}"]
+    ramp = QgsColorRampShader(0.0, DEPTH_CLASSES[-2][0], None, QgsColorRampShader.Type.Discrete)
+    ramp.setColorRampItemList(
+        [
+            QgsColorRampShader.ColorRampItem(depth, QColor(colour), label)
+            for (depth, colour), label in zip(DEPTH_CLASSES, labels, strict=True)
+        ]
+    )
+    shader = QgsRasterShader()
+    shader.setRasterShaderFunction(ramp)
+    layer.setRenderer(QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader))
+
+
+def _wet_spots(layer: QgsVectorLayer) -> None:
+    hatch = {"style": "b_diagonal", "color": WET_SPOT, "outline_color": WET_SPOT, "outline_width": "0.4"}
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(hatch)))
+
+
+STYLES: dict[tuple[str, str], Callable[[Any], None]] = {
+    ("watertable", "out"): _water_table,
+    ("watertable", "wet_spots"): _wet_spots,
+}
+"""By the names of the tool and of its output."""

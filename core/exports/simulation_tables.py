@@ -136,11 +136,11 @@ def write_daily_chart(path: Path, results: Sequence[UnitResult], trial: Trial, u
         middle = (trial.seasons.starts[wettest] + trial.seasons.ends[wettest]) // 2
         days, title = slice(max(middle - 183, 0), middle + 183), f"{title}, around the wettest season"
     dates, depths, flows = trial.weather.dates[days], [], []
-    for result in _different(results):
-        for at, spacing in enumerate(result.daily.spacings) if result.daily else ():
-            label = f"{result.title}, {LENGTH.show(spacing, units)}"
-            depths.append(Series(label, dates, result.daily.depth[days, at] * LENGTH.convert(1.0, units)))
-            flows.append(Series(label, dates, result.daily.drained[days, at] * WATER.convert(1000.0, units)))
+    for name, daily in ((result.title, result.daily) for result in _different(results) if result.daily):
+        for at, spacing in enumerate(daily.spacings):
+            label = f"{name}, {LENGTH.show(spacing, units)}"
+            depths.append(Series(label, dates, daily.depth[days, at] * LENGTH.convert(1.0, units)))
+            flows.append(Series(label, dates, daily.drained[days, at] * WATER.convert(1000.0, units)))
     limit = [("Too wet", LENGTH.convert(trial.risk.wet_depth, units))]
     write_chart(
         path,

@@ -1,6 +1,7 @@
 """Daily weather and well readings, from text tables, workbooks and KNMI's files."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -76,15 +77,16 @@ def read_wells(source: FeatureSource, reading: WellReading, date_order: str, wea
     with _named(layer):
         columns = _depth_columns(rows, reading.well_depth_column)
         days, hours = read_dates(rows, layer, reading.well_date_column, date_order)
-        labels = read_names(rows, "well", "well_id", "well_name", "piezometer", chosen=reading.well_name_column)
+        typed = read_names(rows, "well", "well_id", "well_name", "piezometer", chosen=reading.well_name_column)
+        labels = _one_spelling(typed)
         depth = np.concatenate(
             [_values(rows, column, layer, LENGTH, reading.well_unit, _DEPTHS_M, "well_unit") for column in columns]
         )
     # A spreadsheet gives a bare date the time 00:00.
     timed = np.isfinite(hours) & (np.nan_to_num(hours).any())
     time = (days - weather.first).astype(float) + 1 + np.where(timed, hours - reading.day_ends, 0) / 24
-    moments = [f"{day}" + (f" {int(hour):02}:{round(hour % 1 * 60):02}" if known else "") for day, hour, known in
-               zip(days, hours, timed, strict=True)]  # fmt: skip
+    seconds = np.round(np.nan_to_num(hours) * 3600).astype("timedelta64[s]")
+    moments = np.where(timed, (days + seconds).astype(str), days.astype(str))
     keys = [f"{moment} (well {label})" if label else moment for moment, label in zip(moments, labels, strict=True)]
     filled = np.isfinite(depth).reshape(len(columns), -1).any(axis=0)
     cure = "Remove one, add the time, or name each row's well in a column called well."
@@ -132,6 +134,13 @@ def _measure(rows: pd.DataFrame, names: tuple[str, ...], quantity: Quantity, cho
     endings = [f"_{unit}" for unit in (*quantity.factors, "inch", "inches", "feet", "mm_day")]
     found = (find_column(rows, name + ending) for name in names for ending in (*endings, ""))
     return next((column for column in found if column), None)
+
+
+def _one_spelling(names: list[str]) -> list[str]:
+    """Names that differ only in letter case, spaces or a last full stop are one well."""
+    first: dict[str, str] = {}
+    keys = ("".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".") for name in names)
+    return [first.setdefault(key, name) for key, name in zip(keys, names, strict=True)]
 
 
 def _depth_columns(rows: pd.DataFrame, chosen: str) -> list[str]:

@@ -172,7 +172,7 @@ def _doubts(result: "Calibration", summary: dict[str, Any], options: CalibrateOp
         vague, cure = (
             ("f", "Add daily readings of a rise and a fall.")
             if k
-            else ("K" if f else "K and f", "Add daily readings from spells when the water table is above the drains.")
+            else ("K" if f else "either", "Add daily readings from spells when the water table is above the drains.")
         )
         doubts.append(f"The readings cannot tell K and f apart: they do not fix {vague} within a factor of two. {cure}")
     if result.at_limit:

@@ -19,7 +19,7 @@ _SAME_GROUND, _OTHER_GROUND = 0.05, 0.3  # Metres between the DEM and the ground
 
 @dataclass(frozen=True, kw_only=True)
 class WaterTableOptions(TerrainReading, DisplaySettings):
-    recharge: float | None = option(
+    map_recharge: float | None = option(
         None,
         "Recharge",
         "The steady rate on the field. Leave it empty for each soil's drainage coefficient.",
@@ -56,14 +56,14 @@ def run(job: Job[WaterTableOptions]) -> Report:
     options, units = job.options, job.options.units
     job.progress(0.0, "Reading the design and the DEM")
     design, warnings = _on_the_dem(job)
-    table = water_table(design, options.map_cell, options.recharge, job.progress.part(0.1, 0.9))
+    table = water_table(design, options.map_cell, options.map_recharge, job.progress.part(0.1, 0.9))
     job.progress(0.9, "Writing the map")
     grid, wet = table.grid, table.too_wet
     undrained = undrained_cells(design, grid)
     spots, served = wet_spots(table, undrained), grid.active & ~undrained
     meets, hectares = 100 * float((~wet)[grid.active].mean()), grid.cell**2 / 1e4
     served_meets = 100 * float((~wet)[served].mean()) if served.any() else None
-    summary = {
+    summary: dict[str, Any] = {
         "meets_criterion_pct": round(meets, 1),
         "served_meets_criterion_pct": served_meets and round(served_meets, 1),
         "mapped_ha": round(int(grid.active.sum()) * hectares, 3),

@@ -117,7 +117,7 @@ class _Equations:
 
     def _summed(self, at_one: Floats, at_other: Floats) -> Floats:
         count = len(self.aquifer.ground)
-        return np.bincount(self.one, at_one, count) + np.bincount(self.other, at_other, count)
+        return np.add(np.bincount(self.one, at_one, count), np.bincount(self.other, at_other, count), dtype=float)
 
     def newton_step(self, inertia: Floats) -> Floats:
         """The change of level that would remove the imbalance. Seeping nodes stay where they are."""

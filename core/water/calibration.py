@@ -179,13 +179,15 @@ def calibrate(
             f"There are {count} times with a well reading to fit, but at least {FEWEST_READINGS} are needed. "
             "Add readings, or check fit_until."
         )
+    if (model.reading[model.fitted] >= plot.well_depth).all():
+        raise InputError(
+            f"The well is dry at every reading, with well_depth {plot.well_depth:g} m. Check that setting."
+        )
     fit = _best_fit(model, weather, only_soil, progress.part(0.0, 0.9))
     progress(0.9, "Estimating the noise")
     column, modelled = model.column(fit.values), model.depths(fit.values, len(model.steps))
     silent = (model.reading >= plot.well_depth) & (modelled >= plot.well_depth)
     informs = model.used & ~silent & (model.time > model.time[0])
-    if not informs.any():
-        raise InputError(f"Every well reading is at or below well_depth, {plot.well_depth:g} m. Check that setting.")
     draining = np.minimum(modelled, np.r_[modelled[0], modelled[:-1]]) <= column.drain_depth
     departure = np.where(informs, model.reading - modelled, np.nan)
     record = Record(np.diff(model.time, prepend=model.time[0]), draining, departure, model.wells)
@@ -200,14 +202,14 @@ def calibrate(
     logs = np.array([fit.values[name] for name in _SOIL])
 
     def fitted(powers: tuple[int, int]) -> Fitted:
-        spread = reach * np.sqrt(max(powers @ covariance @ powers, 0))
+        spread = reach * np.sqrt(np.maximum(powers @ covariance @ powers, 0))
         return Fitted(*np.exp(powers @ logs + np.array([0, -spread, spread])).tolist())
 
     return Calibration(
         fitted((1, 0)),
         fitted((0, 1)),
         fitted((1, -1)),
-        float(covariance[0, 1] / np.sqrt(covariance[0, 0] * covariance[1, 1])),
+        float(covariance[0, 1] / (np.sqrt(covariance[0, 0] * covariance[1, 1]) + 1e-300)),
         any(np.abs(_BOUNDS[name] - fit.values[name]).min() < 0.01 for name in _SOIL),
         column,
         _ROOT_ZONE[0] in fit.names,

@@ -12,7 +12,7 @@ from ..plan import Design
 from .grid import Grid
 from .steady_map import WaterTable
 
-# A design aims at the criterion exactly, so every slight hollow misses it. Those count in the shares, but are not drawn.
+# A design aims at the criterion exactly, so every slight hollow misses it. Those count, but are not drawn.
 LEAST_AREA = 25.0  # m2
 LEAST_EXCESS = 0.05  # Metres above the criterion, at the spot's wettest.
 

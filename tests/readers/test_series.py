@@ -159,7 +159,7 @@ def test_times_of_day(wells, text):
 
 
 def test_several_wells_in_rows_or_in_columns(wells):
-    tall = wells("date,well,depth_m / 2020-04-01,A,1 / 2020-04-02,A,2 / 2020-04-01,B,3")
+    tall = wells("date,well,depth_m / 2020-04-01,A,1 / 2020-04-02,a.,2 / 2020-04-01,B,3")
     wide = wells("date,A,B / 2020-04-01,1,3 / 2020-04-02,2,", well_depth_column="A, B")
     for read in (tall, wide):
         assert (read.names, read.well.tolist(), read.time.tolist()) == (("A", "B"), [0, 0, 1], [1, 2, 1])

@@ -1,4 +1,4 @@
-"""Well readings drawn from the stochastic model of Skaggs and Mohanty (1998), by code that the product does not share."""
+"""Well readings drawn from the stochastic model of Skaggs and Mohanty (1998), without the product's code."""
 
 from dataclasses import dataclass
 

@@ -76,7 +76,7 @@ def test_the_map_lies_on_the_field_and_agrees_with_its_summary(run, tmp_path, cr
 def test_a_dry_field_has_an_empty_layer_of_wet_spots(run):
     write_plan()
     outputs = {"out": "depth.tif", "wet_spots": "wet.gpkg", "map": "map.png"}
-    summary = run("watertable", "plan.gpkg", dem="dem.tif", recharge=0.01, upslope_recharge=0, **outputs)
+    summary = run("watertable", "plan.gpkg", dem="dem.tif", map_recharge=0.01, upslope_recharge=0, **outputs)
     assert (summary["meets_criterion_pct"], summary["from_upslope_m3_day"]) == (100, 0)
     assert geopandas.read_file("wet.gpkg").empty
 

@@ -121,3 +121,5 @@ def test_a_missed_well_does_not_move_the_mean():
 def test_too_few_readings_are_refused():
     with pytest.raises(InputError, match=r"There are 4 times .* at least 5"):
         fitted(generated(0, days=3))
+    with pytest.raises(InputError, match="dry at every reading"):
+        fitted(generated(0, days=20), replace(PLOT, well_depth=0.1))

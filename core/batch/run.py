@@ -80,7 +80,7 @@ class Batch:
         """Whether the design in the folder is to stay. If so, it gives the field's outcome."""
         file = self.folder.design(field.stem)
         try:
-            edits = read_edited_design(file).edits
+            edits = () if self.folder.is_untouched(field.stem) else read_edited_design(file).edits
         except InputError:  # Missing or damaged.
             return False
         if outcome := self._recorded(field, fingerprint):

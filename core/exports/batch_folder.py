@@ -1,5 +1,6 @@
 """The folder of a batch: the designs, a record of each finished one, and the summary."""
 
+import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -28,12 +29,19 @@ class BatchFolder:
     def designs(self) -> list[Path]:
         return sorted(self.design("any").parent.glob("*.gpkg"))
 
-    def read_record(self, stem: str) -> Any:
-        """None where there is none, or it is damaged."""
+    def read_record(self, stem: str) -> dict[str, Any]:
+        """Empty where there is none, or it is damaged."""
         try:
-            return json.loads(self._record(stem).read_bytes())
-        except (OSError, ValueError):
-            return None
+            return dict(json.loads(self._record(stem).read_bytes()))
+        except (OSError, TypeError, ValueError):
+            return {}
+
+    def is_untouched(self, stem: str) -> bool:
+        """Whether the design is byte for byte as it was left. One that is open may have edits in its -wal file."""
+        file = self.design(stem)
+        if not file.is_file() or file.with_name(f"{file.name}-wal").exists():
+            return False
+        return self.read_record(stem).get("file") == _digest(file)
 
     def write_design(self, stem: str, content: bytes, record: Mapping[str, Any]) -> None:
         """The record goes first and comes back last, so it never describes another design than the one there."""
@@ -42,7 +50,8 @@ class BatchFolder:
             self._record(stem).unlink(missing_ok=True)
             stage.commit()
         with Stage(self._inputs) as stage:
-            stage.file(self._record(stem)).write_text(json.dumps(record), encoding="utf-8")
+            text = json.dumps({**record, "file": _digest(self.design(stem))})
+            stage.file(self._record(stem)).write_text(text, encoding="utf-8")
             stage.commit()
 
     def write_summary(self, rows: GeoDataFrame) -> None:
@@ -52,3 +61,7 @@ class BatchFolder:
 
     def _record(self, stem: str) -> Path:
         return self.path / ".finished" / f"{stem}.json"
+
+
+def _digest(file: Path) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest()

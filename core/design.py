@@ -4,17 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from .arrays import Mask
 from .layout.ground import Ground
 from .layout.outlets import propose_outlets, tie_ins, unusable, with_ditch_depths
-from .layout.planner import lay_out
+from .layout.planner import Plan, plan_drains
 from .layout.reach import Reach
 from .layout.undrained import undrained_land
-from .network.build import build_network
 from .network.catalogue import Catalogue
 from .network.model import Kind, Network
 from .network.prices import PriceList
+from .network.quantities import total_cost
 from .network.service import served_cells
-from .plan import Design
+from .plan import Alternative, Design
 from .progress import SILENT, Progress
 from .settings import Settings
 from .site.demand import CELL, Demand
@@ -33,41 +34,47 @@ def design_site(
     if not outlets:
         outlets = propose_outlets(_ground(site, demand, replace(settings, boundary_setback=0), catalogue))
     reach = Reach(_ground(replace(site, outlets=outlets), demand, settings, catalogue), outlets)
-    layout = lay_out(reach, catalogue, prices, progress.part(0.08, 0.85))
 
-    network = build_network(
-        layout.routes, outlets, site, demand, settings, catalogue, trim=True, progress=progress.part(0.85, 0.95)
-    )
+    plans = plan_drains(reach, catalogue, prices, progress.part(0.08, 0.95))
+
     progress(0.95, "Mapping undrained land")
-    site = replace(site, warnings=(*site.warnings, *unusable(site.outlets, reach), *layout.warnings))
-    design = finish(site, demand, settings, with_ditch_depths(network, settings.units), catalogue, prices, reach)
-    return replace(design, alternatives=layout.alternatives)
+    network, served = with_ditch_depths(plans[0].network, settings.units), plans[0].served
+    warnings = (*site.warnings, *unusable(site.outlets, reach), *plans[0].warnings, *network.warnings)
+    alternatives = tuple(_alternative(plan, prices) for plan in plans if plan.network.pipes)
+    return Design(
+        site,
+        settings,
+        network,
+        undrained_land(reach, served),
+        _hectares(served),
+        alternatives,
+        warnings,
+        catalogue,
+        prices,
+    )
 
 
 def finish(
-    site: Site,
-    demand: Demand,
-    settings: Settings,
-    network: Network,
-    catalogue: Catalogue,
-    prices: PriceList,
-    reach: Reach | None = None,
+    site: Site, demand: Demand, settings: Settings, network: Network, catalogue: Catalogue, prices: PriceList
 ) -> Design:
-    """The design that a graded network makes: what it serves, and what it leaves."""
+    """The design that a network makes which was not laid out here: what it serves, and what it leaves."""
     outlets = site.outlets or network.outlets
-    reach = reach or Reach(_ground(replace(site, outlets=outlets), demand, settings, catalogue), outlets)
+    reach = Reach(_ground(replace(site, outlets=outlets), demand, settings, catalogue), outlets)
     served = served_cells(network.pipes, site, demand) & demand.wanted
+    warnings = (*site.warnings, *network.warnings)
     return Design(
-        site=site,
-        settings=settings,
-        network=network,
-        undrained=undrained_land(reach, served),
-        served_ha=float(np.count_nonzero(served)) * CELL**2 / 1e4,
-        warnings=(*site.warnings, *network.warnings),
-        catalogue=catalogue,
-        prices=prices,
+        site, settings, network, undrained_land(reach, served), _hectares(served), (), warnings, catalogue, prices
     )
 
 
 def _ground(site: Site, demand: Demand, settings: Settings, catalogue: Catalogue) -> Ground:
     return Ground(site, demand, settings, float(catalogue.diameters[catalogue.smallest(Kind.LATERAL, settings)]))
+
+
+def _hectares(cells: Mask) -> float:
+    return float(np.count_nonzero(cells)) * CELL**2 / 1e4
+
+
+def _alternative(plan: Plan, prices: PriceList) -> Alternative:
+    pipe_m = sum(pipe.length for pipe in plan.network.pipes)
+    return Alternative(plan.description, total_cost(plan.network, prices), _hectares(plan.served), pipe_m)

@@ -46,7 +46,7 @@ def summarise(design: Design) -> Report:
         lines.append("The undrained layer gives the reasons for the smaller areas.")
     for rank, plan in enumerate(design.alternatives):
         lines.append(
-            f"{'Runner-up' if rank else 'Chosen plan'}, estimated before grading: {plan.description}; "
+            f"{'Runner-up' if rank else 'Chosen plan'}: {plan.description}; "
             f"{AREA.show(plan.served_ha, units)} served for {plan.cost:,.0f}{currency}."
         )
 

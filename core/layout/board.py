@@ -8,6 +8,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Ints
 from ..network.catalogue import Catalogue
 from ..network.model import Kind
+from ..site.demand import CELL
 from ..units import SECONDS_PER_DAY
 from .costs import Costs
 from .mains import Main
@@ -30,10 +31,16 @@ class Board:
         width = demand.spacing_at_depth(demand.unit, np.clip(depth, 0, 10))
         self.density = np.where(width >= LEAST_USEFUL * demand.spacing[demand.unit], ground.density, np.float32(0))
         """The ground's density, less the land that gravity cannot drain."""
+        wanted = self.density > 0
+        self.hectares = max(np.count_nonzero(wanted), 1) * CELL**2 / 1e4
+        usual = self.density.sum() / max(np.count_nonzero(wanted), 1)
+        self.need = (wanted * (self.density + usual) * (CELL**2 / 2)).astype(np.float32).ravel()
+        """By cell, in metres of lateral. Half goes by its soil and half by its area, since crops gain by the area."""
         self.plots = Plots(ground, self.density)
+        self.best_level = np.where(np.isfinite(self.deepest), self.deepest, np.nan_to_num(router.height))
         self.router_plot = self.plots.at(router.x, router.y)
         self.plot_flow = demand.recharge[demand.unit.ravel()[self.plots.fine_cell]] * self.plots.size**2
-        self.plot_flow *= 1000 / SECONDS_PER_DAY
+        self.plot_flow *= (self.density.ravel()[self.plots.fine_cell] > 0) * 1000 / SECONDS_PER_DAY
         self._seeds: WeakKeyDictionary[Main, Seeds] = WeakKeyDictionary()
 
     def clearance(self, flow_lps: float) -> float:

@@ -21,7 +21,7 @@ CHANGE_OF_SPACING, BREAK_IN_ROWS = P("CHG", 6.0), 25.0  # What irregularity cost
 
 
 def row_positions(
-    board: Board, coverage: Coverage, block: Block, mine: Mask, span: tuple[float, float, float]
+    board: Board, coverage: Coverage, block: Block, mine: Mask, span: tuple[float, float, float], worth: float
 ) -> Floats:
     """Each lateral's place across the rows. `span` gives the block's two edges and its greatest length."""
     ground, demand, costs = board.ground, board.ground.demand, board.costs
@@ -39,7 +39,7 @@ def row_positions(
     chainage = np.cumsum(run, axis=1)
 
     tap = np.interp(across, stretch.across, stretch.chainage)
-    tappable = (across >= first) & (across <= last) & (np.interp(across, stretch.across, stretch.square) > 0.5)
+    tappable = (across >= first) & (across <= last) & (np.interp(across, stretch.across, block.square) > 0.5)
     height = np.where(run > 0, ground.height(x, y), -np.inf)
     main_level = np.interp(tap, stretch.main.line.chainage, stretch.main.lowest)[:, None]
     depth = height - lowest_levels(main_level, height - ground.lateral_depth, chainage, ground.grade)
@@ -55,7 +55,7 @@ def row_positions(
         return np.zeros(0)
     serves = demand.spacing_at_depth(unit, np.maximum(depth, 0) - ground.lateral_diameter / 2 + DEPTH_TOLERANCE)
     widths = _widths(demand.spacing[unit], unmet, ground.settings.spacing_by == "block", ground.settings.spacing_step)
-    strips = _Strips((costs.worth * unmet).astype(np.float32), serves.astype(np.float32), cost, laid, costs.junction)
+    strips = _Strips((worth * unmet).astype(np.float32), serves.astype(np.float32), cost, laid, costs.junction)
     gains = np.array([strips.gain(width) for width in widths])
     return across[0] + _best_tiling(gains, widths, len(across))
 

@@ -2,6 +2,14 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from ..network.catalogue import Catalogue
+from ..network.model import Kind
+from ..network.prices import PriceList
+from ..units import SECONDS_PER_DAY
+from .ground import Ground
+
 import os
 
 
@@ -9,13 +17,45 @@ def P(n, d):
     return float(os.environ.get("FD_" + n, d))
 
 
+TYPICAL_CATCHMENT, TYPICAL_GRADE, TYPICAL_MAIN_DEPTH = (
+    5e4,
+    0.003,
+    1.7,
+)  # Of the mains that the search weighs one by one.
+RESTART = P("J", 30)  # Each lateral also costs the time to lift, move and reset the plough.
+
+
 @dataclass(frozen=True)
 class Costs:
-    main: float = P("MAIN", 2.0)  # For each metre.
-    junction: float = P("J", 20.0)
-    outlet: float = 60.0
-    bend: float = P("BEND", 15.0)
-    block: float = P("BLOCK", 60.0)  # Setting out one more main.
-    bearing: float = P("BEARING", 300.0)  # Setting out one more direction of rows.
-    downhill: float = P("DOWN", 1.5)  # Added to each metre that runs down steep land.
-    worth: float = P("WORTH", 3.5)
+    """The first four come from the price list. The rest say what a tidy and complete plan is worth."""
+
+    lateral_price: float  # Of one metre, in money.
+    main: float  # For each metre.
+    junction: float
+    outlet: float
+    worth: float = P("WORTH", 11.0)  # Land is worth a main of its own up to this many times the laterals that it needs,
+    row_worth: float = P("RW", 8.0)  # and one more row up to this many.
+    downhill: float = P("DOWN", 6.0)  # Added to each metre of lateral that runs down steep land.
+    block: float = 60.0  # For the laterals on one side of a main.
+    # These three are in metres of lateral that is needed, and so rise with the worth that is put on it.
+    bend: float = P("BEND", 30.0)
+    set_up: float = P("SETUP", 60.0)  # For one more main.
+    bearing: float = P("BEARING", 90.0)  # For one more direction of rows.
+
+    @staticmethod
+    def of(ground: Ground, catalogue: Catalogue, prices: PriceList) -> "Costs":
+        flow = TYPICAL_CATCHMENT * ground.settings.q / SECONDS_PER_DAY
+        main = (
+            1000
+            * catalogue.diameters[
+                catalogue.size_for(flow, TYPICAL_GRADE, catalogue.smallest(Kind.MAIN, ground.settings))
+            ]
+        )
+        lateral = max(float(prices.pipe(1000 * ground.lateral_diameter)), 1e-6)
+        per_metre = float(prices.pipe(main) + prices.extra_depth(TYPICAL_MAIN_DEPTH))
+        return Costs(
+            lateral,
+            float(np.clip(per_metre / lateral, 1, 10)),
+            min(float(prices.junction(main)) / lateral, 100) + RESTART,
+            float(prices.outlet(main)) / lateral,
+        )

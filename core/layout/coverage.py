@@ -32,10 +32,8 @@ class Footprint:
 
 
 class Coverage:
-    def __init__(self, ground: Ground, density: Floats) -> None:
-        self.ground = ground
-        self.need = density.ravel() * np.float32(CELL**2)
-        """By cell, the metres of lateral that it needs."""
+    def __init__(self, ground: Ground, need: Floats) -> None:
+        self.ground, self.need = ground, need
         self.servers = np.zeros(self.need.size, dtype=np.int8)
         self.occupants = np.zeros(self.need.size, dtype=np.int8)
 

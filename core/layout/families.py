@@ -29,7 +29,8 @@ def straight_families(ground: Ground) -> list[Rows]:
     """Along and across the boundary first."""
     origin, given = np.array([ground.x.mean(), ground.y.mean()]), ground.settings.bearing
     if given is not None:
-        return [StraightRows(given, origin)]
+        mates = [given + 90] if ground.settings.pattern == "herringbone" else []
+        return [StraightRows(bearing, origin) for bearing in (given, *mates)]
     first = boundary_bearing(ground)
     turns = sorted(range(0, 180, BEARING_STEP), key=lambda turn: turn % 90 != 0)
     return [StraightRows(first + turn, origin) for turn in turns]

@@ -11,8 +11,9 @@ from ..network.connect import SNAP, connect_lines
 from ..network.model import Kind
 from ..units import LENGTH
 from .ground import Stations, count_leading, stations
-from .mains import CLEARANCE, JOIN_LENGTH, Joiner, Main, Start
-from .seepage import Seep, find_seeps, interceptor_depths
+from .joining import CLEARANCE, JOIN_LENGTH, Joiner, Path
+from .mains import Main, Start
+from .seepage import Seep, interceptor_depths
 from .sketch import Sketch
 
 SHORTEST_PIECE = 20.0
@@ -51,10 +52,10 @@ def lay_own_mains(sketch: Sketch) -> list[str]:
     return warnings
 
 
-def lay_interceptors(sketch: Sketch) -> list[str]:
+def lay_interceptors(sketch: Sketch, seeps: list[Seep]) -> list[str]:
     """Returns a warning for each stretch that needs an interceptor and cannot have one."""
     ground, warnings = sketch.board.ground, []
-    for seep in find_seeps(ground):
+    for seep in seeps:
         total = lines.chainage(seep.xy)[-1]
         pieces = _lay_pieces(sketch, seep, 0.0, total) if total >= SHORTEST_PIECE else []
         missing = total - sum(piece.length + 2 * JOIN_LENGTH for piece in pieces)
@@ -88,8 +89,7 @@ def _lay_pieces(sketch: Sketch, seep: Seep, begin: float, end: float) -> list[Ma
             continue
         pieces = [_interceptor(trial, way, start, seep) for way in ways]
         if any(pieces):
-            sketch.mains = trial.mains
-            for piece in filter(None, pieces):
+            for piece in (*trial.mains[len(sketch.mains) :], *filter(None, pieces)):
                 sketch.add(piece)
             ahead, behind = (piece.length if piece else 0.0 for piece in pieces)
             return [
@@ -114,8 +114,11 @@ def _feet(sketch: Sketch, xy: Floats, drawn: bool) -> list[float]:
     spread, router, total = sketch.spread(), sketch.board.router, lines.chainage(xy)[-1]
     joiner = Joiner(sketch.board.ground, sketch.mains, sketch.clearance())
     inner = np.arange(SHORTEST_PIECE, total - SHORTEST_PIECE, max(FOOT_STEP, total / 60))
+    shape = shapely.LineString(xy)
+    meetings = shapely.get_parts(shapely.intersection(shape, [main.shape for main in joiner.receivers]))
+    on_mains = shapely.line_locate_point(shape, meetings[shapely.get_type_id(meetings) == shapely.GeometryType.POINT])
     scores = {}
-    for foot in (0.0, total, *inner.tolist()):
+    for foot in (*on_mains[np.isfinite(on_mains)].tolist(), 0.0, total, *inner.tolist()):
         point = lines.points_at(xy, np.array([foot]))[0]
         cell = router.nearest_reached(spread, point)
         link, level = spread.length[cell], spread.level[cell] + 0.03
@@ -145,13 +148,11 @@ def _start_for(sketch: Sketch, xy: Floats, whole: Floats | None = None) -> Start
         return None
     way, levels = router.way_to(spread, cell)
     joiner = Joiner(ground, sketch.mains, sketch.clearance(), ahead)
-    link = joiner.main_through(
-        np.vstack([way, xy[0]]), np.append(levels, levels[-1] + 0.02), np.zeros(len(way) + 1, bool), 0
-    )
+    link = joiner.main_along(Path.free(np.vstack([way, xy[0]]), np.append(levels, levels[-1] + 0.02)), spare=False)
     if link is None or not np.array_equal(link.xy[-1], xy[0]):
         return None
     sketch.add(link)
-    return Start(link, xy[0], float(link.lowest[-1]), link.heading(link.length))
+    return link.start_at(link.length)
 
 
 def _interceptor(sketch: Sketch, xy: Floats, start: Start, seep: Seep) -> Main | None:
@@ -163,7 +164,8 @@ def _interceptor(sketch: Sketch, xy: Floats, start: Start, seep: Seep) -> Main |
     lowest, count = _laid_count(sketch, line, start.level, start.heading is None, seep.drawn)
     others = shapely.multilinestrings([main.shape for main in sketch.mains])
     crowded = shapely.dwithin(others, shapely.points(line.x, line.y), 1.5) & (line.chainage > JOIN_LENGTH)
-    count = min(count, count_leading(~crowded))
+    crossed = shapely.LineString(lines.part(xy, 0.3, JOIN_LENGTH + 1)).intersects(others)
+    count = 0 if crossed else min(count, count_leading(~crowded))
     if not count or line.chainage[count - 1] < SHORTEST_PIECE:
         return None
     depth = float(np.median(interceptor_depths(sketch.board.ground, np.column_stack([line.x, line.y]))))

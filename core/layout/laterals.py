@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask
+from ..progress import Progress
 from .board import Board
 from .comb import row_positions
 from .costs import P
@@ -15,6 +16,7 @@ from .mains import Main
 from .sketch import FREE, Block, Sketch
 
 SHORTEST = P("SHORT", 25)
+ESSENTIAL = 1e9
 JUNCTION_ZONE = 8  # Metres in which a lateral is still beside its own main.
 
 
@@ -30,32 +32,61 @@ class Lateral:
     cost: Floats
     footprint: Footprint
     length: int = 0
+    gain: float = 0.0
 
 
 class Drawing:
     """Mains and laterals, with the land that they serve."""
 
-    def __init__(self, board: Board, mains: list[Main]) -> None:
+    def __init__(self, board: Board) -> None:
         self.board, self.ground = board, board.ground
-        self.coverage = Coverage(board.ground, board.density)
+        self.coverage = Coverage(board.ground, board.need)
+        self.narrowest = 1 / max(float(board.density.max()), 1e-9)
+        self.zeal = 1.0
+        """How many times the usual worth is put on land."""
         self.laterals: list[Lateral] = []
         self.lengths: dict[Main, float] = {}
         """How much of each main is laid."""
         self.footprints: dict[Main, Footprint] = {}
-        for main in mains:
-            self.add_main(main)
 
-    def add_main(self, main: Main) -> None:
+    def _add_main(self, main: Main) -> None:
         depth = self.ground.height(main.line.x, main.line.y) - main.lowest - self.ground.lateral_diameter
         self.footprints[main] = self.coverage.footprint(main.xy, main.line.chainage, depth, 0.0)
         self.lengths[main] = main.length
         self.coverage.add(self.footprints[main], main.length)
 
-    def draw_sketch(self, sketch: Sketch) -> None:
-        for index, block in enumerate(sketch.blocks):
-            owned = (sketch.owner == index).any(axis=0)
-            if owned.any():
-                self.draw_block(block, owned, owned | (sketch.owner[0] == FREE))
+    def draw(self, sketch: Sketch, changed: Mask, progress: Progress) -> None:
+        """Add the sketch's new mains, and laterals on the land that is `changed`, by layer and plot."""
+        new = [main for main in sketch.mains if main not in self.lengths]
+        for main in new:
+            self._add_main(main)
+        if new and self.laterals:
+            self._cut_at(new)
+        blocks = np.unique(sketch.owner[changed & (sketch.owner != FREE)]).tolist()
+        for done, index in enumerate(blocks):
+            progress(done / len(blocks))
+            owned = sketch.owner == index
+            self.draw_block(
+                sketch.blocks[index], (owned & changed).any(axis=0), owned.any(axis=0) | (sketch.owner[0] == FREE)
+            )
+
+    def _cut_at(self, mains: list[Main]) -> None:
+        """Stop each lateral short of the new mains."""
+        beside = np.zeros(self.coverage.need.size, dtype=bool)
+        for main in mains:
+            beside[self.footprints[main].occupies.cell] = True
+        for lateral in self.laterals:
+            if beside[lateral.cell[: lateral.length + 1]].any():
+                self._resize(lateral, int(beside[lateral.cell].argmax()) - 1)
+        self.laterals = [lateral for lateral in self.laterals if lateral.length]
+
+    def _resize(self, lateral: Lateral, length: int) -> None:
+        """A lateral that would be a stub gets no length at all."""
+        if lateral.length:
+            self.coverage.add(lateral.footprint, lateral.length, -1)
+        lateral.length = length if length >= SHORTEST else 0
+        if lateral.length:
+            self.coverage.add(lateral.footprint, lateral.length)
 
     def draw_block(self, block: Block, owned: Mask, mine: Mask) -> None:
         """Lay out rows over the plots that are `owned`, counting as gain only those that are `mine`."""
@@ -64,17 +95,24 @@ class Drawing:
         across = lattice.across[row]
         longest = (block.side * (lattice.along[station] - np.interp(across, stretch.across, stretch.along))).max()
         span = (across.min() - 2 * lattice.row_step, across.max() + 2 * lattice.row_step, max(longest, 0) + 40)
-        positions = row_positions(self.board, self.coverage, block, mine, span)
+        positions = row_positions(self.board, self.coverage, block, mine, span, self.zeal * self.board.costs.row_worth)
         drawn = [place for place in positions.tolist() if self._draw(block, place, mine, span[2] + 60)]
         if self.ground.settings.spacing_by == "soil":
-            narrowest = 1 / float(self.board.density.max())
+            narrowest = self.narrowest
             gaps = list(zip(drawn, drawn[1:], strict=False))
             while gaps:
                 low, high = gaps.pop()
                 if 1.1 * narrowest < high - low < 3 * self.ground.demand.spacing.max():
                     middle = (low + high) / 2
-                    if self._draw(block, middle, mine, span[2] + 60):
+                    if self._wanted(block, middle, span[2]) and self._draw(block, middle, mine, span[2] + 60):
                         gaps += [(low, middle), (middle, high)]
+
+    def _wanted(self, block: Block, across: float, longest: float) -> bool:
+        """A quick look down a row for land that is not served."""
+        start = np.interp(across, block.stretch.across, block.stretch.along)
+        along = start + block.side * np.arange(0, longest, 4.0)
+        cell = self.ground.cell(*block.lattice.rows.point(across + np.array([[-1.0], [1.0]]), along))
+        return np.count_nonzero(self.coverage.unmet(cell)) > 3
 
     def _draw(self, block: Block, across: float, mine: Mask, longest: float) -> bool:
         lateral = self._fitted(block, across, longest)
@@ -89,7 +127,7 @@ class Drawing:
     def _fitted(self, block: Block, across: float, longest: float) -> Lateral | None:
         """The row at `across`, as far as a lateral could be laid in it."""
         ground, rows, stretch, main = self.ground, block.lattice.rows, block.stretch, block.stretch.main
-        if np.interp(across, stretch.across, stretch.square) < 1:
+        if np.interp(across, stretch.across, block.square) < 1:
             return None
         tap = float(np.interp(across, stretch.across, stretch.chainage))
         start = float(np.interp(across, stretch.across, stretch.along))
@@ -124,7 +162,7 @@ class Drawing:
             unmet *= mine[self.board.plots.of_fine_cell(band.cell)]
         count = max(count_leading(self._clear(lateral.cell)), lateral.length + 1)
         met = np.cumsum(np.bincount(np.ceil(band.from_length).astype(np.intp), unmet, count)[:count])
-        gain = costs.worth * met - lateral.cost[:count] - costs.junction
+        gain = self.zeal * costs.row_worth * met - lateral.cost[:count] - costs.junction
         length = int(SHORTEST + gain[int(SHORTEST) :].argmax())
         return length, float(gain[length])
 
@@ -133,23 +171,41 @@ class Drawing:
         for lateral in self.laterals[::-1]:
             self.coverage.add(lateral.footprint, lateral.length, -1)
             length, gain = self._best_length(lateral)
-            lateral.length = length if gain > 0 else 0
+            lateral.length, lateral.gain = length if gain > 0 else 0, gain
             if lateral.length:
                 self.coverage.add(lateral.footprint, lateral.length)
         self.laterals = [lateral for lateral in self.laterals if lateral.length]
 
     def prune(self) -> None:
-        """End each main at its last junction."""
-        needed = dict.fromkeys(self.lengths, 0.0)
+        """End each main at the last junction that pays for the pipe to it."""
+        costs = self.board.costs
+        feeders: dict[Main, list[tuple[float, float]]] = {main: [] for main in self.lengths}
         for lateral in self.laterals:
-            main = lateral.block.stretch.main
-            needed[main] = max(needed[main], lateral.tap)
+            feeders[lateral.block.stretch.main].append((lateral.tap, lateral.gain))
+        lengths = {}
         for main in reversed([*self.lengths]):
-            length = main.length if main.kept_whole else needed[main]
-            if length and isinstance(main.parent, Main):
-                needed[main.parent] = max(needed[main.parent], main.tap, 0.01)
-            if self.lengths[main]:
-                self.coverage.add(self.footprints[main], self.lengths[main], -1)
-            if length:
-                self.coverage.add(self.footprints[main], length)
-            self.lengths[main] = length
+            taps, gains = np.array([(0.0, 0.0), *sorted(feeders[main])]).T
+            totals = (
+                np.cumsum(gains)
+                - costs.main * taps
+                - costs.set_up * costs.row_worth * P("PS", 0.7) * (np.arange(len(taps)) > 0)
+            )
+            last = int(totals.argmax())
+            lengths[main] = main.length if main.kept_whole else max(float(taps[last]), 0.5 * bool(last))
+            if lengths[main] and isinstance(main.parent, Main):
+                feeders[main.parent].append((main.tap, ESSENTIAL if main.kept_whole else float(totals[last])))
+        for main in self.lengths:
+            if isinstance(main.parent, Main) and not main.tap <= lengths[main.parent] > 0:
+                lengths[main] = 0.0
+            for length, count in ((self.lengths[main], -1), (lengths[main], 1)):
+                if length:
+                    self.coverage.add(self.footprints[main], length, count)
+            self.lengths[main] = lengths[main]
+        for lateral in self.laterals:
+            if not lateral.tap <= lengths[lateral.block.stretch.main] > 0:
+                self._resize(lateral, 0)
+        self.laterals = [lateral for lateral in self.laterals if lateral.length]
+
+    def served_share(self) -> float:
+        wanted = self.coverage.need > 0
+        return np.count_nonzero(wanted & (self.coverage.servers > 0)) / max(np.count_nonzero(wanted), 1)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import shapely
 
 from ..arrays import Floats, Ints, Mask
 from .costs import Costs
@@ -16,6 +17,7 @@ from .rows import Rows
 SIDES = (1, -1)
 ROW_STEP, STATION_STEP = 1.15, 0.82  # In cells of the router. Two stations in one row is a junction of 35 degrees.
 LEAST_JUNCTION = np.sin(np.radians(31))
+LEAST_SLANT = np.cos(np.radians(72))  # Of a herringbone's laterals, away from the outlet.
 SHALLOW_ALLOWANCE = 0.12  # A lateral this much above design depth still does nearly all of its work.
 WALL = -1e4
 
@@ -28,10 +30,26 @@ class Stretch:
     across: Floats
     along: Floats
     chainage: Floats
-    square: Mask  # The rows meet the main at a workable angle.
+    square: Mask  # By side too: the rows meet the main at a workable angle.
     row: Ints  # These three are by row of the lattice.
     station: Ints
-    use: Floats  # The share of the full gain that a tap there gets.
+    use: Floats  # By side too: the share of the full gain that a tap there gets.
+
+
+@dataclass(frozen=True)
+class View:
+    """A sketch as one lattice sees it."""
+
+    need: Floats  # By layer, row and station: the need that is left, and the land that blocks have.
+    taken: Mask
+    laid: Mask  # By layer, side, row and station: where its laterals run already, and where they cannot pass.
+    walls: Mask
+    on_mains: Mask  # By row and station.
+
+
+def _mirrored(by_side: np.ndarray) -> np.ndarray:
+    """With the second side's stations reversed, so that both sides run the same way."""
+    return np.stack([by_side[0], by_side[1, :, ::-1]])
 
 
 class Lattice:
@@ -45,18 +63,20 @@ class Lattice:
         on_rows = np.hypot(*np.subtract(rows.point(across, along), (plots.x[window], plots.y[window]))) < 1
         on_rows[on_rows.argmax()] = True
         across, along, self.window = across[on_rows], along[on_rows], window[on_rows]
-        self.across = np.arange(across.min() - self.row_step, across.max() + 1.5 * self.row_step, self.row_step)
+        self.across = np.arange(across.min() - 2 * self.row_step, across.max() + 2.5 * self.row_step, self.row_step)
         self.along = np.arange(
-            along.min() - 2 * self.station_step, along.max() + 3 * self.station_step, self.station_step
+            along.min() - 3 * self.station_step, along.max() + 4 * self.station_step, self.station_step
         )
+        self.bounds = shapely.box(
+            plots.x[window].min(), plots.y[window].min(), plots.x[window].max(), plots.y[window].max()
+        ).buffer(plots.size)
         self.x, self.y = rows.point(self.across[:, None], self.along[None, :])
         self.window_cell = np.ravel_multi_index(self.nearest(across, along), self.x.shape)
         self.plot, self.router_cell = plots.at(self.x, self.y), router.cell(self.x, self.y)
 
         stretch = rows.stretch(self.across[:, None], self.along[None, :])
-        valid = np.zeros(self.x.shape, dtype=bool)
-        valid.ravel()[self.window_cell] = True
-        valid &= stretch > 0
+        valid = np.isin(self.plot, self.window, kind="table") & (stretch > 0)
+        valid[[0, -1]] = valid[:, [0, 1, -2, -1]] = False  # A closed rim ends every row and every search.
         valid[stretch > 0] &= np.abs(rows.locate(self.x, self.y)[0] - self.across[:, None])[stretch > 0] < 1
         fine_cell = ground.cell(self.x, self.y)
         self.open = valid & ground.open_to_laterals.ravel()[fine_cell]
@@ -103,46 +123,49 @@ class Lattice:
 
     def _plan_queries(self) -> None:
         """Where a table of running maxima holds the best end for each tap, with the second side mirrored."""
-        extent = np.stack([self.extent[0], self.extent[1, :, ::-1]]).ravel()
+        extent = _mirrored(self.extent).ravel()
         self._taps = np.flatnonzero(extent)
         power = np.log2(extent[self._taps]).astype(np.intp)
         self._powers = int(power.max(initial=0)) + 1
         self._near = power * extent.size + self._taps + 1
         self._far = self._near + extent[self._taps] - 2**power
 
-    def _net(self, need: Floats, walls: Mask, worth: float) -> Floats:
-        """By layer, row and station: what a lateral gains in passing."""
-        return np.where(walls, np.float32(WALL), np.float32(worth) * need * self.run - self.cost)
+    def _net(self, view: View, worth: float) -> Floats:
+        """By layer, side, row and station: what a lateral gains in passing."""
+        net = np.float32(worth) * view.need * self.run - self.cost
+        return np.where(view.walls, np.float32(WALL), np.where(view.laid, np.float32(0), net[:, None]))
 
-    def gains(self, need: Floats, walls: Mask, worth: float) -> Floats:
+    def gains(self, view: View, worth: float) -> Floats:
         """By side, row and station: what the best laterals tapped there gain, in metres of lateral.
 
-        `need` is by layer, row and station. A metre of lateral that is needed is worth `worth` metres.
+        A metre of lateral that is needed is worth `worth` metres.
         """
         gain = np.zeros(2 * self.x.size, dtype=np.float32)
-        table = np.empty((self._powers, gain.size), dtype=np.float32)
-        for net, thickness in zip(self._net(need, walls, worth), self.thickness, strict=True):
-            table[0] = np.cumsum(np.stack([net, net[:, ::-1]]), axis=2).ravel()
+        table = np.zeros((self._powers, gain.size), dtype=np.float32)
+        for net, laid, thickness in zip(self._net(view, worth), view.laid, self.thickness, strict=True):
+            np.cumsum(_mirrored(net), axis=2, out=table[0].reshape(net.shape))
             for power in range(1, self._powers):
                 shift = 2 ** (power - 1)
                 np.maximum(table[power - 1, :-shift], table[power - 1, shift:], out=table[power, :-shift])
-                table[power, -shift:] = WALL
-            best = np.maximum(table.ravel()[self._near], table.ravel()[self._far]) - table[0, self._taps]
-            gain[self._taps] += np.maximum(best - self.costs.junction, 0) * (thickness * self.row_step)
-        gain = gain.reshape(2, *self.x.shape)
-        gain[1] = gain[1, :, ::-1].copy()
-        return gain
+            best = np.maximum(table.take(self._near), table.take(self._far)) - table[0].take(self._taps)
+            best -= np.float32(self.costs.junction) * ~_mirrored(laid).take(self._taps + 1)
+            gain[self._taps] += np.maximum(best, 0) * np.float32(thickness * self.row_step)
+        return _mirrored(gain.reshape(2, *self.x.shape))
 
-    def served(self, row: Ints, station: Ints, side: int, need: Floats, walls: Mask, worth: float) -> Mask:
-        """By layer, row and station: the land of the best laterals tapped at these points."""
+    def served(self, row: Ints, station: Ints, side: int, view: View, worth: float) -> Mask:
+        """By layer, row and station: the free land of the best laterals tapped at these points."""
+        way = SIDES.index(side)
         steps = side * (np.arange(len(self.along)) - station[:, None])
-        within = (steps > 0) & (steps <= self.extent[SIDES.index(side), row, station][:, None])
-        total = np.cumsum(np.where(within, self._net(need, walls, worth)[:, row], 0)[..., ::side], axis=2)
+        within = (steps > 0) & (steps <= self.extent[way, row, station][:, None])
+        net = np.float32(worth) * view.need[:, row] * self.run[row] - self.cost[row]
+        laid = view.laid[:, way, row]
+        net = np.where(within & ~laid, net, 0) + WALL * (within & view.walls[:, way, row])
+        total = np.cumsum(net[..., ::side], axis=2)
         last = np.take_along_axis(steps[None, :, ::side], total.argmax(axis=2)[..., None], axis=2)
-        pays = total.max(axis=2, keepdims=True) > self.costs.junction
-        served = np.zeros(need.shape, dtype=bool)
-        served[:, row] = pays & (steps >= 0) & (steps <= last + 1)  # A lateral also serves a little beyond its end.
-        return served
+        pays = total.max(axis=2) > self.costs.junction * ~(laid & (steps == 1)).any(axis=2)
+        served = np.zeros(view.need.shape, dtype=bool)
+        served[:, row] = pays[..., None] & (steps >= 0) & (steps <= last + 1)  # It also serves a little beyond its end.
+        return served & (view.need > 0)
 
     def use_of(self, row: Ints, station: Ints, level: Floats) -> Floats:
         """The share of the gain that is left when the main lies at `level` and not as deep as it might."""
@@ -151,28 +174,30 @@ class Lattice:
 
     def stretches(self, main: Main) -> list[Stretch]:
         if main not in self._stretches:
-            self._stretches[main] = self._split(main)
+            self._stretches[main] = self._split(main) if self.bounds.intersects(main.shape) else []
         return self._stretches[main]
 
     def _split(self, main: Main) -> list[Stretch]:
-        line = main.line
+        line, half = main.line, self.row_step / 2
         across, along = self.rows.locate(line.x, line.y)
         on_rows = np.hypot(*np.subtract(self.rows.point(across, along), (line.x, line.y))) < 0.5
-        sine = np.gradient(across, line.chainage)
+        on_rows &= (along > self.along[1]) & (along < self.along[-2])
+        sine, cosine = np.gradient(across, line.chainage), np.gradient(along, line.chainage)
+        square = np.tile(np.abs(sine) >= LEAST_JUNCTION, (2, 1))
+        if self.ground.settings.pattern == "herringbone":
+            square &= np.outer(SIDES, cosine) >= LEAST_SLANT
         way = np.where(on_rows, np.sign(np.round(sine, 2)), 0)
         found = []
         for part in np.split(np.arange(len(way)), np.flatnonzero(np.diff(way)) + 1):
             if len(part) < 3 or not way[part[0]]:
                 continue
             part = part[:: int(way[part[0]])]
-            half = self.row_step / 2
             row = np.flatnonzero((self.across >= across[part[0]] - half) & (self.across < across[part[-1]] + half))
             if row.size:
                 index = part[np.minimum(np.searchsorted(across[part], self.across[row]), len(part) - 1)]
                 station = self.nearest(across[index], along[index])[1]
-                square = np.abs(sine) >= LEAST_JUNCTION
-                use = self.use_of(row, station, main.lowest[index]) * square[index]
+                use = self.use_of(row, station, main.lowest[index]) * square[:, index]
                 found.append(
-                    Stretch(main, across[part], along[part], line.chainage[part], square[part], row, station, use)
+                    Stretch(main, across[part], along[part], line.chainage[part], square[:, part], row, station, use)
                 )
         return found

@@ -1,42 +1,109 @@
-"""The layout from start to end."""
+"""The layout from start to end: sketch, draw, grade, and rank what comes out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import Mask
+from ..network.build import build_network
 from ..network.catalogue import Catalogue
-from ..network.model import Route
+from ..network.model import Network
 from ..network.prices import PriceList
-from ..plan import Alternative
+from ..network.service import served_cells
 from ..progress import Progress
+from .appraisal import appraise_network, drawbacks
 from .board import Board
 from .costs import Costs, P
+from .districts import District, districts_of
 from .given import lay_interceptors, lay_own_mains
+from .growth import grow
 from .laterals import Drawing
 from .reach import Reach
 from .routes import routes_of
-from .search import grow, lattices_for
-from .sketch import Sketch
+from .search import best_sketches
+from .seepage import find_seeps
+from .sketch import FREE, Sketch
+
+HECTARES_DRAWN, PLANS = 120.0, (2, 4)  # A small field has more of its sketches drawn in full.
+SERVED_AIM = P("AIM", 0.972)  # Of the land that gravity can drain. Short of it, land is valued more highly:
+ZEAL = (1.0, 1.5, 2.2)
 
 
 @dataclass(frozen=True)
-class Layout:
-    routes: list[Route]
-    alternatives: tuple[Alternative, ...]
+class Plan:
+    description: str
+    network: Network
+    served: Mask
     warnings: list[str]
+    appraisal: float
 
 
-def lay_out(reach: Reach, catalogue: Catalogue, prices: PriceList, progress: Progress) -> Layout:
-    board = Board(reach, catalogue, Costs())
-    sketch = Sketch(board, [], board.density)
-    warnings = [*lay_own_mains(sketch), *lay_interceptors(sketch)]
-    lattices = lattices_for(board, np.flatnonzero(board.ground.demand.unit.ravel()[board.plots.fine_cell] >= 0))
-    if P("ONE", -1) >= 0:
-        lattices = [lattices[int(P("ONE", 0))]]
-    grow(sketch, lattices)
-    drawing = Drawing(board, sketch.mains)
-    drawing.draw_sketch(sketch)
-    for _ in range(2):
+def plan_drains(reach: Reach, catalogue: Catalogue, prices: PriceList, progress: Progress) -> list[Plan]:
+    """At least one plan, the best first."""
+    ground = reach.ground
+    site, demand = ground.site, ground.demand
+    progress(0.0, "Searching for a layout")
+    board = Board(reach, catalogue, Costs.of(ground, catalogue, prices))
+    base = Sketch(board)
+    warnings, seeps, districts = lay_own_mains(base), find_seeps(ground), districts_of(board)
+    count = int(np.clip(HECTARES_DRAWN / board.hectares, *PLANS))
+    sketches = best_sketches(base, districts, count, progress.part(0.05, 0.5)) if districts else [base]
+
+    plans: dict[int, Plan] = {}
+    for number, sketch in enumerate(sketches):
+        step = progress.part(0.5 + 0.5 * number / len(sketches), 0.5 + 0.5 * (number + 1) / len(sketches))
+        step(0.0, f"Drawing plan {number + 1} of {len(sketches)}")
+        left_out = lay_interceptors(sketch, seeps)
+        drawing = _drawn(sketch, districts, step.part(0.1, 0.8))
+        routes = routes_of(drawing)
+        network = build_network(
+            routes, reach.outlets, site, demand, ground.settings, catalogue, trim=True, progress=step.part(0.8, 1)
+        )
+        served = served_cells(network.pipes, site, demand) & demand.wanted
+        appraisal = appraise_network(board, network, served, prices) + drawbacks(drawing)
+        if P("X", 0):
+            print(
+                "   ",
+                _described(drawing),
+                round(appraisal),
+                round(drawing.served_share(), 3),
+                drawing.zeal,
+                len(drawing.laterals),
+                round(sum(p.length for p in network.pipes)),
+            )
+        plans[round(appraisal)] = Plan(_described(drawing), network, served, [*warnings, *left_out], appraisal)
+    return sorted(plans.values(), key=lambda plan: plan.appraisal)
+
+
+def _drawn(sketch: Sketch, districts: Sequence[District], progress: Progress) -> Drawing:
+    """Draw a sketch, and then go over the land that the real laterals leave."""
+    board = sketch.board
+    drawing = Drawing(board)
+    drawing.draw(sketch, sketch.owner != FREE, progress.part(0, 0.5))
+    step = progress.part(0.5, 0.5)
+    for drawing.zeal in ZEAL:
         drawing.settle()
+        for new_mains in (False, True) if drawing.zeal > 1 else (True,):
+            sketch.keep_only(drawing.coverage.servers[board.plots.fine_cell] > 0, reopen=not new_mains)
+            before = sketch.owner.copy()
+            for district in districts:
+                grow(sketch, district, board.costs.worth * drawing.zeal, step, new_mains=new_mains)
+            drawing.draw(sketch, sketch.owner != before, step)
+        drawing.settle()
+        if drawing.served_share() >= SERVED_AIM:
+            break
+    for _ in range(2):
         drawing.prune()
-    return Layout(routes_of(drawing), (), warnings)
+        drawing.settle()
+    return drawing
+
+
+def _described(drawing: Drawing) -> str:
+    lengths: dict[str, int] = {}
+    for lateral in drawing.laterals:
+        name = lateral.block.lattice.rows.name
+        lengths[name] = lengths.get(name, 0) + lateral.length
+    names = sorted(lengths, key=lambda name: -lengths[name])
+    mains = sum(length > 0 for length in drawing.lengths.values())
+    return f"{len(drawing.laterals)} laterals along {', '.join(names[:3]) or 'no bearing'}; {mains} other pipes"

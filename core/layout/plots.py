@@ -26,13 +26,11 @@ class Plots:
         self.tops = np.unique(np.quantile(needed[needed > 0], shares, method="nearest")) if needed.any() else np.ones(1)
         self.thickness = np.diff(self.tops, prepend=0.0)
         """By layer, the metres of lateral that it puts in a square metre."""
-
-    def layers(self, density: Floats) -> Floats:
-        """By layer and plot, how much of the layer is needed, from a density on the fine grid."""
-        needed = density.ravel()[self.fine_cell]
-        shares = np.clip((needed - (self.tops - self.thickness)[:, None]) / self.thickness[:, None], 0, 1)
-        shares[0] = np.maximum(shares[0], needed > 0)
-        return shares.astype(np.float32)
+        self.need = np.clip((needed - (self.tops - self.thickness)[:, None]) / self.thickness[:, None], 0, 1).astype(
+            np.float32
+        )
+        """By layer and plot, how much of the layer is needed."""
+        self.need[0] = needed > 0
 
     def at(self, x: Floats, y: Floats) -> Ints:
         return self.of_fine_cell(self.ground.cell(x, y))

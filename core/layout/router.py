@@ -11,7 +11,7 @@ from ..site.model import Outlet
 from .ground import Ground, lowest_levels, stations
 
 NEIGHBOURS = np.array([(0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1)])
-CELLS, CELL_SIZES = 3000, (4.0, 12.0)  # Small fields get finer cells.
+CELLS, CELL_SIZES = 2000, (6.0, 12.0)  # Small fields get finer cells.
 DETOUR_PER_DEPTH = 400.0  # Metres of main that are worth laying to arrive one metre deeper.
 
 
@@ -40,6 +40,7 @@ class Spread:
     step_level: Floats
     step_before: Ints
     seeds: Seeds
+    clearance: float
 
     def steps_to(self, cell: int) -> Ints:
         steps = [int(self.last_step[cell])]
@@ -136,7 +137,7 @@ class Router:
             np.concatenate(column) for column in zip(*steps, strict=True)
         )
         length, level = np.append(step_length, np.inf)[last_step], np.append(step_level, np.inf)[last_step]
-        return Spread(length, level, last_step, step_cell, step_level, step_before, seeds)
+        return Spread(length, level, last_step, step_cell, step_level, step_before, seeds, clearance)
 
     def filled(self, levels: Floats) -> Floats:
         """Levels by cell, carried into the closed cells beside them, since some of their land is open."""

@@ -1,29 +1,45 @@
 """A rough plan: real mains, and the land that the laterals on each side of them are to take."""
 
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 
 from ..arrays import Floats, Ints, Mask
 from ..network.model import Kind
 from .board import Board
-from .crossing import Crossing, best_crossing
-from .lattice import SIDES, Lattice, Stretch
-from .mains import Joiner, Main
+from .crossing import Crossing, best_crossing, paths_for
+from .lattice import SIDES, Lattice, Stretch, View
+from .joining import Joiner
+from .mains import Main
 from .router import Seeds, Spread
+from .rows import Rows
 
 FREE = -1
-TOLL_ON_TAKEN_LAND = 1.6  # A main through a block cuts its laterals.
+LEAST_USE = 0.25
+KEPT_PROMISE = 0.3  # A main that gains less than this share of what was foreseen is not laid.
+FOREIGN = 2  # In place of a side: the laterals there belong to another family.
+TOLL_ON_TAKEN_LAND = 1.8  # A main through a block cuts its laterals.
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Block:
     """The laterals of one family on one side of one stretch of main."""
 
     lattice: Lattice
     stretch: Stretch
     side: int
+
+    @property
+    def square(self) -> Mask:
+        return self.stretch.square[SIDES.index(self.side)]
+
+    @property
+    def usable(self) -> Mask:
+        """By the stretch's rows."""
+        return self.stretch.use[SIDES.index(self.side)] > LEAST_USE
 
 
 @dataclass(frozen=True)
@@ -36,12 +52,15 @@ class Move:
 
 
 class Sketch:
-    def __init__(self, board: Board, mains: list[Main], density: Floats) -> None:
-        self.board, self.mains = board, list(mains)
-        self.need = board.plots.layers(density)
+    def __init__(self, board: Board) -> None:
+        self.board = board
+        self.mains: list[Main] = []
+        self.need = board.plots.need
         self.owner = np.full(self.need.shape, FREE, dtype=np.int32)
         """By layer and plot, the index of its block."""
         self.blocks: list[Block] = []
+        self.closed: frozenset[Block] = frozenset()
+        """Blocks that have been drawn, and are to take no more land."""
         self.failed: dict[Lattice, Mask] = {}
         """Cells through which a promising main could not be laid after all."""
 
@@ -57,141 +76,118 @@ class Sketch:
 
     def clearance(self) -> float:
         """For a new main, which at the very most will carry the water of all the land that is still free."""
-        return self.board.clearance(float(self.board.plot_flow @ ((self.owner[0] == FREE) & (self.need[0] > 0))))
+        return self.board.clearance(float(self.board.plot_flow @ (self.owner[0] == FREE)))
 
     def spread(self, within: Mask | None = None) -> Spread:
-        """Ways from the network to each router cell, or to those `within` a window."""
-        board = self.board
+        """Ways from the network to each router cell, or to those `within` a part of the field."""
+        board, costs = self.board, self.board.costs
         on_mains = [board.seeds_on(main) for main in self.mains if main.kind is Kind.MAIN]
-        at_outlets = replace(
-            board.outlet_seeds, length=board.outlet_seeds.length + board.costs.outlet / board.costs.main
-        )
+        at_outlets = replace(board.outlet_seeds, length=board.outlet_seeds.length + costs.outlet / costs.main)
         passable = board.router.open.copy() if within is None else board.router.open & within
         for main in self.mains:
             passable[board.seeds_on(main).cell] = False
-        toll = np.where(self.owner[0, board.router_plot] == FREE, 1.0, TOLL_ON_TAKEN_LAND)
-        deepest = np.where(np.isfinite(board.deepest), board.deepest, np.nan_to_num(board.router.height))
-        return board.router.spread(Seeds.joined([at_outlets, *on_mains]), self.clearance(), deepest, passable, toll)
+        toll = np.where(self.owner[0].take(board.router_plot) == FREE, 1.0, TOLL_ON_TAKEN_LAND)
+        return board.router.spread(
+            Seeds.joined([at_outlets, *on_mains]), self.clearance(), board.best_level, passable, toll
+        )
 
     def stretches(self, lattice: Lattice) -> list[Stretch]:
         return [stretch for main in self.mains for stretch in lattice.stretches(main)]
 
-    def view(self, lattice: Lattice) -> tuple[Floats, Mask, Mask]:
-        """On a lattice: the need that is left, where its laterals cannot pass, and where mains lie."""
-        owner = self.owner[:, lattice.plot]
-        foreign = np.array([*(block.lattice.rows is not lattice.rows for block in self.blocks), False])
+    def view(self, lattice: Lattice) -> View:
+        owner = self.owner.take(lattice.plot, axis=1)
+        sides = [block.side if block.lattice.rows is lattice.rows else FOREIGN for block in self.blocks]
+        side = np.array([*sides, 0], dtype=np.int8).take(owner)
         on_mains = np.zeros(lattice.plot.shape, dtype=bool)
         for stretch in self.stretches(lattice):
             on_mains[stretch.row, stretch.station] = True
-        return self.need[:, lattice.plot] * (owner == FREE), foreign[owner[0]] | on_mains, on_mains
+        laid = np.stack([side == way for way in SIDES], axis=1)
+        walls = laid[:, ::-1] | ((side[0] == FOREIGN) | on_mains)
+        return View(self.need.take(lattice.plot, axis=1) * (side == 0), side != 0, laid, walls, on_mains)
+
+    def families(self) -> set[Rows]:
+        used = np.flatnonzero(np.bincount(self.owner[0] + 1)[1:])
+        return {self.blocks[index].lattice.rows for index in used}
 
     def best_move(self, lattice: Lattice, worth: float, spread: Spread | None) -> Move:
         """Without a `spread`, no new main is considered."""
-        costs = self.board.costs
-        need, walls, on_mains = self.view(lattice)
-        gains = lattice.gains(need, walls, worth)
-        move = Move(sum(tap[0] for tap in self.taps(lattice, gains, self.mains)), lattice, None)
-        if spread is not None:
-            passable = lattice.open_to_mains & ~self.failed.get(lattice, np.False_)
-            entry_cost = np.where(passable, spread.length[lattice.router_cell] * costs.main + costs.block, np.inf)
-            entry_level, passable = spread.level[lattice.router_cell], passable & ~on_mains
-            crossing = best_crossing(lattice, gains.sum(axis=0), entry_cost, entry_level, passable, self.clearance())
-            if crossing.gain > move.gain:
-                move = Move(crossing.gain, lattice, crossing)
-        if not any(block.lattice.rows is lattice.rows for block in self.blocks):
-            return replace(move, gain=move.gain - costs.bearing * bool(self.blocks))
-        return move
+        costs, view = self.board.costs, self.view(lattice)
+        gains = lattice.gains(view, worth)
+        move = Move(sum(gain for gain, _ in self.taps(lattice, gains, self.mains)), lattice, None)
+        gain, set_up = gains[0] + gains[1], costs.set_up * worth
+        at_most = np.maximum(gain.max(axis=1) - costs.main * lattice.row_step, 0).sum() - set_up
+        if spread is None or at_most <= move.gain:
+            return move
+        for thickness, taken in zip(lattice.thickness, view.taken, strict=True):
+            gain -= np.float32(thickness * lattice.row_step * costs.junction) * taken  # It cuts their laterals in two.
+        passable = lattice.open_to_mains & ~self.failed.get(lattice, np.False_)
+        entry_cost = np.where(passable, spread.length.take(lattice.router_cell) * costs.main + set_up, np.inf)
+        crossing = best_crossing(lattice, gain, entry_cost, spread, passable & ~view.on_mains, worth)
+        return Move(crossing.gain, lattice, crossing) if crossing.gain > move.gain else move
 
-    def taps(self, lattice: Lattice, gains: Floats, mains: list[Main]) -> list[tuple[float, Stretch, int]]:
+    def taps(self, lattice: Lattice, gains: Floats, mains: list[Main]) -> list[tuple[float, Block]]:
         """The sides of mains on which laterals would pay, with their gain, the best first."""
         found = []
         for main in mains:
             for stretch in lattice.stretches(main) if main.kind is Kind.MAIN else ():
-                by_side = gains[:, stretch.row, stretch.station] @ stretch.use - self.board.costs.block / 2
-                found += [(float(gain), stretch, side) for gain, side in zip(by_side, SIDES, strict=True) if gain > 0]
+                by_side = (gains[:, stretch.row, stretch.station] * stretch.use).sum(axis=1) - self.board.costs.block
+                for gain, side in zip(by_side.tolist(), SIDES, strict=True):
+                    if gain > 0 and (block := Block(lattice, stretch, side)) not in self.closed:
+                        found.append((gain, block))
         return sorted(found, key=lambda tap: -tap[0])
 
-    def make(self, move: Move, worth: float, spread: Spread | None) -> bool:
-        """Whether the move turned out to be possible."""
-        lattice = move.lattice
-        if move.crossing is None or spread is None:
+    def make(self, move: Move, worth: float, spread: Spread | None, mates: Sequence[Lattice]) -> bool:
+        """Whether the move turned out to be possible. `mates` may take what its own family leaves beside a new main."""
+        lattice, crossing, costs = move.lattice, move.crossing, self.board.costs
+        if crossing is None or spread is None:
             return self._claim(lattice, self.mains, worth) > 0
         trial, new = self.copy(), []
-        for points, levels, held in self._branches(lattice, move.crossing, spread):
-            joiner = Joiner(self.board.ground, trial.mains, self.clearance())
-            if main := joiner.main_through(points, levels, held, 1.3 * lattice.station_step):
+        for path in paths_for(lattice, crossing, self.board.router, spread, costs.bend * worth):
+            if main := Joiner(self.board.ground, trial.mains, spread.clearance).main_along(path, spare=True):
                 trial.add(main)
                 new.append(main)
-        gain = trial._claim(lattice, new, worth) - self.board.costs.main * sum(main.length for main in new)
-        if gain > max(0.3 * move.crossing.gain, 0):
+        gain = trial._claim(lattice, new, worth) - costs.main * sum(main.length for main in new)
+        if mates and new:
+            gain += trial._claim(max(mates, key=lambda mate: trial.best_move(mate, worth, None).gain), new, worth)
+        if gain > max(KEPT_PROMISE * crossing.gain, 0):
             self.mains, self.blocks, self.owner = trial.mains, trial.blocks, trial.owner
             return True
-        failed = self.failed.get(lattice, np.zeros(lattice.plot.shape, dtype=bool)).copy()
-        reached = int(
-            sum(main.length for main in new)
-            - spread.length[lattice.router_cell[move.crossing.row[0], move.crossing.station[0]]]
-        )
-        stop = int(np.clip(reached / lattice.row_step, 0, len(move.crossing.row) - 1))
-        for row, station in list(zip(move.crossing.row, move.crossing.station, strict=True))[
-            max(stop - 1, 0) : stop + 3
-        ]:
-            failed[row, max(station - 2, 0) : station + 3] = True
-        self.failed[lattice] = failed
+        x, y = lattice.x[crossing.row, crossing.station], lattice.y[crossing.row, crossing.station]
+        stop = int(np.hypot(x - new[0].xy[-1, 0], y - new[0].xy[-1, 1]).argmin()) if new else 0
+        stop = min(stop + 1, len(x) - 1)
+        near = np.hypot(lattice.x - x[stop], lattice.y - y[stop]) < 2 * lattice.row_step
+        self.failed[lattice] = self.failed.get(lattice, np.False_) | near
         return False
-
-    def _branches(self, lattice: Lattice, crossing: Crossing, spread: Spread) -> list[tuple[Floats, Floats, Mask]]:
-        """Rough paths for the crossing. It is joined where that is cheapest, which may leave a branch each way."""
-        at = (crossing.row, crossing.station)
-        path, cells = np.column_stack([lattice.x[at], lattice.y[at]]), lattice.router_cell[at]
-        deep_enough = spread.level[cells] <= np.maximum(crossing.level, lattice.tap[at] - 0.2) + 0.03
-        back = crossing.level[:, None] + 2 * self.board.ground.grade * lattice.row_step * np.arange(len(cells))[:, None]
-        deep_enough &= np.tril(back > np.maximum(lattice.tap[at], crossing.level) + 0.25).sum(axis=1) == 0
-        saving = np.where(deep_enough, spread.length[cells[0]] - spread.length[cells], 0)
-        joint = int(saving.argmax()) if saving.max() > 2 * lattice.row_step else 0
-        way, way_levels = self.board.router.way_to(spread, int(cells[joint]))
-        ends = [slice(joint, None), slice(joint, None, -1)]
-        longer, shorter = sorted(ends, key=lambda end: -len(path[end]))
-        levels = crossing.level.copy()
-        levels[:joint] = np.maximum(levels[:joint], levels[joint] + 0.1)
-        points = np.vstack([way[:-1], path[longer]])
-        branches = [(points, np.r_[way_levels[:-1], levels[longer]], np.arange(len(points)) >= len(way) - 1)]
-        if len(path[shorter]) > 2:
-            branches.append((path[shorter], levels[shorter], np.ones(len(path[shorter]), dtype=bool)))
-        return branches
 
     def _claim(self, lattice: Lattice, mains: list[Main], worth: float) -> float:
         """Give these mains the land that their laterals would gain by serving. Returns that gain."""
-        total, done = 0.0, set()
-        while True:
-            need, walls, _ = self.view(lattice)
-            taps = [tap for tap in self.taps(lattice, lattice.gains(need, walls, worth), mains) if tap[1:] not in done]
-            if not taps:
-                return total
-            served = np.zeros(need.shape, dtype=bool)
-            for gain, stretch, side in taps:
-                usable = stretch.use > 0.25
-                land = lattice.served(stretch.row[usable], stretch.station[usable], side, need, walls, worth) & (
-                    need > 0
-                )
-                if (land & served).sum() > 0.1 * land.sum():
-                    continue  # Its gain must be worked out again.
+        total, done, again = 0.0, set(), True
+        while again:
+            view, again = self.view(lattice), False
+            served = np.zeros(view.need.shape, dtype=bool)
+            for gain, block in self.taps(lattice, lattice.gains(view, worth), mains):
+                if block in done:
+                    continue
+                stretch, usable = block.stretch, block.usable
+                land = lattice.served(stretch.row[usable], stretch.station[usable], block.side, view, worth)
+                if np.count_nonzero(land & served) > 0.1 * np.count_nonzero(land):
+                    again = True  # Its gain must be worked out anew.
+                    continue
                 served |= land
-                done.add((stretch, side))
-                total += gain * self._give(Block(lattice, stretch, side), land, FREE)
+                done.add(block)
+                total += gain * self._pass_on(lattice, land, FREE, block)
+        return total
 
-    def _give(self, block: Block | None, land: Mask, owner: int, lattice: Lattice | None = None) -> bool:
-        """Pass land, by layer and lattice cell, from `owner` to a block, or free it."""
-        lattice = block.lattice if block else lattice
-        layer, index = np.nonzero(land.reshape(len(land), -1)[:, lattice.window_cell])
-        plot = lattice.window[index]
-        held = self.owner[layer, plot] == owner
-        if block and held.any():
-            same = [(old.stretch, old.side) == (block.stretch, block.side) for old in self.blocks]
-            self.owner[layer[held], plot[held]] = same.index(True) if any(same) else len(self.blocks)
-            self.blocks += [] if any(same) else [block]
-        elif not block:
-            self.owner[layer[held], plot[held]] = FREE
-        return bool(held.any())
+    def _pass_on(self, lattice: Lattice, land: Mask, owner: int, heir: Block | None) -> bool:
+        """Pass what `owner` holds of some land, by layer and lattice cell, to a block, or free it."""
+        layer, index = np.nonzero(land.reshape(len(land), -1).take(lattice.window_cell, axis=1))
+        held = self.owner[layer, lattice.window[index]] == owner
+        if not held.any():
+            return False
+        if heir and heir not in self.blocks:
+            self.blocks.append(heir)
+        self.owner[layer[held], lattice.window[index[held]]] = self.blocks.index(heir) if heir else FREE
+        return True
 
     def add(self, main: Main) -> None:
         """Add a main. Laterals that it cuts drain into it from there on, where they can."""
@@ -204,8 +200,33 @@ class Sketch:
                 source = np.interp(stretch.row, block.stretch.row, block.stretch.station)
                 beyond = block.side * (np.arange(len(lattice.along)) - stretch.station[:, None]) >= 0
                 beyond &= (block.side * (stretch.station - source) > 0)[:, None]
-                usable = (stretch.use > 0.25) & (main.kind is Kind.MAIN)
-                for heir, chosen in ((Block(lattice, stretch, block.side), usable), (None, ~usable)):
+                successor = Block(lattice, stretch, block.side)
+                usable = successor.usable & (main.kind is Kind.MAIN)
+                for heir, chosen in ((successor, usable), (None, ~usable)):
                     land = np.zeros((len(self.need), *lattice.plot.shape), dtype=bool)
                     land[:, stretch.row[chosen]] = beyond[chosen]
-                    self._give(heir, land, index, lattice)
+                    self._pass_on(lattice, land, index, heir)
+
+    def keep_only(self, served: Mask, reopen: bool) -> None:
+        """Free the plots that real pipes do not serve. Unless `reopen`, the blocks that missed them get no second try."""
+        self.closed = frozenset(() if reopen else self.blocks)
+        self.owner[:, ~served] = FREE
+        self.need = self.board.plots.need * ~served
+
+    def upstream_of(self, main: Main) -> set[Main]:
+        """The main and all that drain into it."""
+        found = {main}
+        for other in self.mains:
+            if other.parent in found:
+                found.add(other)
+        return found
+
+    def remove(self, main: Main) -> None:
+        """Take out a main with all that drains into it. Their land is freed, and so is that of the blocks beside it."""
+        gone = self.upstream_of(main)
+        self.mains = [other for other in self.mains if other not in gone]
+        lost = np.array([*(block.stretch.main in gone for block in self.blocks), False])
+        freed = lost[self.owner].any(axis=0).reshape(self.board.plots.shape)
+        beside = self.owner[:, ndimage.maximum_filter(freed, 5).ravel()]
+        lost[beside[beside != FREE]] = True
+        self.owner[lost[self.owner]] = FREE

@@ -73,8 +73,8 @@ def generated_wells():
     yield "### The filter"
     yield (
         f"Each row is {SEEDS} series drawn from the model of Skaggs and Mohanty with K 0.1, f 0.02, q 0.002 m²/day and "
-        "a reading\nerror of 0.03. The intervals and the band are meant to hold the truth 95 % of the time. The intervals "
-        "are a little\ntoo narrow, and so is the band when readings are sparse."
+        "a reading\nerror of 0.03. The intervals and the band are meant to hold the truth 95 % of the time. "
+        "The intervals are a little\ntoo narrow, and so is the band when readings are sparse."
     )
     rows = []
     for label, design in (

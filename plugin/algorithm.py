@@ -3,7 +3,7 @@
 import html
 from typing import Any
 
-from qgis.core import (
+from qgis.core import (  # type: ignore[attr-defined]  # The stubs lack the exception.
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
@@ -12,8 +12,9 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import FieldDrainError
+from ..core.options import Option
 from ..core.progress import Progress
-from ..core.tools.declaration import Report, Tool
+from ..core.tools.declaration import Input, Tool
 from ..core.tools.running import run_tool
 from . import outputs
 from .inputs import input_parameter, open_input
@@ -21,6 +22,7 @@ from .libraries import missing_packages
 from .rasters import write_raster
 from .relay import Relay
 from .resources import ICON
+from .results import load_results, log_report, result_values
 from .settings import offered_settings, read_options, setting_parameters
 
 
@@ -57,7 +59,8 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         return self.tool.help.partition(". ")[0].rstrip(".") + "."
 
     def shortHelpString(self) -> str:
-        shown = [item for item in (*self.tool.inputs, *offered_settings(self.tool).values()) if not item.advanced]
+        items: list[Input | Option] = [*self.tool.inputs, *offered_settings(self.tool).values()]
+        shown = [item for item in items if not item.advanced]
         paragraphs = [_escaped(self.tool.help), *(f"<b>{_escaped(i.label)}.</b> {_escaped(i.help)}" for i in shown)]
         return "\n".join(
             [*paragraphs, "Grey values are used unless you type your own. Point at a setting for its help."]
@@ -67,7 +70,7 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         advice = missing_packages()
         return not advice, advice
 
-    def initAlgorithm(self, configuration: dict[str | None, Any] | None = None) -> None:
+    def initAlgorithm(self, configuration: Any = None) -> None:
         for parameter in (
             *map(input_parameter, self.tool.inputs),
             *setting_parameters(self.tool),
@@ -117,8 +120,11 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         saved_settings = targets.get(outputs.SAVED_SETTINGS)
         progress = Progress(_Steps(feedback, relay), feedback.isCanceled)
         report = relay.run(lambda: run_tool(tool, inputs, options, paths, progress, write_raster, saved_settings))
-        _log(report, feedback)
-        return outputs.results(tool, targets, report, parameters, context)
+        log_report(report, feedback)
+        if report.failed:
+            feedback.reportError("Part of the work could not be done. The lines above say which.")
+        load_results(tool, targets, report, inputs.get("design"), parameters, context)
+        return result_values(tool, targets, report)
 
 
 class _Steps:
@@ -136,15 +142,6 @@ class _Steps:
             # The dialog shows progress text as markup, and a step may hold a field's name.
             plain = step == _escaped(step)
             self.relay.call(self.feedback.setProgressText if plain else self.feedback.pushInfo, step)
-
-
-def _log(report: Report, feedback: QgsProcessingFeedback) -> None:
-    for line in report.lines:
-        feedback.pushInfo(line)
-    for warning in report.warnings:
-        feedback.pushWarning(warning)
-    if report.failed:
-        feedback.reportError("Part of the work could not be done. The lines above say which.")
 
 
 def _escaped(text: str) -> str:

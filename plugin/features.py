@@ -10,6 +10,7 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsGeometry,
     QgsMapLayer,
+    QgsPolygon,
     QgsProcessingFeatureSource,
     QgsProviderRegistry,
     QgsVectorLayer,
@@ -19,6 +20,7 @@ from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
 
 from ..core.errors import InputError
 from .relay import Relay
+from .spellings import ANY_VALIDITY, FULL_WKT
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -33,7 +35,7 @@ def layer_file(layer: QgsMapLayer) -> Path | None:
 
 
 def crs_wkt(crs: QgsCoordinateReferenceSystem) -> str:
-    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED) if crs.isValid() else ""
+    return crs.toWkt(FULL_WKT) if crs.isValid() else ""
 
 
 def plain_value(value: Any) -> Any:
@@ -86,10 +88,9 @@ class LayerFeatures:
 
         source = self._source
         refuse_beyond(MAX_FEATURES, source.featureCount(), "The layer has {} features", f"Clip {self.name}.")
-        # The core repairs invalid shapes, so Processing must neither refuse nor skip them.
-        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
         ids, records, shapes = [], [], []
-        for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+        # The core repairs invalid shapes, so Processing must neither refuse nor skip them.
+        for feature in source.getFeatures(QgsFeatureRequest(), ANY_VALIDITY):
             ids.append(feature.id())
             records.append(feature.attributes())
             shapes.append(_straight_wkb(feature.geometry()))
@@ -126,12 +127,11 @@ def _mended(wkb: bytes) -> bytes | None:
     """QGIS holds shapes that GEOS cannot, such as a ring that is not closed."""
     geometry = QgsGeometry()
     geometry.fromWkb(wkb)
-    rings = geometry.constGet().boundary() if geometry.constGet().dimension() == 2 else None
-    if rings is None:
-        return _straight_wkb(geometry.makeValid())
     parts = []
     for part in geometry.constParts():
-        closed = type(part)()
+        if not isinstance(part, QgsPolygon):
+            return _straight_wkb(geometry.makeValid())
+        closed = QgsPolygon()
         closed.setExteriorRing(part.exteriorRing().clone())  # Setting a ring closes it.
         closed.setInteriorRings([part.interiorRing(at).clone() for at in range(part.numInteriorRings())])
         parts.append(QgsGeometry(closed))

@@ -6,7 +6,6 @@ from typing import Any
 
 from qgis.core import (
     QgsMapLayer,
-    QgsProcessing,
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingOutputLayerDefinition,
@@ -27,16 +26,9 @@ from .designs import design_as_shown
 from .features import LayerFeatures, layer_file
 from .rasters import GdalRaster, layer_raster
 from .relay import Relay
+from .spellings import LAYER_TYPES
 from .values import described, evaluated
 
-_SOURCE = QgsProcessing.SourceType
-LAYER_TYPES = {
-    Data.POLYGONS: _SOURCE.TypeVectorPolygon,
-    Data.LINES: _SOURCE.TypeVectorLine,
-    Data.POINTS: _SOURCE.TypeVectorPoint,
-    Data.SHAPES: _SOURCE.TypeVectorAnyGeometry,
-    Data.TABLE: _SOURCE.TypeVector,
-}
 _SHEET_DRIVERS = ("CSV", "XLSX")
 
 
@@ -118,7 +110,7 @@ def _named_file(reference: str) -> Path | None:
 
 
 def _is_untouched_sheet(layer: QgsVectorLayer) -> bool:
-    """QGIS opens a spreadsheet's file without regard for title rows, code pages or decimal commas; the core does not."""
+    """The core reads such a file better: QGIS knows nothing of title rows, code pages or decimal commas."""
     return (
         layer.providerType() == "ogr"
         and layer.storageType() in _SHEET_DRIVERS

@@ -23,7 +23,7 @@ from ..core.options import Option, Options
 from ..core.tools.declaration import Tool
 from ..core.tools.resolving import presets_for, resolve_options
 from .features import crs_wkt
-from .inputs import LAYER_TYPES
+from .spellings import LAYER_TYPES
 from .values import described, evaluated
 
 PRESET, SETTINGS = "PRESET", "SETTINGS"

@@ -1,6 +1,7 @@
 """Styles for the results whose files hold none."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from qgis.core import (
@@ -14,6 +15,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ..core.exports.design_layers import BOUNDARY, PIPES
 from ..core.exports.water_symbols import DEPTH_CLASSES, WET_SPOT
 from ..core.units import LENGTH
 from .settings import dialog_units
@@ -40,8 +42,14 @@ def _wet_spots(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(hatch)))
 
 
-STYLES: dict[tuple[str, str], Callable[[Any], None]] = {
-    ("watertable", "out"): _water_table,
-    ("watertable", "wet_spots"): _wet_spots,
+@dataclass(frozen=True)
+class Style:
+    apply: Callable[[Any], None]
+    below: str  # The layer of the design under which the result goes, so that it hides no pipe.
+
+
+STYLES = {
+    ("watertable", "out"): Style(_water_table, BOUNDARY.name),
+    ("watertable", "wet_spots"): Style(_wet_spots, PIPES["lateral"].name),
 }
 """By the names of the tool and of its output."""

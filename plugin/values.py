@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProcessingParameterDefinition, QgsProperty
+from qgis.core import QgsProcessingContext, QgsProperty
 
 from .features import plain_value
-
-ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+from .spellings import ADVANCED
 
 
 def evaluated(value: Any, context: QgsProcessingContext) -> Any:

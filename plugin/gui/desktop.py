@@ -2,11 +2,12 @@
 
 import html
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from qgis.core import Qgis, QgsApplication, QgsProject
 from qgis.gui import QgsGui
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QMenu
 
@@ -36,7 +37,7 @@ class Desktop:
 
         self.menu = QMenu(_TITLE, iface.mainWindow())
         self.menu.setIcon(QIcon(str(ICON)))
-        tools = [self._add(f"{load_tool(n).title}…", lambda name=n: self._open_dialog(name)) for n in _MENU_TOOLS]
+        tools = [self._add(f"{load_tool(n).title}…", partial(self._open_dialog, n)) for n in _MENU_TOOLS]
         self.button = tools[0]
         self.button.setIcon(self.menu.icon())
         self.menu.addSeparator()
@@ -102,7 +103,8 @@ class Desktop:
         soils = open_sample(QgsProject.instance())
         self.iface.setActiveLayer(soils)
         canvas = self.iface.mapCanvas()
-        canvas.zoomToFeatureExtent(canvas.mapSettings().layerExtentToOutputExtent(soils, soils.extent()))
+        box = canvas.mapSettings().layerExtentToOutputExtent(soils, soils.extent()).scaled(1.2)
+        QTimer.singleShot(0, lambda: canvas.zoomToFeatureExtent(box))  # After QGIS's own zoom to a first layer.
         self._say("The sample field is open. Press the Design drainage button, then Run.", Qgis.MessageLevel.Info)
 
     def _show_profile(self) -> None:

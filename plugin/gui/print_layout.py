@@ -19,16 +19,16 @@ from qgis.core import (
     QgsProject,
     QgsRectangle,
     QgsTextFormat,
-    QgsUnitTypes,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QRectF
+from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QFont
 
 from ...core.exports.design_layers import MAP_LAYERS
 from ...core.units import AREA, LENGTH
 from ..designs import design_as_shown, layer_address, layers_of, stored_name
 from ..relay import Relay
+from ..spellings import DISTANCE_UNITS
 
 if TYPE_CHECKING:
     from ...core.plan import Design
@@ -142,6 +142,7 @@ def _label(layout: QgsPrintLayout, name: str, text: str, box: QRectF, points: in
     # A label runs what stands in [% %], and fills in $CURRENT_DATE.
     label.setText(re.sub(r"\[(?=%)|\$", lambda mark: f"[% '{mark[0]}' %]", text))
     label.setMargin(1.5)
+    label.setHAlign(Qt.AlignmentFlag.AlignLeft)
     if hasattr(label, "setTextFormat"):  # From QGIS 3.24.
         label.setTextFormat(_text_format(points))
     else:
@@ -163,6 +164,7 @@ def _legend(layout: QgsPrintLayout, plan: QgsLayoutItemMap, layers: list[QgsMapL
             style.setTextFormat(_text_format(points))
         else:
             style.setFont(_font(points))
+    legend.setLegendFilterByMapEnabled(True)
     legend.setSymbolHeight(3.0)
     legend.adjustBoxSize()
 
@@ -172,7 +174,7 @@ def _scale_bar(layout: QgsPrintLayout, plan: QgsLayoutItemMap, units: str, box: 
 
     bar = _placed(layout, QgsLayoutItemScaleBar(layout), "scale bar", box)
     bar.setLinkedMap(plan)
-    bar.setUnits(QgsUnitTypes.DistanceUnit.DistanceFeet if units == "us" else QgsUnitTypes.DistanceUnit.DistanceMeters)
+    bar.setUnits(DISTANCE_UNITS[units])
     bar.setUnitLabel(LENGTH.unit(units))
     bar.setNumberOfSegments(4)
     bar.setNumberOfSegmentsLeft(0)

@@ -15,7 +15,7 @@ from ..designs import design_as_shown, design_file, stored_name
 from ..relay import Relay
 
 _PIPE_LAYERS = {layer.name for layer in PIPES.values()}
-_SCREEN_SCALE = 0.6  # The drawing is made for print.
+_SCREEN_SCALE = 0.52  # The drawing is made for print.
 
 
 class ProfilePanel(QDockWidget):
@@ -54,7 +54,7 @@ class ProfilePanel(QDockWidget):
 
 class _Area(QScrollArea):
     def sizeHint(self) -> QSize:
-        return QSize(800, 380)
+        return QSize(800, 400)
 
 
 def _selected_pipe(layer: QgsMapLayer | None) -> tuple[Path, str] | None:

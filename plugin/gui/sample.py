@@ -4,6 +4,7 @@ from pathlib import Path
 
 from qgis.core import (
     QgsApplication,
+    QgsBilinearRasterResampler,
     QgsCategorizedSymbolRenderer,
     QgsFillSymbol,
     QgsHillshadeRenderer,
@@ -44,6 +45,7 @@ def open_sample(project: QgsProject) -> QgsVectorLayer:
     shade.setZFactor(5)
     shade.setOpacity(0.5)
     dem.setRenderer(shade)
+    dem.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
 
     if not project.mapLayers():
         project.setCrs(dem.crs())

@@ -1,7 +1,7 @@
 """The field for one setting, in the dialog, the batch table and the modeler."""
 
 import re
-from typing import Any
+from typing import Any, cast
 
 from qgis.core import (
     QgsProcessingContext,
@@ -25,7 +25,7 @@ from ...core.errors import FieldDrainError
 from ...core.options import Option
 from ...core.tools import load_tool
 from ...core.tools.resolving import inherited_values
-from ..settings import PRESET, SETTING_TYPE, SETTINGS, dialog_units
+from ..settings import PRESET, SETTING_TYPE, SETTINGS, SettingParameter, dialog_units
 from ..values import evaluated
 
 _BARE_NUMBER = re.compile(r"[-+\d./eE]+")
@@ -152,8 +152,12 @@ class TypedField(QWidget):
 class SettingWrapper(QgsAbstractProcessingParameterWidgetWrapper):
     field: ChoiceField | TypedField
 
+    @property
+    def option(self) -> Option:
+        return cast(SettingParameter, self.parameterDefinition()).option
+
     def createWidget(self) -> QWidget:
-        option = self.parameterDefinition().option
+        option = self.option
         self.field = ChoiceField(option) if option.choices or option.kind is bool else TypedField(option)
         self.field.setToolTip(self.parameterDefinition().toolTip())
         self.field.show_fallback(option.default)
@@ -187,7 +191,7 @@ class SettingWrapper(QgsAbstractProcessingParameterWidgetWrapper):
             inherited = inherited_values(options, file or None, preset or None)
         except FieldDrainError:  # A path that is half typed. Running reports a file that is really at fault.
             inherited = {}
-        self.field.show_fallback(inherited.get(definition.name().lower(), definition.option.default))
+        self.field.show_fallback(inherited.get(definition.name().lower(), self.option.default))
 
 
 class DialogWrapper(SettingWrapper):
@@ -219,7 +223,7 @@ class DialogWrapper(SettingWrapper):
 
     def createWrappedLabel(self) -> QLabel:
         """Without the metric unit, which the modeler's label keeps because a model input must be in it."""
-        label = QLabel(self.parameterDefinition().option.label)
+        label = QLabel(self.option.label)
         label.setToolTip(self.field.toolTip())
         return label
 

@@ -1,0 +1,70 @@
+"""The plugin inside qgis_process and the QGIS desktop, on an empty profile and without rasterio."""
+
+import json
+from pathlib import Path
+
+import pytest
+from fielddrain.core.tools import load_tool
+from qgis.core import QgsVectorLayer
+from support.qgis_cases import ALGORITHMS, case, run, write_model
+from support.qgis_programs import desktop, qgis_process
+
+NO_RASTERIO = ("rasterio",)
+
+
+def arguments(parameters):
+    return [f"{name}={value}" for name, value in parameters.items()]
+
+
+def results(process):
+    assert process.returncode == 0, process.stdout + process.stderr
+    return json.loads(process.stdout[process.stdout.index("{") :])["results"]
+
+
+def test_a_design_through_qgis_process_is_the_one_from_a_script(field, tmp_path):
+    given = case("design", field) | {"DRAIN_DEPTH": "4 ft", "PATTERN": "gridiron"}
+    words = arguments(given | {"OUTPUT": tmp_path / "plan.gpkg"})
+    made = results(qgis_process(tmp_path, "run", "fielddrain:design", "--json", "--", *words, without=NO_RASTERIO))
+    assert made["PIPE_M"] == pytest.approx(run("design", given)["PIPE_M"], rel=1e-3)
+    assert QgsVectorLayer(made["LATERALS"]).featureCount() > 0
+
+
+def test_every_algorithm_runs_in_qgis_process(field, tmp_path):
+    """As the steps of one model, because the program takes seconds to start."""
+    steps = {name: case(name, field) for name in ALGORITHMS}
+    model = write_model(tmp_path / "all.model3", steps)
+    outputs = {name: tmp_path / (name + "".join(load_tool(name).outputs[0].suffixes[:1])) for name in ALGORITHMS}
+    words = arguments(
+        {parameter.name(): outputs[parameter.description()] for parameter in model.destinationParameterDefinitions()}
+    )
+    results(qgis_process(tmp_path, "run", tmp_path / "all.model3", "--json", "--", *words, without=NO_RASTERIO))
+    assert [name for name, path in outputs.items() if not path.exists()] == []
+
+
+def test_bad_input_ends_qgis_process_with_a_message(field, tmp_path):
+    words = arguments(case("design", field) | {"SOILS": field["boundary"], "OUTPUT": tmp_path / "plan.gpkg"})
+    process = qgis_process(tmp_path, "run", "fielddrain:design", "--", *words)
+    assert process.returncode and "has no column K" in process.stderr and "Traceback" not in process.stderr
+    assert not (tmp_path / "plan.gpkg").exists()
+
+
+def test_without_the_libraries_it_loads_and_says_what_to_install(field, tmp_path):
+    lacking = ("geopandas", "pandas", "shapely", "scipy", "pyogrio", "pyproj", "openpyxl", "rasterio")
+    process = qgis_process(
+        tmp_path, "run", "fielddrain:design", "--", *arguments(case("design", field)), without=lacking
+    )
+    assert process.returncode and "lacks: scipy, shapely 2 or later, pandas, geopandas" in process.stderr
+
+
+def test_a_first_design_in_the_desktop(tmp_path):
+    process = desktop(tmp_path, Path(__file__).with_name("desktop_tour.py"), without=NO_RASTERIO)
+    seen = json.loads((tmp_path / "tour.json").read_text())
+    assert seen["errors"] == [] and process.returncode == 0, process.stderr
+    assert (
+        "Served:" in seen["first"].partition("Loading resulting layers")[2] and seen["second"].count("' finished") == 2
+    )
+    assert seen["groups"] == {"Design 2": [7, True], "Design": [7, False], "Sample field": [4, True]}
+    assert "Select a lateral" in seen["no selection"] and seen["profile width"] > 300
+    assert "meets the water-table criterion" in seen["water table"] and "Exported" in seen["export"]
+    assert seen["lives"] == [[False, 0, 0, 0], [True, 1, 1, 0]]
+    assert "'DRAIN_DEPTH' : '4 ft'" in seen["reloaded"] and " acres of " in seen["reloaded"]

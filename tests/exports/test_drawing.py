@@ -20,9 +20,13 @@ from fielddrain.core.exports.package.handover import Handover
 from fielddrain.core.exports.package.plan_set import plan_set
 from fielddrain.core.exports.symbols import LATERAL, spacing_classes
 from fielddrain.core.network.model import Kind, Network, Problem
+from fielddrain.core.readers.design_file import read_design
 from fielddrain.core.settings.package import PackageSettings
+from fielddrain.core.tools.design import TOOL as DESIGN
+from fielddrain.core.tools.running import run_tool
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import TextToPath
+from support.outside import real_data, site_inputs
 from support.packaged import AWKWARD, LARGE, PRICES, SMALL, SOUTH, WEST, ground_at, pipe, small_design
 
 
@@ -71,6 +75,19 @@ def crowded_design():
 )
 def test_every_pipe_is_named_and_no_text_overlaps_or_leaves_the_paper(design, settings):
     plans = drawn(design, **settings)
+    assert_legible(plans, design)
+    assert ("Profiles of laterals" in plans.names) == ("lateral_profiles" in settings)
+
+
+@pytest.mark.parametrize("site", ["ohio_till", "czech_foot"])
+def test_the_plans_of_a_real_site_are_legible(site, tmp_path):
+    inputs = site_inputs(real_data("sites", site))
+    run_tool(DESIGN, inputs, DESIGN.options(), {"out": tmp_path / "design.gpkg"})
+    design = read_design(tmp_path / "design.gpkg")
+    assert_legible(drawn(design), design)
+
+
+def assert_legible(plans, design):
     for sheet in plans.sheets:
         marks = texts(sheet)
         boxes = [inked(mark) for mark in marks]
@@ -83,7 +100,6 @@ def test_every_pipe_is_named_and_no_text_overlaps_or_leaves_the_paper(design, se
     assert {each.id for each in design.network.pipes} <= words
     assert {f"F{number + 1}" for number in range(len(design.network.problems))} <= words
     assert plans.unlabelled == []
-    assert ("Profiles of laterals" in plans.names) == ("lateral_profiles" in settings)
 
 
 @pytest.mark.parametrize(("units", "pattern", "factor"), [("metric", r"1:(\d+)", 1), ("us", r"1 in = (\d+) ft", 12)])

@@ -15,9 +15,11 @@ from .sheet import BLACK, CENTRE, SMALL, WHITE, Box, Sheet
 
 LONGEST_LABEL = 60.0  # mm
 _PIGEONHOLE = 15.0  # mm; what is on the sheet is filed by squares of this side
+_ELBOW_ROOM = 2.0  # mm
 _SHARES = np.array([0.5, 0.62, 0.38, 0.74, 0.26, 0.86, 0.14])
 _AROUND = np.radians([45, 135, -45, -135, 0, 180, 90, -90, 22, 158, -22, -158, 68, 112, -68, -112])
-_LEADERS = (2.5, 5.0, 8.0, 12.0, 17.0, 23.0)
+_STRAIGHT = 0.985  # The least ratio of chord to line, under a label that follows the line.
+_LEADERS = (3.0, 5.0, 8.0, 12.0, 17.0, 23.0)
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,8 @@ class Labeller:
         ends = (half_width + slack * _SHARES)[:, None] + [-half_width, half_width]
         start, end = shapely.get_coordinates(shapely.line_interpolate_point(line, ends.T)).reshape(2, -1, 2)
         centres, angles = (start + end) / 2, np.arctan2(*(end - start).T[::-1])
+        straight = np.hypot(*(end - start).T) > _STRAIGHT * 2 * half_width
+        centres, angles = centres[straight], angles[straight]
         angles = (angles + np.radians(80)) % np.pi - np.radians(80)  # Read from below or from the right.
         if aside:
             shift = np.c_[-np.sin(angles), np.cos(angles)] * (aside + half_height)
@@ -102,6 +106,9 @@ class Labeller:
         boxes = shapely.polygons(np.stack([x, y], axis=-1))
         box, pipe = self.pipes.query(boxes, predicate="intersects")
         hidden = np.bincount(box, self.weights[pipe] * (pipe != own), len(boxes))
+        if leaders is not None:  # Right beside a main, it would seem to be that main's label.
+            box, pipe = self.pipes.query(boxes, predicate="dwithin", distance=_ELBOW_ROOM)
+            costs = costs + np.bincount(box, self.weights[pipe] / 5, len(boxes))
         for choice in np.argsort(hidden + costs, kind="stable"):
             if not inside[choice] or hidden[choice] > most_hidden or not self._free(boxes[choice]):
                 continue
@@ -122,7 +129,7 @@ class Labeller:
 
     def draw(self, sheet: Sheet) -> None:
         for leader, colour in self.leaders:
-            sheet.lines([leader], colour, 0.12)
+            sheet.lines([leader], colour, 0.15)
             sheet.fill(shapely.Point(leader[0]).buffer(0.3, quad_segs=3), colour)
         sheet.fill([box for *_, box in self.placed], WHITE)
         for label, (x, y), degrees, box in self.placed:

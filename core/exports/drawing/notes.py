@@ -64,7 +64,9 @@ def fault_notice(design: Design) -> str:
 
 def outlet_label(design: Design, outlet: Outlet, measures: Measures) -> str:
     level = outfall_level(design.network, outlet)
-    return f"{outlet.id}  " + ("not used" if np.isnan(level) else f"pipe invert {measures.show_level(level)}")
+    count = sum(pipe.drains_to == outlet.id for pipe in design.network.pipes)
+    which = "lowest pipe" if count > 1 else "pipe"
+    return f"{outlet.id}  " + (f"{which} invert {measures.show_level(level)}" if count else "not used")
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The map on a plan sheet."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -177,7 +177,7 @@ class PlanMap:
                 stretches, aside = [substring(line, *each) for each in pairwise(ends)], symbol.width / 2 + 1.0
                 placed = sum(labeller.along(label, each, aside, most_hidden=MAIN_WEIGHT - 1) for each in stretches) > 0
                 if not placed and mostly_here[number] and (name_laterals or line.length > 8):
-                    placed = labeller.pointing(label, _points_on(line))
+                    placed = labeller.pointing(replace(label, framed=True), _points_on(line))
             elif name_laterals:
                 usual = symbol is next(iter(self.symbols.values()))
                 label = Label(pipe.id if usual else f"{pipe.id} ({pipe.size.name})", colour="#0d3f75")

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from ...network.model import Kind
 from ...options import Option
 from ...settings import Settings
 from ...settings.layout import LayoutSettings
 from ...settings.pipes import PipeSettings
 from ...settings.spacing import SpacingSettings
-from ...units import AREA, CONDUCTIVITY, DURATION, LENGTH, RATE, Quantity
+from ...units import AREA, CONDUCTIVITY, DURATION, FLOW, LENGTH, RATE, Quantity
 from .. import symbols
 from ..drawing.notes import REMINDER, SoilGroup, soil_groups, undrained_groups
 from ..drawing.pages import Flow, Table
@@ -69,13 +71,14 @@ def write_basis(flow: Flow, handover: Handover) -> None:
     flow.table(Table("Assumptions", [("Setting", None), ("Value", None)], list(_assumptions(handover))))
 
 
-def _shown(value: float, quantity: Quantity, system: str) -> str:
-    return f"{quantity.convert(value, system):.4g} {quantity.unit(system)}"
+def _shown(value: float, quantity: Quantity, system: str, digits: int = 4) -> str:
+    number = np.format_float_positional(quantity.convert(value, system), digits, fractional=False, trim="-")
+    return f"{number} {quantity.unit(system)}"
 
 
 def _interceptors(handover: Handover) -> Table:
     rows = [
-        [pipe.id, handover.measures.show_flow(pipe.intercepted_lps), pipe.reason]
+        [pipe.id, _shown(pipe.intercepted_lps, FLOW, handover.measures.system, 2), pipe.reason]
         for pipe in handover.design.network.pipes
         if pipe.kind is Kind.INTERCEPTOR
     ]

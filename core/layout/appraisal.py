@@ -6,11 +6,17 @@ from ..arrays import Mask
 from ..network.model import Kind, Network
 from ..network.prices import PriceList
 from ..network.quantities import total_cost
+from ..site.demand import CELL
 from .board import Board
 from .costs import RESTART
-from .laterals import Drawing
+from .drawing import Drawing
 from .mains import Main
 from .sketch import FREE, Sketch
+
+SERVED_AIM = 0.973  # Of the land that gravity can drain.
+PIPE_AIM = 1.18  # All pipe, over what the served land needs at its soils' spacings.
+LATERAL_AIM = 105.0  # The mean length.
+MISSED_AIM = 4.0
 
 
 def appraise_sketch(sketch: Sketch) -> float:
@@ -51,8 +57,16 @@ def drawbacks(drawing: Drawing) -> float:
 
 
 def appraise_network(board: Board, network: Network, served: Mask, prices: PriceList) -> float:
+    """Falling short of an aim counts on top of what it costs."""
+    costs, wanted = board.costs, board.need.sum()
     left = float(board.need[~served.ravel()].sum())
-    return total_cost(network, prices) / board.costs.lateral_price + board.costs.worth * left
+    short = max(np.mean(~served.ravel()[board.need > 0]) - (1 - SERVED_AIM), 0) * wanted if wanted else 0.0
+    ideal = float(board.ground.density[served].sum()) * CELL**2
+    excess = max(sum(pipe.length for pipe in network.pipes) - PIPE_AIM * ideal, 0)
+    laterals = [pipe.length for pipe in network.pipes if pipe.kind is Kind.LATERAL]
+    too_many = max(len(laterals) - sum(laterals) / LATERAL_AIM, 0)
+    missed = MISSED_AIM * (costs.worth * short + excess + costs.junction * too_many)
+    return total_cost(network, prices) / costs.lateral_price + costs.worth * left + missed
 
 
 def _untidiness(board: Board, mains: list[Main], families: int) -> float:

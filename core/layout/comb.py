@@ -4,35 +4,51 @@ The block is cut into strips with a lateral down the middle of each. Dynamic pro
 spacing follows the soil and the outer rows sit well against the block's edges.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Ints, Mask
 from ..site.demand import CELL
 from .board import Board
-from .costs import P
 from .coverage import DEPTH_TOLERANCE, Coverage
 from .ground import lowest_levels
+from .plots import Plots
 from .sketch import Block
 
 ROW_STEP, STATION_STEP = 2.0, 5.0
 PRECISION = 0.1  # Of the spacing, in metres.
 MOST_SPACINGS = 4
-CHANGE_OF_SPACING, BREAK_IN_ROWS = P("CHG", 6.0), 25.0  # What irregularity costs, in metres of lateral.
+SPARE = 25.0
+CHANGE_OF_SPACING, BREAK_IN_ROWS = 6.0, 25.0  # What irregularity costs, in metres of lateral.
 
 
-def row_positions(
-    board: Board, coverage: Coverage, block: Block, mine: Mask, span: tuple[float, float, float], worth: float
-) -> Floats:
-    """Each lateral's place across the rows. `span` gives the block's two edges and its greatest length."""
+@dataclass(frozen=True)
+class Span:
+    """A block's two edges across the rows, and its greatest length, all with some room to spare."""
+
+    first: float
+    last: float
+    length: float
+
+    @staticmethod
+    def of(block: Block, plots: Plots, land: Ints) -> "Span":
+        across, along = block.lattice.rows.locate(plots.x[land], plots.y[land])
+        length = (block.side * (along - np.interp(across, block.stretch.across, block.stretch.along))).max()
+        return Span(across.min() - SPARE, across.max() + SPARE, max(length, 0) + SPARE)
+
+
+def row_positions(board: Board, coverage: Coverage, block: Block, mine: Mask, span: Span, worth: float) -> Floats:
+    """Each lateral's place across the rows."""
     ground, demand, costs = board.ground, board.ground.demand, board.costs
     rows, stretch, side = block.lattice.rows, block.stretch, block.side
     margin = demand.spacing.max() / 2 + ROW_STEP
-    first, last = max(span[0], stretch.across[0]), min(span[1], stretch.across[-1])
+    first, last = max(span.first, stretch.across[0]), min(span.last, stretch.across[-1])
     if first > last:
         return np.zeros(0)
     across = np.arange(first - margin, last + margin, ROW_STEP)
     start = side * np.interp(across, stretch.across, stretch.along)
-    along = np.arange(start.min() + STATION_STEP / 2, start.max() + span[2], STATION_STEP)
+    along = np.arange(start.min() + STATION_STEP / 2, start.max() + span.length, STATION_STEP)
     x, y = rows.point(across[:, None], side * along)
     cell = ground.cell(x, y)
     run = STATION_STEP * rows.stretch(across[:, None], side * along) * (along > start[:, None])
@@ -46,11 +62,11 @@ def row_positions(
     passable = ground.open_to_laterals.ravel()[cell] & (coverage.occupants[cell] <= (chainage < 8 + STATION_STEP))
     passable &= (depth >= ground.clearance(ground.lateral_diameter)) & (chainage <= ground.settings.max_lateral_length)
     laid = np.logical_and.accumulate(passable | (along <= start[:, None]), axis=1) & tappable[:, None] & (run > 0)
-    downhill = block.lattice.downhill[block.lattice.nearest(across[:, None], side * along)]
+    downhill = ground.runs_downhill(cell, *rows.heading(side * along))
     cost = (run * (1 + costs.downhill * downhill)).astype(np.float32)
 
     unit = demand.unit.ravel()[cell]
-    unmet = coverage.unmet(cell) * mine[board.plots.at(x, y)] * run * (ROW_STEP / CELL**2)
+    unmet = coverage.unmet(cell) * mine[board.plots.of_fine_cell[cell]] * run * (ROW_STEP / CELL**2)
     if not unmet.any():
         return np.zeros(0)
     serves = demand.spacing_at_depth(unit, np.maximum(depth, 0) - ground.lateral_diameter / 2 + DEPTH_TOLERANCE)

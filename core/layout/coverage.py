@@ -11,7 +11,7 @@ from .ground import Ground
 
 ELBOW_ROOM = 3.0  # A lateral keeps this far from other pipes.
 DEPTH_TOLERANCE = 0.05
-WIDTH = 0.51  # Of the spacing, to each side; the hair over a half keeps rows at full spacing from leaving specks.
+WIDTH = 0.52  # Of the spacing, to each side; the hair over a half keeps rows at full spacing from leaving specks.
 
 
 @dataclass(frozen=True)
@@ -19,10 +19,10 @@ class Band:
     """Cells beside a pipe, in the order in which the pipe takes them as it grows upstream."""
 
     cell: Ints
-    from_length: Floats
+    from_metre: Ints
 
-    def upto(self, length: float) -> Ints:
-        return self.cell[: np.searchsorted(self.from_length, length, side="right")]
+    def count(self, length: float) -> int:
+        return int(self.from_metre.searchsorted(self.from_metre.dtype.type(length), "right")) if length else 0
 
 
 @dataclass(frozen=True)
@@ -37,13 +37,14 @@ class Coverage:
         self.servers = np.zeros(self.need.size, dtype=np.int8)
         self.occupants = np.zeros(self.need.size, dtype=np.int8)
 
-    def add(self, footprint: Footprint, length: float, count: int = 1) -> None:
-        """A count of -1 takes the pipe away again."""
-        self.servers[footprint.serves.upto(length)] += count
-        self.occupants[footprint.occupies.upto(length)] += count
+    def resize(self, footprint: Footprint, old: float, new: float) -> None:
+        """A pipe changes its length. One of no length is not there."""
+        for grid, band in ((self.servers, footprint.serves), (self.occupants, footprint.occupies)):
+            before, after = band.count(old), band.count(new)
+            grid[band.cell[min(before, after) : max(before, after)]] += 1 if after > before else -1
 
     def unmet(self, cell: Ints) -> Floats:
-        return self.need[cell] * (self.servers[cell] == 0)
+        return self.need.take(cell) * (self.servers.take(cell) == 0)
 
     def footprint(self, xy: Floats, chainage: Floats, depth: Floats, shared_start: float) -> Footprint:
         """For a line drawn upstream, whose centre can lie at `depth`. Its first metres occupy nothing."""
@@ -87,7 +88,8 @@ class Coverage:
 
 def _band(parts: list[tuple[Ints, Floats]]) -> Band:
     cell, from_length = (np.concatenate(column) for column in zip(*parts, strict=True))
-    order = np.argsort(from_length, kind="stable")
+    from_metre = np.ceil(from_length).astype(np.uint16)
+    order = np.argsort(from_metre, kind="stable")
     if len(parts) > 1:
         order = order[np.sort(np.unique(cell[order], return_index=True)[1])]
-    return Band(cell[order].astype(np.int32), from_length[order].astype(np.float32))
+    return Band(cell[order].astype(np.int32), from_metre[order])

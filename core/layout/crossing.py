@@ -26,8 +26,21 @@ class Crossing:
     tap_gain: Floats  # By row and station of the whole lattice.
 
 
+def promising_rows(lattice: Lattice, gain: Floats, entry_cost: Floats, to_beat: float) -> tuple[float, slice | None]:
+    """The most that a main could gain if it could jump along the rows, and the rows in which one could beat a gain."""
+    net = gain.max(axis=1) - lattice.costs.main * lattice.row_step
+    first = (gain - entry_cost).max(axis=1)
+    ahead = np.cumsum(net)
+    behind = ahead - net
+    # By first row and last row.
+    totals = first[:, None] + np.where(np.tri(len(net), dtype=bool), behind[:, None] - behind, ahead - ahead[:, None])
+    good = totals > to_beat
+    used = np.flatnonzero(good.any(axis=0) | good.any(axis=1))
+    return float(totals.max()), slice(int(used[0]), int(used[-1]) + 1) if used.size else None
+
+
 def best_crossing(
-    lattice: Lattice, gain: Floats, entry_cost: Floats, spread: Spread, passable: Mask, worth: float
+    lattice: Lattice, rows: slice, gain: Floats, entry_cost: Floats, spread: Spread, passable: Mask, worth: float
 ) -> Crossing:
     """The path whose taps gain most, after paying for the main, its bends and its way to the network.
 
@@ -35,15 +48,11 @@ def best_crossing(
     """
     ground, costs = lattice.ground, lattice.costs
     entry_level, clearance, bend = spread.level.take(lattice.router_cell), spread.clearance, JOG * costs.bend * worth
-    used = np.flatnonzero((gain > 0).any(axis=1))
-    if not used.size:
-        return Crossing(0.0, used, used, np.zeros(0), gain)
-    rows = slice(used[0], used[-1] + 1)
     datum = np.nanmin(lattice.height)  # Keeps single precision exact to the millimetre.
 
     def both_ways(values: Floats, blank: float) -> Floats:
         """Side by side, the rows in their order and reversed. The lattice's closed rim keeps the two apart."""
-        values = np.nan_to_num(values[rows], nan=blank, posinf=1e9, neginf=-1e9)
+        values = np.where(np.isfinite(values[rows]), values[rows], blank)
         return np.concatenate([values, values[::-1]], axis=1, dtype=np.float32)
 
     span = np.maximum(lattice.top - lattice.tap, 0.05)
@@ -88,7 +97,7 @@ def best_crossing(
             slant = int(scores[index, :, column].argmax())
     steps, places, heights = np.array(path[::-1], dtype=float).reshape(-1, 3).T
     mirrored, station = np.divmod(places.astype(np.intp), width // 2)
-    row = np.where(mirrored, used[-1] - steps, used[0] + steps).astype(np.intp)
+    row = np.where(mirrored, rows.stop - 1 - steps, rows.start + steps).astype(np.intp)
     return Crossing(total, row, station, heights + datum, gain)
 
 

@@ -14,7 +14,7 @@ OVERLAP = 60.0  # Laterals may run this far into the next district.
 WAYS_AROUND = 100.0  # And mains this much further.
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class District:
     lattices: list[Lattice]  # The straight ones first, in the same order in every district.
     router_cells: Mask | None  # None where it is the whole field.

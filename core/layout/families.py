@@ -38,8 +38,7 @@ def straight_families(ground: Ground) -> list[Rows]:
 
 def contour_families(ground: Ground, x: Floats, y: Floats, area_each: float) -> list[Rows]:
     """Curves that fall gently along the contour, either way, through the steep land among these points."""
-    terrain = ground.site.terrain
-    steep = np.hypot(*terrain.gradient(x, y)) > ground.settings.steep_slope / 100
+    steep = ground.is_steep(ground.cell(x, y))
     left = np.column_stack([x[steep], y[steep]])
     families: list[Rows] = []
     while len(left) * area_each > LEAST_STEEP_AREA and len(families) < 2 * MOST_GUIDES:
@@ -48,7 +47,9 @@ def contour_families(ground: Ground, x: Floats, y: Floats, area_each: float) -> 
         guides = _guides(ground, sample[crowd.argmax()])
         families += [CurvedRows(guide) for guide in guides]
         across, along = families[-1].locate(*left.T)
-        follows = ~ground.runs_downhill(*left.T, *families[-1].heading(along)) & (np.abs(across) < GUIDE_REACH)
+        follows = ~ground.runs_downhill(ground.cell(*left.T), *families[-1].heading(along)) & (
+            np.abs(across) < GUIDE_REACH
+        )
         left = left[~follows & (np.hypot(*(left - sample[crowd.argmax()]).T) > GUIDE_REACH)]
     return families
 

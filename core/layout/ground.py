@@ -1,6 +1,7 @@
 """Where pipes may lie, in plan and in depth."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -116,9 +117,19 @@ class Ground:
         lowest = lowest_levels(start, floor, line.chainage, self.grade)
         return lowest, passable & (lowest <= top)
 
-    def runs_downhill(self, x: Floats, y: Floats, east: Floats, north: Floats) -> Mask:
-        """Where a lateral heading (east, north) would break the rule for steep land."""
-        slope_east, slope_north = self.site.terrain.gradient(x, y)
-        slope = np.hypot(slope_east, slope_north)
-        along = np.abs(east * slope_east + north * slope_north)
-        return (slope > self.settings.steep_slope / 100) & (along > ACROSS_SLOPE * slope)
+    @cached_property
+    def _steep_rise(self) -> tuple[Floats, Floats]:
+        """By cell, the direction straight uphill where the land is steep, and zero where it is not."""
+        east, north = self.site.terrain.gradient(*np.meshgrid(self.x, self.y))
+        slope = np.hypot(east, north)
+        steep = slope > self.settings.steep_slope / 100
+        return tuple(
+            np.divide(part, slope, out=np.zeros(slope.shape, np.float32), where=steep).ravel() for part in (east, north)
+        )
+
+    def is_steep(self, cell: Ints) -> Mask:
+        return (self._steep_rise[0][cell] != 0) | (self._steep_rise[1][cell] != 0)
+
+    def runs_downhill(self, cell: Ints, east: Floats, north: Floats) -> Mask:
+        """Where a lateral with this unit heading would break the rule for steep land."""
+        return np.abs(east * self._steep_rise[0].take(cell) + north * self._steep_rise[1].take(cell)) > ACROSS_SLOPE

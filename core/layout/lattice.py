@@ -60,8 +60,7 @@ class Lattice:
         self.ground, self.rows, self.costs, self.thickness = ground, rows, costs, plots.thickness
         self.row_step, self.station_step = ROW_STEP * router.size, STATION_STEP * router.size
         across, along = rows.locate(plots.x[window], plots.y[window])
-        on_rows = np.hypot(*np.subtract(rows.point(across, along), (plots.x[window], plots.y[window]))) < 1
-        on_rows[on_rows.argmax()] = True
+        on_rows = np.isfinite(across)
         across, along, self.window = across[on_rows], along[on_rows], window[on_rows]
         self.across = np.arange(across.min() - 2 * self.row_step, across.max() + 2.5 * self.row_step, self.row_step)
         self.along = np.arange(
@@ -84,10 +83,8 @@ class Lattice:
         self.height = np.full(self.x.shape, np.nan)
         self.height[valid] = ground.height(self.x[valid], self.y[valid])
         self.run = (self.station_step * stretch).astype(np.float32)
-        east, north = (np.broadcast_to(part, valid.shape)[valid] for part in rows.heading(self.along))
-        self.downhill = np.zeros(self.x.shape, dtype=bool)
-        self.downhill[valid] = ground.runs_downhill(self.x[valid], self.y[valid], east, north)
-        self.cost = self.run * (1 + np.float32(costs.downhill) * self.downhill)
+        downhill = ground.runs_downhill(fine_cell, *rows.heading(self.along))
+        self.cost = self.run * (1 + np.float32(costs.downhill) * downhill)
 
         lowest = deepest[self.router_cell] + 0.05
         wanted_depth = ground.invert_depth[ground.demand.unit.ravel()[fine_cell]] - SHALLOW_ALLOWANCE
@@ -180,13 +177,13 @@ class Lattice:
     def _split(self, main: Main) -> list[Stretch]:
         line, half = main.line, self.row_step / 2
         across, along = self.rows.locate(line.x, line.y)
-        on_rows = np.hypot(*np.subtract(self.rows.point(across, along), (line.x, line.y))) < 0.5
-        on_rows &= (along > self.along[1]) & (along < self.along[-2])
-        sine, cosine = np.gradient(across, line.chainage), np.gradient(along, line.chainage)
+        on_rows = np.isfinite(across) & (along > self.along[1]) & (along < self.along[-2])
+        steps = np.diff([across, along]) / line.chainage[1]
+        sine, cosine = np.concatenate([steps[:, :1], steps], axis=1)
         square = np.tile(np.abs(sine) >= LEAST_JUNCTION, (2, 1))
         if self.ground.settings.pattern == "herringbone":
             square &= np.outer(SIDES, cosine) >= LEAST_SLANT
-        way = np.where(on_rows, np.sign(np.round(sine, 2)), 0)
+        way = np.where(on_rows, np.sign(np.round(np.nan_to_num(sine), 2)), 0)
         found = []
         for part in np.split(np.arange(len(way)), np.flatnonzero(np.diff(way)) + 1):
             if len(part) < 3 or not way[part[0]]:

@@ -12,13 +12,13 @@ from ..network.model import Network
 from ..network.prices import PriceList
 from ..network.service import served_cells
 from ..progress import Progress
-from .appraisal import appraise_network, drawbacks
+from .appraisal import SERVED_AIM, appraise_network, drawbacks
 from .board import Board
 from .costs import Costs, P
 from .districts import District, districts_of
 from .given import lay_interceptors, lay_own_mains
 from .growth import grow
-from .laterals import Drawing
+from .drawing import Drawing
 from .reach import Reach
 from .routes import routes_of
 from .search import best_sketches
@@ -26,8 +26,7 @@ from .seepage import find_seeps
 from .sketch import FREE, Sketch
 
 HECTARES_DRAWN, PLANS = 120.0, (2, 4)  # A small field has more of its sketches drawn in full.
-SERVED_AIM = P("AIM", 0.972)  # Of the land that gravity can drain. Short of it, land is valued more highly:
-ZEAL = (1.0, 1.5, 2.2)
+ZEAL = (1.0, 1.4, 2.0)  # While a plan serves too little, land is valued more highly.
 
 
 @dataclass(frozen=True)
@@ -91,11 +90,11 @@ def _drawn(sketch: Sketch, districts: Sequence[District], progress: Progress) ->
                 grow(sketch, district, board.costs.worth * drawing.zeal, step, new_mains=new_mains)
             drawing.draw(sketch, sketch.owner != before, step)
         drawing.settle()
+        drawing.prune()
         if drawing.served_share() >= SERVED_AIM:
             break
-    for _ in range(2):
-        drawing.prune()
-        drawing.settle()
+    drawing.settle()
+    drawing.prune()
     return drawing
 
 

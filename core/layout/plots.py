@@ -21,6 +21,11 @@ class Plots:
         x, y = np.meshgrid(ground.x[middle], ground.y[middle])
         self.shape, self.x, self.y = x.shape, x.ravel(), y.ravel()
         self.fine_cell = ground.cell(self.x, self.y)
+        row, column = (
+            np.minimum(np.arange(len(axis)) // CELLS_PER_PLOT, count - 1)
+            for axis, count in zip((ground.y, ground.x), x.shape, strict=True)
+        )
+        self.of_fine_cell = (row[:, None] * x.shape[1] + column).ravel()
         needed = density.ravel()[self.fine_cell]
         shares = np.linspace(0.12, 0.88, LAYERS)
         self.tops = np.unique(np.quantile(needed[needed > 0], shares, method="nearest")) if needed.any() else np.ones(1)
@@ -33,9 +38,4 @@ class Plots:
         self.need[0] = needed > 0
 
     def at(self, x: Floats, y: Floats) -> Ints:
-        return self.of_fine_cell(self.ground.cell(x, y))
-
-    def of_fine_cell(self, cell: Ints) -> Ints:
-        row, column = np.divmod(cell, len(self.ground.x))
-        rows, columns = self.shape
-        return np.minimum(row // CELLS_PER_PLOT, rows - 1) * columns + np.minimum(column // CELLS_PER_PLOT, columns - 1)
+        return self.of_fine_cell[self.ground.cell(x, y)]

@@ -7,7 +7,7 @@ from ..arrays import Floats
 from ..network import lines
 from ..network.limits import MAX_TURN
 from ..network.model import Kind, Route
-from .laterals import Drawing
+from .drawing import Drawing
 from .mains import Main, turn_between
 
 CAPPED_END = 1.5  # A main runs on this far past a junction that would otherwise be too sharp a bend.

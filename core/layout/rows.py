@@ -22,7 +22,7 @@ class Rows(Protocol):
     def point(self, across: Floats, along: Floats) -> tuple[Floats, Floats]: ...
 
     def locate(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        """Across and along."""
+        """Across and along. Across is NaN where no row passes."""
 
     def heading(self, along: Floats) -> tuple[Floats, Floats]:
         """The east and north parts of the rows' direction."""
@@ -87,7 +87,7 @@ class CurvedRows:
             across = (y - guide_y) * east - (x - guide_x) * north
             stretch = np.maximum(1 - across * np.interp(along, self.along, self.curvature), 0.3)
             along = along + ((x - guide_x) * east + (y - guide_y) * north) / stretch
-        return across, along
+        return np.where(np.hypot(*np.subtract(self.point(across, along), (x, y))) < 0.5, across, np.nan), along
 
     def heading(self, along: Floats) -> tuple[Floats, Floats]:
         angle = np.interp(along, self.along, self.angle)

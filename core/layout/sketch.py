@@ -10,7 +10,7 @@ from scipy import ndimage
 from ..arrays import Floats, Ints, Mask
 from ..network.model import Kind
 from .board import Board
-from .crossing import Crossing, best_crossing, paths_for
+from .crossing import Crossing, best_crossing, paths_for, promising_rows
 from .lattice import SIDES, Lattice, Stretch, View
 from .joining import Joiner
 from .mains import Main
@@ -19,6 +19,7 @@ from .rows import Rows
 
 FREE = -1
 LEAST_USE = 0.25
+APART = 35.0  # A main that runs closer than this beside another looks, and is, wasteful.
 KEPT_PROMISE = 0.3  # A main that gains less than this share of what was foreseen is not laid.
 FOREIGN = 2  # In place of a side: the laterals there belong to another family.
 TOLL_ON_TAKEN_LAND = 1.8  # A main through a block cuts its laterals.
@@ -47,6 +48,7 @@ class Move:
     """The best thing to do with a family: tap the mains that there are, or lay one more."""
 
     gain: float
+    hope: float  # What it might gain, where it was not worked out in full.
     lattice: Lattice
     crossing: Crossing | None
 
@@ -59,6 +61,8 @@ class Sketch:
         self.owner = np.full(self.need.shape, FREE, dtype=np.int32)
         """By layer and plot, the index of its block."""
         self.blocks: list[Block] = []
+        self.last_spread: tuple[tuple[object, ...], Spread] | None = None
+        """With what it was worked out for."""
         self.closed: frozenset[Block] = frozenset()
         """Blocks that have been drawn, and are to take no more land."""
         self.failed: dict[Lattice, Mask] = {}
@@ -109,21 +113,25 @@ class Sketch:
         used = np.flatnonzero(np.bincount(self.owner[0] + 1)[1:])
         return {self.blocks[index].lattice.rows for index in used}
 
-    def best_move(self, lattice: Lattice, worth: float, spread: Spread | None) -> Move:
-        """Without a `spread`, no new main is considered."""
+    def best_move(self, lattice: Lattice, worth: float, spread: Spread | None, to_beat: float = 0.0) -> Move:
+        """Without a `spread`, no new main is considered. Nor is one that cannot gain `to_beat`."""
         costs, view = self.board.costs, self.view(lattice)
         gains = lattice.gains(view, worth)
-        move = Move(sum(gain for gain, _ in self.taps(lattice, gains, self.mains)), lattice, None)
-        gain, set_up = gains[0] + gains[1], costs.set_up * worth
-        at_most = np.maximum(gain.max(axis=1) - costs.main * lattice.row_step, 0).sum() - set_up
-        if spread is None or at_most <= move.gain:
-            return move
+        tapping = sum(gain for gain, _ in self.taps(lattice, gains, self.mains))
+        if spread is None:
+            return Move(tapping, tapping, lattice, None)
+        gain, to_network = gains[0] + gains[1], spread.length.take(lattice.router_cell)
         for thickness, taken in zip(lattice.thickness, view.taken, strict=True):
             gain -= np.float32(thickness * lattice.row_step * costs.junction) * taken  # It cuts their laterals in two.
+        gain -= np.float32(worth * lattice.row_step) * (to_network < APART)
         passable = lattice.open_to_mains & ~self.failed.get(lattice, np.False_)
-        entry_cost = np.where(passable, spread.length.take(lattice.router_cell) * costs.main + set_up, np.inf)
-        crossing = best_crossing(lattice, gain, entry_cost, spread, passable & ~view.on_mains, worth)
-        return Move(crossing.gain, lattice, crossing) if crossing.gain > move.gain else move
+        entry_cost = np.where(passable, to_network * costs.main + costs.set_up * worth, np.inf)
+        at_most, rows = promising_rows(lattice, gain, entry_cost, max(tapping, to_beat))
+        if rows is None:
+            return Move(tapping, max(tapping, at_most), lattice, None)
+        crossing = best_crossing(lattice, rows, gain, entry_cost, spread, passable & ~view.on_mains, worth)
+        best = max(crossing.gain, tapping)
+        return Move(best, best, lattice, crossing if crossing.gain > tapping else None)
 
     def taps(self, lattice: Lattice, gains: Floats, mains: list[Main]) -> list[tuple[float, Block]]:
         """The sides of mains on which laterals would pay, with their gain, the best first."""

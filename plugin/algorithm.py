@@ -123,7 +123,8 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         log_report(report, feedback)
         if report.failed:
             feedback.reportError("Part of the work could not be done. The lines above say which.")
-        load_results(tool, targets, report, inputs.get("design"), parameters, context)
+        units = options.to_mapping().get("units", "metric")
+        load_results(tool, targets, report, inputs.get("design"), units, parameters, context)
         return result_values(tool, targets, report)
 
 

@@ -1,5 +1,7 @@
 """The Field Drain branch of the Processing Toolbox."""
 
+from typing import Any
+
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
@@ -28,6 +30,10 @@ class FieldDrainProvider(QgsProcessingProvider):
 
     def supportsNonFileBasedOutput(self) -> bool:
         return False
+
+    def isSupportedOutputValue(self, outputValue: Any, parameter: Any, context: Any) -> tuple[bool, str]:
+        """A name without a suffix gets one, and the run says which suffixes each output takes."""
+        return True, ""
 
     def supportedOutputVectorLayerExtensions(self) -> list[str]:
         return ["gpkg", "csv", "xlsx"]

@@ -148,7 +148,8 @@ def write_raster(path: Path, values: "Floats", header: RasterHeader) -> None:
     import numpy as np
 
     # Built in memory, because GDAL only logs a disk that fills as it closes the file.
-    address = f"/vsimem/{uuid4().hex}.tif"
+    folder = f"/vsimem/{uuid4().hex}"
+    address = f"{folder}/raster"
     packing = ["COMPRESS=DEFLATE", "PREDICTOR=3"]
     file = gdal.GetDriverByName("GTiff").Create(address, header.columns, header.rows, 1, gdal.GDT_Float32, packing)
     if file is None:
@@ -162,10 +163,15 @@ def write_raster(path: Path, values: "Floats", header: RasterHeader) -> None:
     cells = np.where(np.isnan(values), NO_DATA, values).astype(np.float32)
     band.WriteRaster(0, 0, header.columns, header.rows, cells.tobytes())
     del band, file  # GDAL finishes a file when the last reference to it goes.
+    # A CRS that GeoTIFF cannot describe comes in a second file.
+    contents = {name.removeprefix("raster"): _taken(f"{folder}/{name}") for name in gdal.ReadDir(folder)}
+    for ending, content in contents.items():
+        path.with_name(path.name + ending).write_bytes(content)
+
+
+def _taken(address: str) -> bytes:
     memory = gdal.VSIFOpenL(address, "rb")
-    try:
-        path.write_bytes(gdal.VSIFReadL(1, gdal.VSIStatL(address).size, memory))
-    finally:
-        gdal.VSIFCloseL(memory)
-        gdal.Unlink(address)
-        gdal.Unlink(f"{address}.aux.xml")
+    content = gdal.VSIFReadL(1, gdal.VSIStatL(address).size, memory)
+    gdal.VSIFCloseL(memory)
+    gdal.Unlink(address)
+    return content

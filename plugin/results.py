@@ -33,7 +33,8 @@ _PICTURES = {".png": "image/png", ".svg": "image/svg+xml"}
 
 
 def result_values(tool: Tool, targets: Mapping[Output, Path], report: Report) -> dict[str, Any]:
-    values: dict[str, Any] = {"SUMMARY": report.to_json()}
+    # The batch dialog puts results into a web page as they are. To a reader of JSON these escapes change nothing.
+    values: dict[str, Any] = {"SUMMARY": report.to_json().replace("<", r"\u003c").replace("&", r"\u0026")}
     for declared, path in targets.items():
         if declared.data is Data.DESIGN:
             values |= {layer.name.upper(): layer_address(path, layer.name) for layer in design_layers.MAP_LAYERS}
@@ -57,6 +58,7 @@ def load_results(
     targets: Mapping[Output, Path],
     report: Report,
     design: Path | None,
+    units: str,
     parameters: Mapping[str, Any],
     context: QgsProcessingContext,
 ) -> None:
@@ -73,7 +75,8 @@ def load_results(
         if declared.data is Data.DESIGN:
             layers += _design_layers(path, replace(shown, group=title))
         elif styled := STYLES.get((tool.name, declared.name)):
-            layers.append(replace(shown, style=styled.apply, below=(design, styled.below) if design else None))
+            below = (design, styled.below) if design else None
+            layers.append(replace(shown, style=partial(styled.apply, units), below=below))
         else:
             layers.append(shown)
     # By then Processing has listed every result, and pushed the summary and its warnings out of sight.

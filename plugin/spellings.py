@@ -7,6 +7,7 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition,
     QgsUnitTypes,
+    QgsWkbTypes,
 )
 
 from ..core.tools.declaration import Data
@@ -15,6 +16,10 @@ ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
 ANY_VALIDITY = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 FULL_WKT = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED
 DISTANCE_UNITS = {"metric": QgsUnitTypes.DistanceUnit.DistanceMeters, "us": QgsUnitTypes.DistanceUnit.DistanceFeet}
+GEOMETRY_KINDS = {
+    QgsWkbTypes.GeometryType.PointGeometry: Data.POINTS,
+    QgsWkbTypes.GeometryType.PolygonGeometry: Data.POLYGONS,
+}
 LAYER_TYPES = {
     Data.POLYGONS: QgsProcessing.SourceType.TypeVectorPolygon,
     Data.LINES: QgsProcessing.SourceType.TypeVectorLine,

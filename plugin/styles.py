@@ -18,11 +18,9 @@ from qgis.PyQt.QtGui import QColor
 from ..core.exports.design_layers import BOUNDARY, PIPES
 from ..core.exports.water_symbols import DEPTH_CLASSES, WET_SPOT
 from ..core.units import LENGTH
-from .settings import dialog_units
 
 
-def _water_table(layer: QgsRasterLayer) -> None:
-    system = dialog_units()
+def _water_table(system: str, layer: QgsRasterLayer) -> None:
     limits = [LENGTH.show(depth, system, 1 if system == "us" else 2) for depth, _ in DEPTH_CLASSES[1:-1]]
     labels = ["At the surface", *(f"Down to {limit}" for limit in limits), f"Deeper than {limits[-1]}"]
     ramp = QgsColorRampShader(0.0, DEPTH_CLASSES[-2][0], None, QgsColorRampShader.Type.Discrete)
@@ -37,14 +35,14 @@ def _water_table(layer: QgsRasterLayer) -> None:
     layer.setRenderer(QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader))
 
 
-def _wet_spots(layer: QgsVectorLayer) -> None:
+def _wet_spots(system: str, layer: QgsVectorLayer) -> None:
     hatch = {"style": "b_diagonal", "color": WET_SPOT, "outline_color": WET_SPOT, "outline_width": "0.4"}
     layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(hatch)))
 
 
 @dataclass(frozen=True)
 class Style:
-    apply: Callable[[Any], None]
+    apply: Callable[[str, Any], None]  # Takes the units of the labels, and the layer.
     below: str  # The layer of the design under which the result goes, so that it hides no pipe.
 
 

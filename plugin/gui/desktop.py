@@ -6,13 +6,14 @@ from functools import partial
 from typing import Any
 
 from qgis.core import Qgis, QgsApplication, QgsProject
-from qgis.gui import QgsGui
-from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.gui import QgsGui, QgsProcessingAlgorithmDialogBase
+from qgis.PyQt.QtCore import QSize, Qt, QTimer
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QMenu
 
 from ...core.errors import FieldDrainError
 from ...core.tools import load_tool
+from ..algorithm import ToolAlgorithm
 from ..libraries import missing_packages
 from ..resources import ICON, MODELS
 from ..settings import dialog_units, set_dialog_units
@@ -23,6 +24,7 @@ from .sample import open_sample
 from .setting_widget import SettingWidgetFactory
 
 _TITLE = "Field Drain"
+_DIALOG_SIZE = QSize(900, 760)  # Enough for the main settings.
 _MENU_TOOLS = ("design", "regrade", "watertable", "export")
 
 
@@ -38,8 +40,7 @@ class Desktop:
         self.menu = QMenu(_TITLE, iface.mainWindow())
         self.menu.setIcon(QIcon(str(ICON)))
         tools = [self._add(f"{load_tool(n).title}…", partial(self._open_dialog, n)) for n in _MENU_TOOLS]
-        self.button = tools[0]
-        self.button.setIcon(self.menu.icon())
+        tools[0].setIcon(self.menu.icon())
         self.menu.addSeparator()
         self._add("Profile of the selected pipe", self._show_profile)
         self._add("Print layout of the plan", self._open_layout)
@@ -55,10 +56,16 @@ class Desktop:
         us_units.setChecked(dialog_units() == "us")
         us_units.toggled.connect(lambda on: set_dialog_units("us" if on else "metric"))
         iface.pluginMenu().addMenu(self.menu)
-        iface.addToolBarIcon(self.button)
+        self.toolbar = iface.addToolBar(_TITLE)  # The shared toolbar of plugins may be hidden.
+        self.toolbar.setObjectName("fielddrain_toolbar")
+        self.toolbar.addAction(tools[0])
 
     def remove(self) -> None:
-        self.iface.removeToolBarIcon(self.button)
+        for dialog in self.iface.mainWindow().findChildren(QgsProcessingAlgorithmDialogBase):
+            if isinstance(dialog.algorithm(), ToolAlgorithm):
+                dialog.close()  # Its Run button would reach for a provider that is gone.
+        self.iface.mainWindow().removeToolBar(self.toolbar)
+        self.toolbar.deleteLater()
         self.iface.pluginMenu().removeAction(self.menu.menuAction())
         self.menu.deleteLater()
         if self.profile is not None:
@@ -89,8 +96,8 @@ class Desktop:
 
         suggested = suggested_inputs(load_tool(name), QgsProject.instance(), self.iface.activeLayer())
         dialog = processing.createAlgorithmDialog(f"fielddrain:{name}", suggested)
+        dialog.resize(dialog.size().expandedTo(_DIALOG_SIZE.boundedTo(self.iface.mainWindow().size())))
         dialog.show()
-        dialog.exec()
 
     def _open_model(self, path: str) -> None:
         from processing.modeler.ModelerDialog import ModelerDialog

@@ -19,7 +19,6 @@ from qgis.core import (
 from ..designs import layers_of
 from ..rasters import write_raster
 from ..relay import Relay
-from .current import INPUT_ROLE
 
 _SOIL_COLOURS = ("#a9805b", "#c9ab7c", "#e2cf9d", "#cfd6a0", "#f3e9c6")  # From tight soil to open soil.
 
@@ -50,8 +49,7 @@ def open_sample(project: QgsProject) -> QgsVectorLayer:
     if not project.mapLayers():
         project.setCrs(dem.crs())
     group = project.layerTreeRoot().insertGroup(0, "Sample field")
-    for role, layer in {"outlets": outlets, "boundary": boundary, "soils": soils, "dem": dem}.items():
-        layer.setCustomProperty(INPUT_ROLE, role)
+    for layer in (outlets, boundary, soils, dem):
         project.addMapLayer(layer, False)
         group.addLayer(layer)
     return soils

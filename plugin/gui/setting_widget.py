@@ -92,11 +92,16 @@ class TypedField(QWidget):
         self.setFocusProxy(self.text)
         if option.quantity and option.quantity.metric:
             self.unit.addItems(list(option.quantity.factors))
-            self.unit.setCurrentText(option.quantity.unit(dialog_units()))
+            self.offer_units(dialog_units())
             self.unit.setFixedWidth(_UNIT_WIDTH * self.fontMetrics().averageCharWidth())
             row.addWidget(self.unit)
         self.text.textChanged.connect(self.changed)
         self.unit.currentIndexChanged.connect(self._unit_changed)
+
+    def offer_units(self, system: str) -> None:
+        """A number that has been typed keeps its unit."""
+        if self.option.quantity and not self.text.text():
+            self.unit.setCurrentText(self.option.quantity.unit(system))
 
     def _unit_changed(self) -> None:
         self.show_fallback(self._fallback)
@@ -191,6 +196,8 @@ class SettingWrapper(QgsAbstractProcessingParameterWidgetWrapper):
             inherited = inherited_values(options, file or None, preset or None)
         except FieldDrainError:  # A path that is half typed. Running reports a file that is really at fault.
             inherited = {}
+        if isinstance(self.field, TypedField):
+            self.field.offer_units("us" if inherited.get("units") == "us" else dialog_units())
         self.field.show_fallback(inherited.get(definition.name().lower(), self.option.default))
 
 

@@ -9,7 +9,7 @@ import qgis.utils
 from qgis.core import QgsApplication, QgsLayoutExporter, QgsProject
 from qgis.gui import QgsProcessingAlgorithmDialogBase
 from qgis.PyQt.QtCore import QEvent, Qt, QTimer
-from qgis.PyQt.QtWidgets import QAction, QApplication, QDialogButtonBox, QDockWidget, QTextEdit
+from qgis.PyQt.QtWidgets import QAction, QApplication, QDialogButtonBox, QDockWidget, QTextEdit, QToolBar
 from qgis.utils import iface
 
 window, project, seen = iface.mainWindow(), QgsProject.instance(), {"errors": []}
@@ -20,9 +20,8 @@ def menus():
 
 
 def choose(text):
-    """Later, because a dialog keeps the action from returning."""
     (action,) = (action for action in menus()[0].findChildren(QAction) if action.text().startswith(text))
-    QTimer.singleShot(0, action.trigger)
+    action.trigger()
 
 
 def dialog():
@@ -68,7 +67,6 @@ def tour():
 
     choose("Design drainage")
     yield dialog
-    dialog().resize(940, 780)
     yield from shoot(dialog(), "dialog")
     seen["first"] = yield from run_dialog()
     yield from shoot(dialog(), "log")
@@ -108,18 +106,21 @@ def tour():
     seen["export"] = yield from run_dialog()
     yield from close_dialog()
 
+    choose("Grade and size")
+    yield dialog
+    seen["regrade"] = yield from run_dialog()
+
     seen["lives"] = []
     for step in (qgis.utils.unloadPlugin, lambda name: qgis.utils.loadPlugin(name) and qgis.utils.startPlugin(name)):
         step("fielddrain")
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         provider = QgsApplication.processingRegistry().providerById("fielddrain")
-        buttons = [action for action in iface.pluginToolBar().actions() if action.text().startswith("Design drainage")]
+        buttons = [bar.actions()[0] for bar in window.findChildren(QToolBar, "fielddrain_toolbar")]
         panels = window.findChildren(QDockWidget, "fielddrain_profile")
-        seen["lives"].append([provider is not None, len(menus()), len(buttons), len(panels)])
+        seen["lives"].append([provider is not None, len(menus()), len(buttons), len(panels), dialog() is not None])
     choose("US customary units")
-    QTimer.singleShot(0, buttons[0].trigger)
+    buttons[0].trigger()
     yield dialog
-    dialog().resize(940, 780)
     dialog().mainWidget().wrappers["DRAIN_DEPTH"].field.text.setText("4")
     yield from shoot(dialog(), "dialog-us")
     seen["reloaded"] = yield from run_dialog()

@@ -140,6 +140,7 @@ def test_a_chart_goes_to_the_results_viewer_with_text_as_text(tmp_path):
     results = run("spacing", {"SOILS": str(soils), "CHART": "TEMPORARY_OUTPUT"})
     page = Path(results["REPORT"]).read_text()
     assert 'src="data:image/png;base64,iVBOR' in page and "&lt;b&gt;&amp;" in page and "<b>" not in page
+    assert "<" not in results["SUMMARY"] and "<b>&" in str(summary(results))
 
 
 def test_a_step_that_names_a_field_is_not_shown_as_markup(field):

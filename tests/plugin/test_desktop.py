@@ -5,7 +5,7 @@ import tomllib
 
 import processing
 import pytest
-from qgis.core import QgsLayoutExporter, QgsVectorLayer
+from qgis.core import QgsLayoutExporter, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import QEventLoop
 from qgis.PyQt.QtWidgets import QTextEdit
 from support import files
@@ -21,7 +21,10 @@ from fielddrain.plugin.gui.print_layout import add_plan_layout
 
 @pytest.mark.parametrize(
     ("design", "scale", "name", "bar_unit"),
-    [({}, 750, "1:750", "m"), ({"crs": STATE_PLANE_FEET, "height_unit": "usft", "units": "us"}, 720, "1 in = 60 ft", "ft")],
+    [
+        ({}, 750, "1:750", "m"),
+        ({"crs": STATE_PLANE_FEET, "height_unit": "usft", "units": "us"}, 720, "1 in = 60 ft", "ft"),
+    ],
 )
 def test_the_print_layout_shows_the_whole_field_at_a_round_scale(project, tmp_path, design, scale, name, bar_unit):
     """The field is 200 by 160 m."""
@@ -32,7 +35,9 @@ def test_the_print_layout_shows_the_whole_field_at_a_round_scale(project, tmp_pa
     assert all(plan.extent().contains(layer.extent()) for layer in plan.layers()) and len(plan.layers()) >= 6
     assert bar.unitLabel() == bar_unit and "buried utilities" in layout.itemById("notes").currentText()
     exporter = QgsLayoutExporter(layout)
-    assert exporter.exportToPdf(str(tmp_path / "plan.pdf"), exporter.PdfExportSettings()) == exporter.ExportResult.Success
+    assert (
+        exporter.exportToPdf(str(tmp_path / "plan.pdf"), exporter.PdfExportSettings()) == exporter.ExportResult.Success
+    )
     assert add_plan_layout(tmp_path / "north.gpkg", project).name() == "Drainage plan, north (2)"
 
 
@@ -54,10 +59,25 @@ def test_the_menu_finds_the_design_at_hand(project, design, field):
     assert suggested_inputs(load_tool("export"), project, soils) == {"DESIGN": mains.id()}
 
 
+def test_the_button_fills_in_only_the_layers_that_leave_no_doubt(project, design, field):
+    def add(path, name, kind=QgsVectorLayer):
+        return project.addMapLayer(kind(str(path), name)).id()
+
+    expected = {"SOILS": add(field["soils"], "North soils"), "DEM": add(field["dem"], "lidar", QgsRasterLayer)}
+    add(f"{design}|layername=soil_units", "Soil units")
+    add(field["holes"], "Auger holes")
+    for name in ("Boundary", "Old boundary"):
+        add(field["boundary"], name)
+    assert suggested_inputs(load_tool("design"), project, None) == expected
+
+
 @pytest.mark.parametrize("name", ["<b>&", "Smith & Sons", "<img src=x>"])
 def test_the_log_shows_a_name_as_typed(tmp_path, name):
     soils = files.write_soils(tmp_path / "soils.gpkg", K=[0.5, 0.0], name=["Loam", name])
-    window, loop = processing.createAlgorithmDialog("fielddrain:spacing", {"SOILS": str(soils), "CHART": None}), QEventLoop()
+    window, loop = (
+        processing.createAlgorithmDialog("fielddrain:spacing", {"SOILS": str(soils), "CHART": None}),
+        QEventLoop(),
+    )
     window.algorithmFinished.connect(loop.quit)
     window.runAlgorithm()
     loop.exec()

@@ -66,5 +66,6 @@ def test_a_first_design_in_the_desktop(tmp_path):
     assert seen["groups"] == {"Design 2": [7, True], "Design": [7, False], "Sample field": [4, True]}
     assert "Select a lateral" in seen["no selection"] and seen["profile width"] > 300
     assert "meets the water-table criterion" in seen["water table"] and "Exported" in seen["export"]
-    assert seen["lives"] == [[False, 0, 0, 0], [True, 1, 1, 0]]
+    assert "Served:" in seen["regrade"]
+    assert seen["lives"] == [[False, 0, 0, 0, False], [True, 1, 1, 0, False]]
     assert "'DRAIN_DEPTH' : '4 ft'" in seen["reloaded"] and " acres of " in seen["reloaded"]

@@ -86,11 +86,19 @@ def test_unsaved_edits_are_regraded_and_never_exported_or_overwritten(field, des
     assert run("regrade", given)["PIPE_M"] == before
 
 
-def test_the_water_table_loads_styled(field, project):
-    load("watertable", case("watertable", field) | {"OUTPUT": "TEMPORARY_OUTPUT", "WET_SPOTS": "TEMPORARY_OUTPUT"})
+def test_the_water_table_loads_styled_and_under_the_pipes(field, project):
+    for name in ("soil_units", "boundary", "laterals"):
+        project.layerTreeRoot().insertLayer(
+            0, project.addMapLayer(QgsVectorLayer(f"{field['design']}|layername={name}", name), False)
+        )
+    load(
+        "watertable",
+        case("watertable", field) | {"UNITS": "us", "OUTPUT": "TEMPORARY_OUTPUT", "WET_SPOTS": "TEMPORARY_OUTPUT"},
+    )
     (depth,), (spots,) = project.mapLayersByName("Depth to the water table (m)"), project.mapLayersByName("Wet spots")
     ramp = depth.renderer().shader().rasterShaderFunction()
-    assert ramp.colorRampItemList()[0].label == "At the surface"
+    assert [item.label for item in ramp.colorRampItemList()[:2]] == ["At the surface", "Down to 1.0 ft"]
+    assert [name for name, _ in tree(project)] == ["laterals", "Wet spots", "boundary", depth.name(), "soil_units"]
     assert (
         ramp.shade(0.2)[1] > ramp.shade(0.2)[3] and ramp.shade(9.0)[3] > ramp.shade(9.0)[1]
     )  # Red when wet, blue when dry.

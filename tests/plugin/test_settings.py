@@ -6,6 +6,7 @@ import pytest
 from fielddrain.core.readers.settings_file import read_preset
 from fielddrain.core.tools import load_tool
 from fielddrain.core.units import RATE
+from fielddrain.plugin.gui.setting_widget import TypedField
 from fielddrain.plugin.settings import read_options, set_dialog_units
 from qgis.core import (
     QgsApplication,
@@ -16,7 +17,8 @@ from qgis.core import (
     QgsProcessingModelChildParameterSource,
     QgsProperty,
 )
-from qgis.PyQt.QtCore import QLocale
+from qgis.PyQt.QtCore import QEventLoop, QLocale
+from qgis.PyQt.QtWidgets import QTextEdit
 from support.qgis_cases import case, run
 
 
@@ -141,6 +143,19 @@ def test_empty_fields_show_what_the_preset_and_the_file_give(dialog, tmp_path):
     assert box(window, "PATTERN").currentText() == "Not set: gridiron"
 
 
+def test_a_us_preset_turns_only_the_empty_fields_to_feet(dialog):
+    window = dialog("metric", MIN_COVER=0.7)
+    box(window, "PRESET").setCurrentText("us-midwest")
+    box(window, "DRAIN_DEPTH").text.setText("3.5")
+    given = options(window.createProcessingParameters())
+    assert [given.drain_depth, given.min_cover] == pytest.approx([1.0668, 0.7])
+
+
+def test_a_name_typed_without_a_suffix_gets_one(dialog, tmp_path):
+    parameters = dialog("metric", "spacing", OUTPUT=str(tmp_path / "north"), CHART=None).createProcessingParameters()
+    assert run("spacing", parameters)["OUTPUT"] == str(tmp_path / "north.gpkg")
+
+
 def test_the_batch_table_runs_each_row_in_the_unit_shown(field, tmp_path):
     import pyogrio
     from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
@@ -158,6 +173,10 @@ def test_the_batch_table_runs_each_row_in_the_unit_shown(field, tmp_path):
             str(tmp_path / f"{row}.gpkg")
         )
     window.runAlgorithm()
+    log = window.findChild(QTextEdit, "txtLog")
+    assert log.toPlainText()
+    while "Batch execution completed" not in log.toPlainText():  # Later versions run the rows in the background.
+        QgsApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
     window.close()
     depths = [pyogrio.read_dataframe(tmp_path / f"{row}.gpkg", layer="soil_units").drain_depth_m[0] for row in (0, 1)]
     assert depths == pytest.approx([1.0668, 1.3716])
@@ -172,8 +191,6 @@ def test_the_modeler_stores_the_unit_and_leaves_the_rest_unset():
     child.addParameterSources("K", [QgsProcessingModelChildParameterSource.fromStaticValue(0.5)])
     model.addChildAlgorithm(child)
     window = ModelerParametersDialog(child.algorithm().create(), model, "step")
-    from fielddrain.plugin.gui.setting_widget import TypedField
-
     window.widget.widget.wrappers["SPACING"].findChild(TypedField).text.setText("60")
     stored = {
         name: sources[0].staticValue()

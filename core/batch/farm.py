@@ -2,19 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
-from pandas import DataFrame
 
 from ..arrays import Ints
 from ..errors import InputError
 from ..exports.measures import one_line
 from ..network.limits import OUTLET_ZONE
 from ..readers.columns import read_names
+from ..readers.in_memory import RowsInMemory
 from ..readers.shapes import areas_only, in_frame, layer_title, read_layer
 from ..readers.site import read_site
 from ..readers.soil_map import is_sliver
@@ -45,18 +44,6 @@ class Field:
     stem: str  # Of its files.
 
 
-@dataclass(frozen=True, eq=False)
-class _Rows:
-    """A FeatureSource that is already in memory."""
-
-    name: str
-    rows: DataFrame
-    path: Path | None = None
-
-    def read(self) -> DataFrame:
-        return self.rows
-
-
 class _Layer:
     """A layer that is read once, and searched in the metres of each field's frame."""
 
@@ -74,9 +61,9 @@ class _Layer:
             self._trees[frame.crs.srs] = shapely.STRtree(shapes)
         return self._trees[frame.crs.srs]
 
-    def part(self, chosen: Ints) -> _Rows:
+    def part(self, chosen: Ints) -> RowsInMemory:
         self.used = True
-        return _Rows(self.name, self.rows.iloc[chosen])
+        return RowsInMemory(self.name, self.rows.iloc[chosen])
 
 
 class Farm:
@@ -86,7 +73,7 @@ class Farm:
         self._settings, self._dem = settings, inputs["dem"]
         source = inputs["fields"]
         every_row = source.read()
-        self._outlines = _Layer(_Rows(source.name, every_row), "layer of fields", allow_empty=False)
+        self._outlines = _Layer(RowsInMemory(source.name, every_row), "layer of fields", allow_empty=False)
         self.rows = GeoDataFrame(every_row)
         try:
             given = read_names(every_row, *_NAME_COLUMNS, chosen=name_column)

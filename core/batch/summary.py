@@ -54,7 +54,7 @@ def summary_lines(figures: dict[str, Any], units: str, example_prices: bool) -> 
         f"Designed {figures['done']} of {counted(len(figures['fields']), 'field')}{kept}.",
         f"Served: {AREA.show(figures['served_ha'], units)} of {AREA.show(figures['field_ha'], units)}.",
         f"Pipe: {LENGTH.show(figures['pipe_m'], units, 0)}.",
-        f"Cost: {cost}{', at example prices' if example_prices else ''}.",
+        f"Cost: {cost}{' at example prices' if example_prices else ''}.",
     ]
 
 
@@ -67,8 +67,7 @@ def summary_warnings(batch: Batch) -> list[str]:
         if outcome.problems
     ]
     warnings += [f"{field.name} gets no pipe at all." for field, outcome in outcomes if outcome.pipe_m == 0]
-    if warned := sum(bool(outcome.message) for _, outcome in outcomes if not outcome.failed):
-        warnings.append(f"The summary's column message holds warnings about {counted(warned, 'finished field')}.")
+    warnings += _design_warnings([outcome for _, outcome in outcomes if not outcome.failed])
     current = {batch.folder.design(field.stem) for field, outcome in outcomes if not outcome.failed}
     if stale := [file.name for file in batch.folder.designs() if file not in current]:
         more = f" and {len(stale) - _FILES_NAMED} more" if len(stale) > _FILES_NAMED else ""
@@ -77,3 +76,12 @@ def summary_warnings(batch: Batch) -> list[str]:
             "Do not build from an outdated design."
         )
     return warnings + batch.farm.warnings()
+
+
+def _design_warnings(finished: list[Outcome]) -> list[str]:
+    """What every design warns of, such as an assumed height unit, is said once. The rest would drown it."""
+    each = [outcome.message.splitlines() for outcome in finished]
+    common = [line for line in each[0] if all(line in lines for lines in each)] if each else []
+    others = sum(bool(set(lines) - set(common)) for lines in each)
+    pointer = f"The summary's column message holds warnings about {counted(others, 'finished field')}."
+    return [*common, pointer] if others else common

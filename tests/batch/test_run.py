@@ -175,6 +175,13 @@ def test_failed_fields_are_reported_and_the_rest_are_designed(finished, capsys, 
     assert any("still holds F1.gpkg, F3.gpkg" in warning for warning in printed["warnings"])
 
 
+def test_a_warning_about_every_field_is_given_once(finished):
+    inputs, out = finished
+    with rasterio.open(inputs["dem"], "r+") as dem:
+        dem.units = ("",)
+    assert sum("ASSUMED TO BE METRES" in warning for warning in run(inputs, out, redo=True).warnings) == 1
+
+
 def test_a_fault_of_the_program_fails_the_field_and_the_next_run_tries_again(finished, monkeypatch):
     inputs, out = finished
     change(inputs["soils"], 1, K=0.9)

@@ -9,6 +9,7 @@ from geopandas import GeoDataFrame
 from ..exports.measures import counted
 from ..spacing.columns import with_columns
 from ..units import AREA, LENGTH
+from .outcome import Outcome
 from .run import Batch
 
 _TOTALS = ("field_ha", "served_ha", "pipe_m", "cost")

@@ -5,7 +5,7 @@ TESTS ?=
 BENCHMARKS ?= $(filter-out timing,$(basename $(notdir $(wildcard tests/benchmarks/*.py))))
 PYTEST = -m pytest --numprocesses=auto --dist=loadfile
 
-.PHONY: demo test lint zip benchmarks test-qgis-versions test-newest setup setup-qgis
+.PHONY: demo test lint types zip benchmarks test-qgis-versions test-newest setup setup-qgis
 
 demo: setup
 	$(BIN)/fielddrain demo
@@ -13,13 +13,12 @@ demo: setup
 test: lint
 	$(BIN)/python $(PYTEST) $(TESTS)
 
-# mypy names a package after its folder, so it is given a link that is called fielddrain.
-lint: setup-qgis
+lint: types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	mkdir -p $(VENV)/typing && ln -sfn "$$PWD" $(VENV)/typing/fielddrain
-	cd $(VENV)/typing && ../bin/mypy --config-file fielddrain/pyproject.toml \
-		fielddrain/__init__.py fielddrain/core fielddrain/plugin
+
+types: setup-qgis
+	bash .ci/check_types.sh $(VENV)
 
 zip:
 	@command -v python3 >/dev/null || bash -c 'source .ci/system.sh && install_packages python3'

@@ -25,6 +25,9 @@ for file in /etc/resolv.conf /etc/hosts /etc/ssl/certs/ca-certificates.crt; do
 done
 
 variables=(HOME=/root LANG=C.UTF-8 PATH=/usr/sbin:/usr/bin VENV=/opt/venv)
+for name in FIELDDRAIN_DATA FIELDDRAIN_INSPECTOR; do
+    [ -z "${!name:-}" ] || export "$name=$(realpath "${!name}")"
+done
 for name in $(compgen -e); do
     case $name in
         FIELDDRAIN_DATA | FIELDDRAIN_INSPECTOR | OPENBLAS_* | OMP_* | *_proxy) variables+=("$name=${!name}") ;;

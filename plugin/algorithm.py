@@ -1,5 +1,6 @@
 """Any of the core's tools as a Processing algorithm."""
 
+import difflib
 import html
 from typing import Any
 
@@ -11,7 +12,7 @@ from qgis.core import (  # type: ignore[attr-defined]  # The stubs lack the exce
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ..core.errors import FieldDrainError
+from ..core.errors import FieldDrainError, InputError
 from ..core.options import Option
 from ..core.progress import Progress
 from ..core.tools.declaration import Input, Tool
@@ -104,6 +105,7 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         self, parameters: dict[Any, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         tool, relay = self.tool, Relay()
+        self._check_names(parameters, feedback)
         options = read_options(tool, parameters, context)
         inputs = {
             declared.name: open_input(
@@ -126,6 +128,14 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         units = options.to_mapping().get("units", "metric")
         load_results(tool, targets, report, inputs.get("design"), units, parameters, context)
         return result_values(tool, targets, report)
+
+    def _check_names(self, parameters: dict[str, Any], feedback: QgsProcessingFeedback) -> None:
+        """Processing passes over a misspelt name, and the default would be used without a word."""
+        known = [parameter.name() for parameter in self.parameterDefinitions()]
+        for name in parameters.keys() - {*known, *(output.name() for output in self.outputDefinitions())}:
+            if close := difflib.get_close_matches(name.upper(), known, n=1, cutoff=0.8):
+                raise InputError(f"{self.displayName()} has no parameter {name}. Did you mean {close[0]}?")
+            feedback.pushWarning(f"{self.displayName()} has no parameter {name}, so its value is not used.")
 
 
 class _Steps:

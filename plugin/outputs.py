@@ -77,7 +77,7 @@ def further_outputs(tool: Tool) -> list[QgsProcessingOutputDefinition]:
         outputs += [QgsProcessingOutputNumber(key.upper(), label) for key, label in DESIGN_FIGURES.items()]
     if any(map(is_chart, tool.outputs)):
         outputs.append(QgsProcessingOutputHtml("REPORT", tool.title))
-    return [*outputs, QgsProcessingOutputString("SUMMARY", "Summary, as JSON in metric units")]
+    return [*outputs, QgsProcessingOutputString("JSON", "Summary, as JSON in metric units")]
 
 
 def target_path(declared: Output, parameters: Mapping[str, Any], context: QgsProcessingContext) -> Path | None:

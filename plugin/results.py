@@ -34,7 +34,7 @@ _PICTURES = {".png": "image/png", ".svg": "image/svg+xml"}
 
 def result_values(tool: Tool, targets: Mapping[Output, Path], report: Report) -> dict[str, Any]:
     # The batch dialog puts results into a web page as they are. To a reader of JSON these escapes change nothing.
-    values: dict[str, Any] = {"SUMMARY": report.to_json().replace("<", r"\u003c").replace("&", r"\u0026")}
+    values: dict[str, Any] = {"JSON": report.to_json().replace("<", r"\u003c").replace("&", r"\u0026")}
     for declared, path in targets.items():
         if declared.data is Data.DESIGN:
             values |= {layer.name.upper(): layer_address(path, layer.name) for layer in design_layers.MAP_LAYERS}

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from qgis.core import (
+    QgsCategorizedSymbolRenderer,
     QgsColorRampShader,
     QgsFillSymbol,
     QgsRasterLayer,
     QgsRasterShader,
+    QgsRendererCategory,
     QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
     QgsVectorLayer,
@@ -40,13 +42,22 @@ def _wet_spots(system: str, layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(hatch)))
 
 
+def _field_status(system: str, layer: QgsVectorLayer) -> None:
+    categories = [
+        QgsRendererCategory(status, QgsFillSymbol.createSimple({"color": colour}), label)
+        for status, colour, label in (("done", "#cde8d2", "Designed"), ("failed", "#f4a582", "Failed"))
+    ]
+    layer.setRenderer(QgsCategorizedSymbolRenderer("status", categories))
+
+
 @dataclass(frozen=True)
 class Style:
     apply: Callable[[str, Any], None]  # Takes the units of the labels, and the layer.
-    below: str  # The layer of the design under which the result goes, so that it hides no pipe.
+    below: str = ""  # The layer of the design under which the result goes, so that it hides no pipe.
 
 
 STYLES = {
+    ("batch", "summary"): Style(_field_status),
     ("watertable", "out"): Style(_water_table, BOUNDARY.name),
     ("watertable", "wet_spots"): Style(_wet_spots, PIPES["lateral"].name),
 }

@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis.core import Qgis, QgsApplication, QgsProject
 from qgis.gui import QgsGui, QgsProcessingAlgorithmDialogBase
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QSize, Qt, QTimer
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QMenu
@@ -34,6 +35,7 @@ class Desktop:
     def __init__(self, iface: Any) -> None:
         self.iface = iface
         self.profile: ProfilePanel | None = None
+        self.dialogs: list[Any] = []
         self.widgets = SettingWidgetFactory()
         QgsGui.processingGuiRegistry().addParameterWidgetFactory(self.widgets)
 
@@ -96,6 +98,8 @@ class Desktop:
 
         suggested = suggested_inputs(load_tool(name), QgsProject.instance(), self.iface.activeLayer())
         dialog = processing.createAlgorithmDialog(f"fielddrain:{name}", suggested)
+        # QGIS does not keep the dialog's Python half alive.
+        self.dialogs = [*(other for other in self.dialogs if not sip.isdeleted(other)), dialog]
         dialog.resize(dialog.size().expandedTo(_DIALOG_SIZE.boundedTo(self.iface.mainWindow().size())))
         dialog.show()
 
@@ -104,6 +108,7 @@ class Desktop:
 
         dialog = ModelerDialog.create()
         dialog.loadModel(path)
+        dialog.model().setSourceFilePath("")  # Save must not change the example, nor be lost with the next update.
         dialog.show()
 
     def _open_sample(self) -> None:

@@ -1,5 +1,6 @@
 """A new user's first design, played inside the QGIS desktop. It leaves pictures and tour.json in the working folder."""
 
+import gc
 import json
 import sys
 import traceback
@@ -34,6 +35,7 @@ def layer(name):
 
 
 def shoot(widget, name):
+    iface.messageBar().clearWidgets()
     yield lambda: True  # The map starts to draw only after a pause.
     yield lambda: not iface.mapCanvas().isDrawing()
     widget.grab().save(f"{name}.png")
@@ -62,16 +64,13 @@ def tour():
     yield lambda: True
     choose("Open the sample field")
     yield project.mapLayers
-    yield from shoot(window, "sample")
-    iface.messageBar().clearWidgets()
 
     choose("Design drainage")
     yield dialog
+    gc.collect()  # As it would while a user reads the dialog.
     yield from shoot(dialog(), "dialog")
     seen["first"] = yield from run_dialog()
-    yield from shoot(dialog(), "log")
     project.layerTreeRoot().findGroup("Sample field").setExpanded(False)
-    iface.messageBar().clearWidgets()
     yield from shoot(window, "design")
     seen["second"] = yield from run_dialog()
     yield from close_dialog()
@@ -98,8 +97,6 @@ def tour():
     yield dialog
     seen["water table"] = yield from run_dialog()
     yield from close_dialog()
-    iface.messageBar().clearWidgets()
-    yield from shoot(window, "water-table")
 
     choose("Export for contractor")
     yield dialog
@@ -122,7 +119,6 @@ def tour():
     buttons[0].trigger()
     yield dialog
     dialog().mainWidget().wrappers["DRAIN_DEPTH"].field.text.setText("4")
-    yield from shoot(dialog(), "dialog-us")
     seen["reloaded"] = yield from run_dialog()
     yield from close_dialog()
 

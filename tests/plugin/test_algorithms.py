@@ -8,6 +8,8 @@ import processing
 import pytest
 from fielddrain.core.cli.main import main
 from fielddrain.core.tools import load_tool
+from fielddrain.plugin.outputs import destinations, further_outputs, parameter_name
+from fielddrain.plugin.settings import setting_parameters
 from qgis.core import (
     QgsApplication,
     QgsProcessingAlgRunnerTask,
@@ -66,6 +68,16 @@ def test_each_has_help_and_names_its_units(name):
             assert made.parameterDefinition(setting.upper()).description().endswith(f"({option.quantity.metric})")
 
 
+@pytest.mark.parametrize("name", ALGORITHMS)
+def test_no_two_parameters_or_outputs_share_a_name(name):
+    """Processing would drop the second without a word."""
+    tool = load_tool(name)
+    written = [parameter_name(declared) for declared in destinations(tool)]
+    given = [*(declared.name.upper() for declared in tool.inputs), *(p.name() for p in setting_parameters(tool))]
+    for names in (written + given, written + [output.name() for output in further_outputs(tool)]):
+        assert len(names) == len(set(names))
+
+
 def test_the_provider_has_every_tool_but_the_demo(plugin):
     assert sorted(made.name() for made in plugin.provider.algorithms()) == sorted(ALGORITHMS)
 
@@ -118,6 +130,7 @@ def test_bad_input_gives_the_cores_message_without_a_traceback(field, tmp_path):
     [
         ({"SOILS": None}, r"Soil units \(soils\) is missing"),
         ({"DEM": "nowhere.tif"}, "DEM: there is no layer or file nowhere.tif"),
+        ({"drain_depht": 1.0}, "no parameter drain_depht. Did you mean DRAIN_DEPTH"),
         ({"OUTPUT": "plan.shp"}, "must end in .gpkg"),
     ],
 )
@@ -140,10 +153,4 @@ def test_a_chart_goes_to_the_results_viewer_with_text_as_text(tmp_path):
     results = run("spacing", {"SOILS": str(soils), "CHART": "TEMPORARY_OUTPUT"})
     page = Path(results["REPORT"]).read_text()
     assert 'src="data:image/png;base64,iVBOR' in page and "&lt;b&gt;&amp;" in page and "<b>" not in page
-    assert "<" not in results["SUMMARY"] and "<b>&" in str(summary(results))
-
-
-def test_a_step_that_names_a_field_is_not_shown_as_markup(field):
-    log = Log()
-    run("batch", case("batch", field), feedback=log)
-    assert "<b>West" in log.textLog() and not any("<" in step for step in log.steps)
+    assert "<" not in results["JSON"] and "<b>&" in str(summary(results))

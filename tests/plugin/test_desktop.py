@@ -5,18 +5,17 @@ import tomllib
 
 import processing
 import pytest
+from fielddrain.core.errors import InputError
+from fielddrain.core.exports.design_file import write_design
+from fielddrain.core.tools import load_tool
+from fielddrain.plugin.gui.current import current_design, suggested_inputs
+from fielddrain.plugin.gui.print_layout import add_plan_layout
 from qgis.core import QgsLayoutExporter, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import QEventLoop
 from qgis.PyQt.QtWidgets import QTextEdit
 from support import files
 from support.packaged import STATE_PLANE_FEET, small_design
 from support.qgis_programs import CHECKOUT
-
-from fielddrain.core.errors import InputError
-from fielddrain.core.exports.design_file import write_design
-from fielddrain.core.tools import load_tool
-from fielddrain.plugin.gui.current import current_design, suggested_inputs
-from fielddrain.plugin.gui.print_layout import add_plan_layout
 
 
 @pytest.mark.parametrize(

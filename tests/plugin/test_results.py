@@ -14,7 +14,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from support import files
-from support.qgis_cases import case, run, summary
+from support.qgis_cases import Log, case, run, summary
 
 
 def load(name, parameters):
@@ -103,6 +103,17 @@ def test_the_water_table_loads_styled_and_under_the_pipes(field, project):
         ramp.shade(0.2)[1] > ramp.shade(0.2)[3] and ramp.shade(9.0)[3] > ramp.shade(9.0)[1]
     )  # Red when wet, blue when dry.
     assert spots.renderer().symbol().symbolLayer(0).properties()["style"] == "b_diagonal"
+
+
+def test_many_fields_give_a_map_of_their_status_even_if_one_fails(field, project, tmp_path):
+    shapes = [files.box(0, 0, 60, 100), files.box(5000, 0, 5100, 100)]
+    fields, log = files.write_layer(tmp_path / "fields.gpkg", shapes, name=["<b>West", "Far"]), Log()
+    given = case("batch", field) | {"FIELDS": str(fields), "OUTPUT": str(tmp_path), "SUMMARY": "TEMPORARY_OUTPUT"}
+    processing.runAndLoadResults("fielddrain:batch", given, feedback=log)
+    (layer,) = project.mapLayers().values()
+    assert [feature["status"] for feature in layer.getFeatures()] == ["done", "failed"]
+    assert [category.value() for category in layer.renderer().categories()] == ["done", "failed"]
+    assert "<b>West" in log.textLog() and not any("<" in step for step in log.steps)
 
 
 def test_a_result_in_a_geopackage_with_other_layers_is_the_one_passed_on(field, tmp_path):

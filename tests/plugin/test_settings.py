@@ -83,7 +83,7 @@ def test_saved_settings_give_the_same_run(field, tmp_path):
     first = run("spacing", case("spacing", field) | {"DRAIN_DEPTH": "4 ft", "SAVE_SETTINGS": saved})
     assert tomllib.loads((tmp_path / "saved.toml").read_text())
     again, plain = (run("spacing", case("spacing", field) | change) for change in ({"SETTINGS": saved}, {}))
-    assert first["SUMMARY"] == again["SUMMARY"] != plain["SUMMARY"]
+    assert first["JSON"] == again["JSON"] != plain["JSON"]
 
 
 def test_an_untouched_dialog_gives_the_defaults(dialog):

@@ -115,7 +115,7 @@ def write_model(path, steps):
 
 
 def summary(results):
-    return json.loads(results["SUMMARY"])
+    return json.loads(results["JSON"])
 
 
 class Log(QgsProcessingFeedback):

@@ -41,7 +41,7 @@ def qgis_process(folder, *arguments, without=()):
     program = shutil.which("qgis_process.bin") or "qgis_process"
     command = [program, *map(str, arguments)]
     return subprocess.run(
-        command, env=environment(folder, without), input=stdin, capture_output=True, text=True, timeout=600, check=False
+        command, env=environment(folder, without), capture_output=True, text=True, timeout=600, check=False
     )
 
 

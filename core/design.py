@@ -9,7 +9,7 @@ from .layout.ground import Ground
 from .layout.outlets import propose_outlets, tie_ins, unusable, with_ditch_depths
 from .layout.planner import Plan, plan_drains
 from .layout.reach import Reach
-from .layout.undrained import undrained_land
+from .layout.undrained import NO_PIPE_NEAR, NOT_WORTH_IT, undrained_land
 from .network.catalogue import Catalogue
 from .network.model import Kind, Network
 from .network.prices import PriceList
@@ -45,7 +45,7 @@ def design_site(
         site,
         settings,
         network,
-        undrained_land(reach, served),
+        undrained_land(reach, served, NOT_WORTH_IT),
         _hectares(served),
         alternatives,
         warnings,
@@ -63,7 +63,15 @@ def finish(
     served = served_cells(network.pipes, site, demand) & demand.wanted
     warnings = (*site.warnings, *network.warnings)
     return Design(
-        site, settings, network, undrained_land(reach, served), _hectares(served), (), warnings, catalogue, prices
+        site,
+        settings,
+        network,
+        undrained_land(reach, served, NO_PIPE_NEAR),
+        _hectares(served),
+        (),
+        warnings,
+        catalogue,
+        prices,
     )
 
 

@@ -72,4 +72,8 @@ def appraise_network(board: Board, network: Network, served: Mask, prices: Price
 def _untidiness(board: Board, mains: list[Main], families: int) -> float:
     costs = board.costs
     bends = sum(len(main.xy) - 2 for main in mains)
-    return costs.worth * (costs.set_up * len(mains) + costs.bearing * families) / 2 + 3 * costs.bend * bends
+    return (
+        costs.set_up(costs.worth) * len(mains)
+        + costs.bearing(costs.worth) * families
+        + costs.bend(costs.worth) * bends / 2
+    ) / 2

@@ -17,6 +17,7 @@ from .reach import Reach
 from .router import Seeds
 
 WIDEST_ALLOWED_FOR = 0.5  # A wider main needs so much fall that its cover is rarely what limits it.
+SHORTEST_LATERAL = (10, 25)  # The least is for a plot the size of a garden.
 LEAST_USEFUL = 0.55  # Land that allows only drains so shallow that they serve less of the spacing is left alone.
 
 
@@ -33,6 +34,7 @@ class Board:
         """The ground's density, less the land that gravity cannot drain."""
         wanted = self.density > 0
         self.hectares = max(np.count_nonzero(wanted), 1) * CELL**2 / 1e4
+        self.shortest_lateral = int(np.clip(0.4 * np.sqrt(self.hectares * 1e4), *SHORTEST_LATERAL))
         usual = self.density.sum() / max(np.count_nonzero(wanted), 1)
         self.need = (wanted * (self.density + usual) * (CELL**2 / 2)).astype(np.float32).ravel()
         """By cell, in metres of lateral. Half goes by its soil and half by its area, since crops gain by the area."""

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask
+from ..settings import Settings
 from ..site.demand import CELL
 from .board import Board
 from .coverage import DEPTH_TOLERANCE, Coverage
@@ -20,6 +21,7 @@ ROW_STEP, STATION_STEP = 2.0, 5.0
 PRECISION = 0.1  # Of the spacing, in metres.
 MOST_SPACINGS = 4
 SPARE = 25.0
+NEARLY = 1.2
 CHANGE_OF_SPACING, BREAK_IN_ROWS = 6.0, 25.0  # What irregularity costs, in metres of lateral.
 
 
@@ -38,14 +40,16 @@ class Span:
         return Span(across.min() - SPARE, across.max() + SPARE, max(length, 0) + SPARE)
 
 
-def row_positions(board: Board, coverage: Coverage, block: Block, mine: Mask, span: Span, worth: float) -> Floats:
-    """Each lateral's place across the rows."""
+def row_positions(
+    board: Board, coverage: Coverage, block: Block, mine: Mask, span: Span, worth: float
+) -> tuple[Floats, Floats]:
+    """Each lateral's place across the rows, and the width of its strip."""
     ground, demand, costs = board.ground, board.ground.demand, board.costs
     rows, stretch, side = block.lattice.rows, block.stretch, block.side
     margin = demand.spacing.max() / 2 + ROW_STEP
     first, last = max(span.first, stretch.across[0]), min(span.last, stretch.across[-1])
     if first > last:
-        return np.zeros(0)
+        return np.zeros(0), np.zeros(0)
     across = np.arange(first - margin, last + margin, ROW_STEP)
     start = side * np.interp(across, stretch.across, stretch.along)
     along = np.arange(start.min() + STATION_STEP / 2, start.max() + span.length, STATION_STEP)
@@ -59,7 +63,9 @@ def row_positions(board: Board, coverage: Coverage, block: Block, mine: Mask, sp
     height = np.where(run > 0, ground.height(x, y), -np.inf)
     main_level = np.interp(tap, stretch.main.line.chainage, stretch.main.lowest)[:, None]
     depth = height - lowest_levels(main_level, height - ground.lateral_depth, chainage, ground.grade)
-    passable = ground.open_to_laterals.ravel()[cell] & (coverage.occupants[cell] <= (chainage < 8 + STATION_STEP))
+    passable = (ground.open_to_laterals.ravel()[cell] | (chainage <= STATION_STEP)) & (
+        coverage.occupants[cell] <= (chainage < 8 + STATION_STEP)
+    )
     passable &= (depth >= ground.clearance(ground.lateral_diameter)) & (chainage <= ground.settings.max_lateral_length)
     laid = np.logical_and.accumulate(passable | (along <= start[:, None]), axis=1) & tappable[:, None] & (run > 0)
     downhill = ground.runs_downhill(cell, *rows.heading(side * along))
@@ -68,25 +74,45 @@ def row_positions(board: Board, coverage: Coverage, block: Block, mine: Mask, sp
     unit = demand.unit.ravel()[cell]
     unmet = coverage.unmet(cell) * mine[board.plots.of_fine_cell[cell]] * run * (ROW_STEP / CELL**2)
     if not unmet.any():
-        return np.zeros(0)
+        return np.zeros(0), np.zeros(0)
     serves = demand.spacing_at_depth(unit, np.maximum(depth, 0) - ground.lateral_diameter / 2 + DEPTH_TOLERANCE)
-    widths = _widths(demand.spacing[unit], unmet, ground.settings.spacing_by == "block", ground.settings.spacing_step)
+    widths = _widths(demand.spacing[unit], unmet, ground.settings)
+    if ground.settings.spacing_by == "block":
+        serves = np.minimum(serves, widths[0])
     strips = _Strips((worth * unmet).astype(np.float32), serves.astype(np.float32), cost, laid, costs.junction)
-    gains = np.array([strips.gain(width) for width in widths])
-    return across[0] + _best_tiling(gains, widths, len(across))
+    centres, kinds = _best_tiling(np.array([strips.gain(width) for width in widths]), widths, len(across))
+    return across[0] + centres, widths[kinds]
 
 
-def _widths(spacing: Floats, unmet: Floats, only_narrowest: bool, step: float) -> Floats:
+def closed_up(centres: Floats, widths: Floats, neighbours: Floats) -> Floats:
+    """The rows moved so that no gap is just a little too wide, between them or towards the rows of other blocks."""
+    if not len(centres):
+        return centres
+
+    def too_wide(gap: Floats, allowed: Floats) -> Mask:
+        return (gap > 0.99 * allowed) & (gap < NEARLY * allowed)
+
+    gaps, allowed = np.diff(centres), (widths[1:] + widths[:-1]) / 2
+    closed = np.r_[0, np.cumsum(np.where(too_wide(gaps, allowed), allowed, gaps))]
+    closed += np.mean(centres - closed)
+    for end, way in ((0, 1), (-1, -1)):
+        gap = way * (closed[end] - neighbours)
+        if (gap > 0).any() and too_wide(gap[gap > 0].min(), widths[end]):
+            return closed - way * (gap[gap > 0].min() - widths[end])
+    return closed
+
+
+def _widths(spacing: Floats, unmet: Floats, settings: Settings) -> Floats:
     """The strip widths worth trying: the soils' spacings, their doubles, and some to make up a remainder."""
     values, index = np.unique(spacing[unmet > 0], return_inverse=True)
     share = np.bincount(index, unmet[unmet > 0]) / unmet.sum()
-    if only_narrowest:
+    if settings.spacing_by != "soil":
         widths = values[np.cumsum(share) > 0.02][:1]
     else:
         at = np.searchsorted(np.cumsum(share), np.linspace(0.04, 0.96, MOST_SPACINGS))
         widths = values[np.union1d(at, share.argmax())]
-        widths = np.r_[widths, 2 * widths[2 * widths < widths[-1]], [] if step else 0.87 * widths[:2]]
-    return np.unique(np.floor(widths / PRECISION + 1e-6)) * PRECISION
+        widths = np.r_[widths, 2 * widths[2 * widths < widths[-1]], [] if settings.spacing_step else 0.87 * widths[:2]]
+    return np.unique(widths if settings.spacing_step else np.floor(widths / PRECISION + 1e-6) * PRECISION)
 
 
 class _Strips:
@@ -121,8 +147,8 @@ class _Strips:
         return np.cumsum((value - self.cost) * self.laid, axis=1).max(axis=1) - self.junction
 
 
-def _best_tiling(gains: Floats, widths: Floats, count: int) -> Floats:
-    """The centres of the strips that gain most, in metres from the first sampled row."""
+def _best_tiling(gains: Floats, widths: Floats, count: int) -> tuple[Floats, Ints]:
+    """The centres of the strips that gain most, in metres from the first sampled row, and which width each has."""
     steps = np.rint(widths / PRECISION).astype(np.intp)
     pad = int(steps.max())
     edge = np.arange(-pad, int(count * ROW_STEP / PRECISION) + 1)
@@ -144,10 +170,12 @@ def _best_tiling(gains: Floats, widths: Floats, count: int) -> Floats:
         fresh[here] = np.maximum(np.maximum.accumulate(any_width[here]) - BREAK_IN_ROWS, fresh[first - 1])
 
     centres: list[float] = []
+    chosen: list[int] = []
     at = int(any_width.argmax())
     kind = int(ending[:, at].argmax())
     while ending[kind, at] > 0:
         centres.append((edge[at] - steps[kind] / 2) * PRECISION)
+        chosen.append(kind)
         at -= steps[kind]
         if ending[kind, at] < max(any_width[at] - CHANGE_OF_SPACING, fresh[at]):
             if fresh[at] > any_width[at] - CHANGE_OF_SPACING:
@@ -155,4 +183,4 @@ def _best_tiling(gains: Floats, widths: Floats, count: int) -> Floats:
                     break
                 at = int(any_width[: at + 1].argmax())
             kind = int(ending[:, at].argmax())
-    return np.array(centres[::-1])
+    return np.array(centres[::-1]), np.array(chosen[::-1], dtype=np.intp)

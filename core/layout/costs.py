@@ -7,6 +7,7 @@ import numpy as np
 from ..network.catalogue import Catalogue
 from ..network.model import Kind
 from ..network.prices import PriceList
+from ..site.demand import CELL
 from ..units import SECONDS_PER_DAY
 from .ground import Ground
 
@@ -22,6 +23,7 @@ TYPICAL_CATCHMENT, TYPICAL_GRADE, TYPICAL_MAIN_DEPTH = (
     0.003,
     1.7,
 )  # Of the mains that the search weighs one by one.
+SMALL_FIELD = 4000.0  # Metres of lateral.
 RESTART = P("J", 30)  # Each lateral also costs the time to lift, move and reset the plough.
 
 
@@ -33,14 +35,27 @@ class Costs:
     main: float  # For each metre.
     junction: float
     outlet: float
+    tidiness: float  # From 0 to 1: a very small field cannot afford much.
     worth: float = P("WORTH", 11.0)  # Land is worth a main of its own up to this many times the laterals that it needs,
     row_worth: float = P("RW", 8.0)  # and one more row up to this many.
     downhill: float = P("DOWN", 6.0)  # Added to each metre of lateral that runs down steep land.
-    block: float = 60.0  # For the laterals on one side of a main.
-    # These three are in metres of lateral that is needed, and so rise with the worth that is put on it.
-    bend: float = P("BEND", 30.0)
-    set_up: float = P("SETUP", 60.0)  # For one more main.
-    bearing: float = P("BEARING", 90.0)  # For one more direction of rows.
+
+    # While the search puts a low worth on land, it puts a low one on tidiness too.
+    def bend(self, worth: float) -> float:
+        return P("BEND", 30.0) * min(worth, self.worth)
+
+    def set_up(self, worth: float) -> float:
+        """For one more main."""
+        return P("SETUP", 60.0) * min(worth, self.worth) * self.tidiness
+
+    def bearing(self, worth: float) -> float:
+        """For one more direction of rows."""
+        return P("BEARING", 90.0) * min(worth, self.worth) * self.tidiness
+
+    @property
+    def block(self) -> float:
+        """For the laterals on one side of a main."""
+        return 60.0 * self.tidiness
 
     @staticmethod
     def of(ground: Ground, catalogue: Catalogue, prices: PriceList) -> "Costs":
@@ -53,9 +68,11 @@ class Costs:
         )
         lateral = max(float(prices.pipe(1000 * ground.lateral_diameter)), 1e-6)
         per_metre = float(prices.pipe(main) + prices.extra_depth(TYPICAL_MAIN_DEPTH))
+        tidiness = min(float(ground.density.sum()) * CELL**2 / SMALL_FIELD, 1.0)
         return Costs(
             lateral,
             float(np.clip(per_metre / lateral, 1, 10)),
-            min(float(prices.junction(main)) / lateral, 100) + RESTART,
-            float(prices.outlet(main)) / lateral,
+            min(float(prices.junction(main)) / lateral, 100) + RESTART * tidiness,
+            float(prices.outlet(main)) / lateral * tidiness,
+            tidiness,
         )

@@ -46,7 +46,9 @@ class Coverage:
     def unmet(self, cell: Ints) -> Floats:
         return self.need.take(cell) * (self.servers.take(cell) == 0)
 
-    def footprint(self, xy: Floats, chainage: Floats, depth: Floats, shared_start: float) -> Footprint:
+    def footprint(
+        self, xy: Floats, chainage: Floats, depth: Floats, shared_start: float, widest: float = np.inf
+    ) -> Footprint:
         """For a line drawn upstream, whose centre can lie at `depth`. Its first metres occupy nothing."""
         demand, corners = self.ground.demand, lines.chainage(xy)
         on_line = demand.unit_at(np.interp(chainage, corners, xy[:, 0]), np.interp(chainage, corners, xy[:, 1]))
@@ -55,7 +57,7 @@ class Coverage:
         for start, end, first, last in zip(xy, xy[1:], corners, corners[1:], strict=False):
             cell, along, aside = self._beside(start, end, radius)
             depth_there = np.interp(first + np.clip(along, 0, last - first), chainage, depth) + DEPTH_TOLERANCE
-            width = demand.spacing_at_depth(demand.unit.ravel()[cell], depth_there) * WIDTH
+            width = np.minimum(demand.spacing_at_depth(demand.unit.ravel()[cell], depth_there), widest) * WIDTH
             for found, reach, skip in ((serves, width, 0.0), (occupies, ELBOW_ROOM, shared_start)):
                 ahead = np.sqrt(np.maximum(reach**2 - aside**2, 0))
                 taken = (np.abs(aside) < reach) & (along - ahead <= last - first) & (along + ahead >= 0)

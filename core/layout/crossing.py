@@ -47,7 +47,7 @@ def best_crossing(
     Each state carries the level of its own best path, so that no path runs where its water could not.
     """
     ground, costs = lattice.ground, lattice.costs
-    entry_level, clearance, bend = spread.level.take(lattice.router_cell), spread.clearance, JOG * costs.bend * worth
+    entry_level, clearance, bend = spread.level.take(lattice.router_cell), spread.clearance, JOG * costs.bend(worth)
     datum = np.nanmin(lattice.height)  # Keeps single precision exact to the millimetre.
 
     def both_ways(values: Floats, blank: float) -> Floats:
@@ -66,8 +66,6 @@ def best_crossing(
     count, width = floor.shape
     length = np.hypot(lattice.row_step, lattice.station_step * SLANTS).astype(np.float32)[:, None]
     rise, price = length * np.float32(ground.grade), length * np.float32(costs.main)
-    if ground.settings.pattern == "herringbone":
-        price[SLANTS == 0] = -NEVER
     columns = np.arange(width)
     source = np.clip(columns - SLANTS[:, None], 0, width - 1) + width * np.arange(len(SLANTS))[:, None]
     scores = np.full((count, len(SLANTS), width), NEVER)

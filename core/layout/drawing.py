@@ -7,9 +7,9 @@ import numpy as np
 from ..arrays import Mask
 from ..progress import Progress
 from .board import Board
-from .comb import Span, row_positions
+from .comb import Span, closed_up, row_positions
 from .coverage import Coverage, Footprint
-from .laterals import SHORTEST, Lateral, best_length, fitted_lateral, row_is_wanted
+from .laterals import Lateral, best_length, fitted_lateral, row_is_wanted
 from .mains import Main
 from .sketch import FREE, Block, Sketch
 
@@ -27,6 +27,7 @@ class Drawing:
         self.lengths: dict[Main, float] = {}
         """How much of each main is laid."""
         self._rows: list[Lateral] = []  # Also those that have no length now, since room may open for them again.
+        self._by_main: dict[object, list[Lateral]] = {}
         self._footprints: dict[Main, Footprint] = {}
 
     @property
@@ -68,9 +69,17 @@ class Drawing:
 
     def _draw_block(self, block: Block, span: Span, mine: Mask) -> None:
         """Only the plots that are `mine` count as gain."""
-        positions = row_positions(self.board, self.coverage, block, mine, span, self.worth)
-        drawn = [across for across in positions.tolist() if self._draw_row(block, across, span, mine)]
-        gaps = list(pairwise(drawn)) if self.ground.settings.spacing_by == "soil" else []
+        by_soil, rows = self.ground.settings.spacing_by == "soil", block.lattice.rows
+        centres, widths = row_positions(self.board, self.coverage, block, mine, span, self.worth)
+        beside = [
+            lateral.across
+            for lateral in self._by_main.get(block.stretch.main, []) + self._by_main.get(block.stretch.main.parent, [])
+            if lateral.length and lateral.block.side == block.side and lateral.block.lattice.rows is rows
+        ]
+        widest = np.inf if by_soil else widths.min(initial=np.inf)
+        places = closed_up(centres, widths, np.array(beside)).tolist()
+        drawn = [across for across in places if self._draw_row(block, across, span, mine, widest)]
+        gaps = list(pairwise(drawn)) if by_soil else []
         while gaps:
             low, high = gaps.pop()
             middle = (low + high) / 2
@@ -79,20 +88,21 @@ class Drawing:
             ):
                 gaps += [(low, middle), (middle, high)]
 
-    def _draw_row(self, block: Block, across: float, span: Span, mine: Mask) -> bool:
-        lateral = fitted_lateral(self.board, self.coverage, block, across, span.length + ROOM_TO_GROW)
+    def _draw_row(self, block: Block, across: float, span: Span, mine: Mask, widest: float = np.inf) -> bool:
+        lateral = fitted_lateral(self.board, self.coverage, block, across, span.length + ROOM_TO_GROW, widest)
         if lateral is None:
             return False
         counted = mine[self.board.plots.of_fine_cell[lateral.footprint.serves.cell]]
-        length, lateral.gain = best_length(lateral, self.coverage, self.worth, self.board.costs.junction, counted)
+        length, lateral.gain = best_length(lateral, self.board, self.coverage, self.worth, counted)
         if length:
             self._rows.append(lateral)
+            self._by_main.setdefault(block.stretch.main, []).append(lateral)
             self._resize(lateral, length)
         return length > 0
 
     def _resize(self, lateral: Lateral, length: int) -> None:
         """A lateral that would be a stub gets no length at all."""
-        length = length if length >= SHORTEST else 0
+        length = length if length >= self.board.shortest_lateral else 0
         self.coverage.resize(lateral.footprint, lateral.length, length)
         lateral.length = length
 
@@ -106,9 +116,7 @@ class Drawing:
             if lateral.length or lateral.tap <= self.lengths[lateral.block.stretch.main]:
                 allowed = lateral.length
                 self._resize(lateral, 0)
-                length, lateral.gain = best_length(
-                    lateral, self.coverage, self.worth, self.board.costs.junction, known_clear=allowed
-                )
+                length, lateral.gain = best_length(lateral, self.board, self.coverage, self.worth, known_clear=allowed)
                 self._resize(lateral, length)
 
     def prune(self) -> None:
@@ -121,7 +129,7 @@ class Drawing:
         for main in reversed([*self.lengths]):
             taps, gains = np.array([(0.0, 0.0), *sorted(feeders[main])]).T
             totals = np.cumsum(gains) - costs.main * taps
-            totals[1:] -= KEPT_SET_UP * costs.set_up * costs.row_worth
+            totals[1:] -= KEPT_SET_UP * costs.set_up(costs.row_worth)
             last = int(totals.argmax())
             lengths[main] = main.length if main.kept_whole else max(float(taps[last]), 0.5 * bool(last))
             if lengths[main] and isinstance(main.parent, Main):

@@ -15,7 +15,7 @@ from ..site.demand import CELL, Demand
 from ..site.model import Site
 
 SLACK = 0.03  # Kept from every limit on levels, because grading samples the ground at other points.
-OUTLET_ZONE = limits.OUTLET_ZONE - 0.5
+OUTLET_ZONE = limits.OUTLET_ZONE - 0.1
 ACROSS_SLOPE = np.sin(np.radians(28))  # On steep land laterals keep within 30 degrees of the contour.
 
 
@@ -65,7 +65,7 @@ class Ground:
         self.closed = shapely.union_all(
             [site.keep_out, *canals, *(main.line.buffer(1) for main in site.existing_mains)]
         )
-        shapely.prepare([site.keep_out, site.boundary])
+        shapely.prepare([site.keep_out, site.boundary, self.closed])
         inner = site.boundary.buffer(-settings.boundary_setback)
         ways_out = shapely.multipoints(self.outlets).buffer(2 * settings.boundary_setback + 2 * OUTLET_ZONE)
         self.levels = self.height(*np.meshgrid(self.x, self.y))
@@ -88,6 +88,10 @@ class Ground:
         shapely.prepare(area)
         return shapely.contains_xy(area, self.x[None, :], self.y[:, None])
 
+    def is_inside(self, x: Floats, y: Floats) -> Mask:
+        """Exactly, without the boundary's setback."""
+        return shapely.intersects_xy(self.site.boundary, x, y) & ~shapely.contains_xy(self.closed, x, y)
+
     def cell(self, x: Floats, y: Floats) -> Ints:
         """Indices into the flattened grid."""
         row, column = self.demand.cell_at(x, y)
@@ -107,13 +111,16 @@ class Ground:
         ground = self.height(line.x, line.y)
         floor, top = ground - self.main_depth, ground - clearance
         passable = self.open_to_mains.ravel()[self.cell(line.x, line.y)]
-        if drawn:
-            passable = shapely.intersects_xy(self.site.boundary, line.x, line.y)
-            passable &= ~shapely.contains_xy(self.site.keep_out, line.x, line.y)
+        from_start = np.hypot(line.x - line.x[0], line.y - line.y[0])
+        if drawn or from_outlet:  # The grid is too cautious for the narrow way to an outlet.
+            exact = from_start < (np.inf if drawn else 3 * OUTLET_ZONE)
+            x, y = line.x[exact], line.y[exact]
+            on_way_out = (
+                from_outlet & (from_start[exact] < OUTLET_ZONE) & ~shapely.contains_xy(self.site.keep_out, x, y)
+            )
+            passable[exact] = self.is_inside(x, y) | on_way_out
         if from_outlet:
-            waived = np.hypot(line.x - line.x[0], line.y - line.y[0]) < OUTLET_ZONE
-            floor[waived], top[waived] = -np.inf, np.inf
-            passable[waived] = ~shapely.contains_xy(self.site.keep_out, line.x[waived], line.y[waived])
+            floor[from_start < OUTLET_ZONE], top[from_start < OUTLET_ZONE] = -np.inf, np.inf
         lowest = lowest_levels(start, floor, line.chainage, self.grade)
         return lowest, passable & (lowest <= top)
 

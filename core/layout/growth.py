@@ -31,7 +31,7 @@ def grow(
         for lattice in sorted(hopes, key=lambda lattice: (-hopes[lattice], lattice.rows not in used)):
             if hopes[lattice] <= best_gain:
                 break
-            charge = sketch.board.costs.bearing * worth if used and lattice.rows not in used and not herringbone else 0
+            charge = sketch.board.costs.bearing(worth) if used and lattice.rows not in used and not herringbone else 0
             move = sketch.best_move(lattice, worth, spread, best_gain + charge)
             hopes[lattice] = move.hope - charge
             if move.gain - charge > best_gain:

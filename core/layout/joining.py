@@ -14,6 +14,7 @@ from .mains import Main, Start, turn_between
 
 SHARPEST_BEND = np.radians(92)
 BEND_WINDOW = 21.0
+LEAST_JOIN = np.radians(31)
 SHARPEST_JOIN = np.radians(105)  # Beyond this a branch would discharge against the flow.
 CLEARANCE = 3.3  # From other mains. At JOIN_LENGTH from a junction, it also keeps the angle over 30 degrees.
 JOIN_LENGTH = 6.0
@@ -110,8 +111,12 @@ class Joiner:
         """The level at which a straight pipe from `start` arrives; infinite if there can be none."""
         leg = goal - start.xy
         length = float(np.hypot(*leg))
-        if length <= JOIN_LENGTH or (start.heading is not None and turn_between(start.heading, leg) > SHARPEST_JOIN):
+        if length <= JOIN_LENGTH:
             return np.inf
+        if isinstance(start.parent, Main) and start.heading is not None:
+            turn, continues = turn_between(start.heading, leg), np.hypot(*(start.xy - start.parent.xy[-1])) < 0.01
+            if turn > SHARPEST_JOIN or (turn < LEAST_JOIN and not continues):
+                return np.inf
         if self._touches(start.xy + leg * 0.3 / length, goal, 0.0):
             return np.inf
         if self._touches(start.xy + leg * JOIN_LENGTH / length, goal, CLEARANCE):

@@ -11,9 +11,9 @@ from .coverage import Coverage, Footprint
 from .ground import count_leading, lowest_levels, stations
 from .sketch import Block
 
-SHORTEST = 25
 JUNCTION_ZONE = 8  # Metres in which a lateral is still beside its own main.
 SHARED_START = 5.0  # Metres that it leaves free for the lateral opposite.
+EDGE = 4  # Metres from its main in which the grid's caution would shut out a lateral from a main along the boundary.
 LEAST_GAP = 8.0  # No row is put between two that are closer.
 
 
@@ -22,6 +22,7 @@ class Lateral:
     """Drawn upstream, as far as it could ever run. Only its first `length` metres are laid."""
 
     block: Block
+    across: float
     tap: float  # Chainage on its main.
     xy: Floats
     cell: Ints  # These two are by metre.
@@ -41,8 +42,10 @@ def row_is_wanted(coverage: Coverage, block: Block, low: float, high: float, len
     return np.count_nonzero(coverage.unmet(cell)) > 3
 
 
-def fitted_lateral(board: Board, coverage: Coverage, block: Block, across: float, longest: float) -> Lateral | None:
-    """The row at `across`, as far as a lateral could be laid in it."""
+def fitted_lateral(
+    board: Board, coverage: Coverage, block: Block, across: float, longest: float, widest: float
+) -> Lateral | None:
+    """The row at `across`, as far as a lateral could be laid in it. It serves a strip of at most `widest`."""
     ground, lattice, stretch = board.ground, block.lattice, block.stretch
     if np.interp(across, stretch.across, block.square) < 1:
         return None
@@ -57,34 +60,37 @@ def fitted_lateral(board: Board, coverage: Coverage, block: Block, across: float
     line = stations(xy)
     height, cell = ground.height(line.x, line.y), ground.cell(line.x, line.y)
     depth = height - lowest_levels(start.level, height - ground.lateral_depth, line.chainage, ground.grade)
-    possible = ground.open_to_laterals.ravel()[cell] & (depth >= ground.clearance(ground.lateral_diameter))
+    possible = ground.open_to_laterals.ravel()[cell]
+    if not (possible[:EDGE].all() or ground.settings.boundary_setback):
+        possible[:EDGE] = ground.is_inside(line.x[:EDGE], line.y[:EDGE])
+    possible &= depth >= ground.clearance(ground.lateral_diameter)
     count = count_leading(possible & (line.chainage < ground.settings.max_lateral_length))
-    if _clear_count(coverage, cell[:count]) <= SHORTEST:
+    if _clear_count(coverage, cell[:count]) <= board.shortest_lateral:
         return None
     line, xy = line[:count], lines.part(xy, 0, line.chainage[count - 1])
     cost = np.cumsum(
         1 + board.costs.downhill * ground.runs_downhill(cell[:count], *np.gradient([line.x, line.y], axis=1))
     )
-    footprint = coverage.footprint(xy, line.chainage, depth[:count] - ground.lateral_diameter / 2, SHARED_START)
-    return Lateral(block, tap, xy, cell[:count], cost, footprint)
+    footprint = coverage.footprint(xy, line.chainage, depth[:count] - ground.lateral_diameter / 2, SHARED_START, widest)
+    return Lateral(block, across, tap, xy, cell[:count], cost, footprint)
 
 
 def best_length(
     lateral: Lateral,
+    board: Board,
     coverage: Coverage,
     worth: float,
-    junction: float,
     counted: Mask | bool = True,
     known_clear: int = 0,
 ) -> tuple[int, float]:
     """The length at which a lateral that is not in the coverage gains most, and that gain; zeros if it never pays."""
-    band = lateral.footprint.serves
+    band, shortest = lateral.footprint.serves, board.shortest_lateral
     count = max(_clear_count(coverage, lateral.cell), known_clear + 1)
-    if count <= SHORTEST:
+    if count <= shortest:
         return 0, 0.0
     met = np.cumsum(np.bincount(band.from_metre, coverage.unmet(band.cell) * counted, count)[:count])
-    gain = worth * met - lateral.cost[:count] - junction
-    length = SHORTEST + int(gain[SHORTEST:].argmax())
+    gain = worth * met - lateral.cost[:count] - board.costs.junction
+    length = shortest + int(gain[shortest:].argmax())
     return (length, float(gain[length])) if gain[length] > 0 else (0, 0.0)
 
 

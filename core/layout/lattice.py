@@ -107,7 +107,7 @@ class Lattice:
         top = np.where(self.open, self.top, -np.inf).ravel()
         floor, run = (self.height - self.ground.lateral_depth).ravel(), self.run.ravel()
         extent = np.zeros(top.size, dtype=np.intp)
-        start = np.flatnonzero(self.open)
+        start = np.flatnonzero(self.tap <= self.top)  # Also on the very edge, where a main may leave for its outlet.
         level, left, count = self.tap.ravel()[start], np.full(len(start), self.ground.settings.max_lateral_length), 0
         while start.size:
             count += 1

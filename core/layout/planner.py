@@ -8,11 +8,13 @@ import numpy as np
 from ..arrays import Mask
 from ..network.build import build_network
 from ..network.catalogue import Catalogue
-from ..network.model import Network
+from ..network.model import Kind, Network
 from ..network.prices import PriceList
 from ..network.service import served_cells
 from ..progress import Progress
-from .appraisal import SERVED_AIM, appraise_network, drawbacks
+from ..site.demand import CELL
+from ..site.limits import MAX_PIPES, refuse_beyond
+from .appraisal import LATERAL_AIM, SERVED_AIM, appraise_network, drawbacks
 from .board import Board
 from .costs import Costs, P
 from .districts import District, districts_of
@@ -43,13 +45,15 @@ def plan_drains(reach: Reach, catalogue: Catalogue, prices: PriceList, progress:
     ground = reach.ground
     site, demand = ground.site, ground.demand
     progress(0.0, "Searching for a layout")
+    least_count = float(ground.density.sum()) * CELL**2 / LATERAL_AIM
+    refuse_beyond(MAX_PIPES, least_count, "The plan would have about {} pipes", "Design the land as several fields.")
     board = Board(reach, catalogue, Costs.of(ground, catalogue, prices))
     base = Sketch(board)
     warnings, seeps, districts = lay_own_mains(base), find_seeps(ground), districts_of(board)
     count = int(np.clip(HECTARES_DRAWN / board.hectares, *PLANS))
     sketches = best_sketches(base, districts, count, progress.part(0.05, 0.5)) if districts else [base]
 
-    plans: dict[int, Plan] = {}
+    plans = []
     for number, sketch in enumerate(sketches):
         step = progress.part(0.5 + 0.5 * number / len(sketches), 0.5 + 0.5 * (number + 1) / len(sketches))
         step(0.0, f"Drawing plan {number + 1} of {len(sketches)}")
@@ -71,8 +75,9 @@ def plan_drains(reach: Reach, catalogue: Catalogue, prices: PriceList, progress:
                 len(drawing.laterals),
                 round(sum(p.length for p in network.pipes)),
             )
-        plans[round(appraisal)] = Plan(_described(drawing), network, served, [*warnings, *left_out], appraisal)
-    return sorted(plans.values(), key=lambda plan: plan.appraisal)
+        plans.append(Plan(_described(drawing), network, served, [*warnings, *left_out], appraisal))
+    distinct = {plan.description: plan for plan in sorted(plans, key=lambda plan: -plan.appraisal)}
+    return sorted(distinct.values(), key=lambda plan: plan.appraisal)
 
 
 def _drawn(sketch: Sketch, districts: Sequence[District], progress: Progress) -> Drawing:
@@ -104,5 +109,6 @@ def _described(drawing: Drawing) -> str:
         name = lateral.block.lattice.rows.name
         lengths[name] = lengths.get(name, 0) + lateral.length
     names = sorted(lengths, key=lambda name: -lengths[name])
-    mains = sum(length > 0 for length in drawing.lengths.values())
-    return f"{len(drawing.laterals)} laterals along {', '.join(names[:3]) or 'no bearing'}; {mains} other pipes"
+    count = sum(length > 0 and main.kind is Kind.MAIN for main, length in drawing.lengths.items())
+    mains = f"{count} main{'s' * (count != 1)}"
+    return f"{len(drawing.laterals)} laterals along {', '.join(names[:3])}, on {mains}" if names else "No laterals"

@@ -56,10 +56,12 @@ def find_seeps(ground: Ground) -> list[Seep]:
     drained = shapely.union_all(site.soils.geometry[site.soils["gets_laterals"]].buffer(0.01).values).difference(
         ground.closed
     )
+    if not ground.demand.wanted.any():
+        return []
     spacing = np.median(ground.demand.spacing[ground.demand.unit[ground.demand.wanted]])
     inset = max(float(np.clip(0.45 * spacing, *INSETS)), settings.boundary_setback + 3)
     outline = drained.simplify(EDGE_TOLERANCE)
-    inner = outline.intersection(drained).buffer(-inset - 10).buffer(10)
+    inner = _inside_by(outline.intersection(drained), inset)
     own = np.array(site.own_interceptors, dtype=object)
     taken: list[list[tuple[Floats, float]]] = [[] for _ in own]
     seeps = []
@@ -89,6 +91,12 @@ def find_seeps(ground: Ground) -> list[Seep]:
             reason = str(reasons[run][flows[run].argmax()])
             found.append(Seep(shapely.get_coordinates(line), edge.drain[run], flows[run], reason))
     return found
+
+
+def _inside_by(area: BaseGeometry, inset: float) -> BaseGeometry:
+    """The area drawn in from its edges, without narrow spurs unless it is narrow all through."""
+    smooth = area.buffer(-inset - EDGE_TOLERANCE, join_style="mitre").buffer(EDGE_TOLERANCE, join_style="mitre")
+    return area.buffer(-inset / 2) if smooth.is_empty else smooth
 
 
 def _edge(ring: shapely.LinearRing, outline: BaseGeometry, inner: BaseGeometry) -> _Edge:

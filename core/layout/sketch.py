@@ -19,6 +19,7 @@ from .rows import Rows
 
 FREE = -1
 LEAST_USE = 0.25
+LOPSIDED = np.float32(0.5)
 APART = 35.0  # A main that runs closer than this beside another looks, and is, wasteful.
 KEPT_PROMISE = 0.3  # A main that gains less than this share of what was foreseen is not laid.
 FOREIGN = 2  # In place of a side: the laterals there belong to another family.
@@ -86,7 +87,8 @@ class Sketch:
         """Ways from the network to each router cell, or to those `within` a part of the field."""
         board, costs = self.board, self.board.costs
         on_mains = [board.seeds_on(main) for main in self.mains if main.kind is Kind.MAIN]
-        at_outlets = replace(board.outlet_seeds, length=board.outlet_seeds.length + costs.outlet / costs.main)
+        another_outlet = max(costs.outlet / costs.main, APART) if on_mains else 0.0
+        at_outlets = replace(board.outlet_seeds, length=board.outlet_seeds.length + another_outlet)
         passable = board.router.open.copy() if within is None else board.router.open & within
         for main in self.mains:
             passable[board.seeds_on(main).cell] = False
@@ -121,11 +123,14 @@ class Sketch:
         if spread is None:
             return Move(tapping, tapping, lattice, None)
         gain, to_network = gains[0] + gains[1], spread.length.take(lattice.router_cell)
+        if self.board.ground.settings.pattern == "herringbone":  # Its main belongs in the middle.
+            gain -= LOPSIDED * np.abs(gains[0] - gains[1])
         for thickness, taken in zip(lattice.thickness, view.taken, strict=True):
             gain -= np.float32(thickness * lattice.row_step * costs.junction) * taken  # It cuts their laterals in two.
-        gain -= np.float32(worth * lattice.row_step) * (to_network < APART)
+        if self.mains:
+            gain -= np.float32(worth * lattice.row_step) * (to_network < APART)
         passable = lattice.open_to_mains & ~self.failed.get(lattice, np.False_)
-        entry_cost = np.where(passable, to_network * costs.main + costs.set_up * worth, np.inf)
+        entry_cost = np.where(passable, to_network * costs.main + costs.set_up(worth), np.inf)
         at_most, rows = promising_rows(lattice, gain, entry_cost, max(tapping, to_beat))
         if rows is None:
             return Move(tapping, max(tapping, at_most), lattice, None)
@@ -145,18 +150,19 @@ class Sketch:
         return sorted(found, key=lambda tap: -tap[0])
 
     def make(self, move: Move, worth: float, spread: Spread | None, mates: Sequence[Lattice]) -> bool:
-        """Whether the move turned out to be possible. `mates` may take what its own family leaves beside a new main."""
+        """Whether the move turned out to be possible. The best of `mates` takes each side of a new main."""
         lattice, crossing, costs = move.lattice, move.crossing, self.board.costs
         if crossing is None or spread is None:
             return self._claim(lattice, self.mains, worth) > 0
         trial, new = self.copy(), []
-        for path in paths_for(lattice, crossing, self.board.router, spread, costs.bend * worth):
+        for path in paths_for(lattice, crossing, self.board.router, spread, costs.bend(worth)):
             if main := Joiner(self.board.ground, trial.mains, spread.clearance).main_along(path, spare=True):
                 trial.add(main)
                 new.append(main)
-        gain = trial._claim(lattice, new, worth) - costs.main * sum(main.length for main in new)
-        if mates and new:
+        gain = -costs.main * sum(main.length for main in new)
+        for _side in SIDES if mates and new else ():
             gain += trial._claim(max(mates, key=lambda mate: trial.best_move(mate, worth, None).gain), new, worth)
+        gain += trial._claim(lattice, new, worth)
         if gain > max(KEPT_PROMISE * crossing.gain, 0):
             self.mains, self.blocks, self.owner = trial.mains, trial.blocks, trial.owner
             return True

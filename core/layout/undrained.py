@@ -18,11 +18,12 @@ LEAST_PATCH = 25  # Cells. A smaller patch out of reach is a pit in the DEM, and
 SPECK, LARGE_PATCH = 0.5, 1000.0  # Square metres.
 NEIGHBOURHOOD = 250.0
 NO_PIPE_NEAR = "No pipe is near enough, though gravity would allow one."
+NOT_WORTH_IT = "Too small or awkward a piece to be worth another pipe, though gravity would allow one."
 CUT_OFF = "No way within the field leads to an outlet. This part needs an outlet of its own."
 
 
-def undrained_land(reach: Reach, served: Mask) -> tuple[Undrained, ...]:
-    """The largest first."""
+def undrained_land(reach: Reach, served: Mask, otherwise: str) -> tuple[Undrained, ...]:
+    """The largest first. Land that nothing stops from being drained gets the reason `otherwise`."""
     ground = reach.ground
     site, demand = ground.site, ground.demand
     areas: defaultdict[str, list[BaseGeometry]] = defaultdict(list)
@@ -44,7 +45,7 @@ def undrained_land(reach: Reach, served: Mask) -> tuple[Undrained, ...]:
             reason = _out_of_reach(reach.worst_shortfall(ground.x[column], ground.y[row]), ground.settings.units)
             areas[reason].append(_outline(demand, row, column).intersection(site.boundary))
             unserved[row, column] = False
-    left[NO_PIPE_NEAR] = unserved
+    left[otherwise] = unserved
     for reason, cells in left.items():
         if cells.any():
             areas[reason].append(
@@ -74,7 +75,7 @@ def _out_of_reach(shortfall: Shortfall | None, units: str) -> str:
         LENGTH.show(max(ceil(10 * lack) / 10, 0.1), units) for lack in (shortfall.deeper_outlet, shortfall.deeper_main)
     )
     name = shortfall.outlet.id
-    if shortfall.deeper_main <= 0:
+    if shortfall.deeper_main <= max(shortfall.deeper_outlet, 0):
         return f"Up to {outlet} too low for outlet {name}, which would have to be that much deeper."
     also = f", and the outlet {outlet} deeper" if shortfall.deeper_outlet > 0 else ""
     return f"Behind higher ground: a main to outlet {name} would have to lie {main} deeper than is allowed{also}."

@@ -9,7 +9,6 @@ from ..settings import Settings
 from ..site.demand import DEPTH_STEP, Demand, unit_grid
 from ..site.model import Site
 from ..units import LENGTH
-from .columns import with_columns
 from .units import spacing_by_depth, unit_spacings
 
 LEAST_CORRIDOR = 0.15  # From the centre of a drain at design depth down to the greatest depth of its invert.
@@ -24,7 +23,7 @@ def with_spacings(site: Site, settings: Settings) -> tuple[Site, Demand]:
     slopes = np.nan_to_num(np.hypot(*site.terrain.gradient(x, y)))
     count = len(site.soils)
     slope = np.bincount(unit[inside], slopes, count) / np.maximum(np.bincount(unit[inside], minlength=count), 1)
-    soils = with_columns(unit_spacings(site.soils, settings, slope), {"slope": slope})
+    soils = unit_spacings(site.soils, settings, slope)
 
     drained, depth = soils["gets_laterals"].to_numpy(bool), soils["drain_depth_m"].to_numpy(float)
     if (deepest := depth[drained].max(initial=0)) + LEAST_CORRIDOR > settings.max_lateral_depth:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+SITES = ("indiana_flat", "indiana_rolling", "iowa_potholes", "ohio_till", "palouse_hillside", "czech_foot")
 SITE_FILES = {"soils": "soils.gpkg", "dem": "dem.tif", "boundary": "boundary.gpkg", "outlets": "outlets.gpkg"}
 
 

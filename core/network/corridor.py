@@ -84,7 +84,7 @@ class Corridors:
         for index, span in reversed(list(enumerate(self.stations.spans))):
             highest[span] = highest_below(highest[span], self.rise[span])
             # Above a deep junction a pipe comes up gradually. Hugging the limit would put a waterfall in it.
-            np.minimum(highest[span], np.minimum.accumulate(highest[span] - climb[span]) + climb[span], highest[span])
+            highest[span] = np.minimum(highest[span], np.minimum.accumulate(highest[span] - climb[span]) + climb[span])
             if self.tree.receiver(index) is not None:
                 join = self.stations.joins[index]
                 highest[join] = min(highest[join], highest[span.start])

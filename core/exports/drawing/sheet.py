@@ -169,7 +169,8 @@ def save_pdf(sheets: Sequence[Sheet], path: Path, title: str, progress: Progress
 
 
 def _figure(sheet: Sheet) -> Figure:
-    figure = Figure(figsize=(sheet.width / 25.4, sheet.height / 25.4), layout="none")
+    figure = Figure(figsize=(sheet.width / 25.4, sheet.height / 25.4))
+    figure.set_layout_engine("none")
     figure.add_artist(_Marks(sheet))
     return figure
 

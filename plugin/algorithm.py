@@ -92,18 +92,21 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, parameters: dict[Any, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> dict[str, Any]:
-        if advice := missing_packages():
-            raise QgsProcessingException(advice)
         try:
             return self._results(parameters, context, feedback or QgsProcessingFeedback())
         except FieldDrainError as error:
-            raise QgsProcessingException(str(error)) from None
+            message = str(error)
         except MemoryError:
-            raise QgsProcessingException("There is not enough memory. Take a smaller field.") from None
+            message = "There is not enough memory. Take a smaller field."
+        # QGIS never frees the exception. Layers that it could reach would stay open, and crash QGIS as it exits.
+        del parameters, context, feedback
+        raise QgsProcessingException(message)
 
     def _results(
         self, parameters: dict[Any, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
+        if advice := missing_packages():
+            raise FieldDrainError(advice)
         tool, relay = self.tool, Relay()
         self._check_names(parameters, feedback)
         options = read_options(tool, parameters, context)

@@ -7,7 +7,7 @@ from pathlib import Path
 from qgis.core import QgsFeature, QgsMapLayer, QgsProcessingUtils, QgsProject, QgsProviderRegistry, QgsVectorLayer
 
 from ..core.errors import InputError
-from ..core.exports.design_layers import FACTS
+from ..core.exports.design_layers import FACTS, PIPES
 from .features import layer_file
 
 
@@ -18,6 +18,10 @@ def layer_address(file: Path, layer: str) -> str:
 def stored_name(layer: QgsMapLayer) -> str:
     """The layer's name in its file, whatever it is called in the project."""
     return QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("layerName") or ""
+
+
+def holds_pipes(layer: QgsMapLayer) -> bool:
+    return stored_name(layer) in {declared.name for declared in PIPES.values()}
 
 
 def layers_of(file: Path, project: QgsProject | None) -> list[QgsMapLayer]:

@@ -3,6 +3,7 @@
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsEditFormConfig,
     QgsProcessing,
     QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition,
@@ -14,6 +15,7 @@ from ..core.tools.declaration import Data
 
 ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
 ANY_VALIDITY = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+NO_FORM = QgsEditFormConfig.FeatureFormSuppress.SuppressOn
 FULL_WKT = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED
 DISTANCE_UNITS = {"metric": QgsUnitTypes.DistanceUnit.DistanceMeters, "us": QgsUnitTypes.DistanceUnit.DistanceFeet}
 GEOMETRY_KINDS = {

@@ -10,11 +10,9 @@ from qgis.PyQt.QtGui import QPixmap
 from qgis.PyQt.QtWidgets import QDockWidget, QLabel, QScrollArea
 
 from ...core.errors import FieldDrainError, InputError
-from ...core.exports.design_layers import PIPES
-from ..designs import design_as_shown, design_file, stored_name
+from ..designs import design_as_shown, design_file, holds_pipes
 from ..relay import Relay
 
-_PIPE_LAYERS = {layer.name for layer in PIPES.values()}
 _SCREEN_SCALE = 0.52  # The drawing is made for print.
 
 
@@ -58,7 +56,7 @@ class _Area(QScrollArea):
 
 
 def _selected_pipe(layer: QgsMapLayer | None) -> tuple[Path, str] | None:
-    if not (isinstance(layer, QgsVectorLayer) and layer.selectedFeatureCount() and stored_name(layer) in _PIPE_LAYERS):
+    if not (isinstance(layer, QgsVectorLayer) and layer.selectedFeatureCount() and holds_pipes(layer)):
         return None
     file = design_file(layer)
     return (file, str(layer.getFeature(min(layer.selectedFeatureIds()))["id"])) if file else None

@@ -1,7 +1,9 @@
 """Every algorithm, by every way that Processing runs one."""
 
+import gc
 import json
 import sys
+import weakref
 from pathlib import Path
 
 import processing
@@ -15,6 +17,7 @@ from qgis.core import (
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingException,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QEventLoop
 from support import files
@@ -138,6 +141,15 @@ def test_a_wrong_parameter_is_named(field, change, words, tmp_path, monkeypatch)
     monkeypatch.chdir(tmp_path)
     with pytest.raises(QgsProcessingException, match=words):
         run("design", case("design", field) | change)
+
+
+def test_a_failed_run_lets_go_of_its_layers(field):
+    layer, made = QgsVectorLayer(str(field["boundary"])), algorithm("design")
+    held = weakref.ref(layer)
+    assert not made.run(case("design", field) | {"SOILS": layer}, QgsProcessingContext(), Log())[1]
+    del layer
+    gc.collect()
+    assert held() is None
 
 
 def test_a_missing_package_is_named(field, monkeypatch):

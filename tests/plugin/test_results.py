@@ -6,6 +6,7 @@ import processing
 import pyogrio
 import pytest
 from fielddrain.plugin.resources import MODELS
+from fielddrain.plugin.spellings import NO_FORM
 from qgis.core import (
     QgsFeature,
     QgsProcessingException,
@@ -45,6 +46,7 @@ def test_a_design_loads_styled_in_one_group_which_a_second_run_replaces(field, p
         assert tree(project) == [("north", LEGEND)] and len(project.mapLayers()) == len(LEGEND)
         (mains,), (laterals,) = project.mapLayersByName("Mains"), project.mapLayersByName("Laterals")
         assert mains.labelsEnabled() and mains.renderer().type() != "singleSymbol"
+        assert laterals.editFormConfig().suppress() == NO_FORM
         counts.append(len(list(laterals.getFeatures())))
         assert counts[-1] == laterals.featureCount() == QgsVectorLayer(results["LATERALS"]).featureCount()
     assert counts[1] > counts[0]
@@ -65,7 +67,7 @@ def test_any_loaded_layer_stands_for_its_design(field, design, project):
     by_layer = run("regrade", case("regrade", field) | {"DESIGN": opened(project, design, "outlets").id()})
     assert by_layer["COST"] == by_file["COST"]
     with pytest.raises(QgsProcessingException, match="not a Field Drain design"):
-        run("export", {"DESIGN": QgsVectorLayer(str(field["soils"]))})
+        run("export", {"DESIGN": opened(project, field["soils"], "soils")})
 
 
 def test_unsaved_edits_are_regraded_and_never_exported_or_overwritten(field, design, project):

@@ -11,6 +11,8 @@ _PROFILE = r"""
 [PythonPlugins]
 fielddrain=true
 processing=true
+[plugin-manager]
+automatically-check-for-updates=false
 [core]
 NewsFeed\httpsfeedqgisorg\disabled=true
 [app]

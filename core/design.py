@@ -2,23 +2,19 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from .arrays import Mask
 from .layout.ground import Ground
 from .layout.outlets import propose_outlets, tie_ins, unusable, with_ditch_depths
-from .layout.planner import Plan, plan_drains
+from .layout.planner import plan_drains
 from .layout.reach import Reach
 from .layout.undrained import NO_PIPE_NEAR, NOT_WORTH_IT, undrained_land
 from .network.catalogue import Catalogue
 from .network.model import Kind, Network
 from .network.prices import PriceList
-from .network.quantities import total_cost
 from .network.service import served_cells
-from .plan import Alternative, Design
+from .plan import Design
 from .progress import SILENT, Progress
 from .settings import Settings
-from .site.demand import CELL, Demand
+from .site.demand import Demand, hectares
 from .site.model import Site
 from .spacing.field import with_spacings
 
@@ -35,22 +31,16 @@ def design_site(
         outlets = propose_outlets(_ground(site, demand, replace(settings, boundary_setback=0), catalogue))
     reach = Reach(_ground(replace(site, outlets=outlets), demand, settings, catalogue), outlets)
 
-    plans = plan_drains(reach, catalogue, prices, progress.part(0.08, 0.95))
+    plan, alternatives = plan_drains(reach, catalogue, prices, progress.part(0.08, 0.95))
 
     progress(0.95, "Mapping undrained land")
-    network, served = with_ditch_depths(plans[0].network, settings.units), plans[0].served
-    warnings = (*site.warnings, *unusable(site.outlets, reach), *plans[0].warnings, *network.warnings)
-    alternatives = tuple(_alternative(plan, prices) for plan in plans if plan.network.pipes)
+    network, undrained = (
+        with_ditch_depths(plan.network, settings.units),
+        undrained_land(reach, plan.served, NOT_WORTH_IT),
+    )
+    warnings = (*site.warnings, *unusable(site.outlets, reach), *plan.warnings, *network.warnings)
     return Design(
-        site,
-        settings,
-        network,
-        undrained_land(reach, served, NOT_WORTH_IT),
-        _hectares(served),
-        alternatives,
-        warnings,
-        catalogue,
-        prices,
+        site, settings, network, undrained, hectares(plan.served), tuple(alternatives), warnings, catalogue, prices
     )
 
 
@@ -67,7 +57,7 @@ def finish(
         settings,
         network,
         undrained_land(reach, served, NO_PIPE_NEAR),
-        _hectares(served),
+        hectares(served),
         (),
         warnings,
         catalogue,
@@ -77,12 +67,3 @@ def finish(
 
 def _ground(site: Site, demand: Demand, settings: Settings, catalogue: Catalogue) -> Ground:
     return Ground(site, demand, settings, float(catalogue.diameters[catalogue.smallest(Kind.LATERAL, settings)]))
-
-
-def _hectares(cells: Mask) -> float:
-    return float(np.count_nonzero(cells)) * CELL**2 / 1e4
-
-
-def _alternative(plan: Plan, prices: PriceList) -> Alternative:
-    pipe_m = sum(pipe.length for pipe in plan.network.pipes)
-    return Alternative(plan.description, total_cost(plan.network, prices), _hectares(plan.served), pipe_m)

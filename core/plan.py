@@ -21,7 +21,7 @@ class Undrained:
 
 @dataclass(frozen=True)
 class Alternative:
-    """A plan that was drawn, graded and priced. The first is the one that was chosen."""
+    """A plan that the search weighed. The first is the one that was chosen."""
 
     description: str
     cost: float

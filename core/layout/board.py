@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Ints
 from ..network.catalogue import Catalogue
 from ..network.model import Kind
-from ..site.demand import CELL
+from ..site.demand import CELL, hectares
 from ..units import SECONDS_PER_DAY
 from .costs import Costs
 from .mains import Main
@@ -18,6 +18,8 @@ from .router import Seeds
 
 WIDEST_ALLOWED_FOR = 0.5  # A wider main needs so much fall that its cover is rarely what limits it.
 SHORTEST_LATERAL = (10, 25)  # The least is for a plot the size of a garden.
+SERVED_AIM = 0.973  # Of the land that gravity can drain.
+LESS_ON_STEEP_LAND = 0.05  # There the last corners could only be had by running downhill.
 LEAST_USEFUL = 0.55  # Land that allows only drains so shallow that they serve less of the spacing is left alone.
 
 
@@ -33,8 +35,10 @@ class Board:
         self.density = np.where(width >= LEAST_USEFUL * demand.spacing[demand.unit], ground.density, np.float32(0))
         """The ground's density, less the land that gravity cannot drain."""
         wanted = self.density > 0
-        self.hectares = max(np.count_nonzero(wanted), 1) * CELL**2 / 1e4
+        self.hectares = max(hectares(wanted), 1e-4)
         self.shortest_lateral = int(np.clip(0.4 * np.sqrt(self.hectares * 1e4), *SHORTEST_LATERAL))
+        steep = np.count_nonzero(ground.is_steep(np.flatnonzero(wanted))) / max(np.count_nonzero(wanted), 1)
+        self.served_aim = SERVED_AIM - LESS_ON_STEEP_LAND * steep
         usual = self.density.sum() / max(np.count_nonzero(wanted), 1)
         self.need = (wanted * (self.density + usual) * (CELL**2 / 2)).astype(np.float32).ravel()
         """By cell, in metres of lateral. Half goes by its soil and half by its area, since crops gain by the area."""

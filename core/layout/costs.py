@@ -11,20 +11,13 @@ from ..site.demand import CELL
 from ..units import SECONDS_PER_DAY
 from .ground import Ground
 
-import os
-
-
-def P(n, d):
-    return float(os.environ.get("FD_" + n, d))
-
-
 TYPICAL_CATCHMENT, TYPICAL_GRADE, TYPICAL_MAIN_DEPTH = (
     5e4,
     0.003,
     1.7,
 )  # Of the mains that the search weighs one by one.
 SMALL_FIELD = 4000.0  # Metres of lateral.
-RESTART = P("J", 30)  # Each lateral also costs the time to lift, move and reset the plough.
+RESTART = 30.0  # Each lateral also costs the time to lift, move and reset the plough.
 
 
 @dataclass(frozen=True)
@@ -36,21 +29,21 @@ class Costs:
     junction: float
     outlet: float
     tidiness: float  # From 0 to 1: a very small field cannot afford much.
-    worth: float = P("WORTH", 11.0)  # Land is worth a main of its own up to this many times the laterals that it needs,
-    row_worth: float = P("RW", 8.0)  # and one more row up to this many.
-    downhill: float = P("DOWN", 6.0)  # Added to each metre of lateral that runs down steep land.
+    worth: float = 11.0  # Land is worth a main of its own up to this many times the laterals that it needs,
+    row_worth: float = 8.0  # and one more row up to this many.
+    downhill: float = 8.0  # Added to each metre of lateral that runs down steep land.
 
     # While the search puts a low worth on land, it puts a low one on tidiness too.
     def bend(self, worth: float) -> float:
-        return P("BEND", 30.0) * min(worth, self.worth)
+        return 40.0 * min(worth, self.worth)
 
     def set_up(self, worth: float) -> float:
         """For one more main."""
-        return P("SETUP", 60.0) * min(worth, self.worth) * self.tidiness
+        return 75.0 * min(worth, self.worth) * self.tidiness
 
     def bearing(self, worth: float) -> float:
         """For one more direction of rows."""
-        return P("BEARING", 90.0) * min(worth, self.worth) * self.tidiness
+        return 90.0 * min(worth, self.worth) * self.tidiness
 
     @property
     def block(self) -> float:

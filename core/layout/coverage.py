@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..site.demand import CELL
 from ..network import lines
+from ..site.demand import CELL
 from .ground import Ground
 
 ELBOW_ROOM = 3.0  # A lateral keeps this far from other pipes.

@@ -11,6 +11,7 @@ from .router import Router, Spread
 
 SLANTS = np.arange(-2, 3)  # Stations that a main may move from one row to the next.
 NEGLIGIBLE = 0.03  # Of a main's gain.
+ATTAINED = 0.7  # Of the best tap in each row, a main can hope for this share.
 JOG = 0.3  # A change of slant costs this share of a bend, since most of them are straightened out.
 NEVER = np.float32(-1e9)
 
@@ -27,8 +28,8 @@ class Crossing:
 
 
 def promising_rows(lattice: Lattice, gain: Floats, entry_cost: Floats, to_beat: float) -> tuple[float, slice | None]:
-    """The most that a main could gain if it could jump along the rows, and the rows in which one could beat a gain."""
-    net = gain.max(axis=1) - lattice.costs.main * lattice.row_step
+    """The most that a main can hope to gain, and the rows in which one might gain more than `to_beat`."""
+    net = ATTAINED * gain.max(axis=1) - lattice.costs.main * lattice.row_step
     first = (gain - entry_cost).max(axis=1)
     ahead = np.cumsum(net)
     behind = ahead - net

@@ -1,38 +1,56 @@
 """The search for good sketches: greedy growth from several starts, and then second thoughts about each main."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..progress import Progress
-from .appraisal import appraise_sketch
-from .costs import P
+from ..settings.layout import SEARCH_EFFORTS
+from .appraisal import estimate
+from .board import Board
 from .districts import District
 from .growth import grow
 from .sketch import Sketch
 
-OPENING_WORTH, MIDDLE_WORTH = P("W1", 2.5), P("W2", 4.5)  # Land that is cheap to serve is taken first.
-HECTARES_SKETCHED = P("HS", 250.0)  # The search's effort, in hectares of sketch: a small field gets many starts.
-HECTARES_RECONSIDERED = P("HR", 40.0)
-LEAST_STARTS = 2
+OPENING_WORTH = 2.5  # Land that is cheap to serve is taken first.
+SECOND_WORTH = 4.5  # Likewise when a gap is filled afresh.
 
 
-def best_sketches(base: Sketch, districts: Sequence[District], count: int, progress: Progress) -> list[Sketch]:
-    """Up to `count` different sketches, the best first."""
-    hectares = base.board.hectares
-    leads = _ranked_families(base, districts)[: max(round(HECTARES_SKETCHED / hectares), LEAST_STARTS)]
+@dataclass(frozen=True)
+class Effort:
+    """How many sketches are started, reconsidered main by main, and drawn in full."""
+
+    starts: int
+    reconsidered: int
+    drawn: int
+
+    @staticmethod
+    def of(board: Board) -> "Effort":
+        """A small field gets more of each, in about the same time."""
+        times = SEARCH_EFFORTS[board.ground.settings.search]
+        return Effort(
+            starts=math.ceil(times * np.clip(180 / board.hectares, 2, 8)),
+            reconsidered=int(times * min(40 / board.hectares, 2)),
+            drawn=math.ceil(times * np.clip(110 // board.hectares, 1, 4)),
+        )
+
+
+def best_sketches(base: Sketch, districts: Sequence[District], effort: Effort, progress: Progress) -> list[Sketch]:
+    """Different sketches, the best first."""
+    leads = _ranked_families(base, districts)[: effort.starts]
     found = {}
     for number, lead in enumerate(leads):
         sketch = base.copy()
         for done, district in enumerate(districts):
-            share = (number + done / len(districts)) / (len(leads) + 1)
+            share = (number + done / len(districts)) / len(leads)
             step = progress.part(share, share)
             grow(sketch, district, OPENING_WORTH, step, only=district.lattices[lead])
-            for worth in (MIDDLE_WORTH, base.board.costs.worth):
-                grow(sketch, district, worth, step)
-        found[round(appraise_sketch(sketch))] = sketch
-    best = [found[cost] for cost in sorted(found)[:count]]
-    for index in range(min(int(HECTARES_RECONSIDERED / hectares), len(best))):
+            grow(sketch, district, base.board.costs.worth, step)
+        found[round(estimate(sketch).appraisal)] = sketch
+    best = [found[cost] for cost in sorted(found)]
+    for index in range(min(effort.reconsidered, len(best)) if len(districts) == 1 else 0):
         best[index] = _reconsidered(best[index], districts[0], progress.part(1, 1))
     return best
 
@@ -51,14 +69,14 @@ def _ranked_families(base: Sketch, districts: Sequence[District]) -> list[int]:
 
 def _reconsidered(sketch: Sketch, district: District, progress: Progress) -> Sketch:
     """Take out each main in turn, the last first, fill the gap afresh, and keep the change if it saves."""
-    cost, worth = appraise_sketch(sketch), sketch.board.costs.worth
+    cost, worth = estimate(sketch).appraisal, sketch.board.costs.worth
     for main in sketch.mains[::-1]:
         if main in sketch.mains and not any(other.kept_whole for other in sketch.upstream_of(main)):
             trial = sketch.copy()
             trial.remove(main)
             grow(trial, district, worth, progress, new_mains=False)
-            for stage in (MIDDLE_WORTH, worth):
+            for stage in (SECOND_WORTH, worth):
                 grow(trial, district, stage, progress)
-            if (trial_cost := appraise_sketch(trial)) < cost:
+            if (trial_cost := estimate(trial).appraisal) < cost:
                 sketch, cost = trial, trial_cost
     return sketch

@@ -11,8 +11,8 @@ from ..arrays import Floats, Ints, Mask
 from ..network.model import Kind
 from .board import Board
 from .crossing import Crossing, best_crossing, paths_for, promising_rows
-from .lattice import SIDES, Lattice, Stretch, View
 from .joining import Joiner
+from .lattice import SIDES, Lattice, Stretch, View
 from .mains import Main
 from .router import Seeds, Spread
 from .rows import Rows

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from ..options import Options, option
 from ..units import ANGLE, LENGTH, PERCENT, RATE
 
+SEARCH_EFFORTS = {"quick": 0.25, "normal": 1.0, "thorough": 4.0}
+
 
 @dataclass(frozen=True, kw_only=True)
 class LayoutSettings(Options):
@@ -23,6 +25,12 @@ class LayoutSettings(Options):
         "In a gridiron, laterals run in straight rows. In a herringbone they slant towards the main "
         "from both sides. With auto, each block gets what suits it.",
         choices=("auto", "gridiron", "herringbone"),
+    )
+    search: str = option(
+        "normal",
+        "Search",
+        "A thorough search tries about four times as many layouts, and a quick one a quarter as many.",
+        choices=tuple(SEARCH_EFFORTS),
     )
     spacing_by: str = option(
         "soil",

@@ -50,6 +50,10 @@ class Demand:
         return self.spacing_by_depth[unit, step.astype(np.intp)]
 
 
+def hectares(cells: Mask) -> float:
+    return float(np.count_nonzero(cells)) * CELL**2 / 1e4
+
+
 def unit_grid(site: Site) -> tuple[float, float, Ints, Mask]:
     """The grid's west and south edges, each cell's row in `site.soils` or -1, and the cells that are kept out."""
     west, south, east, north = site.boundary.bounds

@@ -8,7 +8,6 @@ print(report.summary["served_ha"])
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +40,7 @@ def run(
     """
     from pandas import DataFrame
 
+    from .readers.in_memory import RowsInMemory
     from .tools.resolving import resolve_options
     from .tools.running import run_tool
 
@@ -48,21 +48,16 @@ def run(
         raise InputError(f"There is no command called {command}. The commands are {', '.join(TOOL_NAMES)}.")
     tool = load_tool(command)
     inputs = {source.name: arguments.pop(source.name, None) for source in tool.inputs}
-    inputs |= {name: _Rows(name, rows) for name, rows in inputs.items() if isinstance(rows, DataFrame)}
+    inputs |= {
+        name: RowsInMemory(name, _numbered(rows)) for name, rows in inputs.items() if isinstance(rows, DataFrame)
+    }
     outputs = {output.name: arguments.pop(output.name, None) for output in tool.outputs}
-    options = resolve_options(tool.options, arguments, settings and Path(settings), preset)
+    options = resolve_options(tool.options, arguments, Path(settings) if settings else None, preset)
     return run_tool(tool, inputs, options, outputs, Progress(progress) if progress else SILENT)
 
 
-@dataclass(frozen=True, eq=False)
-class _Rows:
-    """A DataFrame as a source."""
-
-    name: str
-    rows: Any
-    path = None
-
-    def read(self) -> Any:
-        rows = self.rows.set_axis(range(1, len(self.rows) + 1))
-        geometry = getattr(rows, "active_geometry_name", None)
-        return rows.rename_geometry("geometry") if geometry not in (None, "geometry") else rows
+def _numbered(rows: Any) -> Any:
+    """As a file gives them: counted from 1, with any geometry under its usual name."""
+    rows = rows.set_axis(range(1, len(rows) + 1))
+    geometry = getattr(rows, "active_geometry_name", None)
+    return rows.rename_geometry("geometry") if geometry not in (None, "geometry") else rows

@@ -16,6 +16,7 @@ from .sketch import FREE, Sketch
 
 PIPE_AIM = 1.18  # All pipe, over what the served land needs at its soils' spacings.
 LATERAL_AIM = 105.0  # The mean length.
+DOWNHILL_AIM = 0.15  # The share of the laterals on steep land that may run down it.
 MISSED_AIM = 4.0
 
 
@@ -69,10 +70,14 @@ def estimate(sketch: Sketch) -> Estimate:
 def drawbacks(drawing: Drawing) -> float:
     """What is wrong with a drawing that neither its price nor its area shows."""
     laterals, mains = drawing.laterals, [main for main, length in drawing.lengths.items() if length]
+    costs = drawing.board.costs
     downhill = sum(lateral.cost[lateral.length] - lateral.length for lateral in laterals)
+    on_steep_land = sum(
+        np.count_nonzero(drawing.ground.is_steep(lateral.cell[: lateral.length])) for lateral in laterals
+    )
+    downhill += MISSED_AIM * max(downhill - DOWNHILL_AIM * on_steep_land * costs.downhill, 0)
     families = {lateral.block.lattice.rows for lateral in laterals}
     intercepting = sum(main.length for main in mains if main.kind is Kind.INTERCEPTOR)
-    costs = drawing.board.costs
     return (
         downhill
         + RESTART * len(laterals)

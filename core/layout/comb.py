@@ -63,13 +63,12 @@ def row_positions(
     height = np.where(run > 0, ground.height(x, y), -np.inf)
     main_level = np.interp(tap, stretch.main.line.chainage, stretch.main.lowest)[:, None]
     depth = height - lowest_levels(main_level, height - ground.lateral_depth, chainage, ground.grade)
-    passable = (ground.open_to_laterals.ravel()[cell] | (chainage <= STATION_STEP)) & (
-        coverage.occupants[cell] <= (chainage < 8 + STATION_STEP)
-    )
+    passable = ground.open_to_laterals.ravel()[cell] | (chainage <= STATION_STEP)
+    passable &= coverage.is_clear(cell, chainage - STATION_STEP)
     passable &= (depth >= ground.clearance(ground.lateral_diameter)) & (chainage <= ground.settings.max_lateral_length)
     laid = np.logical_and.accumulate(passable | (along <= start[:, None]), axis=1) & tappable[:, None] & (run > 0)
     downhill = ground.runs_downhill(cell, *rows.heading(side * along))
-    cost = (run * (1 + costs.downhill * downhill)).astype(np.float32)
+    cost = run * (1 + costs.downhill * downhill)
 
     unit = demand.unit.ravel()[cell]
     unmet = coverage.unmet(cell) * mine[board.plots.of_fine_cell[cell]] * run * (ROW_STEP / CELL**2)
@@ -79,7 +78,7 @@ def row_positions(
     widths = _widths(demand.spacing[unit], unmet, ground.settings)
     if ground.settings.spacing_by == "block":
         serves = np.minimum(serves, widths[0])
-    strips = _Strips((worth * unmet).astype(np.float32), serves.astype(np.float32), cost, laid, costs.junction)
+    strips = _Strips(worth * unmet, serves, cost, laid, costs.junction)
     centres, kinds = _best_tiling(np.array([strips.gain(width) for width in widths]), widths, len(across))
     return across[0] + centres, widths[kinds]
 
@@ -119,14 +118,15 @@ class _Strips:
     """What a strip gains, for a lateral in each sampled row."""
 
     def __init__(self, value: Floats, serves: Floats, cost: Floats, laid: Mask, junction: float) -> None:
-        self.serves, self.cost, self.laid, self.junction = serves, cost, laid, junction
+        self.laid, self.junction = laid, junction
+        value, self.serves, self.cost = (part.astype(np.float32) for part in (value, serves, cost))
         self.below = np.vstack([np.zeros((1, value.shape[1]), np.float32), np.cumsum(value, axis=0)])
         self.within_reach = self._between(serves / 2)
 
     def _between(self, half: Floats | float) -> Floats:
         """The value that lies within `half` of each row, at each station."""
         count, stations = self.serves.shape
-        total = np.zeros(self.serves.shape, dtype=np.float32)
+        total = np.zeros_like(self.serves)
         for sign in (1, -1):
             edge = np.clip(np.arange(count, dtype=np.float32)[:, None] + 0.5 + sign * half / ROW_STEP, 0, count - 1e-3)
             index = edge.astype(np.intp) * stations + np.arange(stations)

@@ -3,13 +3,17 @@
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Mask
 from ..network import lines
 from ..site.demand import CELL
 from .ground import Ground
 
 ELBOW_ROOM = 3.0  # A lateral keeps this far from other pipes.
+SHARED_START = 5.0  # Metres that a lateral leaves free for the one opposite.
+JUNCTION_ZONE = 8  # Metres in which it is still beside its own main.
+LATERAL = 64
 DEPTH_TOLERANCE = 0.05
 WIDTH = 0.52  # Of the spacing, to each side; the hair over a half keeps rows at full spacing from leaving specks.
 
@@ -29,42 +33,60 @@ class Band:
 class Footprint:
     serves: Band
     occupies: Band
+    weight: int
 
 
 class Coverage:
     def __init__(self, ground: Ground, need: Floats) -> None:
         self.ground, self.need = ground, need
         self.servers = np.zeros(self.need.size, dtype=np.int8)
-        self.occupants = np.zeros(self.need.size, dtype=np.int8)
+        self.occupants = np.zeros(self.need.size, dtype=np.int16)
+        """By cell, one for each main and LATERAL for each lateral."""
+        self.mains: list[shapely.LineString] = []
 
     def resize(self, footprint: Footprint, old: float, new: float) -> None:
         """A pipe changes its length. One of no length is not there."""
-        for grid, band in ((self.servers, footprint.serves), (self.occupants, footprint.occupies)):
+        for grid, band, weight in (
+            (self.servers, footprint.serves, 1),
+            (self.occupants, footprint.occupies, footprint.weight),
+        ):
             before, after = band.count(old), band.count(new)
-            grid[band.cell[min(before, after) : max(before, after)]] += 1 if after > before else -1
+            grid[band.cell[min(before, after) : max(before, after)]] += weight if after > before else -weight
+
+    def is_clear(self, cell: Ints, chainage: Floats) -> Mask:
+        """Whether a lateral has room. Near its junction, mains are left to `meets_a_main`."""
+        return self.occupants.take(cell) < np.where(chainage < JUNCTION_ZONE, LATERAL, 1)
+
+    def meets_a_main(self, xy: Floats, cell: Ints) -> bool:
+        """Whether a lateral comes too near another main than its own, right after its junction."""
+        if self.occupants[cell[:JUNCTION_ZONE]].max() <= 1:
+            return False
+        start = shapely.LineString(lines.part(xy, 2.0, JUNCTION_ZONE))
+        return bool(shapely.dwithin(start, self.mains, 1.0).any())
 
     def unmet(self, cell: Ints) -> Floats:
         return self.need.take(cell) * (self.servers.take(cell) == 0)
 
     def footprint(
-        self, xy: Floats, chainage: Floats, depth: Floats, shared_start: float, widest: float = np.inf
+        self, xy: Floats, chainage: Floats, depth: Floats, is_lateral: bool, widest: float = np.inf
     ) -> Footprint:
-        """For a line drawn upstream, whose centre can lie at `depth`. Its first metres occupy nothing."""
+        """For a line drawn upstream, whose centre can lie at `depth`. It serves a strip of at most `widest`."""
         demand, corners = self.ground.demand, lines.chainage(xy)
         on_line = demand.unit_at(np.interp(chainage, corners, xy[:, 0]), np.interp(chainage, corners, xy[:, 1]))
         radius = max(min(demand.spacing.max(), 2.5 * demand.spacing[on_line].max()) * WIDTH, ELBOW_ROOM)
-        serves, occupies = [], []
+        serves: list[tuple[Ints, Floats]] = []
+        occupies: list[tuple[Ints, Floats]] = []
         for start, end, first, last in zip(xy, xy[1:], corners, corners[1:], strict=False):
             cell, along, aside = self._beside(start, end, radius)
             depth_there = np.interp(first + np.clip(along, 0, last - first), chainage, depth) + DEPTH_TOLERANCE
             width = np.minimum(demand.spacing_at_depth(demand.unit.ravel()[cell], depth_there), widest) * WIDTH
-            for found, reach, skip in ((serves, width, 0.0), (occupies, ELBOW_ROOM, shared_start)):
+            for found, reach, skip in ((serves, width, 0.0), (occupies, ELBOW_ROOM, SHARED_START * is_lateral)):
                 ahead = np.sqrt(np.maximum(reach**2 - aside**2, 0))
                 taken = (np.abs(aside) < reach) & (along - ahead <= last - first) & (along + ahead >= 0)
                 if skip:
                     taken &= first + along >= skip
                 found.append((cell[taken], first + np.maximum(along - ahead, 0)[taken]))
-        return Footprint(_band(serves), _band(occupies))
+        return Footprint(_band(serves), _band(occupies), LATERAL if is_lateral else 1)
 
     def _beside(self, start: Floats, end: Floats, radius: float) -> tuple[Ints, Floats, Floats]:
         """The cells within about `radius` of a straight pipe, with their distances along it and to its side."""

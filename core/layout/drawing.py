@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Mask
 from ..progress import Progress
+from ..site.demand import CELL
 from .board import Board
 from .comb import Span, closed_up, row_positions
 from .coverage import Coverage, Footprint
@@ -42,6 +43,11 @@ class Drawing:
         wanted = self.coverage.need > 0
         return np.count_nonzero(wanted & (self.coverage.servers > 0)) / max(np.count_nonzero(wanted), 1)
 
+    def pipe_ratio(self) -> float:
+        """All pipe, over what the served land needs."""
+        needed = float(self.ground.density.ravel() @ (self.coverage.servers > 0)) * CELL**2
+        return (sum(self.lengths.values()) + sum(lateral.length for lateral in self._rows)) / max(needed, 1)
+
     def draw(self, sketch: Sketch, changed: Mask, progress: Progress) -> None:
         """Add the sketch's new mains, and laterals on the land that is `changed`, by layer and plot."""
         self._add_mains([main for main in sketch.mains if main not in self.lengths])
@@ -60,7 +66,8 @@ class Drawing:
         in_the_way = np.zeros(self.coverage.need.size, dtype=bool)
         for main in mains:
             depth = self.ground.height(main.line.x, main.line.y) - main.lowest - self.ground.lateral_diameter
-            self._footprints[main] = self.coverage.footprint(main.xy, main.line.chainage, depth, 0.0)
+            self._footprints[main] = self.coverage.footprint(main.xy, main.line.chainage, depth, is_lateral=False)
+            self.coverage.mains.append(main.shape)
             self._resize_main(main, main.length)
             in_the_way[self._footprints[main].occupies.cell] = True
         for lateral in self.laterals if mains else ():

@@ -130,9 +130,10 @@ class Ground:
         east, north = self.site.terrain.gradient(*np.meshgrid(self.x, self.y))
         slope = np.hypot(east, north)
         steep = slope > self.settings.steep_slope / 100
-        return tuple(
-            np.divide(part, slope, out=np.zeros(slope.shape, np.float32), where=steep).ravel() for part in (east, north)
-        )
+        scale = np.where(steep, 1 / np.maximum(slope, 1e-9), 0)
+        return np.nan_to_num(east * scale).astype(np.float32).ravel(), np.nan_to_num(north * scale).astype(
+            np.float32
+        ).ravel()
 
     def is_steep(self, cell: Ints) -> Mask:
         return (self._steep_rise[0][cell] != 0) | (self._steep_rise[1][cell] != 0)

@@ -11,8 +11,6 @@ from .coverage import Coverage, Footprint
 from .ground import count_leading, lowest_levels, stations
 from .sketch import Block
 
-JUNCTION_ZONE = 8  # Metres in which a lateral is still beside its own main.
-SHARED_START = 5.0  # Metres that it leaves free for the lateral opposite.
 EDGE = 4  # Metres from its main in which the grid's caution would shut out a lateral from a main along the boundary.
 LEAST_GAP = 8.0  # No row is put between two that are closer.
 
@@ -65,13 +63,13 @@ def fitted_lateral(
         possible[:EDGE] = ground.is_inside(line.x[:EDGE], line.y[:EDGE])
     possible &= depth >= ground.clearance(ground.lateral_diameter)
     count = count_leading(possible & (line.chainage < ground.settings.max_lateral_length))
-    if _clear_count(coverage, cell[:count]) <= board.shortest_lateral:
+    if _clear_count(coverage, cell[:count]) <= board.shortest_lateral or coverage.meets_a_main(xy, cell):
         return None
     line, xy = line[:count], lines.part(xy, 0, line.chainage[count - 1])
     cost = np.cumsum(
         1 + board.costs.downhill * ground.runs_downhill(cell[:count], *np.gradient([line.x, line.y], axis=1))
     )
-    footprint = coverage.footprint(xy, line.chainage, depth[:count] - ground.lateral_diameter / 2, SHARED_START, widest)
+    footprint = coverage.footprint(xy, line.chainage, depth[:count] - ground.lateral_diameter / 2, True, widest)
     return Lateral(block, across, tap, xy, cell[:count], cost, footprint)
 
 
@@ -95,6 +93,4 @@ def best_length(
 
 
 def _clear_count(coverage: Coverage, cell: Ints) -> int:
-    occupants = coverage.occupants[cell]
-    occupants[:JUNCTION_ZONE] -= 1
-    return count_leading(occupants <= 0)
+    return count_leading(coverage.is_clear(cell, np.arange(len(cell), dtype=float)))

@@ -8,6 +8,7 @@ import shapely
 from scipy import ndimage
 from scipy.spatial import cKDTree
 
+from ..arrays import Floats
 from ..network.limits import OUTLET_ZONE
 from ..network.model import Network
 from ..site.demand import CELL
@@ -20,7 +21,8 @@ from .router import Router
 TIE_IN_STEP = 40.0
 BOUNDARY_STEP, LOW_POINT_SPAN, APART = 5.0, 80.0, 100.0
 MOST_TRIED = 24
-WORTHWHILE_SHARE, WORTHWHILE_AREA = 0.02, 2000.0  # Another outlet, or a deeper ditch, must gain both.
+WORTH_ANOTHER = (0.02, 2000.0)  # A share of the field, and square metres.
+WORTH_DEEPENING = (0.003, 200.0)  # Less, because the bottom of a hollow is the wettest land.
 DEEPENING = 0.3
 FREEBOARD = 0.3  # From the pipe's invert down to the bed of the ditch.
 
@@ -45,58 +47,60 @@ def tie_ins(site: Site) -> tuple[Outlet, ...]:
 def propose_outlets(ground: Ground) -> tuple[Outlet, ...]:
     """The fewest and shallowest outlets at low points that drain what can be drained."""
     router, wanted = Router(ground), int(ground.demand.wanted.sum())
-    worthwhile = max(WORTHWHILE_SHARE * wanted, WORTHWHILE_AREA / CELL**2)
     chosen: list[Outlet] = []
     drained = 0
 
-    def adopted(outlets: list[Outlet]) -> bool:
+    def weigh(outlets: list[Outlet], share: float, area: float) -> None:
+        """Adopt these outlets if they gain both that share of the field and that area."""
         nonlocal chosen, drained
-        count = (
-            int(Reach(ground, outlets, router).drainable().sum()) if wanted - drained > worthwhile or not chosen else 0
-        )
-        if better := count - drained > (worthwhile if chosen else 0):
-            chosen, drained = outlets, count
-        return better
+        worthwhile = max(share * wanted, area / CELL**2) if chosen else 0
+        if wanted - drained > worthwhile:
+            count = int(Reach(ground, outlets, router).drainable().sum())
+            if count - drained > worthwhile:
+                chosen, drained = outlets, count
 
     candidates = _low_points(ground)
     for candidate in candidates:
-        adopted([*chosen, candidate])
+        weigh([*chosen, candidate], *WORTH_ANOTHER)
     chosen = chosen or candidates[:1]
     for depth in np.arange(ground.settings.outlet_depth + DEEPENING, ground.main_depth, DEEPENING).tolist():
         for index, outlet in enumerate(chosen):
-            adopted([*chosen[:index], replace(outlet, invert=outlet.ground - depth), *chosen[index + 1 :]])
+            weigh(
+                [*chosen[:index], replace(outlet, invert=outlet.ground - depth), *chosen[index + 1 :]], *WORTH_DEEPENING
+            )
     return tuple(replace(outlet, id=f"O{number}") for number, outlet in enumerate(chosen, start=1))
 
 
 def _low_points(ground: Ground) -> list[Outlet]:
     """Lowest first, except that each separate part of the field gets its turn."""
     found: list[tuple[int, Outlet]] = []
-    x, y = np.meshgrid(ground.x, ground.y)
     for part in shapely.get_parts(ground.site.boundary):
-        line = stations(shapely.get_coordinates(part.exterior), BOUNDARY_STEP)
-        edge = np.column_stack([line.x, line.y])
-        height = np.nan_to_num(ground.height(line.x, line.y), nan=np.inf)
-        if np.isinf(height).any():  # A DEM that was cut to the field has no level right on the boundary.
-            known = ground.open_to_mains & ~ndimage.binary_erosion(ground.open_to_mains)
-            edge, height = _moved_onto(edge, height, np.column_stack([x[known], y[known]]), ground)
-        height[shapely.intersects_xy(ground.closed, *edge.T)] = np.inf
+        edge, height = _edge_with_levels(ground, part)
         lowest_near = ndimage.minimum_filter1d(height, int(LOW_POINT_SPAN / BOUNDARY_STEP) | 1, mode="wrap")
         low = np.flatnonzero((height <= lowest_near) & np.isfinite(height))
         picked: list[int] = []
         for index in low[np.argsort(height[low], kind="stable")].tolist():
             if not picked or np.hypot(*(edge[picked] - edge[index]).T).min() > APART:
-                level, depth = float(height[index]), ground.settings.outlet_depth
-                found.append((len(picked), Outlet("", *edge[index].tolist(), level - depth, level, proposed=True)))
+                (x, y), level = edge[index].tolist(), float(height[index])
+                found.append(
+                    (len(picked), Outlet("", x, y, level - ground.settings.outlet_depth, level, proposed=True))
+                )
                 picked.append(index)
     found.sort(key=lambda item: (item[0] > 0, item[1].ground))
     return [outlet for _, outlet in found[:MOST_TRIED]]
 
 
-def _moved_onto(edge: np.ndarray, height: np.ndarray, rim: np.ndarray, ground: Ground) -> tuple[np.ndarray, np.ndarray]:
-    if not len(rim):
-        return edge, height
-    edge = np.where(np.isinf(height)[:, None], rim[cKDTree(rim).query(edge)[1]], edge)
-    return edge, np.nan_to_num(ground.height(*edge.T), nan=np.inf)
+def _edge_with_levels(ground: Ground, part: shapely.Polygon) -> tuple[Floats, Floats]:
+    """Points round a part of the field, and their levels, which are infinite where no outlet can be."""
+    line = stations(shapely.get_coordinates(part.exterior), BOUNDARY_STEP)
+    edge = np.column_stack([line.x, line.y])
+    unknown = np.isnan(ground.height(line.x, line.y))
+    if unknown.any() and ground.open_to_mains.any():  # A DEM that was cut to the field has no level right on its edge.
+        row, column = np.nonzero(ground.open_to_mains & ~ndimage.binary_erosion(ground.open_to_mains))
+        rim = np.column_stack([ground.x[column], ground.y[row]])
+        edge[unknown] = rim[cKDTree(rim).query(edge[unknown])[1]]
+    height = np.nan_to_num(ground.height(*edge.T), nan=np.inf)
+    return edge, np.where(shapely.intersects_xy(ground.closed, *edge.T), np.inf, height)
 
 
 def with_ditch_depths(network: Network, units: str) -> Network:
@@ -119,10 +123,11 @@ def unusable(outlets: Sequence[Outlet], reach: Reach) -> list[str]:
         if (reach.seeds.origin == (outlet.x, outlet.y)).all(axis=1).any():
             continue
         gap = site.boundary.distance(shapely.Point(outlet.x, outlet.y))
-        if gap > OUTLET_ZONE / 2:
-            cause = f"it lies {LENGTH.show(gap, units, 0)} outside the field. Extend the boundary to take in a strip for the main"
-        else:
-            depth = LENGTH.show(outlet.ground - outlet.invert, units, 2)
-            cause = f"no main from its invert, {depth} below the ground, has cover and a clear way. Check its level and place"
-        warnings.append(f"Outlet {outlet.id} cannot be used: {cause}.")
+        outside, deep = LENGTH.show(gap, units, 0), LENGTH.show(outlet.ground - outlet.invert, units, 2)
+        cause = (
+            f"it lies {outside} outside the field. Extend the boundary to take in a strip for the main."
+            if gap > OUTLET_ZONE / 2
+            else f"no main from its invert, {deep} below the ground, has cover and a clear way. Lower it or move it."
+        )
+        warnings.append(f"Outlet {outlet.id} cannot be used: {cause}")
     return warnings

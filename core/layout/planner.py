@@ -17,7 +17,7 @@ from ..plan import Alternative
 from ..progress import Progress
 from ..site.demand import CELL, hectares
 from ..site.limits import MAX_PIPES, refuse_beyond
-from .appraisal import LATERAL_AIM, Estimate, appraise_network, drawbacks, estimate
+from .appraisal import LATERAL_AIM, PIPE_AIM, Estimate, appraise_network, drawbacks, estimate
 from .board import Board
 from .costs import Costs
 from .districts import District, districts_of
@@ -31,7 +31,8 @@ from .seepage import Seep, find_seeps
 from .sketch import FREE, Sketch
 
 # While a plan serves too little, land is valued more highly: first for more rows, and then for more mains.
-SECOND_LOOKS = ((1.0, True), (1.4, False), (1.4, True), (2.0, False), (2.0, True))
+SECOND_LOOKS = ((1.0, True), (1.4, False), (1.4, True), (2.0, False), (2.0, True), (3.0, False))
+THRIFT, THRIFT_STEPS = 0.82, 6  # While it lays too much pipe and serves enough, land is valued less.
 DISAPPOINTING = 0.005  # If every plan falls this far short of the share to be served, one more is drawn.
 
 
@@ -122,6 +123,14 @@ def _drawn(sketch: Sketch, districts: Sequence[District], progress: Progress) ->
         drawing.settle()
         drawing.prune()
         if drawing.served_share() >= board.served_aim:
+            break
+    for _ in range(THRIFT_STEPS):
+        if drawing.pipe_ratio() <= PIPE_AIM or drawing.served_share() < board.served_aim:
+            break
+        drawing.zeal *= THRIFT
+        drawing.settle()
+        if drawing.served_share() < board.served_aim - DISAPPOINTING / 2:
+            drawing.zeal /= THRIFT
             break
     drawing.settle()
     drawing.prune()

@@ -48,7 +48,7 @@ def _without_crossings(routes: list[Route]) -> list[Route]:
     clear_of_main = lines.as_shapes(
         [lines.part(route.xy, 0, max(shape.length - 0.2, 0.1)) for route, shape in zip(routes, shapes, strict=True)]
     )
-    dropped = set()
+    dropped: set[int] = set()
     for first, second in shapely.STRtree(clear_of_main).query(clear_of_main, "intersects").T.tolist():
         laterals = [index for index in (first, second) if routes[index].kind is Kind.LATERAL]
         if first < second and laterals and not dropped & {first, second}:

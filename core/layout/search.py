@@ -12,10 +12,12 @@ from .appraisal import estimate
 from .board import Board
 from .districts import District
 from .growth import grow
+from .mains import Main
 from .sketch import Sketch
 
 OPENING_WORTH = 2.5  # Land that is cheap to serve is taken first.
-SECOND_WORTH = 4.5  # Likewise when a gap is filled afresh.
+SECOND_WORTH = 4.5  # Likewise along the designer's mains, and when a gap is filled afresh.
+OWN_MAINS_USED = 0.7  # No plan is tried that gets less than this share of the most that their mains could give.
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ def best_sketches(base: Sketch, districts: Sequence[District], effort: Effort, p
         for done, district in enumerate(districts):
             share = (number + done / len(districts)) / len(leads)
             step = progress.part(share, share)
+            sketch.claim(district.lattices[lead], _own_mains(base), SECOND_WORTH)
             grow(sketch, district, OPENING_WORTH, step, only=district.lattices[lead])
             grow(sketch, district, base.board.costs.worth, step)
         found[round(estimate(sketch).appraisal)] = sketch
@@ -58,13 +61,22 @@ def best_sketches(base: Sketch, districts: Sequence[District], effort: Effort, p
 def _ranked_families(base: Sketch, districts: Sequence[District]) -> list[int]:
     """Places in the districts' lists of lattices. Long laterals, and much gain from one main, promise most."""
     count = min(len(district.lattices) for district in districts)
-    promise = np.zeros(count)
+    promise, own = np.zeros(count), _own_mains(base)
     for district in districts:
         for index, lattice in enumerate(district.lattices[:count]):
-            gains = lattice.gains(base.view(lattice), OPENING_WORTH).sum(axis=0)
-            promise[index] += np.sqrt(float(gains.sum()) * float(gains.max(axis=1).sum()))
+            gains = lattice.gains(base.view(lattice), SECOND_WORTH if own else OPENING_WORTH)
+            if own:
+                promise[index] += sum(gain for gain, _ in base.taps(lattice, gains, own))
+            else:
+                promise[index] += np.sqrt(float(gains.sum()) * float(gains.sum(axis=0).max(axis=1).sum()))
     promise[:2] *= 1.15  # Rows that run with the boundary leave no corners.
-    return np.argsort(-promise, kind="stable").tolist()
+    ranked = np.argsort(-promise, kind="stable")
+    return ranked[promise[ranked] >= OWN_MAINS_USED * promise.max() * bool(own)].tolist()
+
+
+def _own_mains(base: Sketch) -> list[Main]:
+    """They get the first pick of the land."""
+    return [main for main in base.mains if main.kept_whole]
 
 
 def _reconsidered(sketch: Sketch, district: District, progress: Progress) -> Sketch:

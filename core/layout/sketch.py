@@ -153,7 +153,7 @@ class Sketch:
         """Whether the move turned out to be possible. The best of `mates` takes each side of a new main."""
         lattice, crossing, costs = move.lattice, move.crossing, self.board.costs
         if crossing is None or spread is None:
-            return self._claim(lattice, self.mains, worth) > 0
+            return self.claim(lattice, self.mains, worth) > 0
         trial, new = self.copy(), []
         for path in paths_for(lattice, crossing, self.board.router, spread, costs.bend(worth)):
             if main := Joiner(self.board.ground, trial.mains, spread.clearance).main_along(path, spare=True):
@@ -161,8 +161,8 @@ class Sketch:
                 new.append(main)
         gain = -costs.main * sum(main.length for main in new)
         for _side in SIDES if mates and new else ():
-            gain += trial._claim(max(mates, key=lambda mate: trial.best_move(mate, worth, None).gain), new, worth)
-        gain += trial._claim(lattice, new, worth)
+            gain += trial.claim(max(mates, key=lambda mate: trial.best_move(mate, worth, None).gain), new, worth)
+        gain += trial.claim(lattice, new, worth)
         if gain > max(KEPT_PROMISE * crossing.gain, 0):
             self.mains, self.blocks, self.owner = trial.mains, trial.blocks, trial.owner
             return True
@@ -173,7 +173,7 @@ class Sketch:
         self.failed[lattice] = self.failed.get(lattice, np.False_) | near
         return False
 
-    def _claim(self, lattice: Lattice, mains: list[Main], worth: float) -> float:
+    def claim(self, lattice: Lattice, mains: list[Main], worth: float) -> float:
         """Give these mains the land that their laterals would gain by serving. Returns that gain."""
         total, done, again = 0.0, set(), True
         while again:
@@ -222,7 +222,7 @@ class Sketch:
                     self._pass_on(lattice, land, index, heir)
 
     def keep_only(self, served: Mask, reopen: bool) -> None:
-        """Free the plots that real pipes do not serve. Unless `reopen`, the blocks that missed them get no second try."""
+        """Free the plots that real pipes do not serve. Only with `reopen` may the present blocks try again."""
         self.closed = frozenset(() if reopen else self.blocks)
         self.owner[:, ~served] = FREE
         self.need = self.board.plots.need * ~served

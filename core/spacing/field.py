@@ -27,10 +27,11 @@ def with_spacings(site: Site, settings: Settings) -> tuple[Site, Demand]:
 
     drained, depth = soils["gets_laterals"].to_numpy(bool), soils["drain_depth_m"].to_numpy(float)
     if (deepest := depth[drained].max(initial=0)) + LEAST_CORRIDOR > settings.max_lateral_depth:
+        figures = (deepest, settings.max_lateral_depth, deepest + 0.6)
+        asked, allowed, advised = (LENGTH.show(value, settings.units, 2) for value in figures)
         raise InputError(
-            f"The drain depth is {LENGTH.show(deepest, settings.units, 2)}, but the invert of a lateral may lie at most "
-            f"{LENGTH.show(settings.max_lateral_depth, settings.units, 2)} deep. Raise max_lateral_depth to about "
-            f"{LENGTH.show(deepest + 0.6, settings.units, 1)}, which leaves room for grade, or lay the drains shallower."
+            f"The drain depth is {asked}, but the invert of a lateral may lie at most {allowed} deep. Raise "
+            f"max_lateral_depth to about {advised}, which leaves room for grade, or lay the drains shallower."
         )
     spacing = np.where(drained, soils["flat_spacing_m"].to_numpy(float), 0.0)
     if settings.spacing_by == "field" and drained.any():

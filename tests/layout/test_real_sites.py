@@ -1,14 +1,8 @@
 """The figures that real fields must reach with the default settings, by an independent inspector."""
 
 import pytest
-from fielddrain.core import api
-from support.outside import SITES, inspected, real_data, site_inputs
+from support.outside import SITES, figures_for, real_data
 from support.variants import CHANGES, write_variant
-
-
-def figures_for(folder, scratch):
-    api.design(**site_inputs(folder), out=scratch / "plan.gpkg")
-    return inspected(folder, scratch / "plan.gpkg")
 
 
 @pytest.mark.parametrize("name", SITES)

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from fielddrain.core import api
 
 SITES = ("indiana_flat", "indiana_rolling", "iowa_potholes", "ohio_till", "palouse_hillside", "czech_foot")
 SITE_FILES = {"soils": "soils.gpkg", "dem": "dem.tif", "boundary": "boundary.gpkg", "outlets": "outlets.gpkg"}
@@ -36,3 +37,9 @@ def inspected(site_folder, design_file):
     run = subprocess.run(inspector_command(site_folder, design_file), capture_output=True, text=True, check=False)
     assert run.stdout, run.stderr
     return json.loads(run.stdout)
+
+
+def figures_for(site_folder, scratch):
+    """The same for the design that the default settings give."""
+    api.design(**site_inputs(site_folder), out=scratch / "plan.gpkg")
+    return inspected(site_folder, scratch / "plan.gpkg")

@@ -1,7 +1,5 @@
 """What every sketch of a site shares."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -47,7 +45,7 @@ class Board:
         self.router_plot = self.plots.at(router.x, router.y)
         self.plot_flow = demand.recharge[demand.unit.ravel()[self.plots.fine_cell]] * self.plots.size**2
         self.plot_flow *= (self.density.ravel()[self.plots.fine_cell] > 0) * 1000 / SECONDS_PER_DAY
-        self._seeds: WeakKeyDictionary[Main, Seeds] = WeakKeyDictionary()
+        self._seeds: dict[Main, Seeds] = {}
 
     def clearance(self, flow_lps: float) -> float:
         """The least depth of a main that may have to carry this flow on the least grade."""

@@ -68,7 +68,7 @@ def row_positions(
     passable &= (depth >= ground.clearance(ground.lateral_diameter)) & (chainage <= ground.settings.max_lateral_length)
     laid = np.logical_and.accumulate(passable | (along <= start[:, None]), axis=1) & tappable[:, None] & (run > 0)
     downhill = ground.runs_downhill(cell, *rows.heading(side * along))
-    cost = run * (1 + costs.downhill * downhill)
+    cost = run + np.where(downhill, costs.downhill * run, 0.0)
 
     unit = demand.unit.ravel()[cell]
     unmet = coverage.unmet(cell) * mine[board.plots.of_fine_cell[cell]] * run * (ROW_STEP / CELL**2)
@@ -119,7 +119,7 @@ class _Strips:
 
     def __init__(self, value: Floats, serves: Floats, cost: Floats, laid: Mask, junction: float) -> None:
         self.laid, self.junction = laid, junction
-        value, self.serves, self.cost = (part.astype(np.float32) for part in (value, serves, cost))
+        value, self.serves, self.cost = np.array([value, serves, cost], dtype=np.float32)
         self.below = np.vstack([np.zeros((1, value.shape[1]), np.float32), np.cumsum(value, axis=0)])
         self.within_reach = self._between(serves / 2)
 

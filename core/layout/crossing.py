@@ -5,12 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask
-from .joining import Path
 from .lattice import Lattice
-from .router import Router, Spread
+from .router import Spread
 
 SLANTS = np.arange(-2, 3)  # Stations that a main may move from one row to the next.
-NEGLIGIBLE = 0.03  # Of a main's gain.
 ATTAINED = 0.7  # Of the best tap in each row, a main can hope for this share.
 JOG = 0.3  # A change of slant costs this share of a bend, since most of them are straightened out.
 NEVER = np.float32(-1e9)
@@ -98,62 +96,3 @@ def best_crossing(
     mirrored, station = np.divmod(places.astype(np.intp), width // 2)
     row = np.where(mirrored, rows.stop - 1 - steps, rows.start + steps).astype(np.intp)
     return Crossing(total, row, station, heights + datum, gain)
-
-
-def paths_for(lattice: Lattice, crossing: Crossing, router: Router, spread: Spread, bend: float) -> list[Path]:
-    """The crossing with its way from the network. It is joined where that is cheapest, which may leave two branches."""
-    at = (crossing.row, crossing.station)
-    points, cells = np.column_stack([lattice.x[at], lattice.y[at]]), lattice.router_cell[at]
-    wanted = np.maximum(crossing.level, lattice.tap[at] - 0.2) + 0.03
-    rise = 1.5 * lattice.ground.grade * lattice.row_step * np.arange(len(cells))
-    # Water from the part before the joint must be able to run back to it.
-    deep_enough = spread.level[cells] <= np.minimum(wanted, np.minimum.accumulate(wanted + 0.3 + rise) - rise)
-    saving = np.where(deep_enough, spread.length[cells[0]] - spread.length[cells], 0)
-    joint = int(saving.argmax()) if saving.max() > 2 * lattice.row_step else 0
-    longer, shorter = sorted((np.arange(joint, len(cells)), np.arange(joint, -1, -1)), key=lambda part: -len(part))
-    levels = np.where(
-        np.arange(len(cells)) < joint, np.maximum(crossing.level, crossing.level[joint] + 0.1), crossing.level
-    )
-    shortcuts = _shortcuts(crossing, bend)
-
-    way, way_levels = router.way_to(spread, int(cells[joint]))
-    approach = len(way) - 1
-    joined = np.zeros((approach + len(longer),) * 2, dtype=bool)
-    joined[:approach, : approach + 2] = True
-    joined[approach:, approach:] = shortcuts[np.ix_(longer, longer)]
-    everywhere = np.vstack([way[:-1], points[longer]])
-    # A leg may also come straight on from the approach, if it passes the joint.
-    ahead, to_joint = (
-        everywhere[approach:] - everywhere[:approach, None],
-        (points[joint] - everywhere[:approach])[:, None],
-    )
-    aside = np.abs(ahead[..., 0] * to_joint[..., 1] - ahead[..., 1] * to_joint[..., 0]) / np.maximum(
-        np.hypot(*ahead.T).T, 1
-    )
-    passes = (
-        (aside < lattice.station_step)
-        & ((ahead * (ahead - to_joint)).sum(axis=2) > 0)
-        & ((ahead * to_joint).sum(axis=2) >= 0)
-    )
-    joined[:approach, approach:] |= passes & joined[approach, approach:]
-    paths = [Path(everywhere, np.r_[way_levels[:-1], levels[longer]], joined, approach)]
-    if len(shorter) > 2:
-        paths.append(Path(points[shorter], levels[shorter], shortcuts[np.ix_(shorter, shorter)], 0))
-    return paths
-
-
-def _shortcuts(crossing: Crossing, bend: float) -> Mask:
-    """For each two points, whether a straight main between them gains nearly as much as the path does."""
-    count = len(crossing.row)
-    own = crossing.tap_gain[crossing.row, crossing.station]
-    good = np.eye(count, dtype=bool)
-    for span in range(1, count):
-        first = np.arange(count - span)
-        between = first[:, None] + np.arange(span + 1)
-        slant = (crossing.station[first + span] - crossing.station[first]) / span
-        station = np.rint(crossing.station[first, None] + slant[:, None] * np.arange(span + 1)).astype(np.intp)
-        loss = (own[between] - crossing.tap_gain[crossing.row[between], station]).sum(axis=1)
-        good[first, first + span] = good[first + span, first] = loss <= bend + NEGLIGIBLE * np.abs(own[between]).sum(
-            axis=1
-        )
-    return good

@@ -5,6 +5,7 @@ import numpy as np
 from ..progress import Progress
 from .districts import District
 from .lattice import Lattice
+from .moves import best_move, make
 from .router import Spread
 from .sketch import Sketch
 
@@ -32,13 +33,13 @@ def grow(
             if hopes[lattice] <= best_gain:
                 break
             charge = sketch.board.costs.bearing(worth) if used and lattice.rows not in used and not herringbone else 0
-            move = sketch.best_move(lattice, worth, spread, best_gain + charge)
+            move = best_move(sketch, lattice, worth, spread, best_gain + charge)
             hopes[lattice] = move.hope - charge
             if move.gain - charge > best_gain:
                 best, best_gain = move, move.gain - charge
         if best is None:
             return
-        if not sketch.make(best, worth, spread, district.lattices if herringbone else ()):
+        if not make(sketch, best, worth, spread, district.lattices if herringbone else ()):
             failures += 1
             if best.crossing is None:
                 hopes[best.lattice] = 0

@@ -1,7 +1,6 @@
 """One family of rows, sampled coarsely: how far a lateral could run from each point, and what it would gain."""
 
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
@@ -13,27 +12,11 @@ from .mains import Main
 from .plots import Plots
 from .router import Router
 from .rows import Rows
+from .stretches import SIDES, Course, Stretch, courses
 
-SIDES = (1, -1)
 ROW_STEP, STATION_STEP = 1.15, 0.82  # In cells of the router. Two stations in one row is a junction of 35 degrees.
-LEAST_JUNCTION = np.sin(np.radians(31))
-LEAST_SLANT = np.cos(np.radians(72))  # Of a herringbone's laterals, away from the outlet.
 SHALLOW_ALLOWANCE = 0.12  # A lateral this much above design depth still does nearly all of its work.
-WALL = -1e4
-
-
-@dataclass(frozen=True, eq=False)
-class Stretch:
-    """A part of a main that crosses a family's rows once each. The arrays follow the main's stations, by `across`."""
-
-    main: Main
-    across: Floats
-    along: Floats
-    chainage: Floats
-    square: Mask  # By side too: the rows meet the main at a workable angle.
-    row: Ints  # These three are by row of the lattice.
-    station: Ints
-    use: Floats  # By side too: the share of the full gain that a tap there gets.
+WALL = -3e4  # More than any lateral can gain.
 
 
 @dataclass(frozen=True)
@@ -70,7 +53,8 @@ class Lattice:
             plots.x[window].min(), plots.y[window].min(), plots.x[window].max(), plots.y[window].max()
         ).buffer(plots.size)
         self.x, self.y = rows.point(self.across[:, None], self.along[None, :])
-        self.window_cell = np.ravel_multi_index(self.nearest(across, along), self.x.shape)
+        row, station = (across - self.across[0]) / self.row_step, (along - self.along[0]) / self.station_step
+        self.window_cell = (row + 0.5).astype(np.intp) * len(self.along) + (station + 0.5).astype(np.intp)
         self.plot, self.router_cell = plots.at(self.x, self.y), router.cell(self.x, self.y)
 
         stretch = rows.stretch(self.across[:, None], self.along[None, :])
@@ -95,12 +79,7 @@ class Lattice:
         self.open &= self.tap <= self.top
         self.extent = np.stack([self._extent(side) for side in SIDES])
         self._plan_queries()
-        self._stretches: WeakKeyDictionary[Main, list[Stretch]] = WeakKeyDictionary()
-
-    def nearest(self, across: Floats, along: Floats) -> tuple[Ints, Ints]:
-        row = np.clip((across - self.across[0]) / self.row_step + 0.5, 0, len(self.across) - 1)
-        station = np.clip((along - self.along[0]) / self.station_step + 0.5, 0, len(self.along) - 1)
-        return row.astype(np.intp), station.astype(np.intp)
+        self._stretches: dict[Main, list[Stretch]] = {}
 
     def _extent(self, side: int) -> Ints:
         """How many stations a lateral can run from each point before it is too shallow, too long or shut out."""
@@ -164,37 +143,19 @@ class Lattice:
         served[:, row] = pays[..., None] & (steps >= 0) & (steps <= last + 1)  # It also serves a little beyond its end.
         return served & (view.need > 0)
 
-    def use_of(self, row: Ints, station: Ints, level: Floats) -> Floats:
-        """The share of the gain that is left when the main lies at `level` and not as deep as it might."""
-        top, tap = self.top[row, station], self.tap[row, station]
-        return np.nan_to_num(np.clip((top - level + 0.05) / np.maximum(top - tap, 0.05), 0, 1))
-
     def stretches(self, main: Main) -> list[Stretch]:
         if main not in self._stretches:
-            self._stretches[main] = self._split(main) if self.bounds.intersects(main.shape) else []
+            span, herringbone = (self.along[1], self.along[-2]), self.ground.settings.pattern == "herringbone"
+            found = courses(main, self.rows, span, herringbone) if self.bounds.intersects(main.shape) else ()
+            self._stretches[main] = [stretch for course in found if (stretch := self._placed(course)).row.size]
         return self._stretches[main]
 
-    def _split(self, main: Main) -> list[Stretch]:
-        line, half = main.line, self.row_step / 2
-        across, along = self.rows.locate(line.x, line.y)
-        on_rows = np.isfinite(across) & (along > self.along[1]) & (along < self.along[-2])
-        steps = np.diff([across, along]) / line.chainage[1]
-        sine, cosine = np.concatenate([steps[:, :1], steps], axis=1)
-        square = np.tile(np.abs(sine) >= LEAST_JUNCTION, (2, 1))
-        if self.ground.settings.pattern == "herringbone":
-            square &= np.outer(SIDES, cosine) >= LEAST_SLANT
-        way = np.where(on_rows, np.sign(np.round(np.nan_to_num(sine), 2)), 0)
-        found = []
-        for part in np.split(np.arange(len(way)), np.flatnonzero(np.diff(way)) + 1):
-            if len(part) < 3 or not way[part[0]]:
-                continue
-            part = part[:: int(way[part[0]])]
-            row = np.flatnonzero((self.across >= across[part[0]] - half) & (self.across < across[part[-1]] + half))
-            if row.size:
-                index = part[np.minimum(np.searchsorted(across[part], self.across[row]), len(part) - 1)]
-                station = self.nearest(across[index], along[index])[1]
-                use = self.use_of(row, station, main.lowest[index]) * square[:, index]
-                found.append(
-                    Stretch(main, across[part], along[part], line.chainage[part], square[:, part], row, station, use)
-                )
-        return found
+    def _placed(self, course: Course) -> Stretch:
+        half = self.row_step / 2
+        row = np.arange(*self.across.searchsorted((course.across[0] - half, course.across[-1] + half)))
+        index = np.minimum(course.across.searchsorted(self.across[row]), len(course.across) - 1)
+        station = ((course.along[index] - self.along[0]) / self.station_step + 0.5).astype(np.intp)
+        top, tap = self.top[row, station], self.tap[row, station]
+        # Less is gained where the main lies above the level from which a lateral would best set out.
+        use = np.minimum(np.fmax((top - course.lowest[index] + 0.05) / np.maximum(top - tap, 0.05), 0), 1)
+        return Stretch(**vars(course), row=row, station=station, use=use * course.square[:, index])

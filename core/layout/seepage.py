@@ -121,7 +121,7 @@ def _in_lps(per_metre: Floats, edge: _Edge) -> Floats:
 def _from_hillside(ground: Ground, edge: _Edge, drained: BaseGeometry) -> tuple[Floats, np.ndarray]:
     settings = ground.settings
     east, north = ground.site.terrain.gradient(*edge.xy.T)
-    inward: Floats = east * edge.outward[:, 0] + north * edge.outward[:, 1]
+    inward = (np.column_stack([east, north]) * edge.outward).sum(axis=1)
     falling = inward >= settings.interceptor_min_slope / 100
     above = np.zeros(len(inward))
     above[falling] = upslope_length(ground.site.terrain, drained, *edge.xy[falling].T)

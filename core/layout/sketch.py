@@ -1,6 +1,5 @@
 """A rough plan: real mains, and the land that the laterals on each side of them are to take."""
 
-from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 
@@ -10,18 +9,15 @@ from scipy import ndimage
 from ..arrays import Floats, Ints, Mask
 from ..network.model import Kind
 from .board import Board
-from .crossing import Crossing, best_crossing, paths_for, promising_rows
-from .joining import Joiner
-from .lattice import SIDES, Lattice, Stretch, View
+from .lattice import Lattice, View
 from .mains import Main
 from .router import Seeds, Spread
 from .rows import Rows
+from .stretches import SIDES, Stretch
 
 FREE = -1
-LEAST_USE = 0.25
-LOPSIDED = np.float32(0.5)
+LEAST_USE = 0.25  # Where a main is so shallow that a tap gets less of its gain, there is none.
 APART = 35.0  # A main that runs closer than this beside another looks, and is, wasteful.
-KEPT_PROMISE = 0.3  # A main that gains less than this share of what was foreseen is not laid.
 FOREIGN = 2  # In place of a side: the laterals there belong to another family.
 TOLL_ON_TAKEN_LAND = 1.8  # A main through a block cuts its laterals.
 
@@ -44,16 +40,6 @@ class Block:
         return self.stretch.use[SIDES.index(self.side)] > LEAST_USE
 
 
-@dataclass(frozen=True)
-class Move:
-    """The best thing to do with a family: tap the mains that there are, or lay one more."""
-
-    gain: float
-    hope: float  # What it might gain, where it was not worked out in full.
-    lattice: Lattice
-    crossing: Crossing | None
-
-
 class Sketch:
     def __init__(self, board: Board) -> None:
         self.board = board
@@ -71,12 +57,8 @@ class Sketch:
 
     def copy(self) -> "Sketch":
         twin = copy(self)
-        twin.mains, twin.blocks, twin.owner, twin.failed = (
-            [*self.mains],
-            [*self.blocks],
-            self.owner.copy(),
-            {**self.failed},
-        )
+        twin.mains, twin.blocks = [*self.mains], [*self.blocks]
+        twin.owner, twin.failed = self.owner.copy(), {**self.failed}
         return twin
 
     def clearance(self) -> float:
@@ -97,16 +79,14 @@ class Sketch:
             Seeds.joined([at_outlets, *on_mains]), self.clearance(), board.best_level, passable, toll
         )
 
-    def stretches(self, lattice: Lattice) -> list[Stretch]:
-        return [stretch for main in self.mains for stretch in lattice.stretches(main)]
-
     def view(self, lattice: Lattice) -> View:
         owner = self.owner.take(lattice.plot, axis=1)
         sides = [block.side if block.lattice.rows is lattice.rows else FOREIGN for block in self.blocks]
         side = np.array([*sides, 0], dtype=np.int8).take(owner)
         on_mains = np.zeros(lattice.plot.shape, dtype=bool)
-        for stretch in self.stretches(lattice):
-            on_mains[stretch.row, stretch.station] = True
+        for main in self.mains:
+            for stretch in lattice.stretches(main):
+                on_mains[stretch.row, stretch.station] = True
         laid = np.stack([side == way for way in SIDES], axis=1)
         walls = laid[:, ::-1] | ((side[0] == FOREIGN) | on_mains)
         return View(self.need.take(lattice.plot, axis=1) * (side == 0), side != 0, laid, walls, on_mains)
@@ -114,29 +94,6 @@ class Sketch:
     def families(self) -> set[Rows]:
         used = np.flatnonzero(np.bincount(self.owner[0] + 1)[1:])
         return {self.blocks[index].lattice.rows for index in used}
-
-    def best_move(self, lattice: Lattice, worth: float, spread: Spread | None, to_beat: float = 0.0) -> Move:
-        """Without a `spread`, no new main is considered. Nor is one that cannot gain `to_beat`."""
-        costs, view = self.board.costs, self.view(lattice)
-        gains = lattice.gains(view, worth)
-        tapping = sum(gain for gain, _ in self.taps(lattice, gains, self.mains))
-        if spread is None:
-            return Move(tapping, tapping, lattice, None)
-        gain, to_network = gains[0] + gains[1], spread.length.take(lattice.router_cell)
-        if self.board.ground.settings.pattern == "herringbone":  # Its main belongs in the middle.
-            gain -= LOPSIDED * np.abs(gains[0] - gains[1])
-        for thickness, taken in zip(lattice.thickness, view.taken, strict=True):
-            gain -= np.float32(thickness * lattice.row_step * costs.junction) * taken  # It cuts their laterals in two.
-        if self.mains:
-            gain -= np.float32(worth * lattice.row_step) * (to_network < APART)
-        passable = lattice.open_to_mains & ~self.failed.get(lattice, np.False_)
-        entry_cost = np.where(passable, to_network * costs.main + costs.set_up(worth), np.inf)
-        at_most, rows = promising_rows(lattice, gain, entry_cost, max(tapping, to_beat))
-        if rows is None:
-            return Move(tapping, max(tapping, at_most), lattice, None)
-        crossing = best_crossing(lattice, rows, gain, entry_cost, spread, passable & ~view.on_mains, worth)
-        best = max(crossing.gain, tapping)
-        return Move(best, best, lattice, crossing if crossing.gain > tapping else None)
 
     def taps(self, lattice: Lattice, gains: Floats, mains: list[Main]) -> list[tuple[float, Block]]:
         """The sides of mains on which laterals would pay, with their gain, the best first."""
@@ -148,30 +105,6 @@ class Sketch:
                     if gain > 0 and (block := Block(lattice, stretch, side)) not in self.closed:
                         found.append((gain, block))
         return sorted(found, key=lambda tap: -tap[0])
-
-    def make(self, move: Move, worth: float, spread: Spread | None, mates: Sequence[Lattice]) -> bool:
-        """Whether the move turned out to be possible. The best of `mates` takes each side of a new main."""
-        lattice, crossing, costs = move.lattice, move.crossing, self.board.costs
-        if crossing is None or spread is None:
-            return self.claim(lattice, self.mains, worth) > 0
-        trial, new = self.copy(), []
-        for path in paths_for(lattice, crossing, self.board.router, spread, costs.bend(worth)):
-            if main := Joiner(self.board.ground, trial.mains, spread.clearance).main_along(path, spare=True):
-                trial.add(main)
-                new.append(main)
-        gain = -costs.main * sum(main.length for main in new)
-        for _side in SIDES if mates and new else ():
-            gain += trial.claim(max(mates, key=lambda mate: trial.best_move(mate, worth, None).gain), new, worth)
-        gain += trial.claim(lattice, new, worth)
-        if gain > max(KEPT_PROMISE * crossing.gain, 0):
-            self.mains, self.blocks, self.owner = trial.mains, trial.blocks, trial.owner
-            return True
-        x, y = lattice.x[crossing.row, crossing.station], lattice.y[crossing.row, crossing.station]
-        stop = int(np.hypot(x - new[0].xy[-1, 0], y - new[0].xy[-1, 1]).argmin()) if new else 0
-        stop = min(stop + 1, len(x) - 1)
-        near = np.hypot(lattice.x - x[stop], lattice.y - y[stop]) < 2 * lattice.row_step
-        self.failed[lattice] = self.failed.get(lattice, np.False_) | near
-        return False
 
     def claim(self, lattice: Lattice, mains: list[Main], worth: float) -> float:
         """Give these mains the land that their laterals would gain by serving. Returns that gain."""

@@ -84,8 +84,7 @@ def test_qgis_installs_it_into_an_empty_profile_and_designs_a_field(plugin_zip, 
     environment(tmp_path)
     (tmp_path / "plugins/fielddrain").unlink()
     profile = tmp_path / "profiles/default/QGIS/QGIS3.ini"
-    no_updates = "[plugin-manager]\nautomatically-check-for-updates=false\n"
-    profile.write_text(profile.read_text().replace("fielddrain=true\n", "") + no_updates)
+    profile.write_text(profile.read_text().replace("fielddrain=true\n", ""))
     shutil.copy(plugin_zip, tmp_path)
     write_sample(tmp_path / "field", write_geotiff)
     process = desktop(tmp_path, Path(__file__).with_name("install_from_zip.py"), without=("rasterio",))

@@ -19,6 +19,7 @@ SPECK, LARGE_PATCH = 0.5, 1000.0  # Square metres.
 NEIGHBOURHOOD = 250.0
 NO_PIPE_NEAR = "No pipe is near enough, though gravity would allow one."
 NOT_WORTH_IT = "Too small or awkward a piece to be worth another pipe, though gravity would allow one."
+SET_BACK = "Within the setback from the boundary."
 CUT_OFF = "No way within the field leads to an outlet. This part needs an outlet of its own."
 
 
@@ -37,6 +38,9 @@ def undrained_land(reach: Reach, served: Mask, otherwise: str) -> tuple[Undraine
         note = site.soils["note"].iloc[index]
         left[note] = left.get(note, np.False_) | (unserved & (demand.unit == index))
     unserved &= demand.wanted
+    if ground.settings.boundary_setback:
+        left[SET_BACK] = unserved & ~ground.cells_within(site.boundary.buffer(-ground.settings.boundary_setback))
+        unserved &= ~left[SET_BACK]
     patches, _ = ndimage.label(unserved & (reach.lacking_depth() > 0), np.ones((3, 3)))
     for number, window in enumerate(ndimage.find_objects(patches), start=1):
         row, column = np.nonzero(patches[window] == number)

@@ -83,6 +83,8 @@ def test_setbacks(plane, tmp_path):
     assert shapely.distance(shapes(design, "lateral"), FIELD.exterior).min() >= 9
     far_from_outlet = shapely.difference(shapes(design), shapely.Point(0, 0).buffer(40))
     assert np.nanmin(shapely.distance(far_from_outlet, FIELD.exterior)) >= 9
+    assert not any("outlet" in reason for reason in reasons(design))
+    assert reasons(design)["Within the setback from the boundary."] > 0.05
     assert reasons(design)["Kept out."] == pytest.approx(
         shapely.union(barn, cable).buffer(7).intersection(FIELD).area / 1e4, rel=0.02
     )

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..arrays import Mask
 from ..network.model import Kind, Network
-from ..site.demand import CELL
 from .board import Board
 from .costs import RESTART
 from .drawing import Drawing
@@ -53,11 +52,8 @@ def estimate(sketch: Sketch) -> Estimate:
     for main in reversed(sketch.mains):
         if needed[main] and isinstance(main.parent, Main):
             needed[main.parent] = max(needed[main.parent], main.tap)
-    mains, main_length, lateral_length = (
-        [main for main in needed if needed[main]],
-        sum(needed.values()),
-        sum(bearings.values()),
-    )
+    mains = [main for main in needed if needed[main]]
+    main_length, lateral_length = sum(needed.values()), sum(bearings.values())
     outlets = sum(not isinstance(main.parent, Main) for main in mains)
     cost = lateral_length + costs.junction * junctions + costs.main * main_length + costs.outlet * outlets
     left = plots.size**2 * float(plots.thickness @ (sketch.need * free).sum(axis=1))
@@ -91,7 +87,7 @@ def appraise_network(board: Board, network: Network, served: Mask, cost: float) 
     costs, wanted = board.costs, board.need.sum()
     left = float(board.need[~served.ravel()].sum())
     short = max(np.mean(~served.ravel()[board.need > 0]) - (1 - board.served_aim), 0) * wanted if wanted else 0.0
-    ideal = float(board.ground.density[served].sum()) * CELL**2
+    ideal = board.ground.ideal_length(served)
     excess = max(sum(pipe.length for pipe in network.pipes) - PIPE_AIM * ideal, 0)
     laterals = [pipe.length for pipe in network.pipes if pipe.kind is Kind.LATERAL]
     too_many = max(len(laterals) - sum(laterals) / LATERAL_AIM, 0)

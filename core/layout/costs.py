@@ -7,15 +7,10 @@ import numpy as np
 from ..network.catalogue import Catalogue
 from ..network.model import Kind
 from ..network.prices import PriceList
-from ..site.demand import CELL
 from ..units import SECONDS_PER_DAY
 from .ground import Ground
 
-TYPICAL_CATCHMENT, TYPICAL_GRADE, TYPICAL_MAIN_DEPTH = (
-    5e4,
-    0.003,
-    1.7,
-)  # Of the mains that the search weighs one by one.
+TYPICAL_CATCHMENT, TYPICAL_GRADE, TYPICAL_MAIN_DEPTH = 5e4, 0.003, 1.7  # The search prices every main like this one.
 SMALL_FIELD = 4000.0  # Metres of lateral.
 RESTART = 30.0  # Each lateral also costs the time to lift, move and reset the plough.
 
@@ -53,15 +48,11 @@ class Costs:
     @staticmethod
     def of(ground: Ground, catalogue: Catalogue, prices: PriceList) -> "Costs":
         flow = TYPICAL_CATCHMENT * ground.settings.q / SECONDS_PER_DAY
-        main = (
-            1000
-            * catalogue.diameters[
-                catalogue.size_for(flow, TYPICAL_GRADE, catalogue.smallest(Kind.MAIN, ground.settings))
-            ]
-        )
+        size = catalogue.size_for(flow, TYPICAL_GRADE, catalogue.smallest(Kind.MAIN, ground.settings))
+        main = 1000 * catalogue.diameters[size]
         lateral = max(float(prices.pipe(1000 * ground.lateral_diameter)), 1e-6)
         per_metre = float(prices.pipe(main) + prices.extra_depth(TYPICAL_MAIN_DEPTH))
-        tidiness = min(float(ground.density.sum()) * CELL**2 / SMALL_FIELD, 1.0)
+        tidiness = min(ground.ideal_length() / SMALL_FIELD, 1.0)
         return Costs(
             lateral,
             float(np.clip(per_metre / lateral, 1, 10)),

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..arrays import Mask
 from ..progress import Progress
-from ..site.demand import CELL
 from .board import Board
 from .comb import Span, closed_up, row_positions
 from .coverage import Coverage, Footprint
@@ -14,7 +13,7 @@ from .laterals import Lateral, best_length, fitted_lateral, row_is_wanted
 from .mains import Main
 from .sketch import FREE, Block, Sketch
 
-ESSENTIAL = 1e9
+ESSENTIAL = 1e9  # The gain of a pipe that must be kept.
 ROOM_TO_GROW = 60.0  # A lateral may run this much further than its block was sketched.
 KEPT_SET_UP = 0.7  # The share of its set-up cost that a main must still earn once it is drawn.
 
@@ -45,7 +44,7 @@ class Drawing:
 
     def pipe_ratio(self) -> float:
         """All pipe, over what the served land needs."""
-        needed = float(self.ground.density.ravel() @ (self.coverage.servers > 0)) * CELL**2
+        needed = self.ground.ideal_length(self.coverage.servers.reshape(self.ground.density.shape) > 0)
         return (sum(self.lengths.values()) + sum(lateral.length for lateral in self._rows)) / max(needed, 1)
 
     def draw(self, sketch: Sketch, changed: Mask, progress: Progress) -> None:
@@ -90,9 +89,8 @@ class Drawing:
         while gaps:
             low, high = gaps.pop()
             middle = (low + high) / 2
-            if row_is_wanted(self.coverage, block, low, high, span.length) and self._draw_row(
-                block, middle, span, mine
-            ):
+            wanted = row_is_wanted(self.coverage, block, low, high, span.length)
+            if wanted and self._draw_row(block, middle, span, mine):
                 gaps += [(low, middle), (middle, high)]
 
     def _draw_row(self, block: Block, across: float, span: Span, mine: Mask, widest: float = np.inf) -> bool:
@@ -117,10 +115,13 @@ class Drawing:
         self.coverage.resize(self._footprints[main], self.lengths.get(main, 0.0), length)
         self.lengths[main] = length
 
+    def _is_laid(self, main: Main, chainage: float) -> bool:
+        return self.lengths[main] > 0 and chainage <= self.lengths[main] + 1e-6
+
     def settle(self) -> None:
         """Fit each lateral to its neighbours, the last drawn first. One that no longer pays gets no length."""
         for lateral in self._rows[::-1]:
-            if lateral.length or lateral.tap <= self.lengths[lateral.block.stretch.main]:
+            if lateral.length or self._is_laid(lateral.block.stretch.main, lateral.tap):
                 allowed = lateral.length
                 self._resize(lateral, 0)
                 length, lateral.gain = best_length(lateral, self.board, self.coverage, self.worth, known_clear=allowed)
@@ -142,8 +143,8 @@ class Drawing:
             if lengths[main] and isinstance(main.parent, Main):
                 feeders[main.parent].append((main.tap, ESSENTIAL if main.kept_whole else float(totals[last])))
         for main in self.lengths:
-            orphaned = isinstance(main.parent, Main) and not main.tap <= self.lengths[main.parent] + 1e-6 > 1e-6
+            orphaned = isinstance(main.parent, Main) and not self._is_laid(main.parent, main.tap)
             self._resize_main(main, 0.0 if orphaned else lengths[main])
         for lateral in self.laterals:
-            if not lateral.tap <= self.lengths[lateral.block.stretch.main] > 0:
+            if not self._is_laid(lateral.block.stretch.main, lateral.tap):
                 self._resize(lateral, 0)

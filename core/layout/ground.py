@@ -82,6 +82,10 @@ class Ground:
         """By unit, the depth of a lateral's invert at design depth."""
         self.invert_depth[-1] = np.max(self.invert_depth[demand.unit[wanted]], initial=0.0)
 
+    def ideal_length(self, cells: Mask | bool = True) -> float:
+        """The metres of lateral that these cells need at their soils' spacings."""
+        return float(self.density.sum(where=cells, dtype=np.float64)) * CELL**2
+
     def cells_within(self, area: BaseGeometry) -> Mask:
         """The cells that lie wholly within `area` and off closed land."""
         area = area.difference(self.closed).buffer(-0.75 * CELL, join_style="mitre")
@@ -130,10 +134,8 @@ class Ground:
         east, north = self.site.terrain.gradient(*np.meshgrid(self.x, self.y))
         slope = np.hypot(east, north)
         steep = slope > self.settings.steep_slope / 100
-        scale = np.where(steep, 1 / np.maximum(slope, 1e-9), 0)
-        return np.nan_to_num(east * scale).astype(np.float32).ravel(), np.nan_to_num(north * scale).astype(
-            np.float32
-        ).ravel()
+        rise = np.divide([east, north], slope, out=np.zeros((2, *slope.shape), np.float32), where=steep)
+        return rise[0].ravel(), rise[1].ravel()
 
     def is_steep(self, cell: Ints) -> Mask:
         return (self._steep_rise[0][cell] != 0) | (self._steep_rise[1][cell] != 0)

@@ -10,10 +10,8 @@ from shapely.geometry.base import BaseGeometry
 from ..arrays import Floats, Mask
 from ..network.model import Kind
 from .ground import Ground, stations
-from .mains import Main, Start, turn_between
+from .mains import Main, Start, first_sharp_bend, turn_between
 
-SHARPEST_BEND = np.radians(92)
-BEND_WINDOW = 21.0
 LEAST_JOIN = np.radians(31)
 SHARPEST_JOIN = np.radians(105)  # Beyond this a branch would discharge against the flow.
 CLEARANCE = 3.3  # From other mains. At JOIN_LENGTH from a junction, it also keeps the angle over 30 degrees.
@@ -124,14 +122,9 @@ class Joiner:
         return self._arrival(start.xy, goal, start.level, start.heading is None)
 
     def _next_leg(self, corners: list[Floats], level: float, goal: Floats) -> float:
-        legs = np.diff([*corners, goal], axis=0)
-        turned, back = 0.0, 0.0
-        for index in range(len(legs) - 1, 0, -1):
-            turned += turn_between(legs[index - 1], legs[index])
-            back += float(np.hypot(*legs[index - 1]))
-            if back > BEND_WINDOW:
-                break
-        if turned > SHARPEST_BEND or np.hypot(*legs[-1]) < SHORTEST_LEG or self._touches(corners[-1], goal, CLEARANCE):
+        if np.hypot(*(goal - corners[-1])) < SHORTEST_LEG or np.isfinite(first_sharp_bend(np.array([*corners, goal]))):
+            return np.inf
+        if self._touches(corners[-1], goal, CLEARANCE):
             return np.inf
         if len(corners) > 2 and not shapely.LineString([*corners, goal]).is_simple:
             return np.inf

@@ -8,9 +8,12 @@ import shapely
 
 from ..arrays import Floats
 from ..network import lines
+from ..network.limits import MAX_TURN
 from ..network.model import Kind
 from ..site.model import Outlet
 from .ground import Stations
+
+BEND_MARGIN = 8.0  # Degrees.
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,3 +62,12 @@ class Start:
 
 def turn_between(first: Floats, second: Floats) -> float:
     return abs(float(np.arctan2(first[0] * second[1] - first[1] * second[0], first @ second)))
+
+
+def first_sharp_bend(xy: Floats) -> float:
+    """The chainage at which a main has turned more than a plough can, with a margin; infinite if it never does."""
+    limit, window = MAX_TURN[Kind.MAIN]
+    legs, corners = xy[1:] - xy[:-1], lines.chainage(xy)[1:-1]
+    turned = np.cumsum([0.0, *map(turn_between, legs, legs[1:])])
+    within_window = turned[1:] - turned[corners.searchsorted(corners - window - 1)]
+    return float(corners[within_window > np.radians(limit - BEND_MARGIN)].min(initial=np.inf))

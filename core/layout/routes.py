@@ -3,12 +3,10 @@
 import numpy as np
 import shapely
 
-from ..arrays import Floats
 from ..network import lines
-from ..network.limits import MAX_TURN
 from ..network.model import Kind, Route
 from .drawing import Drawing
-from .mains import Main, turn_between
+from .mains import Main, first_sharp_bend
 
 CAPPED_END = 1.5  # A main runs on this far past a junction that would otherwise be too sharp a bend.
 
@@ -20,7 +18,8 @@ def routes_of(drawing: Drawing) -> list[Route]:
     for main in mains:
         xy = lines.part(main.xy, 0, max(drawing.lengths[main], 0.5))
         following = [child for child in mains if child.parent is main and np.hypot(*(child.xy[0] - xy[-1])) < 0.5]
-        if len(following) == 1 and following[0].kind is main.kind and _too_sharp(xy, following[0].xy):
+        in_line = len(following) == 1 and following[0].kind is main.kind
+        if in_line and np.isfinite(first_sharp_bend(np.vstack([xy, following[0].xy[1:]]))):
             heading = xy[-1] - xy[-2]
             xy = np.vstack([xy[:-1], xy[-1] + heading * CAPPED_END / np.hypot(*heading)])
         receiver = index[main.parent] if isinstance(main.parent, Main) else main.parent.id
@@ -29,15 +28,6 @@ def routes_of(drawing: Drawing) -> list[Route]:
         xy = lines.part(lateral.xy, 0, min(lateral.length, lines.chainage(lateral.xy)[-1]))
         routes.append(Route(Kind.LATERAL, xy[::-1], index[lateral.block.stretch.main]))
     return _without_crossings(routes)
-
-
-def _too_sharp(below: Floats, above: Floats) -> bool:
-    """Whether two mains, drawn upstream, would bend too much if they were laid as one."""
-    limit, window = MAX_TURN[Kind.MAIN]
-    length = lines.chainage(below)[-1]
-    near = np.vstack([lines.part(below, max(length - window - 1, 0), length), lines.part(above, 0, window + 1)[1:]])
-    legs = np.diff(near, axis=0)
-    return sum(map(turn_between, legs, legs[1:])) > np.radians(limit - 2)
 
 
 def _without_crossings(routes: list[Route]) -> list[Route]:

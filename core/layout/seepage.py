@@ -1,6 +1,6 @@
 """Where outside water enters the drained land fast enough to call for an interceptor."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -19,6 +19,7 @@ INSETS = (4.0, 12.0)  # Within these, an interceptor lies half a spacing in from
 BRIDGED_GAP = 25.0
 CANAL_REACH = 100.0
 OWN_LINE_REACH = 60.0
+OWN = "Drawn by the designer."
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class Seep:
     flows: Floats
     reason: str
     drawn: bool = False
+
+    def taking(self, points: Floats, flows: Floats) -> "Seep":
+        return replace(self, points=np.vstack([self.points, points]), flows=np.append(self.flows, flows))
 
 
 @dataclass(frozen=True)
@@ -52,45 +56,33 @@ def interceptor_depths(ground: Ground, xy: Floats) -> Floats:
 
 def find_seeps(ground: Ground) -> list[Seep]:
     """The designer's lines first. They take the water of the edge near them, which then needs no other."""
-    site, settings = ground.site, ground.settings
-    drained = shapely.union_all(site.soils.geometry[site.soils["gets_laterals"]].buffer(0.01).values).difference(
-        ground.closed
-    )
-    if not ground.demand.wanted.any():
+    site, settings, demand = ground.site, ground.settings, ground.demand
+    if not demand.wanted.any():
         return []
-    spacing = np.median(ground.demand.spacing[ground.demand.unit[ground.demand.wanted]])
+    units = site.soils.geometry[site.soils["gets_laterals"]].buffer(0.01)
+    drained = shapely.union_all(units.values).difference(ground.closed)
+    spacing = np.median(demand.spacing[demand.unit[demand.wanted]])
     inset = max(float(np.clip(0.45 * spacing, *INSETS)), settings.boundary_setback + 3)
     outline = drained.simplify(EDGE_TOLERANCE)
     inner = _inside_by(outline.intersection(drained), inset)
-    own = np.array(site.own_interceptors, dtype=object)
-    taken: list[list[tuple[Floats, float]]] = [[] for _ in own]
-    seeps = []
+    own = [
+        Seep(shapely.get_coordinates(line), np.zeros((0, 2)), np.zeros(0), OWN, True) for line in site.own_interceptors
+    ]
+    proposed = []
     for ring in shapely.get_rings(shapely.get_parts(outline)) if not inner.is_empty else ():
         edge = _edge(ring, outline, inner)
-        for flows, reasons in (_from_canals(ground, edge), _from_hillside(ground, edge, outline)):
-            for index in np.flatnonzero(flows > 0) if own.size else ():
-                distance = shapely.distance(own, shapely.Point(edge.xy[index]))
-                if distance.min() < OWN_LINE_REACH:
-                    taken[int(distance.argmin())].append((edge.xy[index], flows[index]))
-                    flows[index] = 0
-            seeps.append((edge, flows, reasons))
-    found = [
-        Seep(
-            shapely.get_coordinates(line),
-            np.array([point for point, _ in water]).reshape(-1, 2),
-            np.array([flow for _, flow in water]),
-            "Drawn by the designer.",
-            drawn=True,
-        )
-        for line, water in zip(own, taken, strict=True)
-    ]
-    for (edge, by_canal, canals), (_, by_hill, hills) in zip(seeps[::2], seeps[1::2], strict=True):
+        (by_canal, canals), (by_hill, hills) = _from_canals(ground, edge), _from_hillside(ground, edge, outline)
         flows, reasons = by_canal + by_hill, np.where(by_canal > 0, canals, hills)
+        if own:
+            distance = shapely.distance(np.array(site.own_interceptors)[:, None], shapely.points(edge.xy))
+            taker = np.where((flows > 0) & (distance.min(axis=0) < OWN_LINE_REACH), distance.argmin(axis=0), -1)
+            own = [seep.taking(edge.xy[taker == index], flows[taker == index]) for index, seep in enumerate(own)]
+            flows[taker >= 0] = 0
         for run in _stretches(edge, flows > 0, settings.interceptor_min_length):
             line = shapely.LineString(edge.drain[run]).simplify(inset / 3)
             reason = str(reasons[run][flows[run].argmax()])
-            found.append(Seep(shapely.get_coordinates(line), edge.drain[run], flows[run], reason))
-    return found
+            proposed.append(Seep(shapely.get_coordinates(line), edge.drain[run], flows[run], reason))
+    return [*own, *proposed]
 
 
 def _inside_by(area: BaseGeometry, inset: float) -> BaseGeometry:

@@ -126,3 +126,9 @@ def test_runners_up_are_reported(plane):
     assert design.alternatives[0].served_ha == design.served_ha
     assert design.alternatives[0].pipe_m == pytest.approx(sum(pipe.length for pipe in pipes(design)))
     assert len({plan.description for plan in design.alternatives}) == len(design.alternatives)
+
+
+def test_an_own_main_with_a_hairpin_is_cut_off_and_named(plane, tmp_path):
+    line = placed(shapely.LineString([(0, 0), (150, 40), (60, 110)]))
+    design = designed(plane, {"own_mains": write_layer(tmp_path / "own.gpkg", [line])})
+    assert any("cut off 156 m from its lower end: it bends too sharply" in warning for warning in design.warnings)

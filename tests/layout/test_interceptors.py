@@ -89,3 +89,12 @@ def test_a_leaking_canal_gets_dupuits_flow(tmp_path):
     per_metre = LOAM["K"] * ((101.0 - barrier) ** 2 - 1.8**2) / (2 * (130 - np.median(along)))
     assert intercepted(design) == pytest.approx(200 * per_metre / 86.4, rel=0.06)
     assert all("North" in pipe.reason for pipe in pipes(design, "interceptor"))
+
+
+def test_an_interceptor_goes_on_round_a_sharp_corner(tmp_path):
+    wedge = shapely.Polygon([(0, 0), (160, 0), (80, 220)])
+    ground = lambda x, y: 0.02 * y + 0.05 * np.abs(x - 80)  # noqa: E731
+    folder = write_field(tmp_path, ground, wedge, outlets=[(80, 0, 1.8)], cell=5.0, margins=(300, 20, 300, 300))
+    design = designed(folder)
+    assert shapely.length(shapes(design, "interceptor")).sum() > 0.7 * 2 * np.hypot(80, 220)
+    assert not [warning for warning in design.warnings if "left out" in warning]

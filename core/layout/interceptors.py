@@ -1,4 +1,4 @@
-"""The pipes whose lines are fixed before the search: the designer's mains, and interceptors."""
+"""Laying interceptors along the lines where water enters, in pieces that can each drain."""
 
 from dataclasses import replace
 
@@ -7,12 +7,13 @@ import shapely
 
 from ..arrays import Floats
 from ..network import lines
-from ..network.connect import SNAP, connect_lines
+from ..network.connect import SNAP
 from ..network.model import Kind
 from ..units import LENGTH
 from .ground import Stations, count_leading, stations
-from .joining import CLEARANCE, JOIN_LENGTH, Joiner, Path
-from .mains import Main, Start
+from .joining import JOIN_LENGTH, Joiner
+from .links import start_for
+from .mains import Main, Start, first_sharp_bend
 from .seepage import Seep, interceptor_depths
 from .sketch import Sketch
 
@@ -20,36 +21,8 @@ SHORTEST_PIECE = 20.0
 STEP, FOOT_STEP = 2.0, 10.0
 DEPTH_TOLERANCE = 0.25  # An interceptor may pass under a dip this much too shallow, and is not split for it.
 FOOT_TRIES = 4
-
-
-def lay_own_mains(sketch: Sketch) -> list[str]:
-    """Returns a warning for each main that could not be used whole."""
-    ground = sketch.board.ground
-    site, drawn = ground.site, [shapely.get_coordinates(line) for line in ground.site.own_mains]
-    found = connect_lines(drawn, [Kind.MAIN] * len(drawn), site.outlets, site.terrain)
-    routes, laid, warnings = [*found.routes, *found.stranded], {}, []
-    for index, route in enumerate(routes):
-        xy, name = route.xy[::-1], f"Own main {found.sources[index] + 1}"
-        start = None
-        if isinstance(route.drains_to, str) or route.drains_to in laid:
-            start = _start_for(sketch, xy)
-        if start is None:
-            warnings.append(f"{name} is left out: its water cannot get to an outlet by gravity.")
-            continue
-        line = stations(xy)
-        clearance = sketch.board.clearance(0)
-        lowest, possible = ground.main_levels(line, start.level, clearance, start.heading is None, drawn=True)
-        count = count_leading(possible)
-        if count < len(possible):
-            warnings.append(
-                f"{name} is cut off {LENGTH.show(line.chainage[count], ground.settings.units, 0)} from its lower end: "
-                "beyond that it leaves the field, or cannot keep its cover and grade. Move it to follow the fall."
-            )
-        if count > JOIN_LENGTH:
-            kept = lines.part(xy, 0, line.chainage[count - 1])
-            laid[index] = Main(kept, start.parent, line[:count], lowest[:count], kept_whole=True)
-            sketch.add(laid[index])
-    return warnings
+LINK_PER_METRE = 5.0  # Metres of main that are worth laying to reach one more metre of interceptor.
+ON_THE_NETWORK = -100.0  # Counted as the link of a foot that needs none.
 
 
 def lay_interceptors(sketch: Sketch, seeps: list[Seep]) -> list[str]:
@@ -63,7 +36,7 @@ def lay_interceptors(sketch: Sketch, seeps: list[Seep]) -> list[str]:
             x, y = lines.points_at(seep.xy, np.array([total / 2]))[0] / ground.site.frame.metres_per_unit
             warnings.append(
                 f"Near {x:.0f}, {y:.0f}, {LENGTH.show(missing, ground.settings.units, 0)} of interceptor is left out, "
-                f"because at its depth it cannot drain to an outlet. It needs a deeper one. {seep.reason}"
+                f"because no main to an outlet is deep enough for it. {seep.reason}"
             )
         if pieces:
             distance = shapely.distance(
@@ -84,7 +57,7 @@ def _lay_pieces(sketch: Sketch, seep: Seep, begin: float, end: float) -> list[Ma
     for foot in _feet(sketch, xy, seep.drawn):
         trial = sketch.copy()
         ways = [lines.part(xy, foot, end - begin), lines.part(xy, 0, foot)[::-1]]
-        start = _start_for(trial, max(ways, key=lambda way: lines.chainage(way)[-1]), xy)
+        start = start_for(trial, ways[0][0], xy, JOIN_LENGTH)
         if start is None:
             continue
         pieces = [_interceptor(trial, way, start, seep) for way in ways]
@@ -123,36 +96,12 @@ def _feet(sketch: Sketch, xy: Floats, drawn: bool) -> list[float]:
         cell = router.nearest_reached(spread, point)
         link, level = spread.length[cell], spread.level[cell] + 0.03
         if np.hypot(*((near := joiner.start_near(point)).xy - point)) <= SNAP:
-            link, level = -100.0, near.level
+            link, level = ON_THE_NETWORK, near.level
         ways = (lines.part(xy, foot, total), lines.part(xy, 0, foot)[::-1])
         laid = sum(_laid_count(sketch, stations(way, STEP), level, False, drawn)[1] * STEP for way in ways)
         if laid >= SHORTEST_PIECE:
-            scores[foot] = 5 * laid - link
+            scores[foot] = LINK_PER_METRE * laid - link
     return sorted(scores, key=lambda foot: -scores[foot])[:FOOT_TRIES]
-
-
-def _start_for(sketch: Sketch, xy: Floats, whole: Floats | None = None) -> Start | None:
-    """Where the line that is drawn upstream in `xy` starts on the network, after laying a main to it if need be."""
-    ground, router = sketch.board.ground, sketch.board.router
-    joiner = Joiner(ground, sketch.mains, sketch.clearance())
-    near = joiner.start_near(xy[0])
-    if np.hypot(*(near.xy - xy[0])) <= (SNAP if whole is None else JOIN_LENGTH):
-        return near
-    ahead = shapely.LineString(xy if whole is None else whole).difference(shapely.Point(xy[0]).buffer(2 * CLEARANCE))
-    beside = stations(xy if whole is None else whole, router.size / 3)
-    clear = np.ones(len(router.x), dtype=bool)
-    clear[router.cell(beside.x, beside.y)] = False
-    spread = sketch.spread(clear)
-    cell = router.nearest_reached(spread, xy[0])
-    if np.isinf(spread.length[cell]):
-        return None
-    way, levels = router.way_to(spread, cell)
-    joiner = Joiner(ground, sketch.mains, sketch.clearance(), ahead)
-    link = joiner.main_along(Path.free(np.vstack([way, xy[0]]), np.append(levels, levels[-1] + 0.02)), spare=False)
-    if link is None or not np.array_equal(link.xy[-1], xy[0]):
-        return None
-    sketch.add(link)
-    return link.start_at(link.length)
 
 
 def _interceptor(sketch: Sketch, xy: Floats, start: Start, seep: Seep) -> Main | None:
@@ -165,7 +114,7 @@ def _interceptor(sketch: Sketch, xy: Floats, start: Start, seep: Seep) -> Main |
     others = shapely.multilinestrings([main.shape for main in sketch.mains])
     crowded = shapely.dwithin(others, shapely.points(line.x, line.y), 1.5) & (line.chainage > JOIN_LENGTH)
     crossed = shapely.LineString(lines.part(xy, 0.3, JOIN_LENGTH + 1)).intersects(others)
-    count = 0 if crossed else min(count, count_leading(~crowded))
+    count = 0 if crossed else min(count, count_leading(~crowded & (line.chainage < first_sharp_bend(xy))))
     if not count or line.chainage[count - 1] < SHORTEST_PIECE:
         return None
     depth = float(np.median(interceptor_depths(sketch.board.ground, np.column_stack([line.x, line.y]))))

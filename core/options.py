@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from .errors import InputError
-from .units import Quantity
+from .units import PLAIN, Quantity
 
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
@@ -46,7 +46,7 @@ class Option:
 
     def checked(self, name: str, value: Any) -> Any:
         """The value in its proper type and metric unit."""
-        if value is None or (isinstance(value, str) and not value):
+        if is_unset(value):
             if self.required:
                 raise InputError(f"{self.label} ({name}) is missing. {self.help}")
             return self.default
@@ -76,7 +76,7 @@ class Option:
         return self.kind(number)
 
     def _number(self, value: Any) -> float:
-        number = (self.quantity or Quantity("", "", {"": 1.0})).parse(str(value))
+        number = (self.quantity or PLAIN).parse(str(value))
         if not (math.isfinite(number) and self.low <= number <= self.high):
             unit = f" {self.quantity.metric}" if self.quantity else ""
             raise ValueError(f"{self.range_text}{unit}" if self.range_text else "a finite number")
@@ -87,6 +87,10 @@ def option(default: Any, label: str, help: str, *, kind: type | None = None, **d
     """A field of an `Options` class. Give `kind` where the default is None."""
     declared = Option(default, label, help, kind or type(default), **details)
     return dataclasses.field(default=default, metadata={"option": declared})
+
+
+def is_unset(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and not value)
 
 
 def unknown_setting(name: str, known: Iterable[str]) -> str:

@@ -71,6 +71,7 @@ def _spelt(unit: str) -> str:
     return _SPELLINGS.get(first, first) + slash + _SPELLINGS.get(second, second).replace("days", "day")
 
 
+PLAIN = Quantity("", "", {"": 1.0})
 LENGTH = Quantity("m", "ft", {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": FOOT, "in": INCH})
 DIAMETER = Quantity("mm", "in", {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4})
 AREA = Quantity("ha", "acres", {"ha": 1.0, "m2": 1e-4, "acres": ACRE / 1e4})

@@ -5,11 +5,12 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ..errors import FieldDrainError, InputError
 from ..progress import Progress
 from ..tools import load_tool
-from ..tools.resolving import resolve_options
+from ..tools.resolving import bare_number_warnings, resolve_options
 from ..tools.running import run_tool
 from .arguments import parse_arguments
 
@@ -37,10 +38,12 @@ def _run(given: argparse.Namespace) -> int:
     tool, values = load_tool(given.command), vars(given)
     stated = {name: values[name] for name in tool.options.declared()}
     options = resolve_options(tool.options, stated, values.get("settings"), values.get("preset"))
+    doubts = bare_number_warnings(options, stated, values.get("settings"))
     inputs = {declared.name: values[declared.name] for declared in tool.inputs}
     outputs = {declared.name: values[declared.name] for declared in tool.outputs}
     progress = Progress(_StepPrinter())
     report = run_tool(tool, inputs, options, outputs, progress, save_settings=values.get("save_settings"))
+    report = replace(report, warnings=[*doubts, *report.warnings])
     for warning in report.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     print(report.to_json() if given.json else "\n".join(report.lines), flush=True)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..options import Options
+from ..options import Option, Options
 from ..readers.settings_file import FORMAT_VERSION, VERSION_KEY
 
 
@@ -15,20 +15,26 @@ def write_settings(path: Path, options: Options, others: Mapping[str, Any]) -> N
     `others` are the settings of other tools that the file held before, which it keeps.
     """
     lines = [
-        "# Field Drain settings. A bare number is in the unit named beside it.",
+        '# Field Drain settings. A value may be in another unit, such as "4 ft".',
         f"{VERSION_KEY} = {FORMAT_VERSION}",
         "",
     ]
     for name, declared in options.declared().items():
         if not declared.stored:
             continue
-        unit = f", {declared.quantity.metric}" if declared.quantity else ""
         value = getattr(options, name)
-        setting = f"# {name} is not set" if value is None else f"{name} = {_toml(value)}"
-        lines.append(f"{setting}  # {declared.label}{unit}")
+        setting = f"# {name} is not set" if value is None else f"{name} = {_toml(_with_unit(value, declared))}"
+        lines.append(f"{setting}  # {declared.label}")
     if kept := [f"{name} = {_toml(value)}" for name, value in others.items() if name not in options.declared()]:
         lines += ["", "# Settings of other tools", *kept]
     path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def _with_unit(value: Any, declared: Option) -> Any:
+    """So that nobody who edits the file takes metres for feet."""
+    if isinstance(value, tuple):
+        return [_with_unit(part, declared) for part in value]
+    return f"{value!r} {declared.quantity.metric}" if declared.quantity else value
 
 
 def _toml(value: Any) -> str:

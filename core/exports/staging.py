@@ -55,9 +55,8 @@ class Stage:
         home = next(folder for folder in (target, *target.parents) if folder.exists())
         if not home.is_dir():
             raise InputError(f"{home} is a file, so it cannot hold the output. Choose another folder.")
-        waiting = (
-            home / f".fielddrain-{secrets.token_hex(6)}" / "new"
-        )  # On the target's disk, so that moves are atomic.
+        # On the target's disk, so that moves are atomic.
+        waiting = home / f".fielddrain-{secrets.token_hex(6)}" / "new"
         try:
             waiting.mkdir(parents=True)
         except OSError as error:

@@ -44,15 +44,27 @@ def column_hint(rows: pd.DataFrame, wanted: str) -> str:
 
 
 def header_unit(column: str, quantity: Quantity) -> str:
-    """The unit in a heading such as "K (cm/h)", or ""."""
+    """The unit in a heading such as "K (cm/h)" or "K_cm_h", or ""."""
     match = _BRACKETED.fullmatch(str(column))
-    if not match or match[2].strip() in ("", "-"):
+    if not match:
+        stems = (str(column)[: gap.start()] for gap in re.finditer(r"(?<=\w)[\s_]", str(column)))
+        return next(filter(None, (ending_unit(str(column), stem, quantity) for stem in stems)), "")
+    if match[2].strip() in ("", "-"):
         return ""
     if not quantity.knows(match[2]):
         raise InputError(
             f"The column {column!r} names a unit that is not known. Use one of {', '.join(quantity.factors)}."
         )
     return match[2]
+
+
+def ending_unit(column: str, stem: str, quantity: Quantity) -> str:
+    """The unit, if the name is `stem` and then a unit; otherwise "". For cm/h, a name may have cm_h or cmh."""
+    if not _key(column).startswith(f"{_key(stem)}_"):
+        return ""
+    ending = re.sub("_per_|_", "/", _key(column)[len(_key(stem)) + 1 :])
+    spellings = (ending, *(f"{ending[:at]}/{ending[at:]}" for at in (1, 2)))
+    return next((unit for unit in spellings if unit and quantity.knows(unit)), "")
 
 
 def read_numbers(

@@ -14,7 +14,7 @@ from ..site.limits import MAX_DEM_CELLS, MAX_TERRAIN_CELLS, refuse_beyond
 from ..site.terrain import Terrain, block_means
 from ..sources import RasterHeader, RasterSource
 from .crs import transformer
-from .no_data import drop_impossible, filler_values
+from .no_data import drop_blended, drop_impossible, filler_values
 
 Bounds = tuple[float, float, float, float]
 
@@ -28,7 +28,7 @@ _LATTICE = 16  # Cells between the points that are transformed exactly; projecti
 class Gridded:
     terrain: Terrain
     whole_numbers: bool  # Every height in the file is a whole number of its unit.
-    undeclared: tuple[str, ...]  # Values that were taken as no-data though the file does not say so.
+    undeclared: tuple[str, ...]  # What was taken as no-data though the file does not say so.
 
 
 class _Locator:
@@ -85,6 +85,8 @@ def grid_dem(
     block = max(1, round(cell / sides[1])), max(1, round(cell / sides[0]))
     heights, whole, undeclared = _averaged(dem, rows, columns, block)
     heights *= frame.metres_per_height_unit
+    if drop_blended(heights, cell):
+        undeclared += ("a rim of heights that were resampled together with no-data",)
     if locate.aligned:
         size, _, x, _, _, y = (value * frame.metres_per_unit for value in header.transform)
         terrain = Terrain(heights, x + columns.start * size, y - rows.start * size, size * block[0])

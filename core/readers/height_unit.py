@@ -16,10 +16,13 @@ _SPELLINGS = {
 }
 _OTHER_LENGTHS = r"[cdm]m|(centi|deci|milli)met(er|re)s?|in|inch(es)?"
 
-_HIGHEST_FARMLAND = 4500.0
+_LOWEST_LAND, _HIGHEST_FARMLAND = -450.0, 4500.0
 _STEEPEST_FIELD = 0.25
 # Lowlands where drains are common: west, south, east, north, and bounds in metres on the height of all their ground.
+# The first that holds a place counts.
 _LOWLANDS = (
+    (-92.0, 40.0, -80.6, 44.0, 110.0, 550.0),  # The eastern Corn Belt, whose lake plains lie at 570 to 800 feet.
+    (-90.0, 37.5, -83.5, 40.0, 70.0, 550.0),  # Southern Illinois and Indiana.
     (-97.0, 40.0, -80.6, 49.0, 110.0, 800.0),  # The Corn Belt and the upper Great Lakes.
     (-97.0, 37.5, -83.0, 40.0, 70.0, 700.0),  # The lower Ohio and Missouri valleys.
     (3.0, 52.4, 24.0, 58.0, -20.0, 450.0),  # The North European Plain.
@@ -57,7 +60,7 @@ def map_unit(crs: CRS) -> str:
 def assumed_unit_warning(layer: str, unit: str) -> str:
     return (
         f"{layer} does not declare its height unit, so heights are ASSUMED TO BE {UNIT_NAMES[unit].upper()}. "
-        "If that is wrong, so is every depth and grade: set the height unit (z_unit)."
+        "If that is wrong, so is every depth and grade. Set the height unit (z_unit) to confirm or correct it."
     )
 
 
@@ -69,14 +72,16 @@ def unit_doubts(layer: str, unit: str, level: float, slope: float, longitude: fl
             for west, south, east, north, low, high in _LOWLANDS
             if west <= longitude <= east and south <= latitude <= north
         ),
-        (-450.0, _HIGHEST_FARMLAND),
+        (_LOWEST_LAND, _HIGHEST_FARMLAND),
     )
     read_as = f"With its heights in {UNIT_NAMES[unit]}, {layer}"
     cure = f"Are they in {'feet' if unit == 'm' else 'metres'}? Check the height unit (z_unit)."
     as_other = level * HEIGHT_UNITS["ft"] if unit == "m" else level / HEIGHT_UNITS["ft"]
-    if not low <= level <= high:
-        cure = cure if low <= as_other <= high else "That is harmless if they count from a local benchmark."
+    explained = low <= as_other <= high
+    # Low ground that the other unit does not explain counts from a local benchmark, which harms nothing.
+    if level > high or level < _LOWEST_LAND or (level < low and explained):
         side = "high" if level > high else "low"
+        cure = cure if explained else "Heights must be in metres or feet: check them, and the height unit (z_unit)."
         return [f"{read_as} puts the field at {level:.0f} m, which is too {side} for that part of the world. {cure}"]
     if slope > _STEEPEST_FIELD:
         cure = cure if unit == "m" else "Check the height unit (z_unit)."

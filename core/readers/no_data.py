@@ -9,6 +9,7 @@ LARGEST_HOLE_M2 = 400.0
 _POSSIBLE_HEIGHTS = (-1500.0, 30000.0)  # In metres or feet. Beyond lie -9999, -32768, 32767, 65535 and 3.4e38.
 _CLIFF = 20.0  # No field has a level floor or roof behind a step of this height.
 _STEP_FROM_ZERO = 0.5
+_WIDEST_RIM = 4  # cells; as far as cubic resampling to half the cell size reaches
 
 
 def drop_impossible(heights: Floats) -> list[float]:
@@ -40,6 +41,28 @@ def filler_values(heights: Floats) -> list[float]:
             if step > 4 * (np.median(usual) if usual.size else 0) and not is_ground:
                 fillers.append(value)
     return fillers
+
+
+def drop_blended(heights: Floats, cell: float) -> bool:
+    """Blank, in place, the rim in which an earlier resampling mixed no-data with the ground. True if there was one.
+
+    Heights are in metres. Such a rim runs far beyond the range of the ground behind it.
+    """
+    unknown = np.isnan(heights)
+    if not unknown.any():
+        return False
+    behind = ~ndimage.maximum_filter(unknown, 2 * _WIDEST_RIM + 1)
+    if not behind.any():
+        return False
+    slack = _CLIFF + _WIDEST_RIM * cell
+    lowest, highest = heights.min(where=behind, initial=np.inf), heights.max(where=behind, initial=-np.inf)
+    blended = (heights < lowest - slack) | (heights > highest + slack)
+    if not blended.any():
+        return False
+    while (blended & ~unknown).any():  # Whole rings go, because a cell with a little no-data in it looks like ground.
+        unknown = ndimage.maximum_filter(unknown, 3)
+    heights[unknown] = np.nan
+    return True
 
 
 def close_holes(heights: Floats, cell: float) -> Mask:

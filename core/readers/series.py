@@ -15,7 +15,7 @@ from ..settings.water import WATER, WeatherReading, WellReading
 from ..sources import FeatureSource
 from ..units import LENGTH, Quantity
 from ..water.series import Days, Readings, Weather
-from .columns import column_hint, find_column, read_names, read_numbers
+from .columns import column_hint, find_column, header_unit, read_names, read_numbers
 from .dates import read_dates
 from .features import open_features
 from .numbers import tidy
@@ -26,8 +26,9 @@ _RAIN_NAMES = ("rain", "rainfall", "precipitation", "precip", "prcp", "prec", "p
 _ET_NAMES = ("et", "eto", "et0", "etref", "pet", "etp", "evapotranspiration", "evap", "evaporation")
 _DEPTH_NAMES = ("depth", "water_table_depth", "depth_to_water", "wt_depth", "wtd", "dtw")
 _KNMI_HEADING = re.compile(r"^[# ]*(?=STN *, *YYYYMMDD)", re.MULTILINE)
-_UNIT_ENDING = re.compile(r"[_ ](mm|cm|m|ft|feet|in|inch|inches)(?:[_/ ](?:d|day))?$|[(\[]([^()\[\]]+)[)\]]$", re.I)
-_MOST_RAIN_MM, _MOST_ET_MM, _LEAST_YEARLY_RAIN_MM = 1900.0, 30.0, 100.0
+_PER_DAY = re.compile(r"(?:\s*/\s*|[_ ](?:per[_ ])?)(?:d|day)(?=[)\]]?$)", re.IGNORECASE)
+_MOST_RAIN_MM, _MOST_ET_MM = 1900.0, 30.0
+_YEARLY_RAIN_MM, _CLOUDBURST_MM, _MISSING_CODES = (100.0, 4000.0), 250.0, (99.9, 99.99)
 _DEW_MM = 1.0  # Reference evapotranspiration can be this far below zero on a winter's day.
 _DEPTHS_M = (-1.0, 20.0)
 _DATES_NAMED = 5
@@ -65,8 +66,7 @@ def read_weather(path: Path, reading: WeatherReading) -> Weather:
     daily_rain = _daily_rain(dates, at[measured], rain[measured], spans[measured], reading, layer, warnings)
     daily_et = np.full(len(dates), np.nan)
     daily_et[at[inside]] = et[inside]
-    if len(dates) >= 365 and (yearly := 365 * daily_rain.mean()) < _LEAST_YEARLY_RAIN_MM:
-        warnings.append(f"{layer} has only {yearly:.0f} mm of rain a year. If it is in inches, set weather_unit.")
+    warnings += _rain_doubts(dates, daily_rain, layer)
     demand = _daily_et(dates, daily_et, reading, layer, warnings) * reading.crop_factor
     return Weather(first, daily_rain / 1000, demand / 1000, tuple(warnings))
 
@@ -165,12 +165,7 @@ def _values(
     setting: str,
 ) -> Floats:
     """In the metric unit. A unit in the column's name must agree with the setting."""
-    ending = _UNIT_ENDING.search(tidy(column))
-    stated = re.sub(r"\s*/\s*(d|day)$", "", ending[1] or ending[2], flags=re.I) if ending else ""
-    if stated and not quantity.knows(stated):
-        raise InputError(
-            f"The column {column!r} names a unit that is not known. Use one of {', '.join(quantity.factors)}."
-        )
+    stated = header_unit(_PER_DAY.sub("", tidy(column)), quantity)
     if stated and unit != "auto" and quantity.factor(stated) != quantity.factor(unit):
         raise InputError(f"The column {column!r} is in {stated}, but {setting} is {unit}. Change one of them.")
     bare = re.sub(r"\s*[(\[].*", "", str(column)) or "value"
@@ -230,6 +225,21 @@ def _daily_rain(
     return np.where(missing, 0.0, (totals / spans)[owner])
 
 
+def _rain_doubts(dates: Days, rain: Floats, layer: str) -> list[str]:
+    yearly = 365 * rain.mean()
+    if len(dates) >= 365 and yearly < _YEARLY_RAIN_MM[0]:
+        return [f"{layer} has only {yearly:.0f} mm of rain a year. If it is in inches, set weather_unit."]
+    if len(dates) >= 365 and yearly > _YEARLY_RAIN_MM[1]:
+        return [f"{layer} has {yearly:.0f} mm of rain a year. If it is in tenths of a mm, set weather_unit."]
+    odd = (rain > _CLOUDBURST_MM) | np.isin(rain, _MISSING_CODES)
+    if odd.any():
+        return [
+            f"{layer} has up to {rain[odd].max():g} mm of rain on {_listed(dates, odd)}. "
+            "If that is a code for a missing value, empty the cell."
+        ]
+    return []
+
+
 def _daily_et(dates: Days, et: Floats, reading: WeatherReading, layer: str, warnings: list[str]) -> Floats:
     missing = np.isnan(et)
     if reading.monthly_et:
@@ -252,5 +262,5 @@ def _daily_et(dates: Days, et: Floats, reading: WeatherReading, layer: str, warn
 def _listed(dates: Days, which: Mask) -> str:
     edges = np.flatnonzero(np.diff(which, prepend=False, append=False)).reshape(-1, 2)
     runs = [f"{dates[start]}" + (f" to {dates[end - 1]}" if end - start > 1 else "") for start, end in edges]
-    more = f" and {len(runs) - _DATES_NAMED} more gaps" if len(runs) > _DATES_NAMED else ""
+    more = f" and {len(runs) - _DATES_NAMED} more" if len(runs) > _DATES_NAMED else ""
     return ", ".join(runs[:_DATES_NAMED]) + more

@@ -15,7 +15,7 @@ from ..site.limits import MAX_FIELD_HA, MAX_FIELD_SPAN_M, MAX_SOIL_UNITS, refuse
 from ..site.model import Site
 from .shapes import POLYGONS, areas_only, in_frame, layer_title, read_layer, wrong_kind
 from .soil_map import clipped, is_sliver, outline, with_gaps_closed, without_overlaps
-from .soils import soil_doubts, soil_values, unit_title, with_values
+from .soils import overlooked_columns, refuse_problems, soil_doubts, soil_values, with_values
 from .structures import StructureReader
 from .terrain import UPSLOPE_MARGIN, dem_frame, read_ground
 
@@ -83,19 +83,9 @@ def _soils(
         warnings.append(f"{layer}: features {winner} and {loser} overlap{others}. The smaller one holds where they do.")
     table = pd.DataFrame(rows.drop(columns="geometry")).iloc[near[kept]]
     values = soil_values(table, settings, layer)
-    _refuse_problems(values, layer)
-    warnings += soil_doubts(values, settings)
+    refuse_problems(values, settings, layer)
+    warnings += overlooked_columns(table, settings) + soil_doubts(values, settings)
     units = with_gaps_closed(units[kept], field)
     if (bare := 1 - shapely.area(units).sum() / field.area) > 0.005:
         warnings.append(f"{layer} leaves {bare:.0%} of the field without a soil. That part gets no laterals.")
     return GeoDataFrame(with_values(table, values.drop(columns="problem")).reset_index(drop=True), geometry=units)
-
-
-def _refuse_problems(values: pd.DataFrame, layer: str) -> None:
-    bad = values[values.problem != ""]
-    lines = [f"{unit_title(row.Index, row.unit_name)}: {row.problem}" for row in bad.head(5).itertuples()]
-    if len(bad) == 1:
-        raise InputError(f"{layer}: {lines[0]}")
-    if lines:
-        more = [f"There are {len(bad) - len(lines)} more."] if len(bad) > len(lines) else []
-        raise InputError("\n".join([f"{layer} has {len(bad)} units with bad values.", *lines, *more]))

@@ -7,14 +7,18 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..settings.reading import SoilReading
-from ..units import CONDUCTIVITY, DURATION, LENGTH, RATE, Quantity
-from .columns import column_hint, find_column, header_unit, read_names
+from ..settings.reading import SoilReading, SoilUnits
+from ..settings.spacing import SpacingSettings
+from ..spacing.units import contradictions
+from ..units import CONDUCTIVITY, DURATION, LENGTH, RATE, UNIT_SYSTEMS, Quantity
+from .columns import column_hint, ending_unit, find_column, header_unit, read_names
 from .numbers import column_numbers, is_blank, tidy
 
 _FRACTION = Quantity("fraction", "fraction", {"fraction": 1.0, "%": 0.01, "m3/m3": 1.0})
 _YES, _NO = ("1", "1.0", "1,0", "true", "t", "yes", "y"), ("0", "0.0", "0,0", "false", "f", "no", "n")
 _LEAVE_OUT = "Correct it, or set drain to 0 to leave the unit out."
+_USUAL_K = (0.001, 8)  # Soil surveys give a loam 9 µm/s, which must not pass as m/day.
+_USUAL_Q = (0.9, 60)  # Irrigated land needs 1 mm/day. Less is likely to be in inches.
 
 
 @dataclass(frozen=True)
@@ -32,8 +36,8 @@ class _Column:
 
 
 _COLUMNS = (
-    _Column("K", "k_m_day", CONDUCTIVITY, 1000, (0.001, 10), False, "k_unit", "k_column"),
-    _Column("K_above", "k_above_m_day", CONDUCTIVITY, 1000, (0.001, 10), False, "k_unit", "k_above_column"),
+    _Column("K", "k_m_day", CONDUCTIVITY, 1000, _USUAL_K, False, "k_unit", "k_column"),
+    _Column("K_above", "k_above_m_day", CONDUCTIVITY, 1000, _USUAL_K, False, "k_unit", "k_above_column"),
     _Column("K_lower", "k_lower_m_day", CONDUCTIVITY, 1000, (0, 100), True, "k_unit", "k_lower_column"),
     _Column(
         "interface_depth", "interface_depth_m", LENGTH, 100, (0.1, 15), False, "depth_unit", "interface_depth_column"
@@ -41,7 +45,7 @@ _COLUMNS = (
     _Column("barrier_depth", "barrier_depth_m", LENGTH, np.inf, (0.2, 20), False, "depth_unit", "barrier_depth_column"),
     _Column("D", "barrier_below_drains_m", LENGTH, np.inf, (0, 20), True, "depth_unit", "d_column"),
     _Column("f", "porosity", _FRACTION, 0.6, (0.005, 0.35), False, "f_unit", "f_column"),
-    _Column("q", "q_mm_day", RATE, 200, (0.3, 60)),
+    _Column("q", "q_mm_day", RATE, 200, _USUAL_Q),
     _Column("drain_depth", "drain_depth_m", LENGTH, 10, (0.4, 3), False, "depth_unit"),
     _Column("water_table_depth", "water_table_depth_m", LENGTH, 10, (0.1, 2.5), True, "depth_unit"),
     _Column("radius", "radius_m", LENGTH, 2, (0.001, 0.6)),
@@ -96,6 +100,18 @@ def soil_values(rows: pd.DataFrame, reading: SoilReading, layer: str = "The soil
     return values
 
 
+def refuse_problems(values: pd.DataFrame, settings: SpacingSettings, layer: str) -> None:
+    """For a tool that needs every row of `soil_values` to be good, and to suit the settings."""
+    problems = values.problem.where(values.problem != "", contradictions(values, settings))
+    bad = values.assign(problem=problems)[problems != ""]
+    lines = [f"{unit_title(row.Index, row.unit_name)}: {row.problem}" for row in bad.head(5).itertuples()]
+    if len(bad) == 1:
+        raise InputError(f"{layer}: {lines[0]}")
+    if lines:
+        more = [f"There are {len(bad) - len(lines)} more."] if len(bad) > len(lines) else []
+        raise InputError("\n".join([f"{layer} has {len(bad)} units with bad values.", *lines, *more]))
+
+
 def soil_doubts(values: pd.DataFrame, reading: SoilReading) -> list[str]:
     """A warning for each column of `soil_values` that holds values which are possible, but suggest a wrong unit."""
     doubts = []
@@ -111,7 +127,32 @@ def soil_doubts(values: pd.DataFrame, reading: SoilReading) -> list[str]:
                 f"{unit_title(values.index[first], values.unit_name.iloc[first])}: {spec.name} is "
                 f"{_shown(numbers[first], spec, unit)}, which is unusually {size}{others}. {cure}"
             )
+    given = values[values.to_drain & values.given_spacing_m.notna()]
+    if reading.depth_unit in ("ft", "in") and len(given):
+        metres, feet = (LENGTH.show(given.given_spacing_m.iloc[0], system) for system in UNIT_SYSTEMS)
+        doubts.append(
+            f"{unit_title(given.index[0], given.unit_name.iloc[0])}: spacing was read as {metres} ({feet}). "
+            'Whatever depth_unit is, that column is in metres unless its heading says otherwise, as in "spacing (ft)".'
+        )
     return doubts
+
+
+def overlooked_columns(rows: pd.DataFrame, reading: SoilReading) -> list[str]:
+    """A warning for each column such as drain_depth_ft, which was surely meant to count but does not."""
+    warnings = []
+    for spec in _COLUMNS:
+        # Results bear such names too: spacing_m, and the canonical columns of a design's soil units.
+        if spec.name == "spacing" or "row_method" in rows or _find(rows, spec, reading):
+            continue
+        for column in map(str, rows.columns):
+            if (unit := ending_unit(column, spec.name, spec.quantity)) and column.lower() not in _chosen(reading):
+                warnings.append(f'The column {column} was not used. To use it, call it "{spec.name} ({unit})".')
+    return warnings
+
+
+def column_units(reading: SoilUnits) -> dict[str, float]:
+    """By column, how many of the metric unit a bare 1 means. A soil layer is written so, to be read back the same."""
+    return {spec.name: spec.quantity.factor(_setting_unit(spec, reading)) for spec in _COLUMNS}
 
 
 def unit_title(number: object, name: str) -> str:
@@ -131,11 +172,14 @@ def _find(rows: pd.DataFrame, spec: _Column, reading: SoilReading) -> str | None
     if not chosen and {"D": reading.barrier_depth_column, "barrier_depth": reading.d_column}.get(spec.name):
         return None
     column = find_column(rows, spec.name, chosen=chosen)
-    taken = [getattr(reading, other.column_setting).lower() for other in _COLUMNS if other.column_setting]
-    return None if not chosen and str(column).lower() in taken else column
+    return None if not chosen and str(column).lower() in _chosen(reading) else column
 
 
-def _setting_unit(spec: _Column, reading: SoilReading) -> str:
+def _chosen(reading: SoilReading) -> list[str]:
+    return [getattr(reading, spec.column_setting).lower() for spec in _COLUMNS if spec.column_setting]
+
+
+def _setting_unit(spec: _Column, reading: SoilUnits) -> str:
     unit = getattr(reading, spec.unit_setting) if spec.unit_setting else ""
     return "" if unit == "auto" else unit
 

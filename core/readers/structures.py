@@ -173,7 +173,7 @@ class StructureReader:
         return column
 
     def _levels(self, layer: _Layer, name: str) -> Floats:
-        if (column := find_column(layer.rows, name)) is None:
+        if (column := find_column(layer.rows, name, f"{name}_m", f"{name}_ft")) is None:
             return np.full(len(layer.rows), np.nan)
         foot = self.frame.metres_per_height_unit if self.frame.height_unit != "m" else LENGTH.factor("ft")
         heights = Quantity("m", "ft", {"m": 1.0, "ft": foot})

@@ -55,10 +55,7 @@ def read_survey(source: FeatureSource, boundary: FeatureSource | None, reading: 
     if usable.sum() < 3:
         raise InputError(f"{layer} has {usable.sum()} points with a position and a height, but needs at least 3.")
     count, points = len(points), points[usable]
-    in_heading = _HEIGHT.fullmatch(column or "")
-    stated = (
-        reading.z_unit if reading.z_unit != "auto" else declared_unit((in_heading and in_heading[2]) or "", crs, layer)
-    )
+    stated = reading.z_unit if reading.z_unit != "auto" else declared_unit(_after_name(column or ""), crs, layer)
     middle = np.quantile(points[:, :2], 0.5, axis=0, method="lower")
     frame = Frame(design_crs(crs, middle[0], middle[1], layer), stated or map_unit(crs))
     if move := transformer(crs, frame.crs, layer):
@@ -122,6 +119,13 @@ def _height_column(rows: pd.DataFrame, chosen: str, layer: str, has_z: bool) -> 
     raise InputError(
         f"{layer} {fault}. Choose the column (z_column). {'' if found else column_hint(rows, 'elevation')}".strip()
     )
+
+
+def _after_name(column: str) -> str:
+    """Where a heading has its unit: after a usual name for heights, or else as the last of several words."""
+    if usual := _HEIGHT.fullmatch(column):
+        return usual[2] or ""
+    return "".join(re.findall(r"[^\W_]+", column)[1:][-1:])
 
 
 def _near_field(points: Floats, boundary: FeatureSource | None, frame: Frame, layer: str) -> Floats:

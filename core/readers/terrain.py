@@ -11,7 +11,7 @@ from ..site.frame import Frame
 from ..site.terrain import Terrain
 from ..sources import RasterHeader, RasterSource
 from .crs import design_crs, known_crs, longitude_latitude, transformer
-from .dem_grid import Bounds, grid_dem
+from .dem_grid import grid_dem
 from .height_unit import UNIT_NAMES, assumed_unit_warning, declared_unit, map_unit, unit_doubts, unit_named
 from .no_data import close_holes
 
@@ -31,15 +31,13 @@ def dem_frame(dem: RasterSource, reading: TerrainReading, crs: CRS, x: float, y:
     return Frame(design_crs(dem_crs, x, y, "The field"), unit)
 
 
-def read_terrain(dem: RasterSource, frame: Frame, bounds_m: Bounds, reading: TerrainReading) -> Terrain:
-    """The ground under a rectangle of a known frame. The DEM need not be in that frame's CRS or height unit."""
-    return read_ground(dem, frame, shapely.box(*bounds_m), reading)[0]
-
-
 def read_ground(
     dem: RasterSource, frame: Frame, field: BaseGeometry, reading: TerrainReading, margin: float = 100.0
 ) -> tuple[Terrain, list[str]]:
-    """The ground under `field` and for `margin` metres around it, and what the user should know about it."""
+    """The ground under `field` and for `margin` metres around it, and what the user should know about it.
+
+    The DEM need not be in the frame's CRS or height unit.
+    """
     header, layer = dem.header(), f"The DEM {dem.name}"
     crs = known_crs(header.crs, layer)
     unit, warnings = _height_unit(dem, header, crs, reading)
@@ -54,7 +52,8 @@ def read_ground(
     x, y = _spots(field)
     ground = terrain.height(x, y)
     if np.isnan(ground).all():
-        raise InputError(f"{layer} has only no-data in the field. Choose a DEM that covers the field.")
+        held = f", or values like {gridded.undeclared[-1]} that cannot be metres or feet" if gridded.undeclared else ""
+        raise InputError(f"{layer} has only no-data in the field{held}. Choose a DEM that covers the field.")
     step = max(terrain.cell, 10.0)
     slope = np.hypot(terrain.height(x + step, y) - ground, terrain.height(x, y + step) - ground) / step
     place = longitude_latitude(frame.crs, x[0] / frame.metres_per_unit, y[0] / frame.metres_per_unit)

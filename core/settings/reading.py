@@ -28,7 +28,7 @@ def _soil_column(usual_name: str, meaning: str) -> Any:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SoilReading(Options):
+class SoilUnits(Options):
     k_unit: str = option(
         "m/day",
         "Unit of K",
@@ -47,6 +47,10 @@ class SoilReading(Options):
         "With auto, a column of values too large for fractions is taken as percent.",
         choices=("auto", "fraction", "percent"),
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SoilReading(SoilUnits):
     k_column: str = _soil_column("K", "Conductivity below the drains.")
     barrier_depth_column: str = _soil_column("barrier_depth", "Depth of the impermeable layer below the surface.")
     d_column: str = _soil_column("D", "Depth of the impermeable layer below the drains.")

@@ -75,6 +75,11 @@ def spacing_columns(
     }
 
 
+def contradictions(soils: pd.DataFrame, settings: SpacingSettings) -> NDArray[np.object_]:
+    """For each row, what is wrong with it once the settings are filled in, or ""."""
+    return joined(_faults(Cases.of(soils, settings)), len(soils))
+
+
 def spacing_by_depth(resolved: pd.DataFrame, settings: SpacingSettings, depths: ArrayLike) -> Floats:
     """By row and depth, the flat-land spacing for drains at that depth, or 0 where the criteria cannot be met.
 
@@ -97,7 +102,7 @@ def spacings_at_depths(cases: Cases, settings: SpacingSettings, depths: ArrayLik
 
 
 def _faults(cases: Cases) -> list[Remark]:
-    """What is wrong with a row once the settings are filled in. The reader has checked each value by itself."""
+    """The reader has checked each value by itself."""
     calculated = cases.to_drain & np.isnan(cases.given_spacing_m)
     falling = np.isin(cases.method, [METHODS.index(name) for name in FALLING])
     drawdown = falling | ((cases.method == METHODS.index("auto")) & ~np.isnan(cases.porosity))

@@ -14,13 +14,13 @@ from ..exports.features import write_features
 from ..readers.columns import find_column, read_names
 from ..readers.crs import design_crs
 from ..readers.shapes import POINTS, POLYGONS, areas_only, in_frame, layer_title, read_layer, wrong_kind
-from ..readers.soils import soil_doubts, soil_values
+from ..readers.soils import column_units, overlooked_columns, soil_doubts, soil_values
 from ..settings.reading import SoilReading
 from ..site.frame import Frame
 from ..spacing.blocks import block_means, containing, land_around
 from ..spacing.cases import Cases
 from ..spacing.columns import set_aside
-from ..units import CONDUCTIVITY, LENGTH
+from ..units import LENGTH
 from .declaration import Job, Report
 from .soil_rows import SpacedRows, shortened
 
@@ -59,6 +59,7 @@ def space_blocks(job: Job[Any]) -> Report:
         *shortened([f"{spaced.titles[hole]} lies in no block, and is left out." for hole in outside]),
         *shortened(spaced.gathered("warning")),
         *report.warnings,
+        *overlooked_columns(holes, options),
         *soil_doubts(values, options),
     ]
     summary = {"holes": len(holes), "holes_used": int(used.sum()), **report.summary}
@@ -106,18 +107,18 @@ def _soil_layer(polygons: GeoDataFrame, means: pd.DataFrame, options: Any) -> tu
     means, own = means.set_axis(polygons.index), _own_soil(polygons, reading)
     surveyed, tight = means["holes"].notna().to_numpy(), (means["spacing"] < options.min_spacing).to_numpy()
     soil = means.combine_first(own[own["problem"] == ""].select_dtypes(float))
-    depth_unit = LENGTH.factor(options.depth_unit)
     # The drain depth and q go with the spacing, since it holds only for those.
     columns = {
-        "K": soil["k_m_day"] / CONDUCTIVITY.factor(options.k_unit),
-        "barrier_depth": soil["barrier_depth_m"] / depth_unit,
-        "D": soil["barrier_below_drains_m"].where(soil["barrier_depth_m"].isna()) / depth_unit,
-        "f": soil["porosity"] * (100 if options.f_unit == "percent" else 1),
-        "drain_depth": soil["drain_depth_m"] / depth_unit,
+        "K": soil["k_m_day"],
+        "barrier_depth": soil["barrier_depth_m"],
+        "D": soil["barrier_below_drains_m"].where(soil["barrier_depth_m"].isna()),
+        "f": soil["porosity"],
+        "drain_depth": soil["drain_depth_m"],
         "q": soil["q_mm_day"],
         "spacing": soil["spacing"].where(~tight).fillna(own["given_spacing_m"].where(~surveyed)),
-        "drain": (own["to_drain"] & soil["k_m_day"].notna() & ~tight).astype(int),
     }
+    columns = {name: column / column_units(reading)[name] for name, column in columns.items()}
+    columns["drain"] = (own["to_drain"] & soil["k_m_day"].notna() & ~tight).astype(int)
     rows = set_aside(polygons, [found for name in columns if (found := find_column(polygons, name))])
     rows = rows.assign(**{name: column for name, column in columns.items() if column.notna().any()})
     values = soil_values(rows, reading)

@@ -1,12 +1,14 @@
 """The settings of one run: a given value beats the settings file, which beats the preset, which beats the default."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
 from ..errors import InputError
-from ..options import Options, unknown_setting
+from ..options import Options, is_unset, unknown_setting
 from ..readers.settings_file import preset_names, read_preset, read_settings
+from ..units import PLAIN
 from . import TOOL_NAMES, load_tool
 
 OptionsT = TypeVar("OptionsT", bound=Options)
@@ -19,7 +21,7 @@ def resolve_options(
     preset: str | None = None,
 ) -> OptionsT:
     """A value of None or "" counts as not given."""
-    stated = {name: value for name, value in given.items() if name not in options.declared() or not _is_unset(value)}
+    stated = {name: value for name, value in given.items() if name not in options.declared() or not is_unset(value)}
     return options.from_mapping(inherited_values(options, settings_file, preset) | stated)
 
 
@@ -43,6 +45,21 @@ def inherited_values(
     return values
 
 
+def bare_number_warnings(options: Options, typed: Mapping[str, Any], settings_file: str | Path | None) -> list[str]:
+    """A bare number is metric, which someone who works in US units may not expect. `typed` holds text."""
+    if getattr(options, "units", None) != "us":
+        return []
+    written = read_settings(Path(settings_file).expanduser()) if settings_file else {}
+    written |= {name: value for name, value in typed.items() if not is_unset(value)}
+    return [
+        f"Setting {name} has no unit, so it was read in {quantity.metric}, not {quantity.us}. "
+        f'Write the unit after the number, as in "{number:g} {quantity.us}" or "{number:g} {quantity.metric}".'
+        for name, declared in options.declared().items()
+        if (quantity := declared.quantity) and quantity.us != quantity.metric
+        for number in _bare_numbers(written.get(name, ""))[:1]
+    ]
+
+
 def checked_settings(path: Path, options: type[Options]) -> dict[str, Any]:
     """One file serves every tool, so a name is misspelt only if no tool knows it."""
     values = read_settings(path)
@@ -59,5 +76,8 @@ def presets_for(options: type[Options]) -> tuple[str, ...]:
     return preset_names() if applies else ()
 
 
-def _is_unset(value: Any) -> bool:
-    return value is None or (isinstance(value, str) and not value)
+def _bare_numbers(value: Any) -> list[float]:
+    """Those of one value, or of a list, that name no unit. Zero needs none."""
+    parts = value if isinstance(value, list) else str(value).split(",")
+    numbers = [PLAIN.parse(str(part)) for part in parts if re.fullmatch(r"[-+./\d ]*\d[. ]*", str(part))]
+    return [number for number in numbers if number]

@@ -8,7 +8,7 @@ from ..options import option
 from ..settings.reading import SoilReading
 from ..settings.risk import RiskSettings
 from ..settings.spacing import SpacingSettings
-from ..settings.water import DE_ZEEUW_HELLINGA, VAN_SCHILFGAARDE, BalanceSettings, WeatherReading, model_option
+from ..settings.water import DE_ZEEUW_HELLINGA, VAN_SCHILFGAARDE, WATER, BalanceSettings, WeatherReading, model_option
 from ..units import LENGTH
 from .declaration import Data, Input, Job, Output, Report, Tool
 
@@ -87,7 +87,7 @@ def run(job: Job[SimulateOptions]) -> Report:
 
 def _soils(job: Job[SimulateOptions], rows: "DataFrame", warnings: list[str]) -> "DataFrame":
     """The rows that are to be drained, resolved, with their design spacing."""
-    from ..readers.soils import soil_doubts, soil_values, unit_title
+    from ..readers.soils import overlooked_columns, refuse_problems, soil_doubts, soil_values, unit_title
     from ..spacing.units import unit_spacings
 
     layer = f"The soil table {job.inputs['soils'].name}"
@@ -95,12 +95,10 @@ def _soils(job: Job[SimulateOptions], rows: "DataFrame", warnings: list[str]) ->
     values = values[values.to_drain]
     if values.empty:
         raise InputError(f"{layer} has no unit to drain. Add a row, or set drain to 1.")
+    refuse_problems(values, job.options, layer)
+    warnings += overlooked_columns(rows, job.options) + soil_doubts(values, job.options)
     titles = [f"{layer}: {unit_title(*unit)}" for unit in values.unit_name.items()]
-    for title, problem in zip(titles, values.problem, strict=True):
-        if problem:
-            raise InputError(f"{title}: {problem}")
-    warnings += soil_doubts(values, job.options)
-    soils = unit_spacings(values.assign(unit_name=titles), job.options).assign(title=titles, unit_name=values.unit_name)
+    soils = unit_spacings(values, job.options).assign(title=titles)
     for title in soils.title[soils.porosity.isna()]:
         raise InputError(f"{title} has no drainable porosity. Give f, or turn on estimate_f.")
     if estimated := int(values.porosity.isna().sum()):
@@ -188,8 +186,6 @@ def _unit_summary(result: "UnitResult", comparison: "DataFrame") -> dict[str, An
 
 
 def _lines(summary: dict[str, Any], results: list["UnitResult"], trial: "Trial", options: SimulateOptions) -> list[str]:
-    from ..settings.water import WATER
-
     units, period = options.units, f"{options.return_period:g}"
     sew = "" if options.max_sew30 is None else f" and an SEW30 of {options.max_sew30:g} cm days"
     lines = [
@@ -202,7 +198,8 @@ def _lines(summary: dict[str, Any], results: list["UnitResult"], trial: "Trial",
     headings = ("Spacing", "Wet days", f"1 in {period}", "SEW30", f"1 in {period}", "Drained a year", "Runoff a year")
     for result, unit in zip(results[:_UNITS_LISTED], summary["units"], strict=False):
         safe = unit["safe_spacing_m"]
-        verdict = f"widest safe spacing {LENGTH.show(safe, units)}" if safe else "no safe spacing"
+        unknown = "no safe spacing" if trial.long_enough else "too little weather to tell what is safe"
+        verdict = f"widest safe spacing {LENGTH.show(safe, units)}" if safe else unknown
         lines += ["", f"{result.title}: {verdict}; design spacing {LENGTH.show(result.design_spacing, units)}."]
         cells = [
             (

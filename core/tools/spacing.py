@@ -52,7 +52,7 @@ def run(job: Job[SpacingOptions]) -> Report:
     import numpy as np
 
     from ..exports.features import write_features
-    from ..readers.soils import soil_doubts, soil_values
+    from ..readers.soils import overlooked_columns, soil_doubts, soil_values
     from ..spacing.cases import Cases
     from ..theory.convergence import ditch_radius
     from .soil_rows import SpacedRows, shortened
@@ -79,7 +79,7 @@ def run(job: Job[SpacingOptions]) -> Report:
     if "chart" in job.outputs:
         _draw(job, spaced)
     warnings = [*shortened(spaced.problems()), *shortened(warnings), *shortened(spaced.gathered("warning"))]
-    return _report(spaced, options, [*warnings, *soil_doubts(values, options)])
+    return _report(spaced, options, [*warnings, *overlooked_columns(rows, options), *soil_doubts(values, options)])
 
 
 def _alternatives(

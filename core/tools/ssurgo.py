@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from ..errors import InputError
 from ..options import option
 from ..settings.display import DisplaySettings
+from ..settings.reading import SoilUnits
 from ..settings.spacing import SpacingSettings
 from ..units import CONDUCTIVITY, LENGTH
 from .declaration import Data, Input, Job, Output, Report, Tool
@@ -19,7 +20,7 @@ _MOST_LINES = 40
 
 
 @dataclass(frozen=True, kw_only=True)
-class SsurgoSettings(DisplaySettings):
+class SsurgoSettings(SoilUnits, DisplaySettings):
     drain_depth: float = SpacingSettings.shared("drain_depth")
     water_table_depth: float = SpacingSettings.shared("water_table_depth")
     assumed_barrier_depth: float = option(
@@ -46,6 +47,7 @@ def run(job: Job[SsurgoSettings]) -> Report:
     from ..exports.features import write_features
     from ..readers.columns import column_hint, find_column, read_names
     from ..readers.shapes import read_layer
+    from ..readers.soils import column_units
     from ..readers.ssurgo import Download
 
     job.progress(0.0, "Reading the soil map")
@@ -70,6 +72,8 @@ def run(job: Job[SsurgoSettings]) -> Report:
     table = pd.DataFrame([units[key] for key in keys]).astype(
         dict.fromkeys(("component_pct", "K", "K_above", "barrier_depth", "f"), float)
     )
+    sizes = column_units(job.options)
+    table = table.assign(**{name: table[name] / sizes[name] for name in sizes.keys() & set(table)})
     write_features(job.outputs["out"], polygons[["geometry"]].reset_index(drop=True).join(table), "soils")
     return _report(list(units.values()), len(keys), download.has_table("corestrictions"), job.options.units)
 
@@ -141,7 +145,7 @@ TOOL = Tool(
     help="Turns a Web Soil Survey download into a soil layer that is ready for design. It works offline. Each map unit "
     "takes its dominant component, with K weighted by thickness above and below the drains, the barrier from a "
     "restriction or a sharp fall in K, and f from the water contents. The column assumed marks what the survey does "
-    "not give. The layer is in m and m/day.",
+    "not give. The layer is in m and m/day, unless you choose other units.",
     inputs=(
         Input(
             "download",

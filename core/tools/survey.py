@@ -102,8 +102,9 @@ def run(job: Job[SurveySettings]) -> Report:
         "height_unit": frame.height_unit,
         "crs": frame.crs.name,
     }
+    lowest, highest = np.array([low, high]) / frame.metres_per_height_unit
     lines = [
-        f"Heights from {survey.heights_from}, in {UNIT_NAMES[frame.height_unit]}: {length(low)} to {length(high)}.",
+        f"Heights from {survey.heights_from}: {lowest:.2f} to {highest:.2f} {UNIT_NAMES[frame.height_unit]}.",
         f"{len(good)} points used, {spikes.sum()} spikes removed, {survey.passed_over} empty or far away.",
         f"The DEM covers {AREA.show(area, settings.units)} with cells of {length(terrain.cell)}, in {frame.crs.name}.",
     ]

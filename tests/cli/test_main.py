@@ -35,6 +35,26 @@ def test_saved_settings_repeat_a_run(tmp_path, spacing):
     assert cli.main([*spacing, "--settings", "my.toml"]) == 0 and (tmp_path / "out.csv").read_text() == first
 
 
+@pytest.mark.parametrize(
+    ("flags", "text", "questioned"),
+    [
+        (["--preset", "us-midwest", "--drain-depth", "4", "--days", "3", "--start-depth", "0"], "", ["drain_depth"]),
+        (["--depths", "3 ft,4", "--q", "3/8"], 'units = "us"\nradius = 0.2', ["depths", "q", "radius"]),
+        (["--units", "us", "--drain-depth", "4 ft"], "drain_depth = 4", []),
+        (["--drain-depth", "4"], "", []),
+    ],
+)
+def test_a_bare_number_among_us_units_is_questioned(tmp_path, capsys, spacing, flags, text, questioned):
+    def named(*more):
+        assert cli.main([*spacing, "--json", "--settings", "my.toml", *more]) == 0
+        warnings = json.loads(capsys.readouterr().out)["warnings"]
+        return sorted(warning.split()[1] for warning in warnings if "has no unit" in warning)
+
+    (tmp_path / "my.toml").write_text(text)
+    assert named(*flags, "--save-settings", "my.toml") == questioned
+    assert named() == []
+
+
 def test_saving_does_not_overwrite_some_other_toml_file(tmp_path, spacing):
     (tmp_path / "other.toml").write_text('colour = "red"')
     assert cli.main([*spacing, "--save-settings", "other.toml"]) == 2

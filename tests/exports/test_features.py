@@ -51,3 +51,13 @@ def test_a_geotiff_comes_back_with_its_place_unit_and_no_data(tmp_path):
     header = source.header()
     assert (header.transform, header.height_unit, CRS(header.crs).to_epsg()) == ((2, 0, 10, 0, -2, 50), "foot", 26915)
     assert source.read(range(2), range(3)) == pytest.approx(values, nan_ok=True)
+
+
+@pytest.mark.parametrize(("unit", "metres"), [("ft", 0.3048), ("us-ft", 1200 / 3937)])
+def test_utm_in_feet_keeps_its_unit(tmp_path, unit, metres):
+    """It has no EPSG code, and GDAL may give it that of the zone in metres."""
+    crs = CRS(f"+proj=utm +zone=15 +datum=WGS84 +units={unit}")
+    write_features(tmp_path / "a.gpkg", geopandas.GeoDataFrame(geometry=[FIELD], crs=UTM).to_crs(crs))
+    write_geotiff(tmp_path / "a.tif", np.ones((2, 3)), RasterHeader(2, 3, (2, 0, 10, 0, -2, 50), crs.to_wkt()))
+    for stored in (geopandas.read_file(tmp_path / "a.gpkg").crs, CRS(open_raster(tmp_path / "a.tif").header().crs)):
+        assert stored.axis_info[0].unit_conversion_factor == pytest.approx(metres, rel=1e-9)

@@ -139,6 +139,16 @@ def test_monthly_evapotranspiration_and_rain_that_looks_like_inches(weather):
     assert "inches" in read.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("usual", "once", "words"),
+    [(2, 999.9, "999.9 mm of rain on 2019-02-01"), (2, 99.99, "code for a missing"), (22, 22, "8030 mm"), (2, 120, "")],
+)
+def test_rain_that_looks_like_a_code_or_like_tenths(weather, usual, once, words):
+    days = np.arange(np.datetime64("2019-01-01"), np.datetime64("2020-01-01"))
+    rows = " / ".join(f"{day},{once if at == 31 else usual},1" for at, day in enumerate(days))
+    assert [words in warning for warning in weather(f"date,rain,et / {rows}").warnings] == [True] * bool(words)
+
+
 def test_a_reading_ends_its_dates_rain(wells):
     read = wells("date,depth_m / 2020-03-30,1 / 2020-03-31,0.5 / 2020-04-01,0.6 / 2020-04-09, / 2020-04-30,0.7")
     assert (read.time.tolist(), read.depth.tolist()) == ([0, 1, 30], [0.5, 0.6, 0.7])

@@ -145,6 +145,7 @@ def test_a_total_porosity_column_is_kept_but_not_used(tmp_path):
     ("details", "message"),
     [
         ({"K": [1, 0], "name": ["a", "Pewamo"]}, r"soils.gpkg: Soil unit 2 \(Pewamo\): K is 0, but must be above zero"),
+        ({"method": ["ernst", "ernest"]}, r"soils.gpkg: Soil unit 2: method is not one of"),
         ({"K": [None, -1.0]}, r"2 units with bad values.\nSoil unit 1: K is empty.*\nSoil unit 2: K is -1"),
         ({"K": None, "ksat": [1, 1]}, r"no column K.*k_column.*Is it ksat\?"),
         ({"barrier_depth": None}, "no column barrier_depth"),
@@ -188,6 +189,12 @@ def test_outlets_take_their_invert_or_a_depth_below_the_ground(tmp_path):
 def test_an_outlets_z_is_its_invert_only_in_an_earlier_design(tmp_path, columns, invert):
     path = write_layer(tmp_path / "o.gpkg", [shapely.force_3d(point(0, 0), 298)], **columns)
     assert site_from(tmp_path, outlets=path).outlets[0].invert == pytest.approx(invert)
+
+
+@pytest.mark.parametrize("column", [{"Invert_ft": [980]}, {"invert_m": [298.704]}, {"invert (ft)": [980]}])
+def test_a_level_may_name_its_unit(tmp_path, column):
+    path = write_layer(tmp_path / "o.gpkg", [point(0, 0)], **column)
+    assert site_from(tmp_path, outlets=path).outlets[0].invert == pytest.approx(298.704)
 
 
 def test_levels_are_in_the_dems_height_unit(tmp_path):

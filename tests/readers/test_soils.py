@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from fielddrain.core.errors import InputError
-from fielddrain.core.readers.soils import soil_doubts, soil_values
+from fielddrain.core.readers.soils import overlooked_columns, soil_doubts, soil_values
 from fielddrain.core.settings.reading import SoilReading
 
 
@@ -32,6 +32,15 @@ def test_a_unit_in_the_heading_or_the_cell_beats_the_setting():
     assert (found.barrier_depth_m[0], found.q_mm_day[0]) == pytest.approx((3.048, 12.7))
     with pytest.raises(InputError, match=r"'K \(darcy\)' names a unit that is not known"):
         soil_values(pd.DataFrame({"K (darcy)": [1], "D": [1]}), SoilReading())
+
+
+@pytest.mark.parametrize(
+    ("name", "m_day"),
+    [("K_cm_h", 0.48), ("Ksat_ums", 0.1728), ("ksat in per hr", 1.2192), ("K_ft/day", 0.6096), ("K_in", 2), ("cmh", 2)],
+)
+def test_a_unit_that_ends_a_chosen_columns_name_counts(name, m_day):
+    row = values({name: [2], "rock_ft": [10]}, k_column=name, barrier_depth_column="rock_ft").iloc[0]
+    assert (row.k_m_day, row.barrier_depth_m) == pytest.approx((m_day, 3.048))
 
 
 @pytest.mark.parametrize(
@@ -92,3 +101,24 @@ def test_implausible_values_are_questioned_in_the_chosen_unit():
     k, depth = soil_doubts(values({"K": [28], "D": [200], "name": ["Sand"]}, **reading), SoilReading(**reading))
     assert k == "Soil unit 0 (Sand): K is 28 in/h, which is unusually high. Check its unit (k_unit)."
     assert "D is 200 m, which is unusually high" in depth
+
+
+@pytest.mark.parametrize(
+    ("columns", "reading", "words"),
+    [
+        ({"q": [0.375]}, {}, "q is 0.375 mm/day, which is unusually low"),
+        ({"K": [9.17]}, {}, "K is 9.17 m/day, which is unusually high"),
+        ({"spacing": [40]}, {"depth_unit": "ft"}, "spacing was read as 40.0 m (131.2 ft)"),
+    ],
+    ids=["in/day", "um/s", "ft"],
+)
+def test_usual_values_of_another_unit_are_questioned(columns, reading, words):
+    (doubt,) = soil_doubts(values(columns, **reading), SoilReading(**reading))
+    assert words in doubt
+
+
+def test_a_column_that_is_overlooked_for_its_unit_is_named():
+    names = ["K", "K_cm_h", "K_above_cm_h", "D_ft", "Drain_depth_ft", "f_pct", "f_estimate", "spacing_m", "K_low"]
+    warnings = overlooked_columns(pd.DataFrame(columns=names), SoilReading(d_column="d_ft"))
+    assert [warning.split()[2] for warning in warnings] == ["K_above_cm_h", "f_pct", "Drain_depth_ft"]
+    assert warnings[0].endswith('call it "K_above (cm/h)".')

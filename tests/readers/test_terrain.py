@@ -4,8 +4,9 @@ import rasterio
 from fielddrain.core.errors import InputError
 from fielddrain.core.readers import dem_grid
 from fielddrain.core.readers.crs import design_crs, known_crs
+from fielddrain.core.readers.height_unit import unit_doubts
 from fielddrain.core.readers.raster import open_raster
-from fielddrain.core.readers.terrain import read_ground, read_terrain
+from fielddrain.core.readers.terrain import read_ground
 from fielddrain.core.settings.reading import TerrainReading
 from fielddrain.core.site.frame import Frame
 from fielddrain.core.sources import RasterHeader
@@ -102,6 +103,22 @@ def test_an_implausible_unit_is_questioned(tmp_path, details, words):
 
 
 @pytest.mark.parametrize(
+    ("level", "place", "words"),
+    [
+        (690, (-88.2, 40.1), "Are they in feet?"),
+        (600, (-83.9, 41.3), "Are they in feet?"),
+        (21000, (-88.2, 40.1), "must be in metres or feet"),
+        (600, (-96.3, 44.1), None),
+        (100, (-88.2, 40.1), None),
+    ],
+    ids=["Illinois in feet", "Ohio's lake plain in feet", "centimetres", "Buffalo Ridge", "local benchmark"],
+)
+def test_a_level_is_questioned_only_if_it_points_to_another_unit(level, place, words):
+    doubts = unit_doubts("dem.tif", "m", level, 0.01, *place)
+    assert [words in doubt for doubt in doubts] == ([True] if words else [])
+
+
+@pytest.mark.parametrize(
     ("value", "declared"),
     [(-9999, -9999), (0, 0), (np.nan, None), (-9999, None), (0, None), (-99, None), (9999, None), (-3.4e38, None)],
 )
@@ -111,6 +128,27 @@ def test_no_data_is_never_a_height(tmp_path, value, declared):
     assert np.isnan(ground_at(site, [149, 190], [100, 100])).all()
     assert warned(site, "no heights for 26% of the field")
     assert warned(site, "taken as no-data") == (declared is None and not np.isnan(value))
+
+
+@pytest.mark.parametrize(("filler", "declared"), [(0, None), (-9999, None), (-9999, -9999)])
+def test_a_rim_that_was_resampled_together_with_no_data_is_no_height(tmp_path, filler, declared):
+    def blended(heights):
+        share = np.geomspace(1e-3, 0.9, len(heights))
+        heights[:, 49], heights[:, 50:] = (1 - share) * heights[:, 49] + share * filler, filler
+        return heights
+
+    site = with_dem(tmp_path, change=blended, nodata=declared)
+    assert np.isfinite(site.terrain.heights[:, :48]).all() and np.isnan(site.terrain.heights[:, 49:]).all()
+    assert np.nanmin(site.terrain.heights) == pytest.approx(plane(WEST - 97.5, SOUTH - 97.5))
+    assert warned(site, "resampled together with no-data")
+
+
+def test_a_ditch_beside_no_data_stays(tmp_path):
+    def ditched(heights):
+        heights[:, 49], heights[:, 50:] = heights[:, 49] - 8, np.nan
+        return heights
+
+    assert np.isfinite(with_dem(tmp_path, change=ditched).terrain.heights[:, 49]).all()
 
 
 def test_no_data_does_not_leak_into_resampled_heights(tmp_path):
@@ -231,7 +269,7 @@ def test_too_many_cells_are_refused_before_any_is_read():
 
 def test_a_known_frame_takes_a_dem_in_other_units(tmp_path):
     dem = open_raster(write_dem(tmp_path / "dem.tif", STATE_PLANE_FEET, change=lambda heights: heights / US_FOOT))
-    terrain = read_terrain(dem, Frame(CRS(UTM), "m"), FIELD.bounds, TerrainReading())
+    terrain, _ = read_ground(dem, Frame(CRS(UTM), "m"), FIELD, TerrainReading())
     assert terrain.height(WEST + 50, SOUTH + 70) == pytest.approx(plane(WEST + 50, SOUTH + 70), abs=0.001)
 
 

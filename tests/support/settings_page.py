@@ -18,7 +18,7 @@ and `DRAIN_DEPTH` in Processing. A value that you give beats the settings file, 
 default.
 
 A bare number is in the unit of the tables below, also with `units = "us"`. Text may name another unit, as in `"4 ft"`
-or `"3/8 in/day"`.
+or `"3/8 in/day"`. With US units, the command line warns of each number that names none.
 
 ## Settings files
 

@@ -64,6 +64,13 @@ def test_the_dominant_component_weighted_by_thickness(tmp_path, form):
     assert site_from(tmp_path, soils=tmp_path / "soils.gpkg").soils.to_drain.tolist() == [True, False]
 
 
+def test_the_settings_that_wrote_the_layer_read_it_back(tmp_path):
+    units = {"k_unit": "in/h", "depth_unit": "ft", "f_unit": "percent"}
+    run_tool(TOOL, {"download": download(tmp_path / "wss")}, SsurgoSettings(**units), {"out": tmp_path / "us.gpkg"})
+    loam = site_from(tmp_path, units, soils=tmp_path / "us.gpkg").soils.iloc[0]
+    assert (loam.k_m_day, loam.barrier_depth_m, loam.porosity) == pytest.approx((2.75 * UM_S, 2, 0.101), rel=1e-3)
+
+
 def layers(*horizons):
     return [(top, bottom, k, 40, 30, 1.5) for top, bottom, k in horizons]
 

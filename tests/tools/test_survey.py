@@ -140,3 +140,10 @@ Z = plane(X, Y)
 def test_bad_points_are_named(tmp_path, points, settings, message):
     with pytest.raises(InputError, match=message):
         gridded(tmp_path, points, **settings)
+
+
+@pytest.mark.parametrize("column", ["rtk_ft", "Hoehe (feet)"])
+def test_a_chosen_height_column_may_name_its_unit(tmp_path, column):
+    x, y = passes()
+    site, _ = gridded(tmp_path, {"x": x, "y": y, column: plane(x, y) / 0.3048}, points_crs=UTM, z_column=column)
+    assert site.frame.height_unit == "ft" and ground_at(site, 90, 70) == pytest.approx(302.376, abs=0.001)

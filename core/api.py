@@ -13,8 +13,8 @@ from typing import Any
 
 from .errors import CancelledError, FieldDrainError, InputError
 from .progress import SILENT, Progress
+from .report import Report
 from .tools import TOOL_NAMES, load_tool
-from .tools.declaration import Report
 
 __all__ = ["CancelledError", "FieldDrainError", "InputError", "Report", "design", "run"]
 

@@ -7,7 +7,7 @@ from .network.advice import some_of
 from .network.model import Kind
 from .network.quantities import pipe_lengths, total_cost
 from .plan import Design
-from .tools.declaration import Report
+from .report import Report
 from .units import AREA, FLOW, LENGTH
 
 REASONS_SHOWN = 6

@@ -17,7 +17,8 @@ from qgis.core import (
 )
 
 from ..core.exports import design_layers
-from ..core.tools.declaration import Data, Output, Report, Tool
+from ..core.report import Report
+from ..core.tools.declaration import Data, Output, Tool
 from .designs import layer_address, table_names
 from .loading import Shown, load_on_completion
 from .outputs import DESIGN_FIGURES, is_chart, parameter_name

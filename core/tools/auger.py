@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from ..options import option
+from ..report import Report
 from ..settings.reading import SoilReading
 from ..settings.spacing import SpacingSettings
-from .declaration import Data, Input, Job, Output, Report, Tool
+from .declaration import Data, Input, Job, Output, Tool
 
 
 @dataclass(frozen=True, kw_only=True)

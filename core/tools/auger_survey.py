@@ -15,13 +15,14 @@ from ..readers.columns import find_column, read_names
 from ..readers.crs import design_crs
 from ..readers.shapes import POINTS, POLYGONS, areas_only, in_frame, layer_title, read_layer, wrong_kind
 from ..readers.soils import column_units, overlooked_columns, soil_doubts, soil_values
+from ..report import Report
 from ..settings.reading import SoilReading
 from ..site.frame import Frame
 from ..spacing.blocks import block_means, containing, land_around
 from ..spacing.cases import Cases
 from ..spacing.columns import set_aside
 from ..units import LENGTH
-from .declaration import Job, Report
+from .declaration import Job
 from .soil_rows import SpacedRows, shortened
 
 _INHERITED = ("f", "method", "q", "drain_depth", "water_table_depth", "radius", "start_depth", "end_depth", "days")

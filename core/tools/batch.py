@@ -2,9 +2,10 @@
 
 from functools import partial
 
+from ..report import Report
 from ..settings.batch import BatchSettings
 from . import design
-from .declaration import Data, Input, Job, Output, Report, Tool
+from .declaration import Data, Input, Job, Output, Tool
 
 
 def _run(job: Job[BatchSettings]) -> Report:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..options import option
+from ..report import Report
 from ..settings.display import DisplaySettings
 from ..settings.spacing import SpacingSettings
 from ..settings.water import (
@@ -19,7 +20,7 @@ from ..settings.water import (
     model_option,
 )
 from ..units import CONDUCTIVITY, LENGTH
-from .declaration import Data, Input, Job, Output, Report, Tool
+from .declaration import Data, Input, Job, Output, Tool
 
 if TYPE_CHECKING:
     from ..water.calibration import Calibration, Fitted, Plot

@@ -3,10 +3,11 @@
 from dataclasses import replace
 from pathlib import Path
 
+from ..report import Report
 from ..settings import Settings
 from ..settings.display import DisplaySettings
 from . import design
-from .declaration import Data, Job, Output, Report, Tool
+from .declaration import Data, Job, Output, Tool
 
 # Named so that they will not take the place of the user's own files, whichever folder is chosen.
 _INPUTS = "sample_field"

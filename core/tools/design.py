@@ -1,7 +1,8 @@
 """The tool that designs the drainage of a field."""
 
+from ..report import Report
 from ..settings import Settings
-from .declaration import Data, Input, Job, Output, Report, Tool
+from .declaration import Data, Input, Job, Output, Tool
 
 
 def _run(job: Job[Settings]) -> Report:

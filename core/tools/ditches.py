@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..options import option
+from ..report import Report
 from ..settings.profile import ProfileSettings
 from ..settings.spacing import DitchSettings, SpacingSettings
 from ..units import FLOW, FOOT, LENGTH, Quantity
-from .declaration import Data, Job, Output, Report, Tool
+from .declaration import Data, Job, Output, Tool
 
 if TYPE_CHECKING:
     from ..arrays import Floats

@@ -4,9 +4,10 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
+from ..report import Report
 from ..settings.drawdown import DrawdownSettings
 from ..units import LENGTH, RATE
-from .declaration import Data, Input, Job, Output, Report, Tool
+from .declaration import Data, Input, Job, Output, Tool
 
 if TYPE_CHECKING:
     from ..spacing.drawdown import Course, Drawdown

@@ -1,7 +1,8 @@
 """Export for contractor."""
 
+from ..report import Report
 from ..settings.package import PackageSettings
-from .declaration import Data, Input, Job, Output, Report, Tool
+from .declaration import Data, Input, Job, Output, Tool
 
 
 def run(job: Job[PackageSettings]) -> Report:

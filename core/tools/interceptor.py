@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..options import option
+from ..report import Report
 from ..settings.display import DisplaySettings
 from ..settings.layout import LayoutSettings
 from ..settings.profile import ProfileSettings
 from ..settings.spacing import SpacingSettings
 from ..units import FLOW, LENGTH, PERCENT
-from .declaration import Data, Job, Output, Report, Tool
+from .declaration import Data, Job, Output, Tool
 
 if TYPE_CHECKING:
     from ..arrays import Floats

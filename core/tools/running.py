@@ -13,8 +13,9 @@ from ..options import Options
 from ..progress import SILENT, Progress
 from ..readers.features import existing_path, open_features
 from ..readers.raster import open_raster
+from ..report import Report
 from ..sources import RasterWriter
-from .declaration import Data, Input, Job, Output, Report, Tool
+from .declaration import Data, Input, Job, Output, Tool
 from .resolving import checked_settings
 
 _SHAPES = {Data.POLYGONS: "Polygon", Data.LINES: "LineString", Data.POINTS: "Point"}

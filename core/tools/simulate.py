@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..options import option
+from ..report import Report
 from ..settings.reading import SoilReading
 from ..settings.risk import RiskSettings
 from ..settings.spacing import SpacingSettings
 from ..settings.water import DE_ZEEUW_HELLINGA, VAN_SCHILFGAARDE, WATER, BalanceSettings, WeatherReading, model_option
 from ..units import LENGTH
-from .declaration import Data, Input, Job, Output, Report, Tool
+from .declaration import Data, Input, Job, Output, Tool
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from ..options import option
+from ..report import Report
 from ..settings.reading import SoilReading
 from ..settings.spacing import METHODS, DitchSettings, SpacingSettings
 from ..units import CONDUCTIVITY, LENGTH, PERCENT
-from .declaration import Data, Input, Job, Output, Report, Tool
+from .declaration import Data, Input, Job, Output, Tool
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..options import option
+from ..report import Report
 from ..settings.display import DisplaySettings
 from ..settings.reading import SoilUnits
 from ..settings.spacing import SpacingSettings
 from ..units import CONDUCTIVITY, LENGTH
-from .declaration import Data, Input, Job, Output, Report, Tool
+from .declaration import Data, Input, Job, Output, Tool
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 from ..options import option
+from ..report import Report
 from ..settings.display import DisplaySettings
 from ..settings.reading import SurveyReading
 from ..sources import RasterHeader
 from ..units import AREA, LENGTH
-from .declaration import Data, Input, Job, Output, Report, Tool
+from .declaration import Data, Input, Job, Output, Tool
 
 _RTK_SCATTER = 0.05  # metres; about twice what a fixed RTK solution gives
 _MANY_SPIKES = 0.05

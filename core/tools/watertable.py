@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..options import option
+from ..report import Report
 from ..settings.display import DisplaySettings
 from ..settings.reading import TerrainReading
 from ..units import AREA, FLOW, LENGTH, RATE
-from .declaration import Data, Input, Job, Output, Report, Tool
+from .declaration import Data, Input, Job, Output, Tool
 
 if TYPE_CHECKING:
     from ..plan import Design

@@ -5,8 +5,8 @@ import sys
 
 import pytest
 from fielddrain.core.cli import main as cli
+from fielddrain.core.report import Report
 from fielddrain.core.tools import TOOL_NAMES, load_tool
-from fielddrain.core.tools.declaration import Report
 
 
 @pytest.fixture

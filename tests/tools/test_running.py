@@ -15,7 +15,8 @@ from fielddrain.core.exports.features import write_features
 from fielddrain.core.options import Options
 from fielddrain.core.progress import Progress
 from fielddrain.core.readers.design_file import read_design
-from fielddrain.core.tools.declaration import Data, Input, Output, Report, Tool
+from fielddrain.core.report import Report
+from fielddrain.core.tools.declaration import Data, Input, Output, Tool
 from fielddrain.core.tools.running import run_tool
 from support.files import FIELD, UTM, write_dem, write_layer
 from support.packaged import small_design

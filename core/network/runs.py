@@ -12,6 +12,7 @@ from ..arrays import Floats, Ints
 TRIALS = np.linspace(1.0, 0.0, 9)
 LIFTS = 2
 SLACK = 1e-9  # metres, for rounding where the corridor has no height at all
+GRADE_SLACK = 1e-10  # for rounding along a run that is held at exactly the least grade
 
 
 def thread(distance: Floats, low: Floats, high: Floats, grade: Floats) -> tuple[list[int], Floats]:
@@ -88,7 +89,7 @@ def _lift(distance: Floats, low: Floats, high: Floats, grade: Floats, breaks: li
         floor = np.maximum(np.maximum(floor, lower_floor[:-1]), levels[index - 1] + grade[below] * run)
         ceiling = np.minimum(ceiling, lower_ceiling[:-1])
         chord = run * (levels[index + 1] - levels[index - 1]) / (distance[above] - distance[below])
-        gain = np.where(ceiling >= floor, ceiling - chord, -np.inf)
+        gain = np.where(ceiling >= floor - GRADE_SLACK * run, ceiling - chord, -np.inf)
         if np.isfinite(gain[best := int(gain.argmax())]):
             breaks[index], levels[index] = int(places[best]), ceiling[best]
 

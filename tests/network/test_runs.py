@@ -44,3 +44,15 @@ def test_two_slopes_take_one_break():
     breaks, profile = thread(DISTANCE, high - 0.5, high, GRADE)
     assert breaks == [0, 150, 300]
     assert profile == pytest.approx(high, abs=1e-6)
+
+
+def test_a_run_at_the_least_grade_ends_at_the_same_place_on_any_datum():
+    """Rounding must not pin the break, which would leave a step up to the next run."""
+    distance, rise = np.arange(701.0), 0.001 * np.arange(701.0)
+    bank = np.interp(distance, [445, 500, 527, 536, 547, 564, 576, 588], [0, 0.14, 0.49, 0.67, 1.22, 2.87, 3.18, 3.77])
+    found = set()
+    for datum in np.linspace(0, 900, 50):
+        high = highest_below(datum + rise + bank, rise)
+        low = lowest_above(np.maximum(datum - 0.004, high - 0.7), rise)
+        found.add(tuple(thread(distance, low, high, np.full(701, 0.001))[0]))
+    assert len(found) == 1

@@ -12,7 +12,10 @@ from fielddrain.core.tools import load_tool
 from fielddrain.core.tools.running import run_tool
 from geopandas import GeoDataFrame
 from support.drains import depths
-from support.outside import inspected
+from support.files import write_layer
+from support.generated import placed as on_the_field
+from support.generated import write_field
+from support.outside import inspected, site_inputs
 
 WEST, SOUTH = 500_000.0, 4_500_000.0
 MAIN = [(10, 150), (10, 0)]
@@ -189,3 +192,41 @@ def test_bad_input_is_refused_and_nothing_is_written(tmp_path, site, comb_file):
         with pytest.raises(InputError, match=message):
             run("regrade", tmp_path / "out.gpkg", settings, **inputs)
     assert not (tmp_path / "out.gpkg").exists()
+
+
+@pytest.fixture(scope="module")
+def cut_off(tmp_path_factory):
+    """A design with an own main that the layout cut off because it runs uphill."""
+    folder = tmp_path_factory.mktemp("cut_off")
+    write_field(
+        folder, lambda x, y: -0.02 * np.maximum(y - 60, 0), shapely.box(0, 0, 240, 200), outlets=[(120, 0, 1.7)]
+    )
+    own = write_layer(folder / "own.gpkg", [on_the_field(shapely.LineString([(120, 0), (120, 195)]))])
+    site = site_inputs(folder)
+    return site, folder / "design.gpkg", run("design", folder / "design.gpkg", own_mains=own, **site)
+
+
+def test_an_unedited_design_keeps_the_warnings_of_its_layout(tmp_path, cut_off):
+    site, source, first = cut_off
+    _, second = regraded(tmp_path, site, source)
+    assert any(warning.startswith("Own main 1 is cut off") for warning in second.warnings)
+    assert (second.warnings, second.summary) == (first.warnings, first.summary)
+
+
+def test_an_edited_design_keeps_them_as_things_to_check(tmp_path, cut_off):
+    site, source, _ = cut_off
+    for _ in range(2):
+        design, _ = regraded(tmp_path, site, source, "laterals", lambda laterals: laterals.iloc[1:])
+        (warning,) = [warning for warning in design.warnings if "Own main" in warning]
+        assert warning.startswith("From the first layout, so check that it still holds: Own main 1 is cut off")
+        assert design.alternatives == ()
+        source = (tmp_path / "new.gpkg").rename(tmp_path / "first.gpkg")
+
+
+def test_a_design_without_pipes_comes_back_the_same(tmp_path):
+    site = site_inputs(write_field(tmp_path, lambda x, y: 0.0, shapely.box(0, 0, 90, 90), outlets=[(0, 0, 0.3)]))
+    first = run("design", tmp_path / "design.gpkg", **site)
+    _, second = regraded(tmp_path, site, tmp_path / "design.gpkg")
+    assert first.summary["pipe_m"] == 0 and (second.summary, second.warnings) == (first.summary, first.warnings)
+    with pytest.raises(InputError, match="no drains to grade"):
+        regraded(tmp_path, site, tmp_path / "design.gpkg", settings={"drain_depth": 1.0})

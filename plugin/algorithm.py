@@ -15,6 +15,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..core.errors import FieldDrainError, InputError
 from ..core.options import Option
 from ..core.progress import Progress
+from ..core.report import Report
 from ..core.tools.declaration import Input, Tool
 from ..core.tools.running import run_tool
 from . import outputs
@@ -124,7 +125,7 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         paths = {declared.name: path for declared, path in targets.items()}
         saved_settings = targets.get(outputs.SAVED_SETTINGS)
         progress = Progress(_Steps(feedback, relay), feedback.isCanceled)
-        report = relay.run(lambda: run_tool(tool, inputs, options, paths, progress, write_raster, saved_settings))
+        report = relay.run(lambda: _run_quietly(tool, inputs, options, paths, progress, write_raster, saved_settings))
         log_report(report, feedback)
         if report.failed:
             feedback.reportError("Part of the work could not be done. The lines above say which.")
@@ -156,6 +157,14 @@ class _Steps:
             # The dialog shows progress text as markup, and a step may hold a field's name.
             plain = step == _escaped(step)
             self.relay.call(self.feedback.setProgressText if plain else self.feedback.pushInfo, step)
+
+
+def _run_quietly(*arguments: Any) -> Report:
+    """The GEOS in some builds of QGIS sets the processor's flag for an invalid value on sound shapes."""
+    import numpy as np
+
+    with np.errstate(invalid="ignore"):
+        return run_tool(*arguments)
 
 
 def _escaped(text: str) -> str:

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from qgis.core import QgsFeature, QgsMapLayer, QgsProcessingUtils, QgsProject, QgsProviderRegistry, QgsVectorLayer
 
+from ..core.design_layers import FACTS, PIPES
 from ..core.errors import InputError
-from ..core.exports.design_layers import FACTS, PIPES
 from .features import layer_file
 
 

@@ -18,7 +18,7 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
-from ..core.exports.design_layers import BOUNDARY, MAP_LAYERS
+from ..core.design_layers import BOUNDARY, MAP_LAYERS
 from .designs import holds_pipes, layers_of, stored_name
 from .features import layer_file
 from .spellings import NO_FORM

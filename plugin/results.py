@@ -16,7 +16,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..core.exports import design_layers
+from ..core import design_layers
 from ..core.report import Report
 from ..core.tools.declaration import Data, Output, Tool
 from .designs import layer_address, table_names

@@ -17,7 +17,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ..core.exports.design_layers import BOUNDARY, PIPES
+from ..core.design_layers import BOUNDARY, PIPES
 from ..core.exports.water_symbols import DEPTH_CLASSES, WET_SPOT
 from ..core.units import LENGTH
 

@@ -13,16 +13,16 @@ import numpy as np
 import pandas as pd
 import pyogrio
 import shapely
+from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
-from ..arrays import Floats
+from .. import design_layers as layers
+from ..design_layers import Layer
 from ..plan import Design
 from ..readers.shapes import POLYGONS, parts_of
 from ..site.frame import Frame
-from . import design_layers as layers
-from .design_layers import Layer
-from .geopackage_crs import exact_crs
 from .styles import layer_styles
+from .wkt import wkt1
 
 TERRAIN_MARGIN = 40.0  # metres of ground kept around the field
 MOST_TERRAIN_CELLS = 250_000
@@ -35,28 +35,33 @@ def write_design(design: Design, path: str | Path) -> None:
     """Write the design file, replacing any file at `path`."""
     path = Path(path)
     path.unlink(missing_ok=True)
-    with exact_crs(path, design.site.frame.crs) as crs:
-        for layer, shapes, table in _map_layers(design):
-            pyogrio.raw.write(
-                str(path),
-                shapely.to_wkb(_in_file_units(shapes, layer, design.site.frame)),
-                [np.ma.getdata(values) for values in table.values()],
-                list(table),
-                field_mask=[np.ma.getmaskarray(values) for values in table.values()],
-                layer=layer.name,
-                driver="GPKG",
-                geometry_type=layer.geometry,
-                crs=crs,
-                promote_to_multi=False,
-                dataset_options={"VERSION": "1.2"},  # Older QGIS warns about later versions.
-                layer_options={"SPATIAL_INDEX": "NO", "DESCRIPTION": layer.help},
-            )
+    crs = _wkt(design.site.frame.crs)
+    for layer, shapes, table in _map_layers(design):
+        pyogrio.raw.write(
+            str(path),
+            shapely.to_wkb(_in_file_units(shapes, layer, design.site.frame)),
+            [np.ma.getdata(values) for values in table.values()],
+            list(table),
+            field_mask=[np.ma.getmaskarray(values) for values in table.values()],
+            layer=layer.name,
+            driver="GPKG",
+            geometry_type=layer.geometry,
+            crs=crs,
+            promote_to_multi=False,
+            dataset_options={"VERSION": "1.2"},  # Older QGIS warns about later versions.
+            layer_options={"SPATIAL_INDEX": "NO", "DESCRIPTION": layer.help},
+        )
     # pyogrio cannot write binary columns.
     with closing(sqlite3.connect(path)) as database, database:
         database.execute("BEGIN")
         for layer, rows in _tables(design):
             _write_table(database, layer, rows)
         database.execute("UPDATE gpkg_contents SET last_change = ?", (UNCHANGING_DATE,))
+
+
+def _wkt(crs: CRS) -> str:
+    """Given WKT2 without a code, GDAL labels UTM in feet as the zone in metres."""
+    return ("id" not in crs.to_json_dict() and wkt1(crs)) or crs.to_wkt()
 
 
 def _map_layers(design: Design) -> Iterator[tuple[Layer, Sequence[BaseGeometry], dict[str, np.ndarray]]]:
@@ -82,15 +87,11 @@ def _array(kind: type, values: Sequence[Any]) -> np.ndarray:
     return np.array(values, dtype=object if kind is str else kind)
 
 
-def _file_scale(frame: Frame) -> Floats:
-    return np.array([frame.metres_per_unit, frame.metres_per_unit, frame.metres_per_height_unit])
-
-
 def _in_file_units(shapes: Sequence[BaseGeometry], layer: Layer, frame: Frame) -> np.ndarray:
     if layer.geometry == "MultiPolygon":
         shapes = [shapely.MultiPolygon(list(parts_of(shape, POLYGONS))) for shape in shapes]
     with_z = str(layer.geometry).endswith(" Z")
-    scale = _file_scale(frame)[: 2 + with_z]
+    scale = layers.file_scale(frame)[: 2 + with_z]
     return shapely.transform(np.array(shapes, dtype=object), lambda points: points / scale, include_z=with_z)
 
 
@@ -142,7 +143,7 @@ def _tables(design: Design) -> Iterator[tuple[Layer, Iterable[Any]]]:
 
 
 def _graded(design: Design) -> Iterator[tuple[str, str, bytes | None]]:
-    scale = _file_scale(design.site.frame)
+    scale = layers.file_scale(design.site.frame)
     for pipe in design.network.pipes:
         layer = layers.PIPES[pipe.kind]
         attributes = [column.value(pipe) for column in layer.columns if column.name in layers.GRADED_COLUMNS]

@@ -8,7 +8,6 @@ from typing import Any
 from ..plan import Design
 from ..units import AREA, FLOW, HEIGHT_UNITS, LENGTH
 
-UNIT_NAMES = {"m": "metres", "ft": "feet", "usft": "US survey feet"}
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 
 

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from .. import design_layers as layers
 from ..network.model import Kind
 from ..plan import Design
 from ..units import LENGTH
-from . import design_layers as layers
 from . import symbols
 from .xml_elements import Element, child, document
 

@@ -16,9 +16,9 @@ from geopandas import GeoDataFrame
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 
+from .. import design_layers as layers
+from ..design_layers import Layer
 from ..errors import InputError
-from ..exports import design_layers as layers
-from ..exports.design_layers import Layer
 from ..network.catalogue import Catalogue
 from ..network.model import Kind, Network, Pipe, PipeSize, Problem
 from ..network.prices import ITEMS, Price, PriceList
@@ -122,7 +122,7 @@ class _DesignFile:
             # A later release may add settings without changing the format.
             self.settings = Settings(**{k: v for k, v in facts["settings"].items() if k in Settings.declared()})
             self.frame = Frame(CRS(self._read(layers.BOUNDARY).crs), facts["height_unit"])
-            self.scale = np.array([*[self.frame.metres_per_unit] * 2, self.frame.metres_per_height_unit])
+            self.scale = np.array(layers.file_scale(self.frame))
             self.terrain = self._terrain(self._rows(layers.TERRAIN)[0])
         except (LookupError, ValueError, TypeError, AttributeError, RuntimeError, zlib.error) as error:
             raise self.damaged(f"its stored settings or ground cannot be read ({error})") from None
@@ -234,6 +234,8 @@ class _DesignFile:
 
     def _area(self, layer: Layer) -> Any:
         shapes = [shapely.make_valid(row["geometry"]) for row in self._rows(layer)]
+        if len(shapes) == 1:  # A union would reorder its parts.
+            return shapes[0]
         return shapely.union_all(shapes) if shapes else shapely.Polygon()
 
     def _outlets(self, table: GeoDataFrame) -> Iterator[Outlet]:

@@ -15,6 +15,7 @@ PAPERS = {
     "tabloid": (431.8, 279.4),
     "arch_d": (914.4, 609.6),
 }
+USUAL_PAPER = {"metric": "A3", "us": "tabloid"}
 _LONGEST_TEXT = {"title": 100, "benchmark": 150}  # What the title block holds on the smallest paper.
 
 

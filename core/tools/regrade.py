@@ -4,10 +4,11 @@ from dataclasses import dataclass, field, make_dataclass, replace
 from typing import Any
 
 from ..options import Options, option
+from ..report import Report
 from ..settings import Settings
 from ..settings.layout import LayoutSettings
 from ..units import LENGTH
-from .declaration import Data, Input, Job, Output, Report, Tool
+from .declaration import Data, Input, Job, Output, Tool
 
 PROBLEMS_NAMED = 10
 _FROM_LAYOUT = ("spacing_by", "spacing_step", "exclude_setback", "outlet_depth", "interceptor_depth")
@@ -51,6 +52,7 @@ RegradeOptions = make_dataclass(
 
 def _run(job: Job[Any]) -> Report:
     from ..exports.design_file import write_design
+    from ..exports.measures import counted
     from ..regrade import regrade
     from ..summary import summarise
 
@@ -62,7 +64,7 @@ def _run(job: Job[Any]) -> Report:
     report, problems = summarise(design), design.network.problems
     faults = [f"{problem.pipe}: {problem.reason}" for problem in problems[:PROBLEMS_NAMED]]
     if problems:
-        places = "1 place" if len(problems) == 1 else f"{len(problems)} places"
+        places = counted(len(problems), "place")
         faults.insert(0, f"DO NOT BUILD this design yet: the problems layer marks {places} where it cannot work.")
     verdict = f"Problems: {len(problems) or 'none'}."
     return replace(report, lines=[*report.lines, verdict], warnings=[*report.warnings, *faults])

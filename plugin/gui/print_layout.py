@@ -24,7 +24,8 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QFont
 
-from ...core.exports.design_layers import MAP_LAYERS
+from ...core.design_layers import MAP_LAYERS
+from ...core.settings.package import PAPERS, USUAL_PAPER
 from ...core.units import AREA, LENGTH
 from ..designs import design_as_shown, layer_address, layers_of, stored_name
 from ..relay import Relay
@@ -33,7 +34,6 @@ from ..spellings import DISTANCE_UNITS
 if TYPE_CHECKING:
     from ...core.plan import Design
 
-_PAPER = {"metric": (420.0, 297.0), "us": (431.8, 279.4)}  # A3 and tabloid, in millimetres.
 _MARGIN, _SIDEBAR, _GAP, _ROOM = 10.0, 82.0, 5.0, 12.0
 _NORTH_ARROW = ":/images/north_arrows/layout_default_north_arrow.svg"
 
@@ -60,7 +60,7 @@ def add_plan_layout(file: Path, project: QgsProject) -> QgsPrintLayout:
     taken = {other.name() for other in project.layoutManager().layouts()}
     names = (f"Drainage plan, {file.stem}" + (f" ({number})" if number > 1 else "") for number in count(1))
     layout.setName(next(name for name in names if name not in taken))
-    width, height = _PAPER[facts.units]
+    width, height = PAPERS[USUAL_PAPER[facts.units]]
     layout.pageCollection().page(0).setPageSize(QgsLayoutSize(width, height))
 
     frame = QRectF(_MARGIN, _MARGIN, width - 2 * _MARGIN - _SIDEBAR - _GAP, height - 2 * _MARGIN)

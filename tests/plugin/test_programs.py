@@ -24,9 +24,11 @@ def results(process):
 def test_a_design_through_qgis_process_is_the_one_from_a_script(field, tmp_path):
     given = case("design", field) | {"DRAIN_DEPTH": "4 ft", "PATTERN": "gridiron"}
     words = arguments(given | {"OUTPUT": tmp_path / "plan.gpkg"})
-    made = results(qgis_process(tmp_path, "run", "fielddrain:design", "--json", "--", *words, without=NO_RASTERIO))
+    process = qgis_process(tmp_path, "run", "fielddrain:design", "--json", "--", *words, without=NO_RASTERIO)
+    made = results(process)
     assert made["PIPE_M"] == pytest.approx(run("design", given)["PIPE_M"], rel=1e-3)
     assert QgsVectorLayer(made["LATERALS"]).featureCount() > 0
+    assert "RuntimeWarning" not in process.stderr
 
 
 def test_every_algorithm_runs_in_qgis_process(field, tmp_path):

@@ -5,6 +5,7 @@ from dataclasses import replace
 import ezdxf.recover
 import geopandas as gpd
 import numpy as np
+import openpyxl
 import pypdf
 import pytest
 from fielddrain.core.cli.main import main
@@ -50,7 +51,7 @@ def test_bad_settings_are_refused_and_nothing_is_written(export, flags, message)
 
 def test_a_design_without_pipes_is_refused(export):
     status, said = export(replace(small_design(), network=Network((), ())))
-    assert (status, "has no pipes" in said) == (2, True)
+    assert status == 2 and "has no pipes" in said and "Clay is too tight" in said
 
 
 def test_a_doubtful_crs_is_warned_of(export):
@@ -64,6 +65,13 @@ def test_a_grid_in_feet_without_a_code_is_not_taken_for_metres(export, tmp_path)
     outlet = gpd.read_file(tmp_path / "out" / "shapefiles_grid" / "outlets.shp")
     assert outlet.geometry.x[0] == pytest.approx((WEST + 10) * 3937 / 1200, abs=1e-3)
     assert outlet.to_crs("EPSG:32616").geometry.x[0] == pytest.approx(WEST + 10, abs=1e-3)
+
+
+@pytest.mark.filterwarnings("error:CRS cannot be converted")
+def test_a_grid_that_old_wkt_cannot_describe_is_named_by_its_code(export, tmp_path):
+    export(small_design("EPSG:6201"))
+    system = ET.parse(tmp_path / "out" / "drains_landxml.xml").find("{*}CoordinateSystem")
+    assert system.get("epsgCode") == "6201"
 
 
 def test_the_users_own_prices_replace_the_examples(export, tmp_path):
@@ -107,3 +115,11 @@ def test_a_cancelled_export_leaves_nothing(tmp_path):
         run_tool(TOOL, {"design": tmp_path / "field.gpkg"}, TOOL.options(), {"out": tmp_path / "out"}, progress)
     assert [path.name for path in tmp_path.iterdir()] == ["field.gpkg"]
     assert shares == sorted(shares)
+
+
+def test_junctions_with_a_high_drop_are_counted(export, tmp_path):
+    design = small_design()
+    high = pipe("L9", Kind.LATERAL, "M1", SMALL, [(160, 10, 0.8), (10, 10, 0.8)])
+    export(replace(design, network=replace(design.network, pipes=(*design.network.pipes, high))))
+    remark = openpyxl.load_workbook(tmp_path / "out" / "quantities.xlsx")["Fittings"]["A2"].value
+    assert remark.startswith("At 1 junction a pipe arrives more than 0.5 m above") and "at most 0.7 m" in remark

@@ -9,9 +9,10 @@ from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
 from ...plan import Design
+from ...readers.height_unit import UNIT_NAMES
 from ...site.model import Outlet
 from ..courses import outfall_level
-from ..measures import UNIT_NAMES, Measures, counted, figure
+from ..measures import Measures, counted, figure
 from ..symbols import gets_laterals
 
 REMINDER = (

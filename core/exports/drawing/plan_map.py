@@ -67,7 +67,7 @@ class PlanMap:
 
     def __init__(self, design: Design, measures: Measures) -> None:
         self.design, self.measures, self.pipes = design, measures, design.network.pipes
-        self.lines = np.array(as_shapes([pipe.vertices for pipe in self.pipes]) if self.pipes else [], dtype=object)
+        self.lines = as_shapes([pipe.vertices for pipe in self.pipes])
         self.symbols = symbols.pipe_symbols(self.pipes)
         self.classes = symbols.spacing_classes(design.site.soils, measures.system)
         self.soils, self.undrained = soil_groups(design), undrained_groups(design)

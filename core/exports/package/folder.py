@@ -6,10 +6,12 @@ import textwrap
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from ...network.advice import some_of
 from ...progress import SILENT, Progress
+from ...readers.height_unit import UNIT_NAMES
 from ..drawing.notes import REMINDER
 from ..drawing.sheet import save_pdf
-from ..measures import UNIT_NAMES, one_line
+from ..measures import one_line
 from .dxf import write_dxf
 from .handover import Handover
 from .kmz import write_kmz
@@ -66,7 +68,7 @@ def write_package(handover: Handover, folder: Path, progress: Progress = SILENT)
     (folder / GUIDE).write_text("\n".join(_guide(handover)) + "\n", encoding="utf-8", newline="\r\n")
     warnings = list(handover.cautions)
     if drawn.unlabelled:
-        names = ", ".join(drawn.unlabelled[:10]) + (" and more" if drawn.unlabelled[10:] else "")
+        names = some_of(drawn.unlabelled)
         warnings.append(f"The plans have no room to name {names}. The DXF and the stake-out name every pipe.")
     return len(drawn.sheets), warnings
 

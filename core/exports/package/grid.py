@@ -11,9 +11,10 @@ from pyproj.exceptions import CRSError
 from ...arrays import Floats
 from ...errors import InputError
 from ...readers.crs import SCALE_TOLERANCE, horizontal, transformer
+from ...readers.height_unit import UNIT_NAMES
 from ...site.model import Site
 from ...units import HEIGHT_UNITS
-from ..measures import UNIT_NAMES, Measures
+from ..measures import Measures
 
 WGS84 = "EPSG:4326"
 AREA_SLACK = 0.5  # degrees by which a field may lie outside the area that a CRS is meant for

@@ -30,7 +30,8 @@ class Handover:
     def of(cls, design: Design, settings: PackageSettings, prices: PriceList, name: str) -> "Handover":
         """`name` is the title where the settings give none."""
         if not design.network.pipes:
-            raise InputError(f"The design {name} has no pipes, so there is nothing to install. See its warnings.")
+            why = "".join(f" Its largest undrained part says: {land.reason}" for land in design.undrained[:1])
+            raise InputError(f"The design {name} has no pipes, so there is nothing to install.{why}")
         measures = Measures.of(design, settings.units, settings.benchmark_offset)
         grid, title = Grid(design.site, settings.crs, measures), one_line(settings.title).strip() or one_line(name)
         return cls(design, settings, prices, title, measures, grid, courses_of(design.network), datetime.now())

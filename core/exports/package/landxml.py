@@ -12,6 +12,7 @@ from ...units import DIAMETER, FLOW
 from ..courses import Course, Stake
 from ..drawing.notes import fault_notice
 from ..measures import figure
+from ..wkt import wkt1
 from ..xml_elements import Element, child, document
 from .handover import Handover
 
@@ -56,7 +57,7 @@ def write_landxml(handover: Handover, path: Path) -> None:
         child(child(root, "Units"), "Imperial", **(_IMPERIAL | {"linearUnit": foot}))
     code = grid.crs.to_json_dict().get("id", {})
     known = {"epsgCode": code["code"]} if code.get("authority") == "EPSG" else {}
-    child(root, "CoordinateSystem", name=grid.crs.name, **known, ogcWktCode=grid.crs.to_wkt("WKT1_GDAL") or "")
+    child(root, "CoordinateSystem", name=grid.crs.name, **known, ogcWktCode=wkt1(grid.crs))
     child(root, "Project", name=handover.title, desc=f"Benchmark: {facts['Benchmark']}")
     child(root, "Application", name="Field Drain")
     network = child(

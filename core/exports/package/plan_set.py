@@ -8,7 +8,7 @@ import shapely
 
 from ...network.model import Kind
 from ...progress import SILENT, Progress
-from ...settings.package import PAPERS
+from ...settings.package import PAPERS, USUAL_PAPER
 from ..courses import whole_runs
 from ..drawing.lettering import shortened, wrapped
 from ..drawing.pages import Flow
@@ -49,9 +49,7 @@ class PlanSet:
 
 def plan_set(handover: Handover, progress: Progress = SILENT) -> PlanSet:
     paper = handover.settings.paper
-    if paper == "auto":
-        paper = "tabloid" if handover.measures.system == "us" else "A3"
-    drawn = PlanSet(PAPERS[paper])
+    drawn = PlanSet(PAPERS[USUAL_PAPER[handover.measures.system] if paper == "auto" else paper])
     _add_plans(drawn, PlanMap(handover.design, handover.measures), progress.part(0.0, 0.6))
     _add_profiles(drawn, handover, progress.part(0.6, 1.0))
     write_basis(Flow(lambda: drawn.add("Design basis and quantities"), drawn.area), handover)

@@ -9,7 +9,10 @@ from ...network.quantities import fittings, pipe_lengths
 from ...units import DIAMETER, FLOW
 from ..courses import outfall_level
 from ..drawing.pages import Table
+from ..measures import counted
 from .handover import Handover
+
+HIGH_DROP = 0.5  # metres: more than a tee on top of a main takes up
 
 
 def size_name(size: PipeSize | None) -> str:
@@ -44,7 +47,19 @@ def fitting_schedule(handover: Handover) -> Table:
         [each.kind.capitalize(), size_name(each.size), size_name(each.onto), each.count] for each in found
     ]
     rows.append(["Total", "", "", sum(each.count for each in found)])
-    return Table("Fittings", [("Kind", None), ("Size", None), ("Onto", None), ("Number", 0)], rows, totalled=True)
+    columns = [("Kind", None), ("Size", None), ("Onto", None), ("Number", 0)]
+    return Table("Fittings", columns, rows, _drops_remark(handover), totalled=True)
+
+
+def _drops_remark(handover: Handover) -> str:
+    drops = [course.mouth.drop_m for course in handover.courses if course.mouth and course.mouth.drop_m > HIGH_DROP]
+    if not drops:
+        return ""
+    high, highest = (handover.measures.show_length(drop) for drop in (HIGH_DROP, max(drops)))
+    return (
+        f"At {counted(len(drops), 'junction')} a pipe arrives more than {high} above the invert of its receiver, and "
+        f"at most {highest}. Allow for a riser or a steep tail there. The run sheet gives each drop."
+    )
 
 
 def outlet_schedule(handover: Handover) -> Table:

@@ -11,8 +11,9 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ..arrays import Floats
-    from ..network.model import Pipe
+    from .arrays import Floats
+    from .network.model import Pipe
+    from .site.frame import Frame
 
 FORMAT_VERSION = 1
 
@@ -149,7 +150,7 @@ ALTERNATIVES = Layer(
     "alternatives",
     "Plans that were weighed",
     None,
-    "The chosen plan and then the runners-up, with estimates made before grading.",
+    "The chosen plan and then the runners-up. One that was not graded is marked as estimated.",
     (
         _column("description", str, "", "What sets the plan apart."),
         _column("cost", float, "", "In the price list's currency."),
@@ -245,6 +246,11 @@ TABLES = (ALTERNATIVES, WARNINGS, CATALOGUE, PRICES, FACTS, GRADED, TERRAIN, STY
 STORED_FLOAT = "<f4"
 GRADED_COLUMNS = ("drains_to", "size", "material", "diameter_mm", "manning_n", "aim_depth_m", "intercepted_lps")
 """A pipe must be graded again when one of these is edited."""
+
+
+def file_scale(frame: "Frame") -> tuple[float, float, float]:
+    """The metres in a unit of the file's X, Y and Z."""
+    return frame.metres_per_unit, frame.metres_per_unit, frame.metres_per_height_unit
 
 
 def fingerprint(layer: Layer, coordinates: "Floats", *attributes: str | float | None) -> str:

@@ -20,6 +20,6 @@ if __name__ == "__main__":
     drawn = plan_set(Handover.of(design, PackageSettings(), design.prices, "Sample field"))
     for name, page in (("plan-sheet", 0), ("profile-sheet", drawn.names.index("Profiles of mains and interceptors"))):
         save_picture(drawn.sheets[page], path := IMAGES / f"{name}.png", 110)
-        Image.open(path).convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+        Image.open(path).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(
             path, optimize=True
         )

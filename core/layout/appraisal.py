@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from ..arrays import Mask
 from ..network.model import Kind, Network
@@ -17,6 +18,7 @@ PIPE_AIM = 1.18  # All pipe, over what the served land needs at its soils' spaci
 LATERAL_AIM = 105.0  # The mean length.
 DOWNHILL_AIM = 0.15  # The share of the laterals on steep land that may run down it.
 MISSED_AIM = 4.0
+SLIVER_CELLS, SLIVER_WEIGHT = 4, 2.0  # A thin strip between two rows means that the whole bay drains too slowly.
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,8 @@ def drawbacks(drawing: Drawing) -> float:
 def appraise_network(board: Board, network: Network, served: Mask, cost: float) -> float:
     """Falling short of an aim counts on top of what it costs."""
     costs, wanted = board.costs, board.need.sum()
-    left = float(board.need[~served.ravel()].sum())
+    slivers = ~served & ~ndimage.binary_opening(~served, np.ones((SLIVER_CELLS, SLIVER_CELLS)))
+    left = float(board.need[~served.ravel()].sum() + SLIVER_WEIGHT * board.need[slivers.ravel()].sum())
     short = max(np.mean(~served.ravel()[board.need > 0]) - (1 - board.served_aim), 0) * wanted if wanted else 0.0
     ideal = board.ground.ideal_length(served)
     excess = max(sum(pipe.length for pipe in network.pipes) - PIPE_AIM * ideal, 0)

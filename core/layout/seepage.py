@@ -123,12 +123,15 @@ def _from_hillside(ground: Ground, edge: _Edge, drained: BaseGeometry) -> tuple[
     target = barrier - (_soil(ground, edge, "water_table_depth_m") if allowed is None else allowed)
     wet = falling & (above >= settings.interceptor_min_upslope) & (height > target)
     flow = intercepted_flow(k, inward, height, barrier - interceptor_depths(ground, edge.drain))
-    reasons = [
-        f"The DEM suggests seepage from {LENGTH.show(length, settings.units, 0)} of slope above, which would hold the "
-        f"water table {LENGTH.show(depth, settings.units, 1)} below the surface. Confirm it in the field."
-        for length, depth in zip(above, barrier - height, strict=True)
-    ]
-    return _in_lps(flow * wet, edge), np.array(reasons, dtype=object)
+    reasons = np.full(len(wet), "", dtype=object)
+    for index in np.flatnonzero(wet).tolist():
+        depth = barrier[index] - height[index]
+        level = f"{LENGTH.show(depth, settings.units, 1)} below" if depth > 0.05 else "at"
+        reasons[index] = (
+            f"The DEM suggests seepage from {LENGTH.show(above[index], settings.units, 0)} of slope above, which would "
+            f"hold the water table {level} the surface. Confirm it in the field."
+        )
+    return _in_lps(flow * wet, edge), reasons
 
 
 def _from_canals(ground: Ground, edge: _Edge) -> tuple[Floats, np.ndarray]:

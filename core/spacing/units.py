@@ -138,7 +138,8 @@ def _notes(
         stated = numbers(soils, "barrier_depth_m") - cases.depth - numbers(soils, "barrier_below_drains_m")
     remarks = [
         (too_tight, f"Pipe drains would have to be closer than {narrowest}: use surface or mole drainage."),
-        *((where, text) for text, where in (result.notes | result.warnings).items()),
+        *((where, text) for text, where in result.notes.items()),
+        *((where & ~(too_tight & (result.flat_spacing > 0)), text) for text, where in result.warnings.items()),
         (cases.depth < cases.drain_depth_m, "The drains lie on the barrier, above the depth asked for."),
         (np.abs(stated) > 0.01, "D and barrier_depth disagree; barrier_depth was used."),
         (cases.interface_depth_m > cases.barrier_depth_m, "The second layer lies below the barrier, and is ignored."),

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 import shapely
 from fielddrain.core.network.junctions import junctions
+from fielddrain.core.network.prices import Price, PriceList
 from support.files import write_layer
-from support.generated import designed, pipes, placed, reasons, served_share, shapes, write_field
+from support.generated import designed, pipes, placed, random_field, reasons, served_share, shapes, write_field
 
 FIELD = shapely.box(0, 0, 240, 200)
 HALVES = [(shapely.box(0, 0, 120, 200), {"spacing": 13.0}), (shapely.box(120, 0, 240, 200), {"spacing": 27.0})]
@@ -132,3 +133,13 @@ def test_an_own_main_with_a_hairpin_is_cut_off_and_named(plane, tmp_path):
     line = placed(shapely.LineString([(0, 0), (150, 40), (60, 110)]))
     design = designed(plane, {"own_mains": write_layer(tmp_path / "own.gpkg", [line])})
     assert any("cut off 156 m from its lower end: it bends too sharply" in warning for warning in design.warnings)
+
+
+def test_dearer_mains_give_a_plan_with_less_of_them(tmp_path):
+    folder = random_field(tmp_path, "concave", 3)
+
+    def main_length(price):
+        prices = PriceList((Price("pipe", 3.0, 91), Price("pipe", price, 115), Price("pipe", price, 1200)))
+        return sum(pipe.length for pipe in pipes(designed(folder, prices=prices), "main"))
+
+    assert main_length(30.0) < main_length(3.0)

@@ -46,11 +46,11 @@ def write_field(folder, ground, boundary, soils=None, outlets=(), cell=3.0, marg
     return folder
 
 
-def designed(folder, layers=None, **settings):
+def designed(folder, layers=None, prices=None, **settings):
     """`layers` are further inputs, as paths."""
     settings = Settings(**settings)
     site = read_site(open_inputs(TOOL, site_inputs(folder) | (layers or {})), settings)
-    return design_site(site, settings, catalogue=read_catalogue(None, settings), prices=read_prices(None))
+    return design_site(site, settings, catalogue=read_catalogue(None, settings), prices=prices or read_prices(None))
 
 
 def pipes(design, kind=None):

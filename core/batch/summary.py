@@ -7,13 +7,13 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from ..exports.measures import counted
+from ..network.advice import some_of
 from ..spacing.columns import with_columns
 from ..units import AREA, LENGTH
 from .outcome import Outcome
 from .run import Batch
 
 _TOTALS = ("field_ha", "served_ha", "pipe_m", "cost")
-_FILES_NAMED = 5
 
 
 def _rows(batch: Batch) -> list[dict[str, Any]]:
@@ -71,9 +71,8 @@ def summary_warnings(batch: Batch) -> list[str]:
     warnings += _design_warnings([outcome for _, outcome in outcomes if not outcome.failed])
     current = {batch.folder.design(field.stem) for field, outcome in outcomes if not outcome.failed}
     if stale := [file.name for file in batch.folder.designs() if file not in current]:
-        more = f" and {len(stale) - _FILES_NAMED} more" if len(stale) > _FILES_NAMED else ""
         warnings.append(
-            f"The folder still holds {', '.join(stale[:_FILES_NAMED])}{more}, which this run did not make or confirm. "
+            f"The folder still holds {some_of(stale)}, which this run did not make or confirm. "
             "Do not build from an outdated design."
         )
     return warnings + batch.farm.warnings()

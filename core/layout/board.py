@@ -3,7 +3,6 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Ints
 from ..network.catalogue import Catalogue
 from ..network.model import Kind
 from ..site.demand import CELL, hectares
@@ -56,8 +55,7 @@ class Board:
         """The router's cells beside a main. A way may start in them, but not pass through."""
         if main not in self._seeds:
             router, line = self.router, main.line
-            on_main = np.unique(router.cell(line.x, line.y))
-            cell: Ints = np.unique(np.clip(on_main[:, None] + np.r_[0, router.offsets], 0, len(router.x) - 1))
+            cell = router.with_neighbours(np.unique(router.cell(line.x, line.y)))
             points = np.column_stack([line.x, line.y])
             distance, nearest = cKDTree(points).query(np.column_stack([router.x[cell], router.y[cell]]))
             near = router.open[cell] & (distance < 1.05 * router.size)

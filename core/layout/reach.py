@@ -8,11 +8,11 @@ import numpy as np
 
 from ..arrays import Floats, Mask
 from ..network import lines
+from ..network.service import DEPTH_TOLERANCE
 from ..site.model import Outlet
 from .ground import Ground, lowest_levels
-from .router import Router, Seeds, Spread
+from .router import Router, Spread
 
-DEPTH_TOLERANCE = 0.1
 IGNORING_COVER = -1e6
 
 
@@ -29,35 +29,31 @@ class Reach:
     def __init__(self, ground: Ground, outlets: Sequence[Outlet], router: Router | None = None) -> None:
         self.ground, self.outlets, self.router = ground, outlets, router or Router(ground)
         self.clearance = ground.clearance(ground.lateral_diameter)
-        self.seeds = self._seeds(self.clearance)
+        self.seeds = self.router.seeds_around(outlets, self.clearance)
         self.deepest = self.router.filled(self.router.lowest(self.seeds, self.clearance).level)
         """By router cell, the lowest level that a main from any outlet can have."""
-
-    def _seeds(self, clearance: float) -> Seeds:
-        return self.router.seeds_around(self.outlets, clearance)
 
     def greatest_depths(self) -> Floats:
         """By cell of the fine grid, the depth of that level; minus infinity where no main can go."""
         return self.ground.levels - self.deepest[self.router.cell(self.ground.x[None, :], self.ground.y[:, None])]
 
-    def lacking_depth(self) -> Floats:
-        """By cell of the fine grid, how much too shallow a lateral would be; zero where it would do."""
-        lack = self.ground.invert_depth[self.ground.demand.unit] - self.greatest_depths()
-        return np.where(lack > DEPTH_TOLERANCE, lack, 0.0)
+    def too_low(self) -> Mask:
+        """The cells of the fine grid in which a lateral could not lie at design depth."""
+        return self.ground.invert_depth[self.ground.demand.unit] - self.greatest_depths() > DEPTH_TOLERANCE
 
     def drainable(self) -> Mask:
-        return self.ground.demand.wanted & (self.lacking_depth() == 0)
+        return self.ground.demand.wanted & ~self.too_low()
 
     @cached_property
     def _regardless_of_cover(self) -> Spread:
-        return self.router.lowest(self._seeds(IGNORING_COVER), IGNORING_COVER)
+        return self.router.lowest(self.router.seeds_around(self.outlets, IGNORING_COVER), IGNORING_COVER)
 
     def worst_shortfall(self, x: Floats, y: Floats) -> Shortfall | None:
         """For the point that lies furthest below the best way to it. None if no way within the field leads there."""
         ground, router, spread = self.ground, self.router, self._regardless_of_cover
         cells = np.unique(router.cell(x, y))
         if not np.isfinite(spread.level[cells]).any():  # A sliver along the edge has only closed cells.
-            cells = np.unique(np.clip(cells[:, None] + router.offsets, 0, len(router.x) - 1))
+            cells = router.with_neighbours(cells)
         cells = cells[np.isfinite(spread.level[cells])]
         if not cells.size:
             return None

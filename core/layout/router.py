@@ -91,6 +91,9 @@ class Router:
         column = np.clip((x - self.west) / self.size + 0.5, 0, self.shape[1] - 1).astype(np.intp)
         return row * self.shape[1] + column
 
+    def with_neighbours(self, cells: Ints) -> Ints:
+        return np.unique(np.clip(cells[:, None] + np.r_[0, self.offsets], 0, len(self.x) - 1))
+
     def lowest(self, seeds: Seeds, clearance: float) -> Spread:
         """The deepest way to each cell, however long."""
         return self.spread(seeds, clearance, np.zeros(len(self.x)), self.open, np.full(len(self.x), 1.0), 1e5)
@@ -108,8 +111,7 @@ class Router:
 
         Each metre into a cell counts `toll` times.
         """
-        best = np.where(passable, np.inf, -np.inf)
-        best[seeds.cell] = np.inf
+        best = np.full(len(passable), np.inf)
         last_step = np.full(len(best), -1)
         rise = self.ground.grade * self.lengths
         cell, length, level, before = seeds.cell, seeds.length, seeds.level, np.full(len(seeds.cell), -1)

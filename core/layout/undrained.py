@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Ints, Mask
 from ..plan import Undrained
+from ..site.cells import outline_of_cells
 from ..site.demand import CELL, Demand
 from ..units import LENGTH
 from .reach import Reach, Shortfall
@@ -41,7 +42,7 @@ def undrained_land(reach: Reach, served: Mask, otherwise: str) -> tuple[Undraine
     if ground.settings.boundary_setback:
         left[SET_BACK] = unserved & ~ground.cells_within(site.boundary.buffer(-ground.settings.boundary_setback))
         unserved &= ~left[SET_BACK]
-    patches, _ = ndimage.label(unserved & (reach.lacking_depth() > 0), np.ones((3, 3)))
+    patches, _ = ndimage.label(unserved & reach.too_low(), np.ones((3, 3)))
     for number, window in enumerate(ndimage.find_objects(patches), start=1):
         row, column = np.nonzero(patches[window] == number)
         if len(row) >= LEAST_PATCH:
@@ -86,10 +87,5 @@ def _out_of_reach(shortfall: Shortfall | None, units: str) -> str:
 
 
 def _outline(demand: Demand, row: Ints, column: Ints) -> BaseGeometry:
-    """The polygons of cells that are given row by row."""
-    first = np.flatnonzero((np.diff(row, prepend=-1) != 0) | (np.diff(column, prepend=-2) != 1))
-    last = np.append(first[1:], len(row)) - 1
-    west, south = demand.west + column[first] * CELL, demand.south + row[first] * CELL
-    east, north = demand.west + (column[last] + 1) * CELL, south + CELL
-    steps = shapely.union_all(shapely.box(west, south, east, north))
+    steps = shapely.transform(outline_of_cells(row, column), lambda at: at * CELL + (demand.west, demand.south))
     return shapely.simplify(steps, 0.72 * CELL)  # Just enough to turn a staircase into a slope.

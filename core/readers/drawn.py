@@ -27,10 +27,9 @@ from .columns import find_column, read_names, read_numbers
 from .features import FeatureFile, open_features
 from .shapes import LINES, in_frame, layer_title, parts_of, read_layer, wrong_kind
 from .soils import soil_doubts, soil_values, unit_title, with_values
-from .structures import FURTHEST_LINE
+from .structures import FURTHEST_FROM_GROUND, FURTHEST_LINE
 
 SHORTEST_LINE = 0.05  # metres
-FURTHEST_FROM_GROUND = 30.0
 _KIND_NAMES = {"submain": Kind.MAIN, "collector": Kind.MAIN} | {kind.value: kind for kind in Kind}
 
 

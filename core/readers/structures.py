@@ -20,7 +20,7 @@ from .shapes import LINES, POINTS, POLYGONS, areas_only, in_frame, layer_title, 
 
 FURTHEST_OUTLET = 100.0  # metres outside the field
 FURTHEST_LINE = 300.0
-_FURTHEST_FROM_GROUND = 30.0  # An outlet may lie this far beyond the DEM's last height.
+FURTHEST_FROM_GROUND = 30.0  # An outlet may lie this far beyond the DEM's last height.
 _DEEPEST_LEVEL = 15.0  # metres below the ground; deeper means another unit or datum
 
 
@@ -64,7 +64,7 @@ class StructureReader:
                 f"taken to lie {self._length(self.settings.outlet_depth)} below the ground. Check that on site."
             )
         for at, (name, point) in enumerate(zip(_outlet_ids(layer), layer.shapes, strict=True)):
-            if not self.terrain.extend_to(point.x, point.y, _FURTHEST_FROM_GROUND):
+            if not self.terrain.extend_to(point.x, point.y, FURTHEST_FROM_GROUND):
                 raise InputError(f"{layer.feature(at)}: the DEM has no height there. Move it, or use a larger DEM.")
             ground = float(self.terrain.height(point.x, point.y)[0])
             invert = ground - self.settings.outlet_depth if np.isnan(inverts[at]) else float(inverts[at])

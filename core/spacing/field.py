@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..settings import Settings
-from ..site.demand import DEPTH_STEP, Demand, unit_grid
+from ..site.demand import CELL, DEPTH_STEP, Demand, unit_grid
 from ..site.model import Site
 from ..units import LENGTH
 from .units import spacing_by_depth, unit_spacings
@@ -17,9 +17,9 @@ LEAST_CORRIDOR = 0.15  # From the centre of a drain at design depth down to the 
 def with_spacings(site: Site, settings: Settings) -> tuple[Site, Demand]:
     """The site with each soil unit's slope and spacing, and its demand."""
     west, south, unit, kept_out = unit_grid(site)
-    demand = Demand(west, south, unit, kept_out, *np.zeros((4, 1)))
     inside = unit >= 0
-    x, y = (axis[inside] for axis in np.meshgrid(*demand.centres()))
+    row, column = np.nonzero(inside)
+    x, y = west + (column + 0.5) * CELL, south + (row + 0.5) * CELL
     slopes = np.nan_to_num(np.hypot(*site.terrain.gradient(x, y)))
     count = len(site.soils)
     slope = np.bincount(unit[inside], slopes, count) / np.maximum(np.bincount(unit[inside], minlength=count), 1)
@@ -41,8 +41,10 @@ def with_spacings(site: Site, settings: Settings) -> tuple[Site, Demand]:
         spacing = np.where(steps >= 1, steps * settings.spacing_step, spacing)
     depths = np.arange(0, deepest + 2 * DEPTH_STEP, DEPTH_STEP)
     by_depth = np.where(depths >= depth[:, None], np.inf, spacing_by_depth(soils, settings, depths))
-    return replace(site, soils=soils), replace(
-        demand,
+    return replace(site, soils=soils), Demand(
+        west,
+        south,
+        unit,
         wanted=np.append(drained, False)[unit] & ~kept_out,
         spacing=np.append(spacing, 0.0),
         drain_depth=np.nan_to_num(np.append(depth, np.nan), nan=settings.drain_depth),

@@ -3,15 +3,14 @@
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from ..errors import InputError
 from ..options import Options, is_unset, unknown_setting
 from ..readers.settings_file import preset_names, read_preset, read_settings
 from ..units import PLAIN
 from . import TOOL_NAMES, load_tool
-
-OptionsT = TypeVar("OptionsT", bound=Options)
+from .declaration import OptionsT
 
 
 def resolve_options(

@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Mask
 from ..plan import Design
+from ..site.cells import outline_of_cells
 from .grid import Grid
 from .steady_map import WaterTable
 
@@ -39,10 +40,8 @@ def wet_spots(table: WaterTable, undrained: Mask) -> list[WetSpot]:
         depths = table.depth[window][own]
         if depths.size * grid.cell**2 < LEAST_AREA or (table.target[window][own] - depths).max() < LEAST_EXCESS:
             continue
-        rows, columns = np.nonzero(np.diff(own, axis=1, prepend=False, append=False))
-        rows, columns = rows[::2] + window[0].start, columns + window[1].start
-        # United in whole cells, where edges meet exactly.
-        outline = shapely.union_all(shapely.box(columns[::2], rows, columns[1::2], rows + 1)).simplify(0)
+        rows, columns = np.nonzero(own)
+        outline = outline_of_cells(rows + window[0].start, columns + window[1].start).simplify(0)
         area = shapely.transform(outline, lambda at: at * (grid.cell, -grid.cell) + (grid.west, grid.north))
         spots.append(WetSpot(area, float(depths.min()), float(depths.mean()), float(undrained[window][own].mean())))
     return sorted(spots, key=lambda spot: -spot.area.area)

@@ -6,11 +6,11 @@ from functools import partial
 from typing import Any
 
 from qgis.core import Qgis, QgsApplication, QgsProject
-from qgis.gui import QgsGui, QgsProcessingAlgorithmDialogBase
+from qgis.gui import QgsGui
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QSize, Qt, QTimer
 from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtWidgets import QMenu
+from qgis.PyQt.QtWidgets import QMenu, QWidget
 
 from ...core.errors import FieldDrainError
 from ...core.tools import load_tool
@@ -63,9 +63,10 @@ class Desktop:
         self.toolbar.addAction(tools[0])
 
     def remove(self) -> None:
-        for dialog in self.iface.mainWindow().findChildren(QgsProcessingAlgorithmDialogBase):
-            if isinstance(dialog.algorithm(), ToolAlgorithm):
-                dialog.close()  # Its Run button would reach for a provider that is gone.
+        for widget in self.iface.mainWindow().findChildren(QWidget):
+            # The class of Processing's dialogs differs between versions of QGIS, so they are known by what they hold.
+            if hasattr(widget, "runButton") and isinstance(widget.algorithm(), ToolAlgorithm):
+                widget.close()  # Its Run button would reach for a provider that is gone.
         self.iface.mainWindow().removeToolBar(self.toolbar)
         self.toolbar.deleteLater()
         self.iface.pluginMenu().removeAction(self.menu.menuAction())

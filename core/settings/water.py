@@ -34,6 +34,17 @@ class WeatherReading(Options):
         "With auto, the unit in the column's name, or else mm.",
         choices=("auto", "mm", "cm", "in", "0.1mm"),
     )
+    temperature_column: str = option(
+        "",
+        "Weather: columns for temperature",
+        "The day's mean, or its lowest and highest with a comma between. Leave it empty for tmin and tmax, or tmean.",
+    )
+    temperature_unit: str = option(
+        "auto",
+        "Unit of temperature",
+        "With auto, the unit in the column's name, or else the one that the values allow.",
+        choices=("auto", "C", "F", "0.1C"),
+    )
     date_order: str = option(
         "auto",
         "Order of day, month and year",
@@ -87,6 +98,17 @@ class WellReading(Options):
         "Only for well readings that have a time of day: 8 for a gauge read in the morning, 24 for calendar days.",
         low=0,
         high=24,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlowReading(Options):
+    flow_column: str = option("", "Drain flow: column for the flow", "Leave it empty for flow_mm.")
+    flow_unit: str = option(
+        "auto",
+        "Unit of drain flow",
+        "A day's depth of water over the drained land. With auto, the unit in the column's name, or else mm.",
+        choices=("auto", "mm", "cm", "in"),
     )
 
 

@@ -1,4 +1,4 @@
-"""Weather and well readings, checked once and then trusted. Metres and days."""
+"""Weather, well readings and drain flow, checked once and then trusted. Metres and days."""
 
 from dataclasses import dataclass
 
@@ -11,13 +11,26 @@ Days = NDArray[np.datetime64]
 
 
 @dataclass(frozen=True, eq=False)
+class Temperature:
+    """Of the air on each day, in degrees Celsius. Where only the mean was recorded, both are that mean."""
+
+    low: Floats
+    high: Floats
+
+    @property
+    def mean(self) -> Floats:
+        return (self.low + self.high) / 2
+
+
+@dataclass(frozen=True, eq=False)
 class Weather:
     """An unbroken run of days. A date's rain fell in the 24 hours before that date's reading."""
 
     first: np.datetime64
     rain: Floats
-    demand: Floats  # Potential evapotranspiration of the crop.
+    demand: Floats  # Reference evapotranspiration; zero where the weather has none.
     warnings: tuple[str, ...] = ()
+    temperature: Temperature | None = None
 
     @property
     def dates(self) -> Days:
@@ -32,4 +45,12 @@ class Readings:
     well: Ints  # Index in `names`.
     depth: Floats
     names: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Flows:
+    """Measured drain flow, as a depth of water over the drained land."""
+
+    daily: Floats  # For each day of the weather; NaN where there is no record.
     warnings: tuple[str, ...] = ()

@@ -8,10 +8,10 @@ import shapely
 from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
+from ...network.courses import outfall_level
 from ...plan import Design
 from ...readers.height_unit import UNIT_NAMES
 from ...site.model import Outlet
-from ..courses import outfall_level
 from ..measures import Measures, counted, figure
 from ..symbols import gets_laterals
 

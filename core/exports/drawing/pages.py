@@ -1,28 +1,17 @@
 """Tables and paragraphs that flow down columns and over sheets."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from ..measures import figure
+from ..tables import Table
 from .lettering import text_width, wrapped
 from .sheet import BLACK, LEFT, PALE, RIGHT, Box, Sheet, line_height
 
 SIZE, HEADING_SIZE = 7.0, 10.0  # points
 PADDING, GUTTER, NARROWEST_COLUMN = 1.2, 9.0, 180.0  # mm
 _LINE = line_height(SIZE)
-
-
-@dataclass(frozen=True)
-class Table:
-    """Each column has a heading, and the decimals of its numbers or None for text. A row may end early."""
-
-    title: str
-    columns: Sequence[tuple[str, int | None]]
-    rows: Sequence[Sequence[str | float]]
-    remark: str = ""
-    totalled: bool = False  # The last row is a total.
 
 
 class Flow:

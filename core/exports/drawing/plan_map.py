@@ -16,10 +16,11 @@ from ...network.model import Kind
 from ...plan import Design
 from .. import symbols
 from ..measures import Measures
+from ..outlines import lines_of
 from .contours import contours_of
 from .labels import Label, Labeller
 from .notes import outlet_label, soil_groups, undrained_groups
-from .sheet import BLACK, WHITE, Box, Sheet, lines_of
+from .sheet import BLACK, WHITE, Box, Sheet
 
 BOUNDARY_DASHES, EXISTING_DASHES = (3.0, 0.8, 0.5, 0.8), (2.0, 1.0)
 OUTLET_RADIUS, FAULT_RADIUS = 1.5, 2.0  # mm

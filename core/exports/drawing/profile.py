@@ -10,11 +10,11 @@ import shapely
 
 from ...arrays import Floats
 from ...errors import InputError
+from ...network.courses import GRADE_BREAK, STATION, Course, Stake, courses_of, whole_runs
 from ...network.model import Kind
 from ...plan import Design
 from ...units import HEIGHT_UNITS
 from .. import symbols
-from ..courses import GRADE_BREAK, STATION, Course, Stake, courses_of, whole_runs
 from ..measures import Measures, figure
 from .labels import spread
 from .lettering import shortened, text_width

@@ -25,7 +25,8 @@ from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
 
 from ...progress import SILENT, Progress
-from ...readers.shapes import LINES, POLYGONS, parts_of
+from ...readers.shapes import POLYGONS, parts_of
+from ..outlines import lines_of
 from .lettering import CAPITAL, POINT, font_runs, text_width
 
 BLACK, WHITE, GREY, PALE = "#000000", "#ffffff", "#555555", "#cccccc"
@@ -144,14 +145,6 @@ class Sheet:
 
 def line_height(size: float) -> float:
     return 1.32 * size * POINT
-
-
-def lines_of(shapes: Any) -> list[np.ndarray]:
-    """The coordinates of every line and ring in a shape or an array of them."""
-    shapes = np.array(shapes, dtype=object)
-    lines = np.concatenate([parts_of(shapes, LINES), shapely.get_rings(parts_of(shapes, POLYGONS))])
-    points, owner = shapely.get_coordinates(lines, return_index=True)
-    return np.split(points, np.flatnonzero(np.diff(owner)) + 1) if len(points) else []
 
 
 def save_picture(sheet: Sheet, path: Path, dots_per_inch: int = 160) -> None:

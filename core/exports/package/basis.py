@@ -14,7 +14,8 @@ from ...settings.spacing import SpacingSettings
 from ...units import AREA, CONDUCTIVITY, DURATION, FLOW, LENGTH, RATE, Quantity
 from .. import symbols
 from ..drawing.notes import REMINDER, SoilGroup, soil_groups, undrained_groups
-from ..drawing.pages import Flow, Table
+from ..drawing.pages import Flow
+from ..tables import Table
 from .handover import Handover
 from .schedules import fault_schedule, fitting_schedule, outlet_schedule, pipe_schedule
 

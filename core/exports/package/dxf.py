@@ -14,8 +14,8 @@ from ...arrays import Floats
 from ...network.model import Kind, PipeSize
 from ...readers.height_unit import UNIT_NAMES
 from ..drawing.notes import fault_notice, outlet_label
-from ..drawing.sheet import lines_of
 from ..measures import figure, one_line
+from ..outlines import lines_of
 from .handover import Handover
 
 TEXT_HEIGHT, MARKER_RADIUS = 2.0, 1.5  # metres

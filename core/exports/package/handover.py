@@ -5,10 +5,10 @@ from datetime import datetime
 from functools import cached_property
 
 from ...errors import InputError
+from ...network.courses import Course, Stake, courses_of
 from ...network.prices import PriceList
 from ...plan import Design
 from ...settings.package import PackageSettings
-from ..courses import Course, Stake, courses_of
 from ..drawing.notes import fault_notice, title_facts
 from ..drawing.scales import station_interval
 from ..measures import Measures, one_line

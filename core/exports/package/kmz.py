@@ -9,12 +9,12 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats
+from ...network.courses import Course
 from ...network.model import Kind
 from .. import symbols
-from ..courses import Course
 from ..drawing.notes import REMINDER, outlet_label, undrained_groups
-from ..drawing.sheet import lines_of
 from ..measures import figure
+from ..outlines import lines_of
 from ..xml_elements import Element, child, document
 from .handover import Handover
 from .schedules import size_name
@@ -85,7 +85,7 @@ def _described(handover: Handover, course: Course) -> list[str]:
         f"Faults: {handover.faults[pipe.id]}" if pipe.id in handover.faults else "",
         f"Drains to {pipe.drains_to}. From its downstream end:",
     ]
-    for reach in course.reaches:
+    for reach in course.grade_lines:
         start, end = reach.start, reach.end
         lines.append(
             f"{figure(measures.length(start.chainage), 1)} to {measures.show_length(end.chainage)} at "

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ...network.courses import Course, Stake
 from ...network.limits import JOINT
 from ...units import DIAMETER, FLOW
-from ..courses import Course, Stake
 from ..drawing.notes import fault_notice
 from ..measures import figure
 from ..wkt import wkt1

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
+from ...network.courses import whole_runs
 from ...network.model import Kind
 from ...progress import SILENT, Progress
 from ...settings.package import PAPERS, USUAL_PAPER
-from ..courses import whole_runs
 from ..drawing.lettering import shortened, wrapped
 from ..drawing.pages import Flow
 from ..drawing.plan_map import PlanMap, View

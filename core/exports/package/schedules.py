@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from ...network.courses import outfall_level
 from ...network.model import PipeSize
 from ...network.quantities import fittings, pipe_lengths
 from ...units import DIAMETER, FLOW
-from ..courses import outfall_level
-from ..drawing.pages import Table
 from ..measures import counted
+from ..tables import Table
 from .handover import Handover
 
 HIGH_DROP = 0.5  # metres: more than a tee on top of a main takes up
@@ -107,7 +107,7 @@ def run_sheet(handover: Handover) -> Table:
     for order, course in enumerate(handover.courses, 1):
         pipe, mouth = course.pipe, course.mouth
         joint = [measures.length(course.joins_at), measures.length(mouth.drop_m) if mouth else np.nan]
-        for number, reach in enumerate(course.reaches):
+        for number, reach in enumerate(course.grade_lines):
             start, end = reach.start, reach.end
             rows.append(
                 [

@@ -9,8 +9,8 @@ import pyogrio
 import shapely
 
 from ...arrays import Floats
+from ...network.courses import outfall_level
 from ...units import DIAMETER, FLOW
-from ..courses import outfall_level
 from ..measures import one_line
 from .grid import WGS84
 from .handover import Handover
@@ -73,7 +73,7 @@ def _flows(handover: Handover, litres_a_second: Sequence[float]) -> dict[str, tu
 
 def _pipes(handover: Handover) -> dict[str, tuple[type, Sequence[Any]]]:
     measures, unit, pipes = handover.measures, handover.measures.unit, handover.design.network.pipes
-    reaches = [course.reaches for course in handover.courses]
+    reaches = [course.grade_lines for course in handover.courses]
     inside = [DIAMETER.convert(pipe.size.inside_mm, measures.system) for pipe in pipes]
     return {
         "id": (str, [pipe.id for pipe in pipes]),

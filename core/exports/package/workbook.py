@@ -15,8 +15,8 @@ from openpyxl.utils import get_column_letter
 
 from ...network.quantities import cost_lines, pipe_lengths
 from ..drawing.notes import REMINDER
-from ..drawing.pages import Table
 from ..measures import one_line
+from ..tables import Table
 from .handover import Handover
 from .schedules import fault_schedule, fitting_schedule, outlet_schedule, pipe_schedule, run_sheet, size_name
 

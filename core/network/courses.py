@@ -1,6 +1,6 @@
 """Pipes as they are staked and laid: from the downstream end up. Everything is in metres."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from ..arrays import Floats
-from ..network.junctions import Junction, junctions
-from ..network.model import Network, Pipe
 from ..site.model import Outlet
+from .junctions import Junction, junctions
+from .model import Kind, Network, Pipe
 
 SAME_PLACE = 0.005
 SAME_GRADE = 2e-6  # A change this small moves the end of the longest pipe by a few millimetres.
@@ -36,7 +36,7 @@ class Stake:
 
 
 @dataclass(frozen=True)
-class Reach:
+class GradeLine:
     """A stretch at one grade."""
 
     start: Stake
@@ -111,14 +111,14 @@ class Course:
         return self.stakes()
 
     @cached_property
-    def reaches(self) -> list[Reach]:
+    def grade_lines(self) -> list[GradeLine]:
         first, *between, last = self.key_stakes
         chainage, cuts = self.ground[:, 0], self.ground[:, 1] - self.invert_at(self.ground[:, 0])
-        reaches = []
+        lines = []
         for start, end in pairwise([first, *(stake for stake in between if GRADE_BREAK in stake.marks), last]):
             along = np.r_[start.cut, cuts[(chainage > start.chainage) & (chainage < end.chainage)], end.cut]
-            reaches.append(Reach(start, end, float(np.fmin.reduce(along)), float(np.fmax.reduce(along))))
-        return reaches
+            lines.append(GradeLine(start, end, float(np.fmin.reduce(along)), float(np.fmax.reduce(along))))
+        return lines
 
 
 def courses_of(network: Network) -> list[Course]:
@@ -153,3 +153,8 @@ def whole_runs(courses: list[Course]) -> list[list[Course]]:
         if run:
             runs.append(run)
     return runs
+
+
+def count_runs(network: Network) -> Counter[Kind]:
+    """How many mains, laterals and interceptors there are. Each counts once, however often its pipe changes."""
+    return Counter(run[0].pipe.kind for run in whole_runs(courses_of(network)))

@@ -1,0 +1,25 @@
+"""The plugin's text in the user's language. `make translations` gathers it for translators."""
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
+
+from .resources import TRANSLATIONS
+
+CONTEXT = "FieldDrain"
+
+
+def tr(text: str) -> str:
+    """Give it a literal whole sentence, and fill that in afterwards: `tr("{name} is open.").format(name=name)`.
+
+    The titles, labels and help that tools declare are gathered too, so those may be passed as they are.
+    """
+    return QCoreApplication.translate(CONTEXT, text)
+
+
+def load_translation() -> QTranslator | None:
+    """Install the one for the language of QGIS, if there is one. It stays in force while the caller holds it."""
+    translator = QTranslator()
+    if not translator.load(QLocale(QgsApplication.locale()), "fielddrain", "_", str(TRANSLATIONS)):
+        return None
+    QCoreApplication.installTranslator(translator)
+    return translator

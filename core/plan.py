@@ -8,7 +8,7 @@ from .network.catalogue import Catalogue
 from .network.model import Network
 from .network.prices import PriceList
 from .settings import Settings
-from .site.model import Site
+from .site.model import Block, Site
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,16 @@ class Undrained:
 
 
 @dataclass(frozen=True)
+class WetSpot:
+    """Land where the steady water table stays above the criterion. Depths are those of the water table."""
+
+    area: BaseGeometry
+    least_depth: float
+    mean_depth: float
+    undrained_share: float  # Of the spot, on land that no pipe serves.
+
+
+@dataclass(frozen=True)
 class Alternative:
     """A plan that the search weighed. The first is the one that was chosen."""
 
@@ -27,6 +37,7 @@ class Alternative:
     cost: float
     served_ha: float
     pipe_m: float
+    dry_pct: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,3 +53,7 @@ class Design:
     warnings: tuple[str, ...] = ()  # All of them: the site's, the layout's and the network's.
     catalogue: Catalogue = field(default_factory=lambda: Catalogue(()))
     prices: PriceList = field(default_factory=lambda: PriceList(()))
+    blocks: tuple[Block, ...] = ()  # As laid.
+    dry_pct: float | None = None  # Of the field. This and `wet_ha` are None where there is no K.
+    wet_ha: float | None = None
+    wet_spots: tuple[WetSpot, ...] = ()

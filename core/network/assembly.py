@@ -105,4 +105,5 @@ def make_pipes(
             float(route.intercepted_lps * distance[-1] / tree.lengths[piece.route]),
             route.reason,
             depth=route.depth,
+            block=route.block,
         )

@@ -5,6 +5,8 @@ from .model import Kind
 
 OUTLET_ZONE = 10.0  # metres around an outlet, in which cover, depth and the boundary are waived
 JOINT = 0.1  # metres in plan: ends this close together meet
+RISER_DROP = 0.5  # metres: a pipe that arrives higher than this above its receiver's invert needs a riser
+RIGID_LENGTH = 6.0  # metres of rigid, sealed pipe at an open outlet
 MAX_TURN = {Kind.LATERAL: (30.0, 10.0), Kind.MAIN: (100.0, 20.0), Kind.INTERCEPTOR: (100.0, 20.0)}  # degrees in metres
 ID_PREFIX = {Kind.LATERAL: "L", Kind.MAIN: "M", Kind.INTERCEPTOR: "I"}
 

@@ -1,12 +1,15 @@
-"""Pipes: first as routes in plan, then graded and sized. Geometry is in metres."""
+"""Pipes and their structures: first as routes in plan, then graded and sized. Geometry is in metres."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 import numpy as np
 
 from ..arrays import Floats
 from ..site.model import Outlet
+from ..units import FLOW
+from .structure_kinds import STRUCTURE_KINDS, Figure, StructureKind
 
 
 class Kind(StrEnum):
@@ -25,6 +28,8 @@ class Route:
     depth: float | None = None  # To the centre, where it is not the soil's drain depth.
     intercepted_lps: float = 0.0
     reason: str = ""
+    pumped: bool = False  # It ends in a lift station, so its level is free of its receiver's or outlet's.
+    block: str = ""
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,7 @@ class PipeSize:
 
 @dataclass(frozen=True, eq=False)
 class Pipe:
-    """A pipe of one size, drawn downstream."""
+    """A pipe of one size and type, drawn downstream."""
 
     id: str
     kind: Kind
@@ -52,6 +57,9 @@ class Pipe:
     reason: str = ""
     note: str = ""
     depth: float | None = None  # That of its route, so that regrading repeats it.
+    block: str = ""
+    perforated: bool = True
+    sock: bool = False  # Wrapped against fine sand and silt.
 
     @property
     def chainage(self) -> Floats:
@@ -64,6 +72,41 @@ class Pipe:
 
 
 @dataclass(frozen=True)
+class Structure:
+    """Something that is built on a pipe, at a point. `invert` is that pipe's there."""
+
+    id: str
+    kind: str  # A key of STRUCTURE_KINDS.
+    pipe: str
+    x: float
+    y: float
+    invert: float
+    ground: float
+    flow_lps: float
+    figures: Mapping[str, float] = field(default_factory=dict)  # By the names of its kind's figures; metric.
+    variant: str = ""  # Such as blind or open.
+    note: str = ""
+
+    @property
+    def type(self) -> StructureKind:
+        return STRUCTURE_KINDS[self.kind]
+
+    @property
+    def title(self) -> str:
+        """Such as "Lift station" or "Blind inlet"."""
+        return f"{self.variant} {self.type.title}".strip().capitalize()
+
+    @property
+    def measures(self) -> list[tuple[Figure, float]]:
+        return [(figure, self.figures[figure.name]) for figure in self.type.figures if figure.name in self.figures]
+
+    def details(self, units: str) -> str:
+        """Such as "flow 6.5 l/s, lift 1.90 m, power 0.20 kW", in a system of units."""
+        shown = [f"{item.label} {item.quantity.show(value, units, item.decimals)}" for item, value in self.measures]
+        return ", ".join([f"flow {FLOW.show(self.flow_lps, units, 3 if units == 'us' else 1)}", *shown])
+
+
+@dataclass(frozen=True)
 class Problem:
     """A place where a pipe cannot work as drawn."""
 
@@ -72,6 +115,7 @@ class Problem:
     pipe: str
     rule: str
     reason: str
+    label: str = ""  # Two or three words for the map.
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,3 +124,4 @@ class Network:
     outlets: tuple[Outlet, ...]
     problems: tuple[Problem, ...] = ()
     warnings: tuple[str, ...] = ()
+    structures: tuple[Structure, ...] = ()

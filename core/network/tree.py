@@ -128,6 +128,7 @@ def _joined(routes: dict[int, Route]) -> dict[int, Route]:
     }
 
 
-def _alike(one: Route, other: Route) -> bool:
-    rates = [route.intercepted_lps / chainage(route.xy)[-1] for route in (one, other)]
-    return (one.depth, one.reason) == (other.depth, other.reason) and math.isclose(*rates, rel_tol=1e-4)
+def _alike(lower: Route, upper: Route) -> bool:
+    rates = [route.intercepted_lps / chainage(route.xy)[-1] for route in (lower, upper)]
+    same = (lower.depth, lower.reason, lower.block) == (upper.depth, upper.reason, upper.block)
+    return same and not upper.pumped and math.isclose(*rates, rel_tol=1e-4)

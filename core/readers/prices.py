@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import InputError
 from ..network.prices import ITEMS, Price, PriceList
 from ..sources import FeatureSource
-from ..units import LENGTH
+from ..units import LENGTH, Quantity
 from .catalogue import RESOURCES, read_diameters
 from .columns import column_hint, find_column, read_names, read_numbers
 from .features import open_features
@@ -47,16 +47,25 @@ def _price(place: str, name: str, per: str, amount: float, inside_mm: float, bel
     if not 0 <= amount < np.inf:
         raise InputError(f"{place}: price is {'empty' if np.isnan(amount) else f'{amount:g}'}. Give 0 or more.")
     size = None if np.isnan(inside_mm) else float(inside_mm)
-    if item in ("junction", "outlet"):
+    if (quantity := ITEMS[item]) is None:
         if per.lower() not in ("", "each", "ea"):
             raise InputError(f"{place}: per is {per!r}, but must be each for the item {item}.")
         return Price(item, float(amount), size)
-    if not (per and LENGTH.knows(per)):
-        raise InputError(f"{place}: per is {per!r}, but must be m or ft for the item {item}.")
-    if item == "pipe":
-        if size is None:
-            raise InputError(f"{place}: the pipe has no diameter. Give it in a column inside_mm or inside_in.")
-        return Price(item, float(amount) / LENGTH.factor(per), size)
+    factor = _factor(quantity, per)
+    if factor is None:
+        units = " or ".join(dict.fromkeys((quantity.metric, quantity.us)))
+        raise InputError(f"{place}: per is {per!r}, but must be {units} for the item {item}.")
+    if item == "pipe" and size is None:
+        raise InputError(f"{place}: the pipe has no diameter. Give it in a column inside_mm or inside_in.")
+    if item != "extra_depth":
+        return Price(item, float(amount) / factor, size)
     if not 0 <= below_m < np.inf:
         raise InputError(f"{place}: give the depth at which the surcharge begins, in a column below_m or below_ft.")
-    return Price(item, float(amount) / LENGTH.factor(per) ** 2, below_m=float(below_m))
+    return Price(item, float(amount) / factor**2, below_m=float(below_m))
+
+
+def _factor(quantity: Quantity, per: str) -> float | None:
+    """How many of the metric unit `per` is; None if it is no unit of this quantity."""
+    if per and quantity.knows(per):
+        return quantity.factor(per)
+    return {unit.lower(): factor for unit, factor in quantity.factors.items()}.get(per.lower())

@@ -1,6 +1,8 @@
 """What the designer adds to a site: outlets, land to keep out of, own lines, canals and existing mains."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import shapely
@@ -11,7 +13,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..settings import Settings
 from ..site.frame import Frame
-from ..site.model import Canal, ExistingMain, Outlet
+from ..site.model import Canal, ExistingMain, Outlet, Site
 from ..site.terrain import Terrain
 from ..sources import FeatureSource
 from ..units import DIAMETER, LENGTH, Quantity
@@ -22,6 +24,21 @@ FURTHEST_OUTLET = 100.0  # metres outside the field
 FURTHEST_LINE = 300.0
 FURTHEST_FROM_GROUND = 30.0  # An outlet may lie this far beyond the DEM's last height.
 _DEEPEST_LEVEL = 15.0  # metres below the ground; deeper means another unit or datum
+
+
+def with_site_inputs(site: Site, inputs: Mapping[str, Any], settings: Settings) -> Site:
+    """The site, which has its ground and soils, with all that the optional inputs add to it and warn of."""
+    reader = StructureReader(site.frame, site.terrain, site.boundary, settings, list(site.warnings))
+    return replace(
+        site,
+        outlets=reader.outlets(inputs.get("outlets")),
+        keep_out=reader.keep_out(inputs.get("exclude")),
+        own_mains=reader.lines(inputs.get("own_mains"), "layer of own mains"),
+        own_interceptors=reader.lines(inputs.get("own_interceptors"), "layer of own interceptors"),
+        canals=reader.canals(inputs.get("canals")),
+        existing_mains=reader.existing_mains(inputs.get("existing_mains")),
+        warnings=tuple(reader.warnings),
+    )
 
 
 @dataclass(frozen=True, eq=False)

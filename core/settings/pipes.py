@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from ..errors import InputError
 from ..options import option
 from ..units import DIAMETER, LENGTH, PERCENT, UNIT_SYSTEMS, VELOCITY
-from .display import DisplaySettings
+from .structures import StructureSettings
 
 
 @dataclass(frozen=True, kw_only=True)
-class PipeSettings(DisplaySettings):
+class PipeSettings(StructureSettings):
     min_grade: float = option(0.1, "Least grade", "No pipe is laid flatter.", quantity=PERCENT, low=0.01, high=5)
     min_cover: float = option(0.6, "Least cover", "Soil over the top of the pipe.", quantity=LENGTH, low=0.2, high=3)
     max_lateral_depth: float = option(

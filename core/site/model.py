@@ -1,6 +1,9 @@
 """One field, with all that a design needs to know about it. Geometry is in metres: see `Frame`."""
 
+import math
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 import shapely
 from geopandas import GeoDataFrame
@@ -23,6 +26,7 @@ class Outlet:
     max_diameter_mm: float | None = None  # Set where the outlet is a tie-in to an existing main.
     flow_lps: float = 0.0
     note: str = ""
+    ditch: str = ""  # The ditch's name, where the outlet is one pipe's end in a ditch.
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,34 @@ class ExistingMain:
     diameter_mm: float
 
 
+@dataclass(frozen=True)
+class Ditch:
+    """An open ditch that pipes may discharge into. The line's Z is its water level."""
+
+    name: str
+    line: shapely.LineString
+
+
+@dataclass(frozen=True)
+class Wetland:
+    """Pipe within `setback` of it is sealed. An `estimated` setback comes from the soil, not from the user."""
+
+    name: str
+    area: BaseGeometry
+    setback: float
+    estimated: bool = False
+
+
+@dataclass(frozen=True)
+class Block:
+    """Land whose laterals run side by side. `bearing` is in degrees clockwise from grid north."""
+
+    id: str
+    area: BaseGeometry
+    bearing: float | None = None
+    spacing: float | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Site:
     """`soils` has no CRS, lies within `boundary` and has no overlaps. It may cover only part of the field."""
@@ -58,3 +90,19 @@ class Site:
     canals: tuple[Canal, ...] = ()
     existing_mains: tuple[ExistingMain, ...] = ()
     warnings: tuple[str, ...] = ()
+    ditches: tuple[Ditch, ...] = ()
+    easements: BaseGeometry = field(default_factory=shapely.Polygon)  # Land outside the field that mains may cross.
+    wetlands: tuple[Wetland, ...] = ()
+    trees: BaseGeometry = field(default_factory=shapely.Polygon)  # Grown by the reach of their roots already.
+    blocks: tuple[Block, ...] = ()  # The designer's.
+
+    @cached_property
+    def sealed(self) -> BaseGeometry:
+        """Where pipe may not be perforated: wetlands with their setbacks, and the reach of trees."""
+        areas = [grown(wetland.area, wetland.setback) for wetland in self.wetlands]
+        return shapely.union_all([*areas, self.trees]) if areas else self.trees
+
+
+def grown(shapes: Any, distance: Any) -> Any:
+    """All within `distance`. A round buffer is drawn with chords, whose middles are kept at the full distance."""
+    return shapely.buffer(shapes, distance / math.cos(math.pi / 32), quad_segs=8)

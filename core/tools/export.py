@@ -6,7 +6,7 @@ from .declaration import Data, Input, Job, Output, Tool
 
 
 def run(job: Job[PackageSettings]) -> Report:
-    from ..exports.package.folder import FILES, write_package
+    from ..exports.package.folder import write_package
     from ..exports.package.handover import Handover
     from ..network.quantities import total_cost
     from ..readers.design_file import read_design
@@ -17,13 +17,14 @@ def run(job: Job[PackageSettings]) -> Report:
     own_prices = job.inputs.get("prices")
     prices = design.prices if own_prices is None and design.prices.rows else read_prices(own_prices)
     handover = Handover.of(design, job.options, prices, job.inputs["design"].stem)
-    sheets, warnings = write_package(handover, job.outputs["out"], job.progress.part(0.1, 1.0))
+    written = write_package(handover, job.outputs["out"], job.progress.part(0.1, 1.0))
 
     network, measures = design.network, handover.measures
     length, cost = sum(pipe.length for pipe in network.pipes), total_cost(network, prices, job.options.waste / 100)
     summary = {
-        "files": list(FILES),
-        "sheets": sheets,
+        "files": written.files,
+        "left_out": written.left_out,
+        "sheets": written.sheets,
         "pipes": len(network.pipes),
         "pipe_m": round(length, 2),
         "cost": round(cost, 2),
@@ -35,13 +36,14 @@ def run(job: Job[PackageSettings]) -> Report:
         "benchmark_offset_m": measures.offset,
     }
     price = f"{cost:.0f} {prices.currency}".strip() + (" at example prices" if prices.example else "")
+    sheets = f", on {written.sheets} sheets" if written.sheets else ""
     lines = [
-        f"Exported {len(network.pipes)} pipes, {measures.show_length(length, 0)} in all, on {sheets} sheets.",
+        f"Exported {len(network.pipes)} pipes, {measures.show_length(length, 0)} in all{sheets}.",
         f"Cost with {job.options.waste:g} % waste: {price}.",
         *(f"{name}: {fact}" for name, fact in handover.facts),
         "README.txt says what each file is for.",
     ]
-    return Report(summary, lines, warnings)
+    return Report(summary, lines, written.warnings)
 
 
 TOOL = Tool(

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 import xml.etree.ElementTree as ET
 from dataclasses import replace
 
@@ -123,3 +125,19 @@ def test_junctions_with_a_high_drop_are_counted(export, tmp_path):
     export(replace(design, network=replace(design.network, pipes=(*design.network.pipes, high))))
     remark = openpyxl.load_workbook(tmp_path / "out" / "quantities.xlsx")["Fittings"]["A2"].value
     assert remark.startswith("At 1 junction a pipe arrives more than 0.5 m above") and "at most 0.7 m" in remark
+
+
+def test_without_matplotlib_and_openpyxl_every_other_file_is_written(tmp_path):
+    write_design(small_design(), tmp_path / "field.gpkg")
+    program = (
+        "import sys; sys.modules.update(matplotlib=None, contourpy=None, openpyxl=None);"
+        "from fielddrain.core.cli.main import main; sys.exit(main(sys.argv[1:]))"
+    )
+    command = [sys.executable, "-c", program, "export", tmp_path / "field.gpkg", "--out", tmp_path / "out", "--json"]
+    summary = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    assert summary["left_out"] == ["plans.pdf", "quantities.xlsx"]
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == sorted(summary["files"])
+    assert {"stakeout.csv", "drains.dxf", "drains.kmz", "shapefiles_grid"} < set(summary["files"])
+    plans, workbook = summary["warnings"]
+    assert "plans.pdf" in plans and "matplotlib" in plans and "quantities.xlsx" in workbook and "openpyxl" in workbook
+    assert (tmp_path / "out" / "README.txt").read_text("utf-8").count("LEFT OUT") == 2

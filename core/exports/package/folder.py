@@ -1,52 +1,83 @@
-"""The files of a package, and the page that explains them. No name comes from the user, and every file is always
-written, so a new package wholly replaces an old one.
+"""The files of a package, and the page that explains them. No name comes from the user, so a new package wholly
+replaces an old one.
 """
 
 import textwrap
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 
 from ...network.advice import some_of
 from ...progress import SILENT, Progress
 from ...readers.height_unit import UNIT_NAMES
 from ..drawing.notes import REMINDER
-from ..drawing.sheet import save_pdf
 from ..measures import one_line
 from .dxf import write_dxf
 from .handover import Handover
 from .kmz import write_kmz
 from .landxml import write_landxml
-from .plan_set import plan_set
 from .shapefiles import write_grid_shapefiles, write_wgs84_shapefiles
 from .stakeout import write_pnezd, write_stakeout
-from .workbook import write_workbook
 
-GUIDE, PLANS = "README.txt", "plans.pdf"
-_WRITERS: dict[str, Callable[[Handover, Path], None]] = {
-    "quantities.xlsx": write_workbook,
-    "stakeout.csv": write_stakeout,
-    "points_pnezd.csv": write_pnezd,
-    "drains.dxf": write_dxf,
-    "drains_landxml.xml": write_landxml,
-    "shapefiles_grid": write_grid_shapefiles,
-    "shapefiles_wgs84": write_wgs84_shapefiles,
-    "drains.kmz": write_kmz,
-}
-FILES = (GUIDE, PLANS, *_WRITERS)
-_PURPOSES = {
-    PLANS: "The plan, the profiles and the design basis. Print it at full size.",
-    "quantities.xlsx": "Pipe, fittings, outlets and cost: type your prices in the yellow cells. Its run sheet lists "
-    "every grade in the order of installation. In {shown}.",
-    "stakeout.csv": "A point at each junction, grade break, bend and station ({interval} apart), with ground, invert, "
-    "cut, and the grade going upstream. Each heading states its unit.",
-    "points_pnezd.csv": "The same points for a survey controller: point, northing, easting, Z, description. Z is the "
-    "INVERT, not the ground. All in {grid}.",
-    "drains.dxf": "For CAD: 3D polylines on a layer for each kind and size. All in {grid}.",
-    "drains_landxml.xml": "A LandXML 1.2 pipe network, for civil design programs. All in {grid}.",
-    "shapefiles_grid": "3D pipes and outlets, and the boundary, in the CRS above. Z is in {grid}.",
-    "shapefiles_wgs84": "The same in latitude and longitude. Z is in metres.",
-    "drains.kmz": "For a phone or a cab display. Tap a pipe for its levels. Not for setting out.",
-}
+
+@dataclass(frozen=True)
+class Format:
+    """A file or folder of the package. In `purpose`, {shown} and {grid} are units, and {interval} that of stations."""
+
+    name: str
+    write: Callable[[Handover, Path], None]
+    purpose: str
+
+
+@dataclass(frozen=True)
+class Written:
+    files: list[str]
+    left_out: list[str]
+    sheets: int
+    warnings: list[str]
+
+
+def _write_workbook(handover: Handover, path: Path) -> None:
+    from .workbook import write_workbook
+
+    write_workbook(handover, path)
+
+
+GUIDE, PLANS, WORKBOOK = "README.txt", "plans.pdf", "quantities.xlsx"
+_LIBRARIES = {PLANS: "matplotlib", WORKBOOK: "openpyxl"}  # A QGIS may lack these.
+_PLANS_PURPOSE = "The plan, profiles, schedules, notes and design basis. Print it at full size."
+FORMATS = (
+    Format(
+        WORKBOOK,
+        _write_workbook,
+        "Quantities, cost and the owner's payback: type your figures in the yellow cells. Its run sheet lists every "
+        "grade in the order of installation. In {shown}.",
+    ),
+    Format(
+        "stakeout.csv",
+        write_stakeout,
+        "A point at each junction, structure, grade break, bend and station ({interval} apart), with ground, invert, "
+        "cut, and the grade going upstream. Each heading states its unit.",
+    ),
+    Format(
+        "points_pnezd.csv",
+        write_pnezd,
+        "The same points for a survey controller: point, northing, easting, Z, description. Z is the INVERT, not the "
+        "ground. All in {grid}.",
+    ),
+    Format("drains.dxf", write_dxf, "For CAD: 3D polylines on a layer for each kind and size. All in {grid}."),
+    Format(
+        "drains_landxml.xml", write_landxml, "A LandXML 1.2 pipe network, for civil design programs. All in {grid}."
+    ),
+    Format(
+        "shapefiles_grid",
+        write_grid_shapefiles,
+        "3D pipes, outlets and structures, and the land, in the CRS above. Z is in {grid}.",
+    ),
+    Format("shapefiles_wgs84", write_wgs84_shapefiles, "The same in latitude and longitude. Z is in metres."),
+    Format("drains.kmz", write_kmz, "For a phone or a cab display. Tap a pipe for its levels. Not for setting out."),
+)
 _PLOUGH = (
     "The formats of tile-plough displays are unpublished, so none is included. Load pipes.shp from shapefiles_wgs84 as "
     "a background or guidance layer. Read the benchmark with the machine's receiver, and correct its heights to match. "
@@ -56,24 +87,45 @@ _PLOUGH = (
 _WIDTH, _INDENT = 100, 20
 
 
-def write_package(handover: Handover, folder: Path, progress: Progress = SILENT) -> tuple[int, list[str]]:
-    """Give the number of sheets in the plan set, and the warnings."""
+def write_package(handover: Handover, folder: Path, progress: Progress = SILENT) -> Written:
+    """A file whose library is missing is left out, with a warning."""
     folder.mkdir(parents=True, exist_ok=True)
+    left_out = [name for name, library in _LIBRARIES.items() if not _installed(library)]
+    sheets, warnings = (0, []) if PLANS in left_out else _write_plans(handover, folder / PLANS, progress.part(0.0, 0.6))
+    for number, each in enumerate(FORMATS):
+        progress(0.6 + 0.4 * number / len(FORMATS), "Writing the tables and survey files")
+        if each.name not in left_out:
+            each.write(handover, folder / each.name)
+    (folder / GUIDE).write_text("\n".join(_guide(handover, left_out)) + "\n", encoding="utf-8", newline="\r\n")
+    missing = [
+        f"{name} was left out, because it needs the Python package {_LIBRARIES[name]}. Install that, and export again."
+        for name in left_out
+    ]
+    files = [name for name in (GUIDE, PLANS, *(each.name for each in FORMATS)) if name not in left_out]
+    return Written(files, left_out, sheets, [*handover.cautions, *missing, *warnings])
+
+
+def _installed(library: str) -> bool:
+    try:
+        import_module(library)
+    except ImportError:
+        return False
+    return True
+
+
+def _write_plans(handover: Handover, path: Path, progress: Progress) -> tuple[int, list[str]]:
+    """Give the number of sheets, and the warnings."""
+    from ..drawing.sheet import save_pdf
+    from .plan_set import plan_set
+
     progress(0.0, "Drawing the plans")
-    drawn = plan_set(handover, progress.part(0.0, 0.3))
-    save_pdf(drawn.sheets, folder / PLANS, handover.title, progress.part(0.3, 0.6))
-    for number, (name, write) in enumerate(_WRITERS.items()):
-        progress(0.6 + 0.4 * number / len(_WRITERS), "Writing the tables and survey files")
-        write(handover, folder / name)
-    (folder / GUIDE).write_text("\n".join(_guide(handover)) + "\n", encoding="utf-8", newline="\r\n")
-    warnings = list(handover.cautions)
-    if drawn.unlabelled:
-        names = some_of(drawn.unlabelled)
-        warnings.append(f"The plans have no room to name {names}. The DXF and the stake-out name every pipe.")
-    return len(drawn.sheets), warnings
+    drawn = plan_set(handover, progress.part(0.0, 0.5))
+    save_pdf(drawn.sheets, path, handover.title, progress.part(0.5, 1.0))
+    crowded = f"The plans have no room to name {some_of(drawn.unlabelled)}. The DXF and the stake-out name every pipe."
+    return len(drawn.sheets), [crowded] if drawn.unlabelled else []
 
 
-def _guide(handover: Handover) -> Iterator[str]:
+def _guide(handover: Handover, left_out: list[str]) -> Iterator[str]:
     def entry(name: str, text: str) -> str:
         return textwrap.fill(
             one_line(text), _WIDTH, initial_indent=name.ljust(_INDENT), subsequent_indent=" " * _INDENT
@@ -90,5 +142,7 @@ def _guide(handover: Handover) -> Iterator[str]:
     yield entry("Chainage", "Runs upstream from the downstream end of each pipe.")
     yield from (entry("CAUTION", caution) for caution in handover.cautions)
     yield from ("", textwrap.fill(REMINDER, _WIDTH), "")
-    yield from (entry(name, purpose.format(**words)) for name, purpose in _PURPOSES.items())
+    for name, purpose in ((PLANS, _PLANS_PURPOSE), *((each.name, each.purpose) for each in FORMATS)):
+        missing = f"LEFT OUT of this package: the computer that made it lacks {_LIBRARIES.get(name)}."
+        yield entry(name, missing if name in left_out else purpose.format(**words))
     yield from ("", "With a tile plough", textwrap.fill(_PLOUGH, _WIDTH))

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from ..errors import FieldDrainError, InputError
 from .geopackage_merge import is_database, merged_layers
+from .scratch import scratch_folder
 
 # Files that describe one version of their main file, and would corrupt or misdescribe the next.
 _STALE_WITH = {
@@ -29,13 +30,13 @@ class Stage:
         self._inputs = [file for path in inputs for file in _with_sources(path)]
         self._folders: list[tuple[Path, Path]] = []  # Where files wait, and the folder that they go to.
         self._targets: list[Path] = []
+        self._scratch = ExitStack()
 
     def __enter__(self) -> "Stage":
         return self
 
     def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
-        for waiting, _destination in self._folders:
-            shutil.rmtree(waiting.parent, ignore_errors=True)
+        self._scratch.close()
         # pyogrio's errors share no base class, and it is slow to import. The readers translate their own.
         if isinstance(error, OSError | sqlite3.OperationalError) or type(error).__module__ == "pyogrio.errors":
             raise _write_failure(error, str(self._targets[0]) if len(self._targets) == 1 else "The output") from error
@@ -52,13 +53,14 @@ class Stage:
     def folder(self, target: Path) -> Path:
         """An empty folder whose files will be added to `target`."""
         target = target.expanduser().resolve()
-        home = next(folder for folder in (target, *target.parents) if folder.exists())
-        if not home.is_dir():
-            raise InputError(f"{home} is a file, so it cannot hold the output. Choose another folder.")
-        # On the target's disk, so that moves are atomic.
-        waiting = home / f".fielddrain-{secrets.token_hex(6)}" / "new"
+        home = target
         try:
-            waiting.mkdir(parents=True)
+            home = next((folder for folder in (target, *target.parents) if folder.exists()), Path(target.anchor))
+            if home.is_file():
+                raise InputError(f"{home} is a file, so it cannot hold the output. Choose another folder.")
+            # On the target's disk, so that moves are atomic.
+            waiting = self._scratch.enter_context(scratch_folder(home)) / "new"
+            waiting.mkdir()
         except OSError as error:
             raise InputError(f"Nothing can be written in {home}: {error.strerror}. Choose another folder.") from None
         self._folders.append((waiting, target))
@@ -125,17 +127,46 @@ def _move(file: Path, target: Path, scratch: Path, undo: ExitStack) -> None:
         undo.callback(_quietly, folder.rmdir)
     for ending in _STALE_WITH.get(target.suffix.lower(), ()):
         if (stale := target.with_name(target.name + ending)).exists():
-            undo.callback(_quietly, stale.replace(scratch / secrets.token_hex(6)).replace, stale)
-    if target.exists():
-        earlier = scratch / secrets.token_hex(6)
-        try:
-            earlier.hardlink_to(target)  # The name never stops pointing at a whole file, even if the power fails.
-        except OSError:
-            shutil.copy2(target, earlier)
-        undo.callback(_quietly, earlier.replace, target)
-    else:
+            aside = scratch / secrets.token_hex(6)
+            try:
+                undo.callback(_quietly, stale.replace(aside).replace, stale)
+            except PermissionError:
+                _write_over(Path(os.devnull), stale, aside, undo)
+    if not target.exists():
         undo.callback(_quietly, target.unlink)
-    file.replace(target)
+        file.replace(target)
+        return
+    earlier = scratch / secrets.token_hex(6)
+    _keep(target, earlier)
+    try:
+        file.replace(target)
+    except PermissionError:
+        _write_over(file, target, scratch / secrets.token_hex(6), undo)
+    else:
+        undo.callback(_quietly, earlier.replace, target)
+
+
+def _keep(target: Path, earlier: Path) -> None:
+    """The name never stops pointing at a whole file, even if the power fails."""
+    if os.name != "nt":  # There, a link to a file that is open could not be deleted.
+        with suppress(OSError):
+            return earlier.hardlink_to(target)
+    shutil.copy2(target, earlier)
+
+
+def _write_over(file: Path, target: Path, backup: Path, undo: ExitStack) -> None:
+    """On Windows, a file that QGIS shows can be written but not replaced."""
+    shutil.copyfile(target, backup)
+    undo.callback(_quietly, _pour, backup, target)
+    _pour(file, target)
+
+
+def _pour(file: Path, target: Path) -> None:
+    with file.open("rb") as new, target.open("rb+") as held:
+        shutil.copyfileobj(new, held)
+        held.truncate()
+        held.flush()
+        os.fsync(held.fileno())
 
 
 def _quietly(step: Callable[..., object], *arguments: Path) -> None:

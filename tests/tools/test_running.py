@@ -103,6 +103,13 @@ def test_one_locked_file_undoes_the_other_outputs(tmp_path, earlier, monkeypatch
             raise PermissionError(errno.EACCES, "Access is denied")
         return replace(path, target)
 
+    def unless_locked(path, mode="r", *more, **options):
+        if path.name == "made.csv" and "+" in mode and ".fielddrain-" not in str(path):
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return opened(path, mode, *more, **options)
+
+    opened = Path.open
+    monkeypatch.setattr(Path, "open", unless_locked)
     monkeypatch.setattr(Path, "replace", as_on_windows)
     with pytest.raises(FieldDrainError, match=r"made\.csv could not be written\. It is locked"):
         run(result(2), **earlier)

@@ -19,8 +19,11 @@ from .tools import TOOL_NAMES, load_tool
 __all__ = ["CancelledError", "FieldDrainError", "InputError", "Report", "design", "run"]
 
 
-def design(soils: Any, dem: str | os.PathLike[str], out: str | os.PathLike[str], **more: Any) -> Report:
-    """Design a field and write its GeoPackage. `more` is as for `run`."""
+def design(soils: Any, dem: Any, out: str | os.PathLike[str], **more: Any) -> Report:
+    """Design a field and write its GeoPackage. `soils` may be None with a `boundary` and a `fixed_spacing`.
+
+    `more` is as for `run`.
+    """
     return run("design", soils=soils, dem=dem, out=out, **more)
 
 
@@ -35,8 +38,9 @@ def run(
 ) -> Report:
     """Do what `fielddrain COMMAND` does. Each keyword is one of its arguments, with underscores for dashes.
 
-    A vector layer or table may be a path or a (Geo)DataFrame. `progress` is called with the share done and the name of
-    any new step, and may raise CancelledError. Bad input raises InputError, and then nothing is written.
+    A vector layer or table may be a path or a (Geo)DataFrame, and a list of inputs is joined. `progress` is called with
+    the share done and the name of any new step, and may raise CancelledError. Bad input raises InputError, and then
+    nothing is written.
     """
     from pandas import DataFrame
 
@@ -48,9 +52,9 @@ def run(
         raise InputError(f"There is no command called {command}. The commands are {', '.join(TOOL_NAMES)}.")
     tool = load_tool(command)
     inputs = {source.name: arguments.pop(source.name, None) for source in tool.inputs}
-    inputs |= {
-        name: RowsInMemory(name, _numbered(rows)) for name, rows in inputs.items() if isinstance(rows, DataFrame)
-    }
+    for name, given in inputs.items():
+        parts = given if isinstance(given, list | tuple) else [given]
+        inputs[name] = [RowsInMemory(name, _numbered(part)) if isinstance(part, DataFrame) else part for part in parts]
     outputs = {output.name: arguments.pop(output.name, None) for output in tool.outputs}
     options = resolve_options(tool.options, arguments, Path(settings) if settings else None, preset)
     return run_tool(tool, inputs, options, outputs, Progress(progress) if progress else SILENT)

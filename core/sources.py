@@ -1,9 +1,9 @@
 """What the core needs of an input, whether it is a file or a layer open in QGIS."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -51,5 +51,22 @@ class RasterSource(Protocol):
         """A window with scale and offset applied, and NaN for declared no-data. A step over 1 thins it."""
 
 
+RasterOpener = Callable[[str, Path, str], RasterSource]
+"""From a name for messages, the file on disk, and GDAL's address for the raster, which may lie within that file."""
+
 RasterWriter = Callable[[Path, "Floats", RasterHeader], None]
 """Writes a GeoTIFF, with NaN as no-data. QGIS on Windows lacks rasterio, so the plugin brings its own."""
+
+
+def parts_of_input(given: Any) -> list[Any]:
+    """Each source or path that was joined into an input; for a single one, itself."""
+    parts = given if isinstance(given, list | tuple) else getattr(given, "parts", None)
+    if parts is None or isinstance(given, Path):
+        return [given]
+    return [each for part in parts for each in parts_of_input(part)]
+
+
+def input_files(inputs: Iterable[Any]) -> list[Path]:
+    """Every file or folder that the opened inputs are read from."""
+    paths = [part if isinstance(part, Path) else part.path for given in inputs for part in parts_of_input(given)]
+    return [Path(path) for path in paths if path]

@@ -10,7 +10,7 @@ INCH = 0.0254
 ACRE = 43560 * FOOT**2
 SECONDS_PER_DAY = 86400.0
 
-HEIGHT_UNITS = {"m": 1.0, "ft": FOOT, "usft": US_SURVEY_FOOT}
+HEIGHT_UNITS = {"m": 1.0, "ft": FOOT, "usft": US_SURVEY_FOOT, "cm": 0.01}
 UNIT_SYSTEMS = ("metric", "us")
 
 _NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?:/([1-9]\d*))?\s*(.*?)\s*")

@@ -2,6 +2,7 @@
 
 import argparse
 import difflib
+from typing import Any
 
 from ..errors import InputError
 from ..options import Option
@@ -31,15 +32,26 @@ def parse_arguments(arguments: list[str]) -> argparse.Namespace:
     return given
 
 
+class _Once(argparse.Action):
+    """For a file of which a second would silently take the place of the first."""
+
+    def __call__(self, _parser: Any, given: argparse.Namespace, value: Any, flag: str | None = None) -> None:
+        if (earlier := getattr(given, self.dest)) not in (None, value):
+            raise InputError(f"{flag} takes one file, but was given {earlier} and {value}. Choose one.")
+        setattr(given, self.dest, value)
+
+
 def _declare(parser: argparse.ArgumentParser, tool: Tool) -> list[argparse.Action]:
     add, actions = parser.add_argument, []
+    # After a flag, several files can be listed only where none of them could be the command's own argument.
+    listing = None if any(source.positional for source in tool.inputs) else "+"
     for source in tool.inputs:
+        text = _escaped(source.help)
         if source.positional:
-            actions.append(add(source.name, nargs=None if source.required else "?", help=_escaped(source.help)))
+            actions.append(add(source.name, nargs="+" if source.required else "*", help=text))
         else:
-            actions.append(
-                add(_flag(source.name), metavar="FILE", required=source.required, help=_escaped(source.help))
-            )
+            kind: Any = {"action": "extend", "nargs": listing} if listing else {"action": "append"}
+            actions.append(add(_flag(source.name), metavar="FILE", required=source.required, help=text, **kind))
     for output in tool.outputs:
         metavar = _file_forms(output.suffixes)
         actions.append(add(_flag(output.name), metavar=metavar, required=output.required, help=_escaped(output.label)))
@@ -52,7 +64,7 @@ def _declare(parser: argparse.ArgumentParser, tool: Tool) -> list[argparse.Actio
             ("--settings", "Read settings from a file. They beat the preset, and flags beat them."),
             ("--save-settings", "Save the settings of this run."),
         ):
-            actions.append(main.add_argument(flag, metavar="FILE.toml", help=purpose))
+            actions.append(main.add_argument(flag, metavar="FILE.toml", help=purpose, action=_Once))
     for name, option in tool.options.declared().items():
         add, text = (advanced if option.advanced else main).add_argument, _described(option)
         if option.kind is bool:

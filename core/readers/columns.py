@@ -9,7 +9,7 @@ import pandas as pd
 from ..arrays import Floats
 from ..errors import InputError
 from ..units import Quantity
-from .numbers import column_numbers, tidy
+from .numbers import column_numbers, is_blank, tidy
 
 _SHAPEFILE_NAME_LENGTH = 10
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
@@ -31,6 +31,17 @@ def find_column(rows: pd.DataFrame, *names: str, chosen: str = "") -> str | None
     if chosen:
         raise InputError(f"There is no column {chosen}. {column_hint(rows, chosen)}")
     return None
+
+
+def value_column(rows: pd.DataFrame, *names: str, chosen: str = "") -> str | None:
+    """Like `find_column`, for a measure: where several of the names hold values, none is taken in silence."""
+    if chosen:
+        return find_column(rows, chosen=chosen)
+    found = list(dict.fromkeys(filter(None, (find_column(rows, name) for name in names))))
+    filled = [column for column in found if not all(map(is_blank, rows[column]))]
+    if len(filled) > 1:
+        raise InputError(f"The columns {' and '.join(filled)} could both be {names[0]}. Keep only one of them.")
+    return next(iter(filled or found), None)
 
 
 def column_hint(rows: pd.DataFrame, wanted: str) -> str:

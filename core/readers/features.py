@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..errors import InputError
 from ..sources import FeatureSource
+from .paths import existing_path
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -39,10 +39,3 @@ def open_features(path: str | Path, shape: str = "") -> FeatureSource:
     """
     file, _, layer = str(path).partition(_LAYER_MARK)
     return FeatureFile(existing_path(file), layer, shape)
-
-
-def existing_path(path: str | Path) -> Path:
-    found = Path(path).expanduser()
-    if not (str(path) and found.exists()):
-        raise InputError(f"There is no file {path}. Check the path.")
-    return found

@@ -8,7 +8,7 @@ from pyproj import CRS
 from ..errors import InputError
 from ..units import HEIGHT_UNITS
 
-UNIT_NAMES = {"m": "metres", "ft": "feet", "usft": "US survey feet"}
+UNIT_NAMES = {"m": "metres", "ft": "feet", "usft": "US survey feet", "cm": "centimetres"}
 _SPELLINGS = {
     "m": r"m|met(er|re)s?|masl|m(above.*|nap|amsl)",
     "usft": r"us(survey)?(ft|foot|feet)|(ft|foot|feet)us|survey(foot|feet)",

@@ -7,6 +7,7 @@ from ..arrays import Floats, Mask
 
 LARGEST_HOLE_M2 = 400.0
 _POSSIBLE_HEIGHTS = (-1500.0, 30000.0)  # In metres or feet. Beyond lie -9999, -32768, 32767, 65535 and 3.4e38.
+_CODES = (-9999, -32767, -32768, -99999, -999999)
 _CLIFF = 20.0  # No field has a level floor or roof behind a step of this height.
 _STEP_FROM_ZERO = 0.5
 _WIDEST_RIM = 4  # cells; as far as cubic resampling to half the cell size reaches
@@ -18,6 +19,11 @@ def drop_impossible(heights: Floats) -> list[float]:
     found = heights[impossible]
     heights[impossible] = np.nan
     return sorted({float(found.min()), float(found.max())}) if found.size else []
+
+
+def may_be_filler(heights: Floats) -> Mask:
+    """Cells that give way to another tile's: no-data, and what is often written in its place."""
+    return ~(np.abs(heights) < 1e6) | np.isin(heights, (0, 32767, 65535, *_CODES))
 
 
 def filler_values(heights: Floats) -> list[float]:

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import FieldDrainError, InputError
 from ..sources import RasterHeader, RasterSource
-from .features import existing_path
+from .paths import existing_path
+from .tiles import one_raster, tiles_in
 
 if TYPE_CHECKING:
     from ..arrays import Floats
@@ -17,11 +18,9 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class RasterFile:
+    name: str
     path: Path
-
-    @property
-    def name(self) -> str:
-        return self.path.name
+    address: str
 
     def header(self) -> RasterHeader:
         with self._opened() as file:
@@ -50,9 +49,9 @@ class RasterFile:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
                 # Without the option, GDAL drops the vertical part of an older GeoTIFF's CRS, and its unit with it.
-                with rasterio.Env(GTIFF_REPORT_COMPD_CS=True), rasterio.open(self.path.resolve()) as file:
+                with rasterio.Env(GTIFF_REPORT_COMPD_CS=True), rasterio.open(self.address) as file:
                     yield file
-        except rasterio.errors.RasterioError as error:
+        except (rasterio.errors.RasterioError, rasterio.errors.CRSError, UnicodeError) as error:
             reason = str(error.__cause__ or error).rstrip(".")
             raise InputError(
                 f"{self.name} cannot be read as a raster ({reason}). Save it again as a GeoTIFF."
@@ -60,7 +59,8 @@ class RasterFile:
 
 
 def open_raster(path: str | Path) -> RasterSource:
-    return RasterFile(existing_path(path))
+    """A file, or the tiles in a folder or a ZIP."""
+    return one_raster(tiles_in(existing_path(path), RasterFile))
 
 
 def import_rasterio() -> Any:

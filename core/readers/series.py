@@ -67,7 +67,7 @@ def read_weather(path: Path, reading: WeatherReading) -> Weather:
     daily_et = np.full(len(dates), np.nan)
     daily_et[at[inside]] = et[inside]
     warnings += _rain_doubts(dates, daily_rain, layer)
-    demand = _daily_et(dates, daily_et, reading, layer, warnings) * reading.crop_factor
+    demand = _daily_et(dates, daily_et, reading, layer, warnings)
     return Weather(first, daily_rain / 1000, demand / 1000, tuple(warnings))
 
 

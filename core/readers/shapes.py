@@ -45,18 +45,29 @@ def layer_title(source: FeatureSource, role: str) -> str:
 
 def in_frame(rows: GeoDataFrame, frame: Frame, layer: str, keep_z: bool = False) -> np.ndarray:
     """The geometries in the frame's metres. Z is dropped, or kept just as it is."""
-    shapes = rows.geometry.to_numpy()
-    if not len(shapes):
-        return shapes
-    move = transformer(CRS(rows.crs), frame.crs, layer)
+    if rows.empty:
+        return rows.geometry.to_numpy()
+    return _moved(rows, frame.crs, frame.metres_per_unit, layer, keep_z)
+
+
+def in_crs(rows: GeoDataFrame, crs: CRS, layer: str) -> GeoDataFrame:
+    """Unlike `to_crs`, this leaves Z just as it is."""
+    shapes, with_z = rows.geometry.to_numpy().copy(), rows.geometry.has_z.to_numpy()
+    for keep_z in (False, True):
+        shapes[with_z == keep_z] = _moved(rows[with_z == keep_z], crs, 1.0, layer, keep_z)
+    return GeoDataFrame(rows.drop(columns="geometry"), geometry=shapes, crs=crs)
+
+
+def _moved(rows: GeoDataFrame, crs: CRS, scale: float, layer: str, keep_z: bool) -> np.ndarray:
+    move = transformer(CRS(rows.crs), crs, layer)
 
     def moved(points: Floats) -> Floats:
         x, y = move.transform(points[:, 0], points[:, 1]) if move else points.T[:2]
         if not (np.isfinite(x).all() and np.isfinite(y).all()):
             raise InputError(f"{layer} has coordinates that are impossible in {rows.crs.name}. Assign its true CRS.")
-        return np.column_stack([x * frame.metres_per_unit, y * frame.metres_per_unit, points[:, 2:]])
+        return np.column_stack([x * scale, y * scale, points[:, 2:]])
 
-    return shapely.transform(shapes, moved, include_z=keep_z)
+    return shapely.transform(rows.geometry.to_numpy(), moved, include_z=keep_z)
 
 
 def parts_of(shape: BaseGeometry | np.ndarray, dimension: int) -> np.ndarray:

@@ -4,18 +4,16 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import shapely
-from geopandas import GeoDataFrame
 from shapely.geometry.base import BaseGeometry
 
 from ..errors import InputError
 from ..settings import Settings
 from ..site.limits import MAX_FIELD_HA, MAX_FIELD_SPAN_M, MAX_SOIL_UNITS, refuse_beyond
 from ..site.model import Site
-from .shapes import POLYGONS, areas_only, in_frame, layer_title, read_layer, wrong_kind
-from .soil_map import clipped, is_sliver, outline, with_gaps_closed, without_overlaps
-from .soils import overlooked_columns, refuse_problems, soil_doubts, soil_values, with_values
+from .shapes import in_frame, layer_title, read_layer
+from .soil_map import outline
+from .soil_units import soil_units, unmapped_field
 from .structures import StructureReader
 from .terrain import UPSLOPE_MARGIN, dem_frame, read_ground
 
@@ -23,26 +21,33 @@ _SMALLER_FIELD = "Give a boundary round one field, or design many fields as a ba
 
 
 def read_site(inputs: Mapping[str, Any], settings: Settings) -> Site:
-    """`inputs` holds sources: soils, dem, and any of boundary, outlets, exclude, own_mains, own_interceptors, canals
-    and existing_mains."""
-    soil_title, soil_rows = layer_title(inputs["soils"], "soil layer"), read_layer(inputs["soils"], "soil layer")
-    field_title, field_rows = soil_title, soil_rows
-    if inputs.get("boundary") is not None:
-        field_title, field_rows = (
-            layer_title(inputs["boundary"], "boundary"),
-            read_layer(inputs["boundary"], "boundary"),
+    """`inputs` holds the sources of the design tool. Soils may be left out where a spacing is typed."""
+    soils, boundary = inputs.get("soils"), inputs.get("boundary")
+    if soils is None and (boundary is None or not settings.fixed_spacing):
+        raise InputError(
+            "There are no soils. Give a soil layer (soils), or a field boundary (boundary) with one spacing for the "
+            "whole field (fixed_spacing)."
         )
+    source, role = (soils, "soil layer") if boundary is None else (boundary, "boundary")
+    field_title, field_rows = layer_title(source, role), read_layer(source, role)
     west, south, east, north = field_rows.total_bounds
     frame = dem_frame(inputs["dem"], settings, field_rows.crs, (west + east) / 2, (south + north) / 2)
     field = _field(in_frame(field_rows, frame, field_title), field_title)
     terrain, warnings = read_ground(inputs["dem"], frame, field, settings, UPSLOPE_MARGIN)
-    soils = _soils(soil_rows, in_frame(soil_rows, frame, soil_title), field, settings, soil_title, warnings)
+    if soils is None:
+        units = unmapped_field(field, settings)
+    else:
+        rows, title = (
+            field_rows if boundary is None else read_layer(soils, "soil layer"),
+            layer_title(soils, "soil layer"),
+        )
+        units = soil_units(rows, in_frame(rows, frame, title), field, settings, title, warnings)
     reader = StructureReader(frame, terrain, field, settings, warnings)
     return Site(
         frame,
         terrain,
         field,
-        soils,
+        units,
         outlets=reader.outlets(inputs.get("outlets")),
         keep_out=reader.keep_out(inputs.get("exclude")),
         own_mains=reader.lines(inputs.get("own_mains"), "layer of own mains"),
@@ -60,32 +65,3 @@ def _field(shapes: np.ndarray, layer: str) -> BaseGeometry:
     field = outline(shapes, layer)
     refuse_beyond(MAX_FIELD_HA, field.area / 1e4, f"{layer} covers {{}} ha", _SMALLER_FIELD)
     return field
-
-
-def _soils(
-    rows: GeoDataFrame, shapes: np.ndarray, field: BaseGeometry, settings: Settings, layer: str, warnings: list[str]
-) -> GeoDataFrame:
-    """Only the units in the field need good values, so a county's soil map serves as it is."""
-    if shapely.get_dimensions(shapes).max() < POLYGONS:
-        raise wrong_kind(shapes, POLYGONS, layer)
-    near = np.sort(shapely.STRtree(shapes).query(field))
-    refuse_beyond(
-        MAX_SOIL_UNITS, len(near), f"{layer} has {{}} polygons in the field", "Dissolve those that are alike."
-    )
-    whole = areas_only(shapes[near])
-    units, overlaps = without_overlaps(clipped(whole, field), shapely.area(whole))
-    kept = ~is_sliver(units)
-    if not kept.any():
-        raise InputError(f"{layer} has no polygon within the field. Check the boundary, and the CRS of each layer.")
-    if overlaps:
-        winner, loser = rows.index[near[list(overlaps[0])]]
-        others = f", as do {len(overlaps) - 1} more pairs" if len(overlaps) > 1 else ""
-        warnings.append(f"{layer}: features {winner} and {loser} overlap{others}. The smaller one holds where they do.")
-    table = pd.DataFrame(rows.drop(columns="geometry")).iloc[near[kept]]
-    values = soil_values(table, settings, layer)
-    refuse_problems(values, settings, layer)
-    warnings += overlooked_columns(table, settings) + soil_doubts(values, settings)
-    units = with_gaps_closed(units[kept], field)
-    if (bare := 1 - shapely.area(units).sum() / field.area) > 0.005:
-        warnings.append(f"{layer} leaves {bare:.0%} of the field without a soil. That part gets no laterals.")
-    return GeoDataFrame(with_values(table, values.drop(columns="problem")).reset_index(drop=True), geometry=units)

@@ -4,10 +4,12 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from ..arrays import Ints
 from .shapes import LINES, POLYGONS, areas_only, parts_of, wrong_kind
 
 SLIVER_WIDTH = 1.0  # metres; a narrower gap or polygon is a slip of the digitiser
 _NOISE_M2 = 0.01
+_RIM_STEP = 4.0  # metres
 
 
 def outline(shapes: np.ndarray, layer: str) -> BaseGeometry:
@@ -69,6 +71,33 @@ def with_gaps_closed(shapes: np.ndarray, field: BaseGeometry) -> np.ndarray:
     for at, pieces in joining.items():
         shapes[at] = shapely.union_all([shapes[at], *pieces])
     return shapes
+
+
+def uncovered(shapes: np.ndarray, field: BaseGeometry) -> BaseGeometry:
+    """The land that no polygon covers, slivers apart."""
+    if field.area - shapely.area(shapes).sum() < _NOISE_M2:
+        return shapely.MultiPolygon()
+    gaps = parts_of(shapely.difference(field, shapely.union_all(shapes)), POLYGONS)
+    return shapely.MultiPolygon(list(gaps[~is_sliver(gaps)]))
+
+
+def nearest_shares(gaps: BaseGeometry, shapes: np.ndarray) -> tuple[Ints, np.ndarray]:
+    """The gaps, shared out among the polygons around them by nearness: which polygons get a piece, and each piece."""
+    tree, pieces = shapely.STRtree(shapes), dict[int, list[BaseGeometry]]()
+    for gap in shapely.get_parts(gaps):
+        rim = shapely.points(np.unique(shapely.get_coordinates(gap.segmentize(_RIM_STEP)).round(2), axis=0))
+        touching, owners = tree.query_nearest(rim, max_distance=SLIVER_WIDTH, all_matches=False)
+        if len(set(owners)) < 2:
+            pieces.setdefault(int(owners[0] if len(owners) else tree.nearest(gap)), []).append(gap)
+            continue
+        cells = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(rim[touching]), extend_to=gap))
+        cell, seed = shapely.STRtree(rim[touching]).query(cells, predicate="contains")
+        for owner in np.unique(owners).tolist():
+            nearest = shapely.union_all(areas_only(cells[cell[owners[seed] == owner]]))
+            pieces.setdefault(owner, []).append(gap.intersection(nearest))
+    shares = areas_only(np.array([shapely.union_all(each) for each in pieces.values()]))
+    real = shapely.area(shares) > _NOISE_M2
+    return np.array(list(pieces))[real], shares[real]
 
 
 def is_sliver(shapes: np.ndarray | BaseGeometry) -> np.ndarray:

@@ -1,21 +1,25 @@
 """The soil columns of a layer or table, as metric values under fixed names."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
+from ..arrays import Floats, Mask
 from ..errors import InputError
-from ..settings.reading import SoilReading, SoilUnits
+from ..settings.reading import FieldSoils, SoilReading, SoilUnits
 from ..settings.spacing import SpacingSettings
 from ..spacing.units import contradictions
-from ..units import CONDUCTIVITY, DURATION, LENGTH, RATE, UNIT_SYSTEMS, Quantity
+from ..units import CONDUCTIVITY, DURATION, LENGTH, RATE, Quantity
 from .columns import column_hint, ending_unit, find_column, header_unit, read_names
 from .numbers import column_numbers, is_blank, tidy
 
+GAP_COLUMN = "soil_gap"  # 1 in the units of a design that stand for land which the soil map misses.
+_WELL_DRAINED = re.compile(r"(well|(somewhat )?excessively)( drained)?", re.IGNORECASE)
 _FRACTION = Quantity("fraction", "fraction", {"fraction": 1.0, "%": 0.01, "m3/m3": 1.0})
 _YES, _NO = ("1", "1.0", "1,0", "true", "t", "yes", "y"), ("0", "0.0", "0,0", "false", "f", "no", "n")
+_NO_SOIL = "No soil mapped"
 _LEAVE_OUT = "Correct it, or set drain to 0 to leave the unit out."
 _USUAL_K = (0.001, 8)  # Soil surveys give a loam 9 µm/s, which must not pass as m/day.
 _USUAL_Q = (0.9, 60)  # Irrigated land needs 1 mm/day. Less is likely to be in inches.
@@ -59,13 +63,14 @@ _COLUMNS = (
 def soil_values(rows: pd.DataFrame, reading: SoilReading, layer: str = "The soil layer") -> pd.DataFrame:
     """The canonical columns, with the index of `rows`, and `problem`: what is wrong with the row, or "".
 
-    A missing column is an InputError. A row that is to get no laterals needs no values.
+    A missing column is an InputError. A row needs no values if it is to get no laterals, or has its spacing typed.
     """
+    gaps = np.array([cell in _YES for cell in read_names(rows, GAP_COLUMN)], dtype=bool)
+    unmapped = len(rows) > 0 and gaps.all()  # Then there is no soil layer, whose columns could have been chosen.
     try:
-        found = {spec.name: _find(rows, spec, reading) for spec in _COLUMNS}
-        names = read_names(
-            rows, "name", "unit_name", "soil", "muname", "musym", "unit", "id", chosen=reading.name_column
-        )
+        found = {spec.name: _find(rows, spec, SoilReading() if unmapped else reading) for spec in _COLUMNS}
+        chosen = "" if unmapped else reading.name_column
+        names = read_names(rows, "name", "unit_name", "soil", "muname", "musym", "unit", "id", chosen=chosen)
         to_drain, problems = _to_drain(rows)
         values = pd.DataFrame({"unit_name": names}, index=rows.index)
         for spec in _COLUMNS:
@@ -74,12 +79,22 @@ def soil_values(rows: pd.DataFrame, reading: SoilReading, layer: str = "The soil
         methods = ["" if is_blank(method) else method.lower() for method in read_names(rows, "method")]
     except InputError as error:
         raise InputError(f"{layer}: {error}") from None
-    if found["K"] is None:
+    if isinstance(reading, FieldSoils):
+        in_gaps = reading.fixed_spacing if unmapped else None
+        in_gaps = in_gaps or reading.gap_spacing or reading.fixed_spacing or np.nan
+        typed = np.where(gaps, in_gaps, reading.fixed_spacing or np.nan)
+        values["given_spacing_m"] = np.where(values.given_spacing_m.isna(), typed, values.given_spacing_m)
+        values["unit_name"] = [name or (_NO_SOIL if gap else "") for name, gap in zip(names, gaps, strict=True)]
+        to_drain &= ~(well_drained(rows) & reading.skip_well_drained)
+    calculated = values.given_spacing_m.isna().to_numpy()
+    needs_columns = calculated.all() or (calculated & to_drain).any()
+    if found["K"] is None and needs_columns:
+        typing = ", or type a spacing (fixed_spacing)" if isinstance(reading, FieldSoils) else ""
         raise InputError(
             f"{layer} has no column K, the conductivity below the drains. "
-            f"Add it, or choose the column that holds it (k_column). {column_hint(rows, 'Ksat')}"
+            f"Add it, or choose the column that holds it (k_column){typing}. {column_hint(rows, 'Ksat')}"
         )
-    if found["D"] is None and found["barrier_depth"] is None:
+    if found["D"] is None and found["barrier_depth"] is None and needs_columns:
         raise InputError(
             f"{layer} has no column barrier_depth (the depth of the impermeable layer below the surface) or D (below "
             f"the drains). Add one, or choose it (barrier_depth_column, d_column). {column_hint(rows, 'barrier_depth')}"
@@ -93,10 +108,11 @@ def soil_values(rows: pd.DataFrame, reading: SoilReading, layer: str = "The soil
         ),
         (values.k_lower_m_day.notna() & values.interface_depth_m.isna(), "K_lower has no interface_depth. Give both"),
     ):
-        for row in np.flatnonzero(missing):
+        for row in np.flatnonzero(missing & calculated):
             problems[row] = problems[row] or f"{problem}, or set drain to 0 to leave the unit out."
     values["to_drain"], values["row_method"] = to_drain, methods
     values["problem"] = [problem if wanted else "" for problem, wanted in zip(problems, to_drain, strict=True)]
+    values.attrs["doubts"] = _bare_spacing(rows, found["spacing"], reading)  # Only the headings and cells show these.
     return values
 
 
@@ -114,7 +130,7 @@ def refuse_problems(values: pd.DataFrame, settings: SpacingSettings, layer: str)
 
 def soil_doubts(values: pd.DataFrame, reading: SoilReading) -> list[str]:
     """A warning for each column of `soil_values` that holds values which are possible, but suggest a wrong unit."""
-    doubts = []
+    doubts = list(values.attrs.get("doubts", ()))
     for spec in _COLUMNS:
         numbers = values[spec.canonical].to_numpy()
         odd = ((numbers < spec.usual[0]) | (numbers > spec.usual[1])) & np.isfinite(numbers)
@@ -127,13 +143,6 @@ def soil_doubts(values: pd.DataFrame, reading: SoilReading) -> list[str]:
                 f"{unit_title(values.index[first], values.unit_name.iloc[first])}: {spec.name} is "
                 f"{_shown(numbers[first], spec, unit)}, which is unusually {size}{others}. {cure}"
             )
-    given = values[values.to_drain & values.given_spacing_m.notna()]
-    if reading.depth_unit in ("ft", "in") and len(given):
-        metres, feet = (LENGTH.show(given.given_spacing_m.iloc[0], system) for system in UNIT_SYSTEMS)
-        doubts.append(
-            f"{unit_title(given.index[0], given.unit_name.iloc[0])}: spacing was read as {metres} ({feet}). "
-            'Whatever depth_unit is, that column is in metres unless its heading says otherwise, as in "spacing (ft)".'
-        )
     return doubts
 
 
@@ -150,6 +159,12 @@ def overlooked_columns(rows: pd.DataFrame, reading: SoilReading) -> list[str]:
     return warnings
 
 
+def well_drained(rows: pd.DataFrame) -> Mask:
+    """By the drainage class of the US soil survey. Moderately well drained soil is not among them."""
+    classes = read_names(rows, "drainage_class", "drainagecl", "drclassdcd")
+    return np.array([bool(_WELL_DRAINED.fullmatch(re.sub(r"[\s_-]+", " ", name))) for name in classes], dtype=bool)
+
+
 def column_units(reading: SoilUnits) -> dict[str, float]:
     """By column, how many of the metric unit a bare 1 means. A soil layer is written so, to be read back the same."""
     return {spec.name: spec.quantity.factor(_setting_unit(spec, reading)) for spec in _COLUMNS}
@@ -164,6 +179,19 @@ def with_values(rows: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
     clashes = {name: f"{name}_input" for name in rows.columns if str(name).lower() in values.columns}
     rows = rows.drop(columns=[name for name in clashes.values() if name in rows]).rename(columns=clashes)
     return rows.assign(**{name: values[name].to_numpy() for name in values.columns})
+
+
+def _bare_spacing(rows: pd.DataFrame, column: str | None, reading: SoilReading) -> list[str]:
+    in_us_units = reading.depth_unit in ("ft", "in") or getattr(reading, "units", "") == "us"
+    if not in_us_units or column is None or header_unit(column, LENGTH):
+        return []
+    bare = column_numbers(rows[column])[0]  # NaN for a cell that names its unit.
+    return [
+        f"{unit_title(rows.index[at], '')}: spacing was read as {LENGTH.show(bare[at], 'metric')} "
+        f"({LENGTH.show(bare[at], 'us')}). That column is in metres unless its heading says otherwise, as in "
+        '"spacing (ft)".'
+        for at in np.flatnonzero(bare > 0)[:1]
+    ]
 
 
 def _find(rows: pd.DataFrame, spec: _Column, reading: SoilReading) -> str | None:
@@ -210,10 +238,10 @@ def _shown(value: float, spec: _Column, unit: str) -> str:
     return f"{value / spec.quantity.factor(unit):g} {unit}".removesuffix(" fraction")
 
 
-def _to_drain(rows: pd.DataFrame) -> tuple[list[bool], list[str]]:
+def _to_drain(rows: pd.DataFrame) -> tuple[Mask, list[str]]:
     cells = read_names(rows, "drain")
     problems = [
         "" if is_blank(cell) or cell.lower() in _YES + _NO else f"drain is {tidy(cell)!r}, but must be 1, 0 or empty."
         for cell in cells
     ]
-    return [cell.lower() not in _NO for cell in cells], problems
+    return np.array([cell.lower() not in _NO for cell in cells], dtype=bool), problems

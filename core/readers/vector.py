@@ -4,6 +4,8 @@ import html
 import re
 import warnings
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
@@ -14,6 +16,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from ..errors import InputError
 from ..site.limits import MAX_FEATURES, refuse_beyond
 from .numbers import tidy
+from .paths import gdal_path, zip_address
 from .text import LEGACY_ENCODING
 
 _ZIPPED_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml")
@@ -27,9 +30,10 @@ _BALLOON_LINES = re.compile(r"^\s*([A-Za-z][\w ()/]*?)\s*[=:]\s*(.*?)\s*$", re.M
 def read_vector(path: Path, layer: str = "", shape: str = "") -> pd.DataFrame:
     """Indexed by feature id. Curves arrive as short straight lines."""
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _addresses(path) as addresses:
             warnings.simplefilter("ignore")  # GDAL's remarks on rings and M values; the geometry is repaired later.
-            parts = [_read(found.address, found.number, path.name) for found in _chosen(path, layer, shape)]
+            chosen = _chosen(path, addresses, layer, shape)
+            parts = [_read(found.address, found.number, path.name) for found in chosen]
     except (DataSourceError, DataLayerError, zipfile.BadZipFile, OSError, ValueError) as error:
         reason = str(error).split(";")[0].rstrip(".")
         raise InputError(f"{path.name} cannot be read as a layer ({reason}). Save it again as a GeoPackage.") from None
@@ -40,14 +44,17 @@ def read_vector(path: Path, layer: str = "", shape: str = "") -> pd.DataFrame:
     return with_balloon_values(rows)
 
 
-def _addresses(path: Path) -> list[str]:
+@contextmanager
+def _addresses(path: Path) -> Iterator[list[str]]:
     """GDAL's names for the data sets in a file."""
     if path.suffix.lower() not in (".zip", ".kmz"):
-        return [str(path.resolve())]
+        with gdal_path(path) as address:
+            yield [address]
+        return
     with zipfile.ZipFile(path) as archive:
         members = [PurePosixPath(name) for name in archive.namelist()]
     wanted = [name for name in members if name.suffix.lower() in _ZIPPED_SUFFIXES and not name.name.startswith("._")]
-    return [f"/vsizip/{{{path.resolve()}}}/{name}" for name in wanted]
+    yield [zip_address(path, str(name)) for name in wanted]
 
 
 class _Layer(NamedTuple):
@@ -57,11 +64,11 @@ class _Layer(NamedTuple):
     kind: str
 
 
-def _chosen(path: Path, name: str, shape: str) -> list[_Layer]:
+def _chosen(path: Path, addresses: list[str], name: str, shape: str) -> list[_Layer]:
     """The one layer that is meant, or all the folders of a KML file."""
     found = [
         _Layer(address, number, str(title), str(kind or ""))
-        for address in _addresses(path)
+        for address in addresses
         for number, (title, kind) in enumerate(pyogrio.list_layers(address))
         if title not in _NOT_DATA
     ]

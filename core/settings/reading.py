@@ -4,11 +4,49 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..options import Options, option
-from ..units import HEIGHT_UNITS
+from ..units import HEIGHT_UNITS, LENGTH
 
 
 @dataclass(frozen=True, kw_only=True)
-class TerrainReading(Options):
+class FieldSoils(Options):
+    """Where the designer's word takes the place of the soil map."""
+
+    fixed_spacing: float | None = option(
+        None,
+        "Fixed spacing",
+        "One spacing for the field, in place of the calculated ones. With a boundary, it needs no soils. "
+        "A unit with its own spacing column keeps that.",
+        kind=float,
+        quantity=LENGTH,
+        low=2,
+        high=300,
+        advanced=False,
+    )
+    gap_spacing: float | None = option(
+        None,
+        "Spacing where the soil map has gaps",
+        "For land in the field that no soil polygon covers. If empty, the fixed spacing, if there is one.",
+        kind=float,
+        quantity=LENGTH,
+        low=2,
+        high=300,
+    )
+    gap_soil: str = option(
+        "none",
+        "Soil where the soil map has gaps",
+        "With neighbour, land that no soil polygon covers takes the nearest soil. With none and no spacing for it, "
+        "it gets no laterals.",
+        choices=("none", "neighbour"),
+    )
+    skip_well_drained: bool = option(
+        False,
+        "Leave out well-drained soil",
+        "Soil whose drainage class is well drained or drier gets no laterals.",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class TerrainReading(FieldSoils):
     z_unit: str = option(
         "auto",
         "Height unit of the DEM",

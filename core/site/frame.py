@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from pyproj import CRS
 
-from ..units import HEIGHT_UNITS
+from ..units import FOOT, HEIGHT_UNITS, Quantity
 
 
 @dataclass(frozen=True)
@@ -24,3 +24,14 @@ class Frame:
     @property
     def metres_per_height_unit(self) -> float:
         return HEIGHT_UNITS[self.height_unit]
+
+    @property
+    def height_label(self) -> str:
+        """As people write it: m, ft or cm."""
+        return self.height_unit.replace("usft", "ft")
+
+    @property
+    def heights(self) -> Quantity:
+        """For levels that name their unit. A foot is the DEM's own kind of foot."""
+        foot = self.metres_per_height_unit if self.height_label == "ft" else FOOT
+        return Quantity("m", "ft", {"m": 1.0, "ft": foot, "cm": 0.01})

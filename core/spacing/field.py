@@ -3,15 +3,20 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ..errors import InputError
 from ..settings import Settings
 from ..site.demand import CELL, DEPTH_STEP, Demand, unit_grid
 from ..site.model import Site
 from ..units import LENGTH
+from .cases import Cases
+from .solve import solve
 from .units import spacing_by_depth, unit_spacings
 
 LEAST_CORRIDOR = 0.15  # From the centre of a drain at design depth down to the greatest depth of its invert.
+_STAND_IN_K, _STAND_IN_FLOW_DEPTH = 0.5, 1.0  # m/day, and metres from the drains down to the barrier
+_TOO_WIDE = 1.1
 
 
 def with_spacings(site: Site, settings: Settings) -> tuple[Site, Demand]:
@@ -24,6 +29,9 @@ def with_spacings(site: Site, settings: Settings) -> tuple[Site, Demand]:
     count = len(site.soils)
     slope = np.bincount(unit[inside], slopes, count) / np.maximum(np.bincount(unit[inside], minlength=count), 1)
     soils = unit_spacings(site.soils, settings, slope)
+    typed = soils["given_spacing_m"].notna().to_numpy()
+    soils.loc[soils["barrier_depth_m"].isna(), "barrier_from"] = ""
+    _note_where_too_wide(soils, settings)
 
     drained, depth = soils["gets_laterals"].to_numpy(bool), soils["drain_depth_m"].to_numpy(float)
     if (deepest := depth[drained].max(initial=0)) + LEAST_CORRIDOR > settings.max_lateral_depth:
@@ -38,9 +46,9 @@ def with_spacings(site: Site, settings: Settings) -> tuple[Site, Demand]:
         spacing[drained] = spacing[drained].min()
     if settings.spacing_step:
         steps = np.floor(spacing / settings.spacing_step + 1e-9)
-        spacing = np.where(steps >= 1, steps * settings.spacing_step, spacing)
+        spacing = np.where((steps >= 1) & ~typed, steps * settings.spacing_step, spacing)
     depths = np.arange(0, deepest + 2 * DEPTH_STEP, DEPTH_STEP)
-    by_depth = np.where(depths >= depth[:, None], np.inf, spacing_by_depth(soils, settings, depths))
+    by_depth = np.where(depths >= depth[:, None], np.inf, spacing_by_depth(_known(soils), settings, depths))
     return replace(site, soils=soils), Demand(
         west,
         south,
@@ -51,3 +59,26 @@ def with_spacings(site: Site, settings: Settings) -> tuple[Site, Demand]:
         recharge=np.append(np.nan_to_num(soils["q_mm_day"].to_numpy(float)) / 1000, 0.0),
         spacing_by_depth=np.vstack([np.minimum(by_depth, spacing[:, None]), np.zeros(len(depths))]),
     )
+
+
+def _known(soils: pd.DataFrame) -> pd.DataFrame:
+    """A loam stands in where a spacing was typed and the soil is unknown.
+
+    It decides only how fast that spacing narrows for a shallow drain, which hardly depends on K.
+    """
+    k = soils["k_m_day"].fillna(soils["k_above_m_day"]).fillna(_STAND_IN_K)
+    barrier = soils["barrier_depth_m"].fillna(soils["drain_depth_m"] + _STAND_IN_FLOW_DEPTH)
+    return soils.assign(k_m_day=k, barrier_depth_m=barrier)
+
+
+def _note_where_too_wide(soils: pd.DataFrame, settings: Settings) -> None:
+    """A fixed spacing is laid as typed, but the designer should hear where the soil asks for less."""
+    known = (soils["gets_laterals"] & soils["k_m_day"].notna() & soils["barrier_depth_m"].notna()).to_numpy()
+    if not (settings.fixed_spacing and known.any()):
+        return
+    needed = solve(Cases.of(soils[known], settings).by("auto"), settings).flat_spacing
+    for row, spacing in zip(soils.index[known], needed, strict=True):
+        if soils.at[row, "given_spacing_m"] > _TOO_WIDE * spacing:
+            asked = f"a spacing of {LENGTH.show(spacing, settings.units)}" if spacing else "more than pipes can give"
+            remark = f"This soil needs {asked} to meet the criteria, so it will stay wetter."
+            soils.at[row, "note"] = f"{soils.at[row, 'note']} {remark}".strip()

@@ -31,7 +31,10 @@ class Data(Enum):
 
 @dataclass(frozen=True)
 class Input:
-    """`name` gives the flag (--own-mains) and the Processing parameter (OWN_MAINS)."""
+    """`name` gives the flag (--own-mains) and the Processing parameter (OWN_MAINS).
+
+    Several layers, tables or tiles for one input arrive joined as one source. Several of anything else are refused.
+    """
 
     name: str
     data: Data
@@ -40,6 +43,11 @@ class Input:
     required: bool = True
     positional: bool = False
     advanced: bool = False
+    several: bool = False  # For a FILE: any number may be given, and they arrive as a tuple of paths.
+
+    @property
+    def takes_several(self) -> bool:
+        return self.several or self.data not in (Data.DESIGN, Data.FILE, Data.FOLDER, Data.CHART)
 
 
 @dataclass(frozen=True)

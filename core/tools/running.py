@@ -11,10 +11,13 @@ from ..exports.settings_file import write_settings
 from ..exports.staging import Stage
 from ..options import Options
 from ..progress import SILENT, Progress
-from ..readers.features import existing_path, open_features
-from ..readers.raster import open_raster
+from ..readers.features import open_features
+from ..readers.joined import JoinedFeatures
+from ..readers.paths import existing_path
+from ..readers.raster import RasterFile
+from ..readers.tiles import one_raster, tiles_in
 from ..report import Report
-from ..sources import RasterWriter
+from ..sources import RasterOpener, RasterWriter, input_files
 from .declaration import Data, Input, Job, Output, Tool
 from .resolving import checked_settings
 
@@ -30,10 +33,11 @@ def run_tool(
     progress: Progress = SILENT,
     write_raster: RasterWriter | None = None,
     save_settings: str | Path | None = None,
+    open_raster: RasterOpener = RasterFile,
 ) -> Report:
-    """Each input is a path or an open source. If this raises, no output has changed."""
-    opened = open_inputs(tool, inputs)
-    with Stage(_input_files(opened)) as stage:
+    """Each input is a path, an open source, or a list of those. If this raises, no output has changed."""
+    opened = open_inputs(tool, inputs, open_raster)
+    with Stage(input_files(opened.values())) as stage:
         staged = {}
         for declared in tool.outputs:
             if given := outputs.get(declared.name):
@@ -50,33 +54,41 @@ def run_tool(
     return report
 
 
-def open_inputs(tool: Tool, inputs: Mapping[str, Any]) -> dict[str, Any]:
+def open_inputs(tool: Tool, inputs: Mapping[str, Any], open_raster: RasterOpener = RasterFile) -> dict[str, Any]:
     """The inputs that were given, as the tool's `run` expects them."""
     opened = {}
     for declared in tool.inputs:
-        if inputs.get(declared.name) is not None:
-            opened[declared.name] = _opened(declared, inputs[declared.name])
+        given = inputs.get(declared.name)
+        if parts := [part for part in (given if isinstance(given, list | tuple) else [given]) if part is not None]:
+            try:
+                opened[declared.name] = _opened(declared, _once_each(parts), open_raster)
+            except InputError as error:
+                raise InputError(f"{declared.label}: {error}") from None
         elif declared.required:
             raise InputError(f"{declared.label} ({declared.name}) is missing. {declared.help}")
     return opened
 
 
-def _opened(declared: Input, given: Any) -> Any:
-    if not isinstance(given, str | os.PathLike):
-        return given
-    try:
-        if declared.data in (Data.DESIGN, Data.FILE, Data.FOLDER):
-            return existing_path(os.fspath(given))
-        if declared.data is Data.RASTER:
-            return open_raster(os.fspath(given))
-        return open_features(os.fspath(given), _SHAPES.get(declared.data, ""))
-    except InputError as error:
-        raise InputError(f"{declared.label}: {error}") from None
+def _is_path(given: Any) -> bool:
+    return isinstance(given, str | os.PathLike)
 
 
-def _input_files(opened: Mapping[str, Any]) -> list[Path]:
-    paths = [source if isinstance(source, Path) else source.path for source in opened.values()]
-    return [Path(path) for path in paths if path]
+def _once_each(parts: list[Any]) -> list[Any]:
+    return list({os.path.realpath(part) if _is_path(part) else id(part): part for part in parts}.values())
+
+
+def _opened(declared: Input, parts: list[Any], open_raster: RasterOpener) -> Any:
+    if len(parts) > 1 and not declared.takes_several:
+        raise InputError(f"{len(parts)} files were given ({', '.join(map(str, parts))}), but it takes one. Choose one.")
+    if declared.data in (Data.DESIGN, Data.FILE, Data.FOLDER):
+        paths = tuple(existing_path(os.fspath(part)) if _is_path(part) else part for part in parts)
+        return paths if declared.several else paths[0]
+    if declared.data is Data.RASTER:
+        found = [tiles_in(existing_path(os.fspath(part)), open_raster) if _is_path(part) else [part] for part in parts]
+        return one_raster([tile for tiles in found for tile in tiles])
+    shape = _SHAPES.get(declared.data, "")
+    sources = tuple(open_features(os.fspath(part), shape) if _is_path(part) else part for part in parts)
+    return sources[0] if len(sources) == 1 else JoinedFeatures(sources)
 
 
 def _staged(stage: Stage, declared: Output, target: Path) -> Path:

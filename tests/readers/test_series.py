@@ -77,9 +77,9 @@ def test_workbook_with_chosen_columns(tmp_path):
     for row in (["Farm gauge"], ["When", "Gauge"], [datetime(2020, 4, 1), 1], [datetime(2020, 4, 2), 0.5]):
         book.active.append(row)
     book.save(tmp_path / "rain.xlsx")
-    reading = WeatherReading(date_column="when", rain_column="gauge", weather_unit="in", monthly_et=2, crop_factor=0.5)
+    reading = WeatherReading(date_column="when", rain_column="gauge", weather_unit="in", monthly_et=2)
     read = read_weather(tmp_path / "rain.xlsx", reading)
-    assert [*read.rain, *read.demand] == pytest.approx([0.0254, 0.0127, 0.001, 0.001])
+    assert [*read.rain, *read.demand] == pytest.approx([0.0254, 0.0127, 0.002, 0.002])
 
 
 @pytest.mark.parametrize(

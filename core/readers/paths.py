@@ -1,0 +1,77 @@
+"""Paths: finding the user's file, and naming it so that GDAL finds the same one."""
+
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..errors import InputError
+
+# pyogrio takes a path for a URI unless it starts with a drive letter, and so cuts it at these.
+_URI_SYNTAX = re.compile(r"[!;?\t\r\n]|^//")
+_DRIVE = re.compile(r"[A-Za-z]:")
+_NOT_UNICODE = re.compile("[\ud800-\udfff]")  # Bytes of a name in an old code page.
+
+
+def existing_path(path: str | Path) -> Path:
+    try:
+        if str(path) and (found := Path(path).expanduser()).exists():
+            return found
+    except (OSError, RuntimeError) as error:  # A name that is too long, a share that is gone, or an unknown ~user.
+        raise InputError(f"{path} cannot be reached ({getattr(error, 'strerror', error)}). Check the path.") from None
+    raise InputError(f"There is no file {path}. Check the path.")
+
+
+@contextmanager
+def gdal_path(path: str | Path, *, write: bool = False) -> Iterator[str]:
+    """The name to give pyogrio for `path`, within a `with` block.
+
+    That is the path itself, unless it would be misread. Then it is a link or a copy in a temporary folder, with the
+    files that belong to it, and with `write` what was written there takes its real name as the block ends.
+    """
+    name = str(Path(path).absolute())  # Not resolve(), which turns a mapped drive into a UNC path.
+    if not (_NOT_UNICODE.search(name) or (_URI_SYNTAX.search(name) and not _DRIVE.match(name))):
+        yield name
+        return
+    real = Path(name)
+    stem = _NOT_UNICODE.sub("_", _URI_SYNTAX.sub("_", real.stem))
+    with tempfile.TemporaryDirectory(prefix="fielddrain-", ignore_cleanup_errors=True) as folder:
+        for file in real.parent.iterdir():
+            if file == real or file.name.startswith(f"{real.stem}."):
+                _stand_in(file, Path(folder, stem + file.name.removeprefix(real.stem)))
+        yield str(Path(folder, stem + real.suffix))
+        for file in Path(folder).iterdir() if write else ():
+            if not file.is_symlink():
+                shutil.copyfile(file, real.with_name(real.stem + file.name.removeprefix(stem)))
+
+
+def _stand_in(file: Path, alias: Path) -> None:
+    try:
+        alias.symlink_to(file, file.is_dir())
+    except OSError:  # On Windows only administrators may make links.
+        if file.is_dir():
+            shutil.copytree(file, alias)
+        else:
+            shutil.copyfile(file, alias)
+
+
+def zip_address(archive: Path, member: str) -> str:
+    """GDAL's name for a file in a ZIP, which pyogrio and rasterio pass on as it is."""
+    name = str(archive.absolute())
+    return f"/vsizip/{{{name}}}/{member}" if name.count("{") == name.count("}") else f"/vsizip/{name}/{member}"
+
+
+def distinct_names(names: list[str], paths: list[Path | None]) -> list[str]:
+    """Files of one name are told apart by their folders, or else by their place in the list."""
+    longer = [
+        f"{path.absolute().parent.name}/{name}" if path and names.count(name) > 1 else name
+        for name, path in zip(names, paths, strict=True)
+    ]
+    return [f"{name} ({at})" if longer.count(name) > 1 else name for at, name in enumerate(longer, 1)]
+
+
+def listed(names: list[str]) -> str:
+    """A name for several files together."""
+    return " + ".join(names) if len(names) <= 3 else f"{names[0]} + {len(names) - 1} more"

@@ -9,6 +9,7 @@ from .network.model import Network
 from .network.prices import PriceList
 from .settings import Settings
 from .site.model import Block, Site
+from .site.terrain import Terrain
 
 
 @dataclass(frozen=True)
@@ -57,3 +58,4 @@ class Design:
     dry_pct: float | None = None  # Of the field. This and `wet_ha` are None where there is no K.
     wet_ha: float | None = None
     wet_spots: tuple[WetSpot, ...] = ()
+    water_depth: Terrain | None = None  # Of the steady water table below the ground; NaN outside the field.

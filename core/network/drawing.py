@@ -19,6 +19,7 @@ from .connect import Connections, DeadEnd, connect_lines
 from .limits import greatest_depth
 from .lines import chainage
 from .model import Kind, Network, Pipe, Problem, Route
+from .rules import RULES
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +65,8 @@ def grade_drawing(
     for pipe in built.pipes:
         pipe = replace(pipe, note=f"{notes.get(pipe.id, '')} {pipe.note}".strip())
         if end := dead_ends.get(pipe.drains_to):
-            problems.append(Problem(end.x, end.y, pipe.id, "connection", _gap_reason(end, snap, settings)))
+            reason = _gap_reason(end, snap, settings)
+            problems.append(Problem(end.x, end.y, pipe.id, "connection", reason, RULES["connection"]))
             pipe = replace(pipe, drains_to="")
         elif pipe.drains_to in reaching:
             reaching.add(pipe.id)

@@ -1,4 +1,4 @@
-"""Checking finished pipes against every rule of construction. It reads the ground afresh and trusts no level."""
+"""Checking finished pipes against every rule in `rules.py`. It reads the ground afresh and trusts no level."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Floats, Ints, Mask
 from ..settings import Settings
@@ -13,10 +14,12 @@ from ..site.demand import CELL
 from ..site.model import Site
 from ..units import FLOW, LENGTH, SECONDS_PER_DAY
 from .catalogue import full_flow
-from .junctions import Junction, junctions
+from .junctions import junctions
 from .limits import JOINT, MAX_TURN, OUTLET_ZONE, greatest_depth
 from .lines import Segments, as_shapes, chainage, points_at
 from .model import Kind, Network, Problem
+from .rules import RULES, Land, near_outlets
+from .structure_kinds import INLET, LIFT_STATION
 
 # What is let pass, in metres unless it is a share.
 LEVEL_TOLERANCE = 0.03
@@ -45,7 +48,8 @@ def find_faults(network: Network, site: Site, settings: Settings) -> list[Fault]
     if not network.pipes:
         return []
     check = _Inspection(network, site, settings)
-    rules = (check.grades, check.depths, check.boundary, check.runs, check.crossings, check.joints, check.capacity)
+    in_plan = (check.boundary, check.obstacles, check.runs, check.crossings)
+    rules = (check.grades, check.depths, *in_plan, check.joints, check.capacity)
     return sorted((fault for rule in rules for fault in rule()), key=lambda fault: fault.pipe)
 
 
@@ -62,16 +66,15 @@ class _Inspection:
         self.pipe, self.distance = self.reaches.line[reach], self.reaches.chainage[reach] + along
         self.x, self.y, self.invert = self.reaches.at(reach, along)
         self.grade = -self.reaches.direction[:, 2][reach]
-        self.ruled = np.ones(len(reach), dtype=bool)
-        for outlet in network.outlets:
-            self.ruled &= (self.x - outlet.x) ** 2 + (self.y - outlet.y) ** 2 > OUTLET_ZONE**2
+        self.ruled = ~near_outlets(self.x, self.y, network.outlets)
+        self.land, self.structures = Land(site, settings, network.outlets), network.structures
 
     def _metres(self, value: float, decimals: int = 2) -> str:
         return LENGTH.show(value, self.settings.units, decimals)
 
     def _fault(self, pipe: int, at: float, rule: str, reason: str, until: float = 0.0) -> Fault:
         x, y, _ = points_at(self.pipes[pipe].vertices, np.array([at]))[0].tolist()
-        return Fault(int(pipe), float(max(at, until)), Problem(x, y, self.pipes[pipe].id, rule, reason))
+        return Fault(int(pipe), float(max(at, until)), Problem(x, y, self.pipes[pipe].id, rule, reason, RULES[rule]))
 
     def _stretches(self, wrong: Mask) -> list[Ints]:
         samples = np.flatnonzero(wrong)
@@ -114,16 +117,50 @@ class _Inspection:
             yield self._over(stretch, worst, "depth", reason)
 
     def boundary(self) -> Iterator[Fault]:
-        field, kept_out = self.site.boundary.buffer(BOUNDARY_TOLERANCE), self.site.keep_out.buffer(-KEEP_OUT_TOLERANCE)
-        shapely.prepare([field, kept_out])
-        for rule, area, suspects, allowed, reason in (
-            ("boundary", field, ~shapely.covers(field, self.shapes), True, "The pipe leaves the field."),
-            ("kept out", kept_out, shapely.intersects(kept_out, self.shapes), False, "The pipe enters kept-out land."),
+        is_lateral = np.array([pipe.kind is Kind.LATERAL for pipe in self.pipes])
+        field = self.site.boundary.buffer(BOUNDARY_TOLERANCE)
+        wider = field if self.land.ways_out.is_empty else self.land.allowed(Kind.MAIN).buffer(BOUNDARY_TOLERANCE)
+        for area, concerned, reason in (
+            (field, is_lateral, "The pipe leaves the field."),
+            (wider, ~is_lateral, "The pipe leaves the field. Move it, or give an easement for it."),
         ):
-            wrong = self.ruled & suspects[self.pipe]
-            wrong[wrong] = shapely.intersects_xy(area, self.x[wrong], self.y[wrong]) != allowed
-            for stretch in self._stretches(wrong):
-                yield self._over(stretch, stretch[len(stretch) // 2], rule, reason)
+            shapely.prepare(area)
+            wrong = self.ruled & (concerned & ~shapely.covers(area, self.shapes))[self.pipe]
+            wrong[wrong] = ~shapely.intersects_xy(area, self.x[wrong], self.y[wrong])
+            yield from self._faults(wrong, "boundary", reason)
+        if self.settings.boundary_setback:
+            strip = self.land.setback.difference(self.land.inner.buffer(BOUNDARY_TOLERANCE))
+            reason = f"The pipe lies within the setback of {self._metres(self.settings.boundary_setback, 1)}."
+            yield from self._faults(self._on(strip, self.ruled), "setback", reason)
+
+    def obstacles(self) -> Iterator[Fault]:
+        binding = ~self._last_metres() if self.land.obstacles else self.ruled
+        for obstacle in self.land.obstacles:
+            # Kept-out land may reach up to an outlet, as a stream's buffer strip does.
+            ruled = binding if obstacle.receives else self.ruled
+            wrong = self._on(obstacle.area.buffer(-KEEP_OUT_TOLERANCE), ruled)
+            verb = "enters" if obstacle.rule == "kept out" else "crosses or runs too near to"
+            yield from self._faults(wrong, obstacle.rule, f"The pipe {verb} {obstacle.name}.")
+
+    def _on(self, area: BaseGeometry, ruled: Mask) -> Mask:
+        shapely.prepare(area)
+        found = ruled & shapely.intersects(area, self.shapes)[self.pipe]
+        found[found] = shapely.intersects_xy(area, self.x[found], self.y[found])
+        return found
+
+    def _faults(self, wrong: Mask, rule: str, reason: str) -> Iterator[Fault]:
+        return (self._over(stretch, stretch[len(stretch) // 2], rule, reason) for stretch in self._stretches(wrong))
+
+    def _last_metres(self) -> Mask:
+        """Where a run is about to end at an outlet. Other pipes get no leave from lying near that outlet."""
+        ends = np.full((len(self.pipes), 2), np.inf)
+        above = {joint.receiver.id: joint.pipe.id for joint in self.junctions if joint.in_line}
+        for pipe in self.pipes:
+            if outlet := self.outlets.get(pipe.drains_to):
+                name: str | None = pipe.id
+                while name is not None:
+                    ends[self.index[name]], name = (outlet.x, outlet.y), above.get(name)
+        return np.hypot(self.x - ends[self.pipe, 0], self.y - ends[self.pipe, 1]) <= OUTLET_ZONE
 
     def runs(self) -> Iterator[Fault]:
         """Length and bends, over pieces that are laid as one run."""
@@ -180,15 +217,17 @@ class _Inspection:
             drained.add(name := waiting.pop())
             waiting += feeders.pop(name, [])
         meeting = {joint.pipe.id: joint for joint in self.junctions}
+        pumped = {structure.pipe for structure in self.structures if structure.type is LIFT_STATION}
         for index, pipe in enumerate(self.pipes):
+            lift = np.inf if pipe.id in pumped else 0.0
             if pipe.id not in drained:
                 found = [("connection", "The pipe does not reach an outlet.")]
             elif outlet := self.outlets.get(pipe.drains_to):
                 x, y, invert = pipe.vertices[-1]
-                found = self._meeting(outlet.id, np.hypot(x - outlet.x, y - outlet.y), invert - outlet.invert)
+                found = self._meeting(outlet.id, np.hypot(x - outlet.x, y - outlet.y), invert + lift - outlet.invert)
             else:
                 joint = meeting[pipe.id]
-                found = self._meeting(pipe.drains_to, joint.gap_m, joint.drop_m)
+                found = self._meeting(pipe.drains_to, joint.gap_m, joint.drop_m + lift)
                 if joint.receiver.size.inside_mm < pipe.size.inside_mm - 0.05:
                     found.append(("size", f"The pipe drains into the smaller {pipe.drains_to}."))
             yield from (self._fault(index, self.lengths[index], *fault) for fault in found)
@@ -203,10 +242,8 @@ class _Inspection:
     def capacity(self) -> Iterator[Fault]:
         """A pipe states only the flow at its mouth. Further up, it is held to the least that can be flowing there."""
         mouth_flow = np.array([pipe.flow_lps for pipe in self.pipes])
-        brought: defaultdict[int, list[Junction]] = defaultdict(list)
-        for joint in self.junctions:
-            brought[self.index[joint.receiver.id]].append(joint)
-        at_most = [max(flow, sum(j.pipe.flow_lps for j in brought[index])) for index, flow in enumerate(mouth_flow)]
+        brought = self._inflows()
+        at_most = [max(flow, sum(lps for _, lps in brought[index])) for index, flow in enumerate(mouth_flow)]
         conveyance = np.array([full_flow(pipe.size, 1.0) for pipe in self.pipes])
         capacity = conveyance[self.pipe] * np.sqrt(np.maximum(self.grade, self.settings.min_grade / 100))
         suspects = np.unique(self.pipe[np.array(at_most)[self.pipe] > capacity * OVERLOAD_SHARE])
@@ -215,10 +252,10 @@ class _Inspection:
         for index in suspects.tolist():
             pipe, span = self.pipes[index], slice(*np.searchsorted(self.pipe, (index, index + 1)))
             distance, length = self.distance[span], self.lengths[index]
-            for joint in brought[index]:
-                flow[span] += joint.pipe.flow_lps * (distance > joint.chainage_m + 0.01)
+            for at, lps in brought[index]:
+                flow[span] += lps * (distance > at + 0.01)
             flow[span] += pipe.intercepted_lps * distance / length
-            own = pipe.flow_lps - pipe.intercepted_lps - sum(joint.pipe.flow_lps for joint in brought[index])
+            own = pipe.flow_lps - pipe.intercepted_lps - sum(lps for _, lps in brought[index])
             entering_below = (length - distance + width * (distance < length - 1e-6)) * width * rate
             flow[span] += np.maximum(own - entering_below, 0.0)
         for stretch in self._stretches(flow > capacity * OVERLOAD_SHARE):
@@ -229,6 +266,17 @@ class _Inspection:
                 "the catalogue."
             )
             yield self._over(stretch, worst, "capacity", reason)
+
+    def _inflows(self) -> defaultdict[int, list[tuple[float, float]]]:
+        """By pipe, where each feeder and inlet enters, and with what flow."""
+        brought = defaultdict(list)
+        for joint in self.junctions:
+            brought[self.index[joint.receiver.id]].append((joint.chainage_m, joint.pipe.flow_lps))
+        for inlet in self.structures:
+            if inlet.type is INLET:
+                index = self.index[inlet.pipe]
+                brought[index].append((self.shapes[index].project(shapely.Point(inlet.x, inlet.y)), inlet.flow_lps))
+        return brought
 
     def _widest_strip(self) -> tuple[float, float]:
         """The most land that a metre of pipe can serve, and the most l/s from a square metre."""

@@ -8,6 +8,7 @@ from ..arrays import Floats, Ints, Mask
 from ..site.terrain import Terrain
 from .limits import OUTLET_ZONE
 from .lines import Segments, subdivide
+from .rules import near_outlets
 from .tree import Tree
 
 ZONE = OUTLET_ZONE - 0.01
@@ -57,10 +58,9 @@ def place_stations(tree: Tree, terrain: Terrain) -> Stations:
     segment = np.searchsorted(starts, axis, side="right") - 1
     route = segments.line[segment]
     x, y = segments.at(segment, axis - starts[segment])
-    bend, waived = np.zeros(len(axis), dtype=bool), np.zeros(len(axis), dtype=bool)
+    bend = np.zeros(len(axis), dtype=bool)
     bend[np.searchsorted(axis, bends)] = True
-    for outlet in tree.outlets.values():
-        waived |= (x - outlet.x) ** 2 + (y - outlet.y) ** 2 < (ZONE - 2 * APART) ** 2
+    waived = near_outlets(x, y, list(tree.outlets.values()), ZONE - 2 * APART)
     edges = np.searchsorted(route, np.arange(len(tree.routes) + 1)).tolist()
     spans = list(map(slice, edges[:-1], edges[1:]))
     distance, ground = axis - origins[route], terrain.height(x, y)

@@ -2,6 +2,8 @@
 
 import difflib
 import html
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (  # type: ignore[attr-defined]  # The stubs lack the exception.
@@ -16,16 +18,19 @@ from ..core.errors import FieldDrainError, InputError
 from ..core.options import Option
 from ..core.progress import Progress
 from ..core.report import Report
-from ..core.tools.declaration import Input, Tool
+from ..core.tools.declaration import Input, Output, Tool
 from ..core.tools.running import run_tool
 from . import outputs
 from .inputs import input_parameter, open_input
-from .libraries import missing_packages
+from .libraries import has_package, missing_packages
 from .rasters import write_raster
 from .relay import Relay
+from .reloading import reload_layers
 from .resources import ICON
 from .results import load_results, log_report, result_values
 from .settings import offered_settings, read_options, setting_parameters
+from .text import tr
+from .wording import in_dialog_words, report_in_dialog_words
 
 
 class ToolAlgorithm(QgsProcessingAlgorithm):
@@ -40,10 +45,10 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         return self.tool.name
 
     def displayName(self) -> str:
-        return self.tool.title
+        return tr(self.tool.title)
 
     def group(self) -> str:
-        return self.tool.group
+        return tr(self.tool.group)
 
     def groupId(self) -> str:
         return self.tool.group.lower().replace(" ", "_")
@@ -58,15 +63,14 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         return ["drainage", "drain", "tile", "subsurface", self.tool.name]
 
     def shortDescription(self) -> str:
-        return self.tool.help.partition(". ")[0].rstrip(".") + "."
+        return tr(self.tool.help).partition(". ")[0].rstrip(".") + "."
 
     def shortHelpString(self) -> str:
         items: list[Input | Option] = [*self.tool.inputs, *offered_settings(self.tool).values()]
         shown = [item for item in items if not item.advanced]
-        paragraphs = [_escaped(self.tool.help), *(f"<b>{_escaped(i.label)}.</b> {_escaped(i.help)}" for i in shown)]
-        return "\n".join(
-            [*paragraphs, "Grey values are used unless you type your own. Point at a setting for its help."]
-        )
+        paragraphs = [f"<b>{_escaped(tr(item.label))}.</b> {_escaped(tr(item.help))}" for item in shown]
+        closing = tr("Grey values are used unless you type your own. Point at a setting for its help.")
+        return "\n".join([_escaped(tr(self.tool.help)), *paragraphs, closing])
 
     def canExecute(self) -> tuple[bool, str]:
         advice = missing_packages()
@@ -87,7 +91,8 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         try:
             read_options(self.tool, parameters, context)
         except FieldDrainError as error:
-            return False, f"Check the settings.\n{error}"  # Qt looks for markup in a message's first line only.
+            # Qt looks for markup in a message's first line only.
+            return False, tr("Check the settings.") + "\n" + in_dialog_words(str(error), self.tool)
         return True, ""
 
     def processAlgorithm(
@@ -96,9 +101,14 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         try:
             return self._results(parameters, context, feedback or QgsProcessingFeedback())
         except FieldDrainError as error:
-            message = str(error)
+            message = in_dialog_words(str(error), self.tool)
+        except ModuleNotFoundError as error:
+            if has_package(package := (error.name or "").partition(".")[0]):
+                raise
+            cause = tr("This needs the Python package {package}, which this QGIS lacks.")
+            message = in_dialog_words(cause.format(package=package), self.tool)
         except MemoryError:
-            message = "There is not enough memory. Take a smaller field."
+            message = tr("There is not enough memory. Take a smaller field.")
         # QGIS never frees the exception. Layers that it could reach would stay open, and crash QGIS as it exits.
         del parameters, context, feedback
         raise QgsProcessingException(message)
@@ -117,29 +127,50 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
             )
             for declared in tool.inputs
         }
-        targets = {
-            declared: path
-            for declared in outputs.destinations(tool)
-            if (path := outputs.target_path(declared, parameters, context))
-        }
+        targets, left_out = self._targets(parameters, context)
         paths = {declared.name: path for declared, path in targets.items()}
         saved_settings = targets.get(outputs.SAVED_SETTINGS)
         progress = Progress(_Steps(feedback, relay), feedback.isCanceled)
         report = relay.run(lambda: _run_quietly(tool, inputs, options, paths, progress, write_raster, saved_settings))
+        reload_layers(targets.values())
+        report = report_in_dialog_words(replace(report, warnings=[*report.warnings, *left_out]), tool)
         log_report(report, feedback)
         if report.failed:
-            feedback.reportError("Part of the work could not be done. The lines above say which.")
+            feedback.reportError(tr("Part of the work could not be done. The lines above say which."))
         units = options.to_mapping().get("units", "metric")
         load_results(tool, targets, report, inputs.get("design"), units, parameters, context)
         return result_values(tool, targets, report)
+
+    def _targets(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[dict[Output, Path], list[str]]:
+        """Where each output goes, and a warning for each that is left out for want of a package."""
+        targets, left_out = {}, []
+        for declared in outputs.destinations(self.tool):
+            if not (path := outputs.target_path(declared, parameters, context)):
+                continue
+            package = outputs.package_for(declared, path)
+            words = {"output": tr(declared.label), "package": package}
+            if has_package(package):
+                targets[declared] = path
+            elif declared.required:
+                raise FieldDrainError(tr("“{output}” needs the Python package {package}.").format(**words))
+            else:
+                left_out.append(
+                    tr("“{output}” was left out, because it needs the Python package {package}.").format(**words)
+                )
+        return targets, left_out
 
     def _check_names(self, parameters: dict[str, Any], feedback: QgsProcessingFeedback) -> None:
         """Processing passes over a misspelt name, and the default would be used without a word."""
         known = [parameter.name() for parameter in self.parameterDefinitions()]
         for name in parameters.keys() - {*known, *(output.name() for output in self.outputDefinitions())}:
+            words = {"tool": self.displayName(), "name": name}
             if close := difflib.get_close_matches(name.upper(), known, n=1, cutoff=0.8):
-                raise InputError(f"{self.displayName()} has no parameter {name}. Did you mean {close[0]}?")
-            feedback.pushWarning(f"{self.displayName()} has no parameter {name}, so its value is not used.")
+                raise InputError(
+                    tr("{tool} has no parameter “{name}”. Did you mean {close}?").format(close=close[0], **words)
+                )
+            feedback.pushWarning(tr("{tool} has no parameter “{name}”, so its value is not used.").format(**words))
 
 
 class _Steps:

@@ -25,7 +25,9 @@ from ..core import design_layers
 from ..core.errors import InputError
 from ..core.tools.declaration import Data, Output, Tool
 from .designs import edited_layers
+from .libraries import has_package
 from .spellings import LAYER_TYPES
+from .text import tr
 from .values import described, evaluated
 
 SAVED_SETTINGS = Output("save_settings", Data.FILE, "Save the settings", (".toml",), required=False)
@@ -42,16 +44,23 @@ def is_chart(declared: Output) -> bool:
     return declared.data is Data.CHART and declared.name != "map"
 
 
+def package_for(declared: Output, path: Path) -> str:
+    """The optional package that writes this file, if any."""
+    return "matplotlib" if declared.data is Data.CHART else "openpyxl" if path.suffix.lower() == ".xlsx" else ""
+
+
 def destinations(tool: Tool) -> tuple[Output, ...]:
     return (*tool.outputs, SAVED_SETTINGS) if tool.options.declared() else tool.outputs
 
 
 def output_parameter(declared: Output) -> QgsProcessingDestinationParameter:
-    name, label = parameter_name(declared), declared.label
+    name, label = parameter_name(declared), tr(declared.label)
     # A design needs only its inputs: without a name, it goes to a temporary file.
     details: dict[str, Any] = {"optional": not declared.required or declared.data is Data.DESIGN}
     on_show = is_chart(declared) or declared.data not in (Data.TABLE, Data.FILE, Data.CHART)
     details["createByDefault"] = declared.required or declared.name == "out" or on_show
+    if declared.data is Data.CHART and not (declared.required or has_package("matplotlib")):
+        details["createByDefault"] = False
     parameter: QgsProcessingDestinationParameter
     if not declared.suffixes:
         parameter = QgsProcessingParameterFolderDestination(name, label, **details)
@@ -61,10 +70,10 @@ def output_parameter(declared: Output) -> QgsProcessingDestinationParameter:
         kind = LAYER_TYPES.get(declared.data, LAYER_TYPES[Data.SHAPES])
         parameter = QgsProcessingParameterVectorDestination(name, label, kind, **details)
     else:
-        kinds = ";;".join(f"{suffix[1:].upper()} files (*{suffix})" for suffix in declared.suffixes)
+        kinds = ";;".join(f"{suffix[1:].upper()} (*{suffix})" for suffix in declared.suffixes)
         parameter = QgsProcessingParameterFileDestination(name, label, kinds, **details)
-    text = f"A file that ends in {' or '.join(declared.suffixes)}." if declared.suffixes else "A folder."
-    return described(parameter, text, declared is SAVED_SETTINGS)
+    text = tr("A file that ends in: {suffixes}").format(suffixes=", ".join(declared.suffixes))
+    return described(parameter, text if declared.suffixes else tr("A folder."), declared is SAVED_SETTINGS)
 
 
 def further_outputs(tool: Tool) -> list[QgsProcessingOutputDefinition]:
@@ -73,11 +82,11 @@ def further_outputs(tool: Tool) -> list[QgsProcessingOutputDefinition]:
     if any(declared.data is Data.DESIGN for declared in tool.outputs):
         for layer in design_layers.MAP_LAYERS:
             kind = LAYER_TYPES[_GEOMETRIES[str(layer.geometry).removesuffix(" Z")]]
-            outputs.append(QgsProcessingOutputVectorLayer(layer.name.upper(), layer.title, kind))
-        outputs += [QgsProcessingOutputNumber(key.upper(), label) for key, label in DESIGN_FIGURES.items()]
+            outputs.append(QgsProcessingOutputVectorLayer(layer.name.upper(), tr(layer.title), kind))
+        outputs += [QgsProcessingOutputNumber(key.upper(), tr(label)) for key, label in DESIGN_FIGURES.items()]
     if any(map(is_chart, tool.outputs)):
-        outputs.append(QgsProcessingOutputHtml("REPORT", tool.title))
-    return [*outputs, QgsProcessingOutputString("JSON", "Summary, as JSON in metric units")]
+        outputs.append(QgsProcessingOutputHtml("REPORT", tr(tool.title)))
+    return [*outputs, QgsProcessingOutputString("JSON", tr("Summary, as JSON in metric units"))]
 
 
 def target_path(declared: Output, parameters: Mapping[str, Any], context: QgsProcessingContext) -> Path | None:
@@ -92,7 +101,6 @@ def target_path(declared: Output, parameters: Mapping[str, Any], context: QgsPro
     # The file dialogs of some QGIS versions end a name without a suffix in ".file".
     path = path.with_suffix(suffix) if suffix and path.suffix in ("", ".file") else path
     for layer in edited_layers(path, context.project()):
-        raise InputError(
-            f"{layer.name()} in {path.name} has unsaved edits. Save or discard them, or choose another output."
-        )
+        sentence = tr("{layer} in {file} has unsaved edits. Save or discard them, or choose another output.")
+        raise InputError(sentence.format(layer=layer.name(), file=path.name))
     return path

@@ -38,11 +38,19 @@ class FieldDrainProvider(QgsProcessingProvider):
     def supportedOutputVectorLayerExtensions(self) -> list[str]:
         return ["gpkg", "csv", "xlsx"]
 
-    def supportedOutputRasterLayerExtensions(self) -> list[str]:
-        return ["tif", "tiff"]
-
     def defaultVectorFileExtension(self, hasGeometry: bool = True) -> str:
         return "gpkg"
 
+    # QGIS 3 asks for raster suffixes through the first two of these, and QGIS 4 through the last two.
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif", "tiff"]
+
     def defaultRasterFileExtension(self) -> str:
         return "tif"
+
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
+        return [("GTiff", suffix) for suffix in self.supportedOutputRasterLayerExtensions()]
+
+    def defaultRasterFileFormat(self) -> str:
+        return "GTiff"

@@ -20,14 +20,17 @@ from qgis.core import (
 
 from ..core.errors import InputError
 from ..core.options import Option, Options
-from ..core.tools.declaration import Tool
+from ..core.readers.settings_file import read_preset
+from ..core.tools.declaration import Data, Tool
 from ..core.tools.resolving import presets_for, resolve_options
 from .features import crs_wkt
 from .spellings import LAYER_TYPES
+from .text import tr
 from .values import described, evaluated
 
 PRESET, SETTINGS = "PRESET", "SETTINGS"
 SETTING_TYPE = "fielddrain_setting"
+_US_PRESET = "us-customary"
 _UNITS_KEY = "fielddrain/dialog_units"
 # QGIS cannot start copies of itself as workers, so a batch runs in its own process.
 _FIXED_IN_QGIS = {"workers": 1, "scheduler": None}
@@ -42,24 +45,40 @@ def set_dialog_units(system: str) -> None:
     QgsSettings().setValue(_UNITS_KEY, system)
 
 
+def dialog_defaults(tool: Tool) -> dict[str, str]:
+    """The parameters that a new dialog starts with: in US units, round figures in place of converted metric ones."""
+    settings = tool.options.declared()
+    if dialog_units() != "us":
+        return {}
+    defaults = {"UNITS": "us"} if "units" in settings else {}
+    # A round figure takes only the place of a default: never that of a design's own value, or of a measurement.
+    rounded = [settings[name] for name in read_preset(_US_PRESET) if name in settings and name != "units"]
+    takes_design = any(declared.data is Data.DESIGN for declared in tool.inputs)
+    if rounded and not takes_design and all(option.default is not None for option in rounded):
+        defaults[PRESET] = _US_PRESET
+    return defaults
+
+
 class SettingParameter(QgsProcessingParameterDefinition):
     """Processing's own types cannot hold "4 ft" or an unset yes or no, and QGIS 3.22 cannot change their widgets."""
 
-    def __init__(self, name: str, option: Option) -> None:
-        unit = f" ({option.quantity.metric})" if option.quantity and option.quantity.metric else ""
+    def __init__(self, name: str, option: Option, dialog_default: str | None = None) -> None:
+        # QGIS puts the description over the field, so it names the unit of a bare number only where fields show that.
+        unit = option.quantity.metric if option.quantity else ""
+        is_shown = option.quantity and unit and option.quantity.unit(dialog_units()) == unit
         # Even a required setting may come from the settings file.
-        super().__init__(name, option.label + unit, None, True)
-        self.option = option
+        super().__init__(name, tr(option.label) + (f" ({unit})" if is_shown else ""), None, True)
+        self.option, self.dialog_default = option, dialog_default
         described(self, _help(option), option.advanced)
         self.setMetadata({"widget_wrapper": {"class": f"{__package__}.gui.setting_widget.DialogWrapper"}})
-        if name == "UNITS" and dialog_units() == "us":
-            self.setGuiDefaultValueOverride("us")
+        if dialog_default:
+            self.setGuiDefaultValueOverride(dialog_default)
 
     def type(self) -> str:
         return SETTING_TYPE
 
     def clone(self) -> "SettingParameter":
-        return SettingParameter(self.name(), self.option)
+        return SettingParameter(self.name(), self.option, self.dialog_default)
 
     def checkValueIsAcceptable(self, input: Any, context: QgsProcessingContext | None = None) -> bool:
         """The algorithm checks the value, and says what is wrong. The modeler would silently drop one refused here."""
@@ -73,14 +92,16 @@ class SettingParameter(QgsProcessingParameterDefinition):
 
 def _help(option: Option) -> str:
     unit = f" {option.quantity.metric}".rstrip() if option.quantity else ""
-    sentences = [option.help]
+    sentences = [tr(option.help)]
     if option.choices:
-        sentences.append(f"One of: {', '.join(option.choices)}.")
+        sentences.append(tr("One of: {choices}.").format(choices=", ".join(option.choices)))
     if option.range_text:
         sentences.append(f"{option.range_text.capitalize()}{unit}.")
     if option.default_text:
-        sentences.append(f"Default: {option.default_text}{unit}.")
-    return " ".join([*sentences, "Required."] if option.required else sentences)
+        sentences.append(tr("Default: {value}.").format(value=option.default_text + unit))
+    if unit:
+        sentences.append(tr("In a script or a model, a number without a unit is in {unit}.").format(unit=unit.strip()))
+    return " ".join([*sentences, tr("Required.")] if option.required else sentences)
 
 
 def offered_settings(tool: Tool) -> dict[str, Option]:
@@ -88,29 +109,35 @@ def offered_settings(tool: Tool) -> dict[str, Option]:
 
 
 def setting_parameters(tool: Tool) -> list[QgsProcessingParameterDefinition]:
-    parameters = [_parameter(tool, name, option) for name, option in offered_settings(tool).items()]
+    defaults = dialog_defaults(tool)
+    parameters = [
+        _parameter(tool, name, option, defaults.get(name.upper())) for name, option in offered_settings(tool).items()
+    ]
     if parameters:
-        file = QgsProcessingParameterFile(SETTINGS, "Settings file", optional=True, fileFilter="Settings (*.toml)")
-        parameters.insert(0, described(file, "It fills in the settings that you leave empty, over the preset.", True))
-    if presets := presets_for(tool.options):
-        text = "A region's usual values, for the settings that you leave empty."
+        file = QgsProcessingParameterFile(SETTINGS, tr("Settings file"), optional=True, fileFilter="TOML (*.toml)")
         parameters.insert(
-            0, SettingParameter(PRESET, Option(None, "Preset", text, str, choices=presets, advanced=False))
+            0, described(file, tr("It fills in the settings that you leave empty, over the preset."), True)
         )
+    if presets := presets_for(tool.options):
+        text = tr("A region's usual values, for the settings that you leave empty.")
+        preset = Option(None, tr("Preset"), text, str, choices=presets, advanced=False)
+        parameters.insert(0, SettingParameter(PRESET, preset, defaults.get(PRESET)))
     return parameters
 
 
-def _parameter(tool: Tool, name: str, option: Option) -> QgsProcessingParameterDefinition:
+def _parameter(tool: Tool, name: str, option: Option, dialog_default: str | None) -> QgsProcessingParameterDefinition:
     parameter: QgsProcessingParameterDefinition
     # A tool may take the soil columns from an input with another name. It is then the first.
     named = [declared for declared in tool.inputs if declared.name == option.column_of] or tool.inputs
     if option.column_of and named[0].data in LAYER_TYPES:
-        parameter = QgsProcessingParameterField(name.upper(), option.label, None, named[0].name.upper(), optional=True)
+        parameter = QgsProcessingParameterField(
+            name.upper(), tr(option.label), None, named[0].name.upper(), optional=True
+        )
     elif name.endswith("crs"):
-        parameter = QgsProcessingParameterCrs(name.upper(), option.label, optional=True)
+        parameter = QgsProcessingParameterCrs(name.upper(), tr(option.label), optional=True)
     else:
-        return SettingParameter(name.upper(), option)
-    return described(parameter, option.help, option.advanced)
+        return SettingParameter(name.upper(), option, dialog_default)
+    return described(parameter, tr(option.help), option.advanced)
 
 
 def read_options(tool: Tool, parameters: Mapping[str, Any], context: QgsProcessingContext) -> Options:
@@ -122,9 +149,8 @@ def read_options(tool: Tool, parameters: Mapping[str, Any], context: QgsProcessi
 
 def _value(given: Any, context: QgsProcessingContext) -> Any:
     if isinstance(given, QgsProperty) and not given.value(context.expressionContext())[1]:
-        raise InputError(
-            f"The expression {given.asExpression()} gives no value. Correct it, or leave the setting empty."
-        )
+        sentence = tr("The expression {expression} gives no value. Correct it, or leave the setting empty.")
+        raise InputError(sentence.format(expression=given.asExpression()))
     value = evaluated(given, context)
     if isinstance(value, str) and value == "ProjectCrs" and context.project():
         value = context.project().crs()

@@ -26,6 +26,7 @@ from ...core.options import Option
 from ...core.tools import load_tool
 from ...core.tools.resolving import inherited_values
 from ..settings import PRESET, SETTING_TYPE, SETTINGS, SettingParameter, dialog_units
+from ..text import tr
 from ..values import evaluated
 
 _BARE_NUMBER = re.compile(r"[-+\d./eE]+")
@@ -59,10 +60,11 @@ class ChoiceField(_SteadyComboBox):
 
     @staticmethod
     def _name(value: Any) -> str:
-        return ("yes" if value else "no") if isinstance(value, bool) else str(value)
+        return (tr("yes") if value else tr("no")) if isinstance(value, bool) else str(value)
 
     def show_fallback(self, value: Any) -> None:
-        self.setItemText(0, "Not set" if value in (None, "") else f"Not set: {self._name(value)}")
+        unset = tr("Not set") if value in (None, "") else tr("Not set: {value}").format(value=self._name(value))
+        self.setItemText(0, unset)
 
     def set_value(self, value: Any) -> None:
         try:
@@ -109,7 +111,7 @@ class TypedField(QWidget):
 
     def show_fallback(self, value: Any) -> None:
         self._fallback = value
-        self.text.setPlaceholderText(self._shown(value) or ("Required" if self.option.required else "Not set"))
+        self.text.setPlaceholderText(self._shown(value) or (tr("Required") if self.option.required else tr("Not set")))
 
     def set_value(self, value: Any) -> None:
         try:
@@ -170,6 +172,17 @@ class SettingWrapper(QgsAbstractProcessingParameterWidgetWrapper):
         self._sources: dict[str, Any] = {}
         return self.field
 
+    def createLabel(self) -> QLabel | None:
+        """The field shows its own unit. A model's input or expression has none, so there the label names it."""
+        if self.type() == QgsProcessingGui.WidgetType.Batch:
+            return None
+        text, unit = tr(self.option.label), self.option.quantity.metric if self.option.quantity else ""
+        if unit and self.type() == QgsProcessingGui.WidgetType.Modeler:
+            text = tr("{label} (a number from the model is in {unit})").format(label=text, unit=unit)
+        label = QLabel(text)
+        label.setToolTip(self.parameterDefinition().toolTip())
+        return label
+
     def setWidgetValue(self, value: Any, context: QgsProcessingContext) -> None:
         self.field.set_value(evaluated(value, context))
 
@@ -182,6 +195,8 @@ class SettingWrapper(QgsAbstractProcessingParameterWidgetWrapper):
         self._sources = {name: named[name] for name in (SETTINGS, PRESET) if name in named}
         for source in self._sources.values():
             source.widgetValueHasChanged.connect(self._show_inherited)
+        if any(source.parameterValue() for source in self._sources.values()):
+            self._show_inherited()
 
     def _changed(self) -> None:
         self.widgetValueHasChanged.emit(self)
@@ -196,7 +211,8 @@ class SettingWrapper(QgsAbstractProcessingParameterWidgetWrapper):
             inherited = inherited_values(options, file or None, preset or None)
         except FieldDrainError:  # A path that is half typed. Running reports a file that is really at fault.
             inherited = {}
-        if isinstance(self.field, TypedField):
+        # In the batch table, the unit must stay that of the column's heading.
+        if isinstance(self.field, TypedField) and self.type() != QgsProcessingGui.WidgetType.Batch:
             self.field.offer_units("us" if inherited.get("units") == "us" else dialog_units())
         self.field.show_fallback(inherited.get(definition.name().lower(), self.option.default))
 
@@ -228,11 +244,8 @@ class DialogWrapper(SettingWrapper):
     def wrappedWidget(self) -> QWidget:
         return self.field
 
-    def createWrappedLabel(self) -> QLabel:
-        """Without the metric unit, which the modeler's label keeps because a model input must be in it."""
-        label = QLabel(self.option.label)
-        label.setToolTip(self.field.toolTip())
-        return label
+    def createWrappedLabel(self) -> QLabel | None:
+        return self.createLabel()
 
 
 class SettingWidgetFactory(QgsProcessingParameterWidgetFactoryInterface):

@@ -131,9 +131,9 @@ def test_bad_input_gives_the_cores_message_without_a_traceback(field, tmp_path):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"SOILS": None}, r"Soil units \(soils\) is missing"),
+        ({"SOILS": None}, "“Soil units” is missing"),
         ({"DEM": "nowhere.tif"}, "DEM: there is no layer or file nowhere.tif"),
-        ({"drain_depht": 1.0}, "no parameter drain_depht. Did you mean DRAIN_DEPTH"),
+        ({"drain_depht": 1.0}, "no parameter “drain_depht”. Did you mean DRAIN_DEPTH"),
         ({"OUTPUT": "plan.shp"}, "must end in .gpkg"),
     ],
 )
@@ -155,7 +155,7 @@ def test_a_failed_run_lets_go_of_its_layers(field):
 def test_a_missing_package_is_named(field, monkeypatch):
     monkeypatch.setitem(sys.modules, "geopandas", None)
     able, advice = algorithm("design").canExecute()
-    assert not able and "lacks: geopandas 1 or later. Install" in advice
+    assert not able and "lacks: geopandas. In the QGIS desktop, choose" in advice
     with pytest.raises(QgsProcessingException, match="geopandas"):
         run("design", case("design", field))
 

@@ -1,13 +1,12 @@
-"""The plugin inside qgis_process and the QGIS desktop, on an empty profile and without rasterio."""
+"""The plugin inside qgis_process, on an empty profile and without rasterio."""
 
 import json
-from pathlib import Path
 
 import pytest
 from fielddrain.core.tools import load_tool
 from qgis.core import QgsVectorLayer
 from support.qgis_cases import ALGORITHMS, case, run, write_model
-from support.qgis_programs import desktop, qgis_process
+from support.qgis_programs import qgis_process
 
 NO_RASTERIO = ("rasterio",)
 
@@ -55,19 +54,4 @@ def test_without_the_libraries_it_loads_and_says_what_to_install(field, tmp_path
     process = qgis_process(
         tmp_path, "run", "fielddrain:design", "--", *arguments(case("design", field)), without=lacking
     )
-    assert process.returncode and "lacks: scipy, shapely 2 or later, pandas, geopandas" in process.stderr
-
-
-def test_a_first_design_in_the_desktop(tmp_path):
-    process = desktop(tmp_path, Path(__file__).with_name("desktop_tour.py"), without=NO_RASTERIO)
-    seen = json.loads((tmp_path / "tour.json").read_text())
-    assert seen["errors"] == [] and process.returncode == 0, process.stderr
-    assert (
-        "Served:" in seen["first"].partition("Loading resulting layers")[2] and seen["second"].count("' finished") == 2
-    )
-    assert seen["groups"] == {"Design 2": [7, True], "Design": [7, False], "Sample field": [4, True]}
-    assert "Select a lateral" in seen["no selection"] and seen["profile width"] > 300
-    assert "meets the water-table criterion" in seen["water table"] and "Exported" in seen["export"]
-    assert "Served:" in seen["regrade"]
-    assert seen["lives"] == [[False, 0, 0, 0, False], [True, 1, 1, 0, False]]
-    assert "'DRAIN_DEPTH' : '4 ft'" in seen["reloaded"] and " acres of " in seen["reloaded"]
+    assert process.returncode and "lacks: pyproj, scipy, shapely, pandas, geopandas" in process.stderr

@@ -7,7 +7,7 @@ from fielddrain.core.readers.settings_file import read_preset
 from fielddrain.core.tools import load_tool
 from fielddrain.core.units import RATE
 from fielddrain.plugin.gui.setting_widget import TypedField
-from fielddrain.plugin.settings import read_options, set_dialog_units
+from fielddrain.plugin.settings import dialog_defaults, read_options, set_dialog_units
 from qgis.core import (
     QgsApplication,
     QgsProcessingContext,
@@ -88,13 +88,27 @@ def test_saved_settings_give_the_same_run(field, tmp_path):
 
 def test_an_untouched_dialog_gives_the_defaults(dialog):
     assert options(dialog("metric").createProcessingParameters()) == options({})
-    assert options(dialog("us").createProcessingParameters()) == options({"UNITS": "us"})
+
+
+def test_the_tick_gives_round_us_defaults(dialog):
+    window = dialog("us")
+    fields = [box(window, name) for name in ("DRAIN_DEPTH", "Q", "MIN_LATERAL_DIAMETER")]
+    shown = [f"{field.text.placeholderText()} {field.unit.currentText()}" for field in fields]
+    given = options(window.createProcessingParameters())
+    assert shown == ["4 ft", "0.375 in/day", "4 in"] and given.units == "us"
+    assert [given.drain_depth, given.q, given.min_lateral_diameter] == pytest.approx([1.2192, 9.525, 101.6])
+
+
+@pytest.mark.parametrize("name", ["regrade", "watertable", "export", "calibrate"])
+def test_round_defaults_never_replace_a_designs_own_values_or_a_measurement(name):
+    set_dialog_units("us")
+    assert "PRESET" not in dialog_defaults(load_tool(name))
 
 
 def test_what_is_typed_in_feet_is_recorded_in_feet(dialog):
     window = dialog("us")
     depth = box(window, "DRAIN_DEPTH")
-    assert (depth.text.placeholderText(), depth.unit.currentText()) == ("3.937", "ft")
+    assert (depth.text.placeholderText(), depth.unit.currentText()) == ("4", "ft")
     depth.text.setText("4")
     box(window, "Q").text.setText("3/8")
     box(window, "MIN_COVER").text.setText("70 cm")
@@ -106,7 +120,7 @@ def test_what_is_typed_in_feet_is_recorded_in_feet(dialog):
 
 @pytest.mark.parametrize(("units", "stored", "shown"), [("us", 1.1, "3.609"), ("metric", "4 ft", "1.2192")])
 def test_an_entry_from_another_profiles_history_is_shown_converted_and_runs_unchanged(dialog, units, stored, shown):
-    window = dialog(units, DRAIN_DEPTH=stored, UNITS=None, PATTERN="herringbone", ESTIMATE_F=False)
+    window = dialog(units, DRAIN_DEPTH=stored, UNITS=None, PRESET=None, PATTERN="herringbone", ESTIMATE_F=False)
     parameters = window.createProcessingParameters()
     assert box(window, "DRAIN_DEPTH").text.text() == shown
     assert [parameters[key] for key in ("DRAIN_DEPTH", "PATTERN", "ESTIMATE_F")] == [stored, "herringbone", False]

@@ -47,13 +47,13 @@ def qgis_process(folder, *arguments, without=()):
     )
 
 
-def desktop(folder, script, without=()):
+def desktop(folder, script, without=(), seconds=300):
     """Run a script in the QGIS desktop on a virtual screen. The script must end the program."""
     command = [
         "xvfb-run",
         "--auto-servernum",
         "--server-args=-screen 0 1440x900x24",
-        *("timeout", "300"),  # Inside xvfb-run, which then takes its screen away too.
+        *("timeout", str(seconds)),  # Inside xvfb-run, which then takes its screen away too.
         "qgis",
         "--nologo",
         "--noversioncheck",

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from .layout import LayoutSettings
 from .pipes import PipeSettings
-from .reading import SoilReading, TerrainReading
+from .reading import FieldSoils, SoilReading, TerrainReading
 from .spacing import SpacingSettings
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(SoilReading, TerrainReading, PipeSettings, LayoutSettings, SpacingSettings):
+class Settings(SoilReading, TerrainReading, FieldSoils, PipeSettings, LayoutSettings, SpacingSettings):
     """Every setting of a design. Numbers are metric; text may carry another unit, such as "4 ft"."""

@@ -3,6 +3,7 @@
 from ..report import Report
 from ..settings import Settings
 from .declaration import Data, Input, Job, Output, Tool
+from .site_inputs import SITE_INPUTS
 
 
 def _run(job: Job[Settings]) -> Report:
@@ -26,10 +27,6 @@ def _run(job: Job[Settings]) -> Report:
     return summarise(design)
 
 
-def _optional(name: str, data: Data, label: str, text: str, advanced: bool = True) -> Input:
-    return Input(name, data, label, text, required=False, advanced=advanced)
-
-
 TOOL = Tool(
     "design",
     "Design drainage",
@@ -42,29 +39,13 @@ TOOL = Tool(
             "soils",
             Data.POLYGONS,
             "Soil units",
-            "Polygons with K, the barrier as D (below the drains) or barrier_depth (below the surface), and maybe f.",
+            "Polygons with K, the barrier as D (below the drains) or barrier_depth (below the surface), and maybe f. "
+            "With a boundary and a fixed spacing, they may be left out.",
+            required=False,
         ),
         Input("dem", Data.RASTER, "DEM", "Ground levels, best with some of the land above the field."),
-        _optional("boundary", Data.POLYGONS, "Field boundary", "Without it, the soils are the field.", False),
-        _optional(
-            "outlets",
-            Data.POINTS,
-            "Outlets",
-            "Points, with the lowest level of the pipe's bottom in a column invert. Without them, some are proposed.",
-            False,
-        ),
-        _optional("exclude", Data.SHAPES, "Keep out of", "Areas, lines and points that pipes must avoid.", False),
-        _optional("own_mains", Data.LINES, "Your own mains", "Lines to use as mains. More are added where they pay."),
-        _optional("own_interceptors", Data.LINES, "Your own interceptors", "They replace any proposed near them."),
-        _optional("canals", Data.LINES, "Leaking canals", "Lines with a column water_level. Each gets an interceptor."),
-        _optional(
-            "existing_mains",
-            Data.LINES,
-            "Existing mains",
-            "Lines to tie into, with diameter_mm, and the invert as Z, invert, or invert_start and invert_end.",
-        ),
-        _optional("catalogue", Data.TABLE, "Pipe catalogue", "Your own sizes, in place of the built-in ones."),
-        _optional("prices", Data.TABLE, "Price list", "Your own prices, in place of the examples."),
+        Input("boundary", Data.POLYGONS, "Field boundary", "Without it, the soils are the field.", required=False),
+        *SITE_INPUTS,
     ),
     Settings,
     (

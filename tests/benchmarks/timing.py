@@ -7,6 +7,14 @@ import time
 from pathlib import Path
 
 COMMAND = str(Path(sys.executable).with_name("fielddrain"))
+FIRST_RELEASE = "a318afe"
+
+
+def first_release(scratch):
+    """The command of the first release, unpacked from the repository's history. It is the benchmarks' clock."""
+    archive = ["git", "-C", Path(__file__).parents[2], "archive", "--prefix=fielddrain/", FIRST_RELEASE]
+    subprocess.run(["tar", "-x", "-C", scratch], input=subprocess.check_output(archive), check=True)
+    return ["env", f"PYTHONPATH={scratch}", COMMAND]
 
 
 def run_process(command):

@@ -10,12 +10,15 @@ from dataclasses import dataclass
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
+from .network.structure_kinds import FIGURES, STRUCTURE_KINDS, Figure
+
 if TYPE_CHECKING:
     from .arrays import Floats
     from .network.model import Pipe
     from .site.frame import Frame
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+HEIGHT = "height unit"  # The unit of a column that people type levels into: that of the DEM, like Z.
 
 
 @dataclass(frozen=True)
@@ -31,13 +34,14 @@ class Column:
 
 @dataclass(frozen=True)
 class Layer:
-    """A layer, or with no `geometry` a plain table."""
+    """A layer, or with no `geometry` a plain table. `since` is the first version of the format that has it."""
 
     name: str
     title: str
     geometry: str | None
     help: str
     columns: tuple[Column, ...] = ()
+    since: int = 1
 
 
 def _column(name: str, kind: type, unit: str, help: str, value: Callable[[Any], Any] | str = "") -> Column:
@@ -57,7 +61,8 @@ def _depths(pipe: "Pipe") -> "Floats":
     return depths[np.isfinite(depths)] if np.isfinite(depths).any() else np.array([np.nan])
 
 
-_ID = _column("id", str, "", "Unique across the pipe and outlet layers.")
+_ID = _column("id", str, "", "Unique across the layers of pipes, outlets and structures.")
+_NAME = _column("name", str, "", "Its name.")
 _PIPE_COLUMNS = (
     _ID,
     _column("drains_to", str, "", "The pipe or outlet on which this pipe ends."),
@@ -74,6 +79,10 @@ _PIPE_COLUMNS = (
     _column("intercepted_lps", float, "l/s", "Outside water taken along this feature alone."),
     _column("reason", str, "", "Why an interceptor is needed."),
     _column("note", str, "", "Advice for the installer. Editing it needs no regrading."),
+    _column("block", str, "", "The id of the block that a lateral belongs to."),
+    _column("perforated", bool, "", "False for sealed pipe, which drains no land."),
+    _column("sealed_for", str, "", "Why it is sealed. A pipe sealed with no reason stays so when it is regraded."),
+    _column("sock", bool, "", "True where it is wrapped against fine sand and silt."),
 )
 _DOWNSTREAM = "Drawn downstream, with a vertex at each bend and grade break. Z is the invert."
 PIPES = {
@@ -94,7 +103,35 @@ OUTLETS = Layer(
         _column("proposed", bool, "", "True where the program chose the place."),
         _column("max_diameter_mm", float, "mm", "At a tie-in, the diameter of the existing main."),
         _column("note", str, "", "What the outlet needs. Editing it needs no regrading."),
+        _column("invert", float, HEIGHT, "The same as Z. Type a level here to change it, or to set a new outlet's."),
+        _column("pipe_invert_m", float, "m", "The level at which the lowest pipe arrives.", "pipe_invert"),
+        _column("ditch", str, "", "The ditch that a pipe ends in here."),
     ),
+)
+
+
+def _figure_column(figure: Figure) -> Column:
+    return Column(
+        figure.name, float, figure.quantity.metric, figure.help, lambda structure: structure.figures.get(figure.name)
+    )
+
+
+STRUCTURES = Layer(
+    "structures",
+    "Structures",
+    "Point Z",
+    "What is built besides pipe. Z is the invert of its pipe. A figure that does not apply is empty.",
+    (
+        _ID,
+        _column("kind", str, "", f"One of {', '.join(STRUCTURE_KINDS)}."),
+        _column("variant", str, "", "Of an inlet: blind or open."),
+        _column("pipe", str, "", "The pipe that it is built on."),
+        _column("flow_lps", float, "l/s", "Design flow."),
+        _column("ground_m", float, "m", "Ground level.", "ground"),
+        *map(_figure_column, FIGURES),
+        _column("note", str, "", "Advice for the installer."),
+    ),
+    since=2,
 )
 PROBLEMS = Layer(
     "problems",
@@ -105,6 +142,7 @@ PROBLEMS = Layer(
         _column("pipe", str, "", "The pipe's id."),
         _column("rule", str, "", "The rule that it breaks."),
         _column("reason", str, "", "What is wrong."),
+        _column("label", str, "", "The same in a few words."),
     ),
 )
 UNDRAINED = Layer(
@@ -137,14 +175,70 @@ EXISTING_MAINS = Layer(
     "Existing mains",
     "LineString Z",
     "Buried mains that pipes may tie into. Z is the invert.",
-    (_column("name", str, "", "Its name."), _column("diameter_mm", float, "mm", "Inside diameter.")),
+    (
+        _NAME,
+        _column("diameter_mm", float, "mm", "Inside diameter."),
+        _column("flow_lps", float, "l/s", "What this design brings to its most loaded stretch."),
+        _column("capacity_lps", float, "l/s", "What that stretch carries on its own grade."),
+    ),
+)
+DITCHES = Layer(
+    "ditches",
+    "Ditches",
+    "LineString",
+    "Open ditches that pipes may discharge into.",
+    (
+        _NAME,
+        _column("water_level_start", float, HEIGHT, "At the line's first point.", lambda d: d.line.coords[0][2]),
+        _column("water_level_end", float, HEIGHT, "At its last point.", lambda d: d.line.coords[-1][2]),
+    ),
+    since=2,
+)
+EASEMENTS = Layer("easements", "Easements", "MultiPolygon", "Land outside the field that mains may cross.", since=2)
+WETLANDS = Layer(
+    "wetlands",
+    "Wetlands",
+    "MultiPolygon",
+    "Pipe is sealed in them and within their setback.",
+    (
+        _NAME,
+        _column("setback_m", float, "m", "Perforated pipe keeps this far away.", "setback"),
+        _column("estimated", bool, "", "True where the setback was estimated from the soil."),
+    ),
+    since=2,
+)
+TREES = Layer("trees", "Reach of trees", "MultiPolygon", "Land on which roots would block perforated pipe.", since=2)
+BLOCKS = Layer(
+    "blocks",
+    "Blocks",
+    "MultiPolygon",
+    "Land whose laterals run side by side.",
+    (
+        _column("id", str, "", "Its laterals name it in their column block."),
+        _column("bearing", float, "degrees", "Of the rows, clockwise from grid north."),
+        _column("spacing_m", float, "m", "The distance between the rows as they were laid.", "spacing"),
+    ),
+    since=2,
+)
+WET_SPOTS = Layer(
+    "wet_spots",
+    "Wet spots",
+    "MultiPolygon",
+    "Land where the steady water table stays above the criterion.",
+    (
+        _column("area_ha", float, "ha", "Its area.", lambda spot: spot.area.area / 1e4),
+        _column("least_depth_m", float, "m", "The water table's depth at the wettest place.", "least_depth"),
+        _column("mean_depth_m", float, "m", "Its mean depth.", "mean_depth"),
+        _column("undrained_share", float, "fraction", "The share of it that no pipe serves."),
+    ),
+    since=2,
 )
 CANALS = Layer(
     "canals",
     "Canals",
     "LineString",
     "Leaking canals.",
-    (_column("name", str, "", "Its name."), _column("water_level_m", float, "m", "Water level.", "water_level")),
+    (_NAME, _column("water_level_m", float, "m", "Water level.", "water_level")),
 )
 ALTERNATIVES = Layer(
     "alternatives",
@@ -156,6 +250,7 @@ ALTERNATIVES = Layer(
         _column("cost", float, "", "In the price list's currency."),
         _column("served_ha", float, "ha", "Land served."),
         _column("pipe_m", float, "m", "Length of pipe."),
+        _column("dry_pct", float, "%", "The share of the field that is dry."),
     ),
 )
 CATALOGUE = Layer(
@@ -176,10 +271,11 @@ PRICES = Layer(
     None,
     "The prices that were used.",
     (
-        _column("item", str, "", "pipe, junction, outlet or extra_depth."),
-        _column("price", float, "", "Each, or by the metre."),
+        _column("item", str, "", "What is priced, such as pipe or junction."),
+        _column("price", float, "", "Each, or by the item's metric unit."),
         _column("inside_mm", float, "mm", "The size that it applies to."),
         _column("below_m", float, "m", "The depth from which extra depth is charged."),
+        _column("material", float, "", "The part of the price that is material."),
     ),
 )
 
@@ -200,16 +296,17 @@ FACTS = Layer(
     "fielddrain_design",
     "Settings and format",
     None,
-    "format_version, height_unit, settings (metric), served_ha, problems (their number), currency and example_prices.",
+    "format_version, height_unit, settings (metric), served_ha, dry_pct, wet_ha, problems (their number), currency and "
+    "example_prices.",
     _record(("key", str, "", "The name of the fact."), ("value", str, "", "Its value, as JSON.")),
 )
 GRADED = Layer(
     "fielddrain_graded",
     "Ground along the pipes",
     None,
-    "A row for each pipe and outlet as it was graded.",
+    "A row for each pipe, outlet and structure as it was graded.",
     _record(
-        ("id", str, "", "The pipe or outlet."),
+        ("id", str, "", "The pipe, outlet or structure."),
         ("fingerprint", str, "", "A digest of its geometry, receiver and size, by which an edit is noticed."),
         ("ground", bytes, "m", "Pairs of distance from the upstream end and ground level, as little-endian float32."),
     ),
@@ -227,6 +324,28 @@ TERRAIN = Layer(
         ("heights", bytes, "m", "Rows from the north, as little-endian float32 under zlib; NaN where unknown."),
     ),
 )
+WATER_TABLE = Layer(
+    "fielddrain_water_table",
+    "Depth of the water table",
+    None,
+    "One row, or none: the steady water table's depth below the ground, as a grid like that of the ground.",
+    TERRAIN.columns,
+    since=2,
+)
+GIVEN = Layer(
+    "fielddrain_given",
+    "The designer's own lines and blocks",
+    None,
+    "What the layout was told to follow.",
+    _record(
+        ("input", str, "", "own_mains, own_interceptors or blocks."),
+        ("shape", bytes, "m", "As WKB: the CRS's coordinates, in metres."),
+        ("id", str, "", "A block's id."),
+        ("bearing", float, "degrees", "A block's bearing, if it was given one."),
+        ("spacing_m", float, "m", "Its spacing, if it was given one."),
+    ),
+    since=2,
+)
 STYLES = Layer(
     "layer_styles",
     "Styles",
@@ -240,12 +359,21 @@ STYLES = Layer(
     ),
 )
 
-MAP_LAYERS = (PROBLEMS, OUTLETS, *PIPES.values(), EXISTING_MAINS, CANALS, BOUNDARY, KEPT_OUT, UNDRAINED, SOIL_UNITS)
+MAP_LAYERS = (
+    *(PROBLEMS, STRUCTURES, OUTLETS, *PIPES.values(), EXISTING_MAINS, DITCHES, CANALS, BOUNDARY, BLOCKS),
+    *(KEPT_OUT, EASEMENTS, WETLANDS, TREES, WET_SPOTS, UNDRAINED, SOIL_UNITS),
+)
 """From the top of the map down."""
-TABLES = (ALTERNATIVES, WARNINGS, CATALOGUE, PRICES, FACTS, GRADED, TERRAIN, STYLES)
+TABLES = (ALTERNATIVES, WARNINGS, CATALOGUE, PRICES, FACTS, GRADED, TERRAIN, WATER_TABLE, GIVEN, STYLES)
 STORED_FLOAT = "<f4"
-GRADED_COLUMNS = ("drains_to", "size", "material", "diameter_mm", "manning_n", "aim_depth_m", "intercepted_lps")
-"""A pipe must be graded again when one of these is edited."""
+
+
+def graded_columns(layer: Layer, version: int = FORMAT_VERSION) -> tuple[str, ...]:
+    """A design must be graded again when one of these is edited."""
+    if layer in (OUTLETS, STRUCTURES):
+        return ("kind", "pipe") if layer is STRUCTURES else ()
+    first = ("drains_to", "size", "material", "diameter_mm", "manning_n", "aim_depth_m", "intercepted_lps")
+    return first if version == 1 else (*first, "perforated", "sock")
 
 
 def file_scale(frame: "Frame") -> tuple[float, float, float]:

@@ -4,9 +4,11 @@ import json
 import math
 import sqlite3
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
+from operator import attrgetter
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -17,10 +19,16 @@ from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
 from .. import design_layers as layers
+from ..arrays import Floats
 from ..design_layers import Layer
+from ..network.courses import outfall_level
+from ..network.existing_mains import main_loads
 from ..plan import Design
+from ..readers.paths import gdal_path
 from ..readers.shapes import POLYGONS, parts_of
 from ..site.frame import Frame
+from ..site.model import Site
+from ..site.terrain import Terrain
 from .styles import layer_styles
 from .wkt import wkt1
 
@@ -36,21 +44,22 @@ def write_design(design: Design, path: str | Path) -> None:
     path = Path(path)
     path.unlink(missing_ok=True)
     crs = _wkt(design.site.frame.crs)
-    for layer, shapes, table in _map_layers(design):
-        pyogrio.raw.write(
-            str(path),
-            shapely.to_wkb(_in_file_units(shapes, layer, design.site.frame)),
-            [np.ma.getdata(values) for values in table.values()],
-            list(table),
-            field_mask=[np.ma.getmaskarray(values) for values in table.values()],
-            layer=layer.name,
-            driver="GPKG",
-            geometry_type=layer.geometry,
-            crs=crs,
-            promote_to_multi=False,
-            dataset_options={"VERSION": "1.2"},  # Older QGIS warns about later versions.
-            layer_options={"SPATIAL_INDEX": "NO", "DESCRIPTION": layer.help},
-        )
+    with gdal_path(path, write=True) as name:
+        for layer, shapes, table in _map_layers(design):
+            pyogrio.raw.write(
+                name,
+                shapely.to_wkb(_in_file_units(shapes, layer, design.site.frame)),
+                [np.ma.getdata(values) for values in table.values()],
+                list(table),
+                field_mask=[np.ma.getmaskarray(values) for values in table.values()],
+                layer=layer.name,
+                driver="GPKG",
+                geometry_type=layer.geometry,
+                crs=crs,
+                promote_to_multi=False,
+                dataset_options={"VERSION": "1.2"},  # Older QGIS warns about later versions.
+                layer_options={"SPATIAL_INDEX": "NO", "DESCRIPTION": layer.help},
+            )
     # pyogrio cannot write binary columns.
     with closing(sqlite3.connect(path)) as database, database:
         database.execute("BEGIN")
@@ -67,20 +76,42 @@ def _wkt(crs: CRS) -> str:
 def _map_layers(design: Design) -> Iterator[tuple[Layer, Sequence[BaseGeometry], dict[str, np.ndarray]]]:
     site, network = design.site, design.network
     yield layers.SOIL_UNITS, list(site.soils.geometry), _soil_table(site.soils)
-    contents: list[tuple[Layer, Sequence[Any], Sequence[BaseGeometry]]] = [
-        (layers.UNDRAINED, design.undrained, [land.area for land in design.undrained]),
-        (layers.KEPT_OUT, (), [] if site.keep_out.is_empty else [site.keep_out]),
-        (layers.BOUNDARY, (), [site.boundary]),
-        (layers.CANALS, site.canals, [canal.line for canal in site.canals]),
-        (layers.EXISTING_MAINS, site.existing_mains, [main.line for main in site.existing_mains]),
-    ]
-    for kind, layer in reversed(layers.PIPES.items()):
-        pipes = [pipe for pipe in network.pipes if pipe.kind == kind]
-        contents.append((layer, pipes, [shapely.linestrings(pipe.vertices) for pipe in pipes]))
-    contents.append((layers.OUTLETS, network.outlets, [shapely.Point(o.x, o.y, o.invert) for o in network.outlets]))
-    contents.append((layers.PROBLEMS, network.problems, [shapely.Point(p.x, p.y) for p in network.problems]))
-    for layer, items, shapes in contents:
-        yield layer, shapes, {c.name: _array(c.kind, [c.value(item) for item in items]) for c in layer.columns}
+    outlets = [SimpleNamespace(**vars(o), pipe_invert=outfall_level(network, o)) for o in network.outlets]
+    loads = main_loads(site.existing_mains, network.outlets, design.settings)
+    contents: dict[Layer, tuple[Sequence[Any], Callable[[Any], BaseGeometry]]] = {
+        layers.UNDRAINED: (design.undrained, attrgetter("area")),
+        layers.WET_SPOTS: (design.wet_spots, attrgetter("area")),
+        layers.TREES: _one_area(site.trees),
+        layers.WETLANDS: (site.wetlands, attrgetter("area")),
+        layers.EASEMENTS: _one_area(site.easements),
+        layers.KEPT_OUT: _one_area(site.keep_out),
+        layers.BLOCKS: (design.blocks, attrgetter("area")),
+        layers.BOUNDARY: _one_area(site.boundary),
+        layers.CANALS: (site.canals, attrgetter("line")),
+        layers.DITCHES: (site.ditches, attrgetter("line")),
+        layers.EXISTING_MAINS: (loads, attrgetter("line")),
+        **{
+            layer: ([pipe for pipe in network.pipes if pipe.kind == kind], lambda p: shapely.linestrings(p.vertices))
+            for kind, layer in reversed(layers.PIPES.items())
+        },
+        layers.OUTLETS: (outlets, _at_invert),
+        layers.STRUCTURES: (network.structures, _at_invert),
+        layers.PROBLEMS: (network.problems, lambda problem: shapely.Point(problem.x, problem.y)),
+    }
+    for layer, (items, shape) in contents.items():
+        table = {}
+        for column in layer.columns:
+            values = _array(column.kind, [column.value(item) for item in items])
+            table[column.name] = values / site.frame.metres_per_height_unit if column.unit == layers.HEIGHT else values
+        yield layer, [shape(item) for item in items], table
+
+
+def _one_area(area: BaseGeometry) -> tuple[list[BaseGeometry], Callable[[Any], BaseGeometry]]:
+    return [] if area.is_empty else [area], lambda shape: shape
+
+
+def _at_invert(item: Any) -> shapely.Point:
+    return shapely.Point(item.x, item.y, item.invert)
 
 
 def _array(kind: type, values: Sequence[Any]) -> np.ndarray:
@@ -127,6 +158,8 @@ def _tables(design: Design) -> Iterator[tuple[Layer, Iterable[Any]]]:
         "height_unit": design.site.frame.height_unit,
         "settings": design.settings.to_mapping(),
         "served_ha": float(design.served_ha),
+        "dry_pct": design.dry_pct,
+        "wet_ha": design.wet_ha,
         "problems": len(design.network.problems),
         "currency": design.prices.currency,
         "example_prices": design.prices.example,
@@ -135,26 +168,39 @@ def _tables(design: Design) -> Iterator[tuple[Layer, Iterable[Any]]]:
     yield layers.WARNINGS, [(warning, sources.get(warning, "layout")) for warning in design.warnings]
     yield layers.CATALOGUE, design.catalogue.sizes
     yield layers.PRICES, design.prices.rows
-    yield layers.FACTS, [(key, json.dumps(value, sort_keys=True)) for key, value in facts.items()]
+    yield layers.FACTS, [(key, json.dumps(value, sort_keys=True, default=float)) for key, value in facts.items()]
     yield layers.GRADED, _graded(design)
-    yield layers.TERRAIN, [_terrain(design)]
+    yield layers.TERRAIN, [_grid(design.site.terrain, design)]
+    yield layers.WATER_TABLE, [_grid(design.water_depth, design)] if design.water_depth else []
+    yield layers.GIVEN, _given(design.site)
     styles = layer_styles(design).items()
     yield layers.STYLES, [("", "", name, "geom", name, qml, "", True, "", "", None, None) for name, qml in styles]
 
 
 def _graded(design: Design) -> Iterator[tuple[str, str, bytes | None]]:
-    scale = layers.file_scale(design.site.frame)
-    for pipe in design.network.pipes:
-        layer = layers.PIPES[pipe.kind]
-        attributes = [column.value(pipe) for column in layer.columns if column.name in layers.GRADED_COLUMNS]
-        digest = layers.fingerprint(layer, pipe.vertices / scale, *attributes)
-        yield pipe.id, digest, pipe.ground.astype(layers.STORED_FLOAT).tobytes()
-    for outlet in design.network.outlets:
-        yield outlet.id, layers.fingerprint(layers.OUTLETS, np.array([outlet.x, outlet.y, outlet.invert]) / scale), None
+    scale, network = layers.file_scale(design.site.frame), design.network
+
+    def digest(layer: Layer, item: Any, coordinates: Floats) -> str:
+        columns = {column.name: column for column in layer.columns}
+        attributes = (columns[name].value(item) for name in layers.graded_columns(layer))
+        return layers.fingerprint(layer, coordinates / scale, *attributes)
+
+    for pipe in network.pipes:
+        ground = pipe.ground.astype(layers.STORED_FLOAT).tobytes()
+        yield pipe.id, digest(layers.PIPES[pipe.kind], pipe, pipe.vertices), ground
+    for layer, items in ((layers.OUTLETS, network.outlets), (layers.STRUCTURES, network.structures)):
+        for item in items:
+            yield item.id, digest(layer, item, np.array([item.x, item.y, item.invert])), None
 
 
-def _terrain(design: Design) -> tuple[float, float, float, int, bytes]:
-    terrain = design.site.terrain
+def _given(site: Site) -> Iterator[tuple[str, bytes, str, float | None, float | None]]:
+    for name in ("own_mains", "own_interceptors"):
+        yield from ((name, line.wkb, "", None, None) for line in getattr(site, name))
+    yield from (("blocks", block.area.wkb, block.id, block.bearing, block.spacing) for block in site.blocks)
+
+
+def _grid(terrain: Terrain, design: Design) -> tuple[float, float, float, int, bytes]:
+    """The part around the field and its pipes."""
     points = np.concatenate(
         [np.reshape(design.site.boundary.bounds, (2, 2)), *(pipe.vertices[:, :2] for pipe in design.network.pipes)]
     )

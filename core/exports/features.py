@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..readers.paths import gdal_path
 
 RESULT_DESCRIPTION = "Made by Field Drain."  # Marks a layer that a later run may replace.
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
@@ -73,16 +74,16 @@ def _write_layer(path: Path, frame: pd.DataFrame, layer: str) -> None:
     geometry = getattr(frame, "active_geometry_name", None)
     frame = frame.copy()
     frame.columns = _distinct([str(name) for name in frame.columns], geometry)
-    for name in frame.columns[frame.dtypes == np.dtype(object)]:
-        frame[name] = frame[name].infer_objects()
+    for column in frame.columns[frame.dtypes == np.dtype(object)]:
+        frame[column] = frame[column].infer_objects()
     # A column of the user's that is called fid or geom must not be taken for the layer's own.
     taken = {name.lower() for name in frame.columns}
     own = {"FID": _unused("fid", taken), "GEOMETRY_NAME": _unused("geom", taken), "DESCRIPTION": RESULT_DESCRIPTION}
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), gdal_path(path, write=True) as name:
         warnings.filterwarnings("ignore", "'crs' was not provided")
         # Version 1.2 opens in every supported QGIS without a warning.
         pyogrio.write_dataframe(
-            frame, path, layer=layer, driver="GPKG", layer_options=own, dataset_options={"VERSION": "1.2"}
+            frame, name, layer=layer, driver="GPKG", layer_options=own, dataset_options={"VERSION": "1.2"}
         )
 
 

@@ -11,7 +11,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..design_layers import FACTS, STYLES
+from ..design_layers import FACTS, MAP_LAYERS, STYLES, TABLES
 from ..errors import InputError
 
 LOCK_WAIT = 2.0  # seconds
@@ -65,7 +65,11 @@ def _refuse_clashes(database: sqlite3.Connection, layers: dict[str, str], file: 
     """A layer is replaced only if it is an earlier result, which its description or the design's own table shows."""
     old = dict(database.execute("SELECT lower(table_name), description FROM main.gpkg_contents"))
     if FACTS.name in layers and FACTS.name in old:
-        return
+        # In a design of an earlier format, a layer with one of the later names is the user's own.
+        stored = _rows(database, "main", FACTS.name)
+        version = next((str(row.get("value")) for row in stored if row.get("key") == "format_version"), "")
+        later = {layer.name for layer in (*MAP_LAYERS, *TABLES) if version.isdigit() and layer.since > int(version)}
+        layers = {name: description for name, description in layers.items() if name in later}
     for layer, description in layers.items():
         is_earlier_result = bool(description) and old.get(layer.lower()) == description
         if layer != STYLES.name and _columns(database, "main", layer) and not is_earlier_result:

@@ -6,6 +6,7 @@ from typing import Any
 
 from .. import design_layers as layers
 from ..network.model import Kind
+from ..network.structure_kinds import STRUCTURE_KINDS, StructureKind
 from ..plan import Design
 from ..units import LENGTH
 from . import symbols
@@ -18,11 +19,11 @@ REASON_LABEL_SCALE = 2000
 
 @dataclass(frozen=True)
 class _Paint:
-    """A layer of a symbol. A line of markers has a `marker`."""
+    """A layer of a symbol. One that draws with another symbol, as a line of markers does, has that as `inner`."""
 
     painter: str
     properties: Mapping[str, Any]
-    marker: "_Paint | None" = None
+    inner: "_Paint | None" = None
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,11 @@ def layer_styles(design: Design) -> dict[str, str]:
     """The QML of each map layer, by its name."""
     unit = LENGTH.unit(design.settings.units)
     metres = LENGTH.factors[unit]
-    level = f"round(z($geometry) * {design.site.frame.metres_per_height_unit / metres!r}, 2)"
+    level = f"'\\npipe invert ' || round(\"pipe_invert_m\" / {metres!r}, 2) || ' {unit}'"
+    in_ditch = "coalesce(\"ditch\", '') != ''"
+    setback = f'buffer($geometry, "setback_m" / {design.site.frame.metres_per_unit!r})'
+    named = ", ".join(f"'{kind.name}'" for kind in STRUCTURE_KINDS.values() if kind.labelled)
+    titles = ", ".join(f"'{kind.name}', '{kind.title}'" for kind in STRUCTURE_KINDS.values())
     name = "\"unit_name\" || '\\n', " if "unit_name" in design.site.soils else ""
     spacing = f"round(\"spacing_m\" / {metres!r}, 1) || ' {unit}'"
     drained = '"spacing_m" > 0' + (' AND "gets_laterals"' if "gets_laterals" in design.site.soils else "")
@@ -71,12 +76,58 @@ def layer_styles(design: Design) -> dict[str, str]:
             _Label('"name"', symbols.EXISTING_MAIN, 8, ALONG_LINE, 4),
         ),
         layers.OUTLETS: (
-            [_Rule("Outlet", [_marker("circle", symbols.OUTLET, 3.6)])],
-            _Label(f"concat(\"id\", '\\nlowest invert ' || {level} || ' {unit}')", "#00545c", 9, AROUND_POINT, 9),
+            [
+                _Rule("Outlet", [_marker("circle", symbols.OUTLET, 3.6)], f"NOT ({in_ditch})"),
+                _Rule("Outfall in a ditch", [_marker("circle", symbols.OUTLET, 2.2)], in_ditch),
+            ],
+            _Label(f'if({in_ditch}, "id", concat("id", {level}))', "#00545c", 9, AROUND_POINT, 9),
         ),
+        layers.STRUCTURES: (
+            [
+                *map(_structure_rule, STRUCTURE_KINDS.values()),
+                _Rule("Not known", [_marker("cross2", "#777777", 3, "#777777")], "ELSE"),
+            ],
+            _Label(
+                f'if("kind" IN ({named}), concat("id" || \' \', map_get(map({titles}), "kind")), NULL)',
+                "#333333",
+                8,
+                AROUND_POINT,
+                9,
+            ),
+        ),
+        layers.DITCHES: ([_Rule("Ditch", [_line(symbols.DITCH, 1.0)])], _Label('"name"', "#1f6f96", 8, ALONG_LINE, 4)),
+        layers.EASEMENTS: ([_Rule("Easement", [_fill(symbols.EASEMENT, "dense6", symbols.EASEMENT)])], None),
+        layers.TREES: ([_Rule("Reach of trees", [_fill(symbols.TREES, "dense6", symbols.TREES)])], None),
+        layers.WETLANDS: (
+            [
+                _Rule(
+                    "Wetland",
+                    [_fill(symbols.WETLAND, "horizontal", symbols.WETLAND), _outline(setback, symbols.WETLAND)],
+                )
+            ],
+            _Label(
+                f"concat(\"name\", '\\nsetback ', round(\"setback_m\" / {metres!r}), ' {unit}', "
+                "if(\"estimated\", ' (estimated)', ''))",
+                "#1c5a4a",
+                8,
+                LEVEL_IN_POLYGON,
+                6,
+            ),
+        ),
+        layers.BLOCKS: (
+            [_Rule("Block", [_line(symbols.BLOCK, 0.25, "dot")])],
+            _Label(f"concat(\"id\", ': ' || {spacing})", symbols.BLOCK, 9, LEVEL_IN_POLYGON, 6),
+        ),
+        layers.WET_SPOTS: ([_Rule("Wet spot", [_fill(symbols.WET_SPOT, "dense5", symbols.WET_SPOT)])], None),
         layers.PROBLEMS: (
             [_Rule("Problem", [_marker("triangle", symbols.PROBLEM, 4.2)])],
-            _Label('wordwrap(concat("pipe" || \': \', "reason"), 36)', symbols.PROBLEM, 8, AROUND_POINT, 10),
+            _Label(
+                'concat("pipe" || \': \', coalesce(nullif("label", \'\'), "rule"))',
+                symbols.PROBLEM,
+                8,
+                AROUND_POINT,
+                10,
+            ),
         ),
     }
     for kind in Kind:
@@ -101,8 +152,21 @@ def _pipe_rules(design: Design, kind: Kind) -> list[_Rule]:
         for (of_kind, size), symbol in symbols.pipe_symbols(design.network.pipes).items()
         if of_kind is kind
     ]
+    if any(pipe.kind is kind and not pipe.perforated for pipe in design.network.pipes):
+        casing = _line(symbols.SEALED, symbols.plain_symbol(kind)[1] + 1.3)
+        rules.insert(0, _Rule("Sealed", [casing], 'NOT "perforated"'))
     # A pipe that the user has just drawn must show too.
     return [*rules, _Rule("Not sized yet", paints("#777777", symbols.plain_symbol(kind)[1]), "ELSE")]
+
+
+def _structure_rule(kind: StructureKind) -> _Rule:
+    marker = _marker(kind.marker, kind.colour, 3.4 if kind.labelled else 1.6)
+    return _Rule(kind.title, [marker], f"\"kind\" = '{kind.name}'")
+
+
+def _outline(expression: str, colour: str) -> _Paint:
+    properties = {"geometryModifier": f"boundary({expression})", "SymbolType": "Line", "units": "MapUnit"}
+    return _Paint("GeometryGenerator", properties, _line(colour, 0.3, "dash"))
 
 
 def _rgba(colour: str, alpha: int = 255) -> str:
@@ -148,8 +212,10 @@ def _add_symbol(parent: Element, name: str, shape: str, paints: Sequence[_Paint]
         options = child(layer, "Option", type="Map")
         for key, value in paint.properties.items():
             child(options, "Option", type="QString", name=key, value=value)
-        if paint.marker:
-            _add_symbol(layer, f"@{name}@{number}", "marker", [paint.marker])
+        if paint.inner:
+            _add_symbol(
+                layer, f"@{name}@{number}", "line" if paint.inner.painter == "SimpleLine" else "marker", [paint.inner]
+            )
 
 
 def _add_label(root: Element, label: _Label) -> None:

@@ -31,6 +31,13 @@ def part(points: Floats, start: float, end: float) -> Floats:
     return np.concatenate([ends[:1], inner, ends[1:]])
 
 
+def sloping(line: shapely.LineString, start: float, end: float) -> shapely.LineString:
+    """The line with a Z that runs evenly from one level to the other."""
+    points = shapely.get_coordinates(line)
+    along = chainage(points)
+    return shapely.linestrings(np.column_stack([points, np.interp(along, along[[0, -1]], [start, end])]))
+
+
 def as_shapes(lines: Sequence[Floats]) -> np.ndarray:
     """Flat shapely lines."""
     if not lines:

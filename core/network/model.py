@@ -30,6 +30,7 @@ class Route:
     reason: str = ""
     pumped: bool = False  # It ends in a lift station, so its level is free of its receiver's or outlet's.
     block: str = ""
+    sealed: bool = False  # By the designer's choice, wherever it lies.
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,11 @@ class Pipe:
     block: str = ""
     perforated: bool = True
     sock: bool = False  # Wrapped against fine sand and silt.
+    sealed_for: str = ""  # Why it is not perforated; empty where the designer chose so.
+
+    @property
+    def wall(self) -> str:
+        return "sealed" if not self.perforated else "with sock" if self.sock else "perforated"
 
     @property
     def chainage(self) -> Floats:

@@ -1,7 +1,7 @@
 """What pipe, fittings, structures and depth cost, and what dry land is worth."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,7 @@ from .structure_kinds import LIFT_STATION, STRUCTURE_KINDS, Charge, StructureKin
 ITEMS: dict[str, Quantity | None] = {
     "pipe": LENGTH,
     "junction": None,
+    "elbow": None,
     "outlet": None,
     "extra_depth": LENGTH,
     "run": None,
@@ -23,6 +24,7 @@ ITEMS: dict[str, Quantity | None] = {
     "end_cap": None,
     "sock": LENGTH,
     **{c.item: c.per.quantity if c.per else None for kind in STRUCTURE_KINDS.values() for c in kind.charges},
+    "mobilisation": None,
     "wet_land": AREA,
 }
 """What each item is priced by; None for each."""
@@ -31,6 +33,7 @@ ITEMS: dict[str, Quantity | None] = {
 # as in the example list.
 _LATERAL_MM = 100.0
 _IN_METRES_OF_LATERAL = {"wet_land": 20_000 / 3.3, "lift_station": 8_000 / 3.3}
+_LABOUR = ("run", "extra_depth", "mobilisation", "pumping")
 _USUAL = Settings()
 
 
@@ -42,6 +45,7 @@ class Price:
     price: float
     inside_mm: float | None = None
     below_m: float | None = None
+    material: float | None = None  # The part of the price that is not installation, where the list says.
 
 
 @dataclass(frozen=True)
@@ -95,6 +99,16 @@ class PriceList:
     def riser(self, drop_m: ArrayLike) -> Floats:
         """Nothing, where a junction's drop is too small to need one."""
         return np.where(np.asarray(drop_m) > RISER_DROP, drop_m, 0.0) * self.of("riser")
+
+    def material(self, item: str, inside_mm: float) -> float | None:
+        """The part of an item's price that is material; None where the list does not say."""
+        rows = [row for row in self.rows if row.item == item]
+        if item in _LABOUR or not (rows or item in _IN_METRES_OF_LATERAL):
+            return 0.0
+        if not rows or any(row.material is None for row in rows):
+            return None
+        parts = PriceList(tuple(replace(row, price=row.material or 0.0) for row in rows))
+        return float(parts.pipe(inside_mm) if item == "pipe" else parts.of(item, inside_mm))
 
     def lists(self, item: str) -> bool:
         return any(row.item == item for row in self.rows)

@@ -15,20 +15,28 @@ import shapely
 from geopandas import GeoDataFrame
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
+from shapely.errors import ShapelyError
+from shapely.geometry.base import BaseGeometry
 
 from .. import design_layers as layers
 from ..design_layers import Layer
 from ..errors import InputError
 from ..network.catalogue import Catalogue
-from ..network.model import Kind, Network, Pipe, PipeSize, Problem
+from ..network.lines import sloping
+from ..network.model import Kind, Network, Pipe, PipeSize, Problem, Structure
 from ..network.prices import ITEMS, Price, PriceList
-from ..plan import Alternative, Design, Undrained
+from ..network.rules import RULES
+from ..network.structure_kinds import STRUCTURE_KINDS
+from ..plan import Alternative, Design, Undrained, WetSpot
 from ..settings import Settings
 from ..site.frame import Frame
-from ..site.model import Canal, ExistingMain, Outlet, Site
+from ..site.model import Block, Canal, Ditch, ExistingMain, Outlet, Site, Wetland
 from ..site.terrain import Terrain
+from .paths import gdal_path
 
 EDITS_NAMED = 5
+SAME_LEVEL = 5e-4  # metres
+_ADDED_TO_PIPES = ("block", "perforated", "sealed_for", "sock")  # In version 2.
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +52,8 @@ class EditedDesign:
     design: Design
     lines: Mapping[Kind, GeoDataFrame]
     edits: tuple[str, ...]
+    outlet_depths: Mapping[str, float]  # Of those with no level, where a depth was typed.
+    as_graded: frozenset[str]  # The ids of the pipes, outlets and structures that are as they were.
 
 
 def is_design_file(path: str | Path) -> bool:
@@ -89,6 +99,10 @@ def _pipe(kind: Kind, row: Mapping[str, Any], ground: bytes) -> Pipe:
         row["reason"],
         row["note"],
         _given(row["aim_depth_m"]),
+        row["block"],
+        row["perforated"] != 0,
+        row["sock"] == 1,
+        row["sealed_for"],
     )
 
 
@@ -96,16 +110,28 @@ def _given(value: float) -> float | None:
     return None if np.isnan(value) else value
 
 
+def _block(row: Mapping[str, Any], area: BaseGeometry) -> Block:
+    return Block(row["id"], area, _given(row["bearing"]), _given(row["spacing_m"]))
+
+
+def _problem(row: Mapping[str, Any]) -> Problem:
+    place, label = row["geometry"].centroid, row["label"] or RULES.get(row["rule"], "")
+    return Problem(place.x, place.y, row["pipe"], row["rule"], row["reason"], label)
+
+
 def _layer_names(path: Path) -> set[str]:
+    if not path.is_file():
+        return set()
     try:
-        return set(pyogrio.list_layers(path)[:, 0]) if path.is_file() else set()
+        with gdal_path(path) as name:
+            return set(pyogrio.list_layers(name)[:, 0])
     except DataSourceError:
         return set()
 
 
 class _DesignFile:
     def __init__(self, path: Path) -> None:
-        self.path, self.names = path, _layer_names(path)
+        self.path, self.names, self.version = path, _layer_names(path), 1
         if not path.is_file():
             raise InputError(f"There is no design file at {path}. Check the path.")
         if layers.FACTS.name not in self.names:
@@ -115,16 +141,20 @@ class _DesignFile:
             )
         stored = {row["key"]: row["value"] for row in self._rows(layers.FACTS)}
         try:
-            self._check_version(json.loads(stored["format_version"]))
+            self.version = json.loads(stored["format_version"])
+            self._check_version(self.version)
             facts = {key: json.loads(value) for key, value in stored.items()}
             self.served_ha, self.problem_count = float(facts["served_ha"]), int(facts["problems"])
+            self.dry_pct, self.wet_ha = facts.get("dry_pct"), facts.get("wet_ha")
             self.pricing = str(facts["currency"]), bool(facts["example_prices"])
             # A later release may add settings without changing the format.
             self.settings = Settings(**{k: v for k, v in facts["settings"].items() if k in Settings.declared()})
             self.frame = Frame(CRS(self._read(layers.BOUNDARY).crs), facts["height_unit"])
             self.scale = np.array(layers.file_scale(self.frame))
             self.terrain = self._terrain(self._rows(layers.TERRAIN)[0])
-        except (LookupError, ValueError, TypeError, AttributeError, RuntimeError, zlib.error) as error:
+            self.water_depth = next(map(self._terrain, self._rows(layers.WATER_TABLE)), None)
+            self.given = [row | {"shape": shapely.from_wkb(row["shape"])} for row in self._rows(layers.GIVEN)]
+        except (LookupError, ValueError, TypeError, AttributeError, RuntimeError, zlib.error, ShapelyError) as error:
             raise self.damaged(f"its stored settings or ground cannot be read ({error})") from None
         self.graded = {row["id"]: (row["fingerprint"], row["ground"]) for row in self._rows(layers.GRADED)}
 
@@ -139,16 +169,24 @@ class _DesignFile:
         return InputError(f"{self.path.name} is damaged: {fault}. Use a backup, or run the design again.")
 
     def _read(self, layer: Layer) -> Any:
-        """The layer in the file's units, with every declared column. A layer that was deleted counts as empty."""
-        if layer.name in self.names:
+        """The layer in the file's units, with every declared column. A layer that was deleted counts as empty.
+
+        This is also the migration from version 1. What came later is empty, even where the user has made a layer or a
+        column of that name, and an empty `perforated` means true.
+        """
+        if layer.name in self.names and layer.since <= self.version:
             try:
-                table = pyogrio.read_dataframe(self.path, layer=layer.name, fid_as_index=True)
+                with gdal_path(self.path) as name:
+                    table = pyogrio.read_dataframe(name, layer=layer.name, fid_as_index=True)
             except (DataLayerError, DataSourceError) as error:
                 raise self.damaged(f"layer {layer.name} cannot be read ({error})") from None
         elif layer in (layers.BOUNDARY, layers.SOIL_UNITS, layers.GRADED, layers.TERRAIN):
             raise self.damaged(f"layer {layer.name} is missing")
         else:
             table = GeoDataFrame(geometry=[])
+        if self.version == 1 and layer is not layers.SOIL_UNITS:
+            later = _ADDED_TO_PIPES if layer in layers.PIPES.values() else ("ditch", "label")
+            table = table.drop(columns=list(later), errors="ignore")
         for column in layer.columns:
             values = table[column.name] if column.name in table else pd.Series(None, table.index, dtype=object)
             if column.kind is str:
@@ -177,8 +215,9 @@ class _DesignFile:
         return Terrain(heights.reshape(-1, row["columns"]), row["west_m"], row["north_m"], row["cell_m"])
 
     def edited_design(self) -> EditedDesign:
-        tables = {layer: self._read(layer) for layer in (*layers.PIPES.values(), layers.OUTLETS)}
-        outlets = tuple(self._outlets(tables[layers.OUTLETS]))
+        tables = {layer: self._read(layer) for layer in (*layers.PIPES.values(), layers.OUTLETS, layers.STRUCTURES)}
+        found = list(self._outlets(tables[layers.OUTLETS]))
+        outlets, structures = tuple(outlet for outlet, _ in found), self._structures(tables[layers.STRUCTURES])
         warnings = self._rows(layers.WARNINGS)
         site = Site(
             self.frame,
@@ -192,21 +231,26 @@ class _DesignFile:
                 ExistingMain(r["name"], r["geometry"], r["diameter_mm"]) for r in self._rows(layers.EXISTING_MAINS)
             ),
             warnings=tuple(row["warning"] for row in warnings if row["source"] == "site"),
+            own_mains=tuple(row["shape"] for row in self.given if row["input"] == "own_mains"),
+            own_interceptors=tuple(row["shape"] for row in self.given if row["input"] == "own_interceptors"),
+            ditches=tuple(self._ditches()),
+            easements=self._area(layers.EASEMENTS),
+            wetlands=tuple(self._wetlands()),
+            trees=self._area(layers.TREES),
+            blocks=tuple(_block(row, row["shape"]) for row in self.given if row["input"] == "blocks"),
         )
         if site.boundary.is_empty:
             raise self.damaged("its boundary layer is empty")
-        problems = tuple(
-            Problem(row["geometry"].centroid.x, row["geometry"].centroid.y, row["pipe"], row["rule"], row["reason"])
-            for row in self._rows(layers.PROBLEMS)
-        )
+        problems = tuple(map(_problem, self._rows(layers.PROBLEMS)))
+        of_network = tuple(row["warning"] for row in warnings if row["source"] == "network")
         design = Design(
             site,
             self.settings,
-            Network((), outlets, problems, tuple(row["warning"] for row in warnings if row["source"] == "network")),
+            Network((), outlets, problems, of_network, structures),
             tuple(Undrained(row["geometry"], row["reason"]) for row in self._rows(layers.UNDRAINED)),
             self.served_ha,
             tuple(
-                Alternative(row["description"], row["cost"], row["served_ha"], row["pipe_m"])
+                Alternative(row["description"], row["cost"], row["served_ha"], row["pipe_m"], _given(row["dry_pct"]))
                 for row in self._rows(layers.ALTERNATIVES)
             ),
             tuple(row["warning"] for row in warnings),
@@ -217,12 +261,55 @@ class _DesignFile:
                 )
             ),
             PriceList(tuple(map(self._price, self._rows(layers.PRICES))), *self.pricing),
+            tuple(_block(row, row["geometry"]) for row in self._rows(layers.BLOCKS)),
+            self.dry_pct,
+            self.wet_ha,
+            tuple(
+                WetSpot(row["geometry"], row["least_depth_m"], row["mean_depth_m"], row["undrained_share"])
+                for row in self._rows(layers.WET_SPOTS)
+            ),
+            self.water_depth,
         )
-        edits = list(self._edits(tables))
+        edits, as_graded = self._edits(tables)
         if len(problems) < self.problem_count:
             edits.append("problems were deleted")
         lines = {kind: self._in_metres(tables[layers.PIPES[kind]]) for kind in Kind}
-        return EditedDesign(design, lines, tuple(edits))
+        depths = {outlet.id: depth for outlet, depth in found if depth > 0}
+        return EditedDesign(design, lines, tuple(edits), depths, frozenset(as_graded))
+
+    def _ditches(self) -> Iterator[Ditch]:
+        for number, row in enumerate(self._rows(layers.DITCHES), 1):
+            name, line = row["name"] or f"Ditch {number}", shapely.line_merge(row["geometry"])
+            levels = np.array([row["water_level_start"], row["water_level_end"]]) * self.scale[2]
+            if np.isnan(levels).all() or not isinstance(line, shapely.LineString):
+                raise InputError(
+                    f"{self.path.name}, layer ditches: {name} must be one line with a water_level_start and a "
+                    "water_level_end in the DEM's height unit. Correct it, or delete it."
+                )
+            yield Ditch(name, sloping(line, *np.where(np.isnan(levels), np.nanmax(levels), levels)))
+
+    def _wetlands(self) -> Iterator[Wetland]:
+        for number, row in enumerate(self._rows(layers.WETLANDS), 1):
+            name = row["name"] or f"Wetland {number}"
+            if not 0 <= row["setback_m"] < np.inf:
+                raise InputError(f"{self.path.name}, layer wetlands: {name} needs a setback_m of 0 or more. Give one.")
+            yield Wetland(name, shapely.make_valid(row["geometry"]), row["setback_m"], row["estimated"] == 1)
+
+    def _structures(self, table: GeoDataFrame) -> tuple[Structure, ...]:
+        structures = []
+        table = _drawn(self._in_metres(table))
+        for number, row in zip(table.index, table.to_dict("records"), strict=True):
+            kind = STRUCTURE_KINDS.get("_".join(row["kind"].lower().split()))
+            if kind is None:
+                raise InputError(
+                    f"{self.path.name}, layer structures, feature {number}: kind is {row['kind']!r}, but must be one "
+                    f"of {', '.join(STRUCTURE_KINDS)}. Correct it, or delete the feature."
+                )
+            x, y, invert = shapely.get_coordinates(row["geometry"], include_z=True)[0].tolist()
+            figures = {each.name: row[each.name] for each in kind.figures if not np.isnan(row[each.name])}
+            facts = (row["ground_m"], row["flow_lps"], figures, row["variant"], row["note"])
+            structures.append(Structure(row["id"], kind.name, row["pipe"], x, y, invert, *facts))
+        return tuple(structures)
 
     def _price(self, row: Mapping[str, Any]) -> Price:
         if row["item"] not in ITEMS or not 0 <= row["price"] < np.inf:
@@ -230,7 +317,9 @@ class _DesignFile:
                 f"{self.path.name}, table {layers.PRICES.name}: {row['item']!r} costs {row['price']:g}, but each row "
                 f"needs a price of zero or more for one of {', '.join(ITEMS)}. Correct the row, or delete it."
             )
-        return Price(row["item"], row["price"], _given(row["inside_mm"]), _given(row["below_m"]))
+        return Price(
+            row["item"], row["price"], _given(row["inside_mm"]), _given(row["below_m"]), _given(row["material"])
+        )
 
     def _area(self, layer: Layer) -> Any:
         shapes = [shapely.make_valid(row["geometry"]) for row in self._rows(layer)]
@@ -238,46 +327,58 @@ class _DesignFile:
             return shapes[0]
         return shapely.union_all(shapes) if shapes else shapely.Polygon()
 
-    def _outlets(self, table: GeoDataFrame) -> Iterator[Outlet]:
+    def _outlets(self, table: GeoDataFrame) -> Iterator[tuple[Outlet, float]]:
+        """Each with the depth that was typed in place of a level, or NaN. Of two with one id, the unedited keeps it."""
         table = _drawn(table)
+        stored, rows = table.to_dict("records"), self._in_metres(table).to_dict("records")
         unedited = {digest for digest, _ in self.graded.values()}
-        taken, used = {*table["id"], *self.graded}, {""}
-        for stored, row in zip(table.to_dict("records"), self._in_metres(table).to_dict("records"), strict=True):
-            x, y, invert = shapely.get_coordinates(row["geometry"], include_z=True)[0].tolist()
-            name, as_graded = row["id"], _fingerprint(layers.OUTLETS, stored) in unedited
-            if name in used:
+        in_place = [self._fingerprint(layers.OUTLETS, row) in unedited for row in stored]
+        taken = {*table["id"], *self.graded}
+        owners = {rows[at]["id"]: at for at in sorted(range(len(rows)), key=lambda at: (in_place[at], -at))}
+        for at, row in enumerate(rows):
+            x, y, z = shapely.get_coordinates(row["geometry"], include_z=True)[0].tolist()
+            name = row["id"]
+            if not name or owners[name] != at:
                 name = next(f"O{n}" for n in range(1, len(taken) + 2) if f"O{n}" not in taken)
-            taken.add(name)
-            used.add(name)
-            yield Outlet(
-                name,
-                x,
-                y,
-                invert if invert != 0 or as_graded else np.nan,  # QGIS gives a new point a Z of 0.
-                row["ground_m"] if as_graded else np.nan,
-                row["proposed"] == 1,
-                _given(row["max_diameter_mm"]),
-                _given(row["flow_lps"]) or 0.0,
-                row["note"],
-            )
+                taken.add(name)
+            invert, depth = self._level(row, z if z != 0 or in_place[at] else np.nan)  # QGIS gives a new point Z 0.
+            ground, flow = row["ground_m"] if in_place[at] else np.nan, _given(row["flow_lps"]) or 0.0
+            proposed = row["proposed"] == 1 and not self._retyped(row, z)
+            facts = (_given(row["max_diameter_mm"]), flow, row["note"], row["ditch"])
+            yield Outlet(name, x, y, invert, ground, proposed, *facts), depth
 
-    def _edits(self, tables: Mapping[Layer, GeoDataFrame]) -> Iterator[str]:
+    def _level(self, row: Mapping[str, Any], z: float) -> tuple[float, float]:
+        """An outlet's level, or else its depth. Of `invert`, Z and `depth_m`, the one that was changed counts."""
+        typed, graded = row["invert"] * self.scale[2], row["ground_m"] - row["depth_m"]
+        if abs(typed - z) <= SAME_LEVEL or np.isnan(typed):
+            by_depth = np.isnan(z) or (not np.isnan(typed) and abs(graded - z) > SAME_LEVEL)
+            return (np.nan, row["depth_m"]) if by_depth else (z, np.nan)
+        return z if abs(typed - graded) <= SAME_LEVEL and not np.isnan(z) else typed, np.nan
+
+    def _retyped(self, row: Mapping[str, Any], z: float) -> bool:
+        return self._level(row, z)[0] != z
+
+    def _edits(self, tables: Mapping[Layer, GeoDataFrame]) -> tuple[list[str], set[str]]:
+        """What was edited, in words, and the ids of all that was not."""
         seen: Counter[str] = Counter()
+        edits, as_graded = [], set()
         for layer, table in tables.items():
             for number, row in zip(table.index, table.to_dict("records"), strict=True):
                 seen[row["id"]] += 1
                 if row["id"] not in self.graded or seen[row["id"]] > 1:
-                    yield f"feature {number} of {layer.name} is new"
-                elif _fingerprint(layer, row) != self.graded[row["id"]][0]:
-                    yield f"{row['id']} was changed"
-        yield from (f"{name} was deleted" for name in self.graded if name not in seen)
+                    edits.append(f"feature {number} of {layer.name} is new")
+                elif self._fingerprint(layer, row) != self.graded[row["id"]][0] or (
+                    layer is layers.OUTLETS and self._retyped(row, row["geometry"].z * self.scale[2])
+                ):
+                    edits.append(f"{row['id']} was changed")
+                else:
+                    as_graded.add(row["id"])
+        return edits + [f"{name} was deleted" for name in self.graded if name not in seen], as_graded
+
+    def _fingerprint(self, layer: Layer, row: Mapping[str, Any]) -> str:
+        coordinates = shapely.get_coordinates(row["geometry"], include_z=True)
+        return layers.fingerprint(layer, coordinates, *(row[n] for n in layers.graded_columns(layer, self.version)))
 
 
 def _drawn(table: GeoDataFrame) -> GeoDataFrame:
     return table[shapely.get_num_coordinates(table.geometry.to_numpy()) > 0]
-
-
-def _fingerprint(layer: Layer, row: Mapping[str, Any]) -> str:
-    names = () if layer is layers.OUTLETS else layers.GRADED_COLUMNS
-    coordinates = shapely.get_coordinates(row["geometry"], include_z=True)
-    return layers.fingerprint(layer, coordinates, *(row[name] for name in names))

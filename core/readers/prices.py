@@ -1,8 +1,10 @@
 """A price list, from the user's table or from the example that is built in."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ..errors import InputError
 from ..network.prices import ITEMS, Price, PriceList
@@ -25,19 +27,32 @@ def read_prices(source: FeatureSource | None) -> PriceList:
     for name, unit in (("below", "m"), ("below_ft", "ft"), ("below_m", "m")):
         if column := find_column(rows, name):
             below = read_numbers(rows, column, title, LENGTH, unit)
+    column = find_column(rows, "material")
+    materials = (
+        read_numbers(rows, column, title) if column and _holds_amounts(rows, column) else np.full(len(rows), np.nan)
+    )
     prices: dict[tuple[str, float | None], Price] = {}
     for at, (item, per) in enumerate(zip(read_names(rows, "item"), read_names(rows, "per"), strict=True)):
         place = f"{title}, row {rows.index[at]}"
         price = _price(place, item, per, amounts[at], np.nan if inside is None else inside[at], below[at])
+        if not np.isnan(materials[at]):
+            if not 0 <= materials[at] <= amounts[at]:
+                raise InputError(f"{place}: material is {materials[at]:g}, but must be from 0 up to the row's price.")
+            price = replace(price, material=float(price.price * materials[at] / (amounts[at] or 1.0)))
         key = price.item, price.inside_mm or price.below_m
         if prices.setdefault(key, price) != price:
             raise InputError(f"{place} gives a second price for the same {price.item}. Remove one of them.")
     if not any(price.item == "pipe" and price.price > 0 for price in prices.values()):
         raise InputError(f"{title} has no price for pipe. Add a row with the item pipe for each of a few sizes.")
-    currencies = sorted(set(read_names(rows, "currency")) - {""})
+    currencies = sorted({name.casefold(): name for name in read_names(rows, "currency")[::-1] if name}.values())
     if len(currencies) > 1:
         raise InputError(f"{title} mixes the currencies {' and '.join(currencies)}. Give every price in one of them.")
     return PriceList(tuple(prices.values()), "".join(currencies), example)
+
+
+def _holds_amounts(rows: pd.DataFrame, column: str) -> bool:
+    """A supplier's list may have a column material that names the plastic."""
+    return not any(re.search("[^\\W\\d]{2}", cell) for cell in read_names(rows, column))
 
 
 def _price(place: str, name: str, per: str, amount: float, inside_mm: float, below_m: float) -> Price:

@@ -66,8 +66,8 @@ def test_it_opens_styled_and_labelled_in_the_designs_units(layers):
         "L3",
         "=1+1\n65.6 ft",
         "<b>&\nno laterals",
-        "Pôle d'Ouest\nlowest invert 323 ft",
-        "L2: Only 0.45 m of cover",
+        "Pôle d'Ouest\npipe invert 323.33 ft",
+        "L2: Too shallow",
     }
     legend = [item.label() for item in layers["soil_units"].renderer().legendSymbolItems()]
     assert legend == ["Spacing 65.6 ft", "Spacing 137.8 ft", "No laterals"]

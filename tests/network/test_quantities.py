@@ -26,10 +26,10 @@ def test_fittings_by_kind_and_size(network):
     assert [(row.kind, row.size.name, row.onto and row.onto.name, row.count) for row in fittings(network)] == [
         ("end cap", "100 mm", None, 7),
         ("end cap", "150 mm", None, 1),
-        ("junction", "100 mm", "150 mm", 4),
-        ("junction", "100 mm", "200 mm", 3),
         ("outlet", "200 mm", None, 1),
         ("reducer", "150 mm", "200 mm", 1),
+        ("tee", "100 mm", "150 mm", 4),
+        ("tee", "100 mm", "200 mm", 3),
     ]
 
 

@@ -93,7 +93,7 @@ def small_design(crs=UTM, height_unit="m", units="metric", names=("Loam", "Clay"
     frame = Frame(CRS(crs), height_unit)
     terrain = Terrain(ground_at(x, y), WEST - 100, SOUTH + 260, 5.0)
     site = Site(frame, terrain, box(0, 0, 200, 160), soils, outlets, box(180, 0, 200, 20), warnings=("Coarse DEM.",))
-    problems = (Problem(WEST + 85, SOUTH + 40, "L2", "cover", "Only 0.45 m of cover"),) if faulty else ()
+    problems = (Problem(WEST + 85, SOUTH + 40, "L2", "cover", "Only 0.45 m of cover", "Too shallow"),) if faulty else ()
     return Design(
         site,
         Settings(units=units, q=9),

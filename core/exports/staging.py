@@ -20,6 +20,7 @@ _STALE_WITH = {
     ".tif": (".aux.xml", ".ovr", ".msk"),
     ".tiff": (".aux.xml", ".ovr", ".msk"),
 }
+_WITHDRAWN = ".withdrawn"
 _VRT_SOURCE = re.compile(r"<SourceFilename[^>]*>([^<]+)<")
 
 
@@ -68,7 +69,7 @@ class Stage:
 
     def commit(self) -> None:
         moves = [
-            (file, destination / file.relative_to(waiting), waiting.parent)
+            (file, destination / str(file.relative_to(waiting)).removesuffix(_WITHDRAWN), waiting.parent)
             for waiting, destination in self._folders
             for file in sorted(waiting.rglob("*"))
             if file.is_file()
@@ -80,7 +81,10 @@ class Stage:
             with ExitStack() as merges:
                 for file, target, scratch in moves:
                     merges.enter_context(_explained(target))
-                    if target.suffix.lower() == ".gpkg" and is_database(target):
+                    if file.name.endswith(_WITHDRAWN):
+                        if target.exists():
+                            undo.callback(_quietly, target.replace(scratch / secrets.token_hex(6)).replace, target)
+                    elif target.suffix.lower() == ".gpkg" and is_database(target):
                         merges.enter_context(merged_layers(file, target))
                     else:
                         _move(file, target, scratch, undo)
@@ -95,6 +99,12 @@ class Stage:
             raise InputError(f"{target} is not a file, so the output cannot take its place. Choose another name.")
         if not os.access(target, os.W_OK):
             raise InputError(f"{target} is read-only. Choose another name for the output.")
+
+
+def withdraw(staged: Path) -> None:
+    """For a file that this run does not write: an earlier one of its name goes, lest it pass for part of the result."""
+    staged.parent.mkdir(parents=True, exist_ok=True)
+    staged.with_name(staged.name + _WITHDRAWN).touch()
 
 
 def _write_failure(error: BaseException | None, name: str) -> FieldDrainError:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import dataclass, replace
 
 from pyproj import CRS
 
@@ -13,10 +14,12 @@ _SPELLINGS = {
     "m": r"m|met(er|re)s?|masl|m(above.*|nap|amsl)",
     "usft": r"us(survey)?(ft|foot|feet)|(ft|foot|feet)us|survey(foot|feet)",
     "ft": r"(international|intl?)?(ft|foot|feet)(international|intl?)?",
+    "cm": r"cm(nap)?|centimet(er|re)s?",
 }
-_OTHER_LENGTHS = r"[cdm]m|(centi|deci|milli)met(er|re)s?|in|inch(es)?"
+_OTHER_LENGTHS = r"[dm]m|(deci|milli)met(er|re)s?|in|inch(es)?"
 
 _LOWEST_LAND, _HIGHEST_FARMLAND = -450.0, 4500.0
+_HIGHEST_FIELD = 5500.0  # Nothing grows above this.
 _STEEPEST_FIELD = 0.25
 # Lowlands where drains are common: west, south, east, north, and bounds in metres on the height of all their ground.
 # The first that holds a place counts.
@@ -30,7 +33,7 @@ _LOWLANDS = (
 
 
 def unit_named(text: str) -> str:
-    """m, ft or usft for any usual spelling of them; otherwise ""."""
+    """m, ft, usft or cm for any usual spelling of them; otherwise ""."""
     letters = re.sub(r"[^a-z]", "", text.lower())
     return next((unit for unit, pattern in _SPELLINGS.items() if re.fullmatch(pattern, letters)), "")
 
@@ -44,12 +47,17 @@ def declared_unit(band_unit: str, crs: CRS, layer: str) -> str:
         )
     upward = [axis for axis in crs.axis_info if axis.direction == "up"]
     by_band, by_crs = unit_named(band_unit), _unit_of(upward[0].unit_conversion_factor) if upward else ""
-    if by_band and by_crs and (by_band == "m") != (by_crs == "m"):
+    if by_band and by_crs and not same_unit(by_band, by_crs):
         raise InputError(
             f"{layer} declares heights in {UNIT_NAMES[by_band]} in its band, but in {UNIT_NAMES[by_crs]} in its CRS. "
             "Set the height unit (z_unit)."
         )
     return by_crs or by_band
+
+
+def same_unit(one: str, other: str) -> bool:
+    """Files seldom tell the two kinds of foot apart."""
+    return one.removeprefix("us") == other.removeprefix("us")
 
 
 def map_unit(crs: CRS) -> str:
@@ -64,29 +72,66 @@ def assumed_unit_warning(layer: str, unit: str) -> str:
     )
 
 
-def unit_doubts(layer: str, unit: str, level: float, slope: float, longitude: float, latitude: float) -> list[str]:
-    """Signs that the unit is wrong. `level` in metres and `slope` as a fraction are the field's medians."""
-    low, high = next(
-        (
-            (low, high)
-            for west, south, east, north, low, high in _LOWLANDS
-            if west <= longitude <= east and south <= latitude <= north
-        ),
-        (_LOWEST_LAND, _HIGHEST_FARMLAND),
-    )
-    read_as = f"With its heights in {UNIT_NAMES[unit]}, {layer}"
-    cure = f"Are they in {'feet' if unit == 'm' else 'metres'}? Check the height unit (z_unit)."
-    as_other = level * HEIGHT_UNITS["ft"] if unit == "m" else level / HEIGHT_UNITS["ft"]
-    explained = low <= as_other <= high
+@dataclass(frozen=True)
+class Lie:
+    """The lie of a field with its heights read in `unit`: its median level in metres, and its median slope."""
+
+    unit: str
+    level: float
+    slope: float
+    longitude: float
+    latitude: float
+
+    @property
+    def usual_levels(self) -> tuple[float, float]:
+        for west, south, east, north, low, high in _LOWLANDS:
+            if west <= self.longitude <= east and south <= self.latitude <= north:
+                return low, high
+        return _LOWEST_LAND, _HIGHEST_FARMLAND
+
+    @property
+    def level_fits(self) -> bool:
+        return self.usual_levels[0] <= self.level <= self.usual_levels[1]
+
+    @property
+    def fits(self) -> bool:
+        return self.level_fits and self.slope <= _STEEPEST_FIELD
+
+    def read_in(self, unit: str) -> "Lie":
+        scale = HEIGHT_UNITS[unit] / HEIGHT_UNITS[self.unit]
+        return replace(self, unit=unit, level=self.level * scale, slope=self.slope * scale)
+
+
+def unit_doubts(layer: str, lie: Lie, *, assumed: bool, whole_numbers: bool = False) -> list[str]:
+    """Signs that the unit is wrong. Heights that no field can have, or that look like centimetres, stop the run."""
+    read_as, (low, high) = f"With its heights in {UNIT_NAMES[lie.unit]}, {layer}", lie.usual_levels
+    other, in_cm = lie.read_in("ft" if lie.unit == "m" else "m"), lie.read_in("cm")
     # Low ground that the other unit does not explain counts from a local benchmark, which harms nothing.
-    if level > high or level < _LOWEST_LAND or (level < low and explained):
-        side = "high" if level > high else "low"
-        cure = cure if explained else "Heights must be in metres or feet: check them, and the height unit (z_unit)."
-        return [f"{read_as} puts the field at {level:.0f} m, which is too {side} for that part of the world. {cure}"]
-    if slope > _STEEPEST_FIELD:
-        cure = cure if unit == "m" else "Check the height unit (z_unit)."
-        return [f"{read_as} makes half of the field steeper than {slope:.0%}. {cure}"]
-    return []
+    if lie.level > high or lie.level < _LOWEST_LAND or (lie.level < low and other.level_fits):
+        side = "high" if lie.level > high else "low"
+        fault = f"{read_as} puts the field at {lie.level:.0f} m, which is too {side} for that part of the world."
+        explained = other.level_fits
+    elif lie.slope > _STEEPEST_FIELD:
+        fault, explained = f"{read_as} makes half of the field steeper than {lie.slope:.0%}.", lie.unit == "m"
+    else:
+        return []
+    impossible = not _LOWEST_LAND <= lie.level <= _HIGHEST_FIELD
+    if lie.unit != "cm" and in_cm.fits and (impossible or (assumed and (whole_numbers or not other.fits))):
+        raise InputError(f"{fault} {centimetres_hint(in_cm)}")
+    if explained:
+        cure = f"Are they in {UNIT_NAMES[other.unit]}? Check the height unit (z_unit)."
+    else:
+        cure = "Heights must be in metres, feet or centimetres: check them, and the height unit (z_unit)."
+    if impossible:
+        raise InputError(f"{fault} {cure}")
+    return [f"{fault} {cure}"]
+
+
+def centimetres_hint(lie: Lie) -> str:
+    return (
+        f"Are they centimetres? The field then lies at {lie.level:.1f} m. Set the height unit (z_unit) to cm, or to "
+        "the unit that they are in."
+    )
 
 
 def _unit_of(metres: float) -> str:

@@ -98,7 +98,7 @@ class Mosaic:
             if not horizontal(crs).equals(first, ignore_axis_order=True):
                 raise self._unlike(0, number, f"are in different CRSs ({first.name}; {horizontal(crs).name})")
             if unit := declared_unit(headers[number].height_unit, crs, layer):
-                units.setdefault(unit.replace("usft", "ft"), number)
+                units.setdefault(unit.removeprefix("us"), number)
         if len(units) > 1:
             (one, at), (other, other_at) = list(units.items())[:2]
             raise self._unlike(at, other_at, f"have heights in {UNIT_NAMES[one]} and in {UNIT_NAMES[other]}")

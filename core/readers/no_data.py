@@ -7,7 +7,8 @@ from ..arrays import Floats, Mask
 
 LARGEST_HOLE_M2 = 400.0
 _POSSIBLE_HEIGHTS = (-1500.0, 30000.0)  # In metres or feet. Beyond lie -9999, -32768, 32767, 65535 and 3.4e38.
-_CODES = (-9999, -32767, -32768, -99999, -999999)
+_WIDEST_SEAM_M = (3.0, 15.0)  # In any number of cells, and in up to three.
+CODES = (-9999, -32767, -32768, -99999, -999999)
 _CLIFF = 20.0  # No field has a level floor or roof behind a step of this height.
 _STEP_FROM_ZERO = 0.5
 _WIDEST_RIM = 4  # cells; as far as cubic resampling to half the cell size reaches
@@ -23,7 +24,7 @@ def drop_impossible(heights: Floats) -> list[float]:
 
 def may_be_filler(heights: Floats) -> Mask:
     """Cells that give way to another tile's: no-data, and what is often written in its place."""
-    return ~(np.abs(heights) < 1e6) | np.isin(heights, (0, 32767, 65535, *_CODES))
+    return ~(np.abs(heights) < 1e6) | np.isin(heights, (0, 32767, 65535, *CODES))
 
 
 def filler_values(heights: Floats) -> list[float]:
@@ -72,7 +73,30 @@ def drop_blended(heights: Floats, cell: float) -> bool:
 
 
 def close_holes(heights: Floats, cell: float) -> Mask:
-    """Fill, in place, small holes that known ground surrounds. Returns the cells that were filled."""
+    """Fill, in place, small holes and the thin seams that tiles leave between them. Returns the cells filled."""
+    filled = _close_surrounded(heights, cell)
+    widest = max(1, int(_WIDEST_SEAM_M[0] / cell), min(3, int(_WIDEST_SEAM_M[1] / cell)))
+    return filled | _bridge_rows(heights, widest) | _bridge_rows(heights.T, widest).T
+
+
+def _bridge_rows(heights: Floats, widest: int) -> Mask:
+    """A straight line across each run of at most `widest` unknown cells that has ground at both ends."""
+    filled, unknown = np.zeros(heights.shape, dtype=bool), np.isnan(heights)
+    row, before = np.nonzero(unknown[:, 1:] & ~unknown[:, :-1])
+    for width in range(1, widest + 1):
+        room = before + width + 1 < heights.shape[1]
+        row, before = row[room], before[room]
+        ends = ~unknown[row, before + width + 1]
+        at, start = row[ends], before[ends]
+        for step in range(1, width + 1):
+            share = step / (width + 1)
+            heights[at, start + step] = (1 - share) * heights[at, start] + share * heights[at, start + width + 1]
+            filled[at, start + step] = True
+        row, before = row[~ends], before[~ends]
+    return filled
+
+
+def _close_surrounded(heights: Floats, cell: float) -> Mask:
     unknown = np.isnan(heights)
     if not unknown.any():
         return unknown

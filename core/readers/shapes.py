@@ -1,6 +1,7 @@
 """A layer's geometry, repaired and in the design's frame."""
 
 import numpy as np
+import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 from pyproj import CRS
@@ -11,8 +12,11 @@ from ..errors import InputError
 from ..site.frame import Frame
 from ..sources import FeatureSource
 from .crs import known_crs, transformer
+from .degrees import degree_columns, read_degrees
+from .places import check_place
 
 POINTS, LINES, POLYGONS = 0, 1, 2  # As shapely counts dimensions.
+FROM_TABLE = "from_table"  # In the attrs of points that were rows of longitude and latitude.
 _KINDS = ("points", "lines", "polygons")
 
 
@@ -20,7 +24,7 @@ def read_layer(source: FeatureSource, role: str, allow_empty: bool = False) -> G
     """The features that have a geometry, in the layer's own CRS. `role` is for messages, as in "soil layer"."""
     rows, layer = source.read(), layer_title(source, role)
     if not isinstance(rows, GeoDataFrame) or rows.active_geometry_name is None:
-        raise InputError(f"{layer} is a table without geometry. Choose a map layer.")
+        rows = _as_points(rows, layer)
     if rows.active_geometry_name != "geometry":
         rows = rows.drop(columns="geometry", errors="ignore").rename_geometry("geometry")
     shapes = rows.geometry.to_numpy()
@@ -30,13 +34,31 @@ def read_layer(source: FeatureSource, role: str, allow_empty: bool = False) -> G
             return rows
         raise InputError(f"{layer} has no features with a geometry. Check its filter or selection, or draw some.")
     crs = known_crs(rows.crs, layer)
-    west, south, east, north = rows.total_bounds
-    if crs.is_geographic and not (max(-south, north) <= 90 and max(-west, east) <= 360):
-        raise InputError(
-            f"{layer} is said to be in degrees ({crs.name}), but has coordinates like {east:.0f}, {north:.0f}. "
-            'Assign its true CRS, in QGIS with "Assign projection".'
-        )
+    # The middle feature speaks for the layer, so that one stray fix does not.
+    corners = shapely.bounds(rows.geometry.to_numpy())
+    if not np.isfinite(corners).all():
+        raise InputError(f"{layer} has a feature whose coordinates are not numbers. Redraw it, or delete it.")
+    check_place(crs, *np.quantile((corners[:, :2] + corners[:, 2:]) / 2, 0.5, axis=0, method="lower"), layer)
     return rows if crs is rows.crs else rows.set_crs(crs, allow_override=True)
+
+
+def _as_points(rows: pd.DataFrame, layer: str) -> GeoDataFrame:
+    if not (columns := degree_columns(rows)):
+        raise InputError(
+            f"{layer} is a table without geometry. Choose a map layer, or give it the columns longitude and latitude."
+        )
+    x, y = (read_degrees(rows, column, layer) for column in columns)
+    for number in rows.index[~np.isfinite(x + y)][:1]:
+        raise InputError(f"{layer}, row {number} lacks its {' or '.join(columns)}. Fill it in, or delete the row.")
+    points = GeoDataFrame(rows.drop(columns="geometry", errors="ignore"), geometry=shapely.points(x, y), crs=4326)
+    points.attrs[FROM_TABLE] = True
+    return points
+
+
+def without_pins(rows: GeoDataFrame) -> GeoDataFrame:
+    """Where areas are wanted, points among them are labels."""
+    dimensions = shapely.get_dimensions(rows.geometry.to_numpy())
+    return rows[dimensions != POINTS] if (dimensions > POINTS).any() else rows
 
 
 def layer_title(source: FeatureSource, role: str) -> str:

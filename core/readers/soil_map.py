@@ -1,35 +1,15 @@
-"""The field's outline, and soil polygons that tile it without overlaps or slivers."""
+"""Soil polygons that tile the field without overlaps or slivers."""
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Ints
-from .shapes import LINES, POLYGONS, areas_only, parts_of, wrong_kind
+from .shapes import POLYGONS, areas_only, parts_of
 
 SLIVER_WIDTH = 1.0  # metres; a narrower gap or polygon is a slip of the digitiser
 _NOISE_M2 = 0.01
 _RIM_STEP = 4.0  # metres
-
-
-def outline(shapes: np.ndarray, layer: str) -> BaseGeometry:
-    """The land within polygons, or else within closed lines such as a driven track, with hairline gaps closed."""
-    areas = areas_only(shapes)
-    if shapely.is_empty(areas).all():
-        areas = shapely.get_parts(shapely.polygonize([shapely.union_all(parts_of(shapes, LINES))]))
-    field = shapely.union_all(areas)
-    if field.area < _NOISE_M2:
-        raise wrong_kind(shapes, POLYGONS, layer)
-    if len(parts_of(areas, POLYGONS)) > 1:
-        closed = field.buffer(SLIVER_WIDTH / 2, join_style="mitre").buffer(-SLIVER_WIDTH / 2, join_style="mitre")
-        field = shapely.union(field, closed) if closed.length < field.length - SLIVER_WIDTH else field
-    parts = parts_of(field, POLYGONS)
-    parts = parts if is_sliver(parts).all() else parts[~is_sliver(parts)]
-    solid = [
-        shapely.Polygon(part.exterior, [ring for ring in part.interiors if not is_sliver(shapely.Polygon(ring))])
-        for part in parts
-    ]
-    return solid[0] if len(solid) == 1 else shapely.union_all(solid)
 
 
 def clipped(shapes: np.ndarray, field: BaseGeometry) -> np.ndarray:

@@ -18,7 +18,7 @@ from ..site.limits import MAX_FIELD_SPAN_M
 from ..sources import FeatureSource
 from .columns import column_hint, find_column, read_numbers
 from .crs import design_crs, known_crs, longitude_latitude, transformer
-from .height_unit import assumed_unit_warning, declared_unit, map_unit, unit_doubts, unit_named
+from .height_unit import Lie, assumed_unit_warning, declared_unit, map_unit, unit_doubts, unit_named
 from .no_data import drop_impossible
 from .shapes import POINTS, in_frame, read_layer, wrong_kind
 
@@ -63,7 +63,9 @@ def read_survey(source: FeatureSource, boundary: FeatureSource | None, reading: 
     points *= (frame.metres_per_unit, frame.metres_per_unit, frame.metres_per_height_unit)
     points = _near_field(points[np.isfinite(points).all(axis=1)], boundary, frame, layer)
     level = float(np.median(points[:, 2]))
-    doubts = unit_doubts(source.name, frame.height_unit, level, 0.0, *longitude_latitude(crs, *middle))
+    doubts = unit_doubts(
+        source.name, Lie(frame.height_unit, level, 0.0, *longitude_latitude(crs, *middle)), assumed=not stated
+    )
     if doubts and not stated:
         raise InputError(f"{doubts[0]} The file does not say, so z_unit must be set.")
     warnings = doubts if stated else [assumed_unit_warning(layer, frame.height_unit)]

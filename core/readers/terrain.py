@@ -1,19 +1,33 @@
 """A DEM, as terrain in the design's frame."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import shapely
 from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
+from ..arrays import Floats
 from ..errors import InputError
 from ..settings.reading import TerrainReading
 from ..site.frame import Frame
 from ..site.terrain import Terrain
 from ..sources import RasterHeader, RasterSource
 from .crs import design_crs, known_crs, longitude_latitude, transformer
-from .dem_grid import grid_dem
-from .height_unit import UNIT_NAMES, assumed_unit_warning, declared_unit, map_unit, unit_doubts, unit_named
-from .no_data import close_holes
+from .dem_grid import Gridded, grid_dem
+from .height_unit import (
+    UNIT_NAMES,
+    Lie,
+    assumed_unit_warning,
+    centimetres_hint,
+    declared_unit,
+    map_unit,
+    same_unit,
+    unit_doubts,
+    unit_named,
+)
+from .no_data import CODES, close_holes
+from .places import check_place, why_apart
 
 UPSLOPE_MARGIN = 1000.0  # metres of land around the field, which may shed water onto it
 _COARSEST_CELL = 15.0
@@ -23,10 +37,12 @@ def dem_frame(dem: RasterSource, reading: TerrainReading, crs: CRS, x: float, y:
     """The frame for a design near x, y, which are in `crs`."""
     header = dem.header()
     dem_crs = known_crs(header.crs, f"The DEM {dem.name}")
+    check_place(dem_crs, *_middle(header), f"The DEM {dem.name}")
+    cause = why_apart(longitude_latitude(crs, x, y), longitude_latitude(dem_crs, *_middle(header)))
     if to_dem := transformer(crs, dem_crs, dem.name):
         x, y = to_dem.transform(x, y)
     if not np.isfinite([x, y]).all():
-        raise InputError(f"The field lies outside the range of the DEM {dem.name}. Check the CRS of each layer.")
+        raise InputError(f"The field lies outside the range of the DEM {dem.name}.{cause} Check the CRS of each layer.")
     unit, _ = _height_unit(dem, header, dem_crs, reading)
     return Frame(design_crs(dem_crs, x, y, "The field"), unit)
 
@@ -41,10 +57,10 @@ def read_ground(
     header, layer = dem.header(), f"The DEM {dem.name}"
     crs = known_crs(header.crs, layer)
     unit, warnings = _height_unit(dem, header, crs, reading)
-    gridded = grid_dem(dem, header, crs, Frame(frame.crs, unit), field.bounds, margin)
+    gridded = _gridded(dem, crs, Frame(frame.crs, unit), field, margin)
     if gridded is None:
         raise InputError(
-            f"{layer} does not reach the field: {_whereabouts(header, crs, frame, field)}. "
+            f"{layer} does not reach the field: {_whereabouts(header, crs, frame, field)} "
             "Choose a DEM that covers the field, and check the CRS of each layer."
         )
     terrain = gridded.terrain
@@ -52,13 +68,13 @@ def read_ground(
     x, y = _spots(field)
     ground = terrain.height(x, y)
     if np.isnan(ground).all():
+        if gridded.undeclared and unit != "cm":
+            _refuse_centimetres(dem, crs, frame, field)
         held = f", or values like {gridded.undeclared[-1]} that cannot be metres or feet" if gridded.undeclared else ""
         raise InputError(f"{layer} has only no-data in the field{held}. Choose a DEM that covers the field.")
-    step = max(terrain.cell, 10.0)
-    slope = np.hypot(terrain.height(x + step, y) - ground, terrain.height(x, y + step) - ground) / step
-    place = longitude_latitude(frame.crs, x[0] / frame.metres_per_unit, y[0] / frame.metres_per_unit)
-    typical_slope = np.nanmedian(slope) if np.isfinite(slope).any() else 0.0
-    warnings += unit_doubts(dem.name, unit, float(np.nanmedian(ground)), float(typical_slope), *place)
+    assumed = reading.z_unit == "auto" and not declared_unit(header.height_unit, crs, layer)
+    lie = _lie(terrain, Frame(frame.crs, unit), field)
+    warnings += unit_doubts(dem.name, lie, assumed=assumed, whole_numbers=gridded.whole_numbers)
     if gridded.undeclared:
         warnings.append(f"{layer} holds {' and '.join(gridded.undeclared)}, which was taken as no-data.")
     filled_x, filled_y = (
@@ -67,7 +83,7 @@ def read_ground(
     )
     if filled := shapely.intersects_xy(field, filled_x, filled_y).sum():
         warnings.append(
-            f"{layer} has small holes in the field. {filled} cells were filled from the ground around them."
+            f"{layer} has small holes or seams in the field. {filled} cells were filled from the ground around them."
         )
     if (missing := np.isnan(ground).mean()) > 0.01:
         warnings.append(f"{layer} has no heights for {missing:.0%} of the field. No pipe is laid there.")
@@ -84,11 +100,53 @@ def read_ground(
     return terrain, warnings
 
 
+@dataclass(frozen=True)
+class _FromCentimetres:
+    """In metres, in which the search for undeclared no-data knows what a height can be."""
+
+    source: RasterSource
+    name: str
+    path = None
+
+    def header(self) -> RasterHeader:
+        return self.source.header()
+
+    def read(self, rows: range, columns: range) -> Floats:
+        heights = self.source.read(rows, columns)
+        return np.where(np.isin(heights, CODES), heights, heights / 100)
+
+
+def _gridded(dem: RasterSource, crs: CRS, frame: Frame, field: BaseGeometry, margin: float) -> Gridded | None:
+    if frame.height_unit == "cm":
+        dem, frame = _FromCentimetres(dem, dem.name), Frame(frame.crs, "m")
+    return grid_dem(dem, dem.header(), crs, frame, field.bounds, margin)
+
+
+def _refuse_centimetres(dem: RasterSource, crs: CRS, frame: Frame, field: BaseGeometry) -> None:
+    """For a DEM whose every value in the field is too large for metres or feet. A code for no-data is level."""
+    frame = Frame(frame.crs, "cm")
+    gridded = _gridded(dem, crs, frame, field, 0.0)
+    if gridded and np.isfinite(ground := gridded.terrain.height(*_spots(field))).any():
+        lie = _lie(gridded.terrain, frame, field)
+        if lie.level_fits and np.nanmax(ground) - np.nanmin(ground) > 0.005:
+            fault = f"The DEM {dem.name} has heights like {100 * lie.level:.0f}, which cannot be metres or feet."
+            raise InputError(f"{fault} {centimetres_hint(lie)}")
+
+
+def _lie(terrain: Terrain, frame: Frame, field: BaseGeometry) -> Lie:
+    (x, y), step = _spots(field), max(terrain.cell, 10.0)
+    ground = terrain.height(x, y)
+    slope = np.hypot(terrain.height(x + step, y) - ground, terrain.height(x, y + step) - ground) / step
+    typical_slope = float(np.nanmedian(slope)) if np.isfinite(slope).any() else 0.0
+    place = longitude_latitude(frame.crs, x[0] / frame.metres_per_unit, y[0] / frame.metres_per_unit)
+    return Lie(frame.height_unit, float(np.nanmedian(ground)), typical_slope, *place)
+
+
 def _height_unit(dem: RasterSource, header: RasterHeader, crs: CRS, reading: TerrainReading) -> tuple[str, list[str]]:
     layer = f"The DEM {dem.name}"
     if reading.z_unit != "auto":
         in_band = unit_named(header.height_unit)
-        if in_band and (in_band == "m") != (reading.z_unit == "m"):
+        if in_band and not same_unit(in_band, reading.z_unit):
             used = UNIT_NAMES[reading.z_unit]
             return reading.z_unit, [f"{layer} declares {UNIT_NAMES[in_band]}, but is read in {used}, as z_unit says."]
         return reading.z_unit, []
@@ -107,9 +165,13 @@ def _spots(field: BaseGeometry) -> tuple[np.ndarray, np.ndarray]:
     return np.r_[surely.x, x[inside]], np.r_[surely.y, y[inside]]
 
 
-def _whereabouts(header: RasterHeader, crs: CRS, frame: Frame, field: BaseGeometry) -> str:
+def _middle(header: RasterHeader) -> tuple[float, float]:
     a, b, c, d, e, f = header.transform
-    column, row, unit = header.columns / 2, header.rows / 2, frame.metres_per_unit
-    dem_x, dem_y = longitude_latitude(crs, a * column + b * row + c, d * column + e * row + f)
-    x, y = longitude_latitude(frame.crs, field.bounds[0] / unit, field.bounds[1] / unit)
-    return f"it lies at longitude {dem_x:.3f}, latitude {dem_y:.3f}, and the field at {x:.3f}, {y:.3f}"
+    return (a * header.columns + b * header.rows) / 2 + c, (d * header.columns + e * header.rows) / 2 + f
+
+
+def _whereabouts(header: RasterHeader, crs: CRS, frame: Frame, field: BaseGeometry) -> str:
+    dem_x, dem_y = longitude_latitude(crs, *_middle(header))
+    x, y = longitude_latitude(frame.crs, *(value / frame.metres_per_unit for value in field.bounds[:2]))
+    cause = why_apart((dem_x, dem_y), (x, y))
+    return f"it lies at longitude {dem_x:.3f}, latitude {dem_y:.3f}, and the field at {x:.3f}, {y:.3f}.{cause}"

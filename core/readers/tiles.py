@@ -12,7 +12,7 @@ from .paths import listed, zip_address
 POINT_CLOUD_SUFFIXES = (".las", ".laz")
 _GRID_SUFFIXES = (".tif", ".tiff", ".img", ".asc", ".dem", ".flt", ".bil", ".hgt", ".sdat", ".dt1", ".dt2", ".xyz")
 _ESRI_GRID = "hdr.adf"  # Such a grid is a folder of files.
-_CLOUD_CURE = 'Make a DEM from its ground points first, with "DEM from survey points" (fielddrain survey).'
+CLOUD_CURE = 'Make a DEM from its ground points first, with "DEM from survey points" (fielddrain survey).'
 _Name = TypeVar("_Name", bound=PurePath)
 
 
@@ -28,12 +28,12 @@ def tiles_in(path: Path, opener: RasterOpener) -> list[RasterSource]:
     elif path.suffix.lower() == ".zip":
         grids, names = _zipped(path, opener), _members(path)
     elif path.suffix.lower() in POINT_CLOUD_SUFFIXES:
-        raise InputError(f"{path.name} is a point cloud, not a grid of heights. {_CLOUD_CURE}")
+        raise InputError(f"{path.name} is a point cloud, not a grid of heights. {CLOUD_CURE}")
     else:
         return [opener(path.name, path, str(path.absolute()))]
     if not grids:
         if any(name.suffix.lower() in POINT_CLOUD_SUFFIXES for name in names):
-            raise InputError(f"{path.name} holds a point cloud, not a grid of heights. {_CLOUD_CURE}")
+            raise InputError(f"{path.name} holds a point cloud, not a grid of heights. {CLOUD_CURE}")
         raise InputError(f"{path.name} holds no DEM ({', '.join(_GRID_SUFFIXES)}). Choose the DEM's own file.")
     return grids
 

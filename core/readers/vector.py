@@ -11,16 +11,19 @@ from typing import NamedTuple
 
 import pandas as pd
 import pyogrio
+from geopandas import GeoDataFrame
 from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj.exceptions import CRSError
+from shapely.errors import GEOSException
 
 from ..errors import InputError
 from ..site.limits import MAX_FEATURES, refuse_beyond
 from .numbers import tidy
 from .paths import gdal_path, zip_address
 from .text import LEGACY_ENCODING
+from .wkb import from_wkb
 
-_ZIPPED_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml")
-_KML_SUFFIXES = (".kml", ".kmz")
+_ZIPPED_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".gpx")
 _NOT_DATA = ("layer_styles", "qgis_projects")
 _KML_DISPLAY_COLUMNS = ("timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder")
 _BALLOON_CELLS = re.compile(r"<t[dh][^>]*>([^<]+)</t[dh]>\s*<td[^>]*>([^<]*)</td>", re.IGNORECASE)
@@ -34,12 +37,20 @@ def read_vector(path: Path, layer: str = "", shape: str = "") -> pd.DataFrame:
             warnings.simplefilter("ignore")  # GDAL's remarks on rings and M values; the geometry is repaired later.
             chosen = _chosen(path, addresses, layer, shape)
             parts = [_read(found.address, found.number, path.name) for found in chosen]
-    except (DataSourceError, DataLayerError, zipfile.BadZipFile, OSError, ValueError) as error:
+    except (
+        DataSourceError,
+        DataLayerError,
+        zipfile.BadZipFile,
+        OSError,
+        ValueError,
+        CRSError,
+        NotImplementedError,
+    ) as error:
         reason = str(error).split(";")[0].rstrip(".")
         raise InputError(f"{path.name} cannot be read as a layer ({reason}). Save it again as a GeoPackage.") from None
-    if path.suffix.lower() not in _KML_SUFFIXES:
+    if not chosen[0].address.lower().endswith((".kml", ".gpx")):
         return parts[0]
-    rows = pd.concat(parts, ignore_index=True)
+    rows = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
     rows.index += 1
     return with_balloon_values(rows)
 
@@ -63,9 +74,14 @@ class _Layer(NamedTuple):
     name: str
     kind: str
 
+    @property
+    def full_name(self) -> str:
+        """With its file and folder, for a ZIP that holds two layers of one name."""
+        return f"{self.address.rpartition('}/')[2]}:{self.name}"
+
 
 def _chosen(path: Path, addresses: list[str], name: str, shape: str) -> list[_Layer]:
-    """The one layer that is meant, or all the folders of a KML file."""
+    """The one layer that is meant, or all that a KML or GPX file holds."""
     found = [
         _Layer(address, number, str(title), str(kind or ""))
         for address in addresses
@@ -76,16 +92,27 @@ def _chosen(path: Path, addresses: list[str], name: str, shape: str) -> list[_La
         raise InputError(f"{path.name} holds no layer. Choose a file with features in it.")
     names = ", ".join(layer.name for layer in found)
     if name:
-        found = [layer for layer in found if layer.name.lower() == name.lower()]
+        found = [layer for layer in found if name.lower() in (layer.name.lower(), layer.full_name.lower())]
         if not found:
             raise InputError(f"{path.name} has no layer {name}. Its layers are {names}.")
-    if path.suffix.lower() in _KML_SUFFIXES:
+    if all(layer.address.lower().endswith(".kml") for layer in found):
         return found
-    if shape:
-        found = [layer for layer in found if shape in layer.kind or layer.kind == "Unknown"] or found
+    if all(layer.address.lower().endswith(".gpx") for layer in found):  # It has each line twice, also as its points.
+        doubles = ("tracks", "routes") if shape == "Rows" else ("track_points", "route_points")
+        return [layer for layer in found if layer.name not in doubles] or found
     if len(found) > 1:
-        example = f"{path.name}|layername={found[0].name}"
-        raise InputError(f'{path.name} has several layers: {names}. Name one, as in "{example}".')
+        found = [layer for layer in found if pyogrio.read_info(layer.address, layer=layer.number)["features"]] or found
+    for kind in (shape, "LineString") if shape == "Polygon" else (shape,) * (shape != "Rows"):
+        if fitting := [layer for layer in found if kind in layer.kind or layer.kind == "Unknown"]:
+            found = fitting
+            break
+    if len(found) > 1:
+        titles = [layer.name for layer in found]
+        titles = titles if len(set(titles)) == len(titles) else [layer.full_name for layer in found]
+        raise InputError(
+            f'{path.name} has several layers: {", ".join(titles)}. Name one, as in "{path.name}|layername={titles[0]}".'
+            " To use several, give the file once for each."
+        )
     return found
 
 
@@ -103,7 +130,13 @@ def _read(address: str, layer: int, name: str) -> pd.DataFrame:
 
 
 def _frame(address: str, layer: int, encoding: str | None) -> pd.DataFrame:
-    rows = pyogrio.read_dataframe(address, layer=layer, encoding=encoding, fid_as_index=True)
+    options = {"layer": layer, "encoding": encoding}
+    try:
+        rows = pyogrio.read_dataframe(address, fid_as_index=True, **options)
+    except GEOSException:  # Such as a ring that is not closed.
+        rows = pyogrio.read_dataframe(address, fid_as_index=True, read_geometry=False, **options)
+        about, _, blobs, _ = pyogrio.raw.read(address, columns=[], **options)
+        rows = GeoDataFrame(rows, geometry=from_wkb(blobs), crs=about["crs"])
     return rows.rename_axis(None)
 
 

@@ -46,7 +46,7 @@ class FieldSoils(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class TerrainReading(FieldSoils):
+class TerrainReading(Options):
     z_unit: str = option(
         "auto",
         "Height unit of the DEM",

@@ -48,7 +48,7 @@ def with_spacings(site: Site, settings: Settings) -> tuple[Site, Demand]:
         steps = np.floor(spacing / settings.spacing_step + 1e-9)
         spacing = np.where((steps >= 1) & ~typed, steps * settings.spacing_step, spacing)
     depths = np.arange(0, deepest + 2 * DEPTH_STEP, DEPTH_STEP)
-    by_depth = np.where(depths >= depth[:, None], np.inf, spacing_by_depth(_known(soils), settings, depths))
+    by_depth = np.where(depths >= depth[:, None], np.inf, spacing_by_depth(with_stand_in_soil(soils), settings, depths))
     return replace(site, soils=soils), Demand(
         west,
         south,
@@ -61,7 +61,7 @@ def with_spacings(site: Site, settings: Settings) -> tuple[Site, Demand]:
     )
 
 
-def _known(soils: pd.DataFrame) -> pd.DataFrame:
+def with_stand_in_soil(soils: pd.DataFrame) -> pd.DataFrame:
     """A loam stands in where a spacing was typed and the soil is unknown.
 
     It decides only how fast that spacing narrows for a shallow drain, which hardly depends on K.

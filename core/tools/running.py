@@ -21,7 +21,7 @@ from ..sources import RasterOpener, RasterWriter, input_files
 from .declaration import Data, Input, Job, Output, Tool
 from .resolving import checked_settings
 
-_SHAPES = {Data.POLYGONS: "Polygon", Data.LINES: "LineString", Data.POINTS: "Point"}
+_SHAPES = {Data.POLYGONS: "Polygon", Data.LINES: "LineString", Data.POINTS: "Point", Data.TABLE: "Rows"}
 _SAVED_SETTINGS = Output("save_settings", Data.FILE, "Saved settings", (".toml",))
 
 

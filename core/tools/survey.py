@@ -72,7 +72,9 @@ def run(job: Job[SurveySettings]) -> Report:
     cell, west, north = (metres / frame.metres_per_unit for metres in (terrain.cell, terrain.west, terrain.north))
     # An assumed unit is not declared, so that a design from this DEM repeats the warning.
     declared = (
-        "" if survey.unit_is_assumed else {"m": "metre", "ft": "foot", "usft": "US survey foot"}[frame.height_unit]
+        ""
+        if survey.unit_is_assumed
+        else {"m": "metre", "ft": "foot", "usft": "US survey foot", "cm": "cm"}[frame.height_unit]
     )
     rows, columns = terrain.heights.shape
     header = RasterHeader(rows, columns, (cell, 0.0, west, 0.0, -cell, north), frame.crs.to_wkt(), declared)

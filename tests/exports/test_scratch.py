@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from fielddrain.core.errors import FieldDrainError
 from fielddrain.core.exports.scratch import scratch_folder
-from fielddrain.core.exports.staging import Stage
+from fielddrain.core.exports.staging import Stage, withdraw
 
 KILLED = """import os, pathlib, sys
 from fielddrain.core.exports.scratch import scratch_folder
@@ -56,3 +56,14 @@ def test_a_file_that_is_shown_is_written_in_place(tmp_path, monkeypatch, later_f
     except FieldDrainError:
         assert later_failure
     assert [path.read_text() for path in held] == (list(held.values()) if later_failure else ["new", ""])
+
+
+def test_a_withdrawn_file_goes_with_the_commit(tmp_path):
+    (tmp_path / "plans.pdf").write_text("old")
+    with Stage() as stage:
+        folder = stage.folder(tmp_path)
+        withdraw(folder / "plans.pdf")
+        withdraw(folder / "never.xlsx")
+        assert (tmp_path / "plans.pdf").exists()
+        stage.commit()
+    assert not list(tmp_path.iterdir())

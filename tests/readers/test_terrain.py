@@ -4,7 +4,7 @@ import rasterio
 from fielddrain.core.errors import InputError
 from fielddrain.core.readers import dem_grid
 from fielddrain.core.readers.crs import design_crs, known_crs
-from fielddrain.core.readers.height_unit import unit_doubts
+from fielddrain.core.readers.height_unit import Lie, unit_doubts
 from fielddrain.core.readers.raster import open_raster
 from fielddrain.core.readers.terrain import read_ground
 from fielddrain.core.settings.reading import TerrainReading
@@ -85,9 +85,10 @@ def test_the_users_unit_beats_the_files_and_says_so(tmp_path):
     assert warned(site, "declares feet, but is read in metres")
 
 
-def test_heights_in_centimetres_are_refused(tmp_path):
-    with pytest.raises(InputError, match="declares heights in cm"):
-        with_dem(tmp_path, unit="cm")
+def test_declared_centimetres_are_read_and_millimetres_refused(tmp_path):
+    assert height_error(with_dem(tmp_path, unit="cm", change=lambda heights: 100 * heights)) < 1e-6
+    with pytest.raises(InputError, match="declares heights in mm"):
+        with_dem(tmp_path, unit="mm")
 
 
 @pytest.mark.parametrize(
@@ -107,14 +108,14 @@ def test_an_implausible_unit_is_questioned(tmp_path, details, words):
     [
         (690, (-88.2, 40.1), "Are they in feet?"),
         (600, (-83.9, 41.3), "Are they in feet?"),
-        (21000, (-88.2, 40.1), "must be in metres or feet"),
+        (2100, (-88.2, 40.1), "must be in metres, feet or centimetres"),
         (600, (-96.3, 44.1), None),
         (100, (-88.2, 40.1), None),
     ],
-    ids=["Illinois in feet", "Ohio's lake plain in feet", "centimetres", "Buffalo Ridge", "local benchmark"],
+    ids=["Illinois in feet", "Ohio's lake plain in feet", "decimetres", "Buffalo Ridge", "local benchmark"],
 )
 def test_a_level_is_questioned_only_if_it_points_to_another_unit(level, place, words):
-    doubts = unit_doubts("dem.tif", "m", level, 0.01, *place)
+    doubts = unit_doubts("dem.tif", Lie("m", level, 0.01, *place), assumed=True)
     assert [words in doubt for doubt in doubts] == ([True] if words else [])
 
 
@@ -279,7 +280,7 @@ def test_a_known_frame_takes_a_dem_in_other_units(tmp_path):
         ({"stated_crs": None}, r"The DEM dem.tif has no coordinate system"),
         ({"area": box(5000, 0, 5400, 400)}, r"dem.tif does not reach the field: it lies at longitude -93\.6"),
         ({"change": lambda heights: heights * np.nan}, "only no-data in the field"),
-        ({"stated_crs": "EPSG:4326"}, "does not reach the field"),
+        ({"stated_crs": "EPSG:4326"}, "said to be in degrees"),
     ],
 )
 def test_an_unusable_dem_is_named(tmp_path, details, message):
@@ -312,3 +313,28 @@ def test_a_crs_that_kept_only_its_name_is_looked_up():
 )
 def test_the_design_is_in_a_crs_that_is_true_to_scale(epsg, x, y, chosen):
     assert design_crs(CRS.from_epsg(epsg), x, y, "The field").to_epsg() == chosen
+
+
+@pytest.mark.parametrize("filler", [np.nan, 0, -9999])
+def test_thin_seams_between_tiles_are_closed(tmp_path, filler):
+    def seamed(heights):
+        heights[:, 40], heights[30:32] = filler, filler
+        return heights
+
+    site = site_from(tmp_path, dem=write_dem(tmp_path / "dem.tif", change=seamed, unit="metre"))
+    assert height_error(site) < 1e-6 and warned(site, "seams")
+
+
+@pytest.mark.parametrize("lower", [0, 60, 5])  # Beyond what feet can be, within that, and across its limit.
+def test_centimetres_stop_the_run_until_they_are_named(tmp_path, lower):
+    def in_cm(heights):
+        heights = np.round((heights - lower + 2) * 100)
+        heights[:3] = -9999
+        return heights
+
+    dem = write_dem(tmp_path / "dem.tif", change=in_cm, dtype="int32")
+    for unit in ("auto", "ft"):
+        with pytest.raises(InputError, match=r"centimetres\? The field then lies at (305|245|29[89])"):
+            site_from(tmp_path, {"z_unit": unit}, dem=dem)
+    site = site_from(tmp_path, {"z_unit": "cm"}, dem=dem)
+    assert ground_at(site, [0], [0]) == pytest.approx([302 - lower], abs=0.01) and not warned(site, "whole")

@@ -77,7 +77,7 @@ def test_a_preset_holds_only_design_settings_and_never_changes_how_inputs_are_re
 
 
 def test_presets_are_offered_where_they_apply():
-    assert presets_for(Settings) == ("irrigated", "northwest-europe", "us-midwest")
+    assert presets_for(Settings) == ("irrigated", "northwest-europe", "us-customary", "us-midwest")
     assert presets_for(Options) == ()
     with pytest.raises(InputError, match="no preset called texas"):
         resolve_options(Settings, {}, preset="texas")

@@ -28,11 +28,13 @@ benchmarks: setup-qgis
 	python="$$(cd $(BIN) && pwd)/python" && cd tests && \
 		for name in $(BENCHMARKS); do echo "== $$name" && "$$python" -m benchmarks.$$name || exit; done
 
-# Debian 12 has QGIS 3.22, and Debian 13 has QGIS 3.40.
+# Debian 12 has QGIS 3.22, Debian 13 has 3.40, and forky, which is testing, has 3.44.
 test-qgis-versions: TESTS = tests/plugin tests/release/test_zip.py
 test-qgis-versions:
+	bash .ci/on_debian.sh bookworm-stock runuser --user nobody -- env PYTHONPATH=tests python3 -m release.first_start
 	bash .ci/on_debian.sh bookworm make test TESTS="$(TESTS)"
 	bash .ci/on_debian.sh trixie make test TESTS="$(TESTS)"
+	bash .ci/on_debian.sh forky make test TESTS="$(TESTS)"
 
 # The core on the newest release of every library, without QGIS.
 test-newest: TESTS = --ignore=tests/release

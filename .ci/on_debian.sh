@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
-# Usage: on_debian.sh RELEASE COMMAND...
+# Usage: on_debian.sh RELEASE[-stock] COMMAND...
 # Runs a command in this checkout on a release of Debian: directly if that is this machine's, else in a minimal
 # root that is kept under FIELDDRAIN_ROOTS. Each root takes about 2.5 GB, and may be deleted between runs.
+# A stock root has only what apt installs for QGIS and a virtual screen, and forgets whatever the command changes.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source .ci/system.sh
@@ -15,7 +16,8 @@ if [ ! -e "$root/bootstrapped" ]; then
     install_packages debootstrap debian-archive-keyring
     echo "Making a Debian $release root in $root"
     as_root mkdir -p "$root"
-    as_root debootstrap --variant=minbase --include=make,ca-certificates "$release" "$root" >/dev/null
+    # Every release uses the script of sid, and an older debootstrap lacks the link for a newer release.
+    as_root debootstrap --variant=minbase --include=make,ca-certificates "${release%-stock}" "$root" "" sid >/dev/null
     as_root touch "$root/bootstrapped"
 fi
 
@@ -38,17 +40,33 @@ done
 # changes go to memory, so that root leaves no files in it.
 enter() {
     set -euo pipefail
-    local root=$1 data=$2 inspector=$3 folder
+    local root=$1 data=$2 inspector=$3 changes=$1/mnt folder
     shift 3
+    overlay() {
+        mount -t overlay "$1" -o "lowerdir=$2,upperdir=$changes/$1-upper,workdir=$changes/$1-work" "$3"
+    }
+    mount -t tmpfs changes "$changes"
+    mkdir "$changes"/{checkout,root}-{upper,work} "$changes/root"
+    if [ -e "$root/frozen" ]; then
+        overlay root "$root" "$changes/root"
+        root=$changes/root
+    fi
     mount --rbind /dev "$root/dev"
     mount --rbind /proc "$root/proc"
-    mount -t tmpfs changes "$root/mnt"
-    mkdir -p "$root/checkout" "$root/mnt/upper" "$root/mnt/work"
-    mount -t overlay checkout -o "lowerdir=.,upperdir=$root/mnt/upper,workdir=$root/mnt/work" "$root/checkout"
+    mkdir -p "$root/checkout"
+    overlay checkout . "$root/checkout"
     for folder in "$data" "${inspector%/*}"; do
         [ -z "$folder" ] || { mkdir -p "$root$folder" && mount --bind -o ro "$folder" "$root$folder"; }
     done
     exec chroot "$root" env --ignore-environment --chdir=/checkout "$@"
 }
-as_root unshare --mount bash -c "$(declare -f enter); enter \"\$@\"" enter \
-    "$root" "${FIELDDRAIN_DATA:-}" "${FIELDDRAIN_INSPECTOR:-}" "${variables[@]}" "$@"
+in_root() {
+    as_root unshare --mount bash -c "$(declare -f enter); enter \"\$@\"" enter \
+        "$root" "${FIELDDRAIN_DATA:-}" "${FIELDDRAIN_INSPECTOR:-}" "${variables[@]}" "$@"
+}
+
+if [[ $release = *-stock && ! -e $root/frozen ]]; then
+    in_root bash -c 'source .ci/system.sh && install_packages qgis python3-qgis qgis-providers xvfb xauth fonts-dejavu-core'
+    as_root touch "$root/frozen"
+fi
+in_root "$@"

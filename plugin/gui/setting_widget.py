@@ -1,6 +1,7 @@
 """The field for one setting, in the dialog, the batch table and the modeler."""
 
 import re
+from types import SimpleNamespace
 from typing import Any, cast
 
 from qgis.core import (
@@ -18,7 +19,7 @@ from qgis.gui import (
     QgsProcessingGui,
     QgsProcessingParameterWidgetFactoryInterface,
 )
-from qgis.PyQt.QtCore import QLocale, Qt, pyqtSignal
+from qgis.PyQt.QtCore import QLocale, QObject, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QLabel, QLineEdit, QWidget
 
 from ...core.errors import FieldDrainError
@@ -157,31 +158,50 @@ class TypedField(QWidget):
 
 
 class SettingWrapper(QgsAbstractProcessingParameterWidgetWrapper):
+    """What the modeler uses, and every dialog of a QGIS that ignores `DialogWrapper`.
+
+    Where such a dialog is built in Python, the bindings take the wrapper, its widget and its label for new objects, and
+    cut the Python objects that were made here off from their C++ halves. QGIS still calls this one's methods. So all
+    three are kept alive, and the methods reach the C++ half through `_itself`.
+    """
+
     field: ChoiceField | TypedField
 
-    @property
-    def option(self) -> Option:
-        return cast(SettingParameter, self.parameterDefinition()).option
+    def __init__(self, parameter: Any, kind: Any) -> None:
+        super().__init__(parameter, kind)
+        self.kind, self.name, self.option = kind, parameter.name(), cast(SettingParameter, parameter).option
+        self.tip, self._child = parameter.toolTip(), QObject(self)
+        self._sources: dict[str, Any] = {}
+
+    def _itself(self) -> Any:
+        return self._child.parent()
 
     def createWidget(self) -> QWidget:
+        frame = QWidget()
+        row = QHBoxLayout(frame)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(self._create_field())
+        frame.setFocusProxy(self.field)
+        return _kept_alive(frame)
+
+    def _create_field(self) -> QWidget:
         option = self.option
         self.field = ChoiceField(option) if option.choices or option.kind is bool else TypedField(option)
-        self.field.setToolTip(self.parameterDefinition().toolTip())
+        self.field.setToolTip(self.tip)
         self.field.show_fallback(option.default)
-        self.field.changed.connect(self._changed)
-        self._sources: dict[str, Any] = {}
+        self.field.changed.connect(lambda: self._changed())  # Qt would want the C++ half of a bound method.
         return self.field
 
     def createLabel(self) -> QLabel | None:
         """The field shows its own unit. A model's input or expression has none, so there the label names it."""
-        if self.type() == QgsProcessingGui.WidgetType.Batch:
+        if self.kind == QgsProcessingGui.WidgetType.Batch:
             return None
         text, unit = tr(self.option.label), self.option.quantity.metric if self.option.quantity else ""
-        if unit and self.type() == QgsProcessingGui.WidgetType.Modeler:
+        if unit and self.kind == QgsProcessingGui.WidgetType.Modeler:
             text = tr("{label} (a number from the model is in {unit})").format(label=text, unit=unit)
         label = QLabel(text)
-        label.setToolTip(self.parameterDefinition().toolTip())
-        return label
+        label.setToolTip(self.tip)
+        return _kept_alive(label)
 
     def setWidgetValue(self, value: Any, context: QgsProcessingContext) -> None:
         self.field.set_value(evaluated(value, context))
@@ -190,20 +210,18 @@ class SettingWrapper(QgsAbstractProcessingParameterWidgetWrapper):
         return self.field.value()
 
     def postInitialize(self, wrappers: Any) -> None:
-        super().postInitialize(wrappers)
         named = {wrapper.parameterDefinition().name(): wrapper for wrapper in wrappers}
-        self._sources = {name: named[name] for name in (SETTINGS, PRESET) if name in named}
+        self._sources = {name: named[name] for name in (SETTINGS, PRESET) if name in named and name != self.name}
         for source in self._sources.values():
-            source.widgetValueHasChanged.connect(self._show_inherited)
+            source.widgetValueHasChanged.connect(lambda _: self._show_inherited())
         if any(source.parameterValue() for source in self._sources.values()):
             self._show_inherited()
 
     def _changed(self) -> None:
-        self.widgetValueHasChanged.emit(self)
+        self._itself().widgetValueHasChanged.emit(self._itself())
 
     def _show_inherited(self) -> None:
-        definition = self.parameterDefinition()
-        options = load_tool(definition.algorithm().name()).options
+        options = load_tool(self._itself().parameterDefinition().algorithm().name()).options
         file, preset = (
             source.parameterValue() if source else None for source in map(self._sources.get, (SETTINGS, PRESET))
         )
@@ -212,17 +230,19 @@ class SettingWrapper(QgsAbstractProcessingParameterWidgetWrapper):
         except FieldDrainError:  # A path that is half typed. Running reports a file that is really at fault.
             inherited = {}
         # In the batch table, the unit must stay that of the column's heading.
-        if isinstance(self.field, TypedField) and self.type() != QgsProcessingGui.WidgetType.Batch:
+        if isinstance(self.field, TypedField) and self.kind != QgsProcessingGui.WidgetType.Batch:
             self.field.offer_units("us" if inherited.get("units") == "us" else dialog_units())
-        self.field.show_fallback(inherited.get(definition.name().lower(), self.option.default))
+        self.field.show_fallback(inherited.get(self.name.lower(), self.option.default))
+
+
+def _kept_alive(made: Any) -> Any:
+    """For as long as its C++ half lives, which would crash QGIS without it."""
+    made.setProperty("python_half", SimpleNamespace(made=made))
+    return made
 
 
 class DialogWrapper(SettingWrapper):
-    """For the dialogs that Processing builds in Python.
-
-    QGIS 3.22 crashes on an object that is made in Python, passed through C++ and handed back. So these dialogs get
-    their wrapper through the parameter's metadata instead of from the factory, and its widgets straight from Python.
-    """
+    """Up to QGIS 4.2, dialogs that are built in Python take it from the parameter's metadata, not through C++."""
 
     def __new__(cls, parameter: Any, dialog: Any, row: int, column: int) -> Any:
         if not type(dialog).__name__.startswith("Modeler"):
@@ -237,7 +257,7 @@ class DialogWrapper(SettingWrapper):
         super().__init__(parameter, kinds.Batch if type(dialog).__name__.startswith("Batch") else kinds.Standard)
 
     def createWrappedWidget(self, context: QgsProcessingContext) -> QWidget:
-        self.createWidget()
+        self._create_field()
         self.setWidgetValue(self.parameterDefinition().defaultValueForGui(), context)
         return self.field
 
@@ -253,7 +273,7 @@ class SettingWidgetFactory(QgsProcessingParameterWidgetFactoryInterface):
         return SETTING_TYPE
 
     def createWidgetWrapper(self, parameter: Any, type: Any) -> SettingWrapper:
-        return SettingWrapper(parameter, type)
+        return _kept_alive(SettingWrapper(parameter, type))
 
     def compatibleParameterTypes(self) -> list[str]:
         """Not a model's enum or distance input: one gives a position in a list, the other a number in any unit."""

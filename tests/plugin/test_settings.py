@@ -1,13 +1,14 @@
 """Settings in scripts, dialogs, the batch table and the modeler. Feet must never be read as metres."""
 
+import gc
 import tomllib
 
 import pytest
 from fielddrain.core.readers.settings_file import read_preset
 from fielddrain.core.tools import load_tool
 from fielddrain.core.units import RATE
-from fielddrain.plugin.gui.setting_widget import TypedField
-from fielddrain.plugin.settings import dialog_defaults, read_options, set_dialog_units
+from fielddrain.plugin.gui.setting_widget import ChoiceField, TypedField
+from fielddrain.plugin.settings import SettingParameter, dialog_defaults, read_options, set_dialog_units
 from qgis.core import (
     QgsApplication,
     QgsProcessingContext,
@@ -17,8 +18,8 @@ from qgis.core import (
     QgsProcessingModelChildParameterSource,
     QgsProperty,
 )
-from qgis.PyQt.QtCore import QEventLoop, QLocale
-from qgis.PyQt.QtWidgets import QTextEdit
+from qgis.PyQt.QtCore import QEvent, QEventLoop, QLocale
+from qgis.PyQt.QtWidgets import QLabel, QTextEdit
 from support.qgis_cases import case, run
 
 
@@ -26,8 +27,18 @@ def options(parameters, name="design"):
     return read_options(load_tool(name), parameters, QgsProcessingContext())
 
 
+@pytest.fixture(params=["honoured", "ignored"])
+def custom_widget(request, monkeypatch):
+    """QGIS 4.4 ignores the widget that a parameter's metadata names, and always asks the factory."""
+    if request.param == "ignored":
+        monkeypatch.setattr(SettingParameter, "setMetadata", lambda *_: None)
+    yield
+    QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+
+
 @pytest.fixture
-def dialog(field):
+def dialog(field, custom_widget):
     import processing
 
     opened = []
@@ -43,7 +54,12 @@ def dialog(field):
 
 
 def box(window, name):
-    return window.mainWidget().wrappers[name].field
+    return field_of(window.mainWidget().wrappers[name])
+
+
+def field_of(wrapper):
+    widget = wrapper.wrappedWidget()
+    return widget if isinstance(widget, TypedField | ChoiceField) else widget.findChild((TypedField, ChoiceField))
 
 
 @pytest.mark.parametrize("units", ["metric", "us"])
@@ -109,6 +125,7 @@ def test_what_is_typed_in_feet_is_recorded_in_feet(dialog):
     window = dialog("us")
     depth = box(window, "DRAIN_DEPTH")
     assert (depth.text.placeholderText(), depth.unit.currentText()) == ("4", "ft")
+    assert [label.text() for label in window.findChildren(QLabel) if "(m)" in label.text()] == []
     depth.text.setText("4")
     box(window, "Q").text.setText("3/8")
     box(window, "MIN_COVER").text.setText("70 cm")
@@ -170,7 +187,7 @@ def test_a_name_typed_without_a_suffix_gets_one(dialog, tmp_path):
     assert run("spacing", parameters)["OUTPUT"] == str(tmp_path / "north.gpkg")
 
 
-def test_the_batch_table_runs_each_row_in_the_unit_shown(field, tmp_path):
+def test_the_batch_table_runs_each_row_in_the_unit_shown(field, tmp_path, custom_widget):
     import pyogrio
     from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 
@@ -178,11 +195,13 @@ def test_the_batch_table_runs_each_row_in_the_unit_shown(field, tmp_path):
     window = BatchAlgorithmDialog(QgsApplication.processingRegistry().createAlgorithmById("fielddrain:design"))
     table = window.mainWidget()
     table.addRow()
+    heading = table.tblParameters.horizontalHeaderItem(table.parameter_to_column["DRAIN_DEPTH"])
+    assert heading.text() == "Drain depth"
     for row, feet in enumerate(("3.5", "4.5")):
         cells = {name: table.wrappers[row][column] for name, column in table.parameter_to_column.items()}
         for name, value in case("design", field).items():
             cells[name].setParameterValue(value, QgsProcessingContext())
-        cells["DRAIN_DEPTH"].field.text.setText(feet)
+        field_of(cells["DRAIN_DEPTH"]).text.setText(feet)
         table.tblParameters.cellWidget(row + 1, table.parameter_to_column["OUTPUT"]).setValue(
             str(tmp_path / f"{row}.gpkg")
         )
@@ -196,7 +215,7 @@ def test_the_batch_table_runs_each_row_in_the_unit_shown(field, tmp_path):
     assert depths == pytest.approx([1.0668, 1.3716])
 
 
-def test_the_modeler_stores_the_unit_and_leaves_the_rest_unset():
+def test_the_modeler_stores_the_unit_and_leaves_the_rest_unset(custom_widget):
     from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
 
     set_dialog_units("us")

@@ -34,6 +34,7 @@ def environment(folder, without=()):
         "QT_QPA_PLATFORM": "offscreen",
         "QGIS_PLUGINPATH": str(plugins),
         "QGIS_CUSTOM_CONFIG_PATH": str(folder),
+        "HOME": os.environ["HOME"] if os.access(os.environ.get("HOME", ""), os.W_OK) else str(folder),
         "PYTHONPATH": os.pathsep.join([str(hidden), *packages]),
     }
 

@@ -21,9 +21,9 @@ from ..core.report import Report
 from ..core.tools.declaration import Input, Output, Tool
 from ..core.tools.running import run_tool
 from . import outputs
-from .inputs import input_parameter, open_input
+from .inputs import input_parameters, open_input
 from .libraries import has_package, missing_packages
-from .rasters import write_raster
+from .rasters import GdalRaster, write_raster
 from .relay import Relay
 from .reloading import reload_layers
 from .resources import ICON
@@ -78,7 +78,7 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         for parameter in (
-            *map(input_parameter, self.tool.inputs),
+            *(parameter for declared in self.tool.inputs for parameter in input_parameters(declared)),
             *setting_parameters(self.tool),
             *map(outputs.output_parameter, outputs.destinations(self.tool)),
         ):
@@ -131,7 +131,8 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         paths = {declared.name: path for declared, path in targets.items()}
         saved_settings = targets.get(outputs.SAVED_SETTINGS)
         progress = Progress(_Steps(feedback, relay), feedback.isCanceled)
-        report = relay.run(lambda: _run_quietly(tool, inputs, options, paths, progress, write_raster, saved_settings))
+        arguments = (tool, inputs, options, paths, progress, write_raster, saved_settings, GdalRaster)
+        report = relay.run(lambda: _run_quietly(*arguments))
         reload_layers(targets.values())
         report = report_in_dialog_words(replace(report, warnings=[*report.warnings, *left_out]), tool)
         log_report(report, feedback)

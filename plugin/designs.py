@@ -9,6 +9,7 @@ from qgis.core import QgsFeature, QgsMapLayer, QgsProcessingUtils, QgsProject, Q
 from ..core.design_layers import FACTS, PIPES
 from ..core.errors import InputError
 from .features import layer_file
+from .text import tr
 
 
 def layer_address(file: Path, layer: str) -> str:
@@ -80,4 +81,5 @@ def _copy_features(shown: QgsVectorLayer, stored: QgsVectorLayer) -> None:
     features.sort(key=lambda feature: any(feature[key] is None for key in stored.primaryKeyAttributes()))
     stored.setSubsetString(shown.subsetString())
     if not (provider.deleteFeatures(stored.allFeatureIds()) and provider.addFeatures(features)[0]):
-        raise InputError(f"The unsaved edits of {shown.name()} cannot be read. Save them, and run again.")
+        sentence = tr("The unsaved edits of {layer} cannot be read. Save them, and run again.")
+        raise InputError(sentence.format(layer=shown.name()))

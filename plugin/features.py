@@ -10,7 +10,6 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsGeometry,
     QgsMapLayer,
-    QgsPolygon,
     QgsProcessingFeatureSource,
     QgsProviderRegistry,
     QgsVectorLayer,
@@ -21,6 +20,7 @@ from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
 from ..core.errors import InputError
 from .relay import Relay
 from .spellings import ANY_VALIDITY, FULL_WKT
+from .text import tr
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -80,14 +80,15 @@ class LayerFeatures:
         if contents.shapes is None:
             return rows
         rows = rows.drop(columns="geometry", errors="ignore")
-        rows = GeoDataFrame(rows, geometry=self._parsed(contents.ids, contents.shapes), crs=contents.crs or None)
+        rows = GeoDataFrame(rows, geometry=self._parsed(contents.shapes), crs=contents.crs or None)
         return with_balloon_values(rows) if self.path and self.path.suffix.lower() in (".kml", ".kmz") else rows
 
     def _contents(self) -> _Contents:
         from ..core.site.limits import MAX_FEATURES, refuse_beyond
 
         source = self._source
-        refuse_beyond(MAX_FEATURES, source.featureCount(), "The layer has {} features", f"Clip {self.name}.")
+        cure = tr("Clip {layer}.").format(layer=self.name)
+        refuse_beyond(MAX_FEATURES, source.featureCount(), tr("The layer has {} features"), cure)
         ids, records, shapes = [], [], []
         # The core repairs invalid shapes, so Processing must neither refuse nor skip them.
         for feature in source.getFeatures(QgsFeatureRequest(), ANY_VALIDITY):
@@ -102,17 +103,14 @@ class LayerFeatures:
         spatial = source.wkbType() != QgsWkbTypes.Type.NoGeometry
         return _Contents(ids, columns, shapes if spatial else None, crs_wkt(source.sourceCrs()))
 
-    def _parsed(self, ids: list[int], shapes: list[bytes | None]) -> Any:
-        import numpy as np
-        import shapely
+    def _parsed(self, shapes: list[bytes | None]) -> Any:
+        from ..core.readers.wkb import from_wkb
 
-        parsed = shapely.from_wkb(np.array(shapes, dtype=object), on_invalid="ignore")
-        for at in np.flatnonzero(shapely.is_missing(parsed)):
-            if (broken := shapes[at]) is not None:
-                parsed[at] = shapely.from_wkb(self._relay.call(_mended, broken), on_invalid="ignore")
-                if parsed[at] is None:
-                    raise InputError(f"{self.name}, feature {ids[at]}: its shape cannot be read. Redraw or delete it.")
-        return parsed
+        try:
+            return from_wkb(shapes)
+        except ValueError as error:
+            sentence = tr("{layer} cannot be read: {reason}. Redraw or delete that feature.")
+            raise InputError(sentence.format(layer=self.name, reason=error)) from None
 
 
 def _straight_wkb(geometry: QgsGeometry) -> bytes | None:
@@ -121,18 +119,3 @@ def _straight_wkb(geometry: QgsGeometry) -> bytes | None:
     shape = geometry.constGet().segmentize(_CURVE_STEP)
     shape.dropMValue()
     return shape.asWkb().data()
-
-
-def _mended(wkb: bytes) -> bytes | None:
-    """QGIS holds shapes that GEOS cannot, such as a ring that is not closed."""
-    geometry = QgsGeometry()
-    geometry.fromWkb(wkb)
-    parts = []
-    for part in geometry.constParts():
-        if not isinstance(part, QgsPolygon):
-            return _straight_wkb(geometry.makeValid())
-        closed = QgsPolygon()
-        closed.setExteriorRing(part.exteriorRing().clone())  # Setting a ring closes it.
-        closed.setInteriorRings([part.interiorRing(at).clone() for at in range(part.numInteriorRings())])
-        parts.append(QgsGeometry(closed))
-    return _straight_wkb(QgsGeometry.collectGeometry(parts).makeValid())

@@ -57,7 +57,7 @@ def output_parameter(declared: Output) -> QgsProcessingDestinationParameter:
     name, label = parameter_name(declared), tr(declared.label)
     # A design needs only its inputs: without a name, it goes to a temporary file.
     details: dict[str, Any] = {"optional": not declared.required or declared.data is Data.DESIGN}
-    on_show = is_chart(declared) or declared.data not in (Data.TABLE, Data.FILE, Data.CHART)
+    on_show = is_chart(declared) or declared.data not in (Data.TABLE, Data.FILE, Data.FOLDER, Data.CHART)
     details["createByDefault"] = declared.required or declared.name == "out" or on_show
     if declared.data is Data.CHART and not (declared.required or has_package("matplotlib")):
         details["createByDefault"] = False

@@ -16,6 +16,7 @@ from ..core.exports.geotiff import NO_DATA
 from ..core.sources import RasterHeader, RasterSource
 from .features import crs_wkt, layer_file
 from .relay import Relay
+from .text import tr
 
 if TYPE_CHECKING:
     from ..core.arrays import Floats
@@ -97,10 +98,8 @@ class GdalRaster:
                 raise RuntimeError(gdal.GetLastErrorMsg())
             yield file
         except RuntimeError as error:
-            reason = str(error).rstrip(".")
-            raise InputError(
-                f"{self.name} cannot be read as a raster ({reason}). Save it again as a GeoTIFF."
-            ) from None
+            sentence = tr("{name} cannot be read as a raster ({reason}). Save it again as a GeoTIFF.")
+            raise InputError(sentence.format(name=self.name, reason=str(error).rstrip("."))) from None
         finally:
             gdal.PopErrorHandler()
             gdal.SetThreadLocalConfigOption(_COMPOUND_CRS, before)
@@ -134,13 +133,16 @@ class ProviderRaster:
         box = QgsRectangle(c + a * columns.start, f + e * rows.stop, c + a * columns.stop, f + e * rows.start)
         block = self._provider.block(1, box, len(columns), len(rows))
         if not block.isValid():
-            raise InputError(f"QGIS cannot read {self.name}. Export it as a GeoTIFF, and choose that.")
+            sentence = tr("QGIS cannot read {name}. Export it as a GeoTIFF, and choose that.")
+            raise InputError(sentence.format(name=self.name))
         cells = (math.nan if block.isNoData(at) else block.value(at) for at in range(len(rows) * len(columns)))
         return np.fromiter(cells, np.float64).reshape(len(rows), len(columns))
 
 
 def _not_heights(name: str) -> InputError:
-    return InputError(f"{name} is a picture or a container, not a grid of heights. Choose the DEM.")
+    return InputError(
+        tr("{name} is a picture or a container, not a grid of heights. Choose the DEM.").format(name=name)
+    )
 
 
 def write_raster(path: Path, values: "Floats", header: RasterHeader) -> None:
@@ -153,7 +155,7 @@ def write_raster(path: Path, values: "Floats", header: RasterHeader) -> None:
     packing = ["COMPRESS=DEFLATE", "PREDICTOR=3"]
     file = gdal.GetDriverByName("GTiff").Create(address, header.columns, header.rows, 1, gdal.GDT_Float32, packing)
     if file is None:
-        raise FieldDrainError(f"The raster cannot be written ({gdal.GetLastErrorMsg()}).")
+        raise FieldDrainError(tr("The raster cannot be written ({reason}).").format(reason=gdal.GetLastErrorMsg()))
     a, b, c, d, e, f = header.transform
     file.SetGeoTransform((c, a, b, f, d, e))
     file.SetProjection(header.crs)

@@ -45,10 +45,10 @@ def set_dialog_units(system: str) -> None:
     QgsSettings().setValue(_UNITS_KEY, system)
 
 
-def dialog_defaults(tool: Tool) -> dict[str, str]:
+def dialog_defaults(tool: Tool, units: str = "") -> dict[str, str]:
     """The parameters that a new dialog starts with: in US units, round figures in place of converted metric ones."""
     settings = tool.options.declared()
-    if dialog_units() != "us":
+    if (units or dialog_units()) != "us":
         return {}
     defaults = {"UNITS": "us"} if "units" in settings else {}
     # A round figure takes only the place of a default: never that of a design's own value, or of a measurement.

@@ -22,6 +22,8 @@ GEOMETRY_KINDS = {
     QgsWkbTypes.GeometryType.PointGeometry: Data.POINTS,
     QgsWkbTypes.GeometryType.PolygonGeometry: Data.POLYGONS,
 }
+ANY_FILES = QgsProcessing.SourceType.TypeFile
+RASTER_LAYERS = QgsProcessing.SourceType.TypeRaster
 LAYER_TYPES = {
     Data.POLYGONS: QgsProcessing.SourceType.TypeVectorPolygon,
     Data.LINES: QgsProcessing.SourceType.TypeVectorLine,

@@ -155,7 +155,7 @@ class InstallDialog(QDialog):
             self.steps.show()
             self.start.setText(tr("Try again"))
         else:
-            self._finish(tr("The packages are installed, and Field Drain is ready."))
+            self._finish(missing_packages() or tr("The packages are installed, and Field Drain is ready."))
         finally:
             self._set_running(False)
 
@@ -166,8 +166,8 @@ class InstallDialog(QDialog):
         self.bar.setVisible(running)
         self.step.setVisible(running)
         self.start.setEnabled(not running)
-        for box, packages in self.choices.items():
-            box.setEnabled(not running and packages[0].optional)
+        for box in self.choices:
+            box.setEnabled(not running)
         self.adjustSize()
 
     def _show_progress(self, share: float, step: str) -> None:
@@ -179,8 +179,9 @@ class InstallDialog(QDialog):
 
     def _finish(self, text: str) -> None:
         self.text.setText(text)
-        for widget in (self.start, *self.choices):
-            widget.hide()
+        self.buttons.removeButton(self.start)
+        for box in self.choices:
+            box.hide()
         self.buttons.setStandardButtons(QDialogButtonBox.StandardButton.Close)
 
 
@@ -196,7 +197,6 @@ def _choices(missing: Sequence[Package]) -> dict[QCheckBox, list[Package]]:
         if packages := [package for package in missing if package.name in names]:
             box = QCheckBox(use.format(packages=", ".join(package.name for package in packages)))
             box.setChecked(names != _LIDAR)
-            box.setEnabled(packages[0].optional)
             choices[box] = packages
     return choices
 

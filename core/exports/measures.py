@@ -38,6 +38,12 @@ class Measures:
     def show_length(self, metres: float, decimals: int = 1) -> str:
         return LENGTH.show(metres, self.system, decimals)
 
+    def show_station(self, metres: float) -> str:
+        """In US units, hundreds of feet and feet, as 12+07."""
+        if self.system != "us" or not math.isfinite(metres):
+            return figure(metres, 1)
+        return "{}+{:02d}".format(*divmod(round(self.length(metres)), 100))
+
     def show_level(self, metres: float) -> str:
         return f"{figure(self.level(metres), 2)} {self.unit}"
 

@@ -13,3 +13,4 @@ class Table:
     rows: Sequence[Sequence[str | float]]
     remark: str = ""
     totalled: bool = False  # The last row is a total.
+    grouped: bool = False  # A row whose first cell is empty carries on the row above.

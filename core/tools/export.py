@@ -8,6 +8,7 @@ from .declaration import Data, Input, Job, Output, Tool
 def run(job: Job[PackageSettings]) -> Report:
     from ..exports.package.folder import write_package
     from ..exports.package.handover import Handover
+    from ..exports.package.schedules import runs_counted
     from ..network.quantities import total_cost
     from ..readers.design_file import read_design
     from ..readers.prices import read_prices
@@ -38,7 +39,7 @@ def run(job: Job[PackageSettings]) -> Report:
     price = f"{cost:.0f} {prices.currency}".strip() + (" at example prices" if prices.example else "")
     sheets = f", on {written.sheets} sheets" if written.sheets else ""
     lines = [
-        f"Exported {len(network.pipes)} pipes, {measures.show_length(length, 0)} in all{sheets}.",
+        f"Exported {runs_counted(handover.runs)}, {measures.show_length(length, 0)} in all{sheets}.",
         f"Cost with {job.options.waste:g} % waste: {price}.",
         *(f"{name}: {fact}" for name, fact in handover.facts),
         "README.txt says what each file is for.",
@@ -51,7 +52,8 @@ TOOL = Tool(
     title="Export for contractor",
     group="Design",
     help="Turns a design into a folder that a contractor can price and install from. It holds a PDF plan set, a "
-    "workbook of quantities, costs and runs, stake-out points, DXF, LandXML, shapefiles and a KMZ. A design that "
+    "workbook of quantities, costs, runs and the owner's payback, stake-out points, DXF, LandXML, ISOXML guidance "
+    "lines, shapefiles and a KMZ. A design that "
     'was edited must go through "Grade and size drains" first.',
     inputs=(
         Input("design", Data.DESIGN, "Design", "The GeoPackage of a design.", positional=True),

@@ -1,25 +1,23 @@
-"""Exporting the largest real site, against inspecting its design. Both are timed as whole processes."""
+"""Exporting the largest real site, against designing it. Both are timed as whole processes."""
 
 import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.timing import COMMAND, best_seconds, flags, run_process
-from support.outside import inspector_command, real_data, site_inputs
+from benchmarks.timing import COMMAND, best_seconds, flags
+from support.outside import real_data, site_inputs
 
-SITE, TARGET = "indiana_rolling", 4.0
+SITE, TARGET = "indiana_rolling", 1.0
 
 
 def main():
-    site = real_data("sites", SITE)
     with tempfile.TemporaryDirectory() as folder:
-        design = Path(folder, "design.gpkg")
-        run_process([COMMAND, "design", *flags(site_inputs(site)), "--out", design])
-        inspecting = best_seconds(inspector_command(site, design))
+        design, inputs = Path(folder, "design.gpkg"), flags(site_inputs(real_data("sites", SITE)))
+        designing = best_seconds([COMMAND, "design", *inputs, "--out", design], repeats=1)
         exporting = best_seconds([COMMAND, "export", design, "--out", Path(folder, "package")])
-    print(f"{SITE}: export {exporting:.1f} s, inspection {inspecting:.1f} s")
-    print(f"ratio {exporting / inspecting:.2f} (target at most {TARGET:g})")
-    return int(exporting > TARGET * inspecting)
+    print(f"{SITE}: export {exporting:.1f} s, design {designing:.1f} s")
+    print(f"ratio {exporting / designing:.2f} (target at most {TARGET:g})")
+    return int(exporting > TARGET * designing)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,8 @@ from fielddrain.core.exports.drawing.contours import contours_of
 from fielddrain.core.exports.drawing.labels import spread
 from fielddrain.core.exports.drawing.lettering import wrapped
 from fielddrain.core.exports.drawing.profile import write_profile
-from fielddrain.core.exports.drawing.sheet import BLACK, Sheet, Text, save_picture
+from fielddrain.core.exports.drawing.sheet import BLACK, Box, Sheet, Text, save_picture
+from fielddrain.core.exports.drawing.view import filling_view
 from fielddrain.core.exports.map_image import write_map
 from fielddrain.core.exports.measures import Measures
 from fielddrain.core.exports.package.handover import Handover
@@ -172,3 +173,28 @@ def test_a_field_without_pipes_still_gets_its_map(tmp_path):
     write_map(replace(small_design(), network=Network((), ())), tmp_path / "map.png")
     red, _, blue, _ = matplotlib.image.imread(tmp_path / "map.png").reshape(-1, 4).T
     assert np.count_nonzero(red - blue > 0.4) > 300  # the hatching of undrained land
+
+
+@pytest.mark.parametrize("degrees", [0, 35, 90])
+def test_a_long_field_is_turned_to_fill_the_sheet(degrees):
+    frame = Box(0, 0, 320, 220)
+    field = shapely.affinity.rotate(shapely.box(0, 0, 1200, 200), degrees)
+    view = filling_view(field, frame, 10, "metric")
+    assert view.ratio == 4000
+    assert view.shapes(field)[0].bounds == pytest.approx((10, 85, 310, 135))
+    assert math.degrees(view.turn) == pytest.approx(-degrees)
+
+
+def test_north_stays_up_where_turning_gains_nothing():
+    assert filling_view(shapely.Point(0, 0).buffer(300, 5), Box(0, 0, 320, 220), 10, "metric").turn == 0
+
+
+def test_the_arrow_turns_with_the_map():
+    """The main of the crowded field runs 900 m to the north, so it is laid along the sheet."""
+    sheet = drawn(crowded_design(), paper="A1").sheets[0]
+    main = next(mark for mark in sheet.marks if mark.colour == "#16794a").outline.vertices
+    (letter,) = [mark for mark in texts(sheet) if mark.text == "N"]
+    (upright,) = [mark for mark in texts(drawn(small_design(), paper="A1").sheets[0]) if mark.text == "N"]
+    north = (main[0] - main[-1]) / math.dist(main[0], main[-1])
+    assert abs(north[0]) > 0.9
+    assert (letter.x - upright.x, letter.y - upright.y + 7.5) == pytest.approx(7.5 * north, abs=0.2)

@@ -21,8 +21,9 @@ from fielddrain.core.plan import Design
 from fielddrain.core.tools.export import TOOL
 from fielddrain.core.tools.running import run_tool
 from pyproj import Transformer
-from support.landxml_rules import broken_rules
+from support.formulas import calculated
 from support.packaged import AWKWARD, SOUTH, STATE_PLANE_FEET, WEST, ground_at, small_design
+from support.schemas import ISOXML, LANDXML, schema_errors
 
 FOOT, US_FOOT, CENTIMETRE = 0.3048, 1200 / 3937, 0.01
 LENGTHS = {"lateral": 900.0, "main": 150.0, "interceptor": 120 + np.hypot(60, 5)}
@@ -109,7 +110,7 @@ def test_the_guide_explains_every_file_on_one_page(package):
     guide = (package.folder / "README.txt").read_text("utf-8")
     assert sorted(path.name for path in package.folder.iterdir()) == sorted(package.summary["files"])
     assert all(name in guide for name in package.summary["files"] if name != "README.txt")
-    assert len(guide.splitlines()) <= 50
+    assert len(guide.splitlines()) <= 60
     assert ("wholly in metres" in " ".join(guide.split())) == ((package.shown, package.grid_metres) == ("ft", 1.0))
 
 
@@ -157,8 +158,38 @@ def test_no_csv_cell_is_a_formula(package, name):
         assert not [cell for row in csv.reader(file) for cell in row if cell.startswith(("=", "@", "+"))]
 
 
-def test_the_dxf_passes_audit_and_matches(package):
-    document, auditor = ezdxf.recover.readfile(package.folder / "drains.dxf")
+def test_the_dxf_is_of_a_release_that_states_its_unit(package):
+    header = ezdxf.readfile(package.folder / "drains.dxf").header
+    metric = package.grid_metres == 1
+    assert (header["$ACADVER"], header["$INSUNITS"], header["$MEASUREMENT"]) == ("AC1015", 6 if metric else 21, metric)
+
+
+@pytest.mark.parametrize(("name", "schema"), [("drains_landxml.xml", LANDXML), ("TASKDATA/TASKDATA.XML", ISOXML)])
+def test_the_xml_files_keep_to_their_schemas(package, name, schema):
+    assert schema_errors(package.folder / name, schema) == []
+
+
+def test_the_isoxml_guides_along_every_pipe_from_its_mouth(package):
+    def points(line):
+        return package.in_design([(point.get("D"), point.get("C")) for point in line], "EPSG:4326")
+
+    field = ET.parse(package.folder / "TASKDATA" / "TASKDATA.XML").find("PFD")
+    assert shapely.Polygon(points(field.find("PLN[@A='1']/LSG"))).area == pytest.approx(200 * 160, abs=1)
+    assert field.get("D") == "32000"
+    assert [line.get("B") for line in field.iterfind("LSG[@A='6']")] == list(package.pipes)
+    patterns = {pattern.get("B").split(" to ")[0]: pattern for pattern in field.iterfind("GGP/GPN")}
+    for name, pattern in patterns.items():
+        roles = "".join(point.get("A") for point in pattern[0])
+        assert (pattern.get("C"), pattern.get("E"), roles.replace("9", "")) == ("3" if name == "I1" else "1", "4", "67")
+        assert points(pattern[0])[0] == pytest.approx(package.pipes[name].vertices[-1, :2], abs=CENTIMETRE)
+    guided = shapely.MultiLineString([points(pattern[0]) for pattern in patterns.values()])
+    assert guided.length == pytest.approx(TOTAL, abs=0.05)
+    assert all(guided.buffer(CENTIMETRE).covers(shapely.LineString(pipe.vertices)) for pipe in package.pipes.values())
+
+
+@pytest.mark.parametrize("file", ["drains.dxf", "drains_r12.dxf"])
+def test_the_dxf_passes_audit_and_matches(package, file):
+    document, auditor = ezdxf.recover.readfile(package.folder / file)
     assert (auditor.errors, auditor.fixes) == ([], [])
     lines = [line for line in document.modelspace().query("POLYLINE") if line.is_3d_polyline]
     for line, pipe in zip(lines, package.pipes.values(), strict=True):
@@ -173,9 +204,8 @@ def test_the_dxf_passes_audit_and_matches(package):
         assert any(text.startswith("@nail in 柱") for text in texts)
 
 
-def test_the_landxml_keeps_the_schemas_rules_and_matches(package):
+def test_the_landxml_matches(package):
     root = ET.parse(package.folder / "drains_landxml.xml").getroot()
-    assert list(broken_rules(root)) == []
     units = root.find("{*}Units")[0].attrib
     metres = {"meter": 1.0, "foot": FOOT, "USSurveyFoot": US_FOOT}[units["linearUnit"]]
     assert units["elevationUnit"] == ("meter" if metres == 1 else "feet")
@@ -259,7 +289,7 @@ def test_the_totals_of_workbook_plans_and_layers_agree(package):
     fittings = {}
     for row in sheet_rows(package, "Fittings"):
         fittings[row["Kind"]] = fittings.get(row["Kind"], 0) + int(row["Number"])
-    assert fittings == {"End cap": 8, "Junction": 7, "Outlet": 1, "Reducer": 1, "Total": 17}
+    assert fittings == {"End cap": 8, "Tee": 7, "Outlet": 1, "Reducer": 1, "Total": 17}
     pages = [" ".join(page.split()) for page in pdf_text(package)]
     assert f"All pipe {shown:.0f} {package.shown}" in pages[0]
     assert f"Total 9 {shown:.0f} {1.1 * shown:.0f}" in pages[-1]
@@ -282,36 +312,19 @@ def test_the_run_sheet_is_in_the_order_of_installation(package):
     assert float(upper["Grade"]) == pytest.approx(0.5 - 10 / 75)
 
 
-def calculated(book, sheet, address):
-    """A cell's value, for formulas that are sums of products."""
-    cell = book[sheet][address]
-    if cell.data_type != "f":
-        return cell.value
-    if summed := re.fullmatch(r"=SUM\((.+)\)", cell.value):
-        return sum(calculated(book, sheet, row[0].coordinate) for row in book[sheet][summed[1]])
-
-    def term(text):
-        other, _, name = text.replace("$", "").rpartition("!")
-        return calculated(book, other or sheet, name)
-
-    if grown := re.fullmatch(r"=(\w+)\*\(1\+(.+)/100\)", cell.value):
-        return term(grown[1]) * (1 + term(grown[2]) / 100)
-    return sum(np.prod([term(factor) for factor in part.split("*")]) for part in cell.value[1:].split("+"))
-
-
 def test_the_cost_follows_the_editable_cells_and_nothing_else_is_a_formula(package):
     book = openpyxl.load_workbook(package.folder / "quantities.xlsx")
     assert "EXAMPLE PRICES" in book["Cost"]["A2"].value
     assert calculated(book, "Summary", "B7") == pytest.approx(COST)
-    book["Summary"]["B4"], book["Cost"]["E4"] = 0, 0
+    book["Summary"]["B4"], book["Cost"]["G4"], book["Cost"]["H4"] = 0, 0, 0
     assert calculated(book, "Summary", "B7") == pytest.approx(6 * 80 + 10 * 70 + 8 * 20 + 400)
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
-    assert {cell.parent.title for cell in cells if cell.data_type == "f"} == {"Summary", "Pipe", "Cost"}
+    assert {cell.parent.title for cell in cells if cell.data_type == "f"} == {"Summary", "Owner", "Pipe", "Cost"}
     assert set(package.pipes) <= {cell.value for cell in cells if cell.data_type == "s"}
 
 
 def test_the_plans_say_what_a_contractor_needs(package):
-    plan, profiles, basis = (" ".join(page.split()) for page in pdf_text(package))
+    plan, notes, profiles, water, basis = (" ".join(page.split()) for page in pdf_text(package))
     assert all(name in plan for name in package.pipes)
     assert all(fact in plan for fact in (package.crs, "buried utilities", "wetland", "Contours every", "Benchmark"))
     outfall = f"{(98.55 + package.offset) / package.shown_metres:.2f}"
@@ -319,9 +332,22 @@ def test_the_plans_say_what_a_contractor_needs(package):
     assert all(fact in profiles for fact in (outfall, "Interceptor I1", "200 mm", "1.000", "L6"))
     assert "Lateral L3" not in profiles
     spacing = f"{42 / package.shown_metres:.1f}"
-    assert all(fact in basis for fact in (spacing, "hooghoudt", "Coarse DEM.", "too tight", "Drainage coefficient"))
+    assert all(fact in basis for fact in (spacing, "hooghoudt", "too tight", "Drainage coefficient"))
+    assert all(fact in notes for fact in ("Coarse DEM.", "100 mm corrugated, perforated", "animal guard"))
+    assert "Depth to the water table" in water
+    in_feet, in_indiana = package.shown == "ft", package.crs != "EPSG:32616"
+    assert ("call 811" in plan, "call 811" in notes) == (in_feet or in_indiana,) * 2
+    # The rows are 20 m apart, and L5 joins the main's second pipe 100 m from the outlet.
+    assert ("B1 65.6 ft apart" if in_feet else "B1 20.0 m apart") in plan
+    assert f"{'65.6 ft' if in_feet else '20.0 m'} to {list(package.pipes)[3]}" in plan
+    assert ("L5 3+28" if in_feet else "L5 100.0") in profiles
+    lateral = "B1 L5 262.5 100 mm W M2 at 3+28 492 2+46" if in_feet else "B1 L5 80.0 100 mm W M2 at 100.0 150.0 75.0"
+    figures = notes.partition(lateral.replace("M2", list(package.pipes)[1]))[2].split()[:5]
+    inverts = ground_at(WEST + np.array([10, 85]), SOUTH + 100) - (1.3, 1.1) + package.offset
+    expected = [0.5 + 20 / 75, *np.divide([*inverts, 1.3, 1.1], package.shown_metres)]
+    assert list(map(float, figures)) == pytest.approx(expected, abs=0.006)
     faulty = bool(package.design.network.problems)
-    assert ("F1 cover" in plan, "Do not install" in plan, "Only 0.45 m of cover" in basis) == (faulty,) * 3
+    assert ("F1 cover" in plan, "Do not install" in plan, "Only 0.45 m of cover" in notes) == (faulty,) * 3
     if faulty:
         assert TITLE in plan
         assert all(name in basis for name in AWKWARD)

@@ -17,8 +17,8 @@ from fielddrain.core.network.model import Kind, Network, PipeSize, Problem
 from fielddrain.core.progress import Progress
 from fielddrain.core.tools.export import TOOL
 from fielddrain.core.tools.running import run_tool
-from support.landxml_rules import broken_rules
 from support.packaged import SMALL, SOUTH, STATE_PLANE_FEET, WEST, pipe, small_design
+from support.schemas import ISOXML, LANDXML, schema_errors
 
 
 @pytest.fixture
@@ -102,11 +102,12 @@ def test_a_broken_network_is_exported_with_its_faults_marked(export, tmp_path):
     plan, *others = (page.extract_text() for page in pypdf.PdfReader(tmp_path / "out" / "plans.pdf").pages)
     assert all(f"F{number} connection" in plan for number in (1, 2, 3))
     assert "Main A to B" in "".join(others)
-    assert list(broken_rules(ET.parse(tmp_path / "out" / "drains_landxml.xml").getroot())) == []
     document, auditor = ezdxf.recover.readfile(tmp_path / "out" / "drains.dxf")
     assert (auditor.errors, auditor.fixes) == ([], [])
     assert "A 100 мм/\\U+0041 100%%%%%% ^ " in [text.dxf.text for text in document.modelspace().query("TEXT")]
     assert "nan" not in (tmp_path / "out" / "stakeout.csv").read_text("utf-8")
+    assert schema_errors(tmp_path / "out" / "drains_landxml.xml", LANDXML) == []
+    assert schema_errors(tmp_path / "out" / "TASKDATA" / "TASKDATA.XML", ISOXML) == []
 
 
 def test_a_cancelled_export_leaves_nothing(tmp_path):
@@ -129,6 +130,8 @@ def test_junctions_with_a_high_drop_are_counted(export, tmp_path):
 
 def test_without_matplotlib_and_openpyxl_every_other_file_is_written(tmp_path):
     write_design(small_design(), tmp_path / "field.gpkg")
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / "plans.pdf").write_text("The plans of an earlier design")
     program = (
         "import sys; sys.modules.update(matplotlib=None, contourpy=None, openpyxl=None);"
         "from fielddrain.core.cli.main import main; sys.exit(main(sys.argv[1:]))"

@@ -1,5 +1,6 @@
 """The wording and the keys that several sheets and files share."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,10 +10,13 @@ from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
 from ...network.courses import outfall_level
+from ...network.model import Structure
+from ...network.setting_out import LaidBlock
 from ...plan import Design
 from ...readers.height_unit import UNIT_NAMES
 from ...site.model import Outlet
 from ..measures import Measures, counted, figure
+from ..state_plane import zones_in_feet
 from ..symbols import gets_laterals
 
 REMINDER = (
@@ -34,7 +38,12 @@ SOIL_VALUES = (
     "end_depth_m",
     "drawdown_days",
 )
-_SOIL_TEXTS = ("unit_name", "method", "equation", "governed_by", "note")
+_SOIL_TEXTS = ("unit_name", "method", "equation", "governed_by", "note", "assumed")
+
+
+def reminder(design: Design, measures: Measures | None = None) -> str:
+    american = (measures or Measures.of(design)).system == "us" or zones_in_feet(design.site)
+    return REMINDER + (" In the United States, call 811 a few working days ahead." if american else "")
 
 
 def crs_name(crs: CRS) -> str:
@@ -70,6 +79,24 @@ def outlet_label(design: Design, outlet: Outlet, measures: Measures) -> str:
     return f"{outlet.id}  " + (f"{which} invert {measures.show_level(level)}" if count else "not used")
 
 
+def structure_label(structure: Structure, measures: Measures) -> str:
+    return f"{structure.id} {structure.title}: {structure.details(measures.system)}"
+
+
+def corner_keys(blocks: Sequence[LaidBlock]) -> dict[tuple[float, ...], str]:
+    """By place, the names of the field corners that blocks are tied to."""
+    places = dict.fromkeys(tuple(block.tie.start) for block in blocks if block.tie.from_corner)
+    return {place: f"C{number}" for number, place in enumerate(places, 1)}
+
+
+def laid_spacing(block: LaidBlock, measures: Measures) -> str:
+    """Empty where no row has a neighbour."""
+    spacing = block.spacing
+    gaps = dict.fromkeys(figure(measures.length(gap), 1) for gap in spacing.gaps)
+    listed = (" to " if spacing.is_range else " or ").join(gaps)
+    return listed and f"{'' if spacing.whole else 'mostly '}{listed} {measures.unit}"
+
+
 @dataclass(frozen=True)
 class SoilGroup:
     """The soil polygons that have the same name, values and spacing."""
@@ -86,7 +113,7 @@ def soil_groups(design: Design) -> list[SoilGroup]:
     for stored, drained in zip(soils.to_dict("records"), gets_laterals(soils), strict=True):
         row: dict[str, Any] = {name: text if isinstance(text := stored.get(name), str) else "" for name in _SOIL_TEXTS}
         row |= {name: np.nan if stored.get(name) is None else float(stored[name]) for name in SOIL_VALUES}
-        row["spacing_m"] = stored["spacing_m"]
+        row["spacing_m"], row["soil_gap"] = stored["spacing_m"], float(stored.get("soil_gap") == 1)
         alike = tuple(value if isinstance(value, str) else figure(value, 4) for value in row.values())
         group = groups.setdefault(alike, SoilGroup(f"S{len(groups) + 1}", row, bool(drained), [], []))
         group.shapes.append(stored["geometry"])

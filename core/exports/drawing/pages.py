@@ -1,6 +1,7 @@
 """Tables and paragraphs that flow down columns and over sheets."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
@@ -46,6 +47,9 @@ class Flow:
         self.top -= 1
 
     def table(self, table: Table, colour: str = BLACK) -> None:
+        """A table with no rows is left out."""
+        if not table.rows:
+            return
         self.heading(table.title, colour)
         if table.remark:
             self.paragraph(table.remark)
@@ -65,12 +69,19 @@ class Flow:
 
         head, most_lines = broken(headings, True), int(self.area.height / _LINE / 2)
         self._row(head, widths, aligns, True)
-        for number, row in enumerate(rows, 1):
-            bold = table.totalled and number == len(rows)
-            cells = broken(row, bold)
-            for start in range(0, max(map(len, cells)), most_lines):
+        starts = [number for number, row in enumerate(rows) if not number or row[0] or not table.grouped]
+        for first, end in pairwise([*starts, len(rows)]):
+            bold = table.totalled and end == len(rows)
+            group = [broken(row, bold) for row in rows[first:end]]
+            # A group is one row of several lines, so that it stays together.
+            cells: list[list[str]] = [[] for _ in headings]
+            for row in group:
+                for lines, own in zip(cells, row, strict=True):
+                    lines += own + [""] * (max(map(len, row)) - len(own))
+            for start in range(0, len(cells[0]), most_lines):
                 part = [cell[start : start + most_lines] for cell in cells]
-                if self._room(max(map(len, part)) * _LINE + 1):
+                if self._room(len(part[0]) * _LINE + 1):
+                    self.heading(f"{table.title}, continued", colour)
                     self._row(head, widths, aligns, True)
                 self._row(part, widths, aligns, bold)
 
@@ -88,11 +99,16 @@ class Flow:
         return (widths + min(4.0, (self.width - widths.sum()) / len(widths))).tolist()
 
     def _row(self, cells: Sequence[Sequence[str]], widths: list[float], aligns: list[float], bold: bool) -> None:
-        left = x = self.lefts[self.column]
-        for lines, width, align in zip(cells, widths, aligns, strict=True):
-            for number, line in enumerate(lines):
-                y = self.top - 0.5 - (number + 0.5) * _LINE
-                self.sheet.text(line, x + PADDING + align * (width - 2 * PADDING), y, SIZE, bold=bold, align=align)
-            x += width
+        edges = np.cumsum([self.lefts[self.column], *widths]).tolist()
+        places = [
+            # Text stands clear of a number before it.
+            right - PADDING if align == RIGHT else left + PADDING * (1.9 if before == RIGHT else 1)
+            for (left, right), align, before in zip(pairwise(edges), aligns, [LEFT, *aligns], strict=False)
+        ]
+        for number, texts in enumerate(zip_longest(*cells, fillvalue="")):
+            for text, x, align in zip(texts, places, aligns, strict=True):
+                self.sheet.text(text, x, self.top - 0.5 - (number + 0.5) * _LINE, SIZE, bold=bold, align=align)
         self.top -= max(map(len, cells)) * _LINE + 1
-        self.sheet.lines([[(left, self.top), (x, self.top)]], BLACK if bold else PALE, 0.2 if bold else 0.12)
+        self.sheet.lines(
+            [[(edges[0], self.top), (edges[-1], self.top)]], BLACK if bold else PALE, 0.2 if bold else 0.12
+        )

@@ -1,9 +1,8 @@
 """The map on a plan sheet."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import shapely
@@ -11,70 +10,54 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import substring
 
 from ...arrays import Floats
+from ...network.courses import Run
 from ...network.lines import as_shapes
 from ...network.model import Kind
+from ...network.setting_out import LaidBlock
 from ...plan import Design
 from .. import symbols
+from ..land import land_features
 from ..measures import Measures
 from ..outlines import lines_of
+from . import markers
 from .contours import contours_of
+from .dimensions import BLOCK_INK, draw_stations, draw_ties, label_blocks
 from .labels import Label, Labeller
 from .notes import outlet_label, soil_groups, undrained_groups
-from .sheet import BLACK, WHITE, Box, Sheet
+from .sheet import BLACK, Sheet
+from .view import View
 
-BOUNDARY_DASHES, EXISTING_DASHES = (3.0, 0.8, 0.5, 0.8), (2.0, 1.0)
-OUTLET_RADIUS, FAULT_RADIUS = 1.5, 2.0  # mm
+BOUNDARY_DASHES, EXISTING_DASHES, LAND_DASHES = (3.0, 0.8, 0.5, 0.8), (2.0, 1.0), (1.6, 0.8)
+LAND_WIDTH = 1.0  # mm, of a ditch
 FAULT_GLOW = "#ffb3b3"
-ARROW_PITCH = 28.0  # mm
 LABEL_PITCH = 130.0  # mm along a main
+LATERAL_ARROW, ARROW_FROM_MOUTH = 0.65, 5.0  # mm
 SMALLEST_PATCH = 0.8  # mm2; a smaller one would print as a speck
 MOST_FAULT_LABELS = 150
 MAIN_WEIGHT = 30  # A label had better hide this many laterals than one main.
-_SOIL_INK, _UNDRAINED_INK, _CONTOUR_INK = "#3f4a2c", "#8a4500", "#7d5a2e"
+_SOIL_INK, _UNDRAINED_INK, _CONTOUR_INK, _OUTLET_INK = "#3f4a2c", "#8a4500", "#7d5a2e", "#00545c"
 
 
-@dataclass(frozen=True)
-class View:
-    """The ground around `centre`, in metres, shown in `frame` at a scale of 1:`ratio`."""
-
-    frame: Box
-    centre: tuple[float, float]
-    ratio: float
-
-    def on_paper(self, points: Any) -> Floats:
-        middle = (self.frame.left + self.frame.right) / 2, (self.frame.bottom + self.frame.top) / 2
-        return (np.asarray(points) - self.centre) * 1000 / self.ratio + middle
-
-    def shapes(self, shapes: Any) -> np.ndarray:
-        """The part of each shape that is in view, on paper."""
-        moved = shapely.transform(np.array(shapes, dtype=object, ndmin=1), self.on_paper)
-        broken = ~shapely.is_valid(moved)
-        moved[broken] = shapely.make_valid(moved[broken])
-        cut = ~shapely.contains(self.frame.shape, moved)
-        moved[cut] = shapely.intersection(moved[cut], self.frame.shape)
-        return moved
-
-
-def outlet_shape(x: float, y: float) -> BaseGeometry:
-    return shapely.Point(x, y).buffer(OUTLET_RADIUS)
-
-
-def fault_shape(x: float, y: float) -> BaseGeometry:
-    return shapely.Polygon(np.array([(0, 1), (-0.87, -0.5), (0.87, -0.5)]) * FAULT_RADIUS + (x, y))
+def tint(colour: str) -> str:
+    """Pale enough to draw pipes on."""
+    return "#" + bytes(255 - (255 - part) // 4 for part in bytes.fromhex(colour[1:])).hex()
 
 
 class PlanMap:
     """What every sheet of one design shows."""
 
-    def __init__(self, design: Design, measures: Measures) -> None:
+    def __init__(self, design: Design, measures: Measures, runs: Sequence[Run], blocks: Sequence[LaidBlock]) -> None:
         self.design, self.measures, self.pipes = design, measures, design.network.pipes
+        self.runs, self.blocks, self.land = runs, blocks, land_features(design.site, measures)
         self.lines = as_shapes([pipe.vertices for pipe in self.pipes])
         self.symbols = symbols.pipe_symbols(self.pipes)
         self.classes = symbols.spacing_classes(design.site.soils, measures.system)
         self.soils, self.undrained = soil_groups(design), undrained_groups(design)
         self.contours = contours_of(design.site, measures)
-        outlets = [shapely.Point(outlet.x, outlet.y) for outlet in design.network.outlets]
-        self.bounds = shapely.total_bounds([design.site.boundary, *self.lines, *outlets])
+        points = [*((outlet.x, outlet.y) for outlet in design.network.outlets), *(block.tie.foot for block in blocks)]
+        self.hull = shapely.GeometryCollection(
+            [design.site.boundary, *self.lines, *map(shapely.Point, points)]
+        ).convex_hull
 
     def draw(
         self,
@@ -87,7 +70,8 @@ class PlanMap:
     ) -> set[str]:
         """Draw the map, and give the ids of the pipes that got a label.
 
-        `keyed` adds the keys that the design basis explains. `windows` name the land that other sheets show.
+        `name_laterals` adds dimensions and stations too, and `keyed` the keys that the schedules explain.
+        `windows` name the land that other sheets show.
         """
         lines = view.shapes(self.lines)
         contours = view.shapes(self.contours.lines)
@@ -100,7 +84,14 @@ class PlanMap:
             shown = view.shapes(window)[0]
             sheet.outline(shown, "#777777", 0.25, (4.0, 1.5))
             labeller.within(Label(name, 8, "#444444", bold=True, framed=True), _inner_points(shown))
-        named = self._label_pipes(view, lines, labeller, name_laterals)
+        if name_laterals:
+            draw_ties(sheet, view, labeller, self.blocks, self.measures)
+        named = self._label_mains(view, lines, labeller, name_laterals)
+        if name_laterals:
+            named |= self._label_laterals(view, lines, labeller)
+        label_blocks(view, labeller, self.blocks, self.measures)
+        if name_laterals:
+            draw_stations(sheet, view, labeller, self.runs, self.measures)
         self._label_land(view, labeller, keyed)
         self._label_contours(contours, labeller)
         labeller.draw(sheet)
@@ -113,6 +104,8 @@ class PlanMap:
             spacing = group.row["spacing_m"]
             shades = [each.colour for each in self.classes if group.drained and each.low < spacing <= each.high]
             sheet.fill(view.shapes(group.shapes), shades[0] if shades else symbols.NO_LATERALS)
+        for feature in self.land:
+            sheet.fill(view.shapes(feature.shape), tint(feature.colour))
         sheet.outline(
             view.shapes(shapely.boundary(site.soils.geometry.to_numpy())), symbols.SOIL_EDGE, 0.15, (0.9, 0.5)
         )
@@ -126,6 +119,11 @@ class PlanMap:
         for rising in (True, False):
             sheet.hatch(kept_out, symbols.KEPT_OUT, rising=rising)
         sheet.outline(kept_out, symbols.KEPT_OUT, 0.15)
+        for feature in self.land:
+            if feature.shape.area:
+                sheet.outline(view.shapes(feature.shape.boundary), feature.colour, 0.3, LAND_DASHES)
+            else:
+                sheet.outline(view.shapes(feature.shape), feature.colour, LAND_WIDTH)
         sheet.outline(view.shapes(site.boundary.boundary), symbols.BOUNDARY, 0.35, BOUNDARY_DASHES)
         sheet.outline(view.shapes([canal.line for canal in site.canals]), symbols.CANAL, 1.0)
         existing = view.shapes([main.line for main in site.existing_mains])
@@ -134,72 +132,103 @@ class PlanMap:
     def _draw_pipes(self, sheet: Sheet, lines: np.ndarray, labeller: Labeller) -> None:
         faulty = {problem.pipe for problem in self.design.network.problems}
         sheet.outline(lines[[pipe.id in faulty for pipe in self.pipes]], FAULT_GLOW, 1.8)
+        sealed = np.array([not pipe.perforated for pipe in self.pipes], dtype=bool)
         for (kind, size), symbol in self.symbols.items():
-            chosen = lines[[pipe.kind is kind and pipe.size == size for pipe in self.pipes]]
-            sheet.outline(chosen, symbol.colour, symbol.width)
-            if kind is not Kind.LATERAL:
-                arrows = [arrow for line in lines_of(chosen) for arrow in flow_arrows(line, symbol.width)]
-                sheet.fill(arrows, symbol.colour)
+            chosen = np.array([pipe.kind is kind and pipe.size == size for pipe in self.pipes])
+            sheet.outline(lines[chosen], symbol.colour, symbol.width)
+            markers.draw_sealed(sheet, lines[chosen & sealed], symbol.colour, symbol.width)
+            if kind is Kind.LATERAL:
+                parts = shapely.get_parts(lines[chosen])
+                parts = parts[shapely.length(parts) > 5 * LATERAL_ARROW]
+                places = np.maximum(shapely.length(parts) - ARROW_FROM_MOUTH, shapely.length(parts) * 0.75)
+                arrows = markers.arrows_at(parts, places, LATERAL_ARROW)
+            else:
+                arrows = [each for line in lines_of(lines[chosen]) for each in markers.flow_arrows(line, symbol.width)]
                 for arrow in arrows:
                     labeller.reserve(arrow)
+            sheet.fill(arrows, symbol.colour)
 
     def _draw_points(self, sheet: Sheet, view: View, labeller: Labeller) -> None:
-        network, marked = self.design.network, []
+        """Large structures lie under an outlet at the same place, and small ones on top of it."""
+        network, pointers = self.design.network, list[tuple[Label, Floats, float]]()
+        lateral_mouths = {pipe.drains_to for pipe in self.pipes if pipe.kind is Kind.LATERAL}
+        structures = [(each, at) for each in network.structures if view.shows(at := view.on_paper((each.x, each.y)))]
+        for structure, point in structures:
+            if structure.type.labelled:
+                labeller.reserve(markers.draw_structure(sheet, point, structure.type))
+                label = Label(f"{structure.id}  {structure.title}", 7, BLACK, True, True)
+                pointers.append((label, point, markers.LARGE_STRUCTURE + 0.1))
         for outlet in network.outlets:
-            label = Label(outlet_label(self.design, outlet, self.measures), 7.5, "#00545c", True, True)
-            marked.append((outlet, outlet_shape, symbols.OUTLET, label))
+            if view.shows(point := view.on_paper((outlet.x, outlet.y))):
+                labeller.reserve(markers.draw_outlet(sheet, point, small=bool(outlet.ditch)))
+                if not (outlet.ditch and outlet.id in lateral_mouths):  # The schedule of laterals has those.
+                    label = Label(outlet_label(self.design, outlet, self.measures), 7.5, _OUTLET_INK, True, True)
+                    pointers.append((label, point, markers.LARGE_STRUCTURE + 0.1))
+        for structure, point in structures:
+            if not structure.type.labelled:
+                markers.draw_structure(sheet, point, structure.type)
+        most = len(pointers) + MOST_FAULT_LABELS
         for number, problem in enumerate(network.problems, 1):
-            label = Label(f"F{number} {problem.rule}", 7, symbols.PROBLEM, True, True)
-            marked.append((problem, fault_shape, symbols.PROBLEM, label))  # type: ignore[arg-type]
-        pointers = []
-        for place, shape_at, colour, label in marked:
-            point = view.on_paper((place.x, place.y))
-            if view.frame.shape.contains(shapely.Point(point)):
-                shape = shape_at(*point)
-                sheet.fill(shape, colour)
-                sheet.outline(shape, WHITE, 0.25)
-                labeller.reserve(shape)
-                pointers.append((label, point))
-        for label, point in pointers[: len(network.outlets) + MOST_FAULT_LABELS]:
-            labeller.pointing(label, point[None], FAULT_RADIUS + 0.1)
+            if view.shows(point := view.on_paper((problem.x, problem.y))):
+                labeller.reserve(markers.draw_fault(sheet, point))
+                label = Label(f"F{number} {problem.rule}", 7, symbols.PROBLEM, True, True)
+                pointers.append((label, point, markers.FAULT_RADIUS + 0.1))
+        for label, point, clear in pointers[:most]:
+            labeller.pointing(label, point[None], clear)
 
-    def _label_pipes(self, view: View, lines: np.ndarray, labeller: Labeller, name_laterals: bool) -> set[str]:
-        named, waiting = set(), []
+    def _in_view(self, view: View, lines: np.ndarray, laterals: bool) -> list[tuple[int, BaseGeometry, bool]]:
+        """The shortest first: each pipe's number, its longest part in view, and whether enough of it is in view.
+
+        A pipe that only just enters the view is named on the sheet that has the rest of it.
+        """
         lengths = shapely.length(lines)
-        # A pipe that only just enters the view is named on the sheet that has the rest of it.
         mostly_here = lengths >= 0.25 * shapely.length(self.lines) * 1000 / view.ratio
-        order = sorted(np.flatnonzero(lengths), key=lambda n: (self.pipes[n].kind is Kind.LATERAL, lengths[n]))
-        for number in order:
-            pipe, line = self.pipes[number], max(shapely.get_parts(lines[number]), key=lambda part: part.length)
+        return [
+            (number, max(shapely.get_parts(lines[number]), key=lambda part: part.length), mostly_here[number])
+            for number in np.argsort(lengths, kind="stable").tolist()
+            if lengths[number] and (self.pipes[number].kind is Kind.LATERAL) == laterals
+        ]
+
+    def _label_mains(self, view: View, lines: np.ndarray, labeller: Labeller, even_short: bool) -> set[str]:
+        named = set()
+        for number, line, mostly_here in self._in_view(view, lines, laterals=False):
+            pipe = self.pipes[number]
             symbol = self.symbols[pipe.kind, pipe.size]
-            if pipe.kind is not Kind.LATERAL:
-                label = Label(f"{pipe.id}  {pipe.size.name}", 6.5, symbol.colour, bold=True)
-                ends = np.linspace(0, line.length, int(line.length // LABEL_PITCH) + 2)
-                stretches, aside = [substring(line, *each) for each in pairwise(ends)], symbol.width / 2 + 1.0
-                placed = sum(labeller.along(label, each, aside, most_hidden=MAIN_WEIGHT - 1) for each in stretches) > 0
-                if not placed and mostly_here[number] and (name_laterals or line.length > 8):
-                    placed = labeller.pointing(replace(label, framed=True), _points_on(line))
-            elif name_laterals:
-                usual = symbol is next(iter(self.symbols.values()))
-                label = Label(pipe.id if usual else f"{pipe.id} ({pipe.size.name})", colour="#0d3f75")
-                placed = labeller.along(label, line, own=number, most_hidden=0)
-                if not placed and mostly_here[number]:
-                    waiting.append((pipe.id, label, line))
-            else:
-                continue
+            label = Label(f"{pipe.id}  {pipe.size.name}" + " sealed" * (not pipe.perforated), 6.5, symbol.colour, True)
+            ends = np.linspace(0, line.length, int(line.length // LABEL_PITCH) + 2)
+            stretches, aside = [substring(line, *each) for each in pairwise(ends)], symbol.width / 2 + 1.0
+            placed = sum(labeller.along(label, each, aside, most_hidden=MAIN_WEIGHT - 1) for each in stretches) > 0
+            if not placed and mostly_here and (even_short or line.length > 8):
+                placed = labeller.pointing(replace(label, framed=True), _points_on(line))
             if placed:
                 named.add(pipe.id)
+        return named
+
+    def _label_laterals(self, view: View, lines: np.ndarray, labeller: Labeller) -> set[str]:
+        named, waiting = set(), []
+        for number, line, mostly_here in self._in_view(view, lines, laterals=True):
+            pipe = self.pipes[number]
+            usual = (pipe.kind, pipe.size) == next(iter(self.symbols))
+            label = Label(pipe.id if usual else f"{pipe.id} ({pipe.size.name})", colour=BLOCK_INK)
+            if labeller.along(label, line, own=number, most_hidden=0):
+                named.add(pipe.id)
+            elif mostly_here:
+                waiting.append((pipe.id, label, line))
         return named | {name for name, label, line in waiting if labeller.pointing(label, _points_on(line))}
 
     def _label_land(self, view: View, labeller: Labeller, keyed: bool) -> None:
+        for feature in self.land:
+            label = Label(feature.label, 6.5, "#22404d")
+            for part in sorted(shapely.get_parts(view.shapes(feature.shape)), key=lambda part: -part.length)[:1]:
+                if part.area and not labeller.within(label, points := _inner_points(part), 0):
+                    labeller.pointing(label, points[:2])
+                elif part.length and not part.area and not labeller.along(label, part, 1.5, most_hidden=0):
+                    labeller.pointing(label, _points_on(part))
         for group in self.soils:
-            spacing = self.measures.show_length(group.row["spacing_m"]) if group.drained else "no laterals"
-            label = Label(f"{group.key if keyed else group.row['unit_name']}  {spacing}".strip(), 6.5, _SOIL_INK)
+            label = Label(group.key if keyed else group.row["unit_name"], 6.5, _SOIL_INK)
             for part in _largest_parts(view.shapes(group.shapes), 3 if keyed else 1):
-                points = _inner_points(part)
-                roomy = part.area > 25 * np.prod(label.half_size)
-                if not (roomy and labeller.within(label, points, 8)) and keyed:
-                    labeller.within(Label(group.key, 6.5, _SOIL_INK), points, 3)
+                if label.text and (keyed or part.area > 25 * np.prod(label.half_size)):
+                    labeller.within(label, _inner_points(part), 3 if keyed else 8)
         for key, _, land in self.undrained if keyed else ():
             for part in _largest_parts(view.shapes(shapely.get_parts(land)), 4):
                 labeller.within(Label(key, colour=_UNDRAINED_INK, framed=True), _inner_points(part), 1)
@@ -212,17 +241,6 @@ class PlanMap:
             label = Label(f"{level:z.6g}", colour=_CONTOUR_INK)
             if labelled.get(level, 0) < 2 and labeller.along(label, lines[number], most_hidden=1):
                 labelled[level] = labelled.get(level, 0) + 1
-
-
-def flow_arrows(points: Floats, width: float) -> list[BaseGeometry]:
-    line, size = shapely.LineString(points), 1.1 + 0.6 * width
-    count = round(line.length / ARROW_PITCH + 0.25)
-    arrows = []
-    for at in (np.arange(count) + 0.5) * line.length / max(count, 1):
-        tail, tip = shapely.get_coordinates(shapely.line_interpolate_point(line, [at - size * 0.8, at + size * 0.8]))
-        side = (tip - tail)[::-1] * (0.42, -0.42)
-        arrows.append(shapely.Polygon([tip, tail + side, tail - side]))
-    return arrows
 
 
 def _points_on(line: BaseGeometry) -> Floats:

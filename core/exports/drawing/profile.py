@@ -1,5 +1,6 @@
 """Long sections of pipes, with the downstream end on the left."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
@@ -10,26 +11,28 @@ import shapely
 
 from ...arrays import Floats
 from ...errors import InputError
-from ...network.courses import GRADE_BREAK, STATION, Course, Stake, courses_of, whole_runs
+from ...network.courses import GRADE_BREAK, STATION, Course, Run, Stake, courses_of, whole_runs
+from ...network.limits import JOINT
 from ...network.model import Kind
+from ...network.structure_kinds import StructureKind
 from ...plan import Design
 from ...units import HEIGHT_UNITS
 from .. import symbols
 from ..measures import Measures, figure
 from .labels import spread
 from .lettering import shortened, text_width
-from .plan_map import fault_shape
+from .markers import draw_fault, draw_structure
 from .scales import PLAIN_STEPS, round_scale, round_up, scale_name, station_interval
 from .sheet import BLACK, CENTRE, GREY, PALE, RIGHT, SMALL, Box, Sheet, save_picture
 
 # Millimetres on paper
 HEADINGS, RIGHT_MARGIN = 21.0, 7.0
-COLUMN, NAME_PITCH, LONGEST_NAME = 11.0, 2.6, 22.0
+COLUMN, NAME_PITCH, LONGEST_NAME = 11.0, 2.6, 28.0
 ROW, FAN, TITLE = 3.6, 4.0, 8.5
 LEAST_WIDTH, TALLEST_GRAPH = 60.0, 62.0
-ROWS = ("Ground", "Invert", "Cut", "Chainage", "Grade", "Pipe")
+ROWS = ("Ground", "Invert", "Cut", "Station", "Grade", "Pipe")
 PICTURE_WIDTH = 280.0
-SOIL, GROUND = "#f3ead9", "#7d5a2e"
+SOIL, GROUND, PERFORATED, SEALED = "#f3ead9", "#7d5a2e", "#a9cdf0", "#555555"
 
 
 @dataclass(frozen=True)
@@ -44,12 +47,13 @@ class _Column:
 
 @dataclass(frozen=True)
 class _Mark:
-    """A junction or a fault."""
+    """A junction, a structure, the water of a ditch, or a fault."""
 
     at: float
     invert: float
     text: str
     fault: bool = False
+    structure: StructureKind | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +63,7 @@ class Profile:
     title: str
     measures: Measures
     ratio: float
-    run: Sequence[tuple[float, Course]]
+    run: Run
     columns: Sequence[_Column]
     marks: Sequence[_Mark]
 
@@ -85,11 +89,12 @@ class Profile:
         return min(LONGEST_NAME, max((text_width(mark.text, SMALL) for mark in self.marks), default=-3.0)) + 4.0
 
     def _ground(self) -> Floats:
-        line = np.concatenate([np.add(course.ground, (start, 0)) for start, course in self.run])
+        line = np.concatenate([np.add(course.ground, (course.start, 0)) for course in self.run.courses])
         return _between(line[np.isfinite(line[:, 1])], *self.span)
 
     def _inverts(self) -> Iterator[tuple[Course, Floats]]:
-        for start, course in self.run:
+        for course in self.run.courses:
+            start = course.start
             low, high = max(start, self.span[0]), min(start + course.length, self.span[1])
             if high > low:
                 yield course, _between(np.c_[start + course.chainage, course.pipe.vertices[::-1, 2]], low, high)
@@ -125,7 +130,7 @@ class Profile:
         for course, line in self._inverts():
             invert, colour = on_paper(line), symbols.plain_symbol(course.pipe.kind)[0]
             crown = np.add(invert, (0, course.pipe.size.inside_mm / ratio))
-            sheet.fill(shapely.Polygon([*invert, *crown[::-1]]), "#a9cdf0")
+            sheet.fill(shapely.Polygon([*invert, *crown[::-1]]), PERFORATED if course.pipe.perforated else SEALED)
             sheet.lines([crown], colour, 0.12)
             sheet.lines([invert], colour, 0.3)
         self._draw_marks(sheet, graph, on_paper(np.reshape([(mark.at, mark.invert) for mark in self.marks], (-1, 2))))
@@ -147,7 +152,9 @@ class Profile:
         sheet.fill(shapely.buffer(shapely.points(points), 0.45, quad_segs=3), symbols.LATERAL)
         for mark, (x, y), to in zip(self.marks, points, places, strict=True):
             if mark.fault:
-                sheet.fill(fault_shape(x, y), symbols.PROBLEM)
+                draw_fault(sheet, (x, y))
+            elif mark.structure:
+                draw_structure(sheet, (x, y), mark.structure, 1.7)
             colour = symbols.PROBLEM if mark.fault else "#0d3f75"
             sheet.text(shortened(mark.text, LONGEST_NAME, SMALL), to, graph.top + 3, colour=colour, degrees=90)
 
@@ -162,13 +169,14 @@ class Profile:
         middles = dict(zip(ROWS, top - ROW * (np.arange(len(ROWS)) + 0.5), strict=True))
         rules = top - ROW * np.arange(len(ROWS) + 1)
         sheet.lines([[(left, y), (graph.right + COLUMN / 2, y)] for y in rules], PALE, 0.12)
+        units = {"Grade": " (%)", "Pipe": "", "Station": "" if measures.system == "us" else " (m)"}
         for name, y in middles.items():
-            sheet.text(name + {"Grade": " (%)", "Pipe": ""}.get(name, f" ({measures.unit})"), left, y, colour=GREY)
+            sheet.text(name + units.get(name, f" ({measures.unit})"), left, y, colour=GREY)
         for n, x in places.items():
             stake = self.columns[n].stake
             sheet.lines([[points[n], (points[n, 0], graph.bottom), (x, top)]], GREY, 0.18 if n in needed else 0.07)
             levels = measures.level(stake.ground), measures.level(stake.invert), measures.length(stake.cut)
-            texts = [*(figure(value, 2) for value in levels), figure(measures.length(stake.chainage), 1)]
+            texts = [*(figure(value, 2) for value in levels), measures.show_station(stake.station)]
             for name, text in zip(ROWS, texts, strict=False):
                 sheet.text(text, x, middles[name], align=CENTRE)
         reaches = [(self.columns[start], places[start], places[end]) for start, end in pairwise(needed)]
@@ -180,8 +188,8 @@ class Profile:
             start, end, pipe = edges[0], edges[-1], course.pipe
             sheet.lines([[(x, rules[5]), (x, rules[6])] for x in (start, end)], BLACK, 0.15)
             names = (
-                f"{pipe.id}  {pipe.size.name} {pipe.size.material}",
-                f"{pipe.id}  {pipe.size.name}",
+                f"{pipe.id}  {pipe.size.name} {pipe.size.material}, {pipe.wall}",
+                f"{pipe.id}  {pipe.size.name}" + " sealed" * (not pipe.perforated),
                 pipe.size.name,
             )
             name = next((name for name in names if text_width(name, SMALL) < end - start - 1), pipe.size.name)
@@ -195,30 +203,29 @@ def _between(line: Floats, low: float, high: float) -> Floats:
     return np.c_[at, np.interp(at, *line.T)]
 
 
-def profiles_of(design: Design, run: list[Course], measures: Measures, width: float) -> list[Profile]:
+def profiles_of(design: Design, run: Run, measures: Measures, width: float) -> list[Profile]:
     """A run in as many parts as it takes for each to be at most `width` millimetres wide."""
-    starts = np.cumsum([0, *(course.length for course in run)]).tolist()
-    placed, first = list(zip(starts, run, strict=False)), run[0]
-    columns = []
-    for start, course in placed:
+    first, columns = run.first, []
+    for course in run.courses:
         stakes = course.stakes(station_interval(measures))
-        for stake in stakes[: None if course is run[-1] else -1]:
+        for stake in stakes[: None if course is run.courses[-1] else -1]:
             needed = stake is stakes[0] or stake is stakes[-1] or GRADE_BREAK in stake.marks
+            needed |= any(structure.type.labelled for structure in stake.structures)
             if needed or STATION in stake.marks:
-                columns.append(_Column(start + stake.chainage, course, stake, needed))
-    marks = sorted((mark for start, course in placed for mark in _marks(design, start, course)), key=lambda m: m.at)
-    title = f"{first.pipe.kind.capitalize()} {first.pipe.id}" + (f" to {run[-1].pipe.id}" if run[1:] else "")
+                columns.append(_Column(stake.station, course, stake, needed))
+    marks = sorted((mark for course in run.courses for mark in _marks(design, course, measures)), key=lambda m: m.at)
+    title = f"{run.kind.capitalize()} {run.name}"
     if first.mouth:
-        title += f", into {first.pipe.drains_to} at {measures.show_length(first.joins_at)}"
+        title += f", into {first.pipe.drains_to} at station {measures.show_station(first.joins_at_station)}"
     elif first.to_outlet:
         title += f", into outlet {first.pipe.drains_to}"
-    roomy = first.pipe.kind is not Kind.LATERAL and starts[-1] < 0.8 * width
+    roomy = first.pipe.kind is not Kind.LATERAL and run.length < 0.8 * width
     ratio = round_scale(1000 if roomy else 2000, measures.system, steps=PLAIN_STEPS)
 
     def part(start: int, end: int) -> Profile:
         low, high = columns[start].at if start else -1.0, columns[end].at + (end == len(columns) - 1)
         shown = [mark for mark in marks if low <= mark.at < high]
-        return Profile(title, measures, ratio, placed, columns[start : end + 1], shown)
+        return Profile(title, measures, ratio, run, columns[start : end + 1], shown)
 
     parts, start = [], 0
     while start < len(columns) - 1:
@@ -230,19 +237,34 @@ def profiles_of(design: Design, run: list[Course], measures: Measures, width: fl
     return parts
 
 
-def _marks(design: Design, start: float, course: Course) -> Iterator[_Mark]:
+def _marks(design: Design, course: Course, measures: Measures) -> Iterator[_Mark]:
+    start = course.start
     for feeder in course.feeders:
         if not feeder.in_line:
-            yield _Mark(start + course.place_of(feeder), float(feeder.pipe.vertices[-1, 2]), feeder.pipe.id)
+            at = start + course.place_of(feeder)
+            yield _Mark(at, float(feeder.pipe.vertices[-1, 2]), f"{feeder.pipe.id}  {measures.show_station(at)}")
+            # What stands at the mouth of a pipe that joins is built on this one too.
+            for each in design.network.structures:
+                if each.pipe == feeder.pipe.id and math.dist((each.x, each.y), (feeder.x, feeder.y)) < JOINT:
+                    yield _Mark(at, each.invert, f"{each.id} {each.title}", structure=each.type)
+    for each in course.structures:
+        yield _Mark(
+            start + course.chainage_of(each.x, each.y), each.invert, f"{each.id} {each.title}", False, each.type
+        )
+    outlet = next((outlet for outlet in design.network.outlets if outlet.id == course.pipe.drains_to), None)
+    if outlet and (ditches := [ditch.line for ditch in design.site.ditches if ditch.name == outlet.ditch]):
+        ditch = min(ditches, key=(mouth := shapely.Point(outlet.x, outlet.y)).distance)
+        water = ditch.interpolate(ditch.project(mouth)).z
+        yield _Mark(start, water, f"Ditch water {figure(measures.level(water), 2)}")
     for number, problem in enumerate(design.network.problems, 1):
         if problem.pipe == course.pipe.id:
-            at = shapely.LineString(course.pipe.vertices[::-1]).project(shapely.Point(problem.x, problem.y))
-            yield _Mark(start + at, float(course.invert_at(at)), f"F{number} {problem.rule}", fault=True)
+            at = course.chainage_of(problem.x, problem.y)
+            yield _Mark(start + at, float(course.invert_at(np.array(at))), f"F{number} {problem.rule}", fault=True)
 
 
 def write_profile(design: Design, pipe_id: str, path: str | Path) -> None:
     """The profile of the whole run that a pipe belongs to, in the design's units, as .png, .svg or .pdf."""
-    runs = [run for run in whole_runs(courses_of(design.network)) if any(c.pipe.id == pipe_id for c in run)]
+    runs = [run for run in whole_runs(courses_of(design.network)) if any(c.pipe.id == pipe_id for c in run.courses)]
     if not runs:
         raise InputError(f"The design has no pipe called {pipe_id}. Choose a lateral, a main or an interceptor.")
     parts, margin = profiles_of(design, runs[0], Measures.of(design), PICTURE_WIDTH), 5.0

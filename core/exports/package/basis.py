@@ -12,12 +12,12 @@ from ...settings.layout import LayoutSettings
 from ...settings.pipes import PipeSettings
 from ...settings.spacing import SpacingSettings
 from ...units import AREA, CONDUCTIVITY, DURATION, FLOW, LENGTH, RATE, Quantity
-from .. import symbols
-from ..drawing.notes import REMINDER, SoilGroup, soil_groups, undrained_groups
+from ..drawing.notes import SoilGroup, soil_groups, undrained_groups
 from ..drawing.pages import Flow
+from ..measures import figure
 from ..tables import Table
 from .handover import Handover
-from .schedules import fault_schedule, fitting_schedule, outlet_schedule, pipe_schedule
+from .schedules import fitting_schedule, pipe_schedule
 
 _ALWAYS_STATED = (
     "method",
@@ -49,27 +49,23 @@ _OVERRIDES = {
 
 
 def write_basis(flow: Flow, handover: Handover) -> None:
-    design = handover.design
-    flow.heading("Before work starts")
-    flow.paragraph(REMINDER, bold=True)
-    flow.paragraph(
-        "Chainage runs upstream from the downstream end of each pipe, and starts again where a main changes size. "
-        "The invert is the inside of the pipe's bottom. The cut is the depth from the ground to the invert. Ground "
-        "levels come from the DEM, and are no better than it is."
-    )
-    if design.network.problems:
-        flow.table(fault_schedule(handover), symbols.PROBLEM)
-    flow.heading("Warnings")
-    for warning in [*handover.cautions, *design.warnings] or ["None."]:
-        flow.paragraph(warning, bullet=True)
-    if handover.measures.offset:
-        flow.paragraph("A level that is quoted in a warning or a note is on the DEM's datum.", bullet=True)
-    groups = soil_groups(design)
-    tables = [pipe_schedule(handover), outlet_schedule(handover), fitting_schedule(handover), _interceptors(handover)]
-    for table in (*tables, _soils(handover, groups), _soil_notes(handover, groups), _undrained(handover)):
-        if table.rows:
-            flow.table(table)
-    flow.table(Table("Assumptions", [("Setting", None), ("Value", None)], list(_assumptions(handover))))
+    groups = soil_groups(handover.design)
+    for table in (pipe_schedule(handover), fitting_schedule(handover), _interceptors(handover)):
+        flow.table(table)
+    for table in (_soils(handover, groups), _soil_notes(handover, groups), _undrained(handover)):
+        flow.table(table)
+    flow.table(Table("Criteria and limits", [("Setting", None), ("Value", None)], list(_assumptions(handover))))
+
+
+def _assumed(group: SoilGroup, column: str) -> bool:
+    """Whether a value was neither measured nor given. A soil survey's layer says so in its column assumed."""
+    row = group.row
+    named = any(remark.strip().startswith(f"{column}:") for remark in row["assumed"].split(";"))
+    return named or bool(row["soil_gap"]) or f"{column} is an estimate" in row["note"]
+
+
+def _marked(group: SoilGroup, column: str, text: str) -> str:
+    return f"{text} (assumed)" if text and _assumed(group, column) else text
 
 
 def _shown(value: float, quantity: Quantity, system: str, digits: int = 4) -> str:
@@ -96,9 +92,9 @@ def _soils(handover: Handover, groups: list[SoilGroup]) -> Table:
                 group.key,
                 row["unit_name"],
                 AREA.convert(sum(areas) / 1e4, system),
-                f"{conductivity:.3g}" if math.isfinite(conductivity) else "",
-                row["porosity"],
-                measures.length(row["barrier_depth_m"]),
+                _marked(group, "K", f"{conductivity:.3g}" if math.isfinite(conductivity) else ""),
+                _marked(group, "f", figure(row["porosity"], 3)),
+                _marked(group, "barrier_depth", figure(measures.length(row["barrier_depth_m"]), 2)),
                 measures.length(row["drain_depth_m"]),
                 100 * sum(slope * area for slope, area in zip(group.slopes, areas, strict=True)) / (sum(areas) or 1),
                 row["equation"] or row["method"],
@@ -117,13 +113,15 @@ def _soils(handover: Handover, groups: list[SoilGroup]) -> Table:
         ("Slope (%)", 1),
         ("Method", None),
         ("Governed by", None),
-        (f"Spacing ({unit})", 1),
+        (f"Widest spacing ({unit})", 1),
     ]
     remark = (
         "K is the conductivity and f the drainable porosity. Depths are below the surface, to the centre of the drain. "
-        "The spacing is the widest allowed."
+        "The widest spacing is what the soil allows; the table of blocks gives what was laid. Each unit is assumed to "
+        "be alike throughout, and other values are as the soil layer gave them. Tell the designer if the trench shows "
+        "another soil."
     )
-    return Table("Soils and spacing", columns, rows, remark)
+    return Table("Soils", columns, rows, remark)
 
 
 def _soil_notes(handover: Handover, groups: list[SoilGroup]) -> Table:
@@ -136,6 +134,10 @@ def _soil_notes(handover: Handover, groups: list[SoilGroup]) -> Table:
 
 def _special_values(handover: Handover, group: SoilGroup) -> Iterator[str]:
     row, system = group.row, handover.measures.system
+    if row["soil_gap"]:
+        yield "ASSUMED: the soil map does not cover this land."
+    if row["assumed"]:
+        yield f"ASSUMED: {row['assumed'].rstrip('.')}."
     if abs(row["k_above_m_day"] - row["k_m_day"]) > 1e-9:
         yield f"K above the drains: {_shown(row['k_above_m_day'], CONDUCTIVITY, system)}."
     if math.isfinite(row["k_lower_m_day"] + row["interface_depth_m"]):
@@ -153,7 +155,7 @@ def _undrained(handover: Handover) -> Table:
     ]
     total = AREA.convert(sum(land.area.area for land in handover.design.undrained) / 1e4, system)
     columns = [("Key", None), (f"Area ({AREA.unit(system)})", 2), ("Reason", None)]
-    return Table("Land left undrained", columns, [*rows, ["Total", total]], totalled=True)
+    return Table("Land left undrained", columns, [*rows, ["Total", total]] if rows else [], totalled=True)
 
 
 def _assumptions(handover: Handover) -> Iterator[list[str]]:

@@ -11,10 +11,11 @@ from pathlib import Path
 from ...network.advice import some_of
 from ...progress import SILENT, Progress
 from ...readers.height_unit import UNIT_NAMES
-from ..drawing.notes import REMINDER
 from ..measures import one_line
-from .dxf import write_dxf
+from ..staging import withdraw
+from .dxf import write_dxf, write_old_dxf
 from .handover import Handover
+from .isoxml import write_isoxml
 from .kmz import write_kmz
 from .landxml import write_landxml
 from .shapefiles import write_grid_shapefiles, write_wgs84_shapefiles
@@ -67,6 +68,7 @@ FORMATS = (
         "ground. All in {grid}.",
     ),
     Format("drains.dxf", write_dxf, "For CAD: 3D polylines on a layer for each kind and size. All in {grid}."),
+    Format("drains_r12.dxf", write_old_dxf, "The same for older programs. It cannot tell them its unit."),
     Format(
         "drains_landxml.xml", write_landxml, "A LandXML 1.2 pipe network, for civil design programs. All in {grid}."
     ),
@@ -77,10 +79,16 @@ FORMATS = (
     ),
     Format("shapefiles_wgs84", write_wgs84_shapefiles, "The same in latitude and longitude. Z is in metres."),
     Format("drains.kmz", write_kmz, "For a phone or a cab display. Tap a pipe for its levels. Not for setting out."),
+    Format(
+        "TASKDATA",
+        write_isoxml,
+        "ISOXML guidance lines and the boundary. Copy the folder to the top of a USB stick. It steers, and does not "
+        "control grade.",
+    ),
 )
 _PLOUGH = (
-    "The formats of tile-plough displays are unpublished, so none is included. Load pipes.shp from shapefiles_wgs84 as "
-    "a background or guidance layer. Read the benchmark with the machine's receiver, and correct its heights to match. "
+    "The formats of tile-plough displays are unpublished, so none is included. Load TASKDATA, or pipes.shp from "
+    "shapefiles_wgs84. Read the benchmark with the machine's receiver, and correct its heights to match. "
     "Then survey each run, and enter its start invert, grade and depth limits from the run sheet. Latitude and "
     "longitude can be a metre or more out, so check a known point. Shapefile lines run downstream; you lay upstream."
 )
@@ -96,6 +104,8 @@ def write_package(handover: Handover, folder: Path, progress: Progress = SILENT)
         progress(0.6 + 0.4 * number / len(FORMATS), "Writing the tables and survey files")
         if each.name not in left_out:
             each.write(handover, folder / each.name)
+    for name in left_out:
+        withdraw(folder / name)
     (folder / GUIDE).write_text("\n".join(_guide(handover, left_out)) + "\n", encoding="utf-8", newline="\r\n")
     missing = [
         f"{name} was left out, because it needs the Python package {_LIBRARIES[name]}. Install that, and export again."
@@ -139,9 +149,9 @@ def _guide(handover: Handover, left_out: list[str]) -> Iterator[str]:
     }
     yield from (handover.title, f"Drainage plan, exported by Field Drain on {handover.made:%Y-%m-%d}", "")
     yield from (entry(name, fact) for name, fact in handover.facts)
-    yield entry("Chainage", "Runs upstream from the downstream end of each pipe.")
+    yield entry("Chainage", "Runs upstream along each pipe. A station runs upstream along a whole main or lateral.")
     yield from (entry("CAUTION", caution) for caution in handover.cautions)
-    yield from ("", textwrap.fill(REMINDER, _WIDTH), "")
+    yield from ("", textwrap.fill(handover.reminder, _WIDTH), "")
     for name, purpose in ((PLANS, _PLANS_PURPOSE), *((each.name, each.purpose) for each in FORMATS)):
         missing = f"LEFT OUT of this package: the computer that made it lacks {_LIBRARIES.get(name)}."
         yield entry(name, missing if name in left_out else purpose.format(**words))

@@ -14,7 +14,9 @@ from ...readers.crs import SCALE_TOLERANCE, horizontal, transformer
 from ...readers.height_unit import UNIT_NAMES
 from ...site.model import Site
 from ...units import HEIGHT_UNITS
+from ..drawing.notes import crs_name
 from ..measures import Measures
+from ..state_plane import zones_in_feet
 
 WGS84 = "EPSG:4326"
 AREA_SLACK = 0.5  # degrees by which a field may lie outside the area that a CRS is meant for
@@ -24,7 +26,7 @@ class Grid:
     """The CRS that the user chose, or else the design's. Points come in as the core's metres."""
 
     def __init__(self, site: Site, chosen: str, measures: Measures) -> None:
-        self.frame, self.measures = site.frame, measures
+        self.site, self.frame, self.measures = site, site.frame, measures
         self.crs = _projected(chosen) if chosen.strip() else site.frame.crs
         self.metres_per_unit = float(self.crs.axis_info[0].unit_conversion_factor)
         self._to_grid = transformer(site.frame.crs, self.crs, "The design")
@@ -67,13 +69,20 @@ class Grid:
                 f"Setting crs is {self.crs.name}, which {fault} at this field. Choose the local grid or UTM zone."
             )
 
+    def _in_shown_unit(self) -> str:
+        zones = zones_in_feet(self.site) if self.measures.system == "us" else []
+        if not zones:
+            return f"a coordinate system that is in {UNIT_NAMES[self.measures.height_unit]}"
+        choice = ", whichever is that of the field's county" if zones[1:] else ""
+        return f"the State Plane zone {' or '.join(map(crs_name, zones))}{choice}"
+
     def cautions(self) -> Iterator[str]:
         if (self.unit == "m") != (self.measures.unit == "m"):
             unit, shown = UNIT_NAMES[self.unit], UNIT_NAMES[self.measures.height_unit]
             yield (
                 f"The coordinate system is in {unit}. So the DXF, LandXML, point file and grid shapefiles are wholly "
                 f"in {unit}, levels too, while the plans and tables give levels in {shown}. To have one unit "
-                f"throughout, export in a coordinate system that is in {shown}."
+                f"throughout, export with crs set to {self._in_shown_unit()}."
             )
         if not self._to_grid:
             return

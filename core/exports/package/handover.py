@@ -5,13 +5,16 @@ from datetime import datetime
 from functools import cached_property
 
 from ...errors import InputError
-from ...network.courses import Course, Stake, courses_of
+from ...network.courses import Course, Run, Stake, courses_of, whole_runs
 from ...network.prices import PriceList
+from ...network.setting_out import LaidBlock, laid_blocks
 from ...plan import Design
 from ...settings.package import PackageSettings
-from ..drawing.notes import fault_notice, title_facts
+from ..drawing.notes import fault_notice, reminder, title_facts
 from ..drawing.scales import station_interval
+from ..land import LandFeature, land_features
 from ..measures import Measures, one_line
+from ..water_depth import WaterDepth, water_depth
 from .grid import Grid
 
 
@@ -45,6 +48,31 @@ class Handover:
         """What the reader of this package must know, beyond the design's own warnings."""
         notice = fault_notice(self.design)
         return [*([notice] if notice else []), *self.grid.cautions()]
+
+    @cached_property
+    def reminder(self) -> str:
+        return reminder(self.design, self.measures)
+
+    @cached_property
+    def runs(self) -> list[Run]:
+        return whole_runs(self.courses)
+
+    @cached_property
+    def blocks(self) -> list[LaidBlock]:
+        return laid_blocks(self.runs, self.design.network.outlets, self.design.site.boundary)
+
+    @cached_property
+    def block_of(self) -> dict[str, str]:
+        """By pipe."""
+        return {course.pipe.id: block.id for block in self.blocks for row in block.rows for course in row.courses}
+
+    @cached_property
+    def land(self) -> list[LandFeature]:
+        return land_features(self.design.site, self.measures)
+
+    @cached_property
+    def water(self) -> WaterDepth | None:
+        return water_depth(self.design, self.measures)
 
     @property
     def interval(self) -> float:

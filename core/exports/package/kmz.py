@@ -7,12 +7,13 @@ from pathlib import Path
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Floats
 from ...network.courses import Course
 from ...network.model import Kind
 from .. import symbols
-from ..drawing.notes import REMINDER, outlet_label, undrained_groups
+from ..drawing.notes import outlet_label, structure_label, undrained_groups
 from ..measures import figure
 from ..outlines import lines_of
 from ..xml_elements import Element, child, document
@@ -20,7 +21,7 @@ from .handover import Handover
 from .schedules import size_name
 
 # The colours for paper are too dark on aerial photographs.
-_LATERAL, _INTERCEPTOR, _BOUNDARY = "#4fc3ff", "#ff66ff", "#ffffff"
+_LATERAL, _INTERCEPTOR, _SEALED, _BOUNDARY = "#4fc3ff", "#ff66ff", "#c0c0c0", "#ffffff"
 _MAINS = ("#66ff66", "#ffee33", "#ffaa22", "#ffb3d1", "#c9b3ff", "#ffffff")
 
 
@@ -29,7 +30,7 @@ def write_kmz(handover: Handover, path: Path) -> None:
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     top = child(root, "Document")
     child(top, "name", handover.title)
-    child(top, "description", _html([*(f"{name}: {fact}" for name, fact in handover.facts), REMINDER]))
+    child(top, "description", _html([*(f"{name}: {fact}" for name, fact in handover.facts), handover.reminder]))
     styles, mains = {}, 0
     for number, ((kind, size), symbol) in enumerate(symbols.pipe_symbols(network.pipes).items()):
         colour = {Kind.LATERAL: _LATERAL, Kind.INTERCEPTOR: _INTERCEPTOR}.get(kind, _MAINS[mains % len(_MAINS)])
@@ -37,6 +38,11 @@ def write_kmz(handover: Handover, path: Path) -> None:
         styles[kind, size] = _style(top, f"pipe{number}", colour, 1 + 4 * symbol.width)
     fault, outlet_style = _style(top, "fault", symbols.PROBLEM, 5), _style(top, "outlet", symbols.OUTLET, 1)
     boundary, undrained = _style(top, "boundary", _BOUNDARY, 2), _style(top, "undrained", symbols.UNDRAINED, 1)
+    sealed = _style(top, "sealed", _SEALED, 4)
+    colours = dict.fromkeys(
+        [*(each.type.colour for each in network.structures), *(each.colour for each in handover.land)]
+    )
+    inks = {colour: _style(top, f"ink{number}", colour, 3) for number, colour in enumerate(colours)}
 
     def coordinates(parent: Element, points: Floats) -> None:
         degrees = handover.grid.degrees(points).tolist()
@@ -45,6 +51,17 @@ def write_kmz(handover: Handover, path: Path) -> None:
     def line(parent: Element, points: Floats) -> None:
         child(drawn := child(parent, "LineString"), "tessellate", "1")
         coordinates(drawn, points)
+
+    def shape(parent: Element, whole: BaseGeometry) -> None:
+        parts = child(parent, "MultiGeometry")
+        for part in shapely.get_parts(whole):
+            polygon = child(parts, "Polygon") if part.area else None
+            for number, ring in enumerate(lines_of(part)):
+                if polygon is None:
+                    line(parts, ring)
+                else:
+                    side = child(polygon, "innerBoundaryIs" if number else "outerBoundaryIs")
+                    coordinates(child(side, "LinearRing"), ring)
 
     if network.problems:
         folder = _folder(top, "Faults")
@@ -56,24 +73,27 @@ def write_kmz(handover: Handover, path: Path) -> None:
         lines = [outlet_label(design, outlet, measures), f"Flow {measures.show_flow(outlet.flow_lps)}", outlet.note]
         mark = _placemark(folder, outlet.id, outlet_style, lines)
         coordinates(child(mark, "Point"), np.array([[outlet.x, outlet.y]]))
+    if network.structures:
+        folder = _folder(top, "Structures")
+        for each in network.structures:
+            place = f"On {each.pipe}, invert {measures.show_level(each.invert)}"
+            lines = [structure_label(each, measures), place, each.note]
+            mark = _placemark(folder, f"{each.id} {each.title}", inks[each.type.colour], lines)
+            coordinates(child(mark, "Point"), np.array([[each.x, each.y]]))
     for kind in (Kind.MAIN, Kind.INTERCEPTOR, Kind.LATERAL):
         if chosen := [course for course in handover.courses if course.pipe.kind is kind]:
             folder = _folder(top, f"{kind.capitalize()}s")
             for course in chosen:
                 pipe = course.pipe
-                style = fault if pipe.id in handover.faults else styles[kind, pipe.size]
+                style = fault if pipe.id in handover.faults else styles[kind, pipe.size] if pipe.perforated else sealed
                 line(_placemark(folder, pipe.id, style, _described(handover, course)), pipe.vertices)
     folder = _folder(top, "Field")
     for ring in lines_of(design.site.boundary):
         line(_placemark(folder, "Boundary", boundary, [handover.title]), ring)
     for key, reason, land in undrained_groups(design):
-        parts = child(_placemark(folder, f"Undrained {key}", undrained, [reason]), "MultiGeometry")
-        for part in shapely.get_parts(land):
-            polygon = child(parts, "Polygon")
-            for number, ring in enumerate(lines_of(part)):
-                coordinates(
-                    child(child(polygon, "innerBoundaryIs" if number else "outerBoundaryIs"), "LinearRing"), ring
-                )
+        shape(_placemark(folder, f"Undrained {key}", undrained, [reason]), land)
+    for feature in handover.land:
+        shape(_placemark(folder, feature.name or feature.kind, inks[feature.colour], [feature.label]), feature.shape)
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("doc.kml", document(root))
 
@@ -81,14 +101,14 @@ def write_kmz(handover: Handover, path: Path) -> None:
 def _described(handover: Handover, course: Course) -> list[str]:
     measures, pipe = handover.measures, course.pipe
     lines = [
-        f"{pipe.kind.capitalize()} {pipe.id}: {size_name(pipe.size)}",
+        f"{pipe.kind.capitalize()} {pipe.id}: {size_name(pipe.size)}, {pipe.wall}",
         f"Faults: {handover.faults[pipe.id]}" if pipe.id in handover.faults else "",
-        f"Drains to {pipe.drains_to}. From its downstream end:",
+        f"Drains to {pipe.drains_to}. By station, going upstream:",
     ]
-    for reach in course.grade_lines:
-        start, end = reach.start, reach.end
+    for grade in course.grade_lines:
+        start, end = grade.start, grade.end
         lines.append(
-            f"{figure(measures.length(start.chainage), 1)} to {measures.show_length(end.chainage)} at "
+            f"{measures.show_station(start.station)} to {measures.show_station(end.station)} at "
             f"{figure(start.grade, 3)} %, invert {figure(measures.level(start.invert), 2)} to "
             f"{measures.show_level(end.invert)}"
         )

@@ -1,4 +1,4 @@
-"""A LandXML 1.2 pipe network. Its pipes are straight, so there is a structure at every junction, bend and break."""
+"""A LandXML 1.2 pipe network. Its pipes are straight, so there is a node at every junction, bend and break."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -9,9 +9,11 @@ import numpy as np
 
 from ...network.courses import Course, Stake
 from ...network.limits import JOINT
+from ...network.model import Structure
 from ...units import DIAMETER, FLOW
-from ..drawing.notes import fault_notice
+from ..drawing.notes import fault_notice, structure_label
 from ..measures import figure
+from ..outlines import lines_of
 from ..wkt import wkt1
 from ..xml_elements import Element, child, document
 from .handover import Handover
@@ -40,10 +42,11 @@ _IMPERIAL = {
 
 
 @dataclass
-class _Structure:
+class _Node:
     name: str
     stake: Stake
     is_outlet: bool = False
+    built: list[Structure] = field(default_factory=list)
     inverts: list[tuple[float, str, str]] = field(default_factory=list)  # Level, direction and pipe.
 
 
@@ -69,7 +72,7 @@ def write_landxml(handover: Handover, path: Path) -> None:
         desc=f"Subsurface drainage. {fault_notice(handover.design)}".strip(),
     )
     listed, pipes = child(network, "Structs"), child(network, "Pipes")
-    structures, along = _structures(handover.courses)
+    nodes, along = _nodes(handover.courses)
     system, unique = "metric" if grid.unit == "m" else "us", _namer(set())
     for course in handover.courses:
         pipe, stations = course.pipe, list(zip(course.key_stakes, along[course], strict=True))
@@ -88,7 +91,8 @@ def write_landxml(handover: Handover, path: Path) -> None:
                 refStart=start.name,
                 refEnd=end.name,
                 oID=pipe.id,
-                desc=f"{pipe.kind.capitalize()} {pipe.id}, {pipe.size.name}" + (f". Faults: {fault}" if fault else ""),
+                desc=f"{pipe.kind.capitalize()} {pipe.id}, {pipe.size.name}, {pipe.wall}"
+                + (f". Faults: {fault}" if fault else ""),
                 length=figure(length / grid.metres_per_unit, 4),
                 slope=figure((upper.invert - lower.invert) / length, 7),
             )
@@ -96,7 +100,9 @@ def write_landxml(handover: Handover, path: Path) -> None:
             child(element, "CircPipe", diameter=diameter, mannings=pipe.size.manning_n, material=pipe.size.material)
             if number == 1 and np.isfinite(pipe.flow_lps):  # The flow is known at the downstream end only.
                 child(element, "PipeFlow", flowIn=figure(FLOW.convert(pipe.flow_lps, system), 5))
-    _list_structures(listed, structures, handover)
+    _list_nodes(listed, nodes, handover)
+    if handover.land:
+        _list_land(child(root, "PlanFeatures"), handover)
     path.write_bytes(document(root))
 
 
@@ -112,35 +118,54 @@ def _namer(taken: set[str]) -> Callable[[str], str]:
     return unique
 
 
-def _structures(courses: list[Course]) -> tuple[list[_Structure], dict[Course, list[_Structure]]]:
-    """Every structure, and those along each pipe from its downstream end."""
+def _nodes(courses: list[Course]) -> tuple[list[_Node], dict[Course, list[_Node]]]:
+    """Every node, and those along each pipe from its downstream end."""
     unique = _namer({course.pipe.drains_to for course in courses if course.to_outlet})
     along = {
-        course: [_Structure(unique(f"{course.pipe.id}.{n}"), stake) for n, stake in enumerate(course.key_stakes)]
+        course: [_Node(unique(f"{course.pipe.id}.{n}"), stake) for n, stake in enumerate(course.key_stakes)]
         for course in courses
     }
-    by_id, outlets = {course.pipe.id: course for course in courses}, dict[str, _Structure]()
-    # Receivers come first, so each has its final structures by the time its feeders look for them.
+    by_id, outlets = {course.pipe.id: course for course in courses}, dict[str, _Node]()
+    # Receivers come first, so each has its final nodes by the time its feeders look for them.
     for course in courses:
         stake, receiver = course.key_stakes[0], course.pipe.drains_to
         if course.to_outlet:
-            shared = [outlets.setdefault(receiver, _Structure(receiver, stake, is_outlet=True))]
+            shared = [outlets.setdefault(receiver, _Node(receiver, stake, is_outlet=True))]
         else:
             shared = along[by_id[receiver]] if course.mouth else []
         gaps = [np.hypot(each.stake.x - stake.x, each.stake.y - stake.y) for each in shared]
         if gaps and min(gaps) <= 2 * JOINT:
             along[course][0] = shared[int(np.argmin(gaps))]
+        for node, stake in zip(along[course], course.key_stakes, strict=True):
+            node.built += stake.structures
     return list({each.name: each for listed in along.values() for each in listed}.values()), along
 
 
-def _list_structures(parent: Element, structures: list[_Structure], handover: Handover) -> None:
-    grid = handover.grid
-    places = grid.plan(np.array([(each.stake.x, each.stake.y) for each in structures])).tolist()
-    for structure, (easting, northing) in zip(structures, places, strict=True):
-        levels = {"elevRim": structure.stake.ground, "elevSump": min(level for level, *_ in structure.inverts)}
+def _list_nodes(parent: Element, nodes: list[_Node], handover: Handover) -> None:
+    grid, measures = handover.grid, handover.measures
+    places = grid.plan(np.array([(each.stake.x, each.stake.y) for each in nodes])).tolist()
+    for node, (easting, northing) in zip(nodes, places, strict=True):
+        levels = {"elevRim": node.stake.ground, "elevSump": min(level for level, *_ in node.inverts)}
         known = {name: figure(grid.level(level), 4) for name, level in levels.items() if np.isfinite(level)}
-        element = child(parent, "Struct", name=structure.name, desc=", ".join(structure.stake.marks), **known)
+        described = "; ".join(structure_label(each, measures) for each in node.built) or ", ".join(node.stake.marks)
+        element = child(parent, "Struct", name=node.name, desc=described, **known)
         child(element, "Center", f"{figure(northing, 4)} {figure(easting, 4)}")
-        child(element, "OutletStruct" if structure.is_outlet else "Connection")
-        for level, direction, pipe in structure.inverts:
+        child(element, "OutletStruct" if node.is_outlet else "Connection")
+        for level, direction, pipe in node.inverts:
             child(element, "Invert", elev=figure(grid.level(level), 4), flowDir=direction, refPipe=pipe)
+        for structure in node.built:
+            feature = child(element, "Feature", name=structure.id, code=structure.kind, source="Field Drain")
+            child(feature, "Property", label="flow_lps", value=figure(structure.flow_lps, 3))
+            for measure, value in structure.measures:
+                child(feature, "Property", label=measure.name, value=figure(value, 3))
+
+
+def _list_land(parent: Element, handover: Handover) -> None:
+    unique = _namer(set())
+    for feature in handover.land:
+        element = child(parent, "PlanFeature", name=unique(feature.name or feature.kind), desc=feature.label)
+        for ring in lines_of(feature.shape):
+            places = [f"{figure(north, 4)} {figure(east, 4)}" for east, north in handover.grid.plan(ring).tolist()]
+            line = child(child(element, "CoordGeom"), "IrregularLine")
+            for tag, text in (("Start", places[0]), ("End", places[-1]), ("PntList2D", " ".join(places))):
+                child(line, tag, text)

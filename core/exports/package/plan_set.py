@@ -1,24 +1,29 @@
-"""The plan set: the plan and its details, the profiles, and the design basis."""
+"""The plan set: the plan and its details, the profiles, the notes and schedules, and the design basis."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
 
-from ...network.courses import whole_runs
 from ...network.model import Kind
 from ...progress import SILENT, Progress
 from ...settings.package import PAPERS, USUAL_PAPER
+from ..drawing.legend import plan_legend
 from ..drawing.lettering import shortened, wrapped
 from ..drawing.pages import Flow
-from ..drawing.plan_map import PlanMap, View
+from ..drawing.plan_map import PlanMap
 from ..drawing.profile import Profile, profiles_of
 from ..drawing.scales import round_scale
 from ..drawing.sheet import BLACK, GREY, SMALL, Box, Sheet, line_height
 from ..drawing.side_panel import PANEL_WIDTH, draw_side_panel
+from ..drawing.view import View, filling_view, turned
+from ..drawing.water_sheet import draw_water_table
 from .basis import write_basis
+from .crew_notes import write_notes
+from .crew_schedules import block_schedule, corner_schedule, lateral_schedule, line_schedule
 from .handover import Handover
+from .schedules import outlet_schedule, structure_schedule
 
 # Millimetres on paper
 MARGIN, GAP, TITLE_BLOCK = 10.0, 3.0, 17.0
@@ -41,6 +46,15 @@ class PlanSet:
     def area(self) -> Box:
         return Box(MARGIN, MARGIN + TITLE_BLOCK + GAP, self.paper[0] - MARGIN, self.paper[1] - MARGIN)
 
+    @property
+    def frame(self) -> Box:
+        """Of a map."""
+        return replace(self.area, right=self.area.right - PANEL_WIDTH - GAP)
+
+    @property
+    def panel(self) -> Box:
+        return replace(self.area, left=self.area.right - PANEL_WIDTH)
+
     def add(self, name: str, sheet: Sheet | None = None) -> Sheet:
         self.sheets.append(sheet or Sheet(*self.paper))
         self.names.append(name)
@@ -50,30 +64,42 @@ class PlanSet:
 def plan_set(handover: Handover, progress: Progress = SILENT) -> PlanSet:
     paper = handover.settings.paper
     drawn = PlanSet(PAPERS[USUAL_PAPER[handover.measures.system] if paper == "auto" else paper])
-    _add_plans(drawn, PlanMap(handover.design, handover.measures), progress.part(0.0, 0.6))
-    _add_profiles(drawn, handover, progress.part(0.6, 1.0))
+    plan = PlanMap(handover.design, handover.measures, handover.runs, handover.blocks)
+    whole = filling_view(plan.hull, drawn.frame, FIELD_PADDING, handover.measures.system)
+    _add_plans(drawn, plan, whole, handover.reminder, progress.part(0.0, 0.5))
+    flow = Flow(lambda: drawn.add("Notes and schedules"), drawn.area)
+    write_notes(flow, handover)
+    for schedule in (
+        outlet_schedule,
+        structure_schedule,
+        line_schedule,
+        block_schedule,
+        corner_schedule,
+        lateral_schedule,
+    ):
+        flow.table(schedule(handover))
+    _add_profiles(drawn, handover, progress.part(0.6, 0.8))
+    if water := handover.water:
+        sheet = drawn.add("Water table with the drains in")
+        draw_side_panel(sheet, drawn.panel, plan, whole, draw_water_table(sheet, whole, plan, water), printed=True)
     write_basis(Flow(lambda: drawn.add("Design basis and quantities"), drawn.area), handover)
     for number, (sheet, name) in enumerate(zip(drawn.sheets, drawn.names, strict=True), 1):
         _title_block(sheet, handover, name, f"Sheet {number} of {len(drawn.sheets)}")
     return drawn
 
 
-def _add_plans(drawn: PlanSet, plan: PlanMap, progress: Progress) -> None:
+def _add_plans(drawn: PlanSet, plan: PlanMap, whole: View, reminder: str, progress: Progress) -> None:
     """One sheet for the whole field, and as many at a larger scale as it takes to name every pipe."""
-    area, system, names = drawn.area, plan.measures.system, {pipe.id for pipe in plan.pipes}
-    frame = Box(area.left, area.bottom, area.right - PANEL_WIDTH - GAP, area.top)
-    low, high = np.reshape(plan.bounds, (2, 2))
-    ratio = np.max(1000 * (high - low) / np.subtract((frame.width, frame.height), 2 * FIELD_PADDING))
-    whole = View(frame, tuple((low + high) / 2), round_scale(ratio, system))
+    system, names = plan.measures.system, {pipe.id for pipe in plan.pipes}
     ratio = min(whole.ratio, round_scale(1000 * _narrow_gap(plan) / ROOM_FOR_A_LABEL, system, finer=True))
     for attempt in range(FINER_SCALES_TRIED + 1):
-        tiles = _tiles(plan, frame, ratio) if ratio < whole.ratio else []
+        tiles = _tiles(plan, whole, ratio) if ratio < whole.ratio else []
         views = [view for view, _ in tiles] or [whole]
         sheets, named = [Sheet(*drawn.paper) for _ in views], set()
         for sheet, view in zip(sheets, views, strict=True):
             progress(attempt / (FINER_SCALES_TRIED + 1))
             named |= plan.draw(sheet, view, name_laterals=True)
-        ratio = round_scale(0.85 * views[0].ratio, system, finer=True)
+        ratio = round_scale(0.75 * views[0].ratio, system, finer=True)
         if named == names or ratio < FINEST_SCALE:
             break
     if tiles:
@@ -82,9 +108,9 @@ def _add_plans(drawn: PlanSet, plan: PlanMap, progress: Progress) -> None:
         views.insert(0, whole)
         named |= plan.draw(sheets[0], whole, name_laterals=False, windows=windows)
     drawn.unlabelled = [pipe.id for pipe in plan.pipes if pipe.id not in named]
-    panel = Box(frame.right + GAP, frame.bottom, area.right, frame.top)
+    legend = plan_legend(plan, reminder, keyed=True)
     for number, (sheet, view) in enumerate(zip(sheets, views, strict=True)):
-        draw_side_panel(sheet, panel, plan, view, printed=True)
+        draw_side_panel(sheet, drawn.panel, plan, view, legend, printed=True)
         drawn.add(f"Plan, part {number} of {len(sheets) - 1}" if number else "Plan of the whole field", sheet)
 
 
@@ -99,26 +125,31 @@ def _narrow_gap(plan: PlanMap) -> float:
     return max(float(np.percentile(gaps, 20)), CLOSEST_LATERALS) if len(gaps) else 1000.0
 
 
-def _tiles(plan: PlanMap, frame: Box, ratio: float) -> list[tuple[View, shapely.Polygon]]:
-    """Views that cover the pipes, in reading order, each with the land that is its own.
+def _tiles(plan: PlanMap, whole: View, ratio: float) -> list[tuple[View, shapely.Polygon]]:
+    """Views that cover the field, turned like the whole, in reading order, each with the land that is its own.
 
     They are at a scale of 1:`ratio`, or finer where that takes no more sheets.
     """
-    low, high = np.reshape(np.add(shapely.total_bounds(plan.lines), (-1, -1, 1, 1)), (2, 2))
-    room = np.subtract((frame.width, frame.height), OVERLAP) / 1000
+    upright = turned(shapely.get_coordinates(plan.hull), whole.turn)
+    low, high = upright.min(axis=0) - 1, upright.max(axis=0) + 1
+    room = np.subtract((whole.frame.width, whole.frame.height), OVERLAP) / 1000
     counts = np.ceil((high - low) / (room * ratio)).astype(int)
-    step, pipes = (high - low) / counts, shapely.STRtree(plan.lines)
+    ties = [shapely.LineString([block.tie.start, block.tie.foot]) for block in plan.blocks]
+    step, work = (high - low) / counts, shapely.STRtree([*plan.lines, *ties])
     ratio = min(ratio, round_scale(max(*(step / room), FINEST_SCALE), plan.measures.system))
-    corners = [low + step * (column, row) for row in reversed(range(counts[1])) for column in range(counts[0])]
-    tiles = [(View(frame, tuple(at + step / 2), ratio), shapely.box(*at, *(at + step))) for at in corners]
-    return [(view, land) for view, land in tiles if len(pipes.query(land, predicate="intersects"))]
+    tiles = []
+    for at in (low + step * (column, row) for row in reversed(range(counts[1])) for column in range(counts[0])):
+        land = shapely.Polygon(turned(at + step * [(0, 0), (1, 0), (1, 1), (0, 1)], -whole.turn))
+        if len(work.query(land, predicate="intersects")):
+            tiles.append((replace(whole, centre=land.centroid.coords[0], ratio=ratio), land))
+    return tiles
 
 
 def _add_profiles(drawn: PlanSet, handover: Handover, progress: Progress) -> None:
-    runs, area = whole_runs(handover.courses), drawn.area
-    groups = {"Profiles of mains and interceptors": [run for run in runs if run[0].pipe.kind is not Kind.LATERAL]}
+    runs, area = handover.runs, drawn.area
+    groups = {"Profiles of mains and interceptors": [run for run in runs if run.kind is not Kind.LATERAL]}
     if handover.settings.lateral_profiles:
-        groups["Profiles of laterals"] = [run for run in runs if run[0].pipe.kind is Kind.LATERAL]
+        groups["Profiles of laterals"] = [run for run in runs if run.kind is Kind.LATERAL]
     for name, chosen in groups.items():
         rows: list[list[tuple[float, Profile]]] = []
         left = math.inf

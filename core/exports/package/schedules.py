@@ -1,32 +1,38 @@
 """The tables that the plan set and the workbook share."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ...network.courses import outfall_level
-from ...network.model import PipeSize
+from ...network.courses import Run, outfall_level
+from ...network.limits import RISER_DROP
+from ...network.model import Kind, PipeSize
 from ...network.quantities import fittings, pipe_lengths
 from ...units import DIAMETER, FLOW
 from ..measures import counted
 from ..tables import Table
 from .handover import Handover
 
-HIGH_DROP = 0.5  # metres: more than a tee on top of a main takes up
-
 
 def size_name(size: PipeSize | None) -> str:
     return f"{size.name} {size.material}".strip() if size else ""
 
 
-def pipe_schedule(handover: Handover) -> Table:
+def runs_counted(runs: Sequence[Run]) -> str:
+    kinds = [run.kind for run in runs]
+    *others, last = (counted(kinds.count(kind), kind.value) for kind in Kind if kind in kinds)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def pipe_schedule(handover: Handover, allowance: str = "") -> Table:
     measures, waste = handover.measures, handover.settings.waste
     rows: list[list[str | float]] = []
     lengths = pipe_lengths(handover.design.network)
     for row in lengths:
         length, inside = measures.length(row.length_m), DIAMETER.convert(row.size.inside_mm, measures.system)
-        kind = row.kind.capitalize()
-        rows.append([kind, row.size.name, row.size.material, inside, row.count, length, length * (1 + waste / 100)])
+        kind, order = row.kind.capitalize(), length * (1 + waste / 100)
+        rows.append([kind, row.size.name, row.size.material, inside, row.count, length, order, row.wall])
     total = measures.length(sum(row.length_m for row in lengths))
     rows.append(["Total", "", "", "", len(handover.courses), total, total * (1 + waste / 100)])
     columns = [
@@ -37,8 +43,13 @@ def pipe_schedule(handover: Handover) -> Table:
         ("Pipes", 0),
         (f"Length ({measures.unit})", 0),
         (f"To order ({measures.unit})", 0),
+        ("Wall", None),
     ]
-    return Table("Pipe", columns, rows, f"The length to order allows {waste:g} % for waste.", totalled=True)
+    remark = (
+        f"The plan has {runs_counted(handover.runs)}. Each is several pipes where its size or wall changes. "
+        f"The length to order includes {allowance or f'{waste:g} % of waste'}."
+    )
+    return Table("Pipe", columns, rows, remark, totalled=True)
 
 
 def fitting_schedule(handover: Handover) -> Table:
@@ -52,10 +63,12 @@ def fitting_schedule(handover: Handover) -> Table:
 
 
 def _drops_remark(handover: Handover) -> str:
-    drops = [course.mouth.drop_m for course in handover.courses if course.mouth and course.mouth.drop_m > HIGH_DROP]
+    """For the high drops that have no structure, as in a design that was stored before risers were counted."""
+    mouths = [course.mouth for course in handover.courses if course.mouth and not course.key_stakes[0].structures]
+    drops = [mouth.drop_m for mouth in mouths if mouth.drop_m > RISER_DROP]
     if not drops:
         return ""
-    high, highest = (handover.measures.show_length(drop) for drop in (HIGH_DROP, max(drops)))
+    high, highest = (handover.measures.show_length(drop) for drop in (RISER_DROP, max(drops)))
     return (
         f"At {counted(len(drops), 'junction')} a pipe arrives more than {high} above the invert of its receiver, and "
         f"at most {highest}. Allow for a riser or a steep tail there. The run sheet gives each drop."
@@ -74,7 +87,7 @@ def outlet_schedule(handover: Handover) -> Table:
                 *grid.plan(np.array([[outlet.x, outlet.y]]))[0].tolist(),
                 *(measures.level(level) for level in (outlet.ground, arrival, outlet.invert)),
                 FLOW.convert(outlet.flow_lps, measures.system),
-                outlet.note,
+                " ".join(filter(None, (outlet.ditch and f"In {outlet.ditch}.", outlet.note))),
             ]
         )
     columns = [
@@ -89,6 +102,28 @@ def outlet_schedule(handover: Handover) -> Table:
         ("Note", None),
     ]
     return Table("Outlets", columns, rows)
+
+
+def structure_schedule(handover: Handover) -> Table:
+    measures, grid, unit = handover.measures, handover.grid, handover.measures.unit
+    rows = [
+        [
+            each.id,
+            each.title,
+            each.pipe,
+            measures.show_station(course.start + course.chainage_of(each.x, each.y)),
+            *grid.plan(np.array([[each.x, each.y]]))[0].tolist(),
+            measures.level(each.ground),
+            measures.level(each.invert),
+            f"{each.details(measures.system)}. {each.note}".strip(),
+        ]
+        for course in handover.courses
+        for each in course.structures
+    ]
+    columns: list[tuple[str, int | None]] = [("Key", None), ("Structure", None), ("On pipe", None), ("Station", 0)]
+    columns += [(f"{axis} ({grid.unit})", 2) for axis in ("Easting", "Northing")]
+    columns += [(f"Ground ({unit})", 2), (f"Invert ({unit})", 2), ("Details", None)]
+    return Table("Structures", columns, sorted(rows, key=lambda row: (row[1], len(row[0]), row[0])))
 
 
 def fault_schedule(handover: Handover) -> Table:
@@ -107,8 +142,10 @@ def run_sheet(handover: Handover) -> Table:
     for order, course in enumerate(handover.courses, 1):
         pipe, mouth = course.pipe, course.mouth
         joint = [measures.length(course.joins_at), measures.length(mouth.drop_m) if mouth else np.nan]
-        for number, reach in enumerate(course.grade_lines):
-            start, end = reach.start, reach.end
+        built = [f"{each.id} {each.title.lower()}" for each in course.structures]
+        remarks = " ".join(f"{text[0].upper()}{text[1:]}." for text in [pipe.wall, *built] if text != "perforated")
+        for number, line in enumerate(course.grade_lines):
+            start, end = line.start, line.end
             rows.append(
                 [
                     order,
@@ -120,10 +157,12 @@ def run_sheet(handover: Handover) -> Table:
                     *map(measures.length, (start.chainage, end.chainage, end.chainage - start.chainage)),
                     measures.level(start.invert),
                     measures.level(end.invert),
-                    100 * (end.invert - start.invert) / (end.chainage - start.chainage),
-                    *map(measures.length, (start.cut, end.cut, reach.least_cut, reach.greatest_cut)),
+                    line.grade,
+                    *map(measures.length, (start.cut, end.cut, line.least_cut, line.greatest_cut)),
                     handover.faults.get(pipe.id, ""),
-                    "" if number else " ".join(filter(None, (pipe.reason, pipe.note))),
+                    "" if number else " ".join(filter(None, (remarks, pipe.reason, pipe.note))),
+                    "" if number else measures.show_station(course.joins_at_station),
+                    *map(measures.show_station, (start.station, end.station)),
                 ]
             )
     columns = [
@@ -135,6 +174,10 @@ def run_sheet(handover: Handover) -> Table:
         *((f"{heading} depth ({unit})", 2) for heading in ("Start", "End", "Least", "Greatest")),
         ("Faults", None),
         ("Note", None),
+        *((heading, 0) for heading in ("Joins at station", "From station", "To station")),
     ]
-    remark = "A row for each grade. Each pipe starts at its downstream end and rises. Depths are to the invert."
+    remark = (
+        "A row for each grade. Each pipe starts at its downstream end and rises. Depths are to the invert. From and To "
+        "are along the one pipe; stations, as on the plans, are along the whole main or lateral."
+    )
     return Table("Run sheet", columns, rows, remark)

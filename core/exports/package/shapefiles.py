@@ -10,7 +10,9 @@ import shapely
 
 from ...arrays import Floats
 from ...network.courses import outfall_level
+from ...readers.paths import gdal_path
 from ...units import DIAMETER, FLOW
+from ..land import LandFeature
 from ..measures import one_line
 from .grid import WGS84
 from .handover import Handover
@@ -39,17 +41,18 @@ def _write_layers(
             columns = {**columns, "z_unit": (str, [z_unit] * len(shapes))}
         moved = shapely.transform(np.array(shapes, dtype=object), spatial if with_z else plan, include_z=with_z)
         arrays = [_array(*column) for column in columns.values()]
-        pyogrio.raw.write(
-            str(folder / f"{name}.shp"),
-            shapely.to_wkb(moved),
-            arrays,
-            list(columns),
-            driver="ESRI Shapefile",
-            geometry_type=kind,
-            crs=crs,
-            encoding="UTF-8",
-            layer_options={"RESIZE": "YES"},
-        )
+        with gdal_path(folder / f"{name}.shp", write=True) as path:
+            pyogrio.raw.write(
+                path,
+                shapely.to_wkb(moved),
+                arrays,
+                list(columns),
+                driver="ESRI Shapefile",
+                geometry_type=kind,
+                crs=crs,
+                encoding="UTF-8",
+                layer_options={"RESIZE": "YES"},
+            )
 
     folder.mkdir(parents=True, exist_ok=True)
     design = handover.design
@@ -57,6 +60,12 @@ def _write_layers(
     points = [shapely.Point(outlet.x, outlet.y, outlet.invert) for outlet in design.network.outlets]
     write("outlets", "Point Z", points, _outlets(handover))
     write("boundary", "Polygon", [design.site.boundary], {"name": (str, [handover.title])})
+    # Also where there are none, so that those of an earlier package do not outlive it.
+    points = [shapely.Point(each.x, each.y, each.invert) for each in design.network.structures]
+    write("structures", "Point Z", points, _structures(handover))
+    for name, kind, are_areas in (("land_areas", "Polygon", True), ("land_lines", "LineString Z", False)):
+        features = [feature for feature in handover.land if bool(feature.shape.area) == are_areas]
+        write(name, kind, [feature.shape for feature in features], _land(features))
 
 
 def _array(kind: type, values: Sequence[Any]) -> np.ndarray:
@@ -94,6 +103,10 @@ def _pipes(handover: Handover) -> dict[str, tuple[type, Sequence[Any]]]:
         "mingrd_pct": (float, [min(reach.start.grade for reach in each) for each in reaches]),
         **_flows(handover, [pipe.flow_lps for pipe in pipes]),
         "faults": (str, [handover.faults.get(pipe.id, "") for pipe in pipes]),
+        "wall": (str, [pipe.wall for pipe in pipes]),
+        "block": (str, [handover.block_of.get(pipe.id, "") for pipe in pipes]),
+        "run": (str, [course.run for course in handover.courses]),
+        f"sta_dn_{unit}": (float, [measures.length(course.start) for course in handover.courses]),
     }
 
 
@@ -107,3 +120,19 @@ def _outlets(handover: Handover) -> dict[str, tuple[type, Sequence[Any]]]:
         **_flows(handover, [outlet.flow_lps for outlet in outlets]),
         "note": (str, [outlet.note for outlet in outlets]),
     }
+
+
+def _structures(handover: Handover) -> dict[str, tuple[type, Sequence[Any]]]:
+    measures, structures = handover.measures, handover.design.network.structures
+    return {
+        **{name: (str, [getattr(each, name) for each in structures]) for name in ("id", "kind", "title", "pipe")},
+        f"invert_{measures.unit}": (float, [measures.level(each.invert) for each in structures]),
+        f"ground_{measures.unit}": (float, [measures.level(each.ground) for each in structures]),
+        **_flows(handover, [each.flow_lps for each in structures]),
+        "details": (str, [each.details(measures.system) for each in structures]),
+        "note": (str, [each.note for each in structures]),
+    }
+
+
+def _land(features: Sequence[LandFeature]) -> dict[str, tuple[type, Sequence[Any]]]:
+    return {name: (str, [getattr(feature, name) for feature in features]) for name in ("kind", "name", "remark")}

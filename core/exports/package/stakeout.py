@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..drawing.notes import structure_label
 from ..features import inert_text
 from ..measures import figure, one_line
 from .handover import Handover
@@ -20,6 +21,7 @@ def write_stakeout(handover: Handover, path: Path) -> None:
             *("point", "id", f"chainage_{unit}", f"easting_{grid.unit}", f"northing_{grid.unit}"),
             *("latitude", "longitude", f"ground_{measures.height_unit}", f"invert_{measures.height_unit}"),
             *(f"cut_{unit}", "grade_pct", "kind", "size", "mark", "meets", "faults"),
+            *("run", f"station_{unit}", "station", "wall", "block", "structure"),
         ]
     ]
     places = zip(handover.stakes, grid.plan(points).tolist(), grid.degrees(points).tolist(), strict=True)
@@ -27,6 +29,7 @@ def write_stakeout(handover: Handover, path: Path) -> None:
         pipe = course.pipe
         levels = measures.level(stake.ground), measures.level(stake.invert), measures.length(stake.cut)
         texts = pipe.size.name, "; ".join(stake.marks), "; ".join(stake.meets), handover.faults.get(pipe.id, "")
+        built = "; ".join(structure_label(structure, measures) for structure in stake.structures)
         rows.append(
             [
                 str(number),
@@ -37,7 +40,10 @@ def write_stakeout(handover: Handover, path: Path) -> None:
                 *(figure(value, 3) for value in levels),
                 figure(stake.grade, 4),
                 pipe.kind.value,
-                *map(_text, texts),
+                *map(_text, (*texts, course.run)),
+                figure(measures.length(stake.station), 3),
+                measures.show_station(stake.station),
+                *map(_text, (pipe.wall, handover.block_of.get(pipe.id, ""), built)),
             ]
         )
     _write_csv(path, rows, byte_order_mark=True)
@@ -45,13 +51,15 @@ def write_stakeout(handover: Handover, path: Path) -> None:
 
 def write_pnezd(handover: Handover, path: Path) -> None:
     """Point, northing, easting, invert and description, with no heading. The numbers are those of the stake-out."""
-    grid, rows = handover.grid, []
+    grid, measures, rows = handover.grid, handover.measures, []
     points = grid.spatial(np.array([(stake.x, stake.y, stake.invert) for _, stake in handover.stakes])).tolist()
     for number, ((course, stake), (easting, northing, invert)) in enumerate(
         zip(handover.stakes, points, strict=True), 1
     ):
-        fault = " FAULT" if course.pipe.id in handover.faults else ""
-        description = f"{course.pipe.id} {figure(handover.measures.length(stake.chainage), 1)} {stake.marks[0]}{fault}"
+        chainage, station = figure(measures.length(stake.chainage), 1), measures.show_station(stake.station)
+        words = [course.pipe.id, chainage, stake.marks[0], *(structure.id for structure in stake.structures)]
+        words += ["STA", station] * (station != chainage) + ["FAULT"] * (course.pipe.id in handover.faults)
+        description = " ".join(words)
         rows.append([str(number), *(figure(value, 3) for value in (northing, easting, invert)), _text(description)])
     _write_csv(path, rows, byte_order_mark=False)  # A controller would take the mark for part of the first number.
 

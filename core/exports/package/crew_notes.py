@@ -1,0 +1,81 @@
+"""The notes that say how the work is to be done."""
+
+from collections.abc import Iterator
+
+from ...network.limits import RIGID_LENGTH
+from ...network.model import Kind
+from .. import symbols
+from ..drawing.pages import Flow
+from .handover import Handover
+from .schedules import fault_schedule
+
+
+def write_notes(flow: Flow, handover: Handover) -> None:
+    flow.heading("Before work starts")
+    flow.paragraph(handover.reminder, bold=True)
+    if handover.faults:
+        flow.table(fault_schedule(handover), symbols.PROBLEM)
+    warnings = [*handover.cautions, *handover.design.warnings]
+    if warnings and handover.measures.offset:
+        warnings.append("A level that is quoted in a warning or a note is on the DEM's datum.")
+    sections = {
+        "Warnings": warnings,
+        "Levels and stations": list(_levels(handover)),
+        "Pipe and laying": list(_pipe(handover)),
+        "Outlet detail": list(_outlets(handover)),
+    }
+    for heading, notes in sections.items():
+        if notes:
+            flow.heading(heading)
+        for note in notes:
+            flow.paragraph(note, bullet=True)
+
+
+def _levels(handover: Handover) -> Iterator[str]:
+    written = "Station 12+07 is 1,207 ft." if handover.measures.system == "us" else "They are in metres."
+    yield f"Stations run upstream along a whole main or lateral from its mouth, through every change of size. {written}"
+    yield "The invert is the inside of the pipe's bottom. The cut is the depth from the ground to the invert."
+    yield "Lay to the inverts and grades. Ground levels and cuts come from the DEM, and are no better than it is."
+    if not handover.settings.benchmark.strip():
+        yield "No benchmark was given. Tie your levels to the ground at an outlet, and check them at two other places."
+
+
+def _pipe(handover: Handover) -> Iterator[str]:
+    pipes, settings, measures = handover.design.network.pipes, handover.design.settings, handover.measures
+    for kind in Kind:
+        sizes: dict[str, dict[str, None]] = {}
+        for pipe in sorted((pipe for pipe in pipes if pipe.kind is kind), key=lambda pipe: pipe.size.inside_mm):
+            walls = "sealed" if not pipe.perforated else "perforated, with a sock" if pipe.sock else "perforated"
+            described = ", ".join(filter(None, (pipe.size.material, walls)))
+            sizes.setdefault(f"{described} (Manning's n at most {pipe.size.manning_n:g})", {})[pipe.size.name] = None
+        if listed := "; ".join(f"{', '.join(names)} {text}" for text, names in sizes.items()):
+            yield f"{kind.capitalize()}s: {listed}."
+    if not all(pipe.perforated for pipe in pipes):
+        yield "Sealed pipe has no perforations and tight joints. It is drawn hollow on the plan. Lay no other there."
+    if not any(pipe.sock for pipe in pipes):
+        yield "No sock is specified. If the trench shows fine sand or silt, stop and ask the designer."
+    yield (
+        f"Start at the outlet and lay upstream. Keep at least {settings.min_grade:g} % of fall, with no sag, and "
+        f"{measures.show_length(settings.min_cover)} of cover. Join with made fittings, and cap every upper end."
+    )
+    yield "Connect any working old drain that you cut, and mark its place on this plan."
+
+
+def _outlets(handover: Handover) -> Iterator[str]:
+    design, measures = handover.design, handover.measures
+    receivers = {pipe.drains_to for pipe in design.network.pipes}
+    used = [outlet for outlet in design.network.outlets if outlet.id in receivers]
+    if any(outlet.max_diameter_mm is None for outlet in used):
+        yield (
+            f"At an open outlet, end in {measures.show_length(RIGID_LENGTH, 0)} of rigid, sealed pipe, two thirds of "
+            "it or more in firm bank, with an animal guard that swings outward. Protect the bank below it from scour, "
+            "and mark it with a post."
+        )
+        yield (
+            f"The pipe's bottom must lie at least {measures.show_length(design.settings.freeboard)} above the normal "
+            "water level. If it would not, stop and ask the designer."
+        )
+    if any(outlet.max_diameter_mm is not None for outlet in used):
+        yield "At a tie-in, expose the existing main first, and check its level, its size and that it runs."
+    if proposed := ", ".join(outlet.id for outlet in used if outlet.proposed and not outlet.ditch):
+        yield f"The place and level of {proposed} were proposed from the DEM. Confirm them on site."

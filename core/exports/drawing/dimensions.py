@@ -11,13 +11,13 @@ from ...network.model import Kind
 from ...network.setting_out import LaidBlock
 from ..measures import Measures
 from .labels import Label, Labeller
-from .markers import DIMENSION, draw_corner, draw_dimension
+from .markers import DIMENSION, STATION_TICK, draw_corner, draw_dimension, draw_station
 from .notes import corner_keys, laid_spacing
 from .scales import round_up, station_interval
-from .sheet import BLACK, Sheet
+from .sheet import Sheet
 from .view import View
 
-TICK, CLOSEST_STATIONS = 1.3, 16.0  # mm
+CLOSEST_STATIONS = 16.0  # mm
 BLOCK_INK = "#0d3f75"
 
 
@@ -47,16 +47,19 @@ def draw_ties(sheet: Sheet, view: View, labeller: Labeller, blocks: Sequence[Lai
 
 
 def label_blocks(view: View, labeller: Labeller, blocks: Sequence[LaidBlock], measures: Measures) -> None:
-    """Among the block's own rows, as near to their middle as there is room."""
+    """Between the block's own rows, as near to their middle as there is room."""
     for block in sorted(blocks, key=lambda block: len(block.rows)):
         shares = np.array([0.5, 0.3, 0.7, 0.15, 0.85])
-        points = view.on_paper(np.concatenate([points_at(row.xy, shares * row.length) for row in block.rows]))
+        on_rows = np.array([points_at(row.xy, shares * row.length) for row in block.rows])
+        ahead = np.array([points_at(row.xy, shares * row.length + 0.1) for row in block.rows]) - on_rows
+        aside = ahead[..., ::-1] * (10, -10) * min(block.spacing.gaps, default=0.0) / 2
+        points = view.on_paper((on_rows + aside).reshape(-1, 2))
         points = points[[view.shows(point) for point in points]]
         if len(points):
             points = points[np.argsort(np.hypot(*(points - np.median(points, axis=0)).T), kind="stable")]
             spacing = laid_spacing(block, measures)
             label = Label(f"{block.id}  {spacing} apart" if spacing else block.id, 7, BLOCK_INK, True, True)
-            if not labeller.first_free(label, points[:60]):
+            if not labeller.first_free(label, points[:80]):
                 labeller.pointing(label, points[:3])
 
 
@@ -71,7 +74,7 @@ def draw_stations(sheet: Sheet, view: View, labeller: Labeller, runs: Sequence[R
         for station, point, along in zip(stations.tolist(), points, ahead - points, strict=True):
             if view.shows(point):
                 side = along[::-1] * (1, -1) / np.hypot(*along)
-                sheet.lines([[point - TICK * side, point + TICK * side]], BLACK, 0.2)
-                label = Label(measures.show_station(station).removesuffix(".0"))
-                reach = TICK + 0.4 + np.abs(side) @ label.half_size
+                draw_station(sheet, point, side)
+                label = Label(measures.show_station(station) if measures.system == "us" else f"{station:.0f} m")
+                reach = STATION_TICK + 0.4 + np.abs(side) @ label.half_size
                 labeller.within(label, np.array([point + reach * side, point - reach * side]), 2)

@@ -79,11 +79,11 @@ class Labeller:
         return self._place(label, points, np.zeros(len(points)), most_hidden=most_hidden)
 
     def first_free(self, label: Label, points: Floats) -> bool:
-        """Level, on the first of the points where it hides nothing worse than laterals."""
+        """Level, on the first of the points where it hides nothing, or else nothing worse than laterals."""
         lightest = self.weights.min(initial=np.inf)
         hides = shapely.box(*(points - label.half_size).T, *(points + label.half_size).T)
         box, pipe = self.pipes.query(hides, predicate="intersects")
-        clear = np.delete(points, box[self.weights[pipe] > lightest], axis=0)
+        clear = np.r_[np.delete(points, box, axis=0), np.delete(points, box[self.weights[pipe] > lightest], axis=0)]
         return any(self.within(label, point[None]) for point in clear)
 
     def pointing(self, label: Label, points: Floats, clear: float = 0.0) -> bool:

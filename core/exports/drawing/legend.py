@@ -93,6 +93,8 @@ def _works(plan: PlanMap, keyed: bool) -> Iterator[Entry]:
         yield _point_sample(partial(markers.draw_structure, kind=kind, largest=1.7)), kind.title, str(kinds.count(kind))
     if network.problems:
         yield _point_sample(markers.draw_fault), "Fault (F)", ""
+    if keyed and any(pipe.kind is not Kind.LATERAL for pipe in plan.pipes):
+        yield _point_sample(partial(markers.draw_station, side=np.array([0, 1]))), "Station, from the pipe's mouth", ""
     if keyed and plan.blocks:
         yield lambda sheet, box: markers.draw_dimension(sheet, *_across(box)), "To the first row of a block (B)", ""
         if any(block.tie.from_corner for block in plan.blocks):

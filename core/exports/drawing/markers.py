@@ -14,7 +14,7 @@ from .sheet import BLACK, WHITE, Sheet
 
 OUTLET_RADIUS, OUTFALL_RADIUS, FAULT_RADIUS = 1.5, 0.8, 2.0
 LARGE_STRUCTURE, SMALL_STRUCTURE = 2.6, 0.75
-ARROW_PITCH = 28.0
+ARROW_PITCH, STATION_TICK = 28.0, 1.3
 DIMENSION = "#a3004f"
 _CORNERS = {"triangle": (3, 90), "square": (4, 45), "diamond": (4, 0)}  # How many, and the degrees to the first.
 
@@ -61,6 +61,11 @@ def draw_dimension(sheet: Sheet, start: Floats, end: Floats) -> None:
     tick = 0.8 * along / (abs(along) or 1) * np.exp(0.25j * np.pi)
     ticks = [[point - (tick.real, tick.imag), np.add(point, (tick.real, tick.imag))] for point in (start, end)]
     sheet.lines([[start, end], *ticks], DIMENSION, 0.25)
+
+
+def draw_station(sheet: Sheet, point: Floats, side: Floats) -> None:
+    """A tick across a main, whose normal is `side`."""
+    sheet.lines([[point - STATION_TICK * side, point + STATION_TICK * side]], BLACK, 0.2)
 
 
 def flow_arrows(points: Floats, width: float) -> list[BaseGeometry]:

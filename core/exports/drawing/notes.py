@@ -93,7 +93,7 @@ def laid_spacing(block: LaidBlock, measures: Measures) -> str:
     """Empty where no row has a neighbour."""
     spacing = block.spacing
     gaps = dict.fromkeys(figure(measures.length(gap), 1) for gap in spacing.gaps)
-    listed = (" to " if spacing.is_range else " or ").join(gaps)
+    listed = " to ".join(gaps) if spacing.is_range else " or ".join(gaps).replace(" or ", ", ", max(len(gaps) - 2, 0))
     return listed and f"{'' if spacing.whole else 'mostly '}{listed} {measures.unit}"
 
 

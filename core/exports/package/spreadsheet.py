@@ -60,6 +60,7 @@ def _fill(sheet: Any, table: Table) -> dict[str, float | str]:
     rows = [[each if isinstance(each, Cell) else Cell(each) for each in row] for row in table.rows]
     rows = [row + [Cell("")] * (len(table.columns) - len(row)) for row in rows]
     results, after_number = {}, False
+    calculates = any(cell.formula for row in rows for cell in row)  # Sums read better in thousands; levels do not.
     for column, (heading, decimals) in enumerate(table.columns, 1):
         aligned = _RIGHT if decimals is not None else _INDENTED if after_number else _LEFT
         cell, after_number = _put(sheet.cell(FIRST_ROW - 1, column), Cell(heading)), decimals is not None
@@ -70,7 +71,7 @@ def _fill(sheet: Any, table: Table) -> dict[str, float | str]:
             cell.alignment, cell.border = aligned, _RULED
             if content.formula or not isinstance(content.value, str):
                 places = (decimals or 0) if content.decimals is None else content.decimals
-                cell.number_format = "#,##" * bool(content.formula) + f"{0:.{places}f}"
+                cell.number_format = "#,##" * calculates + f"{0:.{places}f}"
             if content.formula:
                 results[cell.coordinate] = content.value
             if content.editable:
@@ -90,7 +91,11 @@ def _widths(table: Table, rows: list[list[Cell]]) -> list[float]:
         return len(f"{cell.value:.{decimals}f}") + 3 * bool(cell.formula or cell.editable)  # Those may grow.
 
     wanted = [
-        max(NARROWEST_COLUMN, *map(len, heading.split()), *(characters(row[at], decimals or 0) for row in rows))
+        max(
+            NARROWEST_COLUMN,
+            *(len(word) * 7 // 6 for word in heading.split()),
+            *(characters(row[at], decimals or 0) for row in rows),
+        )
         + (1 if decimals is not None else 2)
         for at, (heading, decimals) in enumerate(table.columns)
     ]
@@ -119,7 +124,7 @@ def _lay_out(sheet: Any, table: Table, rows: list[list[Cell]]) -> None:
 
 
 def _lines(value: float | str, width: float) -> int:
-    return len(textwrap.wrap(value, int(width) - 1)) if isinstance(value, str) and len(value) >= width else 1
+    return len(textwrap.wrap(value, int(width))) if isinstance(value, str) and len(value) > width - 1 else 1
 
 
 def _put(cell: Any, content: Cell) -> Any:

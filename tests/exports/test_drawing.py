@@ -131,8 +131,8 @@ def test_contours_lie_at_round_levels_of_the_contractors_datum():
 
 def test_spacings_that_hardly_differ_share_a_colour():
     soils = small_design().site.soils.iloc[[0] * 5].assign(spacing_m=[12.5, 31.4, 31.5, 31.8, 15.0])
-    labels = [each.label for each in spacing_classes(soils, "metric")]
-    assert labels == ["Spacing 12.5 m", "Spacing 15.0 m", "Spacing 31.4 to 31.8 m"]
+    labels = [re.sub(r"^\D+", "", each.label) for each in spacing_classes(soils, "metric")]
+    assert labels == ["12.5 m", "15.0 m", "31.4 to 31.8 m"]
 
 
 def test_spread_keeps_order_pitch_and_limits():

@@ -5,7 +5,7 @@ TESTS ?=
 BENCHMARKS ?= $(filter-out timing,$(basename $(notdir $(wildcard tests/benchmarks/*.py))))
 PYTEST = -m pytest --numprocesses=auto --dist=loadfile
 
-.PHONY: demo test lint types zip benchmarks test-qgis-versions test-newest setup setup-qgis
+.PHONY: demo test lint types zip translation benchmarks test-qgis-versions test-newest setup setup-qgis
 
 demo: setup
 	$(BIN)/fielddrain demo
@@ -20,9 +20,22 @@ lint: types
 types: setup-qgis
 	bash .ci/check_types.sh $(VENV)
 
+# For the QGIS plugin repository: make zip EMAIL=... TRACKER=... REPOSITORY=... HOMEPAGE=...
+# They are set here so that none is taken from the environment by chance.
+export EMAIL =
+export TRACKER =
+export REPOSITORY =
+export HOMEPAGE =
 zip:
 	@command -v python3 >/dev/null || bash -c 'source .ci/system.sh && install_packages python3'
-	python3 .ci/build_zip.py dist/fielddrain.zip
+	python3 .ci/build_zip.py dist/fielddrain.zip \
+		--email="$$EMAIL" --tracker="$$TRACKER" --repository="$$REPOSITORY" --homepage="$$HOMEPAGE"
+
+# Writes or updates resources/i18n/fielddrain_de.ts, and compiles it: make translation LOCALE=de
+translation: setup
+	$(BIN)/python .ci/gather_text.py "$(LOCALE)"
+	@command -v lrelease >/dev/null || bash -c 'source .ci/system.sh && install_packages qttools5-dev-tools'
+	QT_SELECT=5 lrelease resources/i18n/fielddrain_$(LOCALE).ts
 
 benchmarks: setup-qgis
 	python="$$(cd $(BIN) && pwd)/python" && cd tests && \
@@ -30,7 +43,8 @@ benchmarks: setup-qgis
 
 # Debian 12 has QGIS 3.22, Debian 13 has 3.40, and forky, which is testing, has 3.44.
 test-qgis-versions: TESTS = tests/plugin tests/release/test_zip.py
-test-qgis-versions:
+test-qgis-versions: setup-qgis
+	bash .ci/check_qt6.sh $(VENV)
 	bash .ci/on_debian.sh bookworm-stock runuser --user nobody -- env PYTHONPATH=tests python3 -m release.first_start
 	bash .ci/on_debian.sh bookworm make test TESTS="$(TESTS)"
 	bash .ci/on_debian.sh trixie make test TESTS="$(TESTS)"

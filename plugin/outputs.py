@@ -27,11 +27,15 @@ from ..core.tools.declaration import Data, Output, Tool
 from .designs import edited_layers
 from .libraries import has_package
 from .spellings import LAYER_TYPES
-from .text import tr
+from .text import tr, tr_later
 from .values import described, evaluated
 
-SAVED_SETTINGS = Output("save_settings", Data.FILE, "Save the settings", (".toml",), required=False)
-DESIGN_FIGURES = {"served_ha": "Area served (ha)", "pipe_m": "Length of pipe (m)", "cost": "Cost"}
+SAVED_SETTINGS = Output("save_settings", Data.FILE, tr_later("Save the settings"), (".toml",), required=False)
+DESIGN_FIGURES = {
+    "served_ha": tr_later("Area served (ha)"),
+    "pipe_m": tr_later("Length of pipe (m)"),
+    "cost": tr_later("Cost"),
+}
 _GEOMETRIES = {"Point": Data.POINTS, "LineString": Data.LINES, "MultiPolygon": Data.POLYGONS}
 
 

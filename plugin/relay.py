@@ -7,6 +7,7 @@ from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from ..core.errors import CancelledError
+from .text import tr
 
 T = TypeVar("T")
 
@@ -34,7 +35,7 @@ class Relay:
                         self._answers.put((None, error))
             finally:
                 # After Ctrl+C in a script, the work must not be left waiting for an answer.
-                self._answers.put((None, CancelledError("Stopped.")))
+                self._answers.put((None, CancelledError(tr("Stopped."))))
         return outcome.result()
 
     def call(self, function: Callable[..., T], *arguments: Any) -> T:

@@ -1,4 +1,4 @@
-"""The plugin's text in the user's language. `make translations` gathers it for translators."""
+"""The plugin's text in the user's language. `make translation` gathers it for translators."""
 
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
@@ -14,6 +14,11 @@ def tr(text: str) -> str:
     The titles, labels and help that tools declare are gathered too, so those may be passed as they are.
     """
     return QCoreApplication.translate(CONTEXT, text)
+
+
+def tr_later(text: str) -> str:
+    """Marks a module's constant for translators. It goes through `tr` where it is shown."""
+    return text
 
 
 def load_translation() -> QTranslator | None:

@@ -20,7 +20,8 @@ def in_dialog_words(message: str, tool: Tool) -> str:
     if not _ABOUT_A_FILE.search(message):
         settings = Settings.declared() | tool.options.declared()
         labels = {name: option.label for name, option in settings.items()}
-        labels |= {item.name: item.label for item in (*tool.outputs, *tool.inputs)}
+        labels |= {declared.name: declared.label for declared in tool.outputs}
+        labels |= {declared.name: declared.label for declared in tool.inputs}
         sentences = _SENTENCE.split(message)
         message = " ".join(text if _USERS_COLUMNS.search(text) else _labelled(text, labels) for text in sentences)
     return _with_the_button(message)

@@ -49,7 +49,8 @@ def open_model(path: Path) -> None:
 
 def close_dialogs() -> None:
     """Close every dialog of a Field Drain tool, whoever opened it. Its Run button would reach for a lost provider."""
-    for widget in QApplication.allWidgets():
+    widgets: list[Any] = QApplication.allWidgets()
+    for widget in widgets:
         is_dialog = not sip.isdeleted(widget) and hasattr(type(widget), "algorithmFinished")
         if is_dialog and isinstance(widget.algorithm(), ToolAlgorithm):
             getattr(widget, "forceClose", widget.close)()

@@ -1,0 +1,96 @@
+"""Loading the plugin on builds of QGIS that differ from this one."""
+
+import sys
+from contextlib import contextmanager
+
+import fielddrain
+import pytest
+import qgis.gui
+from qgis.core import QgsApplication
+from qgis.PyQt.QtWidgets import QWidget
+from support.qgis_cases import case, run
+
+
+@pytest.fixture
+def loaded_anew(plugin, qgis_iface):
+    """Imports the plugin again, as the start of QGIS does. The modules in `broken` fail."""
+
+    @contextmanager
+    def load(broken=()):
+        own = {name: module for name, module in sys.modules.items() if name.startswith("fielddrain.plugin")}
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(fielddrain, "plugin", fielddrain.plugin)
+            for name in own:
+                patch.delitem(sys.modules, name)
+            for name in broken:
+                sys.modules[f"fielddrain.plugin.{name}"] = None
+            other = fielddrain.classFactory(qgis_iface)
+            other.initGui()
+            try:
+                yield other
+            finally:
+                other.unload()
+                for name in [name for name in sys.modules if name.startswith("fielddrain.plugin")]:
+                    del sys.modules[name]
+
+    plugin.unload()
+    yield load
+    plugin.initGui()
+
+
+@pytest.fixture
+def log():
+    lines = []
+
+    def keep(text, tag, _level):
+        lines.extend([text] if tag == "Field Drain" else [])
+
+    QgsApplication.messageLog().messageReceived.connect(keep)
+    yield lines
+    QgsApplication.messageLog().messageReceived.disconnect(keep)
+
+
+def test_it_loads_and_runs_without_the_class_that_qgis_4_2_removed(loaded_anew, field, log, monkeypatch):
+    for module in (qgis.gui, qgis._gui):
+        monkeypatch.delattr(module, "QgsProcessingAlgorithmDialogBase", raising=False)
+    with loaded_anew() as plugin:
+        assert plugin.desktop is not None and run("design", case("design", field))["PIPE_M"] > 0
+    assert log == []
+
+
+@pytest.mark.parametrize("broken", ["gui.desktop", "gui.setting_widget"])
+def test_a_failure_in_the_desktop_costs_only_that_and_is_logged(
+    loaded_anew, qgis_iface, field, log, broken, monkeypatch
+):
+    menu = []
+    monkeypatch.setattr(qgis_iface, "addPluginToMenu", lambda _, action: menu.append(action), raising=False)
+    monkeypatch.setattr(qgis_iface, "removePluginMenu", lambda _, action: menu.remove(action), raising=False)
+    with loaded_anew([broken]) as plugin:
+        assert run("spacing", case("spacing", field))["OUTPUT"]
+        assert [action.text() for action in menu] == ([] if plugin.desktop else ["Install Python packages…"])
+    assert "cannot be shown" in log[0] and broken in log[0]
+    assert not menu and QgsApplication.processingRegistry().providerById("fielddrain") is None
+
+
+def test_a_dialog_that_is_a_dockable_widget_is_shown_and_closed_its_own_way(plugin, monkeypatch):
+    from fielddrain.plugin.gui.dialogs import close_dialogs, open_dialog
+
+    calls = []
+
+    class AsInQgis42(QWidget):
+        algorithmFinished = None  # noqa: N815
+
+        def __getattr__(self, name):
+            return lambda: calls.append(name) or plugin.provider.algorithm("design")
+
+    monkeypatch.setattr("processing.createAlgorithmDialog", lambda *_: AsInQgis42())
+    widget = open_dialog("design", {}, QWidget())
+    close_dialogs()
+    widget.deleteLater()
+    assert calls == ["showWidget", "algorithm", "forceClose"] and not widget.isVisible()
+
+
+def test_qgis_3_and_4_are_told_of_the_same_raster_formats(plugin):
+    provider = plugin.provider
+    assert provider.supportedOutputRasterLayerFormatAndExtensions() == [("GTiff", "tif"), ("GTiff", "tiff")]
+    assert (provider.defaultRasterFileFormat(), provider.defaultRasterFileExtension()) == ("GTiff", "tif")

@@ -25,13 +25,15 @@ WIDEST_GAP, PROBE_STEP, MOST_PROBES = 150.0, 8.0, 6000
 SAME_GAP, COMMON_GAP = 0.015, 0.1  # The share by which equal gaps may differ; the share of a block that names a gap.
 CORNER_TURN, CORNER_SIDE, ROUGHNESS = np.radians(30.0), 15.0, 1.5  # What a crew can recognise as a field corner.
 EDGE_SLACK = 0.2  # By which the distance to an edge may vary along a row that runs with it.
+OVER_THE_EDGE = 3.0  # How far a crew can measure outside the field.
+VAGUE = 40.0  # How much further it would sooner measure than rely on the place of a row's end.
 
 
 @dataclass(frozen=True, eq=False)
 class Tie:
     """A dimension from `start`, on the field's edge, to `foot`.
 
-    A `square` tie meets the row's line at a right angle, maybe beyond `row_end`. Any other ends at the row's upper end.
+    A `square` tie meets the row's line at a right angle, maybe beyond `row_end`.
     """
 
     start: Floats
@@ -39,6 +41,7 @@ class Tie:
     row_end: Floats
     from_corner: bool
     square: bool
+    at_head: bool  # It holds only at the row's upper end.
 
     @property
     def length(self) -> float:
@@ -164,22 +167,23 @@ def _spacing(gaps: Floats) -> Spacing:
 
 def _block(name: str, rows: list[Run], gaps: Floats, edge: "_FieldEdge") -> LaidBlock:
     parallel, direction = _parallel(rows)
-    if sum(row.length for row in parallel) <= STRAIGHT_SHARE * sum(row.length for row in rows):
-        rows = sorted(rows, key=lambda row: np.nan_to_num(row.first.joins_at_station))
-        return LaidBlock(name, tuple(rows), (np.nan,) * len(rows), np.nan, _spacing(gaps), edge.tie_to_end(rows[0]))
-    across = {row: (sum(_straight(row)) / 2 * direction.conjugate()).imag for row in parallel}
-    outer = [row for row in parallel if min(across[row] - min(across.values()), max(across.values()) - across[row]) < 1]
-    ties = [(cost, row, tie) for row in outer for cost, tie in edge.square_ties(*_straight(row))]
-    _, first, tie = min(ties, key=lambda item: item[0]) if ties else (0, outer[0], edge.tie_to_end(outer[0]))
-    offsets = {row: abs(across[row] - across[first]) for row in parallel}
+    if sum(row.length for row in parallel) > STRAIGHT_SHARE * sum(row.length for row in rows):
+        across = {row: (sum(_straight(row)) / 2 * direction.conjugate()).imag for row in parallel}
+        low, high = min(across.values()), max(across.values())
+        outer = [row for row in parallel if min(across[row] - low, high - across[row]) < ROUGHNESS]
+        bearing = round(90 - float(np.degrees(np.angle(direction))), 6) % 180
+    else:
+        across, outer, bearing = {}, [rows[0], rows[-1]], np.nan
+    ties = [(cost, row, tie) for row in outer for cost, tie in edge.ties(row, bool(across))]
+    _, first, tie = min(ties, key=lambda item: item[0])
+    offsets = {row: abs(place - across[first]) for row, place in across.items()}
     rows = sorted(rows, key=lambda row: (row is not first, round(offsets.get(row, np.inf), 1)))
-    bearing = round(90 - float(np.degrees(np.angle(direction))), 6) % 180
     return LaidBlock(name, tuple(rows), tuple(offsets.get(row, np.nan) for row in rows), bearing, _spacing(gaps), tie)
 
 
 class _FieldEdge:
     def __init__(self, boundary: BaseGeometry) -> None:
-        self.outline = boundary.boundary
+        self.outline, self.land = boundary.boundary, boundary.buffer(OVER_THE_EDGE)
         rings = [shapely.get_coordinates(ring)[:-1] @ [1, 1j] for ring in _rings(boundary.simplify(ROUGHNESS))]
         points = np.concatenate(rings)
         after, before = (np.concatenate([np.roll(ring, shift) for ring in rings]) - points for shift in (-1, 1))
@@ -187,31 +191,44 @@ class _FieldEdge:
         self.corners = points[sharp & (np.minimum(np.abs(after), np.abs(before)) > CORNER_SIDE)]
         self.sides = np.c_[points, points + after]
 
-    def square_ties(self, start: complex, end: complex) -> Iterator[tuple[float, Tie]]:
-        """From each corner, and each edge that runs with the straight; with the distance that the crew must measure."""
+    def ties(self, row: Run, straight: bool) -> Iterator[tuple[float, Tie]]:
+        """Each way to tie a row, with the metres that the crew must measure, and more for a way that says less."""
+        head = row.xy[-1]
+        nearest = self._nearest(complex(*head))
+        yield 3 * (abs(nearest - complex(*head)) + VAGUE), Tie(_xy(nearest), head, head, False, False, True)
+        for corner in self.corners:
+            yield 2 * (abs(corner - complex(*head)) + VAGUE), Tie(_xy(corner), head, head, True, False, True)
+        if straight:
+            for cost, tie in self._square_ties(*_straight(row), complex(*head)):
+                if self.land.covers(shapely.LineString([tie.start, tie.foot, tie.row_end])):
+                    yield cost, tie
+
+    def _square_ties(self, start: complex, end: complex, head: complex) -> Iterator[tuple[float, Tie]]:
         length = abs(end - start)
         direction = (end - start) / length
 
-        def tie(point: complex, from_corner: bool) -> tuple[float, Tie]:
+        def tie(point: complex, from_corner: bool, at_head: bool = False) -> tuple[float, Tie]:
             along = ((point - start) / direction).real
             foot, row_end = (start + direction * each for each in (along, min(max(along, 0), length)))
-            return abs(point - foot) + abs(foot - row_end), Tie(_xy(point), _xy(foot), _xy(row_end), from_corner, True)
+            found = Tie(_xy(point), _xy(foot), _xy(row_end), from_corner, True, at_head)
+            return abs(point - foot) + abs(foot - row_end), found
+
+        def on_side(one: complex, other: complex, along: float) -> complex:
+            return start + direction * (one + (other - one) * (along - one.real) / (other - one).real)
 
         for one, other in (self.sides - start) / direction:
             low, high = max(min(one.real, other.real), 0), min(max(one.real, other.real), length)
             if high - low > CORNER_SIDE and abs((other - one).imag / (other - one).real) * (high - low) < EDGE_SLACK:
-                along = low + 0.75 * (high - low)  # Clear of the row's name, which stands at its middle.
-                near = start + direction * (one + (other - one) * (along - one.real) / (other - one).real)
-                on_edge = shapely.get_coordinates(shapely.shortest_line(self.outline, shapely.Point(_xy(near))))[0]
-                cost, found = tie(complex(*on_edge), False)
-                yield cost / 2, found  # An edge can be measured from anywhere along it.
+                # Clear of the row's name, which stands at its middle.
+                cost, found = tie(self._nearest(on_side(one, other, low + 0.75 * (high - low))), False)
+                yield cost / 2, found  # An edge that runs with the row can be measured from anywhere along it.
+            elif end == head and low < high == length and abs((other - one).imag) < abs((other - one).real):
+                cost, found = tie(self._nearest(on_side(one, other, length)), False, at_head=True)
+                yield cost + VAGUE, found
         yield from (tie(corner, True) for corner in self.corners)
 
-    def tie_to_end(self, row: Run) -> Tie:
-        head = row.xy[-1]
-        marks = shapely.multipoints(_xy(self.corners)) if len(self.corners) else self.outline
-        start = shapely.get_coordinates(shapely.shortest_line(marks, shapely.Point(head)))[0]
-        return Tie(start, head, head, bool(len(self.corners)), False)
+    def _nearest(self, point: complex) -> complex:
+        return complex(*shapely.shortest_line(self.outline, shapely.Point(_xy(point))).coords[0])
 
 
 def _rings(area: BaseGeometry) -> np.ndarray:

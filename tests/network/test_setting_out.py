@@ -44,12 +44,21 @@ def test_rows_along_an_edge_are_tied_to_it_and_offset_from_the_first(degrees):
 
 
 def test_rows_askew_to_every_edge_are_tied_square_to_a_corner():
-    """The rows rise 3 in 4, so a point 40 m south of one is 32 m from it."""
+    """The rows rise 3 in 4, so a corner 190 m south of one is 152 m from it. The nearer one is across the edge."""
     rows = [[(130, north + 90), (10, north)] for north in (47.5, 62.5, 77.5)]
     (block,) = blocks_of(rows, box(0, 0, 200, 300))
     assert block.spacing.gaps == pytest.approx([12])
-    assert (block.rows[0].name, block.tie.from_corner, block.tie.length) == ("L1", True, pytest.approx(32))
-    assert block.tie.start == pytest.approx((WEST, SOUTH))
+    assert (block.rows[0].name, block.tie.from_corner, block.tie.length) == ("L1", True, pytest.approx(152))
+    assert block.tie.start == pytest.approx((WEST + 200, SOUTH))
+
+
+def test_far_from_any_corner_a_row_is_tied_square_to_a_slanting_edge_at_its_upper_end():
+    field = shapely.Polygon(np.add([(-300, -400), (400, -400), (400, 60), (-300, 270)], (WEST, SOUTH)))
+    (block,) = blocks_of(across(80, 100, 120, east=100), field)
+    tie = block.tie
+    assert (block.rows[0].name, tie.from_corner, tie.square, tie.at_head) == ("L3", False, True, True)
+    assert tie.start == pytest.approx((WEST + 100, SOUTH + 150))
+    assert tie.length == pytest.approx(30)
 
 
 def test_every_common_gap_is_given_and_an_odd_one_is_not():
@@ -72,7 +81,7 @@ def test_curved_rows_in_a_round_field_have_a_spacing_and_a_tie_but_no_bearing():
     (block,) = blocks_of(rows, shapely.Point(WEST + 10, SOUTH + 100).buffer(150, 64))
     assert np.isnan([block.bearing, *block.offsets]).all()
     assert block.spacing.gaps == pytest.approx([15], abs=0.05)
-    assert (block.tie.length, block.tie.from_corner, block.tie.square) == (pytest.approx(110, abs=0.05), False, False)
+    assert (block.tie.length, block.tie.from_corner, block.tie.square) == (pytest.approx(80, abs=0.05), False, False)
 
 
 def test_a_lone_row_has_no_spacing():

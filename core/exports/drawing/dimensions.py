@@ -11,7 +11,7 @@ from ...network.model import Kind
 from ...network.setting_out import LaidBlock
 from ..measures import Measures
 from .labels import Label, Labeller
-from .markers import DIMENSION, STATION_TICK, draw_corner, draw_dimension, draw_station
+from .markers import DIMENSION, OUTLET_RADIUS, STATION_TICK, draw_corner, draw_dimension, draw_station
 from .notes import corner_keys, laid_spacing
 from .scales import round_up, station_interval
 from .sheet import Sheet
@@ -36,18 +36,18 @@ def draw_ties(sheet: Sheet, view: View, labeller: Labeller, blocks: Sequence[Lai
             ties.append((block, line, (start + foot) / 2 if view.shows(start) and view.shows(foot) else foot))
     for point in corners.values():
         labeller.reserve(draw_corner(sheet, point))
+    for name, point in corners.items():
+        labeller.pointing(Label(name, 6.5, DIMENSION, True), point[None], OUTLET_RADIUS + 0.1)
     for block, line, point in ties:
         label = Label(
             f"{measures.show_length(block.tie.length)} to {block.rows[0].first.pipe.id}", 6.5, DIMENSION, True
         )
         if not labeller.along(label, line, 0.3, most_hidden=0) and view.shows(point):
             labeller.pointing(label, point[None], 1.0)
-    for name, point in corners.items():
-        labeller.pointing(Label(name, 6.5, DIMENSION, True), point[None], 1.0)
 
 
-def label_blocks(view: View, labeller: Labeller, blocks: Sequence[LaidBlock], measures: Measures) -> None:
-    """Between the block's own rows, as near to their middle as there is room."""
+def label_blocks(view: View, labeller: Labeller, blocks: Sequence[LaidBlock], measures: Measures | None) -> None:
+    """Between the block's own rows, as near to their middle as there is room. Without `measures`, only its key."""
     for block in sorted(blocks, key=lambda block: len(block.rows)):
         shares = np.array([0.5, 0.3, 0.7, 0.15, 0.85])
         on_rows = np.array([points_at(row.xy, shares * row.length) for row in block.rows])
@@ -57,7 +57,7 @@ def label_blocks(view: View, labeller: Labeller, blocks: Sequence[LaidBlock], me
         points = points[[view.shows(point) for point in points]]
         if len(points):
             points = points[np.argsort(np.hypot(*(points - np.median(points, axis=0)).T), kind="stable")]
-            spacing = laid_spacing(block, measures)
+            spacing = laid_spacing(block, measures) if measures else ""
             label = Label(f"{block.id}  {spacing} apart" if spacing else block.id, 7, BLOCK_INK, True, True)
             if not labeller.first_free(label, points[:80]):
                 labeller.pointing(label, points[:3])

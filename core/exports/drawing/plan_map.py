@@ -78,7 +78,7 @@ class PlanMap:
         weights = [1 if pipe.kind is Kind.LATERAL else MAIN_WEIGHT for pipe in self.pipes]
         labeller = Labeller(view.frame, list(lines), weights)
         self._draw_land(sheet, view, contours)
-        self._draw_pipes(sheet, lines, labeller)
+        self._draw_pipes(sheet, lines, labeller, name_laterals)
         self._draw_points(sheet, view, labeller)
         for name, window in windows:
             shown = view.shapes(window)[0]
@@ -89,7 +89,7 @@ class PlanMap:
         named = self._label_mains(view, lines, labeller, name_laterals)
         if name_laterals:
             named |= self._label_laterals(view, lines, labeller)
-        label_blocks(view, labeller, self.blocks, self.measures)
+        label_blocks(view, labeller, self.blocks, None if windows else self.measures)
         if name_laterals:
             draw_stations(sheet, view, labeller, self.runs, self.measures)
         self._label_land(view, labeller, keyed)
@@ -129,7 +129,7 @@ class PlanMap:
         existing = view.shapes([main.line for main in site.existing_mains])
         sheet.outline(existing, symbols.EXISTING_MAIN, 0.7, EXISTING_DASHES)
 
-    def _draw_pipes(self, sheet: Sheet, lines: np.ndarray, labeller: Labeller) -> None:
+    def _draw_pipes(self, sheet: Sheet, lines: np.ndarray, labeller: Labeller, in_detail: bool) -> None:
         faulty = {problem.pipe for problem in self.design.network.problems}
         sheet.outline(lines[[pipe.id in faulty for pipe in self.pipes]], FAULT_GLOW, 1.8)
         sealed = np.array([not pipe.perforated for pipe in self.pipes], dtype=bool)
@@ -138,7 +138,7 @@ class PlanMap:
             sheet.outline(lines[chosen], symbol.colour, symbol.width)
             markers.draw_sealed(sheet, lines[chosen & sealed], symbol.colour, symbol.width)
             if kind is Kind.LATERAL:
-                parts = shapely.get_parts(lines[chosen])
+                parts = shapely.get_parts(lines[chosen & in_detail])
                 parts = parts[shapely.length(parts) > 5 * LATERAL_ARROW]
                 places = np.maximum(shapely.length(parts) - ARROW_FROM_MOUTH, shapely.length(parts) * 0.75)
                 arrows = markers.arrows_at(parts, places, LATERAL_ARROW)

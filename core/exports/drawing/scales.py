@@ -7,7 +7,10 @@ from ...units import FOOT
 from ..measures import Measures
 
 PLAIN_STEPS = (1.0, 2.0, 5.0)
-_SCALE_STEPS = {"metric": (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5), "us": (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)}
+_SCALE_STEPS = {
+    "metric": (1, 1.25, 1.5, 1.75, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7.5),
+    "us": (1, 1.2, 1.5, 1.75, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8),
+}
 _INCHES_IN_A_FOOT = 12
 
 

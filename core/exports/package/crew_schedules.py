@@ -32,7 +32,7 @@ def block_schedule(handover: Handover) -> Table:
     for block in handover.blocks:
         tie, first = block.tie, block.rows[0]
         source = f"corner {corners[tuple(tie.start)]}" if tie.from_corner else "the field edge"
-        how = f"square from {source}" if tie.square else f"from {source} to its upper end"
+        how = "square " * tie.square + f"from {source}" + " to its upper end" * tie.at_head
         rows.append(
             [
                 block.id,

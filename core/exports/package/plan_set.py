@@ -137,11 +137,13 @@ def _tiles(plan: PlanMap, whole: View, ratio: float) -> list[tuple[View, shapely
     ties = [shapely.LineString([block.tie.start, block.tie.foot]) for block in plan.blocks]
     step, work = (high - low) / counts, shapely.STRtree([*plan.lines, *ties])
     ratio = min(ratio, round_scale(max(*(step / room), FINEST_SCALE), plan.measures.system))
-    tiles = []
+    tiles, reach = [], np.minimum(room * ratio, high - low) / 2
     for at in (low + step * (column, row) for row in reversed(range(counts[1])) for column in range(counts[0])):
         land = shapely.Polygon(turned(at + step * [(0, 0), (1, 0), (1, 1), (0, 1)], -whole.turn))
         if len(work.query(land, predicate="intersects")):
-            tiles.append((replace(whole, centre=land.centroid.coords[0], ratio=ratio), land))
+            # A sheet at the edge shows more of its neighbour, in place of empty land.
+            centre = turned(np.clip(at + step / 2, low + reach, high - reach), -whole.turn)
+            tiles.append((replace(whole, centre=tuple(centre), ratio=ratio), land))
     return tiles
 
 

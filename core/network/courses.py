@@ -234,6 +234,15 @@ def outfall_level(network: Network, outlet: Outlet) -> float:
 
     A pump discharges at that limit.
     """
-    pumped = {structure.pipe for structure in network.structures if structure.type is LIFT_STATION}
+    pumped = _pumped_pipes(network)
     arriving = [pipe for pipe in network.pipes if pipe.drains_to == outlet.id]
     return min((outlet.invert if p.id in pumped else float(p.vertices[-1, 2]) for p in arriving), default=np.nan)
+
+
+def is_pumped(network: Network, outlet: Outlet) -> bool:
+    pumped = _pumped_pipes(network)
+    return any(pipe.id in pumped for pipe in network.pipes if pipe.drains_to == outlet.id)
+
+
+def _pumped_pipes(network: Network) -> set[str]:
+    return {structure.pipe for structure in network.structures if structure.type is LIFT_STATION}

@@ -133,7 +133,8 @@ def test_structures_and_land_keep_to_the_schemas(folder, name, schema):
 
 
 def test_a_pump_discharges_at_the_outlets_level(pages):
-    assert "O1 pipe invert 99.80 m" in pages[0]
+    assert "O1 pump discharge invert 99.80 m" in pages[0]
+    assert "P1 Lift station, pipe invert 98.55 m" in pages[0]
 
 
 def test_the_plans_give_the_water_table_and_mark_what_is_assumed(pages):

@@ -13,7 +13,7 @@ from ...arrays import Floats
 from .lettering import POINT, shortened, text_width
 from .sheet import BLACK, CENTRE, SMALL, WHITE, Box, Sheet
 
-LONGEST_LABEL = 60.0  # mm
+LONGEST_LABEL = 70.0  # mm
 _PIGEONHOLE = 15.0  # mm; what is on the sheet is filed by squares of this side
 _ELBOW_ROOM = 2.0  # mm
 _SHARES = np.array([0.5, 0.62, 0.38, 0.74, 0.26, 0.86, 0.14])

@@ -9,7 +9,7 @@ import shapely
 from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
-from ...network.courses import outfall_level
+from ...network.courses import is_pumped, outfall_level
 from ...network.model import Structure
 from ...network.setting_out import LaidBlock
 from ...plan import Design
@@ -75,7 +75,7 @@ def fault_notice(design: Design) -> str:
 def outlet_label(design: Design, outlet: Outlet, measures: Measures) -> str:
     level = outfall_level(design.network, outlet)
     count = sum(pipe.drains_to == outlet.id for pipe in design.network.pipes)
-    which = "lowest pipe" if count > 1 else "pipe"
+    which = "lowest pipe" if count > 1 else "pump discharge" if is_pumped(design.network, outlet) else "pipe"
     return f"{outlet.id}  " + (f"{which} invert {measures.show_level(level)}" if count else "not used")
 
 

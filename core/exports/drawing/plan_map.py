@@ -156,7 +156,8 @@ class PlanMap:
         for structure, point in structures:
             if structure.type.labelled:
                 labeller.reserve(markers.draw_structure(sheet, point, structure.type))
-                label = Label(f"{structure.id}  {structure.title}", 7, BLACK, True, True)
+                text = f"{structure.id}  {structure.title}, pipe invert {self.measures.show_level(structure.invert)}"
+                label = Label(text, 6.5, BLACK, True, True)
                 pointers.append((label, point, markers.LARGE_STRUCTURE + 0.1))
         for outlet in network.outlets:
             if view.shows(point := view.on_paper((outlet.x, outlet.y))):
@@ -217,7 +218,7 @@ class PlanMap:
         return named | {name for name, label, line in waiting if labeller.pointing(label, _points_on(line))}
 
     def _label_land(self, view: View, labeller: Labeller, keyed: bool) -> None:
-        for feature in self.land:
+        for feature in (feature for feature in self.land if feature.name):  # The legend has the others.
             label = Label(feature.label, 6.5, "#22404d")
             for part in sorted(shapely.get_parts(view.shapes(feature.shape)), key=lambda part: -part.length)[:1]:
                 if part.area and not labeller.within(label, points := _inner_points(part), 0):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...network.courses import Run, outfall_level
+from ...network.courses import Run, is_pumped, outfall_level
 from ...network.limits import RISER_DROP
 from ...network.model import Kind, PipeSize
 from ...network.quantities import fittings, pipe_lengths
@@ -79,6 +79,7 @@ def outlet_schedule(handover: Handover) -> Table:
     measures, grid, unit, rows = handover.measures, handover.grid, handover.measures.unit, []
     for outlet in handover.design.network.outlets:
         pipes = [pipe for pipe in handover.design.network.pipes if pipe.drains_to == outlet.id]
+        pumped = "The invert is that of the pump's discharge." * is_pumped(handover.design.network, outlet)
         arrival = outfall_level(handover.design.network, outlet)
         rows.append(
             [
@@ -87,7 +88,7 @@ def outlet_schedule(handover: Handover) -> Table:
                 *grid.plan(np.array([[outlet.x, outlet.y]]))[0].tolist(),
                 *(measures.level(level) for level in (outlet.ground, arrival, outlet.invert)),
                 FLOW.convert(outlet.flow_lps, measures.system),
-                " ".join(filter(None, (outlet.ditch and f"In {outlet.ditch}.", outlet.note))),
+                " ".join(filter(None, (outlet.ditch and f"In {outlet.ditch}.", pumped, outlet.note))),
             ]
         )
     columns = [

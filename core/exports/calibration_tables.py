@@ -1,18 +1,30 @@
-"""A calibration's estimate as a table and a chart."""
+"""A calibration's estimate as a table and a chart, and its values as settings."""
 
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
-from ..settings.water import WATER
+from ..settings.spacing import SpacingSettings
+from ..settings.water import WATER, BalanceSettings, KnownLevel, OneSoil, WeatherReading
 from ..units import LENGTH
-from ..water.calibration import BAND, Calibration
+from ..water.calibration import Calibration
+from ..water.fitting import Plot
 from ..water.series import Days, Weather
+from ..water.surface import Surface
+from ..water.uncertainty import BAND
+from .settings_file import write_settings
 
 
-def estimate_table(result: Calibration, weather: Weather, day_ends: float) -> pd.DataFrame:
+@dataclass(frozen=True, kw_only=True)
+class _Simulated(WeatherReading, KnownLevel, BalanceSettings, OneSoil):
+    """The settings of a simulation that a calibration decides, beside those of the drains."""
+
+
+def estimate_table(result: Calibration, weather: Weather, flow: Floats | None, day_ends: float) -> pd.DataFrame:
     """Dates carry a time of day only if the readings do."""
     if (result.time % 1).any():
         dates = np.char.replace(_moments(result.time, weather, day_ends).astype(str), "T", " ")
@@ -23,10 +35,30 @@ def estimate_table(result: Calibration, weather: Weather, day_ends: float) -> pd
     columns |= {"model_depth_m": result.modelled, "reading_m": result.reading}
     forecast = result.time > result.time[result.used][-1]
     rounded = {name: values.round(4) for name, values in columns.items()}
-    return pd.DataFrame({"date": dates, **rounded, "kind": np.where(forecast, "forecast", "estimate")})
+    table = pd.DataFrame({"date": dates, **rounded, "kind": np.where(forecast, "forecast", "estimate")})
+    day, ends_a_day = result.time.astype(np.intp) - 1, (result.time % 1 == 0) & (result.time > 0)
+    for name, daily in (("model_flow_mm", result.flow), ("measured_flow_mm", flow)):
+        if daily is not None:
+            table[name] = np.where(ends_a_day, 1000 * daily[day], np.nan).round(3)
+    return table
 
 
-def write_estimate_chart(path: Path, result: Calibration, weather: Weather, day_ends: float, units: str) -> None:
+def write_fitted_settings(path: Path, result: Calibration, surface: Surface, options: Any) -> None:
+    """With these and the same weather, a simulation gives the calibration's series. `options` are the calibration's."""
+    values = {name: value for name, value in options.to_mapping().items() if name in _Simulated.declared()}
+    values |= result.settings | {"crop": surface.summary["crop"] or "auto"}
+    values |= {"known_date": str(surface.weather.dates[result.start.day]), "known_depth": result.start.depth}
+    drains = {name: f"{getattr(options, name)!r} m" for name in ("drain_depth", "radius")}
+    for criterion in ("water_table_depth", "end_depth"):
+        if SpacingSettings.declared()[criterion].default >= options.drain_depth:  # These would be refused.
+            drains[criterion] = f"{options.drain_depth / 2!r} m"
+    others = {"spacings": [f"{options.spacing!r} m"], "model": options.model, "c_factor": options.c_factor}
+    write_settings(path, _Simulated.from_mapping(values), drains | others)
+
+
+def write_estimate_chart(
+    path: Path, result: Calibration, plot: Plot, weather: Weather, flow: Floats | None, day_ends: float, units: str
+) -> None:
     from .chart import Chart, Series, write_chart
 
     when, scale = _moments(result.time, weather, day_ends), LENGTH.convert(1.0, units)
@@ -39,14 +71,21 @@ def write_estimate_chart(path: Path, result: Calibration, weather: Weather, day_
     if later.any():
         series.append(Series("Later readings", when[later], result.reading[later] * scale, "points"))
     series.append(Series("Weather alone", when, result.modelled * scale, "dashed"))
-    drains = [("Drains", (result.column.drain_depth - result.offset) * scale)]
+    drains = [("Drains", plot.drain_depth * scale)]
     days = np.arange(int(result.time[0]), len(weather.rain))
-    rain = Series("Rain", _moments(days + 0.5, weather, day_ends), weather.rain[days] * WATER.convert(1000.0, units))
-    write_chart(
-        path,
+    middays, depth_of_water = _moments(days + 0.5, weather, day_ends), WATER.convert(1000.0, units)
+    rate = f"{WATER.unit(units)}/day"
+    panels = [
         Chart("Water table midway between drains", "", f"Depth ({LENGTH.unit(units)})", series, drains, downward=True),
-        Chart("Rain", "", f"{WATER.unit(units)}/day", [rain]),
-    )
+        Chart("Rain", "", rate, [Series("Rain", middays, weather.rain[days] * depth_of_water)]),
+    ]
+    if flow is not None:
+        flows = [
+            Series("Weather alone", middays, result.flow[days] * depth_of_water),
+            Series("Measured", middays, flow[days] * depth_of_water, "dashed"),
+        ]
+        panels.insert(1, Chart("Drain flow", "", rate, flows))
+    write_chart(path, *panels)
 
 
 def _moments(time: Floats, weather: Weather, day_ends: float) -> Days:

@@ -27,16 +27,18 @@ class Daily:
     drained: Floats
     runoff: Floats
     evaporated: Floats
+    seeped: Floats
     pond: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class UnitResult:
-    number: int  # The row or feature as the user sees it.
+    number: int | str  # The row or feature as the user sees it.
     name: str
     design_spacing: float
     study: Study
     daily: Daily | None
+    note: str  # What must be said of its safe spacing.
 
     @property
     def title(self) -> str:
@@ -59,6 +61,10 @@ def comparison_table(results: Sequence[UnitResult], trial: Trial) -> pd.DataFram
             columns[f"{name}_mean"] = values.mean(axis=0).round(1)
             columns |= {f"{name}_{period:g}yr": return_level(values, period).round(1) for period in periods}
         columns |= {f"{label}_mm_yr": (1000 * study.yearly[name]).round(1) for name, label in _YEARLY.items()}
+        if len(trial.springs):
+            columns["fieldwork_days_mean"] = study.fieldwork_days.mean(axis=0).round(1)
+            fewest = {p: np.abs(return_level(-study.fieldwork_days, p)) for p in periods if p <= len(trial.springs) + 1}
+            columns |= {f"fieldwork_days_{period:g}yr": days.round(1) for period, days in fewest.items()}
         tables.append(result.rows(**columns))
     return pd.concat(tables, ignore_index=True)
 
@@ -72,6 +78,10 @@ def season_table(results: Sequence[UnitResult], trial: Trial) -> pd.DataFrame:
             wet_days_return_yr=return_periods(result.study.wet_days).T.ravel().round(1),
             sew30_cm_days=result.study.sew30.T.ravel().round(1),
             sew30_return_yr=return_periods(result.study.sew30).T.ravel().round(1),
+            fieldwork_days=pd.DataFrame(result.study.fieldwork_days, trial.springs.years)
+            .reindex(trial.seasons.years)
+            .to_numpy()
+            .T.ravel(),
         )
         for result in results
     ]
@@ -79,7 +89,7 @@ def season_table(results: Sequence[UnitResult], trial: Trial) -> pd.DataFrame:
 
 
 def daily_table(results: Sequence[UnitResult], trial: Trial) -> pd.DataFrame:
-    weather = trial.weather
+    weather = trial.surface.weather
     tables = [
         result.rows(
             spacing_m=np.repeat(daily.spacings, len(weather.rain)),
@@ -90,6 +100,8 @@ def daily_table(results: Sequence[UnitResult], trial: Trial) -> pd.DataFrame:
             runoff_mm=(1000 * daily.runoff.T.ravel()).round(3),
             et_mm=(1000 * daily.evaporated.T.ravel()).round(3),
             pond_mm=(1000 * daily.pond.T.ravel()).round(3),
+            seepage_mm=(1000 * daily.seeped.T.ravel()).round(3),
+            snow_mm=np.tile(1000 * trial.surface.snow, len(daily.spacings)).round(3),
         )
         for result in results
         if (daily := result.daily)
@@ -135,7 +147,7 @@ def write_daily_chart(path: Path, results: Sequence[UnitResult], trial: Trial, u
         wettest = int(np.argmax(results[0].study.sew30.sum(axis=1)))
         middle = (trial.seasons.starts[wettest] + trial.seasons.ends[wettest]) // 2
         days, title = slice(max(middle - 183, 0), middle + 183), f"{title}, around the wettest season"
-    dates, depths, flows = trial.weather.dates[days], [], []
+    dates, depths, flows = trial.surface.weather.dates[days], [], []
     for name, daily in ((result.title, result.daily) for result in _different(results) if result.daily):
         for at, spacing in enumerate(daily.spacings):
             label = f"{name}, {LENGTH.show(spacing, units)}"

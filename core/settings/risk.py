@@ -1,20 +1,30 @@
 """When a field counts as too wet, and how often that may happen."""
 
-import re
 from dataclasses import dataclass
-from datetime import date
+from typing import Any
 
-from ..errors import InputError
 from ..options import Options, option
-from ..units import LENGTH
+from ..units import LENGTH, RATE
+from .calendar import MonthDay, month_and_day, written
+
+_USUAL_DAYS = {  # North and south of the equator.
+    "season_start": ((4, 1), (10, 1)),
+    "season_end": ((9, 30), (3, 31)),
+    "fieldwork_start": ((4, 1), (10, 1)),
+    "fieldwork_end": ((5, 31), (11, 30)),
+}
+
+
+def _day(label: str, name: str, advanced: bool = True) -> Any:
+    north, south = map(written, _USUAL_DAYS[name])
+    help = f"Month and day. Leave it empty for {north}, or {south} in the southern hemisphere."
+    return option("", label, help, advanced=advanced)
 
 
 @dataclass(frozen=True, kw_only=True)
 class RiskSettings(Options):
-    season_start: str = option("04-01", "First day of the season", "Month and day.", advanced=False)
-    season_end: str = option(
-        "09-30", "Last day of the season", "Month and day. The season may run through New Year.", advanced=False
-    )
+    season_start: str = _day("First day of the season", "season_start", advanced=False)
+    season_end: str = _day("Last day of the season", "season_end", advanced=False)
     wet_depth: float = option(
         0.3,
         "Too wet above",
@@ -44,21 +54,29 @@ class RiskSettings(Options):
         advanced=False,
     )
 
+    fieldwork_start: str = _day("First day of spring fieldwork", "fieldwork_start")
+    fieldwork_end: str = _day("Last day of spring fieldwork", "fieldwork_end")
+    fieldwork_depth: float = option(
+        0.6,
+        "Fit for fieldwork below",
+        "The soil bears machines when the water table midway between drains is at least this deep.",
+        quantity=LENGTH,
+        low=0.01,
+        high=5,
+    )
+    fieldwork_rain: float = option(
+        5.0, "Rain that stops fieldwork", "No work is done on a day with this much.", quantity=RATE, low=0.1, high=500
+    )
+
     def _check_together(self) -> None:
         super()._check_together()
-        self.season()
+        self.period("season", southern=False)
+        self.period("fieldwork", southern=False)
 
-    def season(self) -> tuple[tuple[int, int], tuple[int, int]]:
-        """The month and day of the first and of the last day."""
-        return _month_and_day("season_start", self.season_start), _month_and_day("season_end", self.season_end)
-
-
-def _month_and_day(name: str, text: str) -> tuple[int, int]:
-    try:
-        month, day = map(int, re.findall(r"\d+", text) if re.fullmatch(r"\s*\d\d?-\d\d?\s*", text) else ())
-        date(2000, month, day)
-    except ValueError:
-        raise InputError(
-            f"Setting {name} is {text!r}, but must be a month and day, such as 04-15 for 15 April."
-        ) from None
-    return month, day
+    def period(self, name: str, southern: bool) -> tuple[MonthDay, MonthDay]:
+        """The first and the last day of "season" or "fieldwork"."""
+        first, last = (
+            month_and_day(key, getattr(self, key)) or _USUAL_DAYS[key][southern]
+            for key in (f"{name}_start", f"{name}_end")
+        )
+        return first, last

@@ -87,6 +87,11 @@ def vertical_resistance(section: Section, head: Floats) -> Floats:
     return np.asarray(top / section.k_above + (head - top + section.ditch_water) / section.k_below, dtype=float)
 
 
+def topsoil_resistance(section: Section, head: Floats) -> Floats:
+    """Days: what a top layer that is tighter than the soil below the drains adds to the vertical resistance."""
+    return head * section.share_in_top_layer(head) * np.maximum(1 / section.k_above - 1 / section.k_below, 0)
+
+
 def ernst_rate(section: Section, spacing: Floats, head: Floats) -> Floats:
     """Vertical, horizontal and radial resistance in series, for three profiles, D below L / 4 (van Beers 1979, 4)."""
     return head / (_flow_resistance(section, spacing, head) + vertical_resistance(section, head))

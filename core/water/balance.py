@@ -1,32 +1,23 @@
 """The water balance midway between two drains, one step at a time. Metres and days.
 
 The drains empty a linear reservoir, which is both van Schilfgaarde's model and that of De Zeeuw and Hellinga. Around
-it lies what Skaggs and Mohanty (1998) say a field needs: a root zone, a water table below the drains, and ponding.
+it lies what Skaggs and Mohanty (1998) say a field needs: a root zone, a water table below the drains, and ponding. To
+that come seepage, and limits on what the surface takes in and on what the pipes carry.
 
-The step has no branches, so the same code runs one soil on floats and many soils side by side on arrays.
+The step has no branches, so it runs many soils and many years side by side.
 """
 
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy import maximum as most
+from numpy import minimum as least
 
 Numbers = Any  # A float, or an array with one value for each case.
 
 READILY_AVAILABLE = 0.5  # The share of the root-zone store that a crop takes without stress.
 _TINY = 1e-150
-
-
-class Arithmetic(NamedTuple):
-    least: Callable[..., Numbers]
-    most: Callable[..., Numbers]
-    exp: Callable[..., Numbers]
-    log: Callable[..., Numbers]
-
-
-ON_FLOATS = Arithmetic(min, max, math.exp, math.log)
-ON_ARRAYS = Arithmetic(np.minimum, np.maximum, np.exp, np.log)
 
 
 class Column(NamedTuple):
@@ -40,12 +31,26 @@ class Column(NamedTuple):
     root_zone_store: Numbers
     extinction_depth: Numbers
     surface_storage: Numbers
-    deep_seepage: Numbers
+    deep_seepage: Numbers  # Negative for water that wells up.
+    crop_factor: Numbers = 1.0
+    infiltration_limit: Numbers = math.inf
+    bypass_share: Numbers = 0.0
+    seepage_resistance: Numbers = math.inf
+    seepage_level: Numbers = 0.0  # A depth.
+    pipe_capacity: Numbers = math.inf
 
     @property
     def reaction_days(self) -> Numbers:
         """The time in which the head falls to 1/e: B of van Schilfgaarde, 1/alpha of De Zeeuw and Hellinga."""
         return self.resistance * self.storage
+
+
+class Exposure(NamedTuple):
+    """What the weather does to the surface. Rates are m/day."""
+
+    water: Numbers  # Rain and melted snow.
+    demand: Numbers  # For evapotranspiration.
+    thawed: Numbers = 1.0  # The share of the surface that frost has not sealed.
 
 
 class State(NamedTuple):
@@ -68,56 +73,62 @@ def stored_water(column: Column, state: State) -> Numbers:
     return state.head * np.where(state.head > 0, column.storage, column.porosity) - state.deficit + state.pond
 
 
-def step(
-    column: Column, state: State, rain: Numbers, demand: Numbers, days: float, using: Arithmetic
-) -> tuple[State, Losses]:
-    """Pass `days`, with `rain` and the `demand` for evapotranspiration (both m) spread evenly over them."""
-    least, most = using.least, using.most
+def step(column: Column, state: State, exposure: Exposure, days: Numbers) -> tuple[State, Losses]:
+    """Pass `days`, which are at most one."""
     head, deficit, pond = state
 
-    on_surface = rain + pond
+    on_surface, demand = exposure.water * days + pond, exposure.demand * days * column.crop_factor
     from_surface = least(on_surface, demand)
-    unmet = demand - from_surface
+    left, unmet = on_surface - from_surface, demand - from_surface
+    soaked_in = least(left, column.infiltration_limit * days) * exposure.thawed
     available = column.root_zone_store - deficit
     ease = least(available / (column.root_zone_store * (1 - READILY_AVAILABLE) + _TINY), 1.0)
     from_roots = least(unmet * ease, available)
-    refill = least(on_surface - from_surface, deficit + from_roots)
-    percolation = on_surface - from_surface - refill
+    refill = least(soaked_in * (1 - column.bypass_share), deficit + from_roots)
 
     depth = column.drain_depth - head
     capillary_rise = (unmet - from_roots) * most(1 - depth / column.extinction_depth, 0.0)
-    seeped = column.deep_seepage * days
-    head, drained, surplus = _drain(column, head, (percolation - capillary_rise - seeped) / days, days, using)
+    # However low the resistance, a day's seepage does not take the water table past the level at which it stops.
+    leakance = least(1 / column.seepage_resistance, least(column.storage, column.porosity))
+    welled_up = most(-column.deep_seepage, 0.0) * days
+    leaked = (most(column.deep_seepage, 0.0) + most(column.seepage_level - depth, 0.0) * leakance) * days
+    drawn = capillary_rise + leaked
+    head, drained, surplus = _drain(column, head, (soaked_in - refill + welled_up - drawn) / days, days)
     overdrawn = most(column.drain_depth - head - column.barrier_depth, 0.0)
-    supplied = most(1 - overdrawn * column.porosity / (capillary_rise + seeped + _TINY), 0.0)
-    head, capillary_rise, seeped = head + overdrawn, capillary_rise * supplied, seeped * supplied
+    supplied = most(1 - overdrawn * column.porosity / (drawn + _TINY), 0.0)
 
-    pond = least(surplus, column.surface_storage)
+    standing = surplus + left - soaked_in
+    pond = least(standing, column.surface_storage)
+    evaporated = from_surface + from_roots + capillary_rise * supplied
     return (
-        State(head, deficit + from_roots - refill, pond),
-        Losses(drained, surplus - pond, from_surface + from_roots + capillary_rise, seeped),
+        State(head + overdrawn, deficit + from_roots - refill, pond),
+        Losses(drained, standing - pond, evaporated, leaked * supplied - welled_up),
     )
 
 
-def _drain(
-    column: Column, head: Numbers, recharge: Numbers, days: float, using: Arithmetic
-) -> tuple[Numbers, Numbers, Numbers]:
+def _drain(column: Column, head: Numbers, recharge: Numbers, days: Numbers) -> tuple[Numbers, Numbers, Numbers]:
     """The new head, the drain flow and the water that found no room, under a constant recharge (m/day).
 
-    Exact, in three spells of which any may be empty: the water table rises to the drains; it relaxes towards its
-    steady height; it has met the surface or the drain level, where the drain flow changes no more.
+    Exact, in spells of which any may be empty: the water table rises to the drains, or falls to where the pipes no
+    longer run full; it relaxes towards its steady height; it has met the drain level, the surface or the head that
+    fills the pipes, where the drain flow changes no more.
     """
-    least, most, exp, log = using
     above = most(head, 0.0)
     held = above * column.storage + (head - above) * column.porosity
     flowing = most(days - (above - head) * column.porosity / most(recharge, _TINY), 0.0)
 
+    filling = least(column.pipe_capacity * column.resistance, column.drain_depth)
+    greatest, start = filling / column.resistance, least(above, filling)
+    full = least((above - start) * column.storage / most(greatest - recharge, _TINY), flowing)
+    flowing = flowing - full
+
     steady = recharge * column.resistance
-    limit = least(most(steady, 0.0), column.drain_depth)
+    limit = least(most(steady, 0.0), filling)
     reaction = column.reaction_days
-    relaxing = least(reaction * log(most(abs(above - steady) / (abs(limit - steady) + _TINY), 1.0)), flowing)
-    rise = (steady - above) * (1 - exp(-relaxing / reaction))
-    drained = most(recharge * relaxing - rise * column.storage + (flowing - relaxing) * limit / column.resistance, 0.0)
+    relaxing = least(reaction * np.log(most(abs(start - steady) / (abs(limit - steady) + _TINY), 1.0)), flowing)
+    rise = (steady - start) * (1 - np.exp(-relaxing / reaction))
+    settled = (flowing - relaxing) * limit / column.resistance
+    drained = most(greatest * full + recharge * relaxing - rise * column.storage + settled, 0.0)
 
     held = held + recharge * days - drained
     surplus = most(held - column.storage * column.drain_depth, 0.0)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask
+from ..settings.calendar import MonthDay
 from .series import Days
 
 SEW_DEPTH = 0.3  # Metres.
@@ -22,8 +23,8 @@ class Seasons:
     ends: Ints
 
     @classmethod
-    def of(cls, dates: Days, first: tuple[int, int], last: tuple[int, int]) -> "Seasons":
-        """`first` and `last` are a month and a day. A season may run through New Year."""
+    def of(cls, dates: Days, first: MonthDay, last: MonthDay) -> "Seasons":
+        """A season may run through New Year."""
         years = np.arange(dates[0].astype("datetime64[Y]"), dates[-1].astype("datetime64[Y]") + 1)
 
         def index(year: Days, month: int, day: int) -> Ints:

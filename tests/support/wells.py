@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from fielddrain.core.settings.water import BalanceSettings
-from fielddrain.core.water.calibration import Plot
+from fielddrain.core.water.balance import Exposure
+from fielddrain.core.water.fitting import Plot
 from fielddrain.core.water.series import Readings, Weather
 
 FIRST_DAY = np.datetime64("2020-01-01")
@@ -20,6 +21,10 @@ class Generated:
     weather: Weather
     readings: Readings
     truth: np.ndarray  # The depth after each quarter of a day, from time 0.
+
+    @property
+    def exposure(self):
+        return Exposure(self.weather.rain, self.weather.demand)
 
     def true_depth(self, time):
         return self.truth[np.round(time * STEPS_IN_A_DAY).astype(int)]

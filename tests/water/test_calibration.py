@@ -5,17 +5,20 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from fielddrain.core.errors import InputError
-from fielddrain.core.water.calibration import BAND, calibrate
+from fielddrain.core.settings.water import BalanceSettings
+from fielddrain.core.water.balance import Exposure
+from fielddrain.core.water.calibration import calibrate
 from fielddrain.core.water.kalman import Noise, Record, covariance_of_sums, run_filter
-from fielddrain.core.water.series import Readings, Weather
+from fielddrain.core.water.series import Readings
 from fielddrain.core.water.simulation import simulate
+from fielddrain.core.water.uncertainty import BAND
 from fielddrain.core.water.wells import combined
 from scipy import stats
-from support.wells import FIRST_DAY, PLOT, POROSITY, K, generated
+from support.wells import PLOT, POROSITY, K, generated
 
 
 def fitted(data, plot=PLOT, until=np.inf, **more):
-    return calibrate(plot, data.weather, combined(data.readings, until), until, **more)
+    return calibrate(plot, data.exposure, combined(data.readings, until), until, **more)
 
 
 def test_the_filter_equals_conditioning_a_gaussian():
@@ -71,10 +74,14 @@ def test_sparse_readings_in_one_well_do_not_collapse_the_band():
     assert np.mean([np.abs(r.estimate - data.true_depth(r.time)) < BAND * r.deviation for data, r in runs]) > 0.8
 
 
-def test_later_readings_change_nothing():
+def test_later_readings_and_flows_change_nothing():
     data = generated(2, days=120, wells=2)
     spoilt = np.where(data.readings.time > 60, 5.0 + data.readings.well, data.readings.depth)
-    one, other = fitted(data, until=60), fitted(replace(data, readings=replace(data.readings, depth=spoilt)), until=60)
+    flow = (1.8 - data.truth[2::4]) / 139
+    one = fitted(data, until=60, flow=flow)
+    flow[60:] = 0.05
+    other = fitted(replace(data, readings=replace(data.readings, depth=spoilt)), until=60, flow=flow)
+    assert (one.settings, one.drift) == (other.settings, other.drift)
     assert (one.k, one.noise) == (other.k, other.noise)
     assert one.estimate.tolist() == other.estimate.tolist()
     assert one.estimate[-1] == pytest.approx(one.modelled[-1])
@@ -95,20 +102,62 @@ def test_a_steady_water_table_fixes_only_k():
     assert not result.porosity.known
 
 
-def test_root_zone_drain_level_and_a_dry_well_are_recovered():
-    random, days = np.random.default_rng(4), 500
-    rain = random.exponential(0.008, days) * (random.random(days) < 0.3)
-    weather = Weather(FIRST_DAY, rain, 0.003 * (1 - np.cos(np.arange(days) * 2 * np.pi / 365)))
-    plot = replace(PLOT, drain_depth=1.0, well_depth=1.9)
-    column = plot.soil(0.2, 0.04).column(np.array([8.0]), plot.balance)
-    depth = simulate(column._replace(drain_depth=1.15, root_zone_store=0.06, extinction_depth=3.0), weather).depth[:, 0]
-    assert (depth > 1.9).sum() > 30
-    depth = np.minimum(depth + random.normal(0, 0.01, days), 1.9)
+def seasonal_field(plot, days, **values):
+    """The exposure, the wells and the flow of a field with K 0.2, f 0.04 and these settings."""
+    random = np.random.default_rng(4)
+    rain = random.exponential(0.01, days) * (random.random(days) < 0.3)
+    exposure = Exposure(rain, 0.003 * (1 - np.cos(np.arange(days) * 2 * np.pi / 365)))
+    run = simulate(plot.column({"k": 0.2, "f": 0.04, **values}), exposure)
+    depth = np.minimum(run.depth[:, 0] + random.normal(0, 0.01, days), plot.well_depth)
     readings = Readings(np.arange(1.0, days + 1), np.zeros(days, dtype=int), depth, ("",))
-    result = calibrate(plot, weather, combined(readings, np.inf))
-    found = (result.k.value, result.porosity.value, result.column.root_zone_store, result.offset)
-    assert found == pytest.approx((0.2, 0.04, 0.06, 0.15), rel=0.05)
+    return exposure, combined(readings, np.inf), run.losses.drained[:, 0] * random.normal(1, 0.002, days)
+
+
+def test_root_zone_drain_level_and_a_dry_well_are_recovered():
+    plot = replace(PLOT, drain_depth=1.0, well_depth=1.9)
+    truth = {"drain_level_offset": 0.15, "root_zone_store": 60, "extinction_depth": 3.0}
+    exposure, measured, _ = seasonal_field(plot, 500, **truth)
+    assert (measured.depth == 1.9).sum() > 20
+    result = calibrate(plot, exposure, measured)
+    assert result.settings == pytest.approx({"k": 0.2, "f": 0.04, **truth}, rel=0.05)
     assert result.estimate.max() > 2.0
+    assert result.identifiable
+
+
+def test_drain_flow_shows_where_else_the_water_goes():
+    plot = replace(PLOT, drain_depth=1.0)
+    truth = {"seepage_resistance": 300, "seepage_level": 1.6, "infiltration_limit": 25, "pipe_capacity": 7}
+    exposure, measured, flow = seasonal_field(plot, 700, crop_factor=0.8, **truth)
+    result = calibrate(plot, exposure, measured, flow=flow)
+    expected = {"k": 0.2, "f": 0.04, "crop_factor": 0.8, **truth}
+    assert {name: result.settings[name] for name in expected} == pytest.approx(expected, rel=0.05)
+    assert result.flow.sum() == pytest.approx(flow.sum(), rel=0.01)
+
+
+def test_a_setting_that_is_given_is_not_fitted():
+    given = BalanceSettings(crop_factor=0.9, infiltration_limit=30)
+    plot = replace(PLOT, drain_depth=1.0, balance=given)
+    exposure, measured, flow = seasonal_field(plot, 200, seepage_resistance=300, seepage_level=1.6)
+    terms = calibrate(plot, exposure, measured, flow=flow).terms
+    assert "seepage_resistance" in terms
+    assert not {"crop_factor", "infiltration_limit"} & set(terms)
+
+
+def test_a_term_at_its_limit_is_named_and_the_fit_is_not_identifiable():
+    data = generated(0, days=100, noise=0, error=0.005)
+    result = fitted(data, replace(PLOT, drain_depth=2.4, barrier_depth=3.26))
+    assert result.at_limit == ("drain_level_offset",)
+    assert not result.identifiable
+
+
+def test_the_band_allows_for_errors_that_outlast_the_filters_memory():
+    held = []
+    for seed in range(4):
+        data = generated(seed, days=720, noise=0.0005, error=0.01)
+        wander = 0.15 * np.sin(data.readings.time * 2 * np.pi / 130 + seed)
+        result = fitted(replace(data, readings=replace(data.readings, depth=data.readings.depth + wander)), until=360)
+        held.append((np.abs(result.estimate - result.reading) < BAND * result.deviation)[result.time > 380])
+    assert 0.9 < np.mean(held) < 0.995
 
 
 def test_a_missed_well_does_not_move_the_mean():

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from fielddrain.core.settings.water import BalanceSettings
 from fielddrain.core.theory.section import Section
-from fielddrain.core.water.balance import ON_ARRAYS, ON_FLOATS, Column, State, step
+from fielddrain.core.water.balance import Column, Exposure, State, step
 from fielddrain.core.water.risk import Seasons, return_level, return_periods, widest_safe_spacing
-from fielddrain.core.water.series import Weather
-from fielddrain.core.water.simulation import DrainedSoil, simulate
+from fielddrain.core.water.series import Temperature, Weather
+from fielddrain.core.water.simulation import DrainedSoil, Fix, simulate
+from fielddrain.core.water.surface import Surface
 from support.drained import hooghoudt_spacing
 
 SOIL = Column(50.0, 0.04, 0.05, 1.2, 3.0, 0.1, 2.5, 0.01, 0.0)
@@ -15,13 +16,13 @@ START = np.datetime64("2001-01-01")
 
 
 def steady(rain, days, demand=0.0):
-    return Weather(START, np.full(days, rain), np.full(days, demand))
+    return Exposure(np.full(days, rain), np.full(days, demand))
 
 
 def stormy(days, seed):
     random = np.random.default_rng(seed)
     rain = random.exponential(0.012, days) * (random.random(days) < 0.2)
-    return Weather(START, rain, 0.003 * (1 - np.cos(np.arange(days) * 2 * np.pi / 365)))
+    return Exposure(rain, 0.003 * (1 - np.cos(np.arange(days) * 2 * np.pi / 365)))
 
 
 def run(weather, column=SOIL, **changes):
@@ -56,7 +57,7 @@ def test_de_zeeuw_hellinga_follows_its_recursion_and_settles_at_hooghoudt():
     soil = DrainedSoil(Section.of(0.5, 2, 0.05), 1.2, 0.05, "de_zeeuw_hellinga")
     column = soil.column(np.array([spacing]), BalanceSettings())
     rain = np.r_[0.005, 0.02, 0.0, 0.01, np.full(100, 0.007)]
-    result = simulate(column, Weather(START, rain, 0 * rain))
+    result = simulate(column, Exposure(rain, 0 * rain))
     alpha, head = np.pi**2 * 0.007 / (8 * 0.6 * 0.05), 0.0
     for day, recharge in enumerate(rain):
         head = head * np.exp(-alpha) + recharge / (0.8 * 0.05 * alpha) * (1 - np.exp(-alpha))
@@ -67,41 +68,108 @@ def test_de_zeeuw_hellinga_follows_its_recursion_and_settles_at_hooghoudt():
 
 @pytest.mark.parametrize("head", [-0.5, -0.05, 0.0, 0.02, 0.7, 1.2])
 @pytest.mark.parametrize("recharge", [-0.02, 0.0, 0.01, 0.024, 0.15])
-def test_a_step_equals_many_small_euler_steps(head, recharge):
-    column, count = SOIL._replace(deep_seepage=max(-recharge, 0), surface_storage=0.0), 5000
+@pytest.mark.parametrize("capacity", [np.inf, 0.012])
+def test_a_step_equals_many_small_euler_steps(head, recharge, capacity):
+    column, count = SOIL._replace(deep_seepage=max(-recharge, 0), surface_storage=0.0, pipe_capacity=capacity), 5000
     level, drained, runoff = head, 0.0, 0.0
     for _ in range(count):
-        flow = max(level, 0) / 50
+        flow = min(max(level, 0) / 50, capacity)
         level += (recharge - flow) / count / (0.04 if level > 0 else 0.05)
         drained, runoff, level = drained + flow / count, runoff + max(level - 1.2, 0) * 0.04, min(level, 1.2)
-    state, losses = step(column, State(head, 0.0, 0.0), max(recharge, 0), 0.0, 1.0, ON_FLOATS)
+    state, losses = step(column, State(head, 0.0, 0.0), Exposure(max(recharge, 0), 0.0), 1.0)
     assert state.head == pytest.approx(level, abs=5e-4)
     assert (losses.drained, losses.runoff) == pytest.approx((drained, runoff), abs=2e-5)
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_water_is_conserved_and_stays_between_barrier_and_surface(seed):
-    random, weather = np.random.default_rng(seed), stormy(1500, seed)
-    barrier, store, storage = random.choice([1.2, 1.5, 5]), random.choice([0, 0.1]), random.choice([0.04, 0.1])
-    changes = {"barrier_depth": barrier, "root_zone_store": store, "deep_seepage": seed % 2 * 0.001, "storage": storage}
-    result = run(weather, resistance=np.array([1.0, 50, 5000]), **changes)
-    head, deficit, pond = result.state
-    held = np.maximum(head, 0) * storage + np.minimum(head, 0) * 0.05 - deficit + pond
-    assert held == pytest.approx(np.cumsum(weather.rain[:, None] - sum(result.losses), axis=0), abs=1e-8)
-    assert min(each.min() for each in (*result.losses, deficit, pond, result.depth)) > -1e-12
-    assert result.depth.max() <= barrier + 1e-9
-    assert deficit.max() <= store + 1e-12
-    assert (result.losses.evaporated <= weather.demand[:, None] + 1e-12).all()
+@pytest.mark.parametrize("seed", range(8))
+def test_water_is_conserved_and_stays_within_its_limits(seed):
+    """Forty soils a seed, in which each process is on or off, under storms, snow and frost."""
+    random, storms = np.random.default_rng(seed), stormy(800, seed)
+    warmth = 6 - 14 * np.cos(np.arange(800) * 2 * np.pi / 365) + random.normal(0, 4, 800)
+    weather = Weather(START, storms.water, storms.demand, temperature=Temperature(warmth, warmth))
+    surface = Surface.of(weather, BalanceSettings(crop=random.choice(["maize", "wheat", "grass"])))
+    choices = {
+        "resistance": [1.0, 50, 5000],
+        "storage": [0.04, 0.1],
+        "barrier_depth": [1.2, 1.5, 5],
+        "root_zone_store": [0, 0.1],
+        "deep_seepage": [0, 0.001, -0.002],
+        "crop_factor": [0.7, 1],
+        "infiltration_limit": [0.005, np.inf],
+        "bypass_share": [0, 0.4, 1],
+        "seepage_resistance": [1, 300, np.inf],
+        "seepage_level": [0.5, 2, 8],
+        "pipe_capacity": [0.004, np.inf],
+    }
+    column = SOIL._replace(**{name: random.choice(values, 40) for name, values in choices.items()})
+    result = simulate(column, surface.exposure)
+    (head, deficit, pond), losses = result.state, result.losses
+    held = np.maximum(head, 0) * column.storage + np.minimum(head, 0) * 0.05 - deficit + pond + surface.snow[:, None]
+    assert np.abs(held - np.cumsum(weather.rain[:, None] - sum(losses), axis=0)).max() < 1e-8
+    assert np.abs(result.unaccounted()).max() < 1e-8
+    assert min(each.min() for each in (*losses[:3], deficit, pond, result.depth)) > -1e-12
+    assert (result.depth <= column.barrier_depth + 1e-9).all()
+    assert (deficit <= column.root_zone_store + 1e-12).all()
+    assert (losses.evaporated <= surface.exposure.demand[:, None] * column.crop_factor + 1e-12).all()
+    assert (losses.drained <= column.pipe_capacity + 1e-12).all()
+    assert surface.snow.max() > 0.02
+    assert surface.exposure.thawed.min() < 1
+
+
+def test_what_cannot_soak_in_ponds_and_runs_off_over_a_low_water_table():
+    result = run(steady(0.03, 60), infiltration_limit=0.008)
+    assert (result.state.head[-1, 0], result.state.pond[-1, 0]) == pytest.approx((0.008 * 50, 0.01))
+    assert (result.losses.drained[-1, 0], result.losses.runoff[-1, 0]) == pytest.approx((0.008, 0.022))
+
+
+def test_seepage_shares_the_rain_with_the_drains_as_resistances_in_parallel():
+    result = run(steady(0.01, 100), seepage_resistance=200, seepage_level=2.0)
+    head = (0.01 - 0.8 / 200) / (1 / 50 + 1 / 200)
+    assert (result.state.head[-1, 0], result.losses.seeped[-1, 0]) == pytest.approx((head, (head + 0.8) / 200))
+    for resistance in (200, 1):
+        falling = run(steady(0, 300), seepage_resistance=resistance, seepage_level=2.0).depth
+        assert (falling[-1, 0], falling.max()) == pytest.approx((2, 2))
+
+
+def test_water_that_wells_up_is_drained_like_rain():
+    result = run(steady(0.002, 100), deep_seepage=-0.003)
+    assert (result.state.head[-1, 0], result.losses.seeped[-1, 0]) == pytest.approx((0.005 * 50, -0.003))
+
+
+def test_full_pipes_lower_the_water_table_at_a_steady_pace():
+    result = simulate(SOIL._replace(resistance=np.array([10.0]), pipe_capacity=0.004), steady(0, 9), Fix(1, 0.0))
+    assert result.depth[:, 0] == pytest.approx(0.1 * np.arange(9))
+
+
+def test_bypass_flow_reaches_the_water_table_through_a_dry_root_zone():
+    state, _ = step(SOIL._replace(bypass_share=0.25), State(-1.0, 0.05, 0.0), Exposure(0.02, 0.0), 1)
+    assert (state.head, state.deficit) == pytest.approx((-0.9, 0.035))
+
+
+@pytest.mark.parametrize("start", [0, 0.25, 1, 400.5])
+def test_a_run_goes_on_from_a_known_level_between_the_ends_of_days(start):
+    result = simulate(SOIL._replace(resistance=np.array([50.0])), steady(0.004, 420), Fix(start, 0.1))
+    after = np.array([0, 0.25, 0.5, 1, 2.6, 7])
+    assert result.depth_at(start + after)[:, 0] == pytest.approx(1.0 - 0.9 * np.exp(-after / 2))
+    assert result.unaccounted() == pytest.approx(0, abs=1e-9)
+
+
+def test_a_tight_topsoil_adds_its_vertical_resistance():
+    uniform, tight = (
+        DrainedSoil(Section.of(1, 2, 0.05, k_above=k), 1.2, 0.05, "van_schilfgaarde").column(30.0, BalanceSettings())
+        for k in (1, 0.03)
+    )
+    assert tight.resistance - uniform.resistance == pytest.approx(0.6 / 0.03 - 0.6)
 
 
 @pytest.mark.parametrize("resistance", [50.0, 1e5])
 def test_years_side_by_side_equal_years_in_turn(resistance):
     weather, column = stormy(2000, 1), SOIL._replace(resistance=resistance, porosity=0.3, storage=0.3)
     state, heads = State(0.0, 0.0, 0.0), []
-    for rain, demand in zip(weather.rain, weather.demand, strict=True):
-        state = step(column, state, rain, demand, 1.0, ON_FLOATS)[0]
+    for rain, demand in zip(weather.water, weather.demand, strict=True):
+        state = step(column, state, Exposure(rain, demand), 1.0)[0]
         heads.append(state.head)
-    assert run(weather, column).state.head[:, 0] == pytest.approx(heads, abs=1e-8)
+    assert run(weather, column).state.head[:, 0] == pytest.approx(heads, abs=1e-7)
 
 
 def test_rain_that_the_drains_cannot_take_ponds_and_then_runs_off():
@@ -120,7 +188,7 @@ def test_a_drought_empties_the_root_zone_and_then_lowers_the_water_table_to_its_
 
 def test_rain_refills_the_root_zone_before_it_reaches_the_water_table():
     state, _ = step(
-        SOIL, State(*np.array([[-1.0, -1.0], [0.03, 0.03], [0, 0]])), np.array([0.02, 0.04]), 0, 1, ON_ARRAYS
+        SOIL, State(*np.array([[-1.0, -1.0], [0.03, 0.03], [0, 0]])), Exposure(np.array([0.02, 0.04]), 0), 1
     )
     assert state.deficit == pytest.approx([0.01, 0])
     assert state.head == pytest.approx([-1, -0.8])

@@ -1,0 +1,205 @@
+"""Which terms of the water balance are fitted to wells and drain flow, and to what values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Mask
+from ..progress import Progress
+from ..settings.water import BalanceSettings
+from ..theory.section import Section
+from .balance import Column, Exposure, Numbers
+from .search import Evidence, Fit, best_fits
+from .simulation import DrainedSoil, Fix, Run, simulate
+from .wells import Measurements
+
+_OBSERVATIONS_TO_A_TERM = 10
+_SPELL = 15  # Days. Errors last about this long, so the readings of one spell count as one, and its flows are summed.
+_FEWEST_SPELLS = 10  # A short record is cut finer.
+_SPIN_UP_DAYS = 730
+_PRICE_OF_MORE = np.log(5)  # K and f stand alone unless more terms make the records five times as probable.
+_FINEST_READING, _FINEST_FLOW = 0.001, 0.0001  # Metres.
+
+
+@dataclass(frozen=True)
+class Plot:
+    """What is known of the drains around the wells."""
+
+    spacing: float
+    drain_depth: float
+    barrier_depth: float
+    radius: float
+    model: str
+    c_factor: float
+    balance: BalanceSettings
+    well_depth: float = np.inf  # A reading this deep says only that the well is dry.
+
+    def soil(self, k: Numbers, porosity: Numbers) -> DrainedSoil:
+        section = Section.of(k, self.barrier_depth - self.drain_depth, self.radius)
+        return DrainedSoil(section, self.drain_depth, porosity, self.model, self.c_factor)
+
+    def column(self, values: Mapping[str, Numbers]) -> Column:
+        """`values` holds k, f and any settings of the balance that differ."""
+        soil = self.soil(np.atleast_1d(values["k"]), values["f"])
+        return soil.column(np.asarray(self.spacing), self.balance, values)
+
+
+@dataclass(frozen=True)
+class Term:
+    """A setting that can be fitted, in its own unit. Before any reading it is `usual`, give or take `spread`."""
+
+    usual: float
+    spread: float  # Of its logarithm, unless it is `linear`.
+    low: float
+    high: float
+    linear: bool = False
+
+    def value(self, coordinate: Numbers) -> Numbers:
+        return self.usual + self.spread * coordinate if self.linear else self.usual * np.exp(self.spread * coordinate)
+
+    def coordinate(self, value: float) -> float:
+        return (value - self.usual if self.linear else float(np.log(value / self.usual))) / self.spread
+
+    def at_limit(self, value: float) -> bool:
+        """A limit of zero is no end of the search, but says that the process is absent."""
+        return any(abs(self.coordinate(value) - self.coordinate(end)) < 0.01 for end in (self.low, self.high) if end)
+
+
+_SOIL, _OFFSET = ("k", "f"), ("drain_level_offset",)
+_ROOT_ZONE, _SEEPAGE = ("root_zone_store", "extinction_depth"), ("seepage_resistance", "seepage_level")
+_WITH_FLOW = ("infiltration_limit", "crop_factor", "bypass_share")  # Wells alone cannot tell these from seepage.
+_NEEDS_DEMAND = (*_ROOT_ZONE, "crop_factor", "bypass_share")
+_HELD_IF_SET = (*_SEEPAGE, "infiltration_limit", "crop_factor")
+_WHEN_ABSENT = {"seepage_resistance": np.inf, "seepage_level": 0.0, "infiltration_limit": np.inf, "crop_factor": 1.0}
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """What a fit may see. The run starts from the first reading, which is therefore not fitted."""
+
+    fix: Fix
+    time: Floats
+    depth: Floats
+    flow_days: Ints
+    flow: Floats
+
+    @classmethod
+    def of(cls, plot: Plot, measured: Measurements, flow: Floats | None, until: float) -> "Observations":
+        time, depth = (values[measured.time <= until] for values in (measured.time, measured.depth))
+        depth = np.clip(depth, 0, plot.well_depth)
+        fix, flow = Fix(float(time[0]), float(depth[0])), np.zeros(0) if flow is None else flow
+        days = np.flatnonzero(np.isfinite(flow))
+        days = days[(days + 1 <= until) & (days != fix.day)]
+        return cls(fix, time[1:], depth[1:], days, flow[days])
+
+    @property
+    def spell_starts(self) -> Ints:
+        """Indices in `flow`. A day's flow depends on the hour of its rain, which a total over some days does not."""
+        length = np.clip(len(self.flow) // (2 * _FEWEST_SPELLS), 1, _SPELL)
+        return np.unique(self.flow_days // length, return_index=True)[1]
+
+    @property
+    def moments(self) -> Floats:
+        """The time of each misfit."""
+        return np.r_[self.time, self.flow_days[self.spell_starts] + 1]
+
+    def evidence(self) -> list[Evidence]:
+        """The wells, and then any flow."""
+
+        def worth(time: Floats) -> float:
+            return max(len(np.unique(time // _SPELL)), min(len(time), _FEWEST_SPELLS))
+
+        count = len(self.time)
+        wells = Evidence(slice(0, count), worth(self.time), _FINEST_READING)
+        return [wells, Evidence(slice(count, None), worth(self.moments[count:]), _FINEST_FLOW)][
+            : 1 + bool(self.flow.size)
+        ]
+
+    def misfits(self, run: Run, first_day: int, well_depth: float) -> Floats:
+        """Model less measurement, by observation and case. The run began on the weather's day `first_day`."""
+        wells = np.minimum(run.depth_at(self.time - first_day), well_depth) - self.depth[:, None]
+        if not self.flow.size:
+            return wells
+        flow = run.losses.drained[self.flow_days - first_day] - self.flow[:, None]
+        return np.vstack([wells, np.add.reduceat(flow, self.spell_starts)])
+
+    def pipe_capacity(self) -> float | None:
+        """mm/day, where the greatest flows are all alike, as they are when the pipes run full."""
+        peak = self.flow.max(initial=0)
+        full = np.count_nonzero(self.flow > 0.99 * peak)
+        return 1000 * float(peak) if 3 <= full <= np.count_nonzero(self.flow) / 10 else None
+
+
+def fit_terms(
+    plot: Plot, exposure: Exposure, seen: Observations, only_soil: bool, progress: Progress
+) -> tuple[dict[str, Term], Fit]:
+    """K and f, with those further terms that make the observations most probable, in the order of the fit's own."""
+    terms, given = _terms(plot, exposure, seen), _WHEN_ABSENT | plot.balance.to_mapping()
+    first = max(int(min(seen.fix.day, *seen.flow_days[:1], np.inf)) - _SPIN_UP_DAYS, 0)
+    end = int(np.ceil(max([seen.time[-1], *(seen.flow_days[-1:] + 1)])))
+    during, fix = Exposure(*(daily[first:end] for daily in exposure)), replace(seen.fix, time=seen.fix.time - first)
+
+    def misfits(points: Floats, free: Mask) -> Floats:
+        values = {
+            name: np.where(free[:, at], term.value(points[:, at]), given.get(name, np.nan))
+            for at, (name, term) in enumerate(terms.items())
+        }
+        return seen.misfits(simulate(plot.column(values), during, fix), first, plot.well_depth)
+
+    choices = [_SOIL] if only_soil else _choices(plot, bool(during.demand.any()), seen)
+    searches = [(names, start) for names in choices for start in _starts(names, seen)]
+    starts = [[term.coordinate(start.get(name, term.usual)) for name, term in terms.items()] for _, start in searches]
+    free = np.array([[name in names for name in terms] for names, _ in searches])
+    low, high = np.array([(term.coordinate(term.low), term.coordinate(term.high)) for term in terms.values()]).T
+    fits = best_fits(misfits, seen.evidence(), np.array(starts), free, (low, high), progress)
+
+    def implausibility(fit: Fit) -> float:
+        return fit.implausibility + _PRICE_OF_MORE * (len(fit.free) > len(_SOIL))
+
+    rivals = [[fit for fit, (own, _) in zip(fits, searches, strict=True) if own == names] for names in choices]
+    best = min((min(alike, key=lambda fit: fit.cost) for alike in rivals), key=implausibility)
+    return {name: terms[name] for name in np.array(list(terms))[best.free].tolist()}, best
+
+
+def _terms(plot: Plot, exposure: Exposure, seen: Observations) -> dict[str, Term]:
+    """K starts from what would hold the wells' mean head under the mean rain, and the rest from the settings."""
+    balance, head = plot.balance, np.maximum(plot.drain_depth - seen.depth, 0).mean() + 0.02
+    rain = max(exposure.water[: int(np.ceil(seen.time[-1]))].mean(), 0.001)
+    k = plot.column({"k": 1.0, "f": 0.05}).resistance.item() * rain / head
+    return {
+        "k": Term(k, 3.0, 1e-4, 300),
+        "f": Term(0.05, 1.0, 1e-3, 0.6),
+        "drain_level_offset": Term(balance.drain_level_offset, 0.2, -0.4, 0.4, linear=True),
+        "root_zone_store": Term(max(balance.root_zone_store, 10), 1.0, 1, 500),
+        "extinction_depth": Term(balance.extinction_depth, 0.7, 0.1, 100),
+        "seepage_resistance": Term(1000, 1.5, 10, 1e6),
+        "seepage_level": Term(plot.drain_depth + 1, 0.7, 0.1, 20, linear=True),
+        "infiltration_limit": Term(40, 1.0, 2, 1000),
+        "crop_factor": Term(1, 0.2, 0.3, 2),
+        "bypass_share": Term(balance.bypass_share, 0.3, 0, 0.9, linear=True),
+    }
+
+
+def _choices(plot: Plot, evaporates: bool, seen: Observations) -> list[tuple[str, ...]]:
+    """The sets of terms that are tried. The last accounts for water that never reaches the drains."""
+    held = {name for name in _HELD_IF_SET if getattr(plot.balance, name) is not None}
+    held |= set() if evaporates else set(_NEEDS_DEMAND)
+    losses = _SEEPAGE + _WITH_FLOW if seen.flow.size else _SEEPAGE
+    further = [(), _OFFSET, _ROOT_ZONE, _OFFSET + _ROOT_ZONE, _OFFSET + _ROOT_ZONE + losses]
+    choices = dict.fromkeys(_SOIL + tuple(name for name in names if name not in held) for names in further)
+    most = max(len(seen.moments) // _OBSERVATIONS_TO_A_TERM, len(_SOIL))
+    return [names for names in choices if len(names) <= most]
+
+
+def _starts(names: tuple[str, ...], seen: Observations) -> list[dict[str, float]]:
+    """The misfit can have several hollows. So the search starts from a tight and an open soil, with a deep and a
+    shallow root zone, and with slow seepage and fast seepage to the level at which the wells mostly rest.
+    """
+    ways: list[list[dict[str, float]]] = [[{"f": 0.02}, {"f": 0.12}]]
+    if _ROOT_ZONE[0] in names:
+        ways.append([{}, {"root_zone_store": 10, "extinction_depth": 10}])
+    if _SEEPAGE[0] in names:
+        ways.append([{}, {"seepage_resistance": 100, "seepage_level": float(np.quantile(seen.depth, 0.75))}])
+    return [{name: value for way in mix for name, value in way.items()} for mix in product(*ways)]

@@ -66,6 +66,12 @@ class SpacingSettings(DisplaySettings):
     days: float = option(
         2.0, "Drawdown: time", "The time allowed for that fall.", quantity=DURATION, low=0.01, high=365
     )
+    falling_method: str = option(
+        "bouwer",
+        "Drawdown: method",
+        "The one that auto uses. With glover_dumm_series the water table starts level, as it does after irrigation.",
+        choices=("bouwer", "glover_dumm_series"),
+    )
     c_factor: float = option(
         1.0,
         "Drawdown: factor C",

@@ -10,18 +10,18 @@ from .cases import Cases
 from .solve import solve
 
 
-def spacing_by_method(cases: Cases, settings: SpacingSettings, slope: Floats) -> dict[str, Floats]:
+def spacing_by_method(cases: Cases, settings: SpacingSettings) -> dict[str, Floats]:
     """Each method's spacing where the row lies within its range, else NaN. A method that suits no row is left out."""
     spacings = {}
     for method in (*STEADY_METHODS, *FALLING_METHODS):
-        result = solve(cases.by(method), settings, slope)
+        result = solve(cases.by(method), settings)
         valid = (result.spacing > 0) & ~np.any([np.zeros(len(cases), dtype=bool), *result.warnings.values()], axis=0)
         if valid.any():
             spacings[method] = np.where(valid, result.spacing, np.nan)
     return spacings
 
 
-def spacing_with_k(cases: Cases, settings: SpacingSettings, slope: Floats, factor: Floats) -> Floats:
+def spacing_with_k(cases: Cases, settings: SpacingSettings, factor: Floats) -> Floats:
     """With the K of every layer times `factor`. A given spacing has no such range."""
     scaled = replace(
         cases,
@@ -30,4 +30,4 @@ def spacing_with_k(cases: Cases, settings: SpacingSettings, slope: Floats, facto
         k_lower_m_day=cases.k_lower_m_day * factor,
         to_drain=cases.to_drain & np.isnan(cases.given_spacing_m),
     )
-    return solve(scaled, settings, slope).spacing
+    return solve(scaled, settings).spacing

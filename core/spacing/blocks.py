@@ -4,10 +4,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Mask
+from ..settings.spacing import SpacingSettings
+from ..units import LENGTH
 from .cases import Cases
 
 _LEAST_MARGIN = 25.0
+_WIDE_RANGE = 2.0  # Widest spacing over narrowest, within one block.
 
 
 def block_means(holes: Cases, spacing: Floats, block: Ints) -> pd.DataFrame:
@@ -34,6 +37,39 @@ def block_means(holes: Cases, spacing: Floats, block: Ints) -> pd.DataFrame:
         narrowest=table["spacing"].min(),
         widest=table["spacing"].max(),
     )
+
+
+def block_soils(means: pd.DataFrame, own: pd.DataFrame, settings: SpacingSettings) -> pd.DataFrame:
+    """Each polygon's soil and spacing: those of its block's holes, or its `own` values where `means` has none."""
+    tight = means["spacing"] < settings.min_spacing
+    soil = means.combine_first(own[own["problem"] == ""].select_dtypes(float))
+    return soil.assign(
+        given_spacing_m=means["spacing"].where(~tight).fillna(own["given_spacing_m"].where(means["holes"].isna())),
+        to_drain=own["to_drain"] & soil["k_m_day"].notna() & ~tight,
+    )
+
+
+def block_advice(means: pd.DataFrame, drained: Mask, settings: SpacingSettings) -> np.ndarray:
+    """For each row of `means`, the first thing that its user should know, or ""."""
+    narrowest = LENGTH.show(settings.min_spacing, settings.units)
+    remarks = [
+        (means["holes"].isna() & drained, "It has no usable hole, so its own soil values are used."),
+        (
+            means["holes"].isna(),
+            "It has no usable hole, and gets no laterals. Auger it, or give it K, barrier_depth and drain 1.",
+        ),
+        (
+            means["spacing"] < settings.min_spacing,
+            f"Pipe drains would have to be closer than {narrowest}: use surface or mole drainage.",
+        ),
+        (~drained, "It has holes, but gets no laterals while its drain is 0."),
+        (
+            means["widest"] > _WIDE_RANGE * means["narrowest"],
+            "The widest spacing of its holes is over twice the narrowest: consider splitting it.",
+        ),
+        (means["holes"] == 1, "The spacing rests on a single hole."),
+    ]
+    return np.select([where for where, _ in remarks], [text for _, text in remarks], "").astype(object)
 
 
 def containing(polygons: np.ndarray, points: np.ndarray) -> Ints:

@@ -20,7 +20,7 @@ NUMERICAL, MODEL = "numerical", "grover_kirkham"
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class Recession:
     """One method's answer. `days` is NaN if the end depth is never reached."""
 
     days: float
@@ -60,7 +60,7 @@ class Drawdown:
         special = settings.f_by_depth or settings.recharge or self.curve is not None or self.section.above_interface
         return NUMERICAL if special else "bouwer"
 
-    def courses(self) -> dict[str, Course]:
+    def recessions(self) -> dict[str, Recession]:
         """The answer's first. Under recharge there is no other."""
         others = [] if self.settings.recharge else [name for name in FALLING if name != self.method]
         return {name: self._numerical() if name == NUMERICAL else self._by(name) for name in (self.method, *others)}
@@ -102,16 +102,16 @@ class Drawdown:
         """The h / q, days, that asks as much of the drains as the fall in the time allowed."""
         return float(head_over_rate(reaction_from_fall(self.start, self.end, self.settings.days), self.porosity))
 
-    def _by(self, name: str) -> Course:
+    def _by(self, name: str) -> Recession:
         method, spacing, storage = FALLING[name], self.settings.spacing, (self.porosity, self.settings.c_factor)
         result = method.days(self.section, spacing, self.start, self.end, *storage)
 
         def depth_on(days: Floats) -> Floats:
             return self.highest - method.head(self.section, spacing, self.start, days, *storage).value
 
-        return Course(float(result.value), result.warnings, depth_on)
+        return Recession(float(result.value), result.warnings, depth_on)
 
-    def _numerical(self) -> Course:
+    def _numerical(self) -> Recession:
         settings = self.settings
         days, heads = head_history(
             self._rate, self._porosity_at, self.start, self.highest, settings.recharge / 1000, settings.c_factor
@@ -119,7 +119,7 @@ class Drawdown:
         needed = float(np.interp(-self.end, -heads, days)) if heads[-1] < self.end else np.nan
         steady = STEADY[self._steady_method].rate(self.section, settings.spacing, (self.start + self.end) / 2)
         warnings = steady.warnings if self.curve is None else []
-        return Course(needed, warnings, lambda when: self.highest - np.interp(when, days, heads))
+        return Recession(needed, warnings, lambda when: self.highest - np.interp(when, days, heads))
 
     @property
     def _steady_method(self) -> str:

@@ -8,11 +8,11 @@ from ..arrays import Floats, Ints, Mask
 from ..settings.spacing import METHODS, SpacingSettings
 from ..theory.falling import FALLING
 from ..theory.ranges import NO_SOLUTION, Solution
-from ..theory.sloping import sloping_spacing
-from ..theory.steady import STEADY
+from ..theory.section import Section
+from ..theory.steady import STEADY, under_tight_topsoil
 from .cases import GIVEN, UNKNOWN, Cases
 
-EQUATIONS = ("", GIVEN, "sloping", *STEADY, *FALLING)
+EQUATIONS = ("", GIVEN, *STEADY, *FALLING)
 CRITERIA = tuple("drawdown" if name in FALLING else name if name in ("", GIVEN) else "steady" for name in EQUATIONS)
 PONDED_DEPTH = 0.1  # A water table that starts within this of the surface counts as ponded.
 _BLOCK = 8192  # Arrays of this length stay in the processor's cache.
@@ -23,10 +23,13 @@ class Spacings:
     """`spacing` is 0 where no spacing meets the criteria, and NaN where the method has no solution."""
 
     spacing: Floats
-    flat_spacing: Floats
     equation: Ints  # An index into EQUATIONS and CRITERIA.
     warnings: dict[str, Mask] = field(default_factory=dict)  # The method is outside its range.
     notes: dict[str, Mask] = field(default_factory=dict)
+
+    @property
+    def flat_spacing(self) -> Floats:
+        return self.spacing
 
     def mark(self, remarks: dict[str, Mask], rows: Ints, text: str) -> None:
         if len(rows):
@@ -39,16 +42,14 @@ class Spacings:
         governs = (solution.value < self.spacing[rows]) | np.isnan(solution.value)
         self.spacing[rows[governs]] = solution.value[governs]
         self.equation[rows[governs]] = EQUATIONS.index(name)
-        self.flat_spacing[rows] = np.minimum(self.flat_spacing[rows], solution.value)
         for where, text in solution.remarks:
             self.mark(self.warnings, rows[where], text)
 
 
-def solve(cases: Cases, settings: SpacingSettings, slope: Floats | None = None) -> Spacings:
-    """`slope` is a fraction for each case. Cases that are not to be drained, or name no known method, get NaN."""
+def solve(cases: Cases, settings: SpacingSettings) -> Spacings:
+    """Cases that are not to be drained, or name no known method, get NaN."""
     count = len(cases)
-    result = Spacings(np.full(count, np.inf), np.full(count, np.inf), np.zeros(count, dtype=np.intp))
-    slope = np.zeros(count) if slope is None else slope
+    result = Spacings(np.full(count, np.inf), np.zeros(count, dtype=np.intp))
     given = cases.to_drain & ~np.isnan(cases.given_spacing_m)
     result.take(np.flatnonzero(given), GIVEN, Solution(cases.given_spacing_m[given], ()))
     wanted = cases.to_drain & ~given & (cases.method != UNKNOWN)
@@ -57,45 +58,53 @@ def solve(cases: Cases, settings: SpacingSettings, slope: Floats | None = None) 
         for first in range(0, len(chosen), _BLOCK):
             rows, name = chosen[first : first + _BLOCK], METHODS[method]
             if name == "auto":
-                _auto(result, cases, rows, settings, slope)
+                _auto(result, cases, rows, settings)
             elif name in STEADY:
-                _steady(result, cases, rows, name, settings, slope)
+                _steady(result, cases, rows, name)
             else:
                 _falling(result, cases, rows, name, settings)
-    for spacing in (result.spacing, result.flat_spacing):
-        spacing[np.isinf(spacing)] = np.nan
+    result.spacing[np.isinf(result.spacing)] = np.nan
     return result
 
 
-def _auto(result: Spacings, cases: Cases, rows: Ints, settings: SpacingSettings, slope: Floats) -> None:
+def _auto(result: Spacings, cases: Cases, rows: Ints, settings: SpacingSettings) -> None:
     layered = cases.section.above_interface[rows]
-    _steady(result, cases, rows[layered], "ernst", settings, slope)
+    _steady(result, cases, rows[layered], "ernst")
     two_layers = "The drains lie above a second layer, so ernst alone applies and the drawdown is not checked."
     result.mark(result.notes, rows[layered], two_layers)
     rows = rows[~layered]
-    _steady(result, cases, rows, "hooghoudt", settings, slope)
+    capped = rows[cases.k_above_m_day[rows] < cases.section.k_below[rows]]
+    capped = capped[under_tight_topsoil(*_steady_problem(cases, capped))]
+    _steady(result, cases, np.setdiff1d(rows, capped, assume_unique=True), "hooghoudt")
+    if len(capped):
+        _steady(result, cases, capped, "ernst")
+        # Hooghoudt's spacing is only an upper limit here, so his warning to use Ernst's is left out.
+        result.take(
+            capped, "hooghoudt", Solution(STEADY["hooghoudt"].spacing(*_steady_problem(cases, capped)).value, ())
+        )
+        tight = "Much of the head is lost in the tight topsoil, so ernst applies where it is narrower than hooghoudt."
+        result.mark(result.notes, capped, tight)
     porous = ~np.isnan(cases.porosity[rows])
     result.mark(result.notes, rows[~porous], "Without f, only the steady criterion applies.")
-    _falling(result, cases, rows[porous], "bouwer", settings)
+    _falling(result, cases, rows[porous], settings.falling_method, settings)
 
 
-def _steady(result: Spacings, cases: Cases, rows: Ints, name: str, settings: SpacingSettings, slope: Floats) -> None:
+def _steady_problem(cases: Cases, rows: Ints) -> tuple[Section, Floats, Floats]:
+    """The section, the head (m) and the rate (m/day)."""
+    return cases.section[rows], cases.depth[rows] - cases.water_table_depth_m[rows], cases.q_mm_day[rows] / 1000
+
+
+def _steady(result: Spacings, cases: Cases, rows: Ints, name: str) -> None:
     rows = _deep_enough(result, cases, rows, name, cases.water_table_depth_m)
     if not len(rows):
         return
-    section, rate = cases.section[rows], cases.q_mm_day[rows] / 1000
-    head = cases.depth[rows] - cases.water_table_depth_m[rows]
-    flat = STEADY[name].spacing(section, head, rate)
+    section, head, rate = _steady_problem(cases, rows)
+    solution = STEADY[name].spacing(section, head, rate)
     if name == "ernst":  # A rate that the soil cannot pass is a fact about the soil, not a failure of the method.
-        blocked = np.isnan(flat.value) & (STEADY[name].equation(section, np.full(len(rows), 1e-9), head) <= rate)
-        said = [(where, text) for where, text in flat.remarks if text != NO_SOLUTION]
-        flat = Solution.of(np.where(blocked, 0.0, flat.value), said)
-    result.take(rows, name, flat)
-    steep = slope[rows] > settings.steep_slope / 100
-    if name == "hooghoudt" and steep.any():
-        sloping = sloping_spacing(section[steep], head[steep], rate[steep], slope[rows[steep]])
-        result.spacing[rows[steep]] = np.fmax(sloping.value, flat.value[steep])
-        result.equation[rows[steep]] = EQUATIONS.index("sloping")
+        passed = STEADY[name].equation(section, np.full(len(rows), 1e-9), head)
+        said = [(where, text) for where, text in solution.remarks if text != NO_SOLUTION]
+        solution = Solution.of(np.where(np.isnan(solution.value) & (passed <= rate), 0.0, solution.value), said)
+    result.take(rows, name, solution)
 
 
 def _falling(result: Spacings, cases: Cases, rows: Ints, name: str, settings: SpacingSettings) -> None:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..arrays import Floats
 from ..errors import InputError
 from ..settings.spacing import METHODS, SpacingSettings
-from ..theory.clay import clay_advice
+from ..theory.clay import clay_advice, contour_advice
 from ..theory.falling import FALLING
 from ..theory.ranges import Remark, joined
 from ..units import LENGTH, PERCENT
@@ -34,7 +34,7 @@ def unit_spacings(soils: pd.DataFrame, settings: SpacingSettings, slope: ArrayLi
         raise InputError(f"Soil unit {name or row + 1}: {problems[row]}")
     if "spacing_m" in soils:
         earlier = pd.to_numeric(soils["spacing_m"], errors="coerce").to_numpy(float, na_value=np.nan)
-        changed = np.minimum(*(np.abs(earlier - columns[name]) for name in ("spacing_m", "flat_spacing_m"))) > 0.01
+        changed = np.abs(earlier - columns["spacing_m"]) > 0.01
         differs = "The layer's own spacing_m came from other values or settings; to impose one, name it spacing."
         columns["note"][changed] = [f"{note} {differs}".lstrip() for note in columns["note"][changed]]
     if slope is not None:
@@ -55,15 +55,15 @@ def spacing_columns(
     slopes = np.broadcast_to(0.0 if slope is None else np.nan_to_num(slope), len(cases))
     faults = _faults(cases)
     sound = cases.to_drain & ~np.any([where for where, _ in faults], axis=0)
-    result = solve(cases if sound.all() else replace(cases, to_drain=sound), settings, slopes)
+    result = solve(cases if sound.all() else replace(cases, to_drain=sound), settings)
     unsolved = sound & np.isnan(result.spacing)
     faults += [(where & unsolved, text) for text, where in result.warnings.items()]
     given = result.equation == EQUATIONS.index(GIVEN)
-    gets_laterals = given | (result.flat_spacing >= settings.min_spacing)
+    gets_laterals = given | (result.spacing >= settings.min_spacing)
     from_surface = ~np.isnan(numbers(soils, "barrier_depth_m"))
     return {
         "spacing_m": result.spacing,
-        "flat_spacing_m": result.flat_spacing,
+        "flat_spacing_m": result.spacing,
         "method": np.array([*METHODS, GIVEN, ""], dtype=object)[np.where(given, len(METHODS), cases.method)],
         "governed_by": np.array(CRITERIA, dtype=object)[np.where(unsolved, 0, result.equation)],
         "equation": np.array(EQUATIONS, dtype=object)[np.where(unsolved, 0, result.equation)],
@@ -81,7 +81,7 @@ def contradictions(soils: pd.DataFrame, settings: SpacingSettings) -> NDArray[np
 
 
 def spacing_by_depth(resolved: pd.DataFrame, settings: SpacingSettings, depths: ArrayLike) -> Floats:
-    """By row and depth, the flat-land spacing for drains at that depth, or 0 where the criteria cannot be met.
+    """By row and depth, the spacing for drains at that depth, or 0 where the criteria cannot be met.
 
     `resolved` comes from `unit_spacings`. A given spacing holds at the row's own depth, and changes as auto's does.
     """
@@ -94,7 +94,7 @@ def spacings_at_depths(cases: Cases, settings: SpacingSettings, depths: ArrayLik
     calculated = replace(cases.by("auto"), method=np.where(given, METHODS.index("auto"), cases.method))
     depth = np.column_stack([np.tile(np.asarray(depths, dtype=float), (len(cases), 1)), cases.depth])
     grid = replace(calculated[np.repeat(np.arange(len(cases)), depth.shape[1])], drain_depth_m=depth.ravel())
-    spacing = np.nan_to_num(solve(grid, settings).flat_spacing).reshape(depth.shape)
+    spacing = np.nan_to_num(solve(grid, settings).spacing).reshape(depth.shape)
     spacing, own = spacing[:, :-1], spacing[:, -1:]
     works = (depth[:, :-1] > cases.water_table_depth_m[:, None]) & cases.to_drain[:, None]
     share = np.divide(spacing, own, out=works.astype(float), where=own > 0)
@@ -131,7 +131,8 @@ def _notes(
     soils: pd.DataFrame, cases: Cases, settings: SpacingSettings, result: Spacings, slope: Floats
 ) -> list[Remark]:
     calculated = ~np.isnan(result.spacing) & np.isnan(cases.given_spacing_m)
-    too_tight = result.flat_spacing < settings.min_spacing
+    too_tight = result.spacing < settings.min_spacing
+    is_steep = slope > settings.steep_slope / 100
     narrowest = LENGTH.show(settings.min_spacing, settings.units)
     wet_spell = np.maximum(cases.q_mm_day, settings.wet_spell_rain or 0) / 1000
     with np.errstate(invalid="ignore"):
@@ -139,7 +140,7 @@ def _notes(
     remarks = [
         (too_tight, f"Pipe drains would have to be closer than {narrowest}: use surface or mole drainage."),
         *((where, text) for text, where in result.notes.items()),
-        *((where & ~(too_tight & (result.flat_spacing > 0)), text) for text, where in result.warnings.items()),
+        *((where & ~(too_tight & (result.spacing > 0)), text) for text, where in result.warnings.items()),
         (cases.depth < cases.drain_depth_m, "The drains lie on the barrier, above the depth asked for."),
         (np.abs(stated) > 0.01, "D and barrier_depth disagree; barrier_depth was used."),
         (cases.interface_depth_m > cases.barrier_depth_m, "The second layer lies below the barrier, and is ignored."),
@@ -150,10 +151,11 @@ def _notes(
         ),
         (np.isnan(numbers(soils, "porosity")) & ~np.isnan(cases.porosity), "f is an estimate from K."),
         *clay_advice(cases.section, cases.depth, wet_spell, too_tight),
+        contour_advice(cases.section, np.where(too_tight | is_steep, 0, slope)),
     ]
     steep = f"Steeper than {PERCENT.show(settings.steep_slope, settings.units, 0)}: lay the drains across the slope."
     return [
         (~cases.to_drain, "Not to be drained: drain is 0."),
         *((where & calculated, text) for where, text in remarks),
-        ((slope > settings.steep_slope / 100) & (result.spacing > 0), steep),
+        (is_steep & (result.spacing > 0), steep),
     ]

@@ -9,6 +9,7 @@ from .section import Section
 HEAVY_CLAY_K = 0.1  # m/day
 CONTRAST = 10.0  # One layer is "much more permeable" than another from this ratio on.
 DEEPEST_DRAIN = 3.0  # m
+SHEDDING_SLOPE = 0.01  # On flatter land, runoff has no one direction.
 
 
 def clay_advice(section: Section, drain_depth: Floats, wet_spell_rate: Floats, too_tight: Mask) -> list[Remark]:
@@ -30,3 +31,11 @@ def clay_advice(section: Section, drain_depth: Floats, wet_spell_rate: Floats, t
             "The more permeable layer is too deep for pipe drains; tubewells may work if its pressure is low.",
         ),
     ]
+
+
+def contour_advice(section: Section, slope: Floats) -> Remark:
+    """Backfill stays more permeable than tight soil, so a trench across the slope takes in runoff (ILRI 16, 8.5.1)."""
+    return (
+        (np.minimum(section.k_above, section.k_below) <= HEAVY_CLAY_K) & (slope >= SHEDDING_SLOPE),
+        "In this tight, sloping soil, drains along the contour are better: their trenches catch surface runoff.",
+    )

@@ -59,14 +59,6 @@ def equivalent_depth(barrier: Values, spacing: Values, radius: Values) -> Floats
         return np.minimum(np.pi / 8 * spacing / resistance, barrier)
 
 
-def hooghoudt_equivalent_depth(barrier: Values, spacing: Values, radius: Values) -> Floats:
-    """Hooghoudt's own d = L / 8 (Rh + Rr), with D at most L / 4 (van Beers 1979, appendix A). For D above r / 0.7."""
-    spacing = np.asarray(spacing, dtype=float)
-    depth = np.minimum(barrier, spacing / 4)
-    horizontal = (spacing - 1.4 * depth) ** 2 / (8 * depth * spacing)
-    return spacing / (8 * (horizontal + np.log(0.7 * depth / radius) / np.pi))
-
-
 def kirkham_factor(barrier: Values, spacing: Values, radius: Values) -> Floats:
     """Kirkham's F in h = q L F / K (Skaggs and Mohanty 1998, equation 2, with cos(2 n pi r / L)). Infinite at D = 0.
 

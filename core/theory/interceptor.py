@@ -4,11 +4,61 @@ Heights are in metres above the barrier, K in m/day, slopes are fractions, and f
 metre of drain. The soil is uniform, and on a hillside the barrier is parallel to the ground.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..arrays import Floats
 from . import Values
 from .roots import bisect
+
+_INFLUENCE = 0.1  # A drain's reach ends where this share of its drawdown is left.
+_POINTS = 101
+
+
+@dataclass(frozen=True, eq=False)
+class Interception:
+    """What one drain does, with the water table from it towards the source."""
+
+    undrained_height: float
+    taken: float
+    distances: Floats
+    heights: Floats
+    warnings: list[str]
+    carried: float = np.nan  # All that seeps down a hillside.
+    reach: float = np.nan  # Uphill.
+
+
+def on_hillside(
+    k: float, slope: float, length: float, recharge: float, soil: float, drain_height: float
+) -> Interception:
+    """`length` is that of the slope above, which gets `recharge` (m/day), and `soil` is the barrier's depth."""
+    inflow = length * recharge
+    height = float(seepage_height(k, slope, inflow, soil))
+    taken, carried = float(intercepted_flow(k, slope, height, drain_height)), k * slope * height
+    faded = height - _INFLUENCE * (height - drain_height)
+    reach = float(distance_uphill(slope, height, drain_height, faded)) if taken > 0 else 0.0
+    distances = np.linspace(0, 1.5 * reach or length, _POINTS)
+    remarks = [
+        (
+            inflow > carried * (1 + 1e-9),
+            f"The soil carries only {carried / max(inflow, 1e-30):.0%} of the recharge. The rest seeps out and runs "
+            "off, and needs a ditch or a diversion.",
+        ),
+        (reach > length, "The drawdown reaches the divide, so the true profile lies below this one."),
+    ]
+    heights = uphill_profile(slope, height, drain_height, distances)
+    return Interception(
+        height, taken, distances, heights, [text for applies, text in remarks if applies], carried, reach
+    )
+
+
+def beside_canal(k: float, canal_height: float, distance: float, drain_height: float) -> Interception:
+    height, distances = max(canal_height, 0), np.linspace(0, distance, _POINTS)
+    heights = canal_profile(height, min(drain_height, height), distance, distances)
+    close = "The canal is nearer than twice the saturated depth, so radial flow governs and the true flow is less."
+    taken = float(canal_seepage(k, height, drain_height, distance))
+    return Interception(height, taken, distances, heights, [close] if distance < height + drain_height else [])
 
 
 def seepage_height(k: Values, slope: Values, inflow: Values, barrier_depth: Values) -> Floats:

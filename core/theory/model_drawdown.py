@@ -27,11 +27,6 @@ def scaled_days(minutes: Values, scale: Values, k: Values, porosity: Values) -> 
     return np.multiply(minutes, scale) * model.K / model.POROSITY * porosity / k
 
 
-def scaled_discharge(model_flow: Values, scale: Values, k: Values) -> Floats:
-    """The field's flow in m2/day for the model's in cm2/min, both for a unit length of drain (equation 45)."""
-    return np.multiply(model_flow, scale) * k / model.K
-
-
 def fringe_correction(head: Values, model_fringe: Values, fringe: Values) -> Floats:
     """The factor on the time for another fringe; `head` is the mean height of its top midway (equation 79)."""
     return np.subtract(head, model_fringe) / np.subtract(head, fringe)

@@ -27,23 +27,6 @@ def head_over_rate(reaction: Values, porosity: Values) -> Floats:
     return np.pi**2 / (8 * np.asarray(porosity) * reaction)
 
 
-def de_zeeuw_hellinga_head(
-    head: Values, recharge: Values, reaction: Values, porosity: Values, days: float = 1.0
-) -> Floats:
-    """The head midway (m) after `days` of constant `recharge` (m/day), for flow mainly below the drains."""
-    steady = np.asarray(recharge) / (MEAN_OVER_MIDWAY * np.asarray(porosity) * reaction)
-    return _approach(head, steady, reaction, days)
-
-
-def de_zeeuw_hellinga_rate(rate: Values, recharge: Values, reaction: Values, days: float = 1.0) -> Floats:
-    """The drain flow (m/day) after `days` of constant `recharge` (m/day)."""
-    return _approach(rate, recharge, reaction, days)
-
-
-def _approach(value: Values, steady: Values, reaction: Values, days: float) -> Floats:
-    return steady + np.subtract(value, steady) * np.exp(-days * np.asarray(reaction))
-
-
 def porosity_from_k(k: Values) -> Floats:
     """A rough drainable porosity: in per cent, the root of K in cm/day (van Beers 1979, 7). K is in m/day.
 

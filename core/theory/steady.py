@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Mask
 from . import Values
 from .convergence import NEGLIGIBLE_K_RATIO, closest_spacing, ernst_factor, kirkham_factor, radial_resistance
 from .ranges import Remark, Solution, flow_below_only, no_convergence, one_conductivity, shared_limits
@@ -92,6 +92,11 @@ def topsoil_resistance(section: Section, head: Floats) -> Floats:
     return head * section.share_in_top_layer(head) * np.maximum(1 / section.k_above - 1 / section.k_below, 0)
 
 
+def under_tight_topsoil(section: Section, head: Floats, rate: Floats) -> Mask:
+    """Over a tenth of the head is lost on the way down through a tighter top layer (van Beers 1979, 4.1)."""
+    return (section.k_above < section.k_below) & (head > 0) & (rate * vertical_resistance(section, head) > head / 10)
+
+
 def ernst_rate(section: Section, spacing: Floats, head: Floats) -> Floats:
     """Vertical, horizontal and radial resistance in series, for three profiles, D below L / 4 (van Beers 1979, 4)."""
     return head / (_flow_resistance(section, spacing, head) + vertical_resistance(section, head))
@@ -100,14 +105,6 @@ def ernst_rate(section: Section, spacing: Floats, head: Floats) -> Floats:
 def notebook_rate(section: Section, spacing: Floats, head: Floats) -> Floats:
     """Ernst's equation without the vertical loss, which is what graph IV solves; D below L (van Beers 1979, 6)."""
     return head / _flow_resistance(section, spacing, head)
-
-
-def notebook_shortcut(horizontal_spacing: Values, thickness: Values, radius: Values) -> Solution:
-    """L = L0 - D ln(D / u), m, where L0 ignores radial flow; for corrections below 0.4 L0 (van Beers 1979, 6)."""
-    correction = np.pi * np.asarray(thickness) * radial_resistance(1.0, thickness, radius)
-    spacing = horizontal_spacing - correction
-    too_large = (correction > 0.4 * np.asarray(horizontal_spacing), "The correction is too large: use notebook.")
-    return Solution.of(np.where(spacing > 0, spacing, np.nan), [too_large])
 
 
 def _flow_resistance(section: Section, spacing: Floats, head: Floats) -> Floats:

@@ -18,7 +18,7 @@ from ..readers.soils import column_units, overlooked_columns, soil_doubts, soil_
 from ..report import Report
 from ..settings.reading import SoilReading
 from ..site.frame import Frame
-from ..spacing.blocks import block_means, containing, land_around
+from ..spacing.blocks import block_advice, block_means, block_soils, containing, land_around
 from ..spacing.cases import Cases
 from ..spacing.columns import set_aside
 from ..units import LENGTH
@@ -26,7 +26,6 @@ from .declaration import Job
 from .soil_rows import SpacedRows, shortened
 
 _INHERITED = ("f", "method", "q", "drain_depth", "water_table_depth", "radius", "start_depth", "end_depth", "days")
-_WIDE_RANGE = 2.0  # Widest spacing over narrowest, within one block.
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,25 +105,24 @@ def _soil_layer(polygons: GeoDataFrame, means: pd.DataFrame, options: Any) -> tu
     """`means` has a row for each polygon, empty where its block has no hole."""
     reading = SoilReading(k_unit=options.k_unit, depth_unit=options.depth_unit, f_unit=options.f_unit)
     means, own = means.set_axis(polygons.index), _own_soil(polygons, reading)
-    surveyed, tight = means["holes"].notna().to_numpy(), (means["spacing"] < options.min_spacing).to_numpy()
-    soil = means.combine_first(own[own["problem"] == ""].select_dtypes(float))
-    # The drain depth and q go with the spacing, since it holds only for those.
+    surveyed, soil = means["holes"].notna().to_numpy(), block_soils(means, own, options)
     columns = {
         "K": soil["k_m_day"],
         "barrier_depth": soil["barrier_depth_m"],
         "D": soil["barrier_below_drains_m"].where(soil["barrier_depth_m"].isna()),
         "f": soil["porosity"],
+        # The drain depth and q go with the spacing, since it holds only for those.
         "drain_depth": soil["drain_depth_m"],
         "q": soil["q_mm_day"],
-        "spacing": soil["spacing"].where(~tight).fillna(own["given_spacing_m"].where(~surveyed)),
+        "spacing": soil["given_spacing_m"],
     }
     columns = {name: column / column_units(reading)[name] for name, column in columns.items()}
-    columns["drain"] = (own["to_drain"] & soil["k_m_day"].notna() & ~tight).astype(int)
+    columns["drain"] = soil["to_drain"].astype(int)
     rows = set_aside(polygons, [found for name in columns if (found := find_column(polygons, name))])
     rows = rows.assign(**{name: column for name, column in columns.items() if column.notna().any()})
     values = soil_values(rows, reading)
     spaced = SpacedRows.of(values, Cases.of(values, options), options, "Block")
-    advice = _advice(means, spaced, tight, options)
+    advice = block_advice(means, spaced.cases.to_drain, options)
     notes = np.where(
         surveyed,
         advice,
@@ -144,29 +142,6 @@ def _own_soil(polygons: GeoDataFrame, reading: SoilReading) -> pd.DataFrame:
     """What the polygons say of their soil, which may be nothing."""
     blank = {name: np.nan for name in ("K", "barrier_depth") if find_column(polygons, name) is None}
     return soil_values(polygons.assign(**blank), reading, "The block layer")
-
-
-def _advice(means: pd.DataFrame, spaced: SpacedRows, tight: np.ndarray, options: Any) -> np.ndarray:
-    narrowest = LENGTH.show(options.min_spacing, options.units)
-    return np.select(
-        [
-            means["holes"].isna() & spaced.cases.to_drain,
-            means["holes"].isna(),
-            tight,
-            ~spaced.cases.to_drain,
-            means["widest"] > _WIDE_RANGE * means["narrowest"],
-            means["holes"] == 1,
-        ],
-        [
-            "It has no usable hole, so its own soil values are used.",
-            "It has no usable hole, and gets no laterals. Auger it, or give it K, barrier_depth and drain 1.",
-            f"Pipe drains would have to be closer than {narrowest}: use surface or mole drainage.",
-            "It has holes, but gets no laterals while its drain is 0.",
-            "The widest spacing of its holes is over twice the narrowest: consider splitting it.",
-            "The spacing rests on a single hole.",
-        ],
-        "",
-    ).astype(object)
 
 
 def _report(spaced: SpacedRows, extra: dict[str, np.ndarray], units: str) -> Report:

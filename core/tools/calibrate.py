@@ -78,7 +78,8 @@ def run(job: Job[CalibrateOptions]) -> Report:
 
     from ..exports.calibration_tables import estimate_table, write_estimate_chart, write_fitted_settings
     from ..exports.features import write_features
-    from ..readers.series import read_flow, read_weather, read_wells
+    from ..readers import series
+    from ..readers.series import read_weather, read_wells
     from ..water.calibration import calibrate
     from ..water.fitting import Plot
     from ..water.skill import Skill
@@ -90,7 +91,7 @@ def run(job: Job[CalibrateOptions]) -> Report:
     job.progress(0.0, "Reading the weather and the wells")
     weather = read_weather(job.inputs["weather"], options)
     readings = read_wells(job.inputs["wells"], options, options.date_order, weather)
-    flows = read_flow(job.inputs["flow"], options, options.date_order, weather) if "flow" in job.inputs else None
+    flows = series.read_flow(job.inputs["flow"], options, options.date_order, weather) if "flow" in job.inputs else None
     until = math.inf
     if last := options.last_date():
         # Just before the midnight that ends that date, and never before the date's own reading.

@@ -86,7 +86,8 @@ def run(job: Job[DitchOptions]) -> Report:
     flows = _flows(options)
     positions, across = np.append(0, np.cumsum(flows.distances)), np.linspace(0, 1, 41)
     depths = options.barrier_depth - flows.water_table(across)
-    _draw(job, positions, (positions[:-1, None] + np.outer(flows.distances, across)).ravel(), depths.ravel())
+    if "out" in job.outputs:
+        _draw(job, positions, (positions[:-1, None] + np.outer(flows.distances, across)).ravel(), depths.ravel())
     ditches = pd.DataFrame(
         {
             "ditch": np.arange(1, len(positions) + 1),
@@ -187,7 +188,7 @@ TOOL = Tool(
     inputs=(),
     options=DitchOptions,
     outputs=(
-        Output("out", Data.CHART, "Water-table chart", (".png", ".svg", ".pdf")),
+        Output("out", Data.CHART, "Water-table chart", (".png", ".svg", ".pdf"), required=False),
         Output("table", Data.TABLE, "Flow by ditch", (".csv", ".xlsx"), required=False),
     ),
     run=run,

@@ -10,7 +10,7 @@ from ..units import LENGTH, RATE
 from .declaration import Data, Input, Job, Output, Tool
 
 if TYPE_CHECKING:
-    from ..spacing.drawdown import Course, Drawdown
+    from ..spacing.drawdown import Drawdown, Recession
 
 
 def run(job: Job[DrawdownSettings]) -> Report:
@@ -22,20 +22,21 @@ def run(job: Job[DrawdownSettings]) -> Report:
     if "curve" in job.inputs:
         highest = drawdown.highest if settings.recharge else drawdown.start
         drawdown = Drawdown(settings, read_rate_curve(job.inputs["curve"], highest))
-    courses = drawdown.courses()
-    answer = courses[drawdown.method]
+    recessions = drawdown.recessions()
+    answer = recessions[drawdown.method]
     if math.isnan(answer.days) and drawdown.method != NUMERICAL:
         raise InputError(f"Setting drawdown_method is {drawdown.method}. {' '.join(answer.warnings)}")
     job.progress(0.5, "Writing")
-    _write(job, drawdown, courses)
+    _write(job, drawdown, recessions)
     summary, lines = _answer(drawdown, answer)
     summary["methods"] = {
-        name: {"days": _number(course.days), "warnings": course.warnings} for name, course in courses.items()
+        name: {"days": _number(recession.days), "warnings": recession.warnings}
+        for name, recession in recessions.items()
     }
     lines += [
-        f"  {name}: {_days(course.days)}. {' '.join(course.warnings)}".rstrip()
-        for name, course in courses.items()
-        if course is not answer
+        f"  {name}: {_days(recession.days)}. {' '.join(recession.warnings)}".rstrip()
+        for name, recession in recessions.items()
+        if recession is not answer
     ]
     if regression := drawdown.regression():
         summary["regression_case"], summary["regression_days"] = regression
@@ -44,7 +45,7 @@ def run(job: Job[DrawdownSettings]) -> Report:
     return Report(summary, lines, [*answer.warnings, *_warnings(drawdown)])
 
 
-def _answer(drawdown: "Drawdown", answer: "Course") -> tuple[dict[str, Any], list[str]]:
+def _answer(drawdown: "Drawdown", answer: "Recession") -> tuple[dict[str, Any], list[str]]:
     import numpy as np
 
     settings = drawdown.settings
@@ -99,34 +100,43 @@ def _warnings(drawdown: "Drawdown") -> list[str]:
     return [text for applies, text in remarks if applies]
 
 
-def _write(job: Job[DrawdownSettings], drawdown: "Drawdown", courses: dict[str, "Course"]) -> None:
+def _write(job: Job[DrawdownSettings], drawdown: "Drawdown", recessions: dict[str, "Recession"]) -> None:
     import numpy as np
     import pandas as pd
 
-    from ..exports.chart import Chart, Series, write_chart
     from ..exports.features import write_features
     from ..spacing.drawdown import MODEL
 
-    settings, method, unit = job.options, drawdown.method, LENGTH.unit(job.options.units)
-    days, metres = np.linspace(0, 2 * np.fmax(courses[method].days, settings.days), 101), LENGTH.factor(unit)
+    settings, method = job.options, drawdown.method
+    days = np.linspace(0, 2 * np.fmax(recessions[method].days, settings.days), 101)
     depths = {
-        name: course.depth_on(days)
-        for name, course in courses.items()
-        if name == method or not (course.warnings or name == MODEL)
+        name: recession.depth_on(days)
+        for name, recession in recessions.items()
+        if name == method or not (recession.warnings or name == MODEL)
     }
+    if "out" in job.outputs:
+        _draw(job, drawdown, days, depths, MODEL in recessions)
+    if "table" in job.outputs:
+        table = pd.DataFrame({"day": days, **{f"depth_{name}_m": depth for name, depth in depths.items()}})
+        write_features(job.outputs["table"], table.round(4), layer="drawdown")
+
+
+def _draw(job: Job[DrawdownSettings], drawdown: "Drawdown", days: Any, depths: dict[str, Any], model: bool) -> None:
+    from ..exports.chart import Chart, Series, write_chart
+
+    settings, unit = job.options, LENGTH.unit(job.options.units)
+    metres = LENGTH.factor(unit)
     series = [
-        Series(name, days, depth / metres, "line" if name == method else "dashed") for name, depth in depths.items()
+        Series(name, days, depth / metres, "line" if name == drawdown.method else "dashed")
+        for name, depth in depths.items()
     ]
     when, depth = drawdown.model_points()
-    if (shown := when <= days[-1]).any() and MODEL in courses:
+    if (shown := when <= days[-1]).any() and model:
         series.append(Series("Grover and Kirkham's model", when[shown], depth[shown] / metres, "points"))
     title = f"Midway between drains {LENGTH.show(settings.spacing, settings.units)} apart"
     label = f"Depth to the {'top of the fringe' if settings.capillary_fringe else 'water table'} ({unit})"
     levels = [(f"To be reached in {settings.days:g} days", settings.end_depth / metres)]
     write_chart(job.outputs["out"], Chart(title, "Days", label, series, levels, downward=True))
-    if "table" in job.outputs:
-        table = pd.DataFrame({"day": days, **{f"depth_{name}_m": depth for name, depth in depths.items()}})
-        write_features(job.outputs["table"], table.round(4), layer="drawdown")
 
 
 def _number(value: float) -> float | None:
@@ -158,7 +168,7 @@ TOOL = Tool(
     ),
     options=DrawdownSettings,
     outputs=(
-        Output("out", Data.CHART, "Drawdown chart", (".png", ".svg", ".pdf")),
+        Output("out", Data.CHART, "Drawdown chart", (".png", ".svg", ".pdf"), required=False),
         Output("table", Data.TABLE, "Depth by day", (".csv", ".xlsx"), required=False),
     ),
     run=run,

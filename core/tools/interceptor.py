@@ -14,10 +14,9 @@ from ..units import FLOW, LENGTH, PERCENT
 from .declaration import Data, Job, Output, Tool
 
 if TYPE_CHECKING:
-    from ..arrays import Floats
+    from ..theory.interceptor import Interception
 
 _NEEDED = {"hillside": ("hillside_slope", "upslope_length"), "canal": ("canal_distance", "canal_level")}
-_INFLUENCE = 0.1  # The drain's reach ends where this share of its drawdown is left.
 
 
 def _length(label: str, help: str, low: float, high: float) -> Any:
@@ -75,26 +74,17 @@ class InterceptorOptions(DisplaySettings):
             )
 
 
-@dataclass(frozen=True, eq=False)
-class _Seepage:
-    """Heights are above the barrier, and flows m2/day."""
-
-    undrained_height: float
-    taken: float
-    distances: "Floats"
-    heights: "Floats"
-    summary: dict[str, float]
-    lines: list[str]
-    warnings: list[str]
-
-
 def run(job: Job[InterceptorOptions]) -> Report:
     options = job.options
     job.progress(0, "Calculating the seepage")
     asked = options.interceptor_depth or options.water_table_depth
     depth = min(asked, options.barrier_depth)
-    seepage = (_hillside if options.source == "hillside" else _canal)(options, options.barrier_depth - depth)
-    _write(job, seepage)
+    seepage, figures, said = (_hillside if options.source == "hillside" else _canal)(
+        options, options.barrier_depth - depth
+    )
+    for name, write in (("out", _draw), ("table", _write_table)):
+        if name in job.outputs:
+            write(job, seepage)
     undrained, discharge = options.barrier_depth - seepage.undrained_height, seepage.taken * options.length
     needed = undrained < min(options.water_table_depth, options.barrier_depth) - 1e-9
     summary = {
@@ -104,7 +94,7 @@ def run(job: Job[InterceptorOptions]) -> Report:
         "depth_m": depth,
         "intercepted_m2_day": seepage.taken,
         "discharge_lps": discharge * FLOW.factor("m3/day"),
-        **seepage.summary,
+        **figures,
     }
     before, wanted, laid = (
         LENGTH.show(value, options.units, 2) for value in (max(undrained, 0), options.water_table_depth, depth)
@@ -114,7 +104,7 @@ def run(job: Job[InterceptorOptions]) -> Report:
         f"Without a drain the water table {'is' if options.source == 'hillside' else 'may come to'} {before} below "
         f"the surface. For {wanted}, {'an' if needed else 'no'} interceptor is needed.",
         f"At a depth of {laid}, {LENGTH.show(options.length, options.units, 0)} of drain takes {flow}.",
-        *seepage.lines,
+        *said,
     ]
     remarks = [
         (asked > depth, f"The drain lies on the barrier, {laid} down; it gains nothing from going deeper."),
@@ -126,54 +116,47 @@ def run(job: Job[InterceptorOptions]) -> Report:
     return Report(summary, lines, [*(text for applies, text in remarks if applies), *seepage.warnings])
 
 
-def _hillside(options: Any, drain_height: float) -> _Seepage:
-    import numpy as np
+def _hillside(options: Any, drain_height: float) -> tuple["Interception", dict[str, float], list[str]]:
+    """The result, with what it adds to the summary and to the report's lines."""
+    from ..theory.interceptor import on_hillside
 
-    from ..theory.interceptor import distance_uphill, intercepted_flow, seepage_height, uphill_profile
-
-    slope, inflow = options.hillside_slope / 100, options.upslope_length * options.upslope_recharge / 1000
-    height = float(seepage_height(options.k, slope, inflow, options.barrier_depth))
-    taken = float(intercepted_flow(options.k, slope, height, drain_height))
-    carried, reach, lines = options.k * slope * height, 0.0, []
-    if taken > 0:
-        reach = float(distance_uphill(slope, height, drain_height, height - _INFLUENCE * (height - drain_height)))
-        lines.append(
-            f"That is {taken / carried:.0%} of the seepage. {LENGTH.show(reach, options.units, 0)} uphill, "
-            "a tenth of the drawdown is left."
-        )
-    distances = np.linspace(0, 1.5 * reach or options.upslope_length, 101)
-    remarks = [
-        (
-            inflow > carried * (1 + 1e-9),
-            f"The soil carries only {carried / max(inflow, 1e-30):.0%} of the recharge. The rest seeps out and runs "
-            "off, and needs a ditch or a diversion.",
-        ),
-        (reach > options.upslope_length, "The drawdown reaches the divide, so the true profile lies below this one."),
-    ]
-    summary = {"seepage_m2_day": carried, "passing_m2_day": carried - taken, "reach_m": reach}
-    heights = uphill_profile(slope, height, drain_height, distances)
-    return _Seepage(height, taken, distances, heights, summary, lines, [text for applies, text in remarks if applies])
+    above = (options.hillside_slope / 100, options.upslope_length, options.upslope_recharge / 1000)
+    seepage = on_hillside(options.k, *above, options.barrier_depth, drain_height)
+    carried, taken = seepage.carried, seepage.taken
+    figures = {"seepage_m2_day": carried, "passing_m2_day": carried - taken, "reach_m": seepage.reach}
+    if not taken:
+        return seepage, figures, []
+    reach = LENGTH.show(seepage.reach, options.units, 0)
+    return (
+        seepage,
+        figures,
+        [f"That is {taken / carried:.0%} of the seepage. {reach} uphill, a tenth of the drawdown is left."],
+    )
 
 
-def _canal(options: Any, drain_height: float) -> _Seepage:
-    import numpy as np
+def _canal(options: Any, drain_height: float) -> tuple["Interception", dict[str, float], list[str]]:
+    from ..theory.interceptor import beside_canal
 
-    from ..theory.interceptor import canal_profile, canal_seepage
-
-    height, distance = max(options.barrier_depth + options.canal_level, 0), options.canal_distance
-    distances = np.linspace(0, distance, 101)
-    heights = canal_profile(height, min(drain_height, height), distance, distances)
-    lines = ["That is an upper limit: it ignores any lining of the canal, and the radial flow near the drain."]
-    close = "The canal is nearer than twice the saturated depth, so radial flow governs and the true flow is less."
-    taken = float(canal_seepage(options.k, height, drain_height, distance))
-    return _Seepage(height, taken, distances, heights, {}, lines, [close] if distance < height + drain_height else [])
+    seepage = beside_canal(options.k, options.barrier_depth + options.canal_level, options.canal_distance, drain_height)
+    return (
+        seepage,
+        {},
+        ["That is an upper limit: it ignores any lining of the canal, and the radial flow near the drain."],
+    )
 
 
-def _write(job: Job[InterceptorOptions], seepage: _Seepage) -> None:
+def _write_table(job: Job[InterceptorOptions], seepage: "Interception") -> None:
     import pandas as pd
 
-    from ..exports.chart import Chart, Series, write_chart
     from ..exports.features import write_features
+
+    depths = job.options.barrier_depth - seepage.heights
+    table = pd.DataFrame({"distance_m": seepage.distances, "above_barrier_m": seepage.heights, "depth_m": depths})
+    write_features(job.outputs["table"], table.round(4), layer="profile")
+
+
+def _draw(job: Job[InterceptorOptions], seepage: "Interception") -> None:
+    from ..exports.chart import Chart, Series, write_chart
 
     options, unit = job.options, LENGTH.unit(job.options.units)
     depths, metres, hillside = (
@@ -195,9 +178,6 @@ def _write(job: Job[InterceptorOptions], seepage: _Seepage) -> None:
         downward=True,
     )
     write_chart(job.outputs["out"], chart)
-    if "table" in job.outputs:
-        table = pd.DataFrame({"distance_m": seepage.distances, "above_barrier_m": seepage.heights, "depth_m": depths})
-        write_features(job.outputs["table"], table.round(4), layer="profile")
 
 
 TOOL = Tool(
@@ -209,7 +189,7 @@ TOOL = Tool(
     inputs=(),
     options=InterceptorOptions,
     outputs=(
-        Output("out", Data.CHART, "Profile chart", (".png", ".svg", ".pdf")),
+        Output("out", Data.CHART, "Profile chart", (".png", ".svg", ".pdf"), required=False),
         Output("table", Data.TABLE, "Water-table profile", (".csv", ".xlsx"), required=False),
     ),
     run=run,

@@ -109,16 +109,14 @@ def _simulated(job: Job[Any], soils: pd.DataFrame, trial: Trial, warnings: list[
         count = len(soils) * len(trial.surface.weather.rain) * max(len(options.spacings), 1)
         refuse_beyond(_MOST_DAILY_ROWS, count, "The daily table would have {} rows", "Use fewer units or spacings.")
     # A given spacing may be an earlier run's safe one, which is no yardstick for this run's.
-    by_criteria = np.where(
-        np.isnan(cases.given_spacing_m), soils.flat_spacing_m, solve(cases.by("auto"), options).spacing
-    )
+    by_criteria = np.where(np.isnan(cases.given_spacing_m), soils.spacing_m, solve(cases.by("auto"), options).spacing)
     done: dict[bytes, Any] = {}
     results, remarks = [], []
     for at, (number, row) in enumerate(soils.iterrows()):
         progress = job.progress.part(0.9 * at / len(soils), 0.9 * (at + 1) / len(soils))
         progress(0.0, "Simulating")
         soil = DrainedSoil(cases.section[[at]], row.drain_depth_m, row.porosity, options.model, options.c_factor)
-        design = max(row.flat_spacing_m, 1.0) if row.flat_spacing_m > 0 else options.min_spacing
+        design = max(row.spacing_m, 1.0) if row.spacing_m > 0 else options.min_spacing
         profile = [getattr(soil.section, field.name).item() for field in fields(soil.section)]
         key = np.array([design, by_criteria[at], row.q_mm_day, soil.drain_depth, soil.porosity, *profile]).tobytes()
         if key not in done:
@@ -140,7 +138,7 @@ def _simulated(job: Job[Any], soils: pd.DataFrame, trial: Trial, warnings: list[
                 )
             if note and trial.long_enough:
                 remarks.append(f"{row.title}: {note}")
-        results.append(UnitResult(number, row.unit_name, row.flat_spacing_m, *done[key]))
+        results.append(UnitResult(number, row.unit_name, row.spacing_m, *done[key]))
     warnings += shortened(remarks)
     return results
 

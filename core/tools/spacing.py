@@ -14,7 +14,6 @@ from .declaration import Data, Input, Job, Output, Tool
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from ..arrays import Floats
     from .soil_rows import SpacedRows
 
 _EARLIER_EXTRAS = re.compile(rf"spacing_(ft|(low_k|high_k|at_[\d_]+cm|{'|'.join(METHODS)})_m)|f_estimate")
@@ -38,14 +37,19 @@ class SpacingOptions(SoilReading, DitchSettings, SpacingSettings):
     depths: tuple[float, ...] = option(
         (),
         "Other drain depths",
-        "Adds the flat-land spacing at each of these depths, such as 0.9, 1.2, 1.5. The barrier stays where it is.",
+        "Adds the spacing at each of these depths, such as 0.9, 1.2, 1.5. The barrier stays where it is.",
         quantity=LENGTH,
         low=0.3,
         high=10,
         advanced=False,
     )
     slope: float = option(
-        0.0, "Slope of the land", "On steep land, for drains across the slope.", quantity=PERCENT, low=0, high=100
+        0.0,
+        "Slope of the land",
+        "For advice on the drains' direction. It does not change the spacing.",
+        quantity=PERCENT,
+        low=0,
+        high=100,
     )
 
 
@@ -70,7 +74,7 @@ def run(job: Job[SpacingOptions]) -> Report:
     spaced = SpacedRows.of(values, cases, options, "Soil unit", slope)
     spaced.refuse_if_all_bad(layer)
     job.progress(0.5)
-    extra, warnings = _alternatives(rows, spaced, options, slope)
+    extra, warnings = _alternatives(rows, spaced, options)
     if options.estimate_f:
         extra["f_estimate"] = np.where(values["porosity"].isna() & spaced.cases.to_drain, cases.porosity, np.nan)
     job.progress(0.8, "Writing")
@@ -83,9 +87,7 @@ def run(job: Job[SpacingOptions]) -> Report:
     return _report(spaced, options, [*warnings, *overlooked_columns(rows, options), *soil_doubts(values, options)])
 
 
-def _alternatives(
-    rows: "DataFrame", spaced: "SpacedRows", options: SpacingOptions, slope: "Floats"
-) -> tuple[dict[str, Any], list[str]]:
+def _alternatives(rows: "DataFrame", spaced: "SpacedRows", options: SpacingOptions) -> tuple[dict[str, Any], list[str]]:
     """The optional columns, and warnings about K_low and K_high."""
     import numpy as np
 
@@ -97,7 +99,7 @@ def _alternatives(
     cases, warnings = spaced.cases, []
     columns: dict[str, Any] = {}
     if options.compare:
-        columns |= {f"spacing_{name}_m": value for name, value in spacing_by_method(cases, options, slope).items()}
+        columns |= {f"spacing_{name}_m": value for name, value in spacing_by_method(cases, options).items()}
     given = {end: find_column(rows, f"K_{end}") for end in ("low", "high")}
     for end, usual in (("low", 0.5), ("high", 2.0)) if options.k_range or any(given.values()) else ():
         factor, column = np.full(len(rows), usual), given[end]
@@ -110,7 +112,7 @@ def _alternatives(
                 fault = faults[row] or f"{column} is {rows[column].iloc[row]}, but must be {side}"
                 warnings.append(f"{spaced.titles[row]}: {fault}. That end of its range is left empty.")
                 factor[row] = np.nan
-        columns[f"spacing_{end}_k_m"] = spacing_with_k(cases, options, slope, factor)
+        columns[f"spacing_{end}_k_m"] = spacing_with_k(cases, options, factor)
     if options.depths:
         for depth, spacing in zip(options.depths, spacings_at_depths(cases, options, options.depths).T, strict=True):
             centimetres = f"{round(depth * 100, 1):g}".replace(".", "_")

@@ -31,6 +31,7 @@ class Weather:
     demand: Floats  # Reference evapotranspiration; zero where the weather has none.
     warnings: tuple[str, ...] = ()
     temperature: Temperature | None = None
+    day_ends: float | None = None  # The hour of its date at which a day's rain ends, where the source fixes it.
 
     @property
     def dates(self) -> Days:

@@ -171,6 +171,15 @@ def finite_elements():
         ("L 20", *(f"D {barrier}" for barrier in barriers)),
         [("`kirkham`", *(f"{sections.kirkham(barrier):.3f}" for barrier in barriers))],
     )
+    yield "### Sloping land"
+    yield (
+        "The crest of the water table over 0.7, for drains along the contour at Hooghoudt's spacing for level land "
+        "(K 0.5). Only a thin soil on a steep slope has head to spare, so no wider spacing is allowed for slope."
+    )
+    yield table(
+        ("D", *(f"Slope {slope:.0%}".replace("%", " %") for slope in sections.SLOPES)),
+        [(d, *(f"{sections.on_a_slope(d, s):.2f}" for s in sections.SLOPES)) for d in sections.BARRIERS_ON_SLOPES],
+    )
 
 
 def page():

@@ -8,8 +8,9 @@ from benchmarks.timing import COMMAND, flags, run_process
 from benchmarks.validation import KEPT, PAGE, table
 from fielddrain.core.tools import load_tool
 from fielddrain.core.tools.running import run_tool
-from fielddrain.core.water.calibration import BAND, calibrate
+from fielddrain.core.water.calibration import calibrate
 from fielddrain.core.water.steady_map import water_table
+from fielddrain.core.water.uncertainty import BAND
 from fielddrain.core.water.wells import combined
 from support import drained, seepage, wells
 from support.outside import real_data, site_inputs
@@ -86,7 +87,7 @@ def generated_wells():
         figures = []
         for seed in range(SEEDS):
             data = wells.generated(seed, **design)
-            fit = calibrate(wells.PLOT, data.weather, combined(data.readings, np.inf))
+            fit = calibrate(wells.PLOT, data.exposure, combined(data.readings, np.inf))
             band = np.mean(np.abs(fit.estimate - data.true_depth(fit.time)) < BAND * fit.deviation)
             held = (fit.k.low < wells.K < fit.k.high, fit.porosity.low < wells.POROSITY < fit.porosity.high, band)
             figures.append((fit.k.value, fit.porosity.value, fit.noise.density, *held))

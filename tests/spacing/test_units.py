@@ -4,7 +4,8 @@ import pytest
 from fielddrain.core.errors import InputError
 from fielddrain.core.settings.spacing import METHODS, SpacingSettings
 from fielddrain.core.spacing.units import spacing_by_depth, unit_spacings
-from support.scalar_spacing import auto_spacing, random_soils
+from fielddrain.core.tools.resolving import resolve_options
+from support.scalar_spacing import auto_spacing, equivalent_depth, random_soils
 
 DEFAULTS = SpacingSettings()
 LOAM = {"unit_name": "Loam", "k_m_day": 0.5, "barrier_below_drains_m": 2.0}
@@ -91,18 +92,36 @@ def test_a_second_layer_that_passes_nothing_is_the_barrier():
     assert unit(k_lower_m_day=0, interface_depth_m=1.5).spacing_m == pytest.approx(16.01, abs=0.01)
 
 
-@pytest.mark.parametrize(("slope", "spacing", "equation"), [(0.1, 25.95, "hooghoudt"), (0.2, 27.78, "sloping")])
-def test_only_steep_land_gains(slope, spacing, equation):
+@pytest.mark.parametrize("slope", [0.1, 0.2])
+def test_steep_land_gets_advice_but_no_wider_spacing(slope):
     row = unit(slope=[slope])
-    assert (row.spacing_m, row.flat_spacing_m) == pytest.approx((spacing, 25.95), abs=0.01)
-    assert (row.equation, "across the slope" in row.note) == (equation, slope > 0.1)
+    assert (row.spacing_m, row.equation) == (pytest.approx(25.95, abs=0.01), "hooghoudt")
+    assert ("across the slope" in row.note) == (slope > 0.1)
 
 
-def test_the_drawdown_criterion_still_holds_on_steep_land():
-    row, flat = unit(slope=[0.3], porosity=0.068), auto_spacing(0.5, 3.2, 0.068)
-    assert flat == pytest.approx(25.95, abs=0.01)
-    assert (row.flat_spacing_m, row.governed_by) == (pytest.approx(flat), "drawdown")
-    assert flat < row.spacing_m < 30.09
+@pytest.mark.parametrize(("k", "slope", "advised"), [(0.08, 0.04, True), (0.08, 0.002, False), (0.5, 0.04, False)])
+def test_tight_sloping_soil_is_better_drained_along_the_contour(k, slope, advised):
+    assert ("along the contour" in unit(slope=[slope], k_m_day=k).note) == advised
+
+
+def test_a_tight_topsoil_gets_ernsts_spacing():
+    row = unit(k_m_day=1, k_above_m_day=0.03)
+    exact = max(np.roots([1 / (8 * (2 + 0.03 * 0.35)), np.log(2 / (0.05 * np.pi)) / np.pi, 0.7 / 0.03 - 100]))
+    assert (row.spacing_m, row.equation) == (pytest.approx(exact), "ernst")
+    assert "tight topsoil" in row.note
+    assert "use ernst" not in row.note
+    assert unit(k_m_day=1, k_above_m_day=0.03, porosity=0.2).equation == "bouwer"
+    assert unit(k_m_day=1, k_above_m_day=0.5).equation == unit(k_m_day=0.05).equation == "hooghoudt"
+    assert not unit(k_m_day=1, k_above_m_day=0.005).gets_laterals
+
+
+@pytest.mark.parametrize("porosity", [0.1, np.nan])
+def test_irrigated_land_must_drain_between_two_irrigations(porosity):
+    row = unit(resolve_options(SpacingSettings, {}, preset="irrigated"), k_m_day=1, porosity=porosity)
+    # The first two terms of Glover and Dumm's series, for a fall from 1.2 to 0.8 m above the drains in 10 days.
+    time = np.pi**2 * (equivalent_depth(2, row.spacing_m) + 0.5) * 10 / (0.1 * row.spacing_m**2)
+    assert 1.173 * np.exp(-time) - 0.209 * np.exp(-9 * time) == pytest.approx(0.8 / 1.2, rel=0.001)
+    assert row.governed_by == "drawdown"
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,16 @@ def _graded(*breaks):
 
 
 def midway_head(
-    k, barrier, spacing, rate, radius=0.05, k_above=None, k_lower=None, interface=None, flow_above_drains=True, slope=0.0
+    k,
+    barrier,
+    spacing,
+    rate,
+    radius=0.05,
+    k_above=None,
+    k_lower=None,
+    interface=None,
+    flow_above_drains=True,
+    slope=0.0,
 ):
     """Without `flow_above_drains` the rain enters at the drains' level, as Kirkham and Ernst's factor a assume.
 
@@ -64,7 +73,9 @@ def midway_head(
 
     falls, nodes = (slope, -slope) if slope else (0.0,), np.arange(len(x))
     joined = (x == 0) | np.isclose(x, spacing / 2)
-    unknown = np.unique([np.where(joined, nodes, nodes + side * len(x)) for side in range(len(falls))], return_inverse=True)
+    unknown = np.unique(
+        [np.where(joined, nodes, nodes + side * len(x)) for side in range(len(falls))], return_inverse=True
+    )
     unknown = unknown[1].reshape(len(falls), -1)
     gather = sparse.csr_matrix((np.ones(unknown.size), (unknown.ravel(), np.arange(unknown.size))))
     tables = np.full((len(falls), len(surface)), 0.1)

@@ -20,6 +20,7 @@ ONE_LAYER = (  # K, K above the drains, D, r
     (1, 0.03, 2, 0.05),
 )
 K_RATIOS, THICKNESS_RATIOS = (0.05, 0.1, 0.3, 1, 2, 5, 10, 50), (0.25, 1, 4, 16)
+SLOPES, BARRIERS_ON_SLOPES = (0.1, 0.2, 0.3), (0.3, 2)
 K_UPPER, UPPER, LAYERED_RADIUS, LAYERED_SPACING = 0.3, 0.6, 0.1, 60
 
 
@@ -52,3 +53,10 @@ def factor_a(k_ratio, thickness_ratio):
     head = ernst_head(RATE, LAYERED_SPACING, *ernst_layers(section, section.barrier))
     elements = midway_head(K_UPPER, barrier, LAYERED_SPACING, RATE, LAYERED_RADIUS, flow_above_drains=False, **layers)
     return float(head / elements), bool(STEADY["ernst"].head(section, LAYERED_SPACING, RATE).warnings)
+
+
+@cache
+def on_a_slope(barrier, slope):
+    """The crest over the design head, for drains along the contour at the spacing of level land."""
+    spacing = float(STEADY["hooghoudt"].spacing(Section.of(0.5, barrier, 0.05), HEAD, RATE).value)
+    return midway_head(0.5, barrier, spacing, RATE, slope=slope) / HEAD

@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
+from fielddrain.core.settings.water import BalanceSettings
 from fielddrain.core.theory import convergence, interceptor, model_data, model_drawdown, reservoir
 from fielddrain.core.theory.falling import FALLING, glover_dumm_series, integrated_hooghoudt
 from fielddrain.core.theory.ponded import ponded_factor
 from fielddrain.core.theory.roots import bisect
 from fielddrain.core.theory.section import Section
-from fielddrain.core.theory.steady import STEADY, ernst_head, notebook_shortcut
+from fielddrain.core.theory.steady import STEADY
+from fielddrain.core.water.balance import Exposure
+from fielddrain.core.water.simulation import DrainedSoil, Fix, simulate
 
 
 @dataclass(frozen=True)
@@ -27,8 +30,12 @@ def _spacing(method, head, rate, k, barrier, radius, **layers):
     return STEADY[method].spacing(Section.of(k, barrier, radius, **layers), head, rate).value
 
 
-def _ernst(head, rate, *resistances):
-    return bisect(lambda spacing: ernst_head(rate, spacing, *resistances) - head, 1, 1000)
+def _day_of_simulation(head, recharge, reaction, porosity):
+    """From `head`, between drains whose spacing gives that reaction factor."""
+    soil = DrainedSoil(Section.of(1, 7.7, 0.1), 1.8, porosity, "de_zeeuw_hellinga")
+    spacing = bisect(lambda trial: soil.column(trial, BalanceSettings()).reaction_days - 1 / reaction, 10, 1000)
+    column = soil.column(np.atleast_1d(spacing), BalanceSettings())
+    return simulate(column, Exposure(np.array([0, recharge]), 0.0), Fix(1, 1.8 - head))
 
 
 def van_beers():
@@ -51,18 +58,16 @@ def van_beers():
     yield Example("4.3.3", "Ernst's factor a", 4.3, None, convergence.ernst_factor(10, 5), 0.01)
     spacing = _spacing("ernst", 1.2, 0.01, 0.2, 3.6, ditch, k_lower=2, interface=0.6, ditch_water=0.2)
     yield Example("4.3.3", "Ernst, ditches in the upper layer: L", 43, 44.14, spacing)
-    spacing = _ernst(1.8, 0.01, 6, convergence.radial_resistance(2, 3, ditch))
+    spacing = _spacing("notebook", 1.8, 0.01, 2, 3, ditch, k_above=1e-9)
     yield Example("4.3.3", "In the lower layer, flow below the drains only: L", 88, 88.47, spacing)
     for perimeter, printed, exact in ((1.5, 270, 287.0), (0.3, 215, 227.4), (3, 310, 322.4)):
         spacing = _spacing("deep_barrier", 1.2, 0.002, 0.8, np.inf, perimeter / np.pi)
         yield Example("5", f"Deep barrier, u {perimeter} (the nomograph reads low): L", printed, exact, spacing, 0.07)
     yield Example("5", "Deep barrier, D 9: L", 27, None, _spacing("deep_barrier", 0.8, 0.01, 0.5, 9, pipe))
     yield Example("6", "Notebook method, D 120: L", 286, 283.9, _spacing("notebook", 1.2, 0.002, 0.8, 120, 1.5 / np.pi))
-    yield Example("6", "Its shortcut, L0 54: L", 47, None, notebook_shortcut(54, 3, pipe).value)
     # A drain as large as the layer has no radial resistance.
     horizontal = FALLING["glover_dumm"].spacing(Section.of(0.25, 5, 5 / np.pi), 1.2, 0.6, 15, 0.05).value
     yield Example("7", "Glover-Dumm, horizontal flow only: L", 70, 69.24, horizontal)
-    yield Example("7", "Less D ln(D/u): L", 56, 55.17, notebook_shortcut(horizontal, 5, pipe).value)
     spacing = FALLING["glover_dumm"].spacing(Section.of(0.25, 5, pipe), 1.2, 0.6, 15, 0.05).value
     yield Example("7", "With d in place of D: L", 56, 55.37, spacing)
     days = FALLING["glover_dumm"].days(Section.of(1, 3, 0.1, k_above=0.5), 35, 0.9, 0.5, 0.07).value
@@ -73,7 +78,6 @@ def van_beers():
         yield Example("7", f"Full series: t/j at ht/h0 {share}", printed, None, time)
     yield Example("7", "First coefficient of the series", 1.16, 1.173, glover_dumm_series(9.0) * np.exp(9))
     yield Example("7", "f for K 1 m/day", 0.10, None, reservoir.porosity_from_k(1.0), 0.001)
-    yield Example("A", "Hooghoudt's own d", 2.39, None, convergence.hooghoudt_equivalent_depth(5, 30, 0.1), 0.005)
 
 
 def bouwer():
@@ -87,9 +91,9 @@ def ilri():
     yield Example("Ex. 8.7", "Reaction factor", 0.113, None, reaction, 0.005)
     yield Example("Ex. 8.7", "h/q, days", 218, 218.4, reservoir.head_over_rate(reaction, 0.05))
     yield Example("Ex. 8.7", "d at L 90, D 7.7", 4.63, 4.54, convergence.equivalent_depth(7.7, 90, 0.1))
-    head = reservoir.de_zeeuw_hellinga_head(0.69, 0.007, 0.113, 0.05)
-    yield Example("Day 2", "De Zeeuw-Hellinga: h", 0.78, 0.782, head)
-    rate = reservoir.de_zeeuw_hellinga_rate(1000 * 0.8 * 0.05 * 0.113 * 0.69, 7, 0.113)
+    day_2 = _day_of_simulation(head=0.69, recharge=0.007, reaction=0.113, porosity=0.05)
+    yield Example("Day 2", "De Zeeuw-Hellinga, as `simulate` runs it: h", 0.78, 0.782, day_2.state.head[-1, 0])
+    rate = 1000 * day_2.state.head[-1, 0] / day_2.column.resistance[0]
     yield Example("Day 2", "q, mm/day (printed to one digit)", 4, 3.535, rate, 0.125)
     height = interceptor.seepage_height(2.5, 0.04, 0.5, 6)
     yield Example("Ex. 8.8", "Hillside: H", 5, 5, height)
@@ -109,8 +113,8 @@ def ilri():
 def skaggs():
     yield Example("Eq. 2", "Kirkham's F at L 8, D 0.86", None, 1.737, convergence.kirkham_factor(0.86, 8, 0.045))
     yield Example("Eq. 2", "F at D/L 0.01, 2r/L 0.04", None, 11.52, convergence.kirkham_factor(1, 100, 2))
-    days = FALLING["toksoz_kirkham"].days(Section.of(0.1, 0.86, 0.045), 8, np.e, 1, 0.02).value
-    yield Example("Eq. 1", "B, days", None, 2.78, days)
+    column = DrainedSoil(Section.of(0.1, 0.86, 0.045), 0.97, 0.02, "van_schilfgaarde").column(8, BalanceSettings())
+    yield Example("Eq. 1", "B, days, as `calibrate` runs it", None, 2.78, column.reaction_days)
 
 
 def _model_days(barrier):
@@ -147,8 +151,6 @@ def grover():
     yield Example("Problem 6", "Drain-size correction", 0.817, None, size, 0.005)
     days = 72.25 * size * model_drawdown.fringe_correction(7, 0.75, 1.5) / 15
     yield Example("Problem 6", "Days, from the graph, misprints put right", None, 4.47, days)
-    flow = 100 * model_drawdown.scaled_discharge(0.38 * model_data.K * 4, 1, 0.81)
-    yield Example("Problem 8", "Discharge, ft3/day", 123, None, flow, 0.005)
     days = model_drawdown.regression_days(Section.of(0.81, 12, 0.25, depth=4), 100, 1, 0.054).value
     yield Example("Eq. 84", "Regression 4, days", 3.77, 3.82, days)
     for depth, printed, exact in ((8, 36.2, 35.98), (6, 32.8, 32.77), (4, 28.4, 28.33)):

@@ -39,6 +39,16 @@ def test_ernst_in_two_layers_is_never_optimistic_without_a_warning(k_ratio, thic
         assert head == pytest.approx(1, abs=0.05)
 
 
+def test_the_two_sides_of_a_barely_sloping_section_give_the_level_one():
+    assert midway_head(0.5, 2, 26, 0.007, slope=1e-6) == pytest.approx(midway_head(0.5, 2, 26, 0.007), rel=1e-4)
+
+
+@pytest.mark.parametrize("slope", sections.SLOPES)
+def test_the_spacing_of_level_land_holds_on_a_slope_with_nothing_to_spare(slope):
+    assert sections.on_a_slope(0.3, slope) < 1
+    assert sections.on_a_slope(2, slope) == pytest.approx(1, abs=0.02)
+
+
 def test_the_validation_page_is_current():
     written = validation.PAGE.read_text(encoding="utf-8").partition(validation.KEPT)[0]
     assert written == validation.page(), "Run `python -m benchmarks.validation` in tests/."

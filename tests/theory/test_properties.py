@@ -8,9 +8,8 @@ from fielddrain.core.settings.spacing import FALLING_METHODS, STEADY_METHODS
 from fielddrain.core.theory.convergence import equivalent_depth, kirkham_factor
 from fielddrain.core.theory.falling import FALLING
 from fielddrain.core.theory.section import Section
-from fielddrain.core.theory.sloping import sloping_head, sloping_rate, sloping_spacing
 from fielddrain.core.theory.steady import STEADY
-from scipy.integrate import quad, solve_ivp
+from scipy.integrate import quad
 from support import scalar_spacing
 
 COUNT = 300
@@ -75,35 +74,6 @@ def test_falling_solutions_agree_both_ways(method):
     assert FALLING[method].days(section, spacing, HEAD, END, POROSITY).value == pytest.approx(DAYS, rel=1e-5)
     head = FALLING[method].head(section, spacing, HEAD, DAYS, POROSITY)
     assert head.value == pytest.approx(END, rel=1e-5)
-
-
-def test_sloping_solutions_agree_both_ways():
-    section, head, rate, slope = UNIFORM[:30], HEAD[:30], RATE[:30], np.linspace(0.01, 0.6, 30)
-    spacing = sloping_spacing(section, head, rate, slope).value
-    assert sloping_head(section, spacing, rate, slope).value == pytest.approx(head, rel=1e-6)
-    assert sloping_rate(section, spacing, head, slope).value == pytest.approx(rate, rel=1e-6)
-
-
-@pytest.mark.parametrize("slope", [0.05, 2 * np.sqrt(0.007 / 0.5), 0.5])
-def test_the_sloping_solution_solves_its_differential_equation(slope):
-    spacing = float(sloping_spacing(Section.of(0.5, 1, 0.05, k_above=0.5), 0.7, 0.007, slope).value)
-    depth = scalar_spacing.equivalent_depth(1, spacing)
-
-    def at_drain(x, y):
-        return y[0] - depth
-
-    def gradient(x, y):
-        return slope - (0.5 * (depth + 0.7) * slope + 0.007 * x) / (0.5 * y)
-
-    at_drain.terminal = True
-    ends = [solve_ivp(gradient, (0, end), [depth + 0.7], events=at_drain, rtol=1e-9).t[-1] for end in (-500, 500)]
-    assert ends[1] - ends[0] == pytest.approx(spacing, rel=1e-4)
-
-
-def test_no_slope_is_hooghoudt_and_more_slope_is_wider():
-    flat, gentle, steep = (sloping_spacing(LAYERED, HEAD, RATE, slope).value for slope in (0, 0.1, 0.4))
-    assert flat == pytest.approx(spacing_by("hooghoudt", LAYERED).value, rel=1e-7)
-    assert ((flat < gentle) & (gentle < steep)).all()
 
 
 @pytest.mark.parametrize("barrier", [0, 1e-9])

@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
 from fielddrain.core.theory import model_data
-from fielddrain.core.theory.convergence import ernst_factor, hooghoudt_equivalent_depth
+from fielddrain.core.theory.convergence import ernst_factor
 from fielddrain.core.theory.falling import FALLING
 from fielddrain.core.theory.section import Section
-from fielddrain.core.theory.sloping import sloping_spacing
 from fielddrain.core.theory.steady import STEADY
 from support import published_tables as tables
 from support.worked_examples import SOURCES
@@ -27,13 +26,6 @@ def test_hooghoudts_table_lies_just_above_the_series():
     assert ratios.min() > 0.995
     assert ratios.max() < 1.075
     assert np.mean(ratios < 1.05) > 0.95
-
-
-@pytest.mark.parametrize(
-    ("barrier", "spacing", "printed"), [(1, 20, 0.89), (3, 40, 2.16), (10, 100, 5.47), (np.inf, 50, 3.88)]
-)
-def test_hooghoudts_own_form_gives_his_table(barrier, spacing, printed):
-    assert hooghoudt_equivalent_depth(barrier, spacing, 0.1) == pytest.approx(printed, rel=0.02)
 
 
 def test_bouwers_table_1():
@@ -62,14 +54,6 @@ def test_bouwers_table_3(method, within):
         # Without a barrier, the error of the approximation for A (3 %, squared) and that of d are both greatest.
         limit = 0.12 if method == "van_schilfgaarde" and label.endswith("inf") else within
         assert computed == pytest.approx(printed, rel=limit), label
-
-
-@pytest.mark.parametrize(
-    ("barrier", "exact"), [(0.3, [16.01, 16.15, 16.56, 18.40, 21.71]), (2, [25.95, 26.07, 26.41, 27.78, 30.09])]
-)
-def test_sloping_land(barrier, exact):
-    spacing = sloping_spacing(Section.of(0.5, barrier, 0.05), 0.7, 0.007, np.array([0, 0.05, 0.1, 0.2, 0.3]))
-    assert spacing.value == pytest.approx(exact, abs=0.006)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from fielddrain.core.theory.falling import FALLING
 from fielddrain.core.theory.model_drawdown import regression_days
 from fielddrain.core.theory.ranges import joined
 from fielddrain.core.theory.section import Section
-from fielddrain.core.theory.steady import STEADY, notebook_shortcut
+from fielddrain.core.theory.steady import STEADY
 
 
 def warnings_of(method, barrier, end=0.8, days=2, k=0.5, **layers):
@@ -48,11 +48,10 @@ def test_the_unreliable_equations_always_say_so(method):
     assert "unreliable" in warnings_of(method, 2)[0]
 
 
-def test_a_regression_and_the_shortcut_know_their_span():
+def test_a_regression_knows_its_span():
     section = Section.of(0.81, 12, 0.25, depth=4)
     assert not regression_days(section, 100, 1, 0.05).warnings
     assert "bouwer" in regression_days(section, 900, 1, 0.05).warnings[0]
-    assert "notebook" in notebook_shortcut(680, 120, 1.5 / np.pi).warnings[0]
 
 
 def test_each_item_gets_its_own_sentences():

@@ -107,7 +107,8 @@ def test_ditches_in_two_layers_give_van_beers_example(spaced):
 
 
 def test_slope_and_an_estimated_f(spaced):
-    assert spaced("K,D\n0.5,2\n", "--slope", 20)[0].spacing_m[0] == pytest.approx(27.78, abs=0.01)
+    steep = spaced("K,D\n0.5,2\n", "--slope", 20)[0]
+    assert (steep.spacing_m[0], "across the slope" in steep.note[0]) == (pytest.approx(25.95, abs=0.01), True)
     rows, _ = spaced("K,D,f\n1,2,\n1,2,0.03\n", "--estimate-f")
     assert rows.f_estimate.tolist() == pytest.approx([0.1, np.nan], nan_ok=True)
 

@@ -145,7 +145,8 @@ def test_a_setting_that_is_given_is_not_fitted():
 
 def test_a_term_at_its_limit_is_named_and_the_fit_is_not_identifiable():
     data = generated(0, days=100, noise=0, error=0.005)
-    result = fitted(data, replace(PLOT, drain_depth=2.4, barrier_depth=3.26))
+    sealed = BalanceSettings(seepage_resistance=1e6, seepage_level=0)
+    result = fitted(data, replace(PLOT, drain_depth=2.4, barrier_depth=3.26, balance=sealed))
     assert result.at_limit == ("drain_level_offset",)
     assert not result.identifiable
 

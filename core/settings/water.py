@@ -136,6 +136,14 @@ class CropSettings(Options):
         low=0,
         high=2,
     )
+    wet_soil_share: float = option(
+        0.0,
+        "Evaporation from wet soil",
+        "Bare soil evaporates more after rain than the crop's curve allows. This share of that extra counts: "
+        "0 is cautious, and 1 follows FAO paper 56.",
+        low=0,
+        high=2,
+    )
     latitude: float | None = option(
         None,
         "Latitude",

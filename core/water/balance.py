@@ -33,6 +33,7 @@ class Column(NamedTuple):
     surface_storage: Numbers
     deep_seepage: Numbers  # Negative for water that wells up.
     crop_factor: Numbers = 1.0
+    wet_soil_share: Numbers = 0.0
     infiltration_limit: Numbers = math.inf
     bypass_share: Numbers = 0.0
     seepage_resistance: Numbers = math.inf
@@ -51,6 +52,7 @@ class Exposure(NamedTuple):
     water: Numbers  # Rain and melted snow.
     demand: Numbers  # For evapotranspiration.
     thawed: Numbers = 1.0  # The share of the surface that frost has not sealed.
+    wet_soil: Numbers = 0.0  # What bare soil that rain has wetted would evaporate beyond the demand.
 
 
 class State(NamedTuple):
@@ -77,7 +79,8 @@ def step(column: Column, state: State, exposure: Exposure, days: Numbers) -> tup
     """Pass `days`, which are at most one."""
     head, deficit, pond = state
 
-    on_surface, demand = exposure.water * days + pond, exposure.demand * days * column.crop_factor
+    on_surface = exposure.water * days + pond
+    demand = (exposure.demand + exposure.wet_soil * column.wet_soil_share) * (days * column.crop_factor)
     from_surface = least(on_surface, demand)
     left, unmet = on_surface - from_surface, demand - from_surface
     soaked_in = least(left, column.infiltration_limit * days) * exposure.thawed

@@ -9,6 +9,8 @@ from ..settings.calendar import MonthDay
 from .series import Days
 
 BARE_SOIL = 0.3  # The initial factor of cereals, which is that of soil that is seldom wetted.
+_WET_SOIL = 1.15
+_READILY_EVAPORATED, _EVAPORABLE = 0.009, 0.025  # Metres of water in the top 10 cm of a silt loam: table 19.
 
 
 @dataclass(frozen=True)
@@ -43,3 +45,14 @@ CROPS = {
     "grass": Crop("grass", (1.0, 1.0, 1.0)),
     "bare": Crop("bare soil", (BARE_SOIL, BARE_SOIL, BARE_SOIL)),
 }
+
+
+def bare_soil_evaporation(water: Floats, reference: Floats) -> Floats:
+    """By day, m: in full after rain, and ever less as the surface dries (equations 74 and 77)."""
+    dried, daily = 0.0, []
+    for wetting, demand in zip(water.tolist(), reference.tolist(), strict=True):
+        dried = max(dried - wetting, 0.0)
+        left = _EVAPORABLE - dried
+        daily.append(min(_WET_SOIL * demand * min(left / (_EVAPORABLE - _READILY_EVAPORATED), 1.0), left))
+        dried += daily[-1]
+    return np.array(daily)

@@ -11,14 +11,14 @@ from ..progress import Progress
 from ..settings.water import BalanceSettings
 from ..theory.section import Section
 from .balance import Column, Exposure, Numbers
-from .search import Evidence, Fit, best_fits
+from .search import Evidence, Fit, Misfits, best_fits
 from .simulation import DrainedSoil, Fix, Run, simulate
 from .wells import Measurements
 
 _OBSERVATIONS_TO_A_TERM = 10
 _SPELL = 15  # Days. Errors last about this long, so the readings of one spell count as one, and its flows are summed.
 _FEWEST_SPELLS = 10  # A short record is cut finer.
-_SPIN_UP_DAYS = 730
+_WHOLE_YEAR, _SPIN_UP_DAYS = 365, 730
 _PRICE_OF_MORE = np.log(5)  # K and f stand alone unless more terms make the records five times as probable.
 _FINEST_READING, _FINEST_FLOW = 0.001, 0.0001  # Metres.
 
@@ -68,10 +68,13 @@ class Term:
 
 
 _SOIL, _OFFSET = ("k", "f"), ("drain_level_offset",)
-_ROOT_ZONE, _SEEPAGE = ("root_zone_store", "extinction_depth"), ("seepage_resistance", "seepage_level")
+_ROOT_ZONE, _SEEPAGE = (
+    ("root_zone_store", "extinction_depth", "wet_soil_share"),
+    ("seepage_resistance", "seepage_level", "deep_seepage"),
+)
 _WITH_FLOW = ("infiltration_limit", "crop_factor", "bypass_share")  # Wells alone cannot tell these from seepage.
 _NEEDS_DEMAND = (*_ROOT_ZONE, "crop_factor", "bypass_share")
-_HELD_IF_SET = (*_SEEPAGE, "infiltration_limit", "crop_factor")
+_HELD_IF_SET = ("seepage_resistance", "seepage_level", "infiltration_limit", "crop_factor")
 _WHEN_ABSENT = {"seepage_resistance": np.inf, "seepage_level": 0.0, "infiltration_limit": np.inf, "crop_factor": 1.0}
 
 
@@ -113,7 +116,7 @@ class Observations:
 
         count = len(self.time)
         wells = Evidence(slice(0, count), worth(self.time), _FINEST_READING)
-        return [wells, Evidence(slice(count, None), worth(self.moments[count:]), _FINEST_FLOW)][
+        return [wells, Evidence(slice(count, len(self.moments)), worth(self.moments[count:]), _FINEST_FLOW)][
             : 1 + bool(self.flow.size)
         ]
 
@@ -153,14 +156,40 @@ def fit_terms(
     starts = [[term.coordinate(start.get(name, term.usual)) for name, term in terms.items()] for _, start in searches]
     free = np.array([[name in names for name in terms] for names, _ in searches])
     low, high = np.array([(term.coordinate(term.low), term.coordinate(term.high)) for term in terms.values()]).T
-    fits = best_fits(misfits, seen.evidence(), np.array(starts), free, (low, high), progress)
-
-    def implausibility(fit: Fit) -> float:
-        return fit.implausibility + _PRICE_OF_MORE * (len(fit.free) > len(_SOIL))
+    fits = best_fits(misfits, seen.evidence(), np.array(starts), free, (low, high), progress.part(0, 0.6))
 
     rivals = [[fit for fit, (own, _) in zip(fits, searches, strict=True) if own == names] for names in choices]
-    best = min((min(alike, key=lambda fit: fit.cost) for alike in rivals), key=implausibility)
+    alike = min(rivals, key=lambda fits: _cheapest(fits).implausibility + _PRICE_OF_MORE * (fits is not rivals[0]))
+    best = _cheapest(alike)
+    if alike is not rivals[0] and np.ptp(seen.time) >= _WHOLE_YEAR:
+        best = _with_durations(alike, misfits, seen.depth, (low, high), progress.part(0.6, 1))
     return {name: terms[name] for name in np.array(list(terms))[best.free].tolist()}, best
+
+
+def _cheapest(fits: list[Fit]) -> Fit:
+    return min(fits, key=lambda fit: fit.cost)
+
+
+def _with_durations(
+    fits: list[Fit], misfits: Misfits, depth: Floats, bounds: tuple[Floats, Floats], progress: Progress
+) -> Fit:
+    """The best fit that also has the water table at each depth for as long as the wells do.
+
+    Least squares flattens a peak that it cannot time, and so loses the wet days by which a spacing is judged. Ranked
+    depths have no errors of timing, so they are trusted to half the scatter of the readings.
+    """
+    best = _cheapest(fits)
+    wells, count = best.evidence[0], len(best.misfit)
+
+    def with_ranks(points: Floats, free: Mask) -> Floats:
+        own = misfits(points, free)
+        return np.vstack([own, np.sort(own[wells.rows] + depth[:, None], axis=0) - np.sort(depth)[:, None]])
+
+    ranks = Evidence(slice(count, None), wells.worth, wells.scatter(best.misfit) ** 0.5 / 2)
+    starts = np.array([fit.point for fit in fits])
+    free = np.tile(np.isin(np.arange(len(best.point)), best.free), (len(fits), 1))
+    found = _cheapest(best_fits(with_ranks, [*best.evidence, ranks], starts, free, bounds, progress))
+    return replace(best, point=found.point, misfit=found.misfit[:count], jacobian=found.jacobian[:count])
 
 
 def _terms(plot: Plot, exposure: Exposure, seen: Observations) -> dict[str, Term]:
@@ -174,6 +203,8 @@ def _terms(plot: Plot, exposure: Exposure, seen: Observations) -> dict[str, Term
         "drain_level_offset": Term(balance.drain_level_offset, 0.2, -0.4, 0.4, linear=True),
         "root_zone_store": Term(max(balance.root_zone_store, 10), 1.0, 1, 500),
         "extinction_depth": Term(balance.extinction_depth, 0.7, 0.1, 100),
+        "wet_soil_share": Term(1, 0.3, 0, 2, linear=True),
+        "deep_seepage": Term(balance.deep_seepage, 0.5, -10, 10, linear=True),
         "seepage_resistance": Term(1000, 1.5, 10, 1e6),
         "seepage_level": Term(plot.drain_depth + 1, 0.7, 0.1, 20, linear=True),
         "infiltration_limit": Term(40, 1.0, 2, 1000),
@@ -187,7 +218,7 @@ def _choices(plot: Plot, evaporates: bool, seen: Observations) -> list[tuple[str
     held = {name for name in _HELD_IF_SET if getattr(plot.balance, name) is not None}
     held |= set() if evaporates else set(_NEEDS_DEMAND)
     losses = _SEEPAGE + _WITH_FLOW if seen.flow.size else _SEEPAGE
-    further = [(), _OFFSET, _ROOT_ZONE, _OFFSET + _ROOT_ZONE, _OFFSET + _ROOT_ZONE + losses]
+    further = [(), _OFFSET + _ROOT_ZONE, _OFFSET + _ROOT_ZONE + losses]
     choices = dict.fromkeys(_SOIL + tuple(name for name in names if name not in held) for names in further)
     most = max(len(seen.moments) // _OBSERVATIONS_TO_A_TERM, len(_SOIL))
     return [names for names in choices if len(names) <= most]

@@ -12,6 +12,8 @@ import numpy as np
 from ..arrays import Floats, Ints, Mask
 from ..progress import Progress
 
+Misfits = Callable[[Floats, Mask], Floats]
+
 _NUDGE = 0.003  # For differences. Coordinates are scaled so that 1 is a large change.
 _LEAST_GAIN = 0.003  # In log likelihood.
 _MOST_ROUNDS, _MOST_DAMPING, _LONGEST_STEP = 40, 100.0, 1.5
@@ -75,7 +77,7 @@ class Fit:
 
 
 def best_fits(
-    misfits: Callable[[Floats, Mask], Floats],
+    misfits: Misfits,
     evidence: Sequence[Evidence],
     starts: Floats,
     free: Mask,

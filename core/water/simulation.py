@@ -62,6 +62,7 @@ class DrainedSoil:
             surface_storage=given["surface_storage"] / 1000,
             deep_seepage=given["deep_seepage"] / 1000,
             crop_factor=given.get("crop_factor", 1.0),
+            wet_soil_share=given["wet_soil_share"],
             infiltration_limit=given.get("infiltration_limit", np.inf) / 1000,
             bypass_share=given["bypass_share"],
             seepage_resistance=given.get("seepage_resistance", np.inf),

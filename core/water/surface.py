@@ -9,7 +9,7 @@ from ..arrays import Floats
 from ..settings.calendar import month_and_day, written
 from ..settings.water import CropSettings
 from .balance import Exposure
-from .crops import CROPS
+from .crops import CROPS, bare_soil_evaporation
 from .evapotranspiration import day_of_year, from_temperature
 from .series import Weather
 from .winter import snow_cover, thawed_share
@@ -33,7 +33,7 @@ class Surface:
 
     @classmethod
     def of(cls, weather: Weather, settings: CropSettings, located_at: float | None = None) -> "Surface":
-        """`located_at` is the latitude that the soil layer shows. The setting crop_factor is left to the soil."""
+        """`located_at` is the latitude that the soil layer shows. The shares and factors are left to the soil's step."""
         dates, temperature = weather.dates, weather.temperature
         southern, warnings = _hemisphere(weather, settings.latitude, located_at)
         name = settings.crop if settings.crop != "auto" else "row_crop" if settings.crop_factor is None else None
@@ -63,7 +63,9 @@ class Surface:
             thawed = thawed_share(temperature.mean, snow)
             sentences.append("Snow and frost are included.")
         water = np.maximum(weather.rain - np.diff(snow, prepend=0.0), 0)
-        demand = np.where(snow > 0, 0.0, reference * crop.curve(dates, planted))
+        reference = np.where(snow > 0, 0.0, reference)
+        demand = reference * crop.curve(dates, planted)
+        wet_soil = np.maximum(bare_soil_evaporation(water, reference) - demand, 0) if name else 0 * demand
         summary = {
             "crop": name,
             "planting_date": written(planted) if crop.stages else None,
@@ -71,7 +73,9 @@ class Surface:
             "et_from": source and source.lower(),
             "snow_and_frost": bool(temperature and settings.snow_and_frost),
         }
-        return cls(weather, Exposure(water, demand, thawed), snow, southern, summary, " ".join(sentences), warnings)
+        return cls(
+            weather, Exposure(water, demand, thawed, wet_soil), snow, southern, summary, " ".join(sentences), warnings
+        )
 
 
 def _hemisphere(weather: Weather, latitude: float | None, located_at: float | None) -> tuple[bool, list[str]]:

@@ -16,6 +16,7 @@ from .search import Fit
 COVERAGE = 0.95
 BAND = 1.96  # Standard deviations that hold that share.
 _STRETCHES = 6
+_READINGS_TO_A_STRETCH = 100  # Fewer say too little about the rarest twentieth.
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,19 +44,24 @@ class Uncertainty:
         for rows in np.array_split(np.argsort(moments, kind="stable"), min(_STRETCHES, len(moments))):
             shifts.append(np.linalg.solve(curvature - pull[rows].T @ fit.jacobian[rows], fit.misfit[rows] @ pull[rows]))
             unseen[rows] += fit.jacobian[rows] @ shifts[-1]
-        jackknife = np.cov(np.transpose(shifts), bias=True) * (len(shifts) - 1)
+        jackknife = np.cov(np.array(shifts, dtype=float).T, bias=True).astype(float) * (len(shifts) - 1)
         freedom = max(_independent_count(fit.misfit[wells.rows]) - len(fit.free), 3)
         reach = float(special.stdtrit(freedom, (1 + COVERAGE) / 2))
         return cls(inverse @ spread @ inverse, jackknife, reach, unseen[wells.rows])
 
     def half_width(self, weights: Floats) -> float:
         """Of the interval of a weighted sum of the coordinates, by whichever covariance makes it wider."""
-        variances = (weights @ covariance @ weights for covariance in (self.by_noise, self.by_stretches))
-        return self.reach * float(np.sqrt(max(0.0, *variances)))
+        variances = (float(weights @ covariance @ weights) for covariance in (self.by_noise, self.by_stretches))
+        return self.reach * max(0.0, *variances) ** 0.5
 
     def drift(self, variance: Floats) -> float:
-        """What must be added to a forecast's `variance` at each reading, for the band to hold its share of them."""
-        return max(float(np.quantile((self.unseen_misfit / BAND) ** 2 - variance, COVERAGE)), 0.0)
+        """What must be added to a forecast's `variance` at each reading, for the band to hold its share of them.
+
+        It must do so in every stretch, since the years to come may be like the worst.
+        """
+        lacking = (self.unseen_misfit / BAND) ** 2 - variance
+        stretches = np.array_split(lacking, int(np.clip(len(lacking) // _READINGS_TO_A_STRETCH, 1, _STRETCHES)))
+        return max(0.0, *(float(np.quantile(stretch, COVERAGE)) for stretch in stretches))
 
 
 def _independent_count(misfit: Floats) -> float:

@@ -18,11 +18,14 @@ _SPELLINGS = {
     spelling: unit
     for unit, spellings in {
         "m": "metre metres meter meters",
+        "cm": "centimetre centimetres centimeter centimeters",
+        "mm": "millimetre millimetres millimeter millimeters",
+        "um": "micrometre micrometres micrometer micrometers micron microns",
         "ft": "foot feet",
         "in": "inch inches",
         "days": "d day",
         "h": "hr hour hours",
-        "s": "sec",
+        "s": "sec second",
         "acres": "ac acre",
         "degrees": "deg °",
         "%": "percent pct",
@@ -88,6 +91,10 @@ CONDUCTIVITY = Quantity(
         "cm/day": 0.01,
         "mm/h": 0.024,
         "m/s": SECONDS_PER_DAY,
+        "cm/s": SECONDS_PER_DAY / 100,
+        "mm/day": 0.001,
+        "in/day": INCH,
+        "m/h": 24.0,
     },
 )
 FLOW = Quantity("l/s", "ft3/s", {"l/s": 1.0, "m3/day": 1000 / SECONDS_PER_DAY, "ft3/s": 1000 * FOOT**3})

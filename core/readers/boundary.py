@@ -33,10 +33,10 @@ def drawn_field(rows: GeoDataFrame, frame: Frame, layer: str, units: str, warnin
         if opening > SLIVER_WIDTH:
             warnings.append(f"{layer} misses closing by {LENGTH.show(opening, units)}. A straight line closes it.")
     land, holes = with_holes(areas, rings)
-    if holes := [hole.area for hole in holes if not is_sliver(hole)]:
-        count = "a ring" if len(holes) == 1 else f"{len(holes)} rings"
+    if sizes := [hole.area for hole in holes if not is_sliver(hole)]:
+        count = "a ring" if len(sizes) == 1 else f"{len(sizes)} rings"
         warnings.append(
-            f"{layer} has {count} within its outer ring, taken as a hole: {AREA.show(sum(holes) / 1e4, units, 2)} is "
+            f"{layer} has {count} within its outer ring, taken as a hole: {AREA.show(sum(sizes) / 1e4, units, 2)} is "
             "left out of the field. If that land is to be drained, delete the inner ring."
         )
     return _tidied(land, len(areas), shapes, layer)

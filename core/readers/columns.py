@@ -21,12 +21,12 @@ def find_column(rows: pd.DataFrame, *names: str, chosen: str = "") -> str | None
     Letter case, spaces for underscores, a unit in brackets and a shapefile's ten-letter limit make no difference.
     """
     for name in (chosen,) if chosen else names:
-        found = [column for column in rows.columns if _key(str(column)) == _key(name)]
+        found = [column for column in rows.columns if column_key(str(column)) == column_key(name)]
         exact = [column for column in found if column == name]
         if len(found) > 1 and not (len(exact) == 1 and (chosen or len(set(found)) == len(found) == _cases(found))):
             raise InputError(f"The columns {' and '.join(map(repr, found))} could both be {name}. Rename one of them.")
-        cut = _key(name)[:_SHAPEFILE_NAME_LENGTH]
-        if found := exact or found or [column for column in rows.columns if _key(str(column)) == cut]:
+        cut = column_key(name)[:_SHAPEFILE_NAME_LENGTH]
+        if found := exact or found or [column for column in rows.columns if column_key(str(column)) == cut]:
             return found[0]
     if chosen:
         raise InputError(f"There is no column {chosen}. {column_hint(rows, chosen)}")
@@ -39,19 +39,24 @@ def value_column(rows: pd.DataFrame, *names: str, chosen: str = "") -> str | Non
         return find_column(rows, chosen=chosen)
     found = list(dict.fromkeys(filter(None, (find_column(rows, name) for name in names))))
     filled = [column for column in found if not all(map(is_blank, rows[column]))]
-    if len(filled) > 1:
+    if not all(rows[column].equals(rows[filled[0]]) for column in filled):
         raise InputError(f"The columns {' and '.join(filled)} could both be {names[0]}. Keep only one of them.")
     return next(iter(filled or found), None)
 
 
 def column_hint(rows: pd.DataFrame, wanted: str) -> str:
-    """For a message about a missing column: what is there instead."""
+    """For a message about a missing column: what is there instead, and which of that may be meant."""
+    names = [str(column) for column in rows.columns if column != "geometry"]
+    close = difflib.get_close_matches(wanted.lower(), {name.lower(): name for name in names}, n=1, cutoff=0.75)
+    return column_list(rows) + next((f" Is it {name}?" for name in names if name.lower() in close), "")
+
+
+def column_list(rows: pd.DataFrame) -> str:
+    """In place of a hint, where a column of a like name is likely to mean something else."""
     names = [str(column) for column in rows.columns if column != "geometry"]
     if not names:
         return "It has no columns."
-    close = difflib.get_close_matches(wanted.lower(), {name.lower(): name for name in names}, n=1, cutoff=0.75)
-    guess = next((f" Is it {name}?" for name in names if name.lower() in close), "")
-    return f"The columns are {', '.join(names[:30])}{' and more' if len(names) > 30 else ''}.{guess}"
+    return f"The columns are {', '.join(names[:30])}{' and more' if len(names) > 30 else ''}."
 
 
 def header_unit(column: str, quantity: Quantity) -> str:
@@ -71,10 +76,10 @@ def header_unit(column: str, quantity: Quantity) -> str:
 
 def ending_unit(column: str, stem: str, quantity: Quantity) -> str:
     """The unit, if the name is `stem` and then a unit; otherwise "". For cm/h, a name may have cm_h or cmh."""
-    if not _key(column).startswith(f"{_key(stem)}_"):
+    if not column_key(column).startswith(f"{column_key(stem)}_"):
         return ""
-    ending = re.sub("_per_|_", "/", _key(column)[len(_key(stem)) + 1 :])
-    spellings = (ending, *(f"{ending[:at]}/{ending[at:]}" for at in (1, 2)))
+    ending = re.sub("_per_|_", "/", column_key(column)[len(column_key(stem)) + 1 :])
+    spellings = (ending, *(f"{ending[:at]}/{ending[at:]}" for at in (1, 2, 3)))
     return next((unit for unit in spellings if unit and quantity.knows(unit)), "")
 
 
@@ -105,7 +110,8 @@ def _cases(names: list[str]) -> int:
     return sum(name.lower() == names[0].lower() for name in names)
 
 
-def _key(name: str) -> str:
-    name = unicodedata.normalize("NFKC", tidy(name))
+def column_key(name: str) -> str:
+    """A name in small letters with underscores, without its unit in brackets or the mark of a remark before it."""
+    name = unicodedata.normalize("NFKC", tidy(name)).lstrip("#@ ")
     match = _BRACKETED.fullmatch(name)
     return re.sub(r"[\s_-]+", "_", (match[1] if match else name).casefold())

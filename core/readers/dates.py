@@ -41,6 +41,10 @@ _MONTHS = {
     )
     for name in names.split()
 }
+_DATE_NAMES = (
+    *("date", "datum", "datetime", "date_time", "date/time", "timestamp", "yyyymmdd", "yyyy_mm_dd"),
+    *("mess_datum", "aaaammjj", "ob_date", "local_date", "fecha", "dato"),
+)
 _FILLERS = {"st", "nd", "rd", "th", "of", "mon", "tue", "wed", "thu", "fri", "sat", "sun"}
 
 Parts = tuple[str, ...]  # The day, month and year as written, and then the orders in which they could stand.
@@ -49,6 +53,8 @@ Parts = tuple[str, ...]  # The day, month and year as written, and then the orde
 def read_dates(rows: pd.DataFrame, layer: str, chosen: str, order: str) -> tuple[Days, Floats]:
     """Each row's date, and its hour or NaN. `order` settles only what the column itself leaves open."""
     cells = _date_cells(rows, layer, chosen)
+    if not cells:
+        raise InputError(f"{layer} has no rows under its heading. Check the file, or its filter or selection.")
     split = [_split(cell) for cell in cells]
     hours = np.array([hour for _, hour in split])
     if (clock := find_column(rows, "time")) and clock != _date_column(rows, chosen):
@@ -78,25 +84,35 @@ def read_dates(rows: pd.DataFrame, layer: str, chosen: str, order: str) -> tuple
 
 
 def _date_column(rows: pd.DataFrame, chosen: str) -> str | None:
-    named = find_column(rows, "date", "datum", "datetime", "date_time", "timestamp", "yyyymmdd", chosen=chosen)
+    named = find_column(rows, *_DATE_NAMES, chosen=chosen)
     return named or (None if find_column(rows, "year", "yyyy") else find_column(rows, "day", "time"))
 
 
 def _date_cells(rows: pd.DataFrame, layer: str, chosen: str) -> list[Any]:
     if column := _date_column(rows, chosen):
         return rows[column].tolist()
-    year, month, day = (find_column(rows, *names) for names in (("year", "yyyy"), ("month", "mo"), ("day", "dy")))
+    year, month, day = (
+        find_column(rows, *names) for names in (("year", "yyyy"), ("month", "mo", "mm"), ("day", "dy", "dd"))
+    )
     if year and month and day:
         return ["-".join(map(_text, cells)) for cells in rows[[year, month, day]].itertuples(index=False)]
-    if year and (day := find_column(rows, "doy", "yday", "day_of_year")):
-        starts = pd.to_datetime(rows[year].map(_text), format="%Y", errors="coerce")
-        days = starts + pd.to_timedelta(
-            pd.to_numeric(rows[day], errors="coerce").where(lambda d: d.abs() < 400) - 1, "D"
-        )
-        return days.where(days.dt.year == starts.dt.year).tolist()
+    # In APSIM's files, which radn gives away, day counts through the year.
+    if year and (
+        day := find_column(rows, "doy", "yday", "day_of_year", "jday") or (day if find_column(rows, "radn") else None)
+    ):
+        return [_day_of_year(*map(_text, cells)) for cells in rows[[year, day]].itertuples(index=False)]
     raise InputError(
         f"{layer} has no column date. Add it, or choose the column that holds it. {column_hint(rows, 'date')}"
     )
+
+
+def _day_of_year(year: str, day: str) -> date | str:
+    """The date, or else the cells as they are, for the message."""
+    if re.fullmatch(r"\d{4} \d{1,3}", f"{year} {day}") and int(year) in _YEARS:
+        found = date(int(year), 1, 1) + timedelta(int(day) - 1)
+        if found.year == int(year):
+            return found
+    return f"day {day} of year {year}"
 
 
 def _text(cell: Any) -> str:

@@ -56,6 +56,10 @@ def is_table(path: Path) -> bool:
     return not _NOT_A_TABLE.search(decoded(start))
 
 
+def is_text_table(path: Path) -> bool:
+    return is_table(path) and path.suffix.lower() not in (".xlsx", ".xlsm")
+
+
 def open_features(path: str | Path, shape: str = "") -> FeatureSource:
     """`path` may end in |layername=NAME, for a layer or a sheet.
 

@@ -52,5 +52,5 @@ class JoinedFeatures:
         layers = [
             read_layer(RowsInMemory(*each), "layer", allow_empty=True) for each in zip(names, tables, strict=True)
         ]
-        crs = next((rows.crs for rows in layers if len(rows)), None)
+        crs: Any = next((rows.crs for rows in layers if len(rows)), None)
         return [in_crs(rows, crs, name) if len(rows) else rows for name, rows in zip(names, layers, strict=True)]

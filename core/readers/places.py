@@ -15,13 +15,14 @@ _LEEWAY_KM = 600.0  # Countries stretch one UTM zone over all their land: Norway
 _FARMED_LATITUDES = (-60.0, 84.0)
 _NEAR_ORIGIN = 20_000.0  # map units; more than a survey's offsets from its benchmark
 _ASSIGN = 'Assign its true CRS, in QGIS with "Assign projection".'
+_SWAP = 'Swap them, in QGIS with "Swap X and Y coordinates".'
 _SWAPPED = "Its x and y seem to be swapped: x is the easting or longitude."
 
 
 def check_place(crs: CRS, x: float, y: float, layer: str, cure: str = _ASSIGN) -> None:
     """Stop where x, y lies far outside the area that `crs` is made for."""
     crs = horizontal(crs)
-    if _is_possible(crs, x, y):
+    if is_possible(crs, x, y):
         return
     if crs.is_geographic and max(abs(x), abs(y)) > 360:
         raise InputError(
@@ -30,9 +31,9 @@ def check_place(crs: CRS, x: float, y: float, layer: str, cure: str = _ASSIGN) -
     if crs.is_projected and max(abs(x), abs(y)) < _NEAR_ORIGIN:
         degrees = ", or degrees" if max(abs(x), abs(y)) <= 180 else ""
         cause = f"Such small numbers are likely to be local offsets from a benchmark{degrees}."
-    elif _is_possible(crs, y, x):
-        cause, cure = _SWAPPED, 'Swap them, in QGIS with "Swap X and Y coordinates".'
-    elif crs.is_projected and any(_is_possible(crs, x * scale, y * scale) for scale in (FOOT, 1 / FOOT)):
+    elif is_possible(crs, y, x):
+        cause, cure = _SWAPPED, _SWAP if cure == _ASSIGN else cure
+    elif crs.is_projected and any(is_possible(crs, x * scale, y * scale) for scale in (FOOT, 1 / FOOT)):
         cause = "Feet and metres may be mixed up, or it is in another zone."
     else:
         cause = (
@@ -61,7 +62,8 @@ def why_apart(one: tuple[float, float], other: tuple[float, float]) -> str:
     return " One of them seems to lack a minus sign." if near(-x, y) or near(x, -y) else ""
 
 
-def _is_possible(crs: CRS, x: float, y: float) -> bool:
+def is_possible(crs: CRS, x: float, y: float) -> bool:
+    crs = horizontal(crs)
     longitude, latitude = longitude_latitude(crs, x, y)
     if not (
         np.isfinite(longitude) and abs(longitude) <= 360 and _FARMED_LATITUDES[0] <= latitude <= _FARMED_LATITUDES[1]

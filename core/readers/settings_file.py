@@ -1,5 +1,6 @@
 """Settings files and presets, which are TOML."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -27,7 +28,7 @@ def read_settings(path: Path) -> dict[str, Any]:
     """The values by setting name, unchecked. Headings such as [pipes] only help the reader."""
     try:
         document = tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
+    except (ValueError, RecursionError) as error:
         raise InputError(
             f"The settings file {path.name} is not valid TOML: {error}. Write one setting to a line, with a decimal "
             'point in numbers and quotes round text, as in: drain_depth = "4 ft"'
@@ -39,7 +40,9 @@ def read_settings(path: Path) -> dict[str, Any]:
             raise InputError(f"The settings file {path.name} sets {name} twice. Remove one.")
         values[name] = value
     version = values.pop(VERSION_KEY, FORMAT_VERSION)
-    if version not in range(1, FORMAT_VERSION + 1):
+    if not re.fullmatch(r"0*[1-9][0-9]{0,5}(\.0+)?", str(version).strip()):
+        raise InputError(f"The settings file {path.name} has {VERSION_KEY} {version!r}. Write {VERSION_KEY} = 1.")
+    if float(version) > FORMAT_VERSION:
         raise InputError(
             f"The settings file {path.name} has {VERSION_KEY} {version!r}, but this release reads up to "
             f"{FORMAT_VERSION}. Update Field Drain."

@@ -38,7 +38,8 @@ def read_layer(source: FeatureSource, role: str, allow_empty: bool = False) -> G
     corners = shapely.bounds(rows.geometry.to_numpy())
     if not np.isfinite(corners).all():
         raise InputError(f"{layer} has a feature whose coordinates are not numbers. Redraw it, or delete it.")
-    check_place(crs, *np.quantile((corners[:, :2] + corners[:, 2:]) / 2, 0.5, axis=0, method="lower"), layer)
+    x, y = np.quantile((corners[:, :2] + corners[:, 2:]) / 2, 0.5, axis=0, method="lower")
+    check_place(crs, x, y, layer)
     return rows if crs is rows.crs else rows.set_crs(crs, allow_override=True)
 
 

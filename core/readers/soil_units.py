@@ -9,10 +9,18 @@ from shapely.geometry.base import BaseGeometry
 from ..errors import InputError
 from ..settings import Settings
 from ..site.limits import MAX_SOIL_UNITS, refuse_beyond
-from ..units import AREA
 from .shapes import POLYGONS, areas_only, wrong_kind
 from .soil_map import clipped, is_sliver, nearest_shares, uncovered, with_gaps_closed, without_overlaps
-from .soils import GAP_COLUMN, overlooked_columns, refuse_problems, soil_doubts, soil_values, well_drained, with_values
+from .soils import (
+    GAP_COLUMN,
+    overlooked_columns,
+    refuse_problems,
+    soil_doubts,
+    soil_values,
+    well_drained,
+    well_drained_warning,
+    with_values,
+)
 
 _GAP_WORTH_A_WORD = 0.005  # of the field
 
@@ -85,14 +93,6 @@ def _within(
 
 def _well_drained_land(table: pd.DataFrame, values: pd.DataFrame, units: np.ndarray, settings: Settings) -> list[str]:
     dry = well_drained(table) & (values.to_drain.to_numpy() | settings.skip_well_drained)
-    if not dry.any():
-        return []
-    names = ", ".join(sorted(set(values.unit_name[dry]) - {""})[:10])
-    area = shapely.area(units[dry]).sum()
-    fact = (
-        f"{AREA.show(area / 1e4, settings.units)} of the field ({area / shapely.area(units).sum():.0%} of its mapped "
-        f"soil) is classed as well drained{names and ': '}{names}."
-    )
-    if settings.skip_well_drained:
-        return [f"{fact} It gets no laterals."]
-    return [f"{fact} Such soil seldom needs pipes, but gets them. To leave it out, set skip_well_drained."]
+    hectares, names = shapely.area(units) / 1e4, values.unit_name[dry].tolist()
+    said = well_drained_warning(names, hectares[dry].sum(), hectares.sum(), settings.skip_well_drained, settings.units)
+    return [said] if dry.any() else []

@@ -11,14 +11,23 @@ from ..errors import InputError
 from ..settings.reading import FieldSoils, SoilReading, SoilUnits
 from ..settings.spacing import SpacingSettings
 from ..spacing.units import contradictions
-from ..units import CONDUCTIVITY, DURATION, LENGTH, RATE, Quantity
-from .columns import column_hint, ending_unit, find_column, header_unit, read_names
+from ..units import AREA, CONDUCTIVITY, DURATION, LENGTH, RATE, Quantity
+from .columns import column_hint, column_key, column_list, ending_unit, find_column, header_unit, read_names
 from .numbers import column_numbers, is_blank, tidy
 
 GAP_COLUMN = "soil_gap"  # 1 in the units of a design that stand for land which the soil map misses.
 _WELL_DRAINED = re.compile(r"(well|(somewhat )?excessively)( drained)?", re.IGNORECASE)
+PERCHED_COLUMN = "perched"  # 1 where a survey shows loose topsoil on tight subsoil, which K and K_above then hide.
+PERCHED_ADVICE = (
+    "Water will perch on the tight subsoil, under a much more permeable topsoil: lay drains just below the top layer, "
+    "with permeable backfill, and consider mole drains across them."
+)
+_SURVEY_NAMES = (
+    (re.compile(r"ksat[_.]?([lrh]|wa|wta|dc[pd]?)"), "um/s"),
+    (re.compile(r"(resdep[tb]|hzdep[tb])[_.][lrh]|brockdepmi?n?|dep2(res|any).*"), "cm"),
+)
 _FRACTION = Quantity("fraction", "fraction", {"fraction": 1.0, "%": 0.01, "m3/m3": 1.0})
-_YES, _NO = ("1", "1.0", "1,0", "true", "t", "yes", "y"), ("0", "0.0", "0,0", "false", "f", "no", "n")
+YES, NO = ("1", "1.0", "1,0", "true", "t", "yes", "y"), ("0", "0.0", "0,0", "false", "f", "no", "n")
 _NO_SOIL = "No soil mapped"
 _LEAVE_OUT = "Correct it, or set drain to 0 to leave the unit out."
 _USUAL_K = (0.001, 8)  # Soil surveys give a loam 9 µm/s, which must not pass as m/day.
@@ -65,7 +74,7 @@ def soil_values(rows: pd.DataFrame, reading: SoilReading, layer: str = "The soil
 
     A missing column is an InputError. A row needs no values if it is to get no laterals, or has its spacing typed.
     """
-    gaps = np.array([cell in _YES for cell in read_names(rows, GAP_COLUMN)], dtype=bool)
+    gaps = np.array([cell in YES for cell in read_names(rows, GAP_COLUMN)], dtype=bool)
     unmapped = len(rows) > 0 and gaps.all()  # Then there is no soil layer, whose columns could have been chosen.
     try:
         found = {spec.name: _find(rows, spec, SoilReading() if unmapped else reading) for spec in _COLUMNS}
@@ -92,12 +101,12 @@ def soil_values(rows: pd.DataFrame, reading: SoilReading, layer: str = "The soil
         typing = ", or type a spacing (fixed_spacing)" if isinstance(reading, FieldSoils) else ""
         raise InputError(
             f"{layer} has no column K, the conductivity below the drains. "
-            f"Add it, or choose the column that holds it (k_column){typing}. {column_hint(rows, 'Ksat')}"
+            f"Add it, or choose the column that holds it (k_column){typing}. {_k_hint(rows)}"
         )
     if found["D"] is None and found["barrier_depth"] is None and needs_columns:
         raise InputError(
             f"{layer} has no column barrier_depth (the depth of the impermeable layer below the surface) or D (below "
-            f"the drains). Add one, or choose it (barrier_depth_column, d_column). {column_hint(rows, 'barrier_depth')}"
+            f"the drains). Add one, or choose it (barrier_depth_column, d_column). {column_list(rows)}"
         )
     barriers = " and ".join(str(found[name]) for name in ("barrier_depth", "D") if found[name] is not None)
     for missing, problem in (
@@ -112,7 +121,15 @@ def soil_values(rows: pd.DataFrame, reading: SoilReading, layer: str = "The soil
             problems[row] = problems[row] or f"{problem}, or set drain to 0 to leave the unit out."
     values["to_drain"], values["row_method"] = to_drain, methods
     values["problem"] = [problem if wanted else "" for problem, wanted in zip(problems, to_drain, strict=True)]
-    values.attrs["doubts"] = _bare_spacing(rows, found["spacing"], reading)  # Only the headings and cells show these.
+    perched = [name for name, cell in zip(names, read_names(rows, PERCHED_COLUMN), strict=True) if cell in YES]
+    values.attrs["doubts"] = [  # For `soil_doubts`: only the headings and cells show these.
+        *_bare_spacing(rows, found["spacing"], reading),
+        *_unit_remarks(found, reading),
+        *([f"{', '.join(sorted(set(perched))[:10]) or layer}: {PERCHED_ADVICE}"] if perched else []),
+    ]
+    values.attrs["named_units"] = {
+        spec.name: unit for spec in _COLUMNS if (unit := named_unit(str(found[spec.name] or ""), spec.quantity))
+    }
     return values
 
 
@@ -135,10 +152,11 @@ def soil_doubts(values: pd.DataFrame, reading: SoilReading) -> list[str]:
         numbers = values[spec.canonical].to_numpy()
         odd = ((numbers < spec.usual[0]) | (numbers > spec.usual[1])) & np.isfinite(numbers)
         if (at := np.flatnonzero(odd & values.to_drain.to_numpy())).size:
-            first, unit = at[0], _setting_unit(spec, reading) or spec.quantity.metric
+            in_name = values.attrs.get("named_units", {}).get(spec.name)
+            first, unit = at[0], in_name or _setting_unit(spec, reading) or spec.quantity.metric
             others = f", as in {len(at) - 1} more" if len(at) > 1 else ""
             size = "high" if numbers[first] > spec.usual[1] else "low"
-            cure = f"Check its unit ({spec.unit_setting})." if spec.unit_setting else "Check its unit."
+            cure = f"Check its unit ({spec.unit_setting})." if spec.unit_setting and not in_name else "Check its unit."
             doubts.append(
                 f"{unit_title(values.index[first], values.unit_name.iloc[first])}: {spec.name} is "
                 f"{_shown(numbers[first], spec, unit)}, which is unusually {size}{others}. {cure}"
@@ -160,9 +178,30 @@ def overlooked_columns(rows: pd.DataFrame, reading: SoilReading) -> list[str]:
 
 
 def well_drained(rows: pd.DataFrame) -> Mask:
-    """By the drainage class of the US soil survey. Moderately well drained soil is not among them."""
     classes = read_names(rows, "drainage_class", "drainagecl", "drclassdcd")
-    return np.array([bool(_WELL_DRAINED.fullmatch(re.sub(r"[\s_-]+", " ", name))) for name in classes], dtype=bool)
+    return np.array([is_well_drained(name) for name in classes], dtype=bool)
+
+
+def is_well_drained(drainage_class: str) -> bool:
+    """By the classes of the US soil survey. Moderately well drained soil is not among them."""
+    return bool(_WELL_DRAINED.fullmatch(re.sub(r"[\s_-]+", " ", drainage_class)))
+
+
+def well_drained_warning(names: list[str], area_ha: float, mapped_ha: float, skipped: bool, system: str) -> str:
+    named = ", ".join(sorted(set(names) - {""})[:10])
+    fact = (
+        f"{AREA.show(area_ha, system)} ({area_ha / (mapped_ha or 1):.0%} of the mapped soil) is classed as well "
+        f"drained{named and ': '}{named}."
+    )
+    if skipped:
+        return f"{fact} It gets no laterals."
+    return f"{fact} Such soil seldom needs pipes, but gets them. To leave it out, set skip_well_drained."
+
+
+def named_unit(column: str, quantity: Quantity) -> str:
+    """The unit in a heading, or the one that the US soil survey always gives a column of that name."""
+    fixed = (unit for names, unit in _SURVEY_NAMES if names.fullmatch(column_key(column)) and quantity.knows(unit))
+    return header_unit(column, quantity) or next(fixed, "")
 
 
 def column_units(reading: SoilUnits) -> dict[str, float]:
@@ -179,6 +218,29 @@ def with_values(rows: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
     clashes = {name: f"{name}_input" for name in rows.columns if str(name).lower() in values.columns}
     rows = rows.drop(columns=[name for name in clashes.values() if name in rows]).rename(columns=clashes)
     return rows.assign(**{name: values[name].to_numpy() for name in values.columns})
+
+
+def _k_hint(rows: pd.DataFrame) -> str:
+    hint = column_hint(rows, "Ksat")
+    return f"{hint} Unless its name fixes the unit, set that too (k_unit)." if hint.endswith("?") else hint
+
+
+def _unit_remarks(found: dict[str, str | None], reading: SoilReading) -> list[str]:
+    """Where a chosen column's name points to another unit or meaning than the one that it was read in."""
+    remarks = []
+    for spec in _COLUMNS:
+        column, unit = str(found[spec.name] or ""), _setting_unit(spec, reading)
+        fixed = "" if header_unit(column, spec.quantity) else named_unit(column, spec.quantity)
+        if fixed and unit not in (fixed, spec.quantity.metric):
+            remarks.append(
+                f"The column {column} is always in {fixed}, and was read so, whatever {spec.unit_setting} is."
+            )
+        elif column_key(column).startswith("ksat") and unit == "m/day" and not named_unit(column, spec.quantity):
+            remarks.append(
+                f"The column {column} was read in m/day, but soil surveys give Ksat in um/s, which is 12 times less. "
+                f'Check k_unit, or confirm it by calling the column "{column} (m/day)".'
+            )
+    return remarks
 
 
 def _bare_spacing(rows: pd.DataFrame, column: str | None, reading: SoilReading) -> list[str]:
@@ -214,7 +276,8 @@ def _setting_unit(spec: _Column, reading: SoilUnits) -> str:
 
 def _numbers(column: pd.Series, spec: _Column, reading: SoilReading, problems: list[str]) -> Floats:
     """Bad cells become NaN, and each is noted in `problems` unless its row has one already."""
-    unit = header_unit(str(column.name), spec.quantity) or _setting_unit(spec, reading)
+    in_name = named_unit(str(column.name), spec.quantity)
+    unit = in_name or _setting_unit(spec, reading)
     if spec.quantity is _FRACTION and not unit:
         bare, _ = column_numbers(column)
         unit = "%" if (bare >= 1).any() and not ((bare > 0) & (bare < spec.highest)).any() else "fraction"
@@ -225,7 +288,7 @@ def _numbers(column: pd.Series, spec: _Column, reading: SoilReading, problems: l
         least = "zero or more" if spec.zero_allowed else "above zero"
         faults[row] = f"{column.name} is {numbers[row] / spec.quantity.factor(unit):g}, but must be {least}"
     for row in np.flatnonzero(numbers > spec.highest):
-        hint = f" (is {spec.unit_setting} right?)" if spec.unit_setting else ""
+        hint = f" (is {spec.unit_setting} right?)" if spec.unit_setting and not in_name else ""
         most = _shown(spec.highest, spec, unit)
         faults[row] = f"{column.name} is {_shown(numbers[row], spec, unit)}, but must be at most {most}{hint}"
     for row, fault in enumerate(faults):
@@ -241,7 +304,7 @@ def _shown(value: float, spec: _Column, unit: str) -> str:
 def _to_drain(rows: pd.DataFrame) -> tuple[Mask, list[str]]:
     cells = read_names(rows, "drain")
     problems = [
-        "" if is_blank(cell) or cell.lower() in _YES + _NO else f"drain is {tidy(cell)!r}, but must be 1, 0 or empty."
+        "" if is_blank(cell) or cell.lower() in YES + NO else f"drain is {tidy(cell)!r}, but must be 1, 0 or empty."
         for cell in cells
     ]
-    return np.array([cell.lower() not in _NO for cell in cells], dtype=bool), problems
+    return np.array([cell.lower() not in NO for cell in cells], dtype=bool), problems

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import zipfile
+import zlib
 from collections import Counter
 from itertools import zip_longest
 from pathlib import Path
@@ -18,7 +19,6 @@ from ..units import CONDUCTIVITY, DIAMETER, DURATION, LENGTH, PERCENT, RATE
 from .numbers import decimal_mark, is_blank, parse_number, tidy
 from .text import read_text
 
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".xyz")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 
 _DELIMITERS = "\t;|,"
@@ -62,7 +62,8 @@ def _split(text: str, delimiter: str) -> list[Row]:
 
 def _delimiter(text: str) -> str:
     """The one that cuts the most rows into the same number of cells. A comma loses a tie: it may be a decimal mark."""
-    sample = "\n".join(text[:500_000].split("\n")[:_SAMPLE_ROWS])
+    lines = text[:500_000].split("\n")[: 3 * _SAMPLE_ROWS]
+    sample = "\n".join([line for line in lines if not line.startswith("#")] or lines)
     agreeing = {}
     for delimiter in _DELIMITERS + " ":
         try:
@@ -80,7 +81,12 @@ def _delimiter(text: str) -> str:
 
 def _sheet_rows(path: Path, sheet: str) -> list[Row]:
     """The named sheet, or else the first visible one that holds a table."""
-    import openpyxl
+    try:
+        import openpyxl
+    except ImportError:
+        raise InputError(
+            f"{path.name} needs the Python package openpyxl. Install it, or save the sheet as CSV."
+        ) from None
 
     try:
         with path.open("rb") as file:
@@ -93,7 +99,17 @@ def _sheet_rows(path: Path, sheet: str) -> list[Row]:
                 rows = [(number, cells) for number, cells in rows if _filled(cells)]
                 if sheet or (len(rows) > 1 and max(_filled(cells) for _, cells in rows) > 1):
                     return rows
-    except (OSError, KeyError, ValueError, SyntaxError, zipfile.BadZipFile) as error:
+    except (
+        OSError,
+        KeyError,
+        ValueError,
+        TypeError,
+        SyntaxError,
+        EOFError,
+        RuntimeError,
+        zipfile.BadZipFile,
+        zlib.error,
+    ) as error:
         raise InputError(f"{path.name} cannot be read as a workbook ({error}). Save it again as xlsx or CSV.") from None
     return []
 
@@ -117,12 +133,17 @@ def _is_number(cell: Any) -> bool:
 def _table(rows: list[Row], name: str, usual_mark: str) -> pd.DataFrame:
     if not rows:
         raise InputError(f"{name} is empty. It needs a row of column names and a row of values.")
+    rows = rows[_below_site_data(rows[: 3 * _SAMPLE_ROWS]) :]
     start, has_heading = _start(rows[:_SAMPLE_ROWS])
     heading = [tidy(cell) for cell in rows[start][1]] if has_heading else [""] * len(rows[start][1])
     body = [row for row in rows[start + has_heading :] if row[1] != rows[start][1] or not has_heading]
+    if heading[0] in ("#", "@") and body and len(body[0][1]) < len(heading):
+        heading = heading[1:]
     width = len(heading)
     if width > 1:  # A remark between or under the rows.
-        body = [row for row in body if not (str(row[1][0]).startswith(("# ", "```")) and _filled(row[1]) == 1)]
+        body = [
+            row for row in body if not (str(row[1][0]).startswith(("# ", "```", "end data")) and _filled(row[1]) == 1)
+        ]
     if body and heading[0] and all((len(row[1]), row[1][0]) == (width + 1, str(n)) for n, row in enumerate(body, 1)):
         heading, width = ["", *heading], width + 1  # R numbers its rows in a column that has no heading.
     if has_heading and body and (units := _units_row(body[0][1][:width], body[1:2])):
@@ -141,6 +162,39 @@ def _table(rows: list[Row], name: str, usual_mark: str) -> pd.DataFrame:
     table.columns = [heading[at] or f"field_{at + 1}" for at in kept]
     table.index = [number for number, _ in body]
     return table
+
+
+def _below_site_data(rows: list[Row]) -> int:
+    """Where the real table starts, if a block about the station or the farm stands above it; otherwise 0.
+
+    That is at a row of names whose rows of values are unlike any above it.
+    """
+    kinds = ["".join(map(_kind, cells)).rstrip() for _, cells in rows]
+    named = [len(kind.replace(" ", "")) > 1 and set(kind) <= set("w ") for kind in kinds]
+    for first in range(len(rows) - 1, 1, -1):
+        if named[first] or not named[first - 1] or len(kinds[first].strip()) < 2:
+            continue
+        at = first - 1
+        at -= at > 0 and named[at - 1] and bool(_units_row(rows[at][1], rows[first : first + 1]))
+        above, below, width = kinds[:at], kinds[first:], len(kinds[at])
+        values = [kind for kind, is_names in zip(above, named, strict=False) if not is_names and len(kind) > 1]
+        if not values or sum(len(kind) <= width for kind in below) < 0.9 * len(below):
+            continue
+        names = {tidy(cell).casefold() for cell in rows[at][1]} - {""}
+        earlier = [{tidy(cell).casefold() for cell in rows[row][1]} for row in range(at) if named[row]]
+        if any(len(names & other) >= min(2, len(names) - 1) for other in earlier) and width <= max(map(len, above)):
+            continue  # The heading again, though not quite the same.
+        apart, alike = rows[at][0] > rows[at - 1][0] + 1, bool(set(values) & set(below))
+        if width > max(map(len, above)) or (len(below) >= len(values) and (not alike or (apart and len(values) == 1))):
+            return at
+    return 0
+
+
+def _kind(cell: Any) -> str:
+    """n for a number, d for what starts with a digit, such as a date; w for words, and a space for nothing."""
+    if is_blank(cell):
+        return " "
+    return "n" if _is_number(cell) else "d" if tidy(cell)[0].isdigit() else "w"
 
 
 def _start(rows: list[Row]) -> tuple[int, bool]:

@@ -79,6 +79,11 @@ class _Layer(NamedTuple):
         """With its file and folder, for a ZIP that holds two layers of one name."""
         return f"{self.address.rpartition('}/')[2]}:{self.name}"
 
+    @property
+    def spellings(self) -> tuple[str, ...]:
+        """Its name, its full name, or its file alone with the colon."""
+        return self.name.lower(), self.full_name.lower(), self.full_name.removesuffix(self.name).lower()
+
 
 def _chosen(path: Path, addresses: list[str], name: str, shape: str) -> list[_Layer]:
     """The one layer that is meant, or all that a KML or GPX file holds."""
@@ -92,7 +97,7 @@ def _chosen(path: Path, addresses: list[str], name: str, shape: str) -> list[_La
         raise InputError(f"{path.name} holds no layer. Choose a file with features in it.")
     names = ", ".join(layer.name for layer in found)
     if name:
-        found = [layer for layer in found if name.lower() in (layer.name.lower(), layer.full_name.lower())]
+        found = [layer for layer in found if name.lower() in layer.spellings]
         if not found:
             raise InputError(f"{path.name} has no layer {name}. Its layers are {names}.")
     if all(layer.address.lower().endswith(".kml") for layer in found):

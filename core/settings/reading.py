@@ -104,14 +104,15 @@ class SurveyReading(Options):
     z_unit: str = option(
         "auto",
         "Height unit of the points",
-        "With auto, the unit in the column's heading or the CRS, or else the map unit. The DEM keeps this unit.",
+        "With auto, the unit in the column's heading or the CRS, or else the map unit. The DEM keeps this unit. "
+        "In a Multiplane file it is the unit of the offsets too.",
         choices=("auto", *HEIGHT_UNITS),
         advanced=False,
     )
     z_column: str = option(
         "",
         "Height column",
-        "Leave it empty for a column such as elevation or z, or else the points' own Z.",
+        "Leave it empty for a column such as elevation or z, or else the points' own Z, which is called geometry.",
         column_of="points",
         advanced=False,
     )

@@ -5,11 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
+from ..theory.clay import CONTRAST, HEAVY_CLAY_K
 from ..theory.reservoir import porosity_from_k
 
 SHALLOWEST_DRAIN = 0.8  # metres. A pipe cannot lie above a shallower fall in K, so it lies in the tight soil.
 _PARTICLE_DENSITY = 2.65  # g/cm3
 _LEAST_POROSITY = 0.01
+
+
+@dataclass(frozen=True, order=True)
+class Restriction:
+    """A layer that the survey says holds back roots or water. `bottom` is infinite where it is not seen to end."""
+
+    top: float
+    bottom: float
+    kind: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +32,7 @@ class Profile:
     saturated_water: Floats
     third_bar_water: Floats
     bulk_density: Floats
-    restriction_depth: float = np.inf
-    restriction: str = ""
+    restrictions: tuple[Restriction, ...] = ()
 
     def mean(self, values: Floats, upper: float, lower: float) -> float:
         """Weighted by thickness, as for flow along layers. Horizons without a value are left out; NaN if all are."""
@@ -39,6 +48,7 @@ class DrainageValues:
     barrier_depth: float
     porosity: float
     barrier_basis: str
+    perched: bool
     assumed: tuple[str, ...]  # Each begins with the name of the column that it concerns.
 
 
@@ -47,7 +57,7 @@ def drainage_values(
 ) -> DrainageValues | None:
     """None where no soil with a K lies above the barrier."""
     assumed = []
-    barrier, basis = _barrier(profile, k_ratio)
+    barrier, basis = _barrier(profile, k_ratio, drain_depth)
     described = float(profile.bottom.max(initial=0))
     if not basis:
         barrier, basis = max(assumed_barrier, described), "assumed"
@@ -72,19 +82,32 @@ def drainage_values(
     if not k > 0:
         return None
     porosity, how = _porosity(profile, drain, k_above)
-    return DrainageValues(k, k_above, barrier, porosity, basis, (*assumed, *how))
+    return DrainageValues(k, k_above, barrier, porosity, basis, _perches(profile, drain), (*assumed, *how))
 
 
-def _barrier(profile: Profile, k_ratio: float) -> tuple[float, str]:
-    """A recorded restriction, or the first horizon with at most `k_ratio` times the mean K of the soil above it."""
+def _barrier(profile: Profile, k_ratio: float, drain_depth: float) -> tuple[float, str]:
+    """A recorded restriction, or the first horizon with at most `k_ratio` times the mean K of the soil above it.
+
+    A restriction that ends above the drains is cut through by them, and counts only by its K.
+    """
+    deep = (each for each in profile.restrictions if each.bottom >= drain_depth)
+    restriction = min(deep, default=Restriction(np.inf, np.inf, ""))
     for top, k in zip(profile.top, profile.k, strict=True):
-        if top >= profile.restriction_depth:
+        if top >= restriction.top:
             break
         # Tight soil that began above SHALLOWEST_DRAIN is not a fall at a deeper boundary within it.
         above = np.fmin(profile.mean(profile.k, 0, top), profile.mean(profile.k, SHALLOWEST_DRAIN - 0.01, top))
         if k == 0 or (top >= SHALLOWEST_DRAIN and k <= k_ratio * above * 1.01):  # Class values are rounded.
             return float(top), "fall in K"
-    return profile.restriction_depth, profile.restriction
+    return restriction.top, restriction.kind
+
+
+def _perches(profile: Profile, drain: float) -> bool:
+    """Whether heavy clay begins above the drains, under soil that is much more permeable."""
+    return any(
+        0 < top < drain and k < HEAVY_CLAY_K and profile.mean(profile.k, 0, top) >= CONTRAST * k
+        for top, k in zip(profile.top, profile.k, strict=True)
+    )
 
 
 def _k_below(profile: Profile, drain: float, barrier: float) -> tuple[float, bool]:

@@ -86,7 +86,7 @@ def grid_points(
     shape = round((north - south) / cell), round((east - west) / cell)
     cure = "Take larger cells (cell_size), or give a boundary round one field."
     refuse_beyond(MAX_TERRAIN_CELLS, math.prod(shape), "The DEM would have {} cells", cure)
-    knots = _cell_means(points - (west, north, 0), cell)  # Near the origin, where triangulation is exact.
+    knots = cell_means(points - (west, north, 0), cell)  # Near the origin, where triangulation is exact.
     try:
         triangles = Delaunay(knots[:, :2])
     except (QhullError, ValueError):
@@ -161,7 +161,7 @@ def _cells(points: Floats, cell: float) -> Ints:
     return np.unique(row * (column.max() + 1) + column, return_inverse=True)[1]
 
 
-def _cell_means(points: Floats, cell: float) -> Floats:
+def cell_means(points: Floats, cell: float) -> Floats:
     cells = _cells(points, cell)
     return np.column_stack([np.bincount(cells, values) for values in points.T]) / np.bincount(cells)[:, None]
 

@@ -7,7 +7,7 @@ from ..errors import InputError
 from ..options import option
 from ..report import Report
 from ..settings.display import DisplaySettings
-from ..settings.reading import SoilUnits
+from ..settings.reading import FieldSoils, SoilUnits
 from ..settings.spacing import SpacingSettings
 from ..units import CONDUCTIVITY, LENGTH
 from .declaration import Data, Input, Job, Output, Tool
@@ -15,6 +15,7 @@ from .declaration import Data, Input, Job, Output, Tool
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
+    from ..arrays import Floats
     from ..readers.ssurgo import MapUnit
 
 _MOST_LINES = 40
@@ -40,27 +41,26 @@ class SsurgoSettings(SoilUnits, DisplaySettings):
         low=0.001,
         high=0.5,
     )
+    skip_well_drained: bool = FieldSoils.shared("skip_well_drained")
 
 
 def run(job: Job[SsurgoSettings]) -> Report:
     import pandas as pd
 
     from ..exports.features import write_features
-    from ..readers.columns import column_hint, find_column, read_names
-    from ..readers.shapes import read_layer
+    from ..readers.shapes import read_layer, without_pins
     from ..readers.soils import column_units
-    from ..readers.ssurgo import Download
+    from ..readers.ssurgo import SoilSurvey, keyed
 
     job.progress(0.0, "Reading the soil map")
-    download = Download(job.inputs["download"])
-    polygons = read_layer(job.inputs["map_units"], "soil map") if "map_units" in job.inputs else download.polygons()
-    if find_column(polygons, "mukey") is None:
-        raise InputError(f"The soil map has no column MUKEY to join the tables by. {column_hint(polygons, 'mukey')}")
-    if "boundary" in job.inputs:
-        polygons = _touching(polygons, read_layer(job.inputs["boundary"], "boundary"))
+    survey = SoilSurvey(job.inputs["download"])
+    boundary = without_pins(read_layer(job.inputs["boundary"], "boundary")) if "boundary" in job.inputs else None
+    own_map = job.inputs.get("map_units")
+    polygons = keyed(read_layer(own_map, "soil map")) if own_map else survey.polygons(boundary)
+    polygons, areas = _within(polygons, boundary)
     job.progress(0.3, "Reading the tables")
-    keys, symbols = read_names(polygons, "mukey"), read_names(polygons, "musym")
-    found = download.map_units(set(keys))
+    keys, symbols = polygons.mukey.tolist(), polygons.musym.tolist()
+    found = survey.map_units(set(keys))
     if not found:
         raise InputError(
             f"The tables hold no map unit of the soil map, such as MUKEY {keys[0]}. Download both together."
@@ -76,18 +76,38 @@ def run(job: Job[SsurgoSettings]) -> Report:
     sizes = column_units(job.options)
     table = table.assign(**{name: table[name] / sizes[name] for name in sizes.keys() & set(table)})
     write_features(job.outputs["out"], polygons[["geometry"]].reset_index(drop=True).join(table), "soils")
-    return _report(list(units.values()), len(keys), download.has_table("corestrictions"), job.options.units)
+    for key, area in pd.Series(areas).groupby(keys).sum().items():
+        units[key]["area_ha"] = round(float(area) / 1e4, 3)
+    return _report(list(units.values()), len(keys), survey.has_restrictions, job.options)
 
 
-def _touching(polygons: "GeoDataFrame", boundary: "GeoDataFrame") -> "GeoDataFrame":
-    area = boundary.to_crs(polygons.crs).geometry.make_valid().union_all()
-    touching = polygons[polygons.geometry.make_valid().intersects(area)]
-    if touching.empty:
-        raise InputError("No polygon of the soil map touches the boundary. Check the survey area, and the CRS of each.")
-    return touching
+def _within(polygons: "GeoDataFrame", boundary: "GeoDataFrame | None") -> tuple["GeoDataFrame", "Floats"]:
+    """The polygons that touch the boundary, and the square metres of each that lie within it."""
+    import shapely
+
+    from ..readers.crs import design_crs
+    from ..readers.shapes import areas_only, in_frame
+    from ..site.frame import Frame
+
+    if len(polygons):
+        west, south, east, north = (polygons if boundary is None else boundary).total_bounds
+        crs = (polygons if boundary is None else boundary).crs
+        frame = Frame(design_crs(crs, (west + east) / 2, (south + north) / 2, "The soil map"))
+        shapes = areas_only(in_frame(polygons, frame, "The soil map"))
+        if boundary is None:
+            return polygons, shapely.area(shapes)
+        outline = in_frame(boundary, frame, "The boundary")
+        field = shapely.union_all(areas_only(outline))
+        if field.is_empty:  # A track, or corners.
+            field = shapely.multipoints(shapely.get_coordinates(outline)).convex_hull
+        if (touching := shapely.intersects(shapes, field)).any():
+            return polygons[touching], shapely.area(shapely.intersection(shapes[touching], field))
+    where = "is empty" if boundary is None else "has no polygon that touches the boundary"
+    raise InputError(f"The soil map {where}. Check the survey area, and the CRS of each layer.")
 
 
 def _unit(key: str, symbol: str, unit: "MapUnit | None", settings: SsurgoSettings) -> dict[str, Any]:
+    from ..readers.soils import PERCHED_COLUMN, is_well_drained
     from ..site.horizons import drainage_values
 
     criteria = (
@@ -98,13 +118,15 @@ def _unit(key: str, symbol: str, unit: "MapUnit | None", settings: SsurgoSetting
     )
     values = drainage_values(unit.profile, *criteria) if unit else None
     lack = "its dominant component has no permeable soil on record" if unit else "the map unit is not in the tables"
+    skipped = settings.skip_well_drained and unit is not None and is_well_drained(unit.drainage_class)
     return {
         "name": " ".join(filter(None, (symbol, unit.component if unit else ""))) or key,
         "K": float(f"{values.k:.4g}") if values else None,
         "K_above": float(f"{values.k_above:.4g}") if values else None,
         "barrier_depth": round(values.barrier_depth, 3) if values else None,
         "f": round(values.porosity, 3) if values else None,
-        "drain": int(values is not None),
+        "drain": int(values is not None and not skipped),
+        PERCHED_COLUMN: int(values is not None and values.perched),
         "barrier_basis": values.barrier_basis if values else "",
         "assumed": "; ".join(values.assumed) if values else f"drain: 0, because {lack}",
         "mukey": key,
@@ -115,8 +137,10 @@ def _unit(key: str, symbol: str, unit: "MapUnit | None", settings: SsurgoSetting
     }
 
 
-def _report(units: list[dict[str, Any]], polygons: int, has_restrictions: bool, system: str) -> Report:
-    usable = [unit for unit in units if unit["drain"]]
+def _report(units: list[dict[str, Any]], polygons: int, has_restrictions: bool, settings: SsurgoSettings) -> Report:
+    from ..readers.soils import PERCHED_ADVICE, PERCHED_COLUMN, is_well_drained, well_drained_warning
+
+    usable, system = [unit for unit in units if unit["K"]], settings.units
     lines = [f"{polygons} polygons in {len(units)} map units."]
     lines += [
         f"{unit['name']}: K {CONDUCTIVITY.show(unit['K'], system, 2)} below the drains and "
@@ -124,13 +148,23 @@ def _report(units: list[dict[str, Any]], polygons: int, has_restrictions: bool, 
         f"{LENGTH.show(unit['barrier_depth'], system, 2)} ({unit['barrier_basis']}), f {unit['f']:.2f}"
         for unit in usable[:_MOST_LINES]
     ]
-    warnings = ["The survey's K is typical of a soil series, and was not measured in this field. Confirm it on site."]
+    warnings = [
+        "The survey's K is vertical, and typical of a soil series: it was not measured in this field. Water flows "
+        "sideways to a drain, often more easily. Confirm K on site, with auger holes."
+    ]
+    if dry := [unit for unit in usable if is_well_drained(unit["drainage_class"])]:
+        area, whole = (sum(unit["area_ha"] for unit in some) for some in (dry, units))
+        warnings.append(
+            well_drained_warning([unit["name"] for unit in dry], area, whole, settings.skip_well_drained, system)
+        )
+    if perched := [unit["name"] for unit in usable if unit[PERCHED_COLUMN]]:
+        warnings.append(f"{', '.join(perched[:_MOST_LINES])}: {PERCHED_ADVICE}")
     if assumed := sum(unit["barrier_basis"] == "assumed" for unit in usable):
         warnings.append(
             f"The barrier depth is assumed in {assumed} of {len(units)} map units. The column assumed marks every "
             "value that the survey does not give."
         )
-    if left_out := [unit["name"] for unit in units if not unit["drain"]]:
+    if left_out := [unit["name"] for unit in units if not unit["K"]]:
         warnings.append(f"These have no usable soil data, and get drain = 0: {', '.join(left_out[:_MOST_LINES])}.")
     if not has_restrictions:
         warnings.append("There is no corestrictions table, so only a fall in K can show a barrier.")
@@ -152,8 +186,10 @@ TOOL = Tool(
             "download",
             Data.FILE,
             "SSURGO download",
-            "The ZIP, or any file in the folder that holds the unzipped download or its tables as CSV.",
+            "The ZIP, a GeoPackage, SQLite or file geodatabase, or any file in the folder that holds the unzipped "
+            "download or its tables as CSV. Several are joined.",
             positional=True,
+            several=True,
         ),
         Input(
             "map_units",

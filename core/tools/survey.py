@@ -60,12 +60,14 @@ def run(job: Job[SurveySettings]) -> Report:
 
     settings = job.options
     job.progress(0.0, "Reading the points")
-    survey = read_survey(job.inputs["points"], job.inputs.get("boundary"), settings)
+    survey = read_survey(job.inputs["points"], job.inputs.get("boundary"), settings, settings.cell_size)
     job.progress(0.1, "Removing spikes")
-    spikes, scatter = find_spikes(survey.points, settings.spike_height, job.progress.part(0.1, 0.5))
+    spikes, scatter = np.zeros(len(survey.points), dtype=bool), 0.0
+    if not survey.from_cloud:
+        spikes, scatter = find_spikes(survey.points, settings.spike_height, job.progress.part(0.1, 0.5))
     job.progress(0.5, "Gridding")
     good, frame = survey.points[~spikes], survey.frame
-    good, lag = without_lag(good) if settings.correct_lag else (good, 0.0)
+    good, lag = without_lag(good) if settings.correct_lag and not survey.from_cloud else (good, 0.0)
     terrain = grid_points(
         good, settings.cell_size, settings.widest_gap, settings.edge_reach, job.progress.part(0.5, 0.95)
     )
@@ -104,12 +106,15 @@ def run(job: Job[SurveySettings]) -> Report:
         "cell_m": terrain.cell,
         "height_unit": frame.height_unit,
         "crs": frame.crs.name,
+        "longitude": round(float(survey.place[0]), 5),
+        "latitude": round(float(survey.place[1]), 5),
     }
     lowest, highest = np.array([low, high]) / frame.metres_per_height_unit
     lines = [
         f"Heights from {survey.heights_from}: {lowest:.2f} to {highest:.2f} {UNIT_NAMES[frame.height_unit]}.",
-        f"{len(good)} points used, {spikes.sum()} spikes removed, {survey.passed_over} empty or far away.",
+        f"{len(good)} points used, {spikes.sum()} spikes removed, {survey.passed_over} passed over.",
         f"The DEM covers {AREA.show(area, settings.units)} with cells of {length(terrain.cell)}, in {frame.crs.name}.",
+        f"It lies at longitude {survey.place[0]:.4f}, latitude {survey.place[1]:.4f}.",
     ]
     if lag:
         side = "ahead of" if lag > 0 else "behind"
@@ -121,14 +126,15 @@ TOOL = Tool(
     name="survey",
     title="DEM from survey points",
     group="Prepare inputs",
-    help="Grids RTK or machine GPS points into a DEM, with spikes removed. The ground is interpolated on triangles "
-    "between the points, and wide gaps stay empty. Points in degrees give a DEM in the local UTM zone.",
+    help="Grids RTK or machine GPS points into a DEM, with spikes removed. It takes the ground points of a "
+    "LiDAR cloud too. The ground is interpolated on triangles between the points, and wide gaps stay empty. "
+    "Points in degrees give a DEM in the local UTM zone.",
     inputs=(
         Input(
             "points",
             Data.TABLE,
             "Survey points",
-            "A point layer, or a table with coordinates and heights.",
+            "A point layer, a table with coordinates and heights, a Multiplane or OptiSurface survey, or LAS or LAZ.",
             positional=True,
         ),
         Input("boundary", Data.POLYGONS, "Field boundary", "Points far outside it are passed over.", required=False),

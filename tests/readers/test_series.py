@@ -94,7 +94,7 @@ def test_workbook_with_chosen_columns(tmp_path):
         ("date,rain / 2020-04-01,1 / ,2", "row 3: '' is not a date"),
         ("date,rain / 2020-04-01,1 / 2020-04-02,1 / 2020-04-01,1", "2020-04-01 twice, in rows 2 and 4"),
         ("date,rain / 2020-04-01,1 / 2020-04-02, / 2020-04-05,1", "no rain value for 2020-04-02 to 2020-04-04"),
-        ("date,rain / 2020-04-01,-9999", "row 2: rain is -9999 mm"),
+        ("date,rain / 2020-04-01,-5", "row 2: rain is -5 mm"),
         ("date,rain / 2020-04-01,wet", "row 2: rain is 'wet'"),
         ("date,rain / 2020-04-01,", "no values in rain"),
         ("date,snow / 2020-04-01,1", "rain.txt: There is no column rain_mm.*snow"),
@@ -141,7 +141,7 @@ def test_monthly_evapotranspiration_and_rain_that_looks_like_inches(weather):
 
 @pytest.mark.parametrize(
     ("usual", "once", "words"),
-    [(2, 999.9, "999.9 mm of rain on 2019-02-01"), (2, 99.99, "code for a missing"), (22, 22, "8030 mm"), (2, 120, "")],
+    [(2, 310.5, "310.5 mm of rain on 2019-02-01"), (2, 99.99, "code for a missing"), (22, 22, "8030 mm"), (2, 120, "")],
 )
 def test_rain_that_looks_like_a_code_or_like_tenths(weather, usual, once, words):
     days = np.arange(np.datetime64("2019-01-01"), np.datetime64("2020-01-01"))

@@ -122,3 +122,17 @@ def test_a_column_that_is_overlooked_for_its_unit_is_named():
     warnings = overlooked_columns(pd.DataFrame(columns=names), SoilReading(d_column="d_ft"))
     assert [warning.split()[2] for warning in warnings] == ["K_above_cm_h", "f_pct", "Drain_depth_ft"]
     assert warnings[0].endswith('call it "K_above (cm/h)".')
+
+
+@pytest.mark.parametrize("k_unit", ["m/day", "in/h", "um/s"])
+@pytest.mark.parametrize("name", ["ksat_r", "Ksat_WTA", "ksat.r", "ksat_micrometers_per_second"])
+def test_a_name_that_fixes_the_unit_is_read_in_it(name, k_unit):
+    rows = pd.DataFrame({name: [2.8], "resdept_r": [150]})
+    read = soil_values(rows, SoilReading(k_column=name, barrier_depth_column="resdept_r", k_unit=k_unit))
+    assert (read.k_m_day[0], read.barrier_depth_m[0]) == pytest.approx((2.8e-6 * 86400, 1.5))
+
+
+def test_a_bare_ksat_is_questioned():
+    reading = SoilReading(k_column="ksat")
+    (doubt,) = soil_doubts(soil_values(pd.DataFrame({"ksat": [2.8], "D": [1]}), reading), reading)
+    assert "soil surveys give Ksat in um/s" in doubt

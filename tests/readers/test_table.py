@@ -133,3 +133,23 @@ def test_of_two_columns_only_an_exact_name_is_taken():
     for columns in (["K", "K"], ["K", "K (cm/h)"]):
         with pytest.raises(InputError, match="could both be K"):
             find_column(pd.DataFrame(columns=columns), "K")
+
+
+@pytest.mark.parametrize(
+    "block",
+    ["Farm,Smith\nArea,12\nYear,2020\nPlots,4\n", "Farm,Smith,\nArea,12,\n", "site,lat,lon,height\nA,42,-93,300\n\n"],
+)
+def test_a_block_of_site_data_above_the_table(tmp_path, block):
+    rows = read(tmp_path, block + PLAIN)
+    assert list(rows.columns) == ["name", "K", "D"] and rows.to_numpy().tolist() == ROWS
+
+
+@pytest.mark.parametrize("row", ["Pond,none,unknown", "name,K (cm/h),D", "\nSand,high,deep"])
+def test_a_row_of_words_does_not_hide_the_rows_above_it(tmp_path, row):
+    assert len(read(tmp_path, PLAIN + f"{row}\nSilt,1,2\nPeat,2,3\nLoam,1,1\n")) == 6
+
+
+@pytest.mark.parametrize("name", ["soils.met", "soils", "soils.xyzi", "soils.xls", "soils.tab"])
+def test_delimited_text_under_any_suffix(tmp_path, name):
+    (tmp_path / name).write_text(PLAIN, "utf-16")
+    assert open_features(tmp_path / name).read().to_numpy().tolist() == ROWS

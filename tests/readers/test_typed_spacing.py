@@ -85,4 +85,4 @@ def test_well_drained_soil_is_named_and_can_be_left_out(tmp_path, skip):
     columns = {"name": ["Clarion", "Nicollet"], "drainage_class": ["Well drained", "Moderately well drained"]}
     site, _ = spaced(tmp_path, HALVES, columns, skip_well_drained=skip)
     assert site.soils.gets_laterals.tolist() == [not skip, True]
-    assert warned(site, "2.0 ha of the field (50% of its mapped soil) is classed as well drained: Clarion.")
+    assert warned(site, "2.0 ha (50% of the mapped soil) is classed as well drained: Clarion.")

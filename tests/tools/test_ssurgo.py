@@ -11,9 +11,9 @@ from support.outside import real_data
 
 UM_S = 0.0864  # m/day
 HEADINGS = {
-    "component": ["comppct_r", "compname", "mukey", "cokey"],
+    "component": ["comppct_r", "compname", "drainagecl", "mukey", "cokey"],
     "chorizon": ["hzdept_r", "hzdepb_r", "ksat_r", "wsatiated_r", "wthirdbar_r", "dbthirdbar_r", "cokey"],
-    "corestrictions": ["reskind", "resdept_r", "cokey"],
+    "corestrictions": ["reskind", "resdept_r", "resdepb_r", "cokey"],
 }
 LOAM = [(100, 150, 4, 40, 30, 1.5), (0, 30, 10, 45, 30, 1.3), (30, 100, 6, 40, 32, 1.5), (150, 200, 2, 35, 30, 1.6)]
 
@@ -21,9 +21,12 @@ LOAM = [(100, 150, 4, 40, 30, 1.5), (0, 30, 10, 45, 30, 1.3), (30, 100, 6, 40, 3
 def download(folder, horizons=LOAM, restrictions=(), as_csv=False):
     """Map unit 11 is mostly the soil under test, and 22 is water."""
     tables = {
-        "component": [(15, "Minor", 11, 1), (85, "Main|one", 11, 2), (100, "Water", 22, 3)],
+        "component": [(15, "Minor", "", 11, 1), (85, "Main|one", "Well drained", 11, 2), (100, "Water", "", 22, 3)],
         "chorizon": [(0, 200, 99, 50, 10, 1.2, 1), *((*horizon, 2) for horizon in horizons)],
-        "corestrictions": [("Lithic bedrock", 20, 1), *((*restriction, 2) for restriction in restrictions)],
+        "corestrictions": [
+            ("Lithic bedrock", 20, 45, 1),
+            *((*(*restriction, None)[:3], 2) for restriction in restrictions),
+        ],
     }
     spatial, tabular = (folder, folder) if as_csv else (folder / "spatial", folder / "tabular")
     for part in (spatial, tabular):
@@ -137,3 +140,71 @@ def test_a_real_download_against_its_tables(tmp_path):
     above = {"L507": (91 * 2.82 + 29 * 9.17) / 120, "L107": (58 * 2.82 + 62 * 9.17) / 120}
     assert rows.K.tolist() == pytest.approx([9.17 * UM_S] * 13, rel=1e-3)
     assert rows.K_above.tolist() == pytest.approx([above.get(symbol, 9.17) * UM_S for symbol in rows.musym], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("restriction", "barrier"),
+    [(("Natric", 20, 40), 2), (("Fragipan", 90, 150), 0.9), (("Lithic bedrock", 80, 105), 0.8), (("Duripan", 80), 0.8)],
+)
+def test_a_restriction_that_ends_above_the_drains_is_no_barrier(tmp_path, restriction, barrier):
+    assert soils(tmp_path, download(tmp_path / "wss", restrictions=[restriction]))[0].barrier_depth[0] == barrier
+
+
+@pytest.mark.parametrize("form", ["soils.gpkg", "soils.sqlite", "soils.gdb", "soils.gpkg.zip", "soils.gdb.zip"])
+def test_a_database_gives_what_its_tables_give(tmp_path, form):
+    source, database = download(tmp_path / "csv", as_csv=True), tmp_path / "db!" / form.removesuffix(".zip")
+    database.parent.mkdir()
+    driver = {"gpkg": "GPKG", "sqlite": "SQLite", "gdb": "OpenFileGDB"}[database.suffix[1:]]
+    plain = tmp_path / f"plain{database.suffix}"
+    pyogrio.write_dataframe(pyogrio.read_dataframe(source / "units.shp"), plain, layer="MUPOLYGON", driver=driver)
+    for table in HEADINGS:
+        rows = pd.read_csv(source / f"farm_{table}.csv").rename(columns=lambda name: name.replace(".", "_"))
+        pyogrio.write_dataframe(rows.astype({"cokey": str}).apply(as_stored), plain, layer=table, driver=driver)
+    plain.rename(database)
+    given = shutil.make_archive(tmp_path / "portal", "zip", database.parent) if form.endswith("zip") else database
+    boundary = write_layer(tmp_path / "field.gpkg", [box(10, 10, 50, 50)])
+    for inputs in ({}, {"boundary": boundary}):
+        assert soils(tmp_path, given, **inputs)[1].summary == soils(tmp_path, source, **inputs)[1].summary
+
+
+def as_stored(column):
+    return column.astype("int32") if column.dtype == "int64" else column
+
+
+@pytest.mark.parametrize("form", ["list", "one zip", "folder of zips"])
+def test_several_downloads_are_joined(tmp_path, form):
+    north, south = (download(tmp_path / "wss" / name) for name in ("north", "south"))
+    shapes = [box(0, 0, 150, 200), box(0, -100, 200, 0)]
+    write_layer(south / "spatial" / "soilmu_a_ia001.shp", shapes, "EPSG:4326", MUSYM=["L1"] * 2, MUKEY=["11"] * 2)
+    given = [north, south] if form == "list" else shutil.make_archive(tmp_path / "both", "zip", tmp_path / "wss")
+    if form == "folder of zips":
+        given = tmp_path / "zips"
+        for folder in (north, south):
+            shutil.make_archive(given / folder.name, "zip", folder)
+    rows, report = soils(tmp_path, given)
+    assert rows.musym.tolist() == ["L1", "W", "L1"]
+    assert warned(report, "5.0 ha (83% of the mapped soil) is classed as well drained: L1") and warned(
+        report, "vertical"
+    )
+
+
+def test_two_versions_of_one_soil_are_refused(tmp_path):
+    with pytest.raises(InputError, match="in two ways"):
+        soils(tmp_path, [download(tmp_path / "old"), download(tmp_path / "new", layers((0, 200, 1)))])
+
+
+def test_well_drained_soil_can_be_left_out(tmp_path):
+    run_tool(
+        TOOL, {"download": download(tmp_path)}, SsurgoSettings(skip_well_drained=True), {"out": tmp_path / "s.gpkg"}
+    )
+    assert pyogrio.read_dataframe(tmp_path / "s.gpkg").drain.tolist() == [0, 0]
+
+
+@pytest.mark.parametrize(("topsoil", "perches"), [(20, True), (2, False)])
+def test_loose_topsoil_on_clay_brings_the_advice_to_the_design(tmp_path, topsoil, perches):
+    _, report = soils(tmp_path, download(tmp_path / "wss", layers((0, 25, topsoil), (25, 200, 0.5))))
+    assert (
+        warned(report, "will perch")
+        == warned(site_from(tmp_path, soils=tmp_path / "soils.gpkg"), "will perch")
+        == perches
+    )

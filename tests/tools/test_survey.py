@@ -123,7 +123,7 @@ Z = plane(X, Y)
     [
         ({"x": X, "y": Y, "z": Z}, {}, "does not say what CRS x and y are in"),
         ({"x": X, "y": Y, "z": Z}, {"points_crs": "Iowa-ish"}, "must name a CRS"),
-        ({"x": X, "y": Y, "z": Z}, {"points_crs": "EPSG:4326"}, "nowhere in WGS 84"),
+        ({"x": X, "y": Y, "z": Z}, {"points_crs": "EPSG:4326"}, "said to be in degrees"),
         ({"x": X, "y": Y, "z": Z / 0.3048}, {"points_crs": UTM}, "Are they in feet"),
         ({"x": X, "y": Y, "yield": Z}, {"points_crs": UTM}, "has no heights"),
         ({"x": X, "y": Y, "z": Z, "altitude": Z}, {"points_crs": UTM}, "several columns that could be the height"),

@@ -41,7 +41,7 @@ def with_spacings(site: Site, settings: Settings) -> tuple[Site, Demand]:
             f"The drain depth is {asked}, but the invert of a lateral may lie at most {allowed} deep. Raise "
             f"max_lateral_depth to about {advised}, which leaves room for grade, or lay the drains shallower."
         )
-    spacing = np.where(drained, soils["flat_spacing_m"].to_numpy(float), 0.0)
+    spacing = np.where(drained, soils["spacing_m"].to_numpy(float), 0.0)
     if settings.spacing_by == "field" and drained.any():
         spacing[drained] = spacing[drained].min()
     if settings.spacing_step:
@@ -76,7 +76,7 @@ def _note_where_too_wide(soils: pd.DataFrame, settings: Settings) -> None:
     known = (soils["gets_laterals"] & soils["k_m_day"].notna() & soils["barrier_depth_m"].notna()).to_numpy()
     if not (settings.fixed_spacing and known.any()):
         return
-    needed = solve(Cases.of(soils[known], settings).by("auto"), settings).flat_spacing
+    needed = solve(Cases.of(soils[known], settings).by("auto"), settings).spacing
     for row, spacing in zip(soils.index[known], needed, strict=True):
         if soils.at[row, "given_spacing_m"] > _TOO_WIDE * spacing:
             asked = f"a spacing of {LENGTH.show(spacing, settings.units)}" if spacing else "more than pipes can give"

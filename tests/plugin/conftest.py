@@ -11,10 +11,13 @@ if find_spec("pytest_qgis") is None:
 @pytest.fixture(scope="session", autouse=True)
 def plugin(qgis_processing, qgis_iface):
     import fielddrain
-    from qgis.gui import QgsBrowserGuiModel
+    from qgis.core import QgsLayerTreeModel, QgsProject
+    from qgis.gui import QgsBrowserGuiModel, QgsLayerTreeView
 
-    browser = QgsBrowserGuiModel()
-    qgis_iface.browserModel = lambda: browser  # The dialogs need one, and pytest-qgis has none.
+    # Processing's dialogs need these, and pytest-qgis has none.
+    browser, layers = QgsBrowserGuiModel(), QgsLayerTreeView()
+    layers.setModel(QgsLayerTreeModel(QgsProject.instance().layerTreeRoot(), layers))
+    qgis_iface.browserModel, qgis_iface.layerTreeView = lambda: browser, lambda: layers
     loaded = fielddrain.classFactory(qgis_iface)
     loaded.initGui()
     yield loaded

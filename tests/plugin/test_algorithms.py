@@ -88,9 +88,10 @@ def test_the_provider_has_every_tool_but_the_demo(plugin):
 def test_a_design_needs_only_soils_and_a_dem(field):
     made = algorithm("design")
     needed = [p.name() for p in made.parameterDefinitions() if not p.flags() & p.Flag.FlagOptional]
-    assert needed == ["SOILS", "DEM"]
+    assert needed == ["DEM"]  # A boundary with a fixed spacing can stand in for the soils.
     results = processing.run(made, case("design", field))
-    assert {output.name() for output in made.outputDefinitions()} - set(results) == {"MAP", "SAVE_SETTINGS"}
+    assert {output.name() for output in made.outputDefinitions()} - set(results) <= {"MAP", "RUNNERS_UP", "SAVE_SETTINGS"}
+    assert all(QgsVectorLayer(results[name]).isValid() for name in ("STRUCTURES", "BLOCKS", "WET_SPOTS"))
     assert results["SERVED_HA"] == pytest.approx(1.2, rel=0.1)
 
 
@@ -131,7 +132,7 @@ def test_bad_input_gives_the_cores_message_without_a_traceback(field, tmp_path):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"SOILS": None}, "“Soil units” is missing"),
+        ({"DEM": None}, "“DEM” is missing"),
         ({"DEM": "nowhere.tif"}, "DEM: there is no layer or file nowhere.tif"),
         ({"drain_depht": 1.0}, "no parameter “drain_depht”. Did you mean DRAIN_DEPTH"),
         ({"OUTPUT": "plan.shp"}, "must end in .gpkg"),

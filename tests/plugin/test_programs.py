@@ -7,7 +7,7 @@ import pytest
 from fielddrain.core.tools import load_tool
 from qgis.core import QgsVectorLayer
 from support import files
-from support.qgis_cases import ALGORITHMS, HALVES, case, run, write_model
+from support.qgis_cases import ALGORITHMS, HALVES, case, run, summary, write_model
 from support.qgis_programs import qgis_process
 
 NO_RASTERIO = ("rasterio",)
@@ -29,6 +29,7 @@ def test_a_design_through_qgis_process_is_the_one_from_a_script(field, tmp_path)
     words = [*arguments(given | {"SOILS": halves[0], "OUTPUT": tmp_path / "plan.gpkg"}), f"SOILS={halves[1]}"]
     process = qgis_process(tmp_path, "run", "fielddrain:design", "--json", "--", *words, without=NO_RASTERIO)
     made = results(process)
+    assert summary(made)["field_ha"] == pytest.approx(1.2)
     assert made["PIPE_M"] == pytest.approx(run("design", given)["PIPE_M"], rel=1e-3)
     assert QgsVectorLayer(made["LATERALS"]).featureCount() > 0
     assert "RuntimeWarning" not in process.stderr

@@ -16,10 +16,12 @@ from qgis.core import (
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
+    QgsProcessingModelParameter,
+    QgsProcessingParameterNumber,
     QgsProperty,
 )
 from qgis.PyQt.QtCore import QEvent, QEventLoop, QLocale
-from qgis.PyQt.QtWidgets import QLabel, QTextEdit
+from qgis.PyQt.QtWidgets import QComboBox, QLabel, QTextEdit
 from support.qgis_cases import case, run
 
 
@@ -205,6 +207,7 @@ def test_the_batch_table_runs_each_row_in_the_unit_shown(field, tmp_path, custom
         table.tblParameters.cellWidget(row + 1, table.parameter_to_column["OUTPUT"]).setValue(
             str(tmp_path / f"{row}.gpkg")
         )
+    window.show()  # A hidden one deletes itself when it has finished.
     window.runAlgorithm()
     log = window.findChild(QTextEdit, "txtLog")
     assert log.toPlainText()
@@ -223,7 +226,11 @@ def test_the_modeler_stores_the_unit_and_leaves_the_rest_unset(custom_widget):
     child.setChildId("step")
     child.addParameterSources("K", [QgsProcessingModelChildParameterSource.fromStaticValue(0.5)])
     model.addChildAlgorithm(child)
+    model.addModelParameter(QgsProcessingParameterNumber("WIDE", "How wide"), QgsProcessingModelParameter("WIDE"))
     window = ModelerParametersDialog(child.algorithm().create(), model, "step")
+    lists = window.widget.widget.wrappers["SPACING"].findChildren(QComboBox)
+    assert any(offered.findText("How wide") >= 0 for offered in lists)
+    assert any("a number from the model is in m" in label.text() for label in window.findChildren(QLabel))
     window.widget.widget.wrappers["SPACING"].findChild(TypedField).text.setText("60")
     stored = {
         name: sources[0].staticValue()

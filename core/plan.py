@@ -1,11 +1,12 @@
-"""A finished design: what the design file stores and every export reads. Geometry is in metres."""
+"""A finished design, which the design file stores and every export reads, and a drawn one. Geometry is in metres."""
 
 from dataclasses import dataclass, field
 
 from shapely.geometry.base import BaseGeometry
 
 from .network.catalogue import Catalogue
-from .network.model import Network
+from .network.drawn_line import DrawnLine
+from .network.model import Network, Structure
 from .network.prices import PriceList
 from .settings import Settings
 from .site.model import Block, Site
@@ -59,3 +60,18 @@ class Design:
     wet_ha: float | None = None
     wet_spots: tuple[WetSpot, ...] = ()
     water_depth: Terrain | None = None  # Of the steady water table below the ground; NaN outside the field.
+
+
+@dataclass(frozen=True, eq=False)
+class DrawnPlan:
+    """Lines to be graded. `former` is the design that they came from, less its pipes."""
+
+    site: Site
+    settings: Settings
+    lines: tuple[DrawnLine, ...]
+    catalogue: Catalogue
+    prices: PriceList
+    warnings: tuple[str, ...] = ()
+    lift_stations: tuple[Structure, ...] = ()
+    former: Design | None = None
+    as_designed: bool = False  # Nothing was edited, and no setting or input differs.

@@ -1,39 +1,49 @@
 """The fields of a batch, and each one's share of the layers that they have in common."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from ..arrays import Ints
+from ..arrays import Ints, Mask
 from ..errors import InputError
 from ..exports.measures import one_line
-from ..network.limits import OUTLET_ZONE
+from ..network.advice import some_of
+from ..network.limits import OUTLET_ZONE, RIGHT_OF_WAY
+from ..readers.areas import FURTHEST_AREA, FURTHEST_ROOTS, NOTHING_NEAR
 from ..readers.columns import read_names
 from ..readers.in_memory import RowsInMemory
+from ..readers.rings import ring_parents
 from ..readers.shapes import areas_only, in_frame, layer_title, read_layer
 from ..readers.site import read_site
 from ..readers.soil_map import is_sliver
-from ..readers.structures import FURTHEST_LINE, FURTHEST_OUTLET
+from ..readers.structures import FURTHEST_LINE
 from ..readers.terrain import dem_frame
 from ..settings import Settings
 from ..site.frame import Frame
-from ..site.model import Site
+from ..site.model import ExistingMain, Site
 from ..sources import FeatureSource
 from .names import file_stems
 
 _ROLES = {
     "soils": "soil layer",
+    "easements": "easement layer",
     "outlets": "outlet layer",
+    "ditches": "ditch layer",
     "existing_mains": "layer of existing mains",
     "own_mains": "layer of own mains",
     "own_interceptors": "layer of own interceptors",
     "canals": "canal layer",
     "exclude": "keep-out layer",
+    "wetlands": "wetland layer",
+    "trees": "layer of trees",
+    "blocks": "layer of blocks",
 }
+_WAYS_OUT = {"outlets": RIGHT_OF_WAY, "ditches": RIGHT_OF_WAY, "existing_mains": FURTHEST_LINE}
+_NEARBY = {"canals": FURTHEST_LINE, "wetlands": FURTHEST_AREA, "trees": FURTHEST_ROOTS, "blocks": 0.0}
 _NAME_COLUMNS = ("name", "field_name", "field", "field_id", "id")
 
 
@@ -70,11 +80,15 @@ class Farm:
     """`inputs` holds sources: fields, and those of a single design but for its boundary."""
 
     def __init__(self, inputs: Mapping[str, Any], settings: Settings, name_column: str) -> None:
-        self._settings, self._dem = settings, inputs["dem"]
+        self.settings, self._dem = settings, inputs["dem"]
         source = inputs["fields"]
         every_row = source.read()
         self._outlines = _Layer(RowsInMemory(source.name, every_row), "layer of fields", allow_empty=False)
-        self.rows = GeoDataFrame(every_row)
+        drawn = self._outlines.rows
+        parents = ring_parents(areas_only(drawn.geometry.to_numpy()))
+        # A polygon within a field is a yard. One within a yard is a field again.
+        self._yard_of = np.where((parents >= 0) & (parents[parents] < 0), parents, -1)
+        self.rows = every_row = GeoDataFrame(every_row.drop(index=drawn.index[self._yard_of >= 0]))
         try:
             given = read_names(every_row, *_NAME_COLUMNS, chosen=name_column)
         except InputError as error:
@@ -86,6 +100,8 @@ class Farm:
             for name, role in _ROLES.items()
             if name in inputs
         }
+        self.existing_mains: dict[Field, tuple[str, tuple[ExistingMain, ...]]] = {}
+        """Of each site that has been read: its CRS, and its mains."""
         self._overlaps: set[tuple[int, int]] = set()
 
     def site(self, field: Field) -> Site:
@@ -94,19 +110,20 @@ class Farm:
         if number not in drawn.index:
             raise InputError(f"{self._outlines.title}, feature {number} has no geometry. Draw it, or delete it.")
         at = drawn.index.get_loc(number)
-        boundary = self._outlines.part(np.array([at]))
+        boundary = self._outlines.part(np.r_[at, np.flatnonzero(self._yard_of == at)])
         west, south, east, north = boundary.rows.total_bounds
-        frame = dem_frame(self._dem, self._settings, drawn.crs, (west + east) / 2, (south + north) / 2)
-        place = _Place(self._outlines.tree(frame), at)
+        frame = dem_frame(self._dem, self.settings, drawn.crs, (west + east) / 2, (south + north) / 2)
+        place = _Place(self._outlines.tree(frame), at, self._yard_of < 0)
         self._overlaps |= {(min(number, other), max(number, other)) for other in drawn.index[place.overlapping()]}
         shares = self._shares(place, frame)
-        if not len(shares["soils"]):
-            raise InputError(
-                f"{self._layers['soils'].title} has no polygon within the field. "
-                "Check the boundary, and the CRS of each layer."
-            )
+        # A field that the soil map misses is given one of its polygons, and so the message of a single design.
+        if "soils" in shares and not len(shares["soils"]):
+            shares["soils"] = np.array([0])
         parts = {name: self._layers[name].part(chosen) for name, chosen in shares.items() if len(chosen)}
-        return read_site({"dem": self._dem, "boundary": boundary, **parts}, self._settings)
+        site = read_site({"dem": self._dem, "boundary": boundary, **parts}, self.settings)
+        self.existing_mains[field] = frame.crs.srs, site.existing_mains
+        # What lies near one field may well be meant for the next.
+        return replace(site, warnings=tuple(text for text in site.warnings if not text.endswith(NOTHING_NEAR)))
 
     def warnings(self) -> list[str]:
         """What was amiss with the layers, once every site has been read."""
@@ -115,6 +132,11 @@ class Farm:
             for layer in self._layers.values()
             if not layer.used
         ]
+        if yards := [str(number) for number in self._outlines.rows.index[self._yard_of >= 0]]:
+            warnings.append(
+                f"{self._outlines.title}: features within another field were taken for yards, and get no pipe: "
+                f"{some_of(yards)}. To design one, cut it out of the field around it."
+            )
         if self._overlaps:
             first, second = min(self._overlaps)
             others = f", as do {len(self._overlaps) - 1} more pairs" if len(self._overlaps) > 1 else ""
@@ -125,20 +147,26 @@ class Farm:
         return warnings
 
     def _shares(self, place: "_Place", frame: Frame) -> dict[str, Ints]:
-        shares, ways_out = {}, []
+        shares, ways_out, easements = {}, [], shapely.GeometryCollection()
         for name, layer in self._layers.items():
             tree = layer.tree(frame)
-            if name in ("outlets", "existing_mains"):
-                shares[name] = place.reachable(tree, FURTHEST_OUTLET if name == "outlets" else FURTHEST_LINE)
+            if name == "easements":
+                shares[name] = place.chain(tree)
+                ways_out += list(tree.geometries[shares[name]])
+                easements = shapely.GeometryCollection(ways_out)
+            elif name in _WAYS_OUT:
+                shares[name] = np.union1d(
+                    place.reachable(tree, _WAYS_OUT[name]), _near(tree, easements, OUTLET_ZONE / 2)
+                )
                 ways_out += list(shapely.shortest_line(place.shape, tree.geometries[shares[name]]))
             elif name in ("own_mains", "own_interceptors"):
                 shares[name] = place.owned(tree)
-            elif name == "canals":
-                shares[name] = _near(tree, place.shape, FURTHEST_LINE)
+            elif name in _NEARBY:
+                shares[name] = _near(tree, place.shape, _NEARBY[name])
             elif name == "exclude":
                 # Pipes may leave the field on their way to an outlet.
                 worked = shapely.GeometryCollection([place.shape, *ways_out]).convex_hull
-                shares[name] = _near(tree, worked, self._settings.exclude_setback + OUTLET_ZONE)
+                shares[name] = _near(tree, worked, self.settings.exclude_setback + OUTLET_ZONE)
             else:
                 shares[name] = _near(tree, place.shape.convex_hull, 0.0)
         return shares
@@ -150,6 +178,7 @@ class _Place:
 
     fields: shapely.STRtree
     at: int
+    is_field: Mask  # False for a yard.
 
     @property
     def shape(self) -> shapely.Geometry:
@@ -168,9 +197,16 @@ class _Place:
         ]
         return near[np.array(crossed) <= OUTLET_ZONE]
 
+    def chain(self, tree: shapely.STRtree) -> Ints:
+        """Features that touch the field, or touch one that does, and so on."""
+        found, more = np.empty(0, dtype=np.intp), _near(tree, self.shape, OUTLET_ZONE)
+        while len(more) > len(found):
+            found, more = more, np.union1d(more, tree.query(tree.geometries[more], "dwithin", OUTLET_ZONE)[1])
+        return found
+
     def owned(self, tree: shapely.STRtree) -> Ints:
         """A line belongs to the field that holds most of it, or else to the nearest."""
-        near = _near(tree, self.shape, FURTHEST_OUTLET)
+        near = _near(tree, self.shape, RIGHT_OF_WAY)
         return near[np.array([self._owner(line) == self.at for line in tree.geometries[near]], dtype=bool)]
 
     def _owner(self, line: shapely.Geometry) -> int:
@@ -179,7 +215,7 @@ class _Place:
 
     def _others(self, shape: shapely.Geometry) -> Ints:
         touched = self.fields.query(shape, predicate="intersects")
-        return touched[touched != self.at]
+        return touched[(touched != self.at) & self.is_field[touched]]
 
 
 def _near(tree: shapely.STRtree, shape: shapely.Geometry, distance: float) -> Ints:

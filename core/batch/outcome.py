@@ -1,7 +1,9 @@
 """What became of one field."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
 
 from ..errors import FieldDrainError
 from ..network.model import Kind
@@ -25,6 +27,9 @@ class Outcome:
     cost: float | None = None
     currency: str = ""
     problems: int | None = None
+    dry_pct: float | None = None
+    wet_ha: float | None = None
+    outlets: Sequence[Mapping[str, Any]] = ()  # No column: the fields of each Outlet, for the sums between fields.
 
     @property
     def failed(self) -> bool:
@@ -38,7 +43,9 @@ def outcome_of(design: Design) -> Outcome:
         lengths = (row["length_m"] for row in report.summary["pipes"] if row["kind"] == kind)
         figures[f"{kind}s_m"] = round(math.fsum(lengths), 1)
     figures["flow_lps"] = round(math.fsum(outlet["flow_lps"] for outlet in report.summary["outlets"]), 3)
-    return Outcome("done", "\n".join(report.warnings), currency=design.prices.currency, **figures)
+    figures |= {name: report.summary.get(name) for name in ("dry_pct", "wet_ha")}
+    outlets = [asdict(outlet) for outlet in design.network.outlets]
+    return Outcome("done", "\n".join(report.warnings), currency=design.prices.currency, outlets=outlets, **figures)
 
 
 def failure(error: Exception) -> Outcome:

@@ -12,6 +12,7 @@ from ..spacing.columns import with_columns
 from ..units import AREA, LENGTH
 from .outcome import Outcome
 from .run import Batch
+from .shared import Shared, shared_flows
 
 _TOTALS = ("field_ha", "served_ha", "pipe_m", "cost")
 
@@ -23,7 +24,7 @@ def _rows(batch: Batch) -> list[dict[str, Any]]:
         outcome = batch.outcomes[field]
         file = "" if outcome.failed else batch.folder.design(field.stem).relative_to(batch.folder.path).as_posix()
         values = dataclasses.asdict(outcome)
-        message = values.pop("message")
+        message, _ = values.pop("message"), values.pop("outlets")
         rows.append({"field": field.name, **values, "design": file, "message": message})
     return rows
 
@@ -45,6 +46,7 @@ def summary_figures(batch: Batch) -> dict[str, Any]:
         **{name: round(sum(row[name] for row in done), 3) for name in _TOTALS},
         "currency": done[0]["currency"] if done else "",
         "fields": rows,
+        "shared": [dataclasses.asdict(each) for each in shared_flows(batch.farm, batch.outcomes)],
     }
 
 
@@ -56,6 +58,7 @@ def summary_lines(figures: dict[str, Any], units: str, example_prices: bool) -> 
         f"Served: {AREA.show(figures['served_ha'], units)} of {AREA.show(figures['field_ha'], units)}.",
         f"Pipe: {LENGTH.show(figures['pipe_m'], units, 0)}.",
         f"Cost: {cost}{' at example prices' if example_prices else ''}.",
+        *(Shared(**each).describe(units) for each in figures["shared"]),
     ]
 
 
@@ -69,6 +72,8 @@ def summary_warnings(batch: Batch) -> list[str]:
     ]
     warnings += [f"{field.name} gets no pipe at all." for field, outcome in outcomes if outcome.pipe_m == 0]
     warnings += _design_warnings([outcome for _, outcome in outcomes if not outcome.failed])
+    shared = shared_flows(batch.farm, batch.outcomes)
+    warnings += [each.describe(batch.farm.settings.units) for each in shared if each.overloaded]
     current = {batch.folder.design(field.stem) for field, outcome in outcomes if not outcome.failed}
     if stale := [file.name for file in batch.folder.designs() if file not in current]:
         warnings.append(

@@ -90,5 +90,5 @@ def spacing_classes(soils: Any, units: str) -> list[SpacingClass]:
     classes = []
     for group, shade, low, high in zip(groups, shades, edges, edges[1:], strict=False):
         span = f"{group[0]:.1f}" + (f" to {group[-1]:.1f}" if len(group) > 1 else "")
-        classes.append(SpacingClass(low, high, f"Spacing {span} {unit}", _SOILS[shade]))
+        classes.append(SpacingClass(low, high, f"Soil allows {span} {unit}", _SOILS[shade]))
     return classes

@@ -1,67 +1,64 @@
 """Warnings about a network that can be built, but needs care."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from ..settings import Settings
-from ..units import DIAMETER, LENGTH, VELOCITY
-from .catalogue import SAME_SIZE_MM, full_flow, full_velocity
-from .lines import Segments
+from ..site.model import Site
+from ..units import LENGTH, VELOCITY
+from .catalogue import full_velocity
+from .existing_mains import main_loads
+from .limits import BOUNDARY_TOLERANCE, OUTLET_ZONE
+from .lines import Segments, as_shapes
 from .model import Network
 
 NAMED = 5
 SLOW_NOTE = "Slow flow: silt may settle."
-FAST_NOTE = "Fast flow: wrap the pipe, or lay it unperforated."
-
-# Manning's equation for a circular pipe that runs part full, up to the depth at which it carries its full flow.
-_ANGLE = np.linspace(1e-3, 4.53, 200)
-_VELOCITY_SHARE = (1 - np.sin(_ANGLE) / _ANGLE) ** (2 / 3)
-_FLOW_SHARE = _VELOCITY_SHARE * (_ANGLE - np.sin(_ANGLE)) / (2 * np.pi)
+FAST_NOTE = "Fast flow: wrap the pipe, or lay it unperforated."  # As version 1 of the design file has it.
 
 
 def some_of(names: list[str]) -> str:
     return ", ".join(names[:NAMED]) + (f" and {len(names) - NAMED} more" if len(names) > NAMED else "")
 
 
-def with_advice(network: Network, settings: Settings) -> Network:
+def with_advice(network: Network, site: Site, settings: Settings) -> Network:
     """The network with its warnings summed up, and a note on each pipe that they concern."""
     if not network.pipes:
         return network
-    pipes, units = network.pipes, settings.units
+    pipes, units, warnings = list(network.pipes), settings.units, list(network.warnings)
     reaches = Segments([pipe.vertices for pipe in pipes])
+    by_size = {size: full_velocity(size, 1.0) for size in {pipe.size for pipe in pipes}}
     root = np.sqrt(np.maximum(-reaches.direction[:, 2], 1e-9))
-    full = np.array([full_velocity(pipe.size, 1.0) for pipe in pipes])[reaches.line] * root
-    load = np.array([pipe.flow_lps / full_flow(pipe.size, 1.0) for pipe in pipes])[reaches.line] / root
-    actual = full * np.interp(load, _FLOW_SHARE, _VELOCITY_SHARE)
-    notes, warnings = [""] * len(pipes), list(network.warnings)
-    for found, note, text in (
-        (
-            full < settings.min_velocity,
-            SLOW_NOTE,
-            f"slower than {VELOCITY.show(settings.min_velocity, units, 2)} even when full, so silt may settle. "
-            "Use a filter envelope, or raise min_grade",
-        ),
-        (
-            actual > settings.max_velocity,
-            FAST_NOTE,
-            f"faster than {VELOCITY.show(settings.max_velocity, units, 2)} at design flow, which can wash soil away "
-            "from the perforations. Wrap the pipe there, or lay it unperforated",
-        ),
-    ):
-        if found.any():
-            concerned = np.unique(reaches.line[found])
-            length = LENGTH.show(reaches.length[found].sum(), units, 0)
-            warnings.append(f"{length} of pipe ({some_of([pipes[index].id for index in concerned])}) flows {text}.")
-            for index in concerned:
-                notes[index] = f"{notes[index]} {note}".strip()
-    for outlet in network.outlets:
-        for pipe in pipes if outlet.max_diameter_mm else ():
-            if pipe.drains_to == outlet.id and pipe.size.inside_mm > (outlet.max_diameter_mm or 0) + SAME_SIZE_MM:
-                warnings.append(
-                    f"{pipe.id} is {DIAMETER.show(pipe.size.inside_mm, units, 0)} inside, but the existing main at "
-                    f"{outlet.id} is only {DIAMETER.show(outlet.max_diameter_mm or 0, units, 0)}. Unless that main is "
-                    "steeper or smoother, it will hold the water back. Replace it, or add an outlet."
-                )
-    noted = tuple(replace(pipe, note=note) if note else pipe for pipe, note in zip(pipes, notes, strict=True))
-    return replace(network, pipes=noted, warnings=tuple(warnings))
+    slow = np.array([by_size[pipe.size] for pipe in pipes])[reaches.line] * root < settings.min_velocity
+    if concerned := np.unique(reaches.line[slow]).tolist():
+        warnings.append(
+            f"{LENGTH.show(reaches.length[slow].sum(), units, 0)} of pipe "
+            f"({some_of([pipes[index].id for index in concerned])}) flows slower than "
+            f"{VELOCITY.show(settings.min_velocity, units, 2)} even when full, so silt may settle. "
+            "Use a filter envelope, or raise min_grade."
+        )
+        for index in concerned:
+            pipes[index] = replace(pipes[index], note=SLOW_NOTE)
+    warnings += _rights_of_way(network, site, units)
+    warnings += [
+        load.describe(units) for load in main_loads(site.existing_mains, network.outlets, settings) if load.tie_ins
+    ]
+    warnings += [f"{each.title} {each.id}: {each.note}" for each in network.structures if each.note]
+    return replace(network, pipes=tuple(pipes), warnings=tuple(warnings))
+
+
+def _rights_of_way(network: Network, site: Site, units: str) -> Iterator[str]:
+    sealed = [pipe for pipe in network.pipes if not pipe.perforated]
+    shapes = shapely.difference(as_shapes([pipe.vertices for pipe in sealed]), site.boundary)
+    if shapely.length(shapes).sum() > OUTLET_ZONE:
+        if not site.easements.is_empty:
+            shapes = shapely.difference(shapes, site.easements.buffer(BOUNDARY_TOLERANCE))
+        if (lengths := shapely.length(shapes)).sum() > OUTLET_ZONE:
+            names = [pipe.id for pipe, length in zip(sealed, lengths, strict=True) if length > BOUNDARY_TOLERANCE]
+            yield (
+                f"{LENGTH.show(lengths.sum(), units, 0)} of sealed pipe ({some_of(names)}) lies outside the field, "
+                "with no easement. Get the right of way in writing before it is laid."
+            )

@@ -1,22 +1,26 @@
-"""Turning graded routes into named pipes of one size each."""
+"""Turning graded routes into named pipes of one size and wall each."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Mask
+from ..site.model import Site
 from .catalogue import Catalogue
 from .grading import Levels
 from .limits import ID_PREFIX
 from .lines import as_shapes
-from .model import Kind, Pipe
+from .model import Kind, Network, Pipe, Route
 from .sizing import piece_starts
 from .stations import Stations
+from .structure_kinds import LIFT_STATION
 from .tree import Tree
+from .walls import SEALED_FOR, Wall, needing_socks, wall_edges
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,7 @@ class Piece:
     mouth: int
     head: int
     size: int
+    wall: Wall = Wall.PERFORATED
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,31 +43,68 @@ class FormerPipe:
     xy: Floats
 
 
-def split_by_size(tree: Tree, stations: Stations, size: Ints, largest_fitting: Ints) -> list[Piece]:
-    pieces = []
+def as_routes(network: Network) -> tuple[list[Route], list[FormerPipe]]:
+    """A route for each pipe, in their order, from which `build_network` makes the same pipes with the same ids."""
+    place = {pipe.id: index for index, pipe in enumerate(network.pipes)}
+    pumped = {structure.pipe for structure in network.structures if structure.type is LIFT_STATION}
+    routes = [
+        Route(
+            pipe.kind,
+            pipe.vertices[:, :2],
+            place.get(pipe.drains_to, pipe.drains_to),
+            pipe.depth,
+            pipe.intercepted_lps,
+            pipe.reason,
+            pipe.id in pumped,
+            pipe.block,
+            not (pipe.perforated or pipe.sealed_for),
+        )
+        for pipe in network.pipes
+    ]
+    return routes, [FormerPipe(pipe.id, pipe.kind, pipe.vertices[:, :2]) for pipe in network.pipes]
+
+
+def split_routes(
+    tree: Tree, stations: Stations, size: Ints, largest_fitting: Ints, walls: Ints, fast: Mask
+) -> list[Piece]:
+    """Where the size changes, and where sealed pipe meets perforated."""
+    pieces, walls = [], walls.copy()
+    partly_sealed = set(stations.route[fast | (walls > 0)].tolist())
     for index, span in enumerate(stations.spans):
         junctions = tree.joins_at[tree.feeders[index]]
         starts = piece_starts(stations.distance[span], size[span], largest_fitting[span], junctions)
-        edges = [*(span.start + start for start in starts), span.stop - 1]
-        pieces += [Piece(index, mouth, head, int(size[mouth])) for mouth, head in pairwise(edges)]
+        for low, high in pairwise([*(span.start + start for start in starts), span.stop - 1]):
+            if index not in partly_sealed:
+                pieces.append(Piece(index, low, high, int(size[low])))
+                continue
+            edges = wall_edges(tree, stations, index, slice(low, high + 1), walls, fast)
+            for mouth, head in pairwise([low, *edges, high]):
+                pieces.append(Piece(index, mouth, head, int(size[low]), Wall(walls[mouth:head].max())))
     return pieces
 
 
+def piece_at(pieces: Sequence[Piece], stations: ArrayLike) -> Ints:
+    """A station at which two pieces meet belongs to the upper."""
+    return np.searchsorted([piece.mouth for piece in pieces], stations, side="right") - 1
+
+
 def name_pieces(pieces: Sequence[Piece], tree: Tree, stations: Stations, former: Sequence[FormerPipe]) -> list[str]:
-    """A piece keeps the id of the drawn line that it lies on. Others are numbered on, in the order of laying."""
+    """The longest piece on a drawn line keeps its id. Others are numbered on, in the order of laying."""
     kinds = [tree.routes[piece.route].kind for piece in pieces]
     names, taken = [""] * len(pieces), set(tree.outlets)
     if former:
         middles = [(piece.mouth + piece.head) // 2 for piece in pieces]
         x, y = ((axis[middles] + axis[np.add(middles, 1)]) / 2 for axis in (stations.x, stations.y))
         drawn = shapely.STRtree(as_shapes([pipe.xy for pipe in former]))
-        for piece, line in drawn.query_nearest(shapely.points(x, y), max_distance=1.0).T:
+        found = drawn.query_nearest(shapely.points(x, y), max_distance=1.0)
+        lengths = np.array([stations.distance[piece.head] - stations.distance[piece.mouth] for piece in pieces])
+        for piece, line in found.T[np.argsort(-lengths[found[0]], kind="stable")]:
             if not names[piece] and former[line].kind is kinds[piece] and former[line].id not in taken:
                 names[piece] = former[line].id
                 taken.add(names[piece])
     counts = {
         kind: max(
-            (int(found[1]) for pipe in former if (found := re.fullmatch(rf"{prefix}(\d{{1,9}})", pipe.id))), default=0
+            (int(match[1]) for pipe in former if (match := re.fullmatch(rf"{prefix}(\d{{1,9}})", pipe.id))), default=0
         )
         for kind, prefix in ID_PREFIX.items()
     }
@@ -82,23 +124,27 @@ def make_pipes(
     levels: Levels,
     flow: Floats,
     catalogue: Catalogue,
-) -> Iterator[Pipe]:
-    owner = np.searchsorted([piece.mouth for piece in pieces], stations.joins, side="right") - 1
+    site: Site,
+) -> tuple[Pipe, ...]:
+    owner, pipes = piece_at(pieces, stations.joins), []
     points = np.column_stack([stations.x, stations.y, levels.invert])
     corner = stations.bend | levels.breaks
     corner[[piece.mouth for piece in pieces]] = True
-    for index, piece in enumerate(pieces):
-        route, span = tree.routes[piece.route], slice(piece.mouth, piece.head + 1)
+    spans = [slice(piece.mouth, piece.head + 1) for piece in pieces]
+    lines = [points[span][corner[span]][::-1].copy() for span in spans]
+    socks = needing_socks(lines, site).tolist()
+    for index, (piece, span) in enumerate(zip(pieces, spans, strict=True)):
+        route, perforated = tree.routes[piece.route], piece.wall is Wall.PERFORATED
         if piece.mouth > stations.spans[piece.route].start:
             drains_to = names[index - 1]
         else:
             drains_to = route.drains_to if isinstance(route.drains_to, str) else names[owner[piece.route]]
         distance = stations.distance[piece.head] - stations.distance[span][::-1]
-        yield Pipe(
+        pipe = Pipe(
             names[index],
             route.kind,
             drains_to,
-            points[span][corner[span]][::-1].copy(),
+            lines[index],
             np.column_stack([distance, stations.ground[span][::-1]]),
             catalogue.sizes[piece.size],
             float(flow[piece.mouth]),
@@ -106,4 +152,9 @@ def make_pipes(
             route.reason,
             depth=route.depth,
             block=route.block,
+            perforated=perforated,
+            sock=perforated and socks[index],
+            sealed_for=SEALED_FOR.get(piece.wall, ""),
         )
+        pipes.append(pipe)
+    return tuple(pipes)

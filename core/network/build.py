@@ -1,30 +1,37 @@
-"""From routes in plan to graded and sized pipes."""
+"""From routes in plan to a tree of graded and sized pipes, with their structures."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+import shapely
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..progress import SILENT, Progress
 from ..settings import Settings
 from ..site.demand import Demand
 from ..site.model import Outlet, Site
 from ..units import LENGTH
 from .advice import with_advice
-from .assembly import FormerPipe, make_pipes, name_pieces, split_by_size
+from .assembly import FormerPipe, Piece, make_pipes, name_pieces, piece_at, split_routes
 from .catalogue import Catalogue
 from .corridor import MARGIN, Corridors
-from .grading import grade_routes
-from .inspection import find_faults
+from .grading import Levels, grade_routes
+from .hollows import Hollow
+from .inlets import Inlet, held_back, hollows_to_drain, place_inlets, spurs, without_inlet
+from .inspection import Fault, find_faults
+from .limits import JOINT
 from .model import Kind, Network, Pipe, Route
 from .service import nearest_points
-from .sizing import flow_along, never_shrinking, relief
-from .stations import place_stations
+from .sizing import excess_flow, flow_along, least_below, never_shrinking, relief
+from .stations import Stations, place_stations
+from .structures import named, place_structures
 from .tree import Tree, cut_back, make_tree
+from .walls import perforated_segments, too_fast, walls_by_place
 
 NOTABLE_LOSS = 0.01  # of the length that was drawn
 FAR_DOWN = 100.0  # metres: below any drain depth
+HOLD_BACK = (0.97, 0.8, 0.5, 0.0)  # Of what seemed to fit, at each try: less flow can change the grades.
 
 
 def build_network(
@@ -39,18 +46,19 @@ def build_network(
     progress: Progress = SILENT,
     former: Sequence[FormerPipe] = (),
 ) -> Network:
-    """Grade, size, name and inspect the routes that reach an outlet.
+    """Grade, size, seal, name and inspect the routes that reach an outlet, and give them their structures.
 
     With `trim`, what cannot work is cut back, and the result has no problems. Without it, every route is kept and
     its problems are listed. After a cut the work starts afresh, so the result depends only on the lines that remain.
     """
+    builder = _Builder(site, demand, settings, catalogue, hollows_to_drain(site, demand, settings), progress, former)
     tree = make_tree(routes, outlets)
     drawn = tree.lengths.sum()
     network = Network((), ())
     while tree.routes:
-        outcome = _attempt(tree, site, demand, settings, catalogue, trim, progress, former)
+        outcome = builder.attempt(tree, trim)
         if isinstance(outcome, Network):
-            network = with_advice(outcome, settings)
+            network = with_advice(builder.with_spurs(tree, outcome), site, settings)
             break
         tree = cut_back(tree, outcome)
     if (lost := drawn - tree.lengths.sum()) > NOTABLE_LOSS * drawn:
@@ -63,55 +71,128 @@ def build_network(
     return network
 
 
-def _attempt(
-    tree: Tree,
-    site: Site,
-    demand: Demand,
-    settings: Settings,
-    catalogue: Catalogue,
-    trim: bool,
-    progress: Progress,
-    former: Sequence[FormerPipe],
-) -> Network | dict[int, float]:
-    """The network, or with `trim` how much to keep of each route that cannot work."""
-    progress(0.0, "Grading and sizing")
-    by_kind = {kind: catalogue.smallest(kind, settings) for kind in Kind}
-    smallest = np.array([by_kind[route.kind] for route in tree.routes])
-    stations = place_stations(tree, site.terrain)
-    corridors = Corridors(tree, stations, catalogue.diameters[smallest], settings)
-    if trim and corridors.blocked:
-        return corridors.blocked
+@dataclass(frozen=True, eq=False)
+class _Graded:
+    """Arrays are by station. `flow` allows for every pipe serving its full width, which a shallow one does not."""
 
-    near = nearest_points(stations.segments, demand)
-    station, recharge = stations.nearest(near.segment, near.along), near.recharge_lps(demand)
+    levels: Levels
+    flow: Floats
+    largest_fitting: Ints
+    inlets: list[Inlet]
 
-    def flow_if(depth: Floats) -> Floats:
-        inflow = np.bincount(station, np.where(near.served(demand, depth), recharge, 0.0), len(stations.x))
-        return flow_along(tree, stations, inflow.astype(float))
 
-    # Sizes allow for every pipe serving its full width, which one that is forced shallow does not.
-    full_flow = flow_if(np.array(FAR_DOWN))
-    levels = grade_routes(corridors, full_flow, smallest, demand, catalogue, progress.part(0.2, 0.8))
-    headroom = corridors.highest_top + MARGIN / 2 - levels.invert
-    largest_fitting = np.searchsorted(catalogue.diameters, headroom, side="right") - 1
-    if trim and (keep := relief(tree, stations, full_flow, levels.grade, largest_fitting, catalogue)):
-        return keep
-    size = never_shrinking(tree, stations, catalogue.size_for(full_flow, levels.grade, smallest[stations.route]))
+@dataclass(frozen=True, eq=False)
+class _Builder:
+    site: Site
+    demand: Demand
+    settings: Settings
+    catalogue: Catalogue
+    hollows: list[Hollow]
+    progress: Progress
+    former: Sequence[FormerPipe]
 
-    pieces = split_by_size(tree, stations, size, largest_fitting)
-    diameter = np.empty(len(size))
-    for piece in pieces:
-        diameter[piece.mouth : piece.head + 1] = catalogue.diameters[piece.size]
-    flow = flow_if((stations.ground - levels.invert - diameter / 2)[station])
-    names = name_pieces(pieces, tree, stations, former)
-    pipes = tuple(make_pipes(pieces, names, tree, stations, levels, flow, catalogue))
-    network = Network(pipes, _with_flows(tree, pipes))
+    def attempt(self, tree: Tree, trim: bool) -> Network | dict[int, float]:
+        """The network, or with `trim` how much to keep of each route that cannot work."""
+        site, settings, catalogue = self.site, self.settings, self.catalogue
+        self.progress(0.0, "Grading and sizing")
+        by_kind = {kind: catalogue.smallest(kind, settings) for kind in Kind}
+        smallest = np.array([by_kind[route.kind] for route in tree.routes])
+        stations = place_stations(tree, site.terrain)
+        corridors = Corridors(tree, stations, catalogue.diameters[smallest], settings)
+        if trim and corridors.blocked:
+            return corridors.blocked
 
-    progress(0.9, "Inspecting")
-    faults = find_faults(network, site, settings)
-    if not (trim and faults):
+        walls = walls_by_place(tree, stations, site)
+        from_land = self._drainage(stations, walls)
+        graded = self._grade(corridors, from_land(np.full(len(walls), FAR_DOWN)), smallest)
+        levels, fitting = graded.levels, graded.largest_fitting
+        if trim and (keep := relief(tree, stations, graded.flow, levels.grade, fitting, catalogue)):
+            return keep
+
+        size = never_shrinking(tree, stations, catalogue.size_for(graded.flow, levels.grade, smallest[stations.route]))
+        fast = too_fast(stations, graded.flow, levels.grade, size, catalogue, settings)
+        pieces = split_routes(tree, stations, size, fitting, walls, fast)
+        diameter = np.empty(len(size))
+        for piece in pieces:
+            diameter[piece.mouth : piece.head + 1] = catalogue.diameters[piece.size]
+        inflow = from_land(stations.ground - levels.invert - diameter / 2) + _inflow(graded.inlets, len(size))
+        network = self._assemble(tree, stations, pieces, graded, flow_along(tree, stations, inflow))
+
+        self.progress(0.9, "Inspecting")
+        faults = find_faults(network, site, settings)
+        if trim and faults:
+            return _short_of(faults, pieces, stations)
         return replace(network, problems=tuple(fault.problem for fault in faults))
-    keep = {}
+
+    def with_spurs(self, tree: Tree, network: Network) -> Network:
+        """The network with a spur to the bottom of each hollow that its pipes miss, where that can be built."""
+        wanted = spurs(self.hollows, tree, place_stations(tree, self.site.terrain)) if self.hollows else []
+        quiet = replace(self, progress=self.progress.part(0.9, 1.0))
+        while wanted:
+            longer = quiet.attempt(make_tree([*tree.routes, *wanted], list(tree.outlets.values())), trim=False)
+            assert isinstance(longer, Network)
+            if len(longer.problems) <= len(network.problems):
+                return longer
+            places = shapely.multipoints([(problem.x, problem.y) for problem in longer.problems])
+            sound = [spur for spur in wanted if shapely.linestrings(spur.xy).distance(places) > JOINT]
+            wanted = sound if len(sound) < len(wanted) else []
+        return network
+
+    def _drainage(self, stations: Stations, walls: Ints) -> Callable[[Floats], Floats]:
+        """What the land brings to each station, as a function of the depth of the pipe's centre at each."""
+        if not (perforated := perforated_segments(stations, walls)):
+            return np.zeros_like
+        segments, starts = perforated
+        near = nearest_points(segments, self.demand)
+        station, recharge = stations.nearest(starts[near.segment] + near.along), near.recharge_lps(self.demand)
+        station -= (walls[station] > 0) & (stations.distance[station] > 0)  # The head of a perforated stretch.
+
+        def inflow(depth: Floats) -> Floats:
+            served = near.served(self.demand, depth[station])
+            return np.bincount(station, np.where(served, recharge, 0.0), len(depth)).astype(float)
+
+        return inflow
+
+    def _grade(self, corridors: Corridors, from_land: Floats, smallest: Ints) -> _Graded:
+        """An inlet gets no more flow than the pipes below it have cover for, so that it never costs a drain."""
+        tree, stations, catalogue = corridors.tree, corridors.stations, self.catalogue
+        inlets, base = place_inlets(self.hollows, tree, stations, self.settings), flow_along(tree, stations, from_land)
+        for margin in (*HOLD_BACK, None):
+            flow = flow_along(tree, stations, from_land + _inflow(inlets, len(base))) if inlets else base
+            levels = grade_routes(corridors, flow, smallest, self.demand, catalogue, self.progress.part(0.2, 0.8))
+            headroom = corridors.highest_top + MARGIN / 2 - levels.invert
+            fitting = np.searchsorted(catalogue.diameters, headroom, side="right") - 1
+            if not inlets or margin is None:
+                break
+            excess, extra = excess_flow(tree, stations, flow, levels.grade, fitting, catalogue), flow - base
+            if not (over := (excess > 0) & (extra > 1e-9)).any():
+                break
+            share = np.ones(len(flow))
+            share[over] = margin * np.maximum(1 - excess[over] / extra[over], 0.0)
+            inlets = [inlet for inlet in held_back(inlets, least_below(tree, stations, share)) if inlet.flow_lps > 0]
+        return _Graded(levels, flow, fitting, inlets)
+
+    def _assemble(self, tree: Tree, stations: Stations, pieces: list[Piece], graded: _Graded, flow: Floats) -> Network:
+        names, invert = name_pieces(pieces, tree, stations, self.former), graded.levels.invert
+        pipes = make_pipes(pieces, names, tree, stations, graded.levels, flow, self.catalogue, self.site)
+        placed = list(place_structures(tree, stations, invert, flow, graded.inlets, self.site, self.settings))
+        on_pipes = [names[piece] for piece in piece_at(pieces, [each.station for each in placed])]
+        taken = {*names, *tree.outlets, *(outlet.id for outlet in self.site.outlets)}
+        warnings = without_inlet(self.hollows, graded.inlets, self.site, self.settings.units)
+        structures = named(placed, on_pipes, stations, invert, taken)
+        return Network(pipes, _with_flows(tree, pipes), (), tuple(warnings), structures)
+
+
+def _inflow(inlets: Sequence[Inlet], stations: int) -> Floats:
+    inflow = np.zeros(stations)
+    for inlet in inlets:
+        inflow[inlet.station] += inlet.flow_lps
+    return inflow
+
+
+def _short_of(faults: Sequence[Fault], pieces: Sequence[Piece], stations: Stations) -> dict[int, float]:
+    """How much of each faulty route lies below its faults."""
+    keep: dict[int, float] = {}
     for fault in faults:
         piece = pieces[fault.pipe]
         below = stations.distance[piece.head] - fault.until - 1.0

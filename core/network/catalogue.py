@@ -14,6 +14,11 @@ from .model import Kind, PipeSize
 
 SAME_SIZE_MM = 0.5
 
+# Manning's equation for a circular pipe that runs part full, up to the depth at which it carries its full flow.
+_ANGLE = np.linspace(1e-3, 4.53, 200)
+_VELOCITY_SHARE = (1 - np.sin(_ANGLE) / _ANGLE) ** (2 / 3)
+_FLOW_SHARE = _VELOCITY_SHARE * (_ANGLE - np.sin(_ANGLE)) / (2 * np.pi)
+
 
 def full_velocity(size: PipeSize, grade: ArrayLike) -> Floats:
     """Manning's velocity in m/s for a pipe that runs just full, on a grade given as a fraction."""
@@ -54,6 +59,11 @@ class Catalogue:
 
     def capacity(self, index: ArrayLike, grade: ArrayLike) -> Floats:
         return self._conveyance[np.asarray(index)] * np.sqrt(grade)
+
+    def velocity(self, index: Ints, grade: Floats, flow: Floats) -> Floats:
+        """In m/s, of a flow that may fill the pipe only in part."""
+        full = self.capacity(index, grade)
+        return full / (250 * np.pi * self.diameters**2)[index] * np.interp(flow / full, _FLOW_SHARE, _VELOCITY_SHARE)
 
     def size_for(self, flow: ArrayLike, grade: ArrayLike, smallest: ArrayLike = 0) -> Ints:
         """The index of the smallest size that carries the flow, or of the largest where none does."""

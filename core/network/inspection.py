@@ -15,7 +15,7 @@ from ..site.model import Site
 from ..units import FLOW, LENGTH, SECONDS_PER_DAY
 from .catalogue import full_flow
 from .junctions import junctions
-from .limits import JOINT, MAX_TURN, OUTLET_ZONE, greatest_depth
+from .limits import BOUNDARY_TOLERANCE, JOINT, MAX_TURN, OUTLET_ZONE, greatest_depth
 from .lines import Segments, as_shapes, chainage, points_at
 from .model import Kind, Network, Problem
 from .rules import RULES, Land, near_outlets
@@ -24,7 +24,6 @@ from .structure_kinds import INLET, LIFT_STATION
 # What is let pass, in metres unless it is a share.
 LEVEL_TOLERANCE = 0.03
 JUNCTION_TOLERANCE = 0.005
-BOUNDARY_TOLERANCE = 0.98
 KEEP_OUT_TOLERANCE = 0.25
 TOUCHING = 0.45  # Pipes may touch this near to the mouth of either.
 GRADE_SHARE = 0.995

@@ -1,6 +1,9 @@
 """Flows along the routes, and the sizes that carry them. Flows are in l/s; sizes are indices into the catalogue."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
 from .catalogue import Catalogue
@@ -54,19 +57,32 @@ def piece_starts(distance: Floats, size: Ints, largest_fitting: Ints, junctions:
     return starts
 
 
-def relief(
+def least_below(tree: Tree, stations: Stations, values: NDArray[Any]) -> NDArray[Any]:
+    """By station, the least of the values from there down to the outlet."""
+    least = values.copy()
+    for index, span in enumerate(stations.spans):
+        if tree.receiver(index) is not None:
+            least[span.start] = min(least[span.start], least[stations.joins[index]])
+        least[span] = np.minimum.accumulate(least[span])
+    return least
+
+
+def excess_flow(
     tree: Tree, stations: Stations, flow: Floats, grade: Floats, largest_fitting: Ints, catalogue: Catalogue
-) -> dict[int, float]:
-    """How much of which routes to keep, so that every flow fits a size that has its cover.
+) -> Floats:
+    """The flow beyond what the largest size that has its cover can carry; negative where there is room.
 
     A pipe may not drain into a smaller one, so the limit at a shallow place holds for all that lies above it.
     """
-    limit = largest_fitting.copy()
-    for index, span in enumerate(stations.spans):
-        if tree.receiver(index) is not None:
-            limit[span.start] = min(limit[span.start], limit[stations.joins[index]])
-        limit[span] = np.minimum.accumulate(limit[span])
-    excess = flow - catalogue.capacity(np.maximum(limit, 0), grade) * (1 + 1e-5)
+    limit = least_below(tree, stations, largest_fitting)
+    return flow - catalogue.capacity(np.maximum(limit, 0), grade) * (1 + 1e-5)
+
+
+def relief(
+    tree: Tree, stations: Stations, flow: Floats, grade: Floats, largest_fitting: Ints, catalogue: Catalogue
+) -> dict[int, float]:
+    """How much of which routes to keep, so that every flow fits a size that has its cover."""
+    excess = excess_flow(tree, stations, flow, grade, largest_fitting, catalogue)
     keep: dict[int, float] = {}
     relieved: set[int | None] = set()
     # Upper routes go first, since relieving one may be enough for those below it.

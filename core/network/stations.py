@@ -33,9 +33,9 @@ class Stations:
     axis: Floats  # Each station's place on one axis, along which the routes lie end to end.
     segment_axis: Floats
 
-    def nearest(self, segment: Ints, along: Floats) -> Ints:
-        """The station nearest to each point on these segments."""
-        return _nearest(self.axis, self.segment_axis[segment] + along)
+    def nearest(self, places: Floats) -> Ints:
+        """The station nearest to each place on the axis."""
+        return _nearest(self.axis, places)
 
 
 def place_stations(tree: Tree, terrain: Terrain) -> Stations:

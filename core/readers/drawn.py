@@ -1,6 +1,7 @@
 """Drains that were drawn by hand, or edited in a design file."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +15,9 @@ from pyogrio.errors import DataSourceError
 from ..arrays import Floats
 from ..errors import InputError
 from ..network.advice import some_of
-from ..network.drawing import DrawnLine
+from ..network.discharge import outfall
+from ..network.drawn_line import DrawnLine
+from ..network.limits import JOINT
 from ..network.lines import as_shapes, chainage
 from ..network.model import Kind
 from ..settings import Settings
@@ -24,10 +27,12 @@ from ..site.model import Outlet, Site
 from ..sources import FeatureSource
 from ..units import FLOW, LENGTH, Quantity
 from .columns import find_column, read_names, read_numbers
+from .design_file import EditedDesign
 from .features import FeatureFile, open_features
+from .paths import gdal_path
 from .shapes import LINES, in_frame, layer_title, parts_of, read_layer, wrong_kind
-from .soils import soil_doubts, soil_values, unit_title, with_values
-from .structures import FURTHEST_FROM_GROUND, FURTHEST_LINE
+from .soils import NO, soil_doubts, soil_values, unit_title, with_values
+from .structures import DEEPEST_LEVEL, FURTHEST_FROM_GROUND, FURTHEST_LINE, HIGHEST_LIFT
 
 SHORTEST_LINE = 0.05  # metres
 _KIND_NAMES = {"submain": Kind.MAIN, "collector": Kind.MAIN} | {kind.value: kind for kind in Kind}
@@ -36,7 +41,8 @@ _KIND_NAMES = {"submain": Kind.MAIN, "collector": Kind.MAIN} | {kind.value: kind
 def line_sources(path: Path) -> list[FeatureSource]:
     """The layers of a file that are named after a kind of pipe, or else its one layer of lines."""
     try:
-        names = [name for name in pyogrio.list_layers(path)[:, 0] if _kind_named(name)]
+        with gdal_path(path) as address:
+            names = [name for name in pyogrio.list_layers(address)[:, 0] if _kind_named(name)]
     except DataSourceError:
         names = []
     return [FeatureFile(path, name) for name in names] or [open_features(path, "LineString")]
@@ -57,12 +63,14 @@ def read_lines(source: FeatureSource, frame: Frame, warnings: list[str]) -> list
     return list(_lines(rows, shapes, kinds, source.name, warnings))
 
 
-def edited_lines(layers: Mapping[Kind, GeoDataFrame], warnings: list[str]) -> list[DrawnLine]:
-    return [
+def edited_lines(layers: Mapping[Kind, GeoDataFrame], as_graded: Set[str], warnings: list[str]) -> list[DrawnLine]:
+    lines = [
         line
         for kind, rows in layers.items()
         for line in _lines(rows, rows.geometry.to_numpy(), [kind] * len(rows), f"{kind}s", warnings)
     ]
+    copied = {name for name, count in Counter(line.id for line in lines).items() if count > 1}
+    return [replace(line, edited=line.id not in as_graded or line.id in copied) for line in lines]
 
 
 def checked_lines(lines: Sequence[DrawnLine], site: Site, settings: Settings, warnings: list[str]) -> list[DrawnLine]:
@@ -70,7 +78,7 @@ def checked_lines(lines: Sequence[DrawnLine], site: Site, settings: Settings, wa
     if not lines:
         raise InputError("There are no drains to grade. Draw some, or check the layer's filter or selection.")
     refuse_beyond(MAX_PIPES, len(lines), "There are {} lines", "Grade one field at a time.")
-    low, high = np.reshape(site.boundary.bounds, (2, 2))
+    low, high = np.reshape(shapely.total_bounds([site.boundary, site.easements]), (2, 2))
     for line in lines:
         if (beyond := np.maximum(low - line.xy, line.xy - high).max()) > FURTHEST_LINE:
             raise InputError(
@@ -84,23 +92,34 @@ def checked_lines(lines: Sequence[DrawnLine], site: Site, settings: Settings, wa
     return list(first.values())
 
 
-def edited_outlets(outlets: Sequence[Outlet], site: Site, settings: Settings, warnings: list[str]) -> Iterator[Outlet]:
-    """Each with the ground of this site's DEM, and a level if it was drawn without one."""
-    scale, unit = site.frame.metres_per_height_unit, site.frame.height_unit
-    for outlet in outlets:
+def edited_outlets(edited: EditedDesign, site: Site, settings: Settings, warnings: list[str]) -> Iterator[Outlet]:
+    """Each with the ground of this site's DEM, and a level if it was drawn without one.
+
+    An outfall that was not edited takes its level from its ditch again, and is gone if the ditch is.
+    """
+    scale, unit = site.frame.metres_per_height_unit, site.frame.height_label
+    for outlet in edited.design.site.outlets:
+        if outlet.ditch and outlet.id in edited.as_graded:
+            place = shapely.Point(outlet.x, outlet.y)
+            on_it = [ditch for ditch in site.ditches if ditch.line.distance(place) <= JOINT]
+            for ditch in sorted(on_it, key=lambda ditch: ditch.name != outlet.ditch)[:1]:
+                yield replace(outfall(outlet.id, ditch, outlet.x, outlet.y, site.terrain, settings), note=outlet.note)
+            continue
         if not site.terrain.extend_to(outlet.x, outlet.y, FURTHEST_FROM_GROUND):
             raise InputError(f"The DEM has no height at outlet {outlet.id}. Move the outlet, or use a larger DEM.")
         ground = float(site.terrain.height(outlet.x, outlet.y)[0])
+        if outlet.id in edited.outlet_depths:
+            outlet = replace(outlet, invert=ground - edited.outlet_depths[outlet.id])
         if np.isnan(outlet.invert):
             outlet = replace(outlet, invert=ground - settings.outlet_depth)
             warnings.append(
-                f"Outlet {outlet.id} has no level (Z), so it is taken to lie "
+                f"Outlet {outlet.id} has no level (invert), so it is taken to lie "
                 f"{LENGTH.show(settings.outlet_depth, settings.units)} below the ground. Check that on site."
             )
-        elif not -15.0 <= outlet.invert - ground <= 5.0:
+        elif not -DEEPEST_LEVEL <= outlet.invert - ground <= HIGHEST_LIFT:
             raise InputError(
                 f"Outlet {outlet.id} has the level {outlet.invert / scale:.2f} {unit}, but the DEM gives the ground "
-                f"there as {ground / scale:.2f} {unit}. Check the DEM's height unit (z_unit) and the outlet's Z."
+                f"there as {ground / scale:.2f} {unit}. Check the DEM's height unit (z_unit) and the outlet's invert."
             )
         yield replace(outlet, ground=ground)
 
@@ -130,6 +149,7 @@ def _lines(
     ids, receivers, reasons, notes = (read_names(rows, name) for name in ("id", "drains_to", "reason", "note"))
     flows = _numbers(rows, "intercepted_lps", layer, FLOW, 10_000)
     depths = _numbers(rows, "aim_depth_m", layer, LENGTH, 10)
+    blocks, walls, causes = (read_names(rows, name) for name in ("block", "perforated", "sealed_for"))
     empty, several = [], []
     for at, (number, shape) in enumerate(zip(rows.index, shapes, strict=True)):
         name = "" if ids[at].isdigit() else ids[at]  # QGIS numbers the features of a new layer in a column id.
@@ -142,7 +162,8 @@ def _lines(
         for points, length in zip(parts, lengths, strict=True):
             flow = float(np.nan_to_num(flows[at]) * (length / sum(lengths)))
             depth = float(depths[at]) if depths[at] > 0 else None
-            yield DrawnLine(title, points, kinds[at], name, receivers[at], depth, flow, reasons[at], notes[at])
+            facts = reasons[at], notes[at], blocks[at], walls[at].lower() in NO and not causes[at]
+            yield DrawnLine(title, points, kinds[at], name, receivers[at], depth, flow, *facts)
     if empty:
         warnings.append(f"Features with no line of any length were left out: {some_of(empty)}.")
     if several:

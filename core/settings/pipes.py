@@ -47,7 +47,7 @@ class PipeSettings(StructureSettings):
     max_velocity: float = option(
         1.5,
         "Greatest velocity",
-        "Faster flow gets a warning. Perforated pipe stands about 1.1 m/s in sand and 2.1 m/s in clay.",
+        "Pipe with faster flow is sealed. Perforated pipe stands about 1.1 m/s in sand and 2.1 m/s in clay.",
         quantity=VELOCITY,
         low=0.3,
         high=10,

@@ -95,6 +95,7 @@ class Site:
     wetlands: tuple[Wetland, ...] = ()
     trees: BaseGeometry = field(default_factory=shapely.Polygon)  # Grown by the reach of their roots already.
     blocks: tuple[Block, ...] = ()  # The designer's.
+    socked: BaseGeometry = field(default_factory=shapely.Polygon)  # Soil in which perforated pipe needs a sock.
 
     @cached_property
     def sealed(self) -> BaseGeometry:

@@ -4,6 +4,7 @@ from functools import partial
 
 from ..report import Report
 from ..settings.batch import BatchSettings
+from ..sources import input_files
 from . import design
 from .declaration import Data, Input, Job, Output, Tool
 
@@ -20,7 +21,7 @@ def _run(job: Job[BatchSettings]) -> Report:
 
     job.progress(0.0, "Reading the inputs")
     settings = job.options.for_one_field()
-    folder = BatchFolder(job.outputs["out"], [source.path for source in job.inputs.values() if source.path])
+    folder = BatchFolder(job.outputs["out"], input_files(job.inputs.values()))
     catalogue, prices = read_catalogue(job.inputs.get("catalogue"), settings), read_prices(job.inputs.get("prices"))
     farm = Farm(job.inputs, settings, job.options.field_name_column)
     batch = Batch(farm, partial(Task, settings=settings, catalogue=catalogue, prices=prices), folder, job.progress)

@@ -9,9 +9,18 @@ from ..settings import Settings
 from ..settings.layout import LayoutSettings
 from ..units import LENGTH
 from .declaration import Data, Input, Job, Output, Tool
+from .site_inputs import SITE_INPUTS
 
 PROBLEMS_NAMED = 10
-_FROM_LAYOUT = ("spacing_by", "spacing_step", "exclude_setback", "outlet_depth", "interceptor_depth")
+_FROM_LAYOUT = (
+    "spacing_by",
+    "spacing_step",
+    "boundary_setback",
+    "exclude_setback",
+    "outlet_depth",
+    "interceptor_depth",
+)
+_IN_PLACE_OF_STORED = ("ditches", "easements", "wetlands", "trees", "canals", "existing_mains")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,7 +28,7 @@ class _Snapping(Options):
     snap: float = option(
         2.0,
         "Snapping distance",
-        "An end this near to a pipe or an outlet is moved onto it.",
+        "An end this near to a pipe, an outlet or a ditch is moved onto it.",
         quantity=LENGTH,
         low=0.1,
         high=20,
@@ -53,12 +62,14 @@ RegradeOptions = make_dataclass(
 def _run(job: Job[Any]) -> Report:
     from ..exports.design_file import write_design
     from ..exports.measures import counted
+    from ..readers.drawn_plan import read_drawn_plan
     from ..regrade import regrade
     from ..summary import summarise
 
     stated = job.options.to_mapping()
     snap = stated.pop("snap")
-    design = regrade(job.inputs, stated, snap, job.progress.part(0.0, 0.9))
+    job.progress(0.0, "Reading the inputs")
+    design = regrade(read_drawn_plan(job.inputs, stated), snap, job.progress.part(0.1, 0.9))
     job.progress(0.9, "Writing the design")
     write_design(design, job.outputs["out"])
     report, problems = summarise(design), design.network.problems
@@ -76,7 +87,7 @@ TOOL = Tool(
     "Design",
     "Grades and sizes a design that you have edited, or lines that you have drawn. It snaps the ends, works out which "
     "way each line flows and what it drains into, and marks each place that cannot work on the problems layer. "
-    "No line is left out. Give a design file, or lines with soils and outlets.",
+    "Laterals follow a main that you have moved. Give a design file, or lines with soils and outlets or ditches.",
     (
         Input(
             "design",
@@ -127,6 +138,11 @@ TOOL = Tool(
             "Your own prices, in place of the design's or the examples.",
             required=False,
             advanced=True,
+        ),
+        *(
+            replace(source, help=f"{source.help} They replace those of the design.", advanced=True)
+            for source in SITE_INPUTS
+            if source.name in _IN_PLACE_OF_STORED
         ),
     ),
     RegradeOptions,

@@ -70,7 +70,7 @@ def test_it_opens_styled_and_labelled_in_the_designs_units(layers):
         "L2: Too shallow",
     }
     legend = [item.label() for item in layers["soil_units"].renderer().legendSymbolItems()]
-    assert legend == ["Spacing 65.6 ft", "Spacing 137.8 ft", "No laterals"]
+    assert legend == ["Soil allows 65.6 ft", "Soil allows 137.8 ft", "No laterals"]
 
 
 def test_edits_saved_in_qgis_are_seen_while_it_has_the_file_open(layers, tmp_path):

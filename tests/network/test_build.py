@@ -10,6 +10,7 @@ from fielddrain.core.network.model import Kind
 from fielddrain.core.progress import Progress
 from fielddrain.core.readers.catalogue import read_catalogue
 from fielddrain.core.settings import Settings
+from fielddrain.core.site.model import ExistingMain
 from scipy import ndimage
 from support.drains import comb, depths, grade_breaks, grades, plot, route
 
@@ -166,18 +167,17 @@ def test_advice_on_velocity_is_summed_up():
     slow = plot(level, min_velocity=0.43).build(comb())
     (warning,) = slow.warnings
     assert "3190 m of pipe" in warning and "slower than 0.43 m/s" in warning
-    fast = plot(lambda x, y: 100 + 0.004 * x + 0.2 * y).build(comb())
-    assert "(M1) flows faster than 1.50 m/s" in fast.warnings[0]
-    assert [pipe.id for pipe in fast.pipes if pipe.note] == ["M1"]
 
 
 def test_a_tie_in_that_is_too_small_is_named_and_an_unused_outlet_is_dropped():
     field = plot(plane)
     (outlet,) = field.site.outlets
-    field.site = replace(field.site, outlets=(replace(outlet, id="far", x=300), replace(outlet, max_diameter_mm=100)))
+    old = ExistingMain("Old tile", shapely.LineString([(0, 0, outlet.invert), (0, -99, outlet.invert - 0.1)]), 100)
+    outlets = (replace(outlet, id="far", x=300), replace(outlet, max_diameter_mm=100))
+    field.site = replace(field.site, outlets=outlets, existing_mains=(old,))
     network = field.build(comb())
     assert [outlet.id for outlet in network.outlets] == ["O1"]
-    assert "existing main at O1 is only 100 mm" in network.warnings[0]
+    assert "from O1, and carries 1.4 l/s on its own grade. It is OVERLOADED" in network.warnings[0]
 
 
 def test_grading_can_be_cancelled():

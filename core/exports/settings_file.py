@@ -19,22 +19,27 @@ def write_settings(path: Path, options: Options, others: Mapping[str, Any]) -> N
         f"{VERSION_KEY} = {FORMAT_VERSION}",
         "",
     ]
+    system = getattr(options, "units", None) or "metric"
     for name, declared in options.declared().items():
         if not declared.stored:
             continue
         value = getattr(options, name)
-        setting = f"# {name} is not set" if value is None else f"{name} = {_toml(_with_unit(value, declared))}"
+        setting = f"# {name} is not set" if value is None else f"{name} = {_toml(_with_unit(value, declared, system))}"
         lines.append(f"{setting}  # {declared.label}")
     if kept := [f"{name} = {_toml(value)}" for name, value in others.items() if name not in options.declared()]:
         lines += ["", "# Settings of other tools", *kept]
     path.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
-def _with_unit(value: Any, declared: Option) -> Any:
+def _with_unit(value: Any, declared: Option, system: str) -> Any:
     """So that nobody who edits the file takes metres for feet."""
     if isinstance(value, tuple):
-        return [_with_unit(part, declared) for part in value]
-    return f"{value!r} {declared.quantity.metric}" if declared.quantity else value
+        return [_with_unit(part, declared, system) for part in value]
+    if not (quantity := declared.quantity):
+        return value
+    as_typed = f"{quantity.convert(value, system):g} {quantity.unit(system)}"
+    is_us_figure = quantity.unit(system) != quantity.metric and quantity.parse(as_typed) == value
+    return as_typed if is_us_figure else f"{value!r} {quantity.metric}"
 
 
 def _toml(value: Any) -> str:

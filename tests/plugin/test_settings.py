@@ -98,8 +98,9 @@ def test_a_wrong_setting_is_refused_and_never_replaced_by_the_default(field, cha
 
 def test_saved_settings_give_the_same_run(field, tmp_path):
     saved = str(tmp_path / "saved.toml")
-    first = run("spacing", case("spacing", field) | {"DRAIN_DEPTH": "4 ft", "SAVE_SETTINGS": saved})
-    assert tomllib.loads((tmp_path / "saved.toml").read_text())
+    first = run("spacing", case("spacing", field) | {"DRAIN_DEPTH": "4 ft", "UNITS": "us", "SAVE_SETTINGS": saved})
+    written = tomllib.loads((tmp_path / "saved.toml").read_text())
+    assert (written["drain_depth"], written["water_table_depth"]) == ("4 ft", "0.5 m")  # The second has no exact feet.
     again, plain = (run("spacing", case("spacing", field) | change) for change in ({"SETTINGS": saved}, {}))
     assert first["JSON"] == again["JSON"] != plain["JSON"]
 

@@ -90,7 +90,11 @@ def test_a_design_needs_only_soils_and_a_dem(field):
     needed = [p.name() for p in made.parameterDefinitions() if not p.flags() & p.Flag.FlagOptional]
     assert needed == ["DEM"]  # A boundary with a fixed spacing can stand in for the soils.
     results = processing.run(made, case("design", field))
-    assert {output.name() for output in made.outputDefinitions()} - set(results) <= {"MAP", "RUNNERS_UP", "SAVE_SETTINGS"}
+    assert {output.name() for output in made.outputDefinitions()} - set(results) <= {
+        "MAP",
+        "RUNNERS_UP",
+        "SAVE_SETTINGS",
+    }
     assert all(QgsVectorLayer(results[name]).isValid() for name in ("STRUCTURES", "BLOCKS", "WET_SPOTS"))
     assert results["SERVED_HA"] == pytest.approx(1.2, rel=0.1)
 

@@ -27,7 +27,7 @@ from .sheet import BLACK, CENTRE, GREY, PALE, RIGHT, SMALL, Box, Sheet, save_pic
 
 # Millimetres on paper
 HEADINGS, RIGHT_MARGIN = 21.0, 7.0
-COLUMN, NAME_PITCH, LONGEST_NAME = 11.0, 2.6, 28.0
+COLUMN, NAME_PITCH, LONGEST_NAME = 11.0, 2.6, 32.0
 ROW, FAN, TITLE = 3.6, 4.0, 8.5
 LEAST_WIDTH, TALLEST_GRAPH = 60.0, 62.0
 ROWS = ("Ground", "Invert", "Cut", "Station", "Grade", "Pipe")
@@ -242,15 +242,17 @@ def _marks(design: Design, course: Course, measures: Measures) -> Iterator[_Mark
     for feeder in course.feeders:
         if not feeder.in_line:
             at = start + course.place_of(feeder)
-            yield _Mark(at, float(feeder.pipe.vertices[-1, 2]), f"{feeder.pipe.id}  {measures.show_station(at)}")
             # What stands at the mouth of a pipe that joins is built on this one too.
-            for each in design.network.structures:
-                if each.pipe == feeder.pipe.id and math.dist((each.x, each.y), (feeder.x, feeder.y)) < JOINT:
-                    yield _Mark(at, each.invert, f"{each.id} {each.title}", structure=each.type)
+            built = [
+                each
+                for each in design.network.structures
+                if each.pipe == feeder.pipe.id and math.dist((each.x, each.y), (feeder.x, feeder.y)) < JOINT
+            ]
+            text = ", ".join([f"{feeder.pipe.id}  {measures.show_station(at)}", *(e.title.lower() for e in built)])
+            yield _Mark(at, float(feeder.pipe.vertices[-1, 2]), text, structure=built[0].type if built else None)
     for each in course.structures:
-        yield _Mark(
-            start + course.chainage_of(each.x, each.y), each.invert, f"{each.id} {each.title}", False, each.type
-        )
+        at, text = start + course.chainage_of(each.x, each.y), f"{each.id} " * each.type.labelled + each.title
+        yield _Mark(at, each.invert, text, structure=each.type)
     outlet = next((outlet for outlet in design.network.outlets if outlet.id == course.pipe.drains_to), None)
     if outlet and (ditches := [ditch.line for ditch in design.site.ditches if ditch.name == outlet.ditch]):
         ditch = min(ditches, key=(mouth := shapely.Point(outlet.x, outlet.y)).distance)

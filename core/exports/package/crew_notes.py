@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ...network.advice import some_of
 from ...network.limits import RIGID_LENGTH
 from ...network.model import Kind
 from .. import symbols
@@ -52,6 +53,8 @@ def _pipe(handover: Handover) -> Iterator[str]:
             yield f"{kind.capitalize()}s: {listed}."
     if not all(pipe.perforated for pipe in pipes):
         yield "Sealed pipe has no perforations and tight joints. It is drawn hollow on the plan. Lay no other there."
+    for reason in dict.fromkeys(pipe.sealed_for for pipe in pipes if pipe.sealed_for):
+        yield f"Sealed ({reason.rstrip('.')}): {some_of([pipe.id for pipe in pipes if pipe.sealed_for == reason])}."
     if not any(pipe.sock for pipe in pipes):
         yield "No sock is specified. If the trench shows fine sand or silt, stop and ask the designer."
     yield (

@@ -87,7 +87,8 @@ def line_schedule(handover: Handover) -> Table:
 def _receiver(handover: Handover, run: Run) -> str:
     first = run.first
     if first.mouth:
-        return f"{first.pipe.drains_to} at {handover.measures.show_station(first.joins_at_station)}"
+        place = f"{first.pipe.drains_to} at {handover.measures.show_station(first.joins_at_station)}"
+        return ", ".join([place, *(each.title.lower() for each in first.key_stakes[0].structures)])
     return first.pipe.drains_to
 
 

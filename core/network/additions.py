@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ..settings import Settings
-from ..site.model import Ditch, Outlet, Site
+from ..site.model import Ditch, ExistingMain, Outlet, Site
 from .connect import OVERSHOOT
 from .discharge import outfall, tie_in
 from .drawn_line import DrawnLine
@@ -20,7 +20,7 @@ from .snapping import OPENING, snapped
 
 def outlets_at_ends(lines: Sequence[DrawnLine], site: Site, settings: Settings, snap: float) -> Iterator[Outlet]:
     """One for each end that lies on a ditch or an existing main and has none yet. Some may turn out to be heads."""
-    receivers = (*site.ditches, *site.existing_mains)
+    receivers: tuple[Ditch | ExistingMain, ...] = (*site.ditches, *site.existing_mains)
     if not receivers:
         return
     known = {outlet.id: (outlet.x, outlet.y) for outlet in site.outlets}

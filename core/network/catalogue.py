@@ -65,6 +65,10 @@ class Catalogue:
         full = self.capacity(index, grade)
         return full / (250 * np.pi * self.diameters**2)[index] * np.interp(flow / full, _FLOW_SHARE, _VELOCITY_SHARE)
 
+    def flattest_for(self, velocity: float) -> Floats:
+        """By size, the grade below which no flow reaches this velocity."""
+        return np.array([(velocity / _VELOCITY_SHARE.max() / full_velocity(size, 1.0)) ** 2 for size in self.sizes])
+
     def size_for(self, flow: ArrayLike, grade: ArrayLike, smallest: ArrayLike = 0) -> Ints:
         """The index of the smallest size that carries the flow, or of the largest where none does."""
         needed = np.asarray(flow) / np.sqrt(grade) * (1 - 1e-6)

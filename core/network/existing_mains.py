@@ -44,15 +44,15 @@ def main_loads(mains: Sequence[ExistingMain], outlets: Sequence[Outlet], setting
     lines = [_downstream(main.line) for main in mains]
     entering: list[list[tuple[float, Outlet]]] = [[] for _ in mains]
     for outlet in outlets if mains else ():
-        point, passed = shapely.Point(outlet.x, outlet.y), []
+        point, passed = shapely.Point(outlet.x, outlet.y), list[int]()
         while outlet.flow_lps > 0 and not outlet.ditch:
             gaps = shapely.distance(lines, point)
             gaps[passed] = np.inf
             passed.append(at := int(gaps.argmin()))
             along = lines[at].project(point)
-            # Two branches may end at one point, and neither then runs into the other.
             if gaps[at] > ON_THE_MAIN:
                 break
+            # Two branches may end at one point, and neither then runs into the other.
             if len(passed) == 1 or along < lines[at].length - ON_THE_MAIN:
                 entering[at].append((along, outlet))
                 point = shapely.get_point(lines[at], -1)

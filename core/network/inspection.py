@@ -165,6 +165,9 @@ class _Inspection:
         """Length and bends, over pieces that are laid as one run."""
         above = {joint.receiver.id: joint.pipe.id for joint in self.junctions if joint.in_line}
         continued, longest = set(above.values()), self.settings.max_lateral_length
+        heading = self.reaches.direction[:, :2]
+        turning = (np.diff(self.reaches.line) == 0) & (np.abs(np.diff(heading, axis=0)).max(axis=1) > 1e-4)
+        bent = set(self.reaches.line[1:][turning].tolist())
         for lowest in self.pipes:
             if lowest.id in continued:
                 continue
@@ -174,8 +177,8 @@ class _Inspection:
             if lowest.kind is Kind.LATERAL and (length := self.lengths[run].sum()) > longest + 0.5:
                 reason = f"The lateral is {self._metres(length, 0)} long, but may be only {self._metres(longest, 0)}."
                 yield self._along_run(run, longest, "length", reason)
-            points = np.concatenate([lowest.vertices[-1:], *(self.pipes[piece].vertices[-2::-1] for piece in run)])
-            if len(points) > 2:
+            if len(run) > 1 or run[0] in bent:
+                points = np.concatenate([lowest.vertices[-1:], *(self.pipes[at].vertices[-2::-1] for at in run)])
                 limit, window = MAX_TURN[lowest.kind]
                 for at, turn in _sharp_turns(points, limit + TURN_DEGREES, window):
                     reason = (

@@ -4,11 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-import numpy as np
-
 from ..arrays import Floats
 from ..site.model import Outlet
 from ..units import FLOW
+from .lines import chainage
 from .structure_kinds import STRUCTURE_KINDS, Figure, StructureKind
 
 
@@ -70,7 +69,7 @@ class Pipe:
     @property
     def chainage(self) -> Floats:
         """Each vertex's distance in plan from the upstream end."""
-        return np.r_[0.0, np.cumsum(np.hypot(*np.diff(self.vertices[:, :2], axis=0).T))]
+        return chainage(self.vertices)
 
     @property
     def length(self) -> float:

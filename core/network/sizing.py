@@ -18,7 +18,7 @@ def flow_along(tree: Tree, stations: Stations, inflow: Floats) -> Floats:
     """The flow that leaves each station, given the flow from the land that enters at each."""
     flow = inflow.copy()
     for index, span in reversed(list(enumerate(stations.spans))):
-        flow[span] = np.cumsum(flow[span][::-1])[::-1]
+        flow[span] = flow[span][::-1].cumsum()[::-1]
         if intercepted := tree.routes[index].intercepted_lps:
             flow[span] += intercepted * np.maximum(1 - stations.distance[span] / tree.lengths[index], 0.0)
         if tree.receiver(index) is not None:

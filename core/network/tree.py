@@ -42,14 +42,14 @@ def make_tree(routes: Sequence[Route], outlets: Sequence[Outlet]) -> Tree:
     kept = _joined({index: route for index, route in enumerate(routes) if chainage(route.xy)[-1] >= SHORTEST})
     lines = bends_only([np.round(route.xy, DECIMALS) for route in kept.values()])
     shapes = dict(zip(kept, as_shapes([line[::-1] for line in lines]), strict=True))
-    kept = {index: replace(route, xy=line) for (index, route), line in zip(kept.items(), lines, strict=True)}
+    xy = dict(zip(kept, lines, strict=True))
     branches = [index for index, route in kept.items() if route.drains_to in kept]
-    mouths = shapely.points(np.reshape([kept[index].xy[-1] for index in branches], (-1, 2)))
+    mouths = shapely.points(np.reshape([xy[index][-1] for index in branches], (-1, 2)))
     receivers = np.array([shapes[int(kept[index].drains_to)] for index in branches], dtype=object)
-    joins_at = dict(zip(branches, shapely.line_locate_point(receivers, mouths), strict=True))
+    joins_at = dict(zip(branches, shapely.line_locate_point(receivers, mouths).tolist(), strict=True))
 
     feeding: defaultdict[int | str, list[int]] = defaultdict(list)
-    for index in sorted(kept, key=lambda index: (round(joins_at.get(index, 0.0), 2), *kept[index].xy[0])):
+    for index in sorted(kept, key=lambda index: (round(joins_at.get(index, 0.0), 2), *xy[index][0])):
         feeding[kept[index].drains_to].append(index)
     order: list[int] = []
     for outlet in outlets:
@@ -59,7 +59,7 @@ def make_tree(routes: Sequence[Route], outlets: Sequence[Outlet]) -> Tree:
             waiting += feeding[order[-1]][::-1]
     place = {old: new for new, old in enumerate(order)}
     return Tree(
-        [_renumbered(kept[old], place) for old in order],
+        [_renumbered(kept[old], place, xy[old]) for old in order],
         {outlet.id: outlet for outlet in outlets if feeding[outlet.id]},
         np.array([shapes[old].length for old in order]),
         np.array([joins_at.get(old, 0.0) for old in order]),
@@ -84,7 +84,7 @@ def cut_back(tree: Tree, keep: Mapping[int, float]) -> Tree:
     place = {old: new for new, old in enumerate(left)}
     routes = []
     for index, length in left.items():
-        route, whole = _renumbered(tree.routes[index], place), tree.lengths[index]
+        route, whole = _renumbered(tree.routes[index], place, tree.routes[index].xy), tree.lengths[index]
         if length < whole:
             share = route.intercepted_lps * length / whole
             route = replace(route, xy=part(route.xy, whole - length, whole), intercepted_lps=share)
@@ -92,8 +92,8 @@ def cut_back(tree: Tree, keep: Mapping[int, float]) -> Tree:
     return make_tree(routes, list(tree.outlets.values()))
 
 
-def _renumbered(route: Route, place: Mapping[int, int]) -> Route:
-    return route if isinstance(route.drains_to, str) else replace(route, drains_to=place[route.drains_to])
+def _renumbered(route: Route, place: Mapping[int, int], xy: Floats) -> Route:
+    return replace(route, xy=xy, drains_to=route.drains_to if isinstance(route.drains_to, str) else place[route.drains_to])
 
 
 def _joined(routes: dict[int, Route]) -> dict[int, Route]:

@@ -54,7 +54,9 @@ def too_fast(
     stations: Stations, flow: Floats, grade: Floats, size: Ints, catalogue: Catalogue, settings: Settings
 ) -> Mask:
     """Where the design flow would wash soil from the perforations. The rigid pipe at an outlet has none."""
-    return (catalogue.velocity(size, grade, flow) > settings.max_velocity) & ~stations.waived
+    fast = (grade > catalogue.flattest_for(settings.max_velocity)[size]) & ~stations.waived
+    fast[fast] = catalogue.velocity(size[fast], grade[fast], flow[fast]) > settings.max_velocity
+    return fast
 
 
 def wall_edges(tree: Tree, stations: Stations, index: int, span: slice, walls: Ints, fast: Mask) -> list[int]:

@@ -36,20 +36,13 @@ def with_site_inputs(site: Site, inputs: Mapping[str, Any], settings: Settings) 
     An input replaces what the site had of its kind, except that kept-out land is added.
     """
     warnings = list(site.warnings)
-    for reader, name, read in (
-        (AreaReader, "easements", AreaReader.easements),  # First, since they say how far away the rest may lie.
-        (StructureReader, "outlets", StructureReader.outlets),
-        (StructureReader, "ditches", StructureReader.ditches),
-        (StructureReader, "own_mains", StructureReader.own_mains),
-        (StructureReader, "own_interceptors", StructureReader.own_interceptors),
-        (StructureReader, "canals", StructureReader.canals),
-        (StructureReader, "existing_mains", StructureReader.existing_mains),
-        (AreaReader, "wetlands", AreaReader.wetlands),
-        (AreaReader, "trees", AreaReader.trees),
-        (AreaReader, "blocks", AreaReader.blocks),
+    # Easements come first, since they say how far away the rest may lie.
+    for kind, names in (
+        (AreaReader, ("easements", "wetlands", "trees", "blocks")),
+        (StructureReader, ("outlets", "ditches", "own_mains", "own_interceptors", "canals", "existing_mains")),
     ):
-        if inputs.get(name) is not None:
-            site = replace(site, **{name: read(reader(site, settings, warnings), inputs[name])})  # type: ignore[operator]
+        reader = kind(site, settings, warnings)
+        site = replace(site, **{n: getattr(reader, n)(inputs[n]) for n in names if inputs.get(n) is not None})
     areas = AreaReader(site, settings, warnings)
     if inputs.get("exclude") is not None:
         added = areas.keep_out(inputs["exclude"])
@@ -241,7 +234,14 @@ class StructureReader(LayerReader):
         frame = self.site.frame
         if (column := value_column(layer.rows, name, *(f"{name}_{unit}" for unit in ("m", "ft", "cm")))) is None:
             return np.full(len(layer.rows), np.nan)
-        return read_numbers(layer.rows, column, layer.title, frame.heights, frame.height_label)
+        levels = read_numbers(layer.rows, column, layer.title, frame.heights, frame.height_label)
+        if frame.height_unit == "cm" and np.isfinite(levels).any():  # Such DEMs exist, but few type levels so.
+            in_metres = read_numbers(layer.rows, column, layer.title, frame.heights, "m")
+            ground = np.nanmedian(self.site.terrain.heights)
+            if np.nanmin(np.abs(in_metres - ground)) < np.nanmin(np.abs(levels - ground)) - DEEPEST_LEVEL:
+                self.warnings.append(f"{layer.title}: {column} cannot be in centimetres, so it is read in metres.")
+                return in_metres
+        return levels
 
     def _check_level(self, layer: SiteLayer, at: int, name: str, level: float, ground: float, highest: float) -> None:
         """`highest` is how far above the ground the level may lie."""

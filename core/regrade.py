@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from .design import finish
 from .layout.outlets import with_ditch_depths
-from .layout.undrained import NO_PIPE_NEAR, NOT_WORTH_IT
 from .network.additions import led_to_outlets, with_lift_stations
 from .network.drawing import grade_drawing
 from .network.following import follow_mains
@@ -47,12 +46,10 @@ def _with_history(design: Design, former: Design, as_designed: bool) -> Design:
         kept = [EARLIER + text.removeprefix(EARLIER) for text in former.warnings if text not in found_again]
         return replace(design, warnings=(*design.warnings, *kept))
     network = replace(design.network, warnings=_once(*former.network.warnings, *design.network.warnings))
-    undrained = tuple(
-        replace(land, reason=NOT_WORTH_IT) if former.alternatives and land.reason == NO_PIPE_NEAR else land
-        for land in design.undrained
-    )
     warnings = _once(*former.warnings, *design.warnings)
-    return replace(design, network=network, undrained=undrained, alternatives=former.alternatives, warnings=warnings)
+    return replace(
+        design, network=network, undrained=former.undrained, alternatives=former.alternatives, warnings=warnings
+    )
 
 
 def _once(*warnings: str) -> tuple[str, ...]:

@@ -93,7 +93,9 @@ def cut_back(tree: Tree, keep: Mapping[int, float]) -> Tree:
 
 
 def _renumbered(route: Route, place: Mapping[int, int], xy: Floats) -> Route:
-    return replace(route, xy=xy, drains_to=route.drains_to if isinstance(route.drains_to, str) else place[route.drains_to])
+    return replace(
+        route, xy=xy, drains_to=route.drains_to if isinstance(route.drains_to, str) else place[route.drains_to]
+    )
 
 
 def _joined(routes: dict[int, Route]) -> dict[int, Route]:

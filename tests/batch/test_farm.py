@@ -66,6 +66,29 @@ def test_a_canal_and_an_existing_main_reach_the_fields_beside_them(farm_with, tm
     assert [len(site.existing_mains) for site in found][:2] == [1, 1]
 
 
+def test_each_field_gets_its_share_of_ditches_easements_wetlands_trees_and_blocks(farm_with, tmp_path):
+    layers = {
+        "ditches": ([line((0, -3), (200, -3))], {"water_level": [298.5]}),
+        "easements": ([box(295, 119, 305, 150), box(295, 149, 400, 160)], {}),
+        "wetlands": ([box(130, 50, 150, 70)], {"setback": [20.0]}),
+        "trees": ([point(350, 60)], {}),
+        "blocks": ([box(0, 0, 240, 60)], {"bearing": [90.0]}),
+    }
+    found = sites(
+        farm_with(**{n: write_layer(tmp_path / f"{n}.gpkg", rows, **more) for n, (rows, more) in layers.items()})
+    )
+    assert [(len(site.wetlands), len(site.blocks)) for site in found] == [(1, 1), (1, 1), (0, 0)]
+    assert [bool(site.ditches) for site in found][:2] == [True, True]
+    assert [(site.easements.area, site.trees.is_empty) for site in found] == [(0, True), (0, True), (1455, False)]
+    assert [site.warnings for site in found] == [()] * 3
+
+
+def test_a_polygon_within_a_field_is_its_yard(farm_with, tmp_path):
+    farm = farm_with(fields=write_layer(tmp_path / "f.gpkg", [box(40, 40, 60, 60), box(0, 0, 120, 120)]))
+    assert [site.boundary.area for site in sites(farm)] == [14400 - 400]
+    assert ["taken for yards" in warning for warning in farm.warnings()] == [True]
+
+
 def test_a_layer_that_misses_every_field_is_reported(farm_with, tmp_path):
     farm = farm_with(exclude=write_layer(tmp_path / "gas.gpkg", [point(9000, 0)]))
     sites(farm)

@@ -5,8 +5,10 @@ from fielddrain.core.design_layers import MAP_LAYERS
 from fielddrain.core.errors import InputError
 from fielddrain.core.exports import symbols
 from fielddrain.core.exports.design_file import write_design
+from fielddrain.core.network.structure_kinds import STRUCTURE_KINDS
 from fielddrain.core.readers.design_file import read_design, read_edited_design
 from support.packaged import AWKWARD, SOUTH, STATE_PLANE_FEET, WEST, small_design
+from support.structured import with_everything
 
 core = pytest.importorskip("qgis.core")
 QtCore = pytest.importorskip("qgis.PyQt.QtCore")
@@ -14,8 +16,13 @@ US_FOOT = 1200 / 3937
 
 
 @pytest.fixture
-def layers(qgis_app, tmp_path):
-    write_design(small_design(STATE_PLANE_FEET, "m", "us", AWKWARD, faulty=True), tmp_path / "d.gpkg")
+def design():
+    return small_design(STATE_PLANE_FEET, "m", "us", AWKWARD, faulty=True)
+
+
+@pytest.fixture
+def layers(qgis_app, design, tmp_path):
+    write_design(design, tmp_path / "d.gpkg")
     project = core.QgsProject()
     yield {
         layer.name: project.addMapLayer(core.QgsVectorLayer(f"{tmp_path / 'd.gpkg'}|layername={layer.name}"))
@@ -71,6 +78,17 @@ def test_it_opens_styled_and_labelled_in_the_designs_units(layers):
     }
     legend = [item.label() for item in layers["soil_units"].renderer().legendSymbolItems()]
     assert legend == ["Soil allows 65.6 ft", "Soil allows 137.8 ft", "No laterals"]
+
+
+@pytest.mark.parametrize("design", [with_everything(small_design(STATE_PLANE_FEET, "m", "us"))])
+def test_structures_sealed_pipe_and_marked_land_are_drawn(layers):
+    colours_near, labels = rendered(layers)
+    assert STRUCTURE_KINDS["inlet"].colour in colours_near(85, 60)
+    assert STRUCTURE_KINDS["lift_station"].colour in colours_near(10, 0)
+    assert symbols.SEALED in colours_near(10.4, 30) and symbols.SEALED not in colours_near(10.4, 130)
+    assert symbols.DITCH in colours_near(-3, 70)
+    assert symbols.WETLAND in set().union(*(colours_near(162.5, north) for north in (70, 71, 72)))
+    assert labels >= {"P1 Lift station", "N1 Inlet", "West", "B1: 65.6 ft", "Marsh\nsetback 41 ft (estimated)"}
 
 
 def test_edits_saved_in_qgis_are_seen_while_it_has_the_file_open(layers, tmp_path):

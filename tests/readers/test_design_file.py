@@ -1,7 +1,7 @@
 import json
 import sqlite3
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import is_dataclass, replace
 from pathlib import Path
 
 import geopandas as gpd
@@ -12,12 +12,14 @@ import pytest
 import shapely
 from fielddrain.core.errors import InputError
 from fielddrain.core.exports.design_file import write_design
+from fielddrain.core.exports.geopackage_merge import merged_layers
 from fielddrain.core.network.model import Kind, Network
 from fielddrain.core.readers.design_file import is_design_file, read_design, read_edited_design
 from fielddrain.core.site.model import Canal, ExistingMain
 from fielddrain.core.site.terrain import Terrain
 from support import design_file_page
 from support.packaged import AWKWARD, SOUTH, STATE_PLANE_FEET, UTM, WEST, ground_at, small_design
+from support.structured import with_everything
 
 US_FOOT = 1200 / 3937
 
@@ -52,6 +54,8 @@ def assert_same(read, design):
     for found, pipe in zip(read.network.pipes, design.network.pipes, strict=True):
         for name in ("id", "kind", "drains_to", "size", "flow_lps", "intercepted_lps", "reason", "note", "depth"):
             assert getattr(found, name) == getattr(pipe, name)
+        for name in ("block", "perforated", "sealed_for", "sock"):
+            assert getattr(found, name) == getattr(pipe, name)
         np.testing.assert_allclose(found.vertices, pipe.vertices, rtol=0, atol=1e-8)
         np.testing.assert_allclose(found.ground, pipe.ground, rtol=0, atol=1e-4)
     for found, item in zip(
@@ -78,14 +82,32 @@ def test_a_design_comes_back_as_it_went_in(tmp_path, crs, height_unit):
     assert_same(read_design(tmp_path / "d.gpkg"), design)
 
 
-def test_a_file_of_format_1_still_opens(tmp_path):
+@pytest.fixture
+def format_1(tmp_path):
     """The dump must never be made again: it stands for the files that users hold."""
     with closing(sqlite3.connect(tmp_path / "old.gpkg")) as database:
         database.executescript(Path(__file__).with_name("design_v1.sql").read_text("utf-8"))
-    read = read_design(tmp_path / "old.gpkg")
+    return tmp_path / "old.gpkg"
+
+
+def test_a_file_of_format_1_still_opens(format_1):
+    read = read_design(format_1)
     assert (read.settings.units, read.settings.q, read.settings.drain_depth) == ("us", 9, 1.2)
     design = small_design(STATE_PLANE_FEET, "usft", "us", AWKWARD, faulty=True, laterals=2)
     assert_same(read, replace(design, settings=read.settings))  # Defaults may change.
+    assert (read.network.structures, read.blocks, read.dry_pct, read.water_depth) == ((), (), None, None)
+    write_design(read, format_1.with_name("new.gpkg"))
+    assert_same(read_design(format_1.with_name("new.gpkg")), read)
+
+
+def test_what_a_user_added_to_format_1_under_a_later_name_is_neither_read_nor_lost(format_1):
+    edit(format_1, "mains", lambda rows: rows.assign(perforated=False, block="mine"))
+    gpd.read_file(format_1, layer="mains").to_file(format_1, layer="ditches")
+    read = read_design(format_1)
+    assert read.site.ditches == () and all(pipe.perforated and not pipe.block for pipe in read.network.pipes)
+    write_design(read, new := format_1.with_name("new.gpkg"))
+    with pytest.raises(InputError, match="already has a layer ditches"), merged_layers(new, format_1):
+        pass
 
 
 def test_the_file_is_in_the_unit_of_its_crs_and_the_height_unit_of_its_dem(tmp_path):
@@ -160,6 +182,38 @@ def test_a_fine_dem_is_thinned_without_moving_it(tmp_path):
     terrain = read_design(tmp_path / "d.gpkg").site.terrain
     assert terrain.heights.size <= 250_000
     assert terrain.height(WEST + 100, SOUTH + 50)[0] == pytest.approx(165, abs=0.002)
+
+
+def assert_alike(found, given):
+    if isinstance(given, shapely.Geometry):
+        assert shapely.equals(*(shapely.set_precision(shape, 1e-3) for shape in (found, given)))
+        assert found.has_z == given.has_z
+    elif isinstance(given, tuple):
+        for pair in zip(found, given, strict=True):
+            assert_alike(*pair)
+    elif is_dataclass(given):
+        assert_alike(tuple(vars(found).values()), tuple(vars(given).values()))
+    else:
+        assert found == pytest.approx(given, abs=1e-6)
+
+
+def test_structures_and_the_other_inputs_and_results_come_back(tmp_path):
+    design = with_everything(small_design(STATE_PLANE_FEET, "ft"))
+    write_design(design, tmp_path / "north;v2!.gpkg")
+    read = read_design(tmp_path / "north;v2!.gpkg")
+    assert_same(read, design)
+    for name in ("ditches", "easements", "wetlands", "trees", "blocks", "own_mains"):
+        assert_alike(getattr(read.site, name), getattr(design.site, name))
+    for name in ("blocks", "dry_pct", "wet_ha", "wet_spots", "water_depth"):
+        assert_alike(getattr(read, name), getattr(design, name))
+    assert_alike(read.network.structures, design.network.structures)
+    np.testing.assert_allclose(read.site.ditches[0].line.coords, design.site.ditches[0].line.coords, rtol=0, atol=1e-6)
+
+
+def test_a_lift_station_that_was_deleted_is_an_edit(tmp_path):
+    write_design(with_everything(small_design()), path := tmp_path / "d.gpkg")
+    edit(path, "structures", lambda rows: rows[1:])
+    assert read_edited_design(path).edits == ("P1 was deleted",)
 
 
 def test_canals_and_existing_mains_are_kept(tmp_path):

@@ -5,6 +5,7 @@ file, which beats the preset, which beats the default. A bare number is always m
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from qgis.core import (
@@ -24,12 +25,12 @@ from ..core.readers.settings_file import read_preset
 from ..core.tools.declaration import Data, Tool
 from ..core.tools.resolving import presets_for, resolve_options
 from .features import crs_wkt
+from .setting_type import SETTING_TYPE
 from .spellings import LAYER_TYPES
 from .text import tr
 from .values import described, evaluated
 
 PRESET, SETTINGS = "PRESET", "SETTINGS"
-SETTING_TYPE = "fielddrain_setting"
 _US_PRESET = "us-customary"
 _UNITS_KEY = "fielddrain/dialog_units"
 # QGIS cannot start copies of itself as workers, so a batch runs in its own process.
@@ -91,12 +92,16 @@ class SettingParameter(QgsProcessingParameterDefinition):
 
 
 def _help(option: Option) -> str:
-    unit = f" {option.quantity.metric}".rstrip() if option.quantity else ""
+    unit = shown_unit = f" {option.quantity.metric}".rstrip() if option.quantity else ""
     sentences = [tr(option.help)]
     if option.choices:
         sentences.append(tr("One of: {choices}.").format(choices=", ".join(option.choices)))
+    if option.quantity and (shown := option.quantity.unit(dialog_units())) != option.quantity.metric:
+        # The default is left to the field's grey value, which follows the preset.
+        low, high = (float(f"{option.quantity.convert(limit, 'us'):.3g}") for limit in (option.low, option.high))
+        option, shown_unit = replace(option, low=low, high=high, default=None), f" {shown}"
     if option.range_text:
-        sentences.append(f"{option.range_text.capitalize()}{unit}.")
+        sentences.append(f"{option.range_text.capitalize()}{shown_unit}.")
     if option.default_text:
         sentences.append(tr("Default: {value}.").format(value=option.default_text + unit))
     if unit:

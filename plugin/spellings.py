@@ -7,6 +7,7 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition,
+    QgsProcessingParameterType,
     QgsUnitTypes,
     QgsWkbTypes,
 )
@@ -15,6 +16,7 @@ from ..core.tools.declaration import Data
 
 ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
 ANY_VALIDITY = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+MODEL_INPUT = QgsProcessingParameterType.ParameterFlag.ExposeToModeler
 NO_FORM = QgsEditFormConfig.FeatureFormSuppress.SuppressOn
 FULL_WKT = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED
 DISTANCE_UNITS = {"metric": QgsUnitTypes.DistanceUnit.DistanceMeters, "us": QgsUnitTypes.DistanceUnit.DistanceFeet}

@@ -111,7 +111,7 @@ class InstallDialog(QDialog):
         self.text, self.bar, self.step, self.steps = _paragraph(), QProgressBar(), QLabel(), QPlainTextEdit()
         self.step.setTextFormat(Qt.TextFormat.PlainText)
         self.steps.setReadOnly(True)
-        self.steps.setMinimumHeight(22 * self.fontMetrics().lineSpacing())
+        self.steps.setMinimumHeight(16 * self.fontMetrics().lineSpacing())
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.start = self.buttons.addButton(tr("Install"), QDialogButtonBox.ButtonRole.ActionRole)
         self.start.setDefault(True)

@@ -4,15 +4,7 @@ import re
 from types import SimpleNamespace
 from typing import Any, cast
 
-from qgis.core import (
-    QgsProcessingContext,
-    QgsProcessingOutputBoolean,
-    QgsProcessingOutputNumber,
-    QgsProcessingOutputString,
-    QgsProcessingParameterBoolean,
-    QgsProcessingParameterNumber,
-    QgsProcessingParameterString,
-)
+from qgis.core import QgsProcessingContext
 from qgis.gui import (
     QgsAbstractProcessingParameterWidgetWrapper,
     QgsGui,
@@ -26,7 +18,8 @@ from ...core.errors import FieldDrainError
 from ...core.options import Option
 from ...core.tools import load_tool
 from ...core.tools.resolving import inherited_values
-from ..settings import PRESET, SETTING_TYPE, SETTINGS, SettingParameter, dialog_units
+from ..setting_type import SETTING_TYPE, SettingType
+from ..settings import PRESET, SETTINGS, SettingParameter, dialog_units
 from ..text import tr
 from ..values import evaluated
 
@@ -276,10 +269,7 @@ class SettingWidgetFactory(QgsProcessingParameterWidgetFactoryInterface):
         return _kept_alive(SettingWrapper(parameter, type))
 
     def compatibleParameterTypes(self) -> list[str]:
-        """Not a model's enum or distance input: one gives a position in a list, the other a number in any unit."""
-        kinds = (QgsProcessingParameterNumber, QgsProcessingParameterString, QgsProcessingParameterBoolean)
-        return [kind.typeName() for kind in kinds]
+        return SettingType().acceptedParameterTypes()
 
     def compatibleOutputTypes(self) -> list[str]:
-        kinds = (QgsProcessingOutputNumber, QgsProcessingOutputString, QgsProcessingOutputBoolean)
-        return [kind.typeName() for kind in kinds]
+        return SettingType().acceptedOutputTypes()

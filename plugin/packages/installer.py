@@ -59,7 +59,7 @@ def _unpack(packages: Sequence[Package], workshop: Workshop, progress: Progress)
         raise _failure(tr("The Python program of this QGIS cannot be found."), by_system or steps.newer_qgis())
     if not (pip := find_pip(python, wheels, workshop, progress.part(0.03, 0.1))):
         cause = tr("This QGIS has no pip 22.2 or later, and none could be fetched.")
-        raise _failure(cause, steps.get_pip(), by_system, by_hand)
+        raise _failure(cause, steps.connect(), steps.get_pip(), by_system, by_hand)
 
     # Planned apart, because pip overlooks what is installed when it has a target, and would bring a second numpy.
     (workshop.folder / "held.txt").write_text("\n".join(held(own)))

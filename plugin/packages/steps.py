@@ -28,7 +28,7 @@ def newer_qgis() -> str:
 
 
 def get_pip() -> str:
-    return _system_steps(["pip"], tr("To get pip:"), tr("Then try again.")) or newer_qgis()
+    return _system_steps(["pip"], tr("Or get pip:"), tr("Then try again.")) or newer_qgis()
 
 
 def from_the_system(packages: Sequence[Package]) -> str:

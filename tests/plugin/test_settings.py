@@ -10,6 +10,7 @@ from fielddrain.core.units import RATE
 from fielddrain.plugin.gui.setting_widget import ChoiceField, TypedField
 from fielddrain.plugin.settings import SettingParameter, dialog_defaults, read_options, set_dialog_units
 from qgis.core import (
+    Qgis,
     QgsApplication,
     QgsProcessingContext,
     QgsProcessingException,
@@ -129,6 +130,7 @@ def test_what_is_typed_in_feet_is_recorded_in_feet(dialog):
     depth = box(window, "DRAIN_DEPTH")
     assert (depth.text.placeholderText(), depth.unit.currentText()) == ("4", "ft")
     assert [label.text() for label in window.findChildren(QLabel) if "(m)" in label.text()] == []
+    assert "to 16.4 ft" in depth.toolTip() and "a number without a unit is in m" in depth.toolTip()
     depth.text.setText("4")
     box(window, "Q").text.setText("3/8")
     box(window, "MIN_COVER").text.setText("70 cm")
@@ -228,6 +230,8 @@ def test_the_modeler_stores_the_unit_and_leaves_the_rest_unset(custom_widget):
     child.addParameterSources("K", [QgsProcessingModelChildParameterSource.fromStaticValue(0.5)])
     model.addChildAlgorithm(child)
     model.addModelParameter(QgsProcessingParameterNumber("WIDE", "How wide"), QgsProcessingModelParameter("WIDE"))
+    if Qgis.QGIS_VERSION_INT >= 34400:  # Where a link can be dragged to a setting.
+        assert model.availableSourcesForChild("step", child.algorithm().parameterDefinition("SPACING"))
     window = ModelerParametersDialog(child.algorithm().create(), model, "step")
     lists = window.widget.widget.wrappers["SPACING"].findChildren(QComboBox)
     assert any(offered.findText("How wide") >= 0 for offered in lists)

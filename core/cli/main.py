@@ -32,6 +32,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     except OSError as error:
         return _failed(str(error))
+    except Exception as error:
+        if os.environ.get("FIELDDRAIN_DEBUG"):
+            raise
+        return _failed(
+            f"Field Drain itself failed ({type(error).__name__}: {error}). Any earlier result is as it was. "
+            "Please report this, with what the command prints when FIELDDRAIN_DEBUG=1 is set."
+        )
 
 
 def _run(given: argparse.Namespace) -> int:

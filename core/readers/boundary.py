@@ -80,4 +80,5 @@ def _tidied(field: BaseGeometry, pieces: int, shapes: np.ndarray, layer: str) ->
         shapely.Polygon(part.exterior, [ring for ring in part.interiors if not is_sliver(shapely.Polygon(ring))])
         for part in parts
     ]
-    return solid[0] if len(solid) == 1 else shapely.union_all(solid)
+    # A plan must not depend on the vertex at which a union happens to start a ring.
+    return shapely.normalize(solid[0] if len(solid) == 1 else shapely.union_all(solid))

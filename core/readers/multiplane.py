@@ -3,36 +3,38 @@
 import re
 
 import numpy as np
+import pandas as pd
 from pyproj import CRS, Geod
 
 from ..errors import InputError
 from ..units import HEIGHT_UNITS
+from .columns import read_numbers
 from .degrees import angle
-from .numbers import parse_number
+from .numbers import tidy
 from .survey_points import SurveyPoints
 
-_ROW = re.compile(r"\s*(\w+)[\s,;]+" + r"([-+]?\d+(?:\.\d*)?|[-+]?\d+,\d+(?=[\s;]|$))(?:[\s,;]+|$)" * 3 + "(.*)")
 _MASTER = re.compile(r"MB\b[\s,;]*(?:([NS][\d:.]+)\s*/\s*([EW][\d:.]+))?", re.IGNORECASE)
 _BENCHMARK = re.compile(r"(MB|BM)(?![a-z])", re.IGNORECASE)
 
 
-def is_multiplane(text: str) -> bool:
+def is_multiplane(rows: pd.DataFrame) -> bool:
     """By its first row, which is the master benchmark with its latitude and longitude, or at 0, 0."""
-    row = _ROW.fullmatch(text.lstrip().partition("\n")[0].replace('"', ""))
-    master = row and _MASTER.match(row[5])
-    return bool(row and master and (master[1] or not (row[2] + row[3]).strip("0.,-+")))
+    if len(rows.columns) < 5 or not len(rows) or not (master := _MASTER.match(_codes(rows.head(1))[0])):
+        return False
+    return bool(master[1]) or rows.iloc[0, 1:3].tolist() == [0, 0]
 
 
-def read_multiplane(text: str, unit: str, layer: str) -> SurveyPoints:
+def _codes(rows: pd.DataFrame) -> list[str]:
+    return [" ".join(map(tidy, cells)) for cells in rows.iloc[:, 4:].itertuples(index=False)]
+
+
+def read_multiplane(rows: pd.DataFrame, unit: str, layer: str) -> SurveyPoints:
     """Offsets and heights share one unit, which the file does not state. North is true north."""
-    numbers, codes = [], []
-    for number, line in enumerate(text.replace('"', "").split("\n"), 1):
-        if not line.strip(" \t,;"):
-            continue
-        if not (row := _ROW.fullmatch(line)):
-            raise InputError(f"{layer}, row {number} is not a point's number, east, north and height. Correct it.")
-        numbers.append([parse_number(cell, "," if "," in cell else ".")[0] for cell in row.groups()[1:4]])
-        codes.append(row[5])
+    codes, named = _codes(rows), pd.DataFrame(rows.iloc[:, 1:4]).set_axis(["east", "north", "height"], axis=1)
+    east, north, height = (read_numbers(named, name, layer) for name in named.columns)
+    if not np.isfinite([east[0], north[0]]).all():
+        raise InputError(f"{layer}, row {rows.index[0]}: the benchmark has no east and north. They are usually 0.")
+    east, north = east - east[0], north - north[0]
     master = _MASTER.match(codes[0])
     latitude, longitude = (angle((master[part] or "").upper()) if master else np.nan for part in (1, 2))
     if not (0 < abs(latitude) <= 90 and abs(longitude) <= 180):
@@ -40,11 +42,11 @@ def read_multiplane(text: str, unit: str, layer: str) -> SurveyPoints:
             f"{layer} holds local offsets from a benchmark, but not where that is. Give the first row its latitude and "
             "longitude, as in MB N42:00:02.193 / W93:36:12.598."
         )
-    east, north, height = (np.array(numbers) - [*numbers[0][:2], 0]).T
     if unit not in ("m", "ft", "usft"):
         raise InputError(
             f"{layer} is a Multiplane file, which does not say whether it is in feet or metres. It measures "
-            f"{np.ptp(east):.0f} by {np.ptp(north):.0f} of them. Set z_unit to ft or m: it holds for the offsets too."
+            f"{np.nanmax(east) - np.nanmin(east):.0f} by {np.nanmax(north) - np.nanmin(north):.0f} "
+            "of them. Set z_unit to ft or m: it holds for the offsets too."
         )
     x, y, _ = Geod(ellps="WGS84").fwd(
         np.full(len(east), longitude),

@@ -14,12 +14,12 @@ from ..settings.water import WATER, FlowReading, WeatherReading, WellReading
 from ..sources import FeatureSource
 from ..units import LENGTH
 from ..water.series import Days, Flows, Readings, Temperature, Weather
-from .columns import column_hint, find_column, read_names
+from .columns import column_list, find_column, read_names
 from .dates import read_dates
 from .measures import Measure, listed_days, named, refuse_repeats
 from .numbers import is_blank
 from .paths import listed
-from .weather_table import WeatherTable, read_weather_table
+from .weather_table import WeatherTable, chosen_columns, read_weather_table
 
 _DEPTH = Measure(LENGTH, (-1.0, 20.0), "well_unit")
 _DEPTH_NAMES = ("depth", "water_table_depth", "depth_to_water", "wt_depth", "wtd", "dtw")
@@ -37,6 +37,9 @@ def read_weather(paths: Path | Sequence[Path], reading: WeatherReading) -> Weath
     tables = [read_weather_table(path, reading, needs_rain=len(files) == 1) for path in files]
     layer, known = f"The weather {listed([table.name for table in tables])}", _joined(tables)
     warnings, measured = [warning for table in tables for warning in table.warnings], known.dropna(subset="rain")
+    for setting, column in chosen_columns(reading).items():
+        if column and not any(table.chosen[setting] for table in tables):
+            raise InputError(f"{layer} has no column {column}. Check {setting}.")
     if measured.empty:
         raise InputError(f"{layer} has no column rain_mm. Add it, or choose it (rain_column).")
     ends, spans = measured.index.to_numpy(), measured.span.to_numpy(np.intp)
@@ -66,9 +69,7 @@ def read_flow(source: FeatureSource, reading: FlowReading, date_order: str, weat
         for name in filter(_VOLUME.search, map(str, [column] if column else rows.columns)):
             raise InputError(f"{name} is a volume. Divide each day's by the drained area, and call that flow_mm.")
         if column is None:
-            raise InputError(
-                f"There is no column flow_mm. Add it, or choose it (flow_column). {column_hint(rows, 'flow_mm')}"
-            )
+            raise InputError(f"There is no column flow_mm. Add it, or choose it (flow_column). {column_list(rows)}")
         days, _ = read_dates(rows, layer, "", date_order)
         refuse_repeats(rows, days, layer, "Give one total for each day, from one outlet.")
         flow = _FLOW.read(rows, column, layer, reading.flow_unit) / 1000
@@ -166,7 +167,7 @@ def _depth_columns(rows: pd.DataFrame, chosen: str) -> list[str]:
         return columns
     raise InputError(
         "There is no column depth_m. Add it, or choose one column for each well (well_depth_column). "
-        + column_hint(rows, "depth_m")
+        + column_list(rows)
     )
 
 

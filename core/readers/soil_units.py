@@ -69,7 +69,8 @@ def soil_units(
 
 
 def _units(table: pd.DataFrame, values: pd.DataFrame, shapes: np.ndarray) -> GeoDataFrame:
-    return GeoDataFrame(with_values(table, values.drop(columns="problem")).reset_index(drop=True), geometry=shapes)
+    rows = with_values(table, values.drop(columns="problem")).reset_index(drop=True)
+    return GeoDataFrame(rows, geometry=shapely.normalize(shapes))
 
 
 def _within(

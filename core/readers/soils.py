@@ -222,7 +222,10 @@ def with_values(rows: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
 
 def _k_hint(rows: pd.DataFrame) -> str:
     hint = column_hint(rows, "Ksat")
-    return f"{hint} Unless its name fixes the unit, set that too (k_unit)." if hint.endswith("?") else hint
+    if not hint.endswith("?"):
+        return hint
+    unit = named_unit(column_key(hint.rpartition("Is it ")[2][:-1]), CONDUCTIVITY)
+    return f"{hint} It is read in {unit}." if unit else f"{hint} Set its unit too (k_unit): soil surveys use um/s."
 
 
 def _unit_remarks(found: dict[str, str | None], reading: SoilReading) -> list[str]:

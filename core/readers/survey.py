@@ -16,7 +16,7 @@ from ..site.limits import MAX_FIELD_SPAN_M
 from ..sources import FeatureSource, parts_of_input
 from ..units import HEIGHT_UNITS
 from .crs import design_crs, longitude_latitude, transformer
-from .features import FeatureFile, is_text_table
+from .features import FeatureFile
 from .height_unit import UNIT_NAMES, Lie, assumed_unit_warning, map_unit, same_unit, unit_doubts
 from .measures import named
 from .multiplane import is_multiplane, read_multiplane
@@ -26,7 +26,6 @@ from .point_cloud import cloud_files, read_cloud
 from .shapes import in_frame, read_layer, without_pins
 from .survey_points import SurveyPoints
 from .survey_rows import middle_of, points_of_rows
-from .text import read_text
 
 _BEYOND_BOUNDARY = 100.0  # metres
 _NEIGHBOURING, _DATUM_STEP, _STEEPEST = 30.0, 0.1, 0.05  # Between two surveys: metres, metres and a slope.
@@ -86,12 +85,13 @@ def _files(
             yield name, read_cloud(name, stream, reading, cell, outline, _BEYOND_BOUNDARY)
         if is_cloud:
             return
-        if is_text_table(source.path) and is_multiplane(text := read_text(source.path)):
-            yield source.name, read_multiplane(text, reading.z_unit, layer)
-            return
     rows = source.read()
     with named(layer):
-        points = points_of_rows(rows, reading, layer)
+        points = (
+            read_multiplane(rows, reading.z_unit, layer)
+            if is_multiplane(rows)
+            else points_of_rows(rows, reading, layer)
+        )
     yield source.name, points
 
 

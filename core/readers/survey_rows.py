@@ -66,7 +66,8 @@ def _with_heading(
     rows: pd.DataFrame, crs: CRS | None, reading: SurveyReading, layer: str, warnings: list[str]
 ) -> pd.DataFrame:
     """For a table without one: OptiSurface's, x, y and z, or a point's number and then its place and height."""
-    if len(rows.columns) > 3 and any(_OPTISURFACE_CODE.match(tidy(cell)) for cell in rows.iloc[:50, 3]):
+    codes = rows.iloc[:50, 3] if len(rows.columns) > 3 else ()
+    if layer.lower().endswith(".ags") or any(_OPTISURFACE_CODE.match(tidy(cell)) for cell in codes):
         names = ["latitude", "longitude", "elevation (m)", "code"]
     elif reading.x_column:
         names = []
@@ -112,7 +113,8 @@ def _from_columns(
     """A logger's easting and northing may count from its benchmark, so its degrees are the check on them."""
 
     def read(pair: tuple[str, str]) -> Floats:
-        return np.column_stack([*(read_degrees(rows, name, layer) for name in pair), np.full(len(rows), np.nan)])
+        numbers = read_degrees if pair == degrees or (crs and crs.is_geographic) else read_numbers
+        return np.column_stack([*(numbers(rows, name, layer) for name in pair), np.full(len(rows), np.nan)])
 
     if reading.x_column or reading.y_column:
         x = find_column(rows, "longitude", *(x for x, _ in _GRID_COLUMNS), chosen=reading.x_column)

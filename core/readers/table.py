@@ -206,9 +206,21 @@ def _start(rows: list[Row]) -> tuple[int, bool]:
     data = next((at for at in wide if at not in words and counts[at] >= usual), len(rows))
     above = [at for at in words if at < data]
     if above:
+        # Where every row of values starts with a number or a date, a row of words is not one of them.
+        keyed = data < len(rows) and all(_kind(cells[0]) in "nd" for _, cells in rows[data : data + 20])
+        if keyed:
+            above = [at for at in above if _is_names(rows[at][1], rows[data : data + 1])][-1:] + above
+            if counts[above[0]] == max(counts[at] for at in above):
+                return above[0], True
         return max(above, key=lambda at: (counts[at], -at)), True
     cells = [cell for cell in rows[wide[0]][1] if tidy(cell)]
     return wide[0], 2 * sum(map(_is_number, cells)) < len(cells)
+
+
+def _is_names(cells: list[Any], following: list[Row]) -> bool:
+    return all(_kind(cell) == "w" for cell in cells if tidy(cell)) and not (
+        _units_row(cells, following) or any(tidy(cell).startswith(("(", "[")) for cell in cells)
+    )
 
 
 def _units_row(cells: list[Any], following: list[Row]) -> list[str]:

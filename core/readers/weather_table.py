@@ -10,7 +10,7 @@ import pandas as pd
 from ..arrays import Floats
 from ..errors import InputError
 from ..settings.water import WATER, WeatherReading
-from .columns import column_hint, column_key, find_column, read_numbers
+from .columns import column_key, column_list, find_column, read_numbers
 from .dates import read_dates
 from .features import is_text_table, open_features
 from .measures import Measure, named, refuse_repeats, without_missing
@@ -48,7 +48,12 @@ class WeatherTable:
     name: str
     days: pd.DataFrame
     day_ends: float | None
+    chosen: dict[str, str]  # Those of the chosen columns that it has.
     warnings: list[str]
+
+
+def chosen_columns(reading: WeatherReading) -> dict[str, str]:
+    return {name: getattr(reading, name) for name in ("rain_column", "et_column", "temperature_column")}
 
 
 def read_weather_table(path: Path, reading: WeatherReading, needs_rain: bool) -> WeatherTable:
@@ -58,15 +63,12 @@ def read_weather_table(path: Path, reading: WeatherReading, needs_rain: bool) ->
     with named(layer):
         chosen = {
             name: value if needs_rain or all(_has(rows, part) for part in value.split(",")) else ""
-            for name, value in vars(reading).items()
-            if name in ("rain_column", "et_column", "temperature_column")
+            for name, value in chosen_columns(reading).items()
         }
         rain_names, et_names = (_KNMI_RAIN, _KNMI_ET) if knmi else (_RAIN_NAMES, _ET_NAMES)
         rain_columns = _candidates(rows, _RAIN, rain_names, chosen["rain_column"])
         if not rain_columns and needs_rain:
-            raise InputError(
-                f"There is no column rain_mm. Add it, or choose it (rain_column). {column_hint(rows, 'rain_mm')}"
-            )
+            raise InputError(f"There is no column rain_mm. Add it, or choose it (rain_column). {column_list(rows)}")
         dates, _ = read_dates(rows, layer, reading.date_column, reading.date_order)
         refuse_repeats(rows, dates, layer, "Give one total for each day, from one station.")
         spans = _spans(rows, rain_columns, layer)
@@ -84,7 +86,7 @@ def read_weather_table(path: Path, reading: WeatherReading, needs_rain: bool) ->
         likely = {25.4: "F", 0.1: "0.1C"}.get(WATER.factor(rain.unit), "C")
         air = read_temperature(rows, chosen["temperature_column"], unit, likely, layer, warnings)
         if not (rain.column or et.column or air):
-            raise InputError(f"It has no rain, evapotranspiration or temperature. {column_hint(rows, 'rain_mm')}")
+            raise InputError(f"It has no rain, evapotranspiration or temperature. {column_list(rows)}")
     low, high = air or (np.nan, np.nan)
     values = {
         "rain": rain.mm,
@@ -93,9 +95,8 @@ def read_weather_table(path: Path, reading: WeatherReading, needs_rain: bool) ->
         "low": low,
         "high": high,
     }
-    key = column_key(rain.column)
-    day_ends = _DAY_ENDS.get(key) if knmi or key != "rh" else None
-    return WeatherTable(path.name, pd.DataFrame(values, dates.astype(np.int64)), day_ends, warnings)
+    day_ends = _DAY_ENDS.get(column_key(rain.column))
+    return WeatherTable(path.name, pd.DataFrame(values, dates.astype(np.int64)), day_ends, chosen, warnings)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from ..readers.features import open_features
 from ..readers.joined import JoinedFeatures
 from ..readers.paths import existing_path
 from ..readers.raster import RasterFile
+from ..readers.remarks import gathered_remarks
 from ..readers.tiles import one_raster, tiles_in
 from ..report import Report
 from ..sources import RasterOpener, RasterWriter, input_files
@@ -37,7 +39,7 @@ def run_tool(
 ) -> Report:
     """Each input is a path, an open source, or a list of those. If this raises, no output has changed."""
     opened = open_inputs(tool, inputs, open_raster)
-    with Stage(input_files(opened.values())) as stage:
+    with Stage(input_files(opened.values())) as stage, gathered_remarks() as remarks:
         staged = {}
         for declared in tool.outputs:
             if given := outputs.get(declared.name):
@@ -51,7 +53,7 @@ def run_tool(
         report = tool.run(Job(opened, options, staged, progress, write_raster or write_geotiff))
         progress(1.0)
         stage.commit()
-    return report
+    return replace(report, warnings=[*remarks, *report.warnings]) if remarks else report
 
 
 def open_inputs(tool: Tool, inputs: Mapping[str, Any], open_raster: RasterOpener = RasterFile) -> dict[str, Any]:

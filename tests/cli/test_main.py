@@ -79,7 +79,12 @@ def test_bad_input_gets_a_message_and_status_2_and_writes_nothing(tmp_path, caps
 
 @pytest.mark.parametrize(
     ("error", "message"),
-    [(KeyboardInterrupt(), "Stopped."), (MemoryError(), "not enough memory"), (OSError(5, "I/O error"), "I/O error")],
+    [
+        (KeyboardInterrupt(), "Stopped."),
+        (MemoryError(), "not enough memory"),
+        (OSError(5, "I/O error"), "I/O error"),
+        (KeyError("a"), "itself failed"),
+    ],
 )
 def test_other_failures_get_a_message_and_status_1(monkeypatch, capsys, spacing, error, message):
     def run(job):
@@ -103,3 +108,10 @@ def test_the_command_starts_without_the_numerical_libraries():
     assert (
         subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "False\n"
     )
+
+
+@pytest.mark.parametrize(("encoding", "warned"), [("cp1251", True), ("utf-8", False), ("utf-16", False)])
+def test_a_guessed_code_page_is_named(tmp_path, capsys, spacing, encoding, warned):
+    (tmp_path / "soils.csv").write_text("name,K,D\nЛёжди,1,2\n", encoding)
+    assert cli.main(spacing) == 0
+    assert ("is not in UTF-8" in capsys.readouterr().err) == warned

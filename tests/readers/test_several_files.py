@@ -123,3 +123,12 @@ def test_any_path_is_written_and_read_as_named(tmp_path, monkeypatch, name, link
     dem = write_dem(tmp_path / "dem.tif").rename(path.with_suffix(".tif"))
     assert site_from(tmp_path, soils=path, dem=dem).soils.k_m_day.tolist() == [0.5, 1.0]
     assert len(open_features(f"/{path}").read()) == 2  # Two slashes, as in //server/share.
+
+
+@pytest.mark.filterwarnings("ignore:.*(truncated|laundered)")
+def test_a_shapefiles_cut_off_column_joins_the_whole_one(tmp_path):
+    files = [
+        write_soils(tmp_path / name, [half], drain_depth=0.9)
+        for name, half in zip(("a.shp", "b.gpkg"), HALVES, strict=True)
+    ]
+    assert site_of(tmp_path, soils=files).soils.drain_depth_m.tolist() == [0.9, 0.9]

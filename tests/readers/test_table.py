@@ -153,3 +153,7 @@ def test_a_row_of_words_does_not_hide_the_rows_above_it(tmp_path, row):
 def test_delimited_text_under_any_suffix(tmp_path, name):
     (tmp_path / name).write_text(PLAIN, "utf-16")
     assert open_features(tmp_path / name).read().to_numpy().tolist() == ROWS
+
+
+def test_a_title_as_wide_as_the_heading(tmp_path):
+    assert list(read(tmp_path, "Station,Ames\ndate,rain\n2020-04-01,1\n2020-04-02,0\n").columns) == ["date", "rain"]

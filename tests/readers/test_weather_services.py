@@ -108,6 +108,8 @@ def test_several_files_are_joined_in_time_and_side_by_side(weather):
     assert [*read.rain, *read.demand] == pytest.approx([0.002] * 3 + [0.0254] * 2 + [0.003] * 5)
     with pytest.raises(InputError, match="different values for 2021-06-01"):
         weather(june, daily("rain_mm", 3))
+    with pytest.raises(InputError, match="no column gauge"):
+        weather(june, later, rain_column="gauge")
 
 
 @pytest.mark.parametrize(("column", "times"), [("RD", [2, 3.5]), ("RH", [1 + 8 / 24, 2 + 20 / 24])])

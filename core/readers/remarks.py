@@ -1,0 +1,22 @@
+"""Warnings about a file as a whole, which reach the report of whichever tool read it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_REMARKS: ContextVar[list[str] | None] = ContextVar("remarks", default=None)
+
+
+@contextmanager
+def gathered_remarks() -> Iterator[list[str]]:
+    remarks: list[str] = []
+    token = _REMARKS.set(remarks)
+    try:
+        yield remarks
+    finally:
+        _REMARKS.reset(token)
+
+
+def remark(text: str) -> None:
+    if (remarks := _REMARKS.get()) is not None and text not in remarks:
+        remarks.append(text)

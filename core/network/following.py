@@ -52,27 +52,25 @@ class _Plan:
 
     def loose(self, laterals: bool) -> list[int]:
         """Unedited pipes whose receiver is no longer at their mouth."""
-        mains, found = shapely.STRtree([self.shapes[at] for at in self._mains()]), []
-        for at, line in self.lines.items():
-            if (
-                (line.kind is Kind.LATERAL) != laterals
-                or line.edited
-                or not line.drains_to
-                or line.drains_to in self.outlets
-            ):
-                continue
-            receiver, mouth = self._receiver(at), shapely.Point(line.xy[-1])
-            was_moved = receiver is None or (
-                self.lines[receiver].edited and self.lines[receiver].kind is not Kind.LATERAL
-            )
-            if was_moved and len(mains.query(mouth, "dwithin", JOINT)) <= (not laterals):
-                found.append(at)
-        return found
+        return [at for at, line in self.lines.items() if (line.kind is Kind.LATERAL) == laterals and self._is_loose(at)]
+
+    def _is_loose(self, at: int) -> bool:
+        line, receiver = self.lines[at], self._receiver(at)
+        if line.edited or not line.drains_to or line.drains_to in self.outlets:
+            return False
+        mouth = shapely.Point(line.xy[-1])
+        if receiver is not None:
+            if self.lines[receiver].kind is Kind.LATERAL or self.shapes[receiver].distance(mouth) <= JOINT:
+                return False
+            if self.shapes[receiver].crosses(self.shapes[at]):
+                return True
+        # It may now end on another piece of a main that was split or drawn anew.
+        others = [self.shapes[main] for main in self._mains() if self.lines[main].edited and main != at]
+        return not shapely.dwithin(others, mouth, JOINT).any()
 
     def link_moved_mains(self) -> None:
         """A main that was moved as a whole has left its own outlet too. One that was only cut short stays so."""
-        moved = {self._receiver(at) for at in self.loose(laterals=True)}
-        for at in sorted(moved - {None}):  # type: ignore[type-var]
+        for at in dict.fromkeys(map(self._receiver, self.loose(laterals=True))):
             seen = set()
             while at is not None and at not in seen and self.lines[at].edited:
                 seen.add(at)
@@ -90,7 +88,8 @@ class _Plan:
         xy = np.concatenate([*(self.lines[piece].xy[:-1] for piece in run), self.lines[at].xy[-1:]])
         mains = {main: self._with_reach(main) for main in self._mains() if self.lines[main].edited}
         crossing = _first_hit(xy, {main: self.shapes[main] for main in mains}) or _first_hit(xy, mains)
-        ahead, behind = _first_hit(_ray(xy), mains), _first_hit(_ray(xy[::-1]), mains)
+        ahead = _first_hit(_ray(xy), {main: mains.get(main, self.shapes[main]) for main in self._mains()})
+        behind = _first_hit(_ray(xy[::-1]), mains)
         own = self._receiver(at)
         if crossing and crossing[0] >= SHORTEST_FOLLOWER:
             self._cut(run, *crossing)
@@ -100,7 +99,7 @@ class _Plan:
             self._lengthen(at, *ahead)
 
     def _rejoin(self, at: int) -> None:
-        """For a main: straight on if that meets its receiver, or else by the shortest way."""
+        """For a main: to the head of the piece that it ran into, or straight on, or else by the shortest way."""
         line, receiver = self.lines[at], self._receiver(at)
         if receiver is not None:
             target = {receiver: self.shapes[receiver]}
@@ -108,7 +107,10 @@ class _Plan:
             target = {}
         else:
             target = {main: self.shapes[main] for main in self._mains() if self.lines[main].edited and main != at}
-        if (crossing := _first_hit(line.xy, target)) and crossing[0] >= SHORTEST_FOLLOWER:
+        if receiver is not None and self._continued(at, receiver):
+            self._redraw(at, np.vstack([line.xy[:-1], self.lines[receiver].xy[0]]))
+            self.followed.add(at)
+        elif (crossing := _first_hit(line.xy, target)) and crossing[0] >= SHORTEST_FOLLOWER:
             self._cut([at], *crossing)
         elif ahead := _first_hit(_ray(line.xy), target):
             self._lengthen(at, *ahead)
@@ -117,6 +119,14 @@ class _Plan:
             if link.length <= FURTHEST_MOVE:
                 self._redraw(at, np.vstack([line.xy, link.coords[1]]))
                 self.linked.add(at)
+
+    def _continued(self, at: int, receiver: int) -> bool:
+        """Whether a main seems to have been the next piece of its receiver: its mouth lies off that one's head."""
+        line, mouth = self.lines[at], shapely.Point(self.lines[at].xy[-1])
+        if line.kind is not self.lines[receiver].kind or self._continuing(receiver) is not None:
+            return False
+        to_head = mouth.distance(shapely.Point(self.lines[receiver].xy[0]))
+        return bool(to_head <= min(max(2 * self.shapes[receiver].distance(mouth), PAST_THE_HEAD), FURTHEST_MOVE))
 
     def _cut(self, run: list[int], distance: float, main: int) -> None:
         """`distance` is from the head of the run."""

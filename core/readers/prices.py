@@ -1,6 +1,7 @@
 """A price list, from the user's table or from the example that is built in."""
 
 import re
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -44,7 +45,8 @@ def read_prices(source: FeatureSource | None) -> PriceList:
             raise InputError(f"{place} gives a second price for the same {price.item}. Remove one of them.")
     if not any(price.item == "pipe" and price.price > 0 for price in prices.values()):
         raise InputError(f"{title} has no price for pipe. Add a row with the item pipe for each of a few sizes.")
-    currencies = sorted({name.casefold(): name for name in read_names(rows, "currency")[::-1] if name}.values())
+    names = [unicodedata.normalize("NFKC", name) for name in read_names(rows, "currency") if name]
+    currencies = sorted({name.casefold(): name for name in reversed(names)}.values())
     if len(currencies) > 1:
         raise InputError(f"{title} mixes the currencies {' and '.join(currencies)}. Give every price in one of them.")
     return PriceList(tuple(prices.values()), "".join(currencies), example)

@@ -103,6 +103,17 @@ def test_laterals_follow_a_main_that_was_drawn_anew(edited, stored):
     assert_followed(edited(mains=lambda mains: new(mains.iloc[:0]))[0], read_design(stored), 112)
 
 
+def test_the_next_piece_of_a_moved_main_follows_with_its_own_laterals(edited, site, tmp_path):
+    pieces = [line((100, 100), (100, 0)), line((100, 160), (100, 100)), *TWO_SIDED[1:]]
+    lines = write_layer(tmp_path / "l.gpkg", pieces, perforated=[False, *[True] * 9])
+    before, _ = regrade(tmp_path / "first.gpkg", lines=lines, **site)
+    lower = redrawn((115, 100), (115, 25), (100, 0))
+    design, _ = edited(source=tmp_path / "first.gpkg", mains=lambda mains: pd.concat([lower(mains), mains.iloc[1:]]))
+    assert design.network.problems == () and laterals(design).keys() == laterals(before).keys()
+    from_east = [pipe.vertices[-1, 0] - WEST for pipe in laterals(design).values() if pipe.vertices[0, 0] > WEST + 190]
+    assert from_east == pytest.approx([115, 115, 110, 100], abs=0.01)
+
+
 def test_a_lateral_that_the_main_has_passed_is_taken_out_and_one_in_pieces_is_cut(edited, site, tmp_path):
     lines = write_layer(tmp_path / "l.gpkg", [TWO_SIDED[0], line((115, 80), (100, 80)), TWO_SIDED[3]])
     trees = write_layer(tmp_path / "t.gpkg", [point(105, 120)], setback=[12.0])

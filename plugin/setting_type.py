@@ -31,7 +31,8 @@ class SettingType(QgsProcessingParameterType):
         return self.name()
 
     def flags(self) -> Any:
-        return super().flags() & ~MODEL_INPUT
+        flags: Any = super().flags()
+        return flags & ~MODEL_INPUT
 
     def create(self, name: str | None) -> QgsProcessingParameterString:
         return QgsProcessingParameterString(name)

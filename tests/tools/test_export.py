@@ -144,3 +144,14 @@ def test_without_matplotlib_and_openpyxl_every_other_file_is_written(tmp_path):
     plans, workbook = summary["warnings"]
     assert "plans.pdf" in plans and "matplotlib" in plans and "quantities.xlsx" in workbook and "openpyxl" in workbook
     assert (tmp_path / "out" / "README.txt").read_text("utf-8").count("LEFT OUT") == 2
+
+
+def test_a_design_with_no_k_says_that_its_water_table_is_not_known(export, tmp_path):
+    design = small_design()
+    soils = design.site.soils.assign(k_m_day=np.nan, barrier_depth_m=np.nan, governed_by="given")
+    export(replace(design, site=replace(design.site, soils=soils)))
+    text = " ".join(" ".join(page.extract_text().split()) for page in pypdf.PdfReader(tmp_path / "out/plans.pdf").pages)
+    assert "The spacing was given" in text and "neither is the water table" in text
+    assert "Depth to the water table" not in text and "Soil allows" not in text
+    owner = openpyxl.load_workbook(tmp_path / "out" / "quantities.xlsx")["Owner"]
+    assert ("Dry share of the field", "not known") in owner.iter_rows(max_col=2, values_only=True)

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from ...network.model import Kind
+from ...spacing.cases import GIVEN
 from .. import symbols
 from ..measures import counted
 from . import markers
@@ -115,7 +116,8 @@ def _land(plan: PlanMap, keyed: bool) -> Iterator[Entry]:
         yield line_sample(symbols.CONTOUR, 0.1), f"Contours every {plan.contours.interval:g} {measures.unit}", ""
     if plan.soils:
         yield line_sample(symbols.SOIL_EDGE, 0.15, (0.9, 0.5)), "Soil unit (S)" if keyed else "Soil unit", ""
-    for shade in plan.classes:
+    calculated = any(group.drained and group.row["governed_by"] != GIVEN for group in plan.soils)
+    for shade in plan.classes if calculated else ():  # A spacing that was typed says nothing of the soil.
         yield patch_sample(shade.colour), shade.label, ""
     if not all(group.drained for group in plan.soils):
         yield patch_sample(symbols.NO_LATERALS), "Soil that gets no laterals", ""

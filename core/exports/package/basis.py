@@ -11,6 +11,7 @@ from ...settings import Settings
 from ...settings.layout import LayoutSettings
 from ...settings.pipes import PipeSettings
 from ...settings.spacing import SpacingSettings
+from ...spacing.cases import GIVEN
 from ...units import AREA, CONDUCTIVITY, DURATION, FLOW, LENGTH, RATE, Quantity
 from ..drawing.notes import SoilGroup, soil_groups, undrained_groups
 from ..drawing.pages import Flow
@@ -134,6 +135,10 @@ def _soil_notes(handover: Handover, groups: list[SoilGroup]) -> Table:
 
 def _special_values(handover: Handover, group: SoilGroup) -> Iterator[str]:
     row, system = group.row, handover.measures.system
+    if row["governed_by"] == GIVEN:
+        yield "The spacing was given, not calculated from the soil."
+    if group.drained and not row["k_m_day"] > 0:
+        yield "K is not known, so neither is the water table."
     if row["soil_gap"]:
         yield "ASSUMED: the soil map does not cover this land."
     if row["assumed"]:

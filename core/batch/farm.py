@@ -116,9 +116,13 @@ class Farm:
         place = _Place(self._outlines.tree(frame), at, self._yard_of < 0)
         self._overlaps |= {(min(number, other), max(number, other)) for other in drawn.index[place.overlapping()]}
         shares = self._shares(place, frame)
-        # A field that the soil map misses is given one of its polygons, and so the message of a single design.
         if "soils" in shares and not len(shares["soils"]):
-            shares["soils"] = np.array([0])
+            if not (self.settings.fixed_spacing or self.settings.gap_spacing):
+                raise InputError(
+                    f"{self._layers['soils'].title} has no polygon within the field. "
+                    "Check the boundary, and the CRS of each layer."
+                )
+            shares["soils"] = np.array([0])  # Any polygon will do: the whole field is then a gap in the soil map.
         parts = {name: self._layers[name].part(chosen) for name, chosen in shares.items() if len(chosen)}
         site = read_site({"dem": self._dem, "boundary": boundary, **parts}, self.settings)
         self.existing_mains[field] = frame.crs.srs, site.existing_mains

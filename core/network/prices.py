@@ -110,9 +110,6 @@ class PriceList:
         parts = PriceList(tuple(replace(row, price=row.material or 0.0) for row in rows))
         return float(parts.pipe(inside_mm) if item == "pipe" else parts.of(item, inside_mm))
 
-    def lists(self, item: str) -> bool:
-        return any(row.item == item for row in self.rows)
-
     def of(self, item: str, inside_mm: ArrayLike = _LATERAL_MM) -> Floats:
         """The price of any item, on a pipe of this size."""
         listed = sorted((row.inside_mm or 0.0, row.price) for row in self.rows if row.item == item)

@@ -168,8 +168,8 @@ def test_a_high_junction_gets_a_riser_and_each_structure_is_priced():
 
 
 def test_the_example_list_prices_every_kind_of_structure():
-    prices = read_prices(None)
-    assert all(prices.lists(charge.item) for kind in STRUCTURE_KINDS.values() for charge in kind.charges)
+    listed = {row.item for row in read_prices(None).rows}
+    assert listed >= {charge.item for kind in STRUCTURE_KINDS.values() for charge in kind.charges}
 
 
 def tie(name, x, y, flow):

@@ -1,12 +1,21 @@
 """Design files, and the layers of a project that show them."""
 
+import json
 import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-from qgis.core import QgsFeature, QgsMapLayer, QgsProcessingUtils, QgsProject, QgsProviderRegistry, QgsVectorLayer
+from qgis.core import (
+    QgsDataProvider,
+    QgsFeature,
+    QgsMapLayer,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+)
 
-from ..core.design_layers import FACTS, PIPES
+from ..core.design_layers import BOUNDARY, FACTS, OUTLETS, PIPES, Layer
 from ..core.errors import InputError
 from .features import layer_file
 from .text import tr
@@ -23,6 +32,21 @@ def stored_name(layer: QgsMapLayer) -> str:
 
 def holds_pipes(layer: QgsMapLayer) -> bool:
     return stored_name(layer) in {declared.name for declared in PIPES.values()}
+
+
+def is_worth_showing(declared: Layer, layer: QgsVectorLayer) -> bool:
+    """An empty layer is left out, unless it is one that designers draw in."""
+    return declared in (OUTLETS, *PIPES.values(), BOUNDARY) or (layer.isValid() and layer.featureCount() > 0)
+
+
+def repoint(layer: QgsMapLayer, file: Path) -> None:
+    """Show the same layer of another file, with the same style and filter."""
+    _, bar, rest = layer.source().partition("|")
+    crs = layer.crs()
+    layer.setDataSource(f"{file}{bar}{rest}", layer.name(), layer.providerType(), QgsDataProvider.ProviderOptions())
+    if not layer.crs().isValid():
+        layer.setCrs(crs)
+    layer.triggerRepaint()
 
 
 def layers_of(file: Path, project: QgsProject | None) -> list[QgsMapLayer]:
@@ -53,14 +77,32 @@ def design_file(layer: QgsMapLayer | None) -> Path | None:
     return file if file and FACTS.name in table_names(file) else None
 
 
+def design_units(file: Path) -> str:
+    """Those of its labels and reports."""
+    try:
+        with closing(sqlite3.connect(file)) as database:
+            (settings,) = database.execute("SELECT value FROM fielddrain_design WHERE key = 'settings'").fetchone()
+        return json.loads(settings)["units"]
+    except (sqlite3.DatabaseError, LookupError, TypeError, ValueError):
+        return "metric"
+
+
+def copy_database(source: Path, target: Path) -> None:
+    """With the changes that QGIS has not yet moved from its log into the file."""
+    try:
+        with closing(sqlite3.connect(source)) as original, closing(sqlite3.connect(target)) as duplicate:
+            original.backup(duplicate)
+    except sqlite3.Error as error:
+        raise OSError(f"{source.name}: {error}") from None
+
+
 def design_as_shown(file: Path, project: QgsProject | None) -> Path:
     """The file itself, or while its layers have unsaved edits, a temporary copy that has them too."""
     edited = edited_layers(file, project)
     if not edited or FACTS.name not in table_names(file):
         return file
     copy = Path(QgsProcessingUtils.generateTempFilename(file.name))
-    with closing(sqlite3.connect(file)) as original, closing(sqlite3.connect(copy)) as duplicate:
-        original.backup(duplicate)
+    copy_database(file, copy)
     for layer in edited:
         _copy_features(layer, QgsVectorLayer(layer_address(copy, stored_name(layer)), "", "ogr"))
     return copy
@@ -80,6 +122,7 @@ def _copy_features(shown: QgsVectorLayer, stored: QgsVectorLayer) -> None:
         features.append(feature)
     features.sort(key=lambda feature: any(feature[key] is None for key in stored.primaryKeyAttributes()))
     stored.setSubsetString(shown.subsetString())
-    if not (provider.deleteFeatures(stored.allFeatureIds()) and provider.addFeatures(features)[0]):
+    whole = len(features) == shown.featureCount()  # A layer that cannot be read gives no features, and no error.
+    if not (whole and provider.deleteFeatures(stored.allFeatureIds()) and provider.addFeatures(features)[0]):
         sentence = tr("The unsaved edits of {layer} cannot be read. Save them, and run again.")
         raise InputError(sentence.format(layer=shown.name()))

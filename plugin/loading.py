@@ -19,9 +19,9 @@ from qgis.core import (
 from qgis.PyQt import sip
 
 from ..core.design_layers import BOUNDARY, MAP_LAYERS
-from .designs import holds_pipes, layers_of, stored_name
+from .designs import layers_of, stored_name
 from .features import layer_file
-from .spellings import NO_FORM
+from .styles import style_design_layer
 
 _DESIGN_GROUP = "fielddrain/design"
 _SAME_FIELD = 0.9  # The share of their extents that two boundaries have in common.
@@ -97,10 +97,8 @@ def _refresh(layer: Any, shown: Shown) -> None:
         shown.style(layer)
     else:
         layer.loadDefaultStyle()
-    if shown.group and holds_pipes(layer):  # Regrading fills in the columns, so drawing a pipe need not ask for them.
-        form = layer.editFormConfig()
-        form.setSuppress(NO_FORM)
-        layer.setEditFormConfig(form)
+    if shown.group:
+        style_design_layer(layer)
     layer.reload()
     layer.triggerRepaint()
 

@@ -19,17 +19,12 @@ from qgis.core import (
 from ..core import design_layers
 from ..core.report import Report
 from ..core.tools.declaration import Data, Output, Tool
-from .designs import layer_address, table_names
+from .designs import is_worth_showing, layer_address, table_names
 from .loading import Shown, load_on_completion
 from .outputs import DESIGN_FIGURES, is_chart, parameter_name
 from .styles import STYLES
+from .text import tr
 
-_SHOWN_UNLESS_EMPTY = (
-    design_layers.PROBLEMS,
-    design_layers.EXISTING_MAINS,
-    design_layers.CANALS,
-    design_layers.KEPT_OUT,
-)
 _PICTURES = {".png": "image/png", ".svg": "image/svg+xml"}
 
 
@@ -71,7 +66,7 @@ def load_results(
         if not (isinstance(asked, QgsProcessingOutputLayerDefinition) and asked.destinationProject):
             continue
         temporary = path.is_relative_to(QgsProcessingUtils.tempFolder())
-        title = asked.destinationName or (declared.label if temporary else path.stem)
+        title = asked.destinationName or (tr(declared.label) if temporary else path.stem)
         shown = Shown(_address(path), title, name, asked.destinationProject)
         if declared.data is Data.DESIGN:
             layers += _design_layers(path, replace(shown, group=title))
@@ -94,8 +89,8 @@ def _design_layers(path: Path, whole: Shown) -> list[Shown]:
     layers = []
     for layer in design_layers.MAP_LAYERS:
         address = layer_address(path, layer.name)
-        if layer not in _SHOWN_UNLESS_EMPTY or QgsVectorLayer(address, "", "ogr").featureCount() > 0:
-            layers.append(replace(whole, address=address, title=layer.title, output=layer.name.upper()))
+        if is_worth_showing(layer, QgsVectorLayer(address, "", "ogr")):
+            layers.append(replace(whole, address=address, title=tr(layer.title), output=layer.name.upper()))
     return layers
 
 
@@ -109,7 +104,7 @@ def _report_page(title: str, charts: list[Path], report: Report) -> str:
             parts.append(f'<p><img alt="Chart" style="max-width: min(100%, 60em)" src="data:{kind};base64,{data}"></p>')
         else:
             parts.append(f'<p><a href="{html.escape(chart.as_uri())}">{html.escape(chart.name)}</a></p>')
-    text = "\n".join([*report.lines, *(f"Warning: {warning}" for warning in report.warnings)])
+    text = "\n".join([*report.lines, *(tr("Warning: {text}").format(text=warning) for warning in report.warnings)])
     parts.append(f'<pre style="white-space: pre-wrap">{html.escape(text)}</pre></body>')
     page = Path(QgsProcessingUtils.generateTempFilename("report.html"))
     page.write_text("\n".join(parts), encoding="utf-8")

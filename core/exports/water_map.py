@@ -6,12 +6,6 @@ from pathlib import Path
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.collections import LineCollection
-from matplotlib.colors import BoundaryNorm, ListedColormap
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from ..network.model import Kind
 from ..plan import Design
@@ -47,6 +41,14 @@ def write_water_map(
     path: Path, design: Design, table: WaterTable, spots: Sequence[WetSpot], title: str, units: str
 ) -> None:
     """North is up, and the axes count from the field's south-west corner."""
+    # Some builds of QGIS lack matplotlib, and only the picture needs it.
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.collections import LineCollection
+    from matplotlib.colors import BoundaryNorm, ListedColormap
+    from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
+
     grid, (rows, columns), scale = table.grid, table.depth.shape, LENGTH.convert(1.0, units)
     corner = np.array(design.site.boundary.bounds[:2])
     figure = Figure(figsize=(11, float(np.clip(8.5 * rows / columns + 1, 4.5, 12))), dpi=130, layout="constrained")

@@ -1,12 +1,10 @@
-"""The plan as a print layout that the user can edit."""
+"""The plan as a print layout that the user can edit, and that follows the plan as it changes."""
 
-import re
-from dataclasses import dataclass
 from itertools import count
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qgis.core import (
+    QgsExpressionContextUtils,
     QgsLayoutItemLabel,
     QgsLayoutItemLegend,
     QgsLayoutItemMap,
@@ -14,7 +12,7 @@ from qgis.core import (
     QgsLayoutItemScaleBar,
     QgsLayoutSize,
     QgsLegendStyle,
-    QgsMapLayer,
+    QgsPointXY,
     QgsPrintLayout,
     QgsProject,
     QgsRectangle,
@@ -24,96 +22,104 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QFont
 
-from ...core.design_layers import MAP_LAYERS
 from ...core.settings.package import PAPERS, USUAL_PAPER
 from ...core.units import AREA, LENGTH
-from ..designs import design_as_shown, layer_address, layers_of, stored_name
-from ..relay import Relay
 from ..spellings import DISTANCE_UNITS
-
-if TYPE_CHECKING:
-    from ...core.plan import Design
+from ..text import tr
+from .figures import Figures
+from .workspace import Plan
 
 _MARGIN, _SIDEBAR, _GAP, _ROOM = 10.0, 82.0, 5.0, 12.0
 _NORTH_ARROW = ":/images/north_arrows/layout_default_north_arrow.svg"
+_PLAN, _LAYERS = "fielddrain/plan", "fielddrain/layers"
 
 
-@dataclass(frozen=True)
-class _Facts:
-    units: str
-    size_m: tuple[float, float]
-    metres_per_unit: float
-    centre: tuple[float, float]  # In the CRS's own unit.
-    summary: str
-    notes: str
+def add_plan_layout(plan: Plan, figures: Figures, layers: list[QgsVectorLayer], project: QgsProject) -> QgsPrintLayout:
+    """A new layout with the map at a round scale, a legend, a scale bar, a north arrow and a title block.
 
+    Its labels show variables of the layout, so the user may reword them and they still follow the plan.
+    """
+    from ...core.exports.drawing.scales import round_scale
 
-def add_plan_layout(file: Path, project: QgsProject) -> QgsPrintLayout:
-    """A new layout with the map at a round scale, a legend, a scale bar, a north arrow and a title block."""
-    from ...core.exports.drawing.scales import round_scale, scale_name
-    from ...core.readers.design_file import read_design
-
-    shown = design_as_shown(file, project)
-    facts = Relay().run(lambda: _facts(read_design(shown)))
-    layout = QgsPrintLayout(project)
+    layout, units = QgsPrintLayout(project), figures.units
     layout.initializeDefaults()
-    taken = {other.name() for other in project.layoutManager().layouts()}
-    names = (f"Drainage plan, {file.stem}" + (f" ({number})" if number > 1 else "") for number in count(1))
+    taken, title = {other.name() for other in project.layoutManager().layouts()}, tr("Drainage plan: {plan}")
+    names = (title.format(plan=plan.name) + (f" ({number})" if number > 1 else "") for number in count(1))
     layout.setName(next(name for name in names if name not in taken))
-    width, height = PAPERS[USUAL_PAPER[facts.units]]
+    layout.setCustomProperty(_PLAN, plan.id)
+    width, height = PAPERS[USUAL_PAPER[units]]
     layout.pageCollection().page(0).setPageSize(QgsLayoutSize(width, height))
 
-    frame = QRectF(_MARGIN, _MARGIN, width - 2 * _MARGIN - _SIDEBAR - _GAP, height - 2 * _MARGIN)
-    rooms = frame.width() - 2 * _ROOM, frame.height() - 2 * _ROOM
-    scale = round_scale(max(1000 * size / room for size, room in zip(facts.size_m, rooms, strict=True)), facts.units)
-    layers = _map_layers(file, project)
-    plan = _map(layout, frame, layers, facts, scale)
+    frame, box = (
+        QRectF(_MARGIN, _MARGIN, width - 2 * _MARGIN - _SIDEBAR - _GAP, height - 2 * _MARGIN),
+        QgsRectangle(*figures.box),
+    )
+    tightest = max(box.width() / (frame.width() - 2 * _ROOM), box.height() / (frame.height() - 2 * _ROOM))
+    scale = round_scale(1000 * tightest * figures.metres_per_unit, units)
+    drawing = _map(layout, frame, layers[-1].crs(), box.center(), scale / figures.metres_per_unit)
 
-    left, bottom = frame.right() + _GAP, frame.bottom()
-    _label(layout, "title", f"Drainage plan: {file.stem}", QRectF(left, _MARGIN, _SIDEBAR, 14), 14)
-    summary = f"Scale {scale_name(scale, facts.units)}\n{facts.summary}"
-    _label(layout, "summary", summary, QRectF(left, _MARGIN + 15, _SIDEBAR, 20), 9)
-    _legend(layout, plan, layers, QRectF(left, _MARGIN + 36, _SIDEBAR, 120))
-    _label(layout, "notes", facts.notes, QRectF(left, bottom - 62, _SIDEBAR, 62), 8).setFrameEnabled(True)
-    _scale_bar(layout, plan, facts.units, QRectF(frame.left() + 4, bottom - 15, 80, 12))
+    left, bottom, now = frame.right() + _GAP, frame.bottom(), "map_get(item_variables('plan'), 'map_scale')"
+    ratio = f"1 in = [% round({now} / 12) %] ft" if units == "us" else f"1:[% round({now}) %]"
+    _label(layout, "title", title.format(plan="[% @plan_name %]"), QRectF(left, _MARGIN, _SIDEBAR, 14), 14)
+    summary = tr("Scale {scale}").format(scale=ratio) + "\n[% @plan_totals %]"
+    _label(layout, "summary", summary, QRectF(left, _MARGIN + 15, _SIDEBAR, 26), 9)
+    _legend(layout, drawing, QRectF(left, _MARGIN + 42, _SIDEBAR, 120))
+    _label(layout, "notes", "[% @plan_notes %]", QRectF(left, bottom - 62, _SIDEBAR, 62), 8).setFrameEnabled(True)
+    _scale_bar(layout, drawing, units, QRectF(frame.left() + 4, bottom - 15, 80, 12))
     arrow = _placed(layout, QgsLayoutItemPicture(layout), "north", QRectF(frame.right() - 14, _MARGIN + 4, 10, 14))
     arrow.setPicturePath(_NORTH_ARROW)
-    arrow.setLinkedMap(plan)
+    arrow.setLinkedMap(drawing)
+    follow_plan(layout, plan.name, figures, layers)
     project.layoutManager().addLayout(layout)
     return layout
 
 
-def _facts(design: "Design") -> _Facts:
-    from ...core.exports.drawing.notes import REMINDER, fault_notice, title_facts
-
-    units, network, per_unit = design.settings.units, design.network, design.site.frame.metres_per_unit
-    west, south, east, north = design.site.boundary.bounds
-    xs, ys = [west, east, *(o.x for o in network.outlets)], [south, north, *(o.y for o in network.outlets)]
-    length = sum(pipe.length for pipe in network.pipes)
-    summary = f"Served: {AREA.show(design.served_ha, units)}\nPipe: {LENGTH.show(length, units, 0)}"
-    notes = "\n".join(f"{name}: {fact}" for name, fact in title_facts(design))
-    return _Facts(
-        units,
-        (max(xs) - min(xs), max(ys) - min(ys)),
-        per_unit,
-        ((max(xs) + min(xs)) / 2 / per_unit, (max(ys) + min(ys)) / 2 / per_unit),
-        summary,
-        "\n\n".join(filter(None, (fault_notice(design), notes, REMINDER))),
-    )
+def plan_layouts(project: QgsProject) -> list[tuple[str, QgsPrintLayout]]:
+    """Each with the id of its plan."""
+    layouts = project.layoutManager().printLayouts()
+    return [(layout.customProperty(_PLAN), layout) for layout in layouts if layout.customProperty(_PLAN)]
 
 
-def _map_layers(file: Path, project: QgsProject) -> list[QgsMapLayer]:
-    """The design's layers that have features, as the user has styled them. Any that is not open is added."""
-    opened = {stored_name(layer): layer for layer in layers_of(file, project)}
-    layers = []
-    for declared in MAP_LAYERS:
-        layer: Any = opened.get(declared.name)
-        if layer is None:
-            layer = QgsVectorLayer(layer_address(file, declared.name), declared.title, "ogr")
-        if layer.featureCount() > 0:
-            project.addMapLayer(layer)
-            layers.append(layer)
-    return layers
+def follow_plan(layout: QgsPrintLayout, name: str, figures: Figures | str, layers: list[QgsVectorLayer]) -> None:
+    """In place of figures, `figures` may say why there are none."""
+    values = {"plan_name": name, "plan_totals": figures, "plan_notes": figures}
+    if isinstance(figures, Figures):
+        values |= {"plan_totals": _totals(figures), "plan_notes": figures.title_block}
+    shown = [layer for layer in layers if layer.featureCount() > 0]
+    ids, scope = " ".join(layer.id() for layer in shown), QgsExpressionContextUtils.layoutScope(layout)
+    drawing, legend = layout.itemById("plan"), layout.itemById("legend")
+    if ids == layout.customProperty(_LAYERS) and all(scope.variable(key) == value for key, value in values.items()):
+        return
+    for key, value in values.items():
+        QgsExpressionContextUtils.setLayoutVariable(layout, key, value)
+    if shown and isinstance(drawing, QgsLayoutItemMap):
+        own = [layer for layer in drawing.layers() if layer not in layers]  # Such as a photograph that the user added.
+        drawing.setLayers([*shown, *own])
+        if isinstance(legend, QgsLayoutItemLegend):
+            _list_layers(legend, shown)
+    layout.setCustomProperty(_LAYERS, ids)
+    layout.refresh()
+
+
+def _totals(figures: Figures) -> str:
+    lines = [
+        tr("Served: {area}").format(area=AREA.show(figures.served_ha, figures.units)),
+        tr("Pipe: {length}").format(length=LENGTH.show(figures.pipe_m, figures.units, 0)),
+    ]
+    if figures.dry_pct is not None:
+        lines.append(tr("Dry: {share:.0f} % of the field").format(share=figures.dry_pct))
+    return "\n".join(lines)
+
+
+def _list_layers(legend: QgsLayoutItemLegend, layers: list[QgsVectorLayer]) -> None:
+    """Entries that are there already stay as the user left them."""
+    entries = legend.model().rootGroup()
+    for node in [node for node in entries.findLayers() if node.layer() is None]:
+        node.parent().removeChildNode(node)
+    for place, layer in enumerate(layers):
+        if entries.findLayer(layer.id()) is None:
+            entries.insertLayer(min(place, len(entries.children())), layer)
+    legend.adjustBoxSize()
 
 
 def _placed(layout: QgsPrintLayout, item: Any, name: str, box: QRectF) -> Any:
@@ -123,24 +129,19 @@ def _placed(layout: QgsPrintLayout, item: Any, name: str, box: QRectF) -> Any:
     return item
 
 
-def _map(layout: QgsPrintLayout, box: QRectF, layers: list[QgsMapLayer], facts: _Facts, scale: float) -> Any:
+def _map(layout: QgsPrintLayout, box: QRectF, crs: Any, centre: QgsPointXY, scale: float) -> Any:
+    """`scale` is in the CRS's units for each metre of paper."""
     plan = _placed(layout, QgsLayoutItemMap(layout), "plan", box)
     plan.setFrameEnabled(True)
-    plan.setCrs(layers[-1].crs())
-    plan.setLayers(layers)
+    plan.setCrs(crs)
     plan.setKeepLayerSet(True)
-    (x, y), half = facts.centre, scale / 2000 / facts.metres_per_unit
-    plan.setExtent(
-        QgsRectangle(x - half * box.width(), y - half * box.height(), x + half * box.width(), y + half * box.height())
-    )
-    layout.setReferenceMap(plan)
+    plan.setExtent(QgsRectangle.fromCenterAndSize(centre, box.width() * scale / 1000, box.height() * scale / 1000))
     return plan
 
 
 def _label(layout: QgsPrintLayout, name: str, text: str, box: QRectF, points: int) -> Any:
     label = _placed(layout, QgsLayoutItemLabel(layout), name, box)
-    # A label runs what stands in [% %], and fills in $CURRENT_DATE.
-    label.setText(re.sub(r"\[(?=%)|\$", lambda mark: f"[% '{mark[0]}' %]", text))
+    label.setText(text)
     label.setMargin(1.5)
     label.setHAlign(Qt.AlignmentFlag.AlignLeft)
     if hasattr(label, "setTextFormat"):  # From QGIS 3.24.
@@ -150,14 +151,11 @@ def _label(layout: QgsPrintLayout, name: str, text: str, box: QRectF, points: in
     return label
 
 
-def _legend(layout: QgsPrintLayout, plan: QgsLayoutItemMap, layers: list[QgsMapLayer], box: QRectF) -> None:
+def _legend(layout: QgsPrintLayout, plan: QgsLayoutItemMap, box: QRectF) -> None:
     legend = _placed(layout, QgsLayoutItemLegend(layout), "legend", box)
     legend.setLinkedMap(plan)
     legend.setAutoUpdateModel(False)
-    entries = legend.model().rootGroup()
-    entries.removeAllChildren()
-    for layer in layers:
-        entries.addLayer(layer)
+    legend.model().rootGroup().removeAllChildren()
     for part, points in ((QgsLegendStyle.Style.Subgroup, 9), (QgsLegendStyle.Style.SymbolLabel, 8)):
         style = legend.rstyle(part)
         if hasattr(style, "setTextFormat"):  # From QGIS 3.30.
@@ -166,7 +164,6 @@ def _legend(layout: QgsPrintLayout, plan: QgsLayoutItemMap, layers: list[QgsMapL
             style.setFont(_font(points))
     legend.setLegendFilterByMapEnabled(True)
     legend.setSymbolHeight(3.0)
-    legend.adjustBoxSize()
 
 
 def _scale_bar(layout: QgsPrintLayout, plan: QgsLayoutItemMap, units: str, box: QRectF) -> None:

@@ -1,150 +1,231 @@
-"""A new user's first design, played inside the QGIS desktop. It leaves pictures and tour.json in the working folder."""
+"""From a DEM alone to a project that is saved and opened again, by mouse and keys in the QGIS desktop.
+
+test_desktop.py puts dem.tif in the working folder, and judges what this has seen.
+"""
 
 import gc
-import json
-import sys
-import traceback
+import shutil
 from pathlib import Path
 
 import qgis.utils
-from qgis.core import QgsApplication, QgsLayoutExporter, QgsProject
-from qgis.gui import QgsProcessingAlgorithmDialogBase
-from qgis.PyQt.QtCore import QEvent, Qt, QTimer
-from qgis.PyQt.QtWidgets import QAction, QApplication, QDialogButtonBox, QDockWidget, QTextEdit, QToolBar
-from qgis.utils import iface
+from qgis.core import QgsApplication, QgsCoordinateReferenceSystem
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QDockWidget, QToolBar
+from qgis.utils import iface, plugins
+from support.desktop_user import (
+    RIGHT,
+    choose,
+    click,
+    click_action,
+    click_cell,
+    click_map,
+    drag,
+    panel,
+    part,
+    pause,
+    picking,
+    play,
+    press,
+    project,
+    said,
+    seen,
+    settle,
+    shoot,
+    type_in,
+    wait_for,
+    window,
+)
 
-window, project, seen = iface.mainWindow(), QgsProject.instance(), {"errors": []}
-
-
-def menus():
-    return [action.menu() for action in iface.pluginMenu().actions() if action.text() == "Field Drain"]
-
-
-def choose(text):
-    (action,) = (action for action in menus()[0].findChildren(QAction) if action.text().startswith(text))
-    action.trigger()
-
-
-def dialog():
-    shown = [widget for widget in QApplication.topLevelWidgets() if widget.isVisible()]
-    return next((widget for widget in shown if isinstance(widget, QgsProcessingAlgorithmDialogBase)), None)
-
-
-def layer(name):
-    return next(node.layer() for node in project.layerTreeRoot().findLayers() if node.name() == name)
-
-
-def shoot(widget, name):
-    iface.messageBar().clearWidgets()
-    yield lambda: True  # The map starts to draw only after a pause.
-    yield lambda: not iface.mapCanvas().isDrawing()
-    widget.grab().save(f"{name}.png")
+UTM, WEST, SOUTH = QgsCoordinateReferenceSystem("EPSG:26915"), 443_400.0, 4_644_500.0
+HERE = Path.cwd()
 
 
-def run_dialog():
-    """Returns the dialog's log."""
-    finished = []
-    dialog().algorithmFinished.connect(lambda *_: finished.append(True))
-    dialog().buttonBox().button(QDialogButtonBox.StandardButton.Ok).click()
-    yield lambda: finished
-    return dialog().findChild(QTextEdit, "txtLog").toPlainText()
+def at(x, y, **more):
+    click_map(WEST + x, SOUTH + y, UTM, **more)
 
 
-def close_dialog():
-    dialog().close()
-    yield lambda: dialog() is None
+def layers():
+    bench = panel().bench
+    return bench.plans.layers.of(bench.workspace.plan)
 
 
-def tour():
-    """Yields what to wait for."""
-    window.setGeometry(0, 0, 1280, 800)
-    for dock in window.findChildren(QDockWidget):
-        dock.setVisible(dock.objectName() == "Layers")
-    window.resizeDocks([window.findChild(QDockWidget, "Layers")], [250], Qt.Orientation.Horizontal)
-    yield lambda: True
-    choose("Open the sample field")
-    yield project.mapLayers
-
-    choose("Design drainage")
-    yield dialog
-    gc.collect()  # As it would while a user reads the dialog.
-    yield from shoot(dialog(), "dialog")
-    seen["first"] = yield from run_dialog()
-    project.layerTreeRoot().findGroup("Sample field").setExpanded(False)
-    yield from shoot(window, "design")
-    seen["second"] = yield from run_dialog()
-    yield from close_dialog()
-    seen["groups"] = {
-        group.name(): [len(group.children()), group.isVisible()] for group in project.layerTreeRoot().findGroups()
+def note(name):
+    """The list as it reads, and the current plan's pipes as the map has them."""
+    settle()
+    table, workspace = panel().plans.table, panel().bench.workspace
+    rows = [table.topLevelItem(row) for row in range(table.topLevelItemCount())]
+    seen[name] = {
+        "list": [[row.text(column) for column in range(1, 7)] for row in rows],
+        "export": part("export").text(),
+        "file": str(workspace.file(workspace.plan)),
+        "shown": [group.name() for group in project.layerTreeRoot().findGroups() if group.isVisible()],
+        "pipes": {
+            pipe["id"]: {"block": pipe["block"], "to": pipe["drains_to"], "wkt": pipe.geometry().asWkt(3)}
+            for kind in ("mains", "laterals")
+            for pipe in layers()[kind].getFeatures()
+        },
     }
 
-    choose("Profile of the selected pipe")
-    yield lambda: window.findChild(QDockWidget, "fielddrain_profile")
-    panel = window.findChild(QDockWidget, "fielddrain_profile")
-    seen["no selection"] = panel.picture.text()
-    layer("Mains").selectByIds([max(layer("Mains").getFeatures(), key=lambda pipe: pipe["flow_lps"]).id()])
-    seen["profile width"] = panel.picture.pixmap().width()
-    yield from shoot(window, "profile")
-    layer("Mains").removeSelection()
-    panel.close()
 
-    choose("Print layout")
-    yield iface.openLayoutDesigners
-    QgsLayoutExporter(project.layoutManager().printLayouts()[0]).renderPageToImage(0, dpi=80).save("layout.png")
-    iface.openLayoutDesigners()[0].close()
+def describe_the_field():
+    click_action(plugins["fielddrain"].desktop.switch)
+    choose("units", "Feet")
+    click("design")
+    seen["no DEM"] = said()
+    with picking(HERE / "dem.tif"):
+        click("open_dem")
+    shoot("1 dem")
+    click("draw_boundary")
+    for corner in ((0, 0), (160, 0), (190, 40)):
+        at(*corner)
+    press(Qt.Key.Key_Backspace)
+    for corner in ((160, 120), (0, 120)):
+        at(*corner)
+    shoot("2 drawing")
+    at(80, 60, button=RIGHT)
+    click("design")
+    seen["no spacing"] = said()
+    type_in("fixed_spacing", "40")
 
-    choose("Water-table map")
-    yield dialog
-    seen["water table"] = yield from run_dialog()
-    yield from close_dialog()
+    click("draw_exclude")
+    for corner in ((100, 70), (120, 70), (120, 90)):
+        at(*corner)
+    press(Qt.Key.Key_Return)
+    kept_out = panel().bench.inputs.of_design("exclude")
+    seen["keep-outs"] = [kept_out.featureCount()]
+    click("undo")
+    seen["keep-outs"].append(kept_out.featureCount())
 
-    choose("Export for contractor")
-    yield dialog
-    seen["export"] = yield from run_dialog()
-    yield from close_dialog()
+    click("place_outlet")
+    at(1, 1)
+    spot = panel().outlets.card.spots[0]
+    press("980", Qt.Key.Key_Return)
+    seen["level for depth"] = said()
+    press("5.5", Qt.Key.Key_Return)
+    (outlet,) = panel().bench.inputs.of_design("outlets").getFeatures()
+    place = outlet.geometry().vertexAt(0)
+    seen["outlet"] = [place.x(), place.y(), spot.ground.text(), spot.level.text(), outlet["invert"]]
+    shoot("3 outlet")
+    click("click_edge")
+    at(163, 60)
+    seen["bearing"] = panel().bench.inputs.value("bearing")
 
-    choose("Grade and size")
-    yield dialog
-    seen["regrade"] = yield from run_dialog()
 
+def design_and_change():
+    click("design")
+    seen["busy"] = part("cancel").isVisible() and not part("design").isEnabled()
+    click("cancel")
+    settle()
+    seen["cancelled"] = [said(), len(panel().bench.workspace.state.plans)]
+    gc.collect()
+    click("design")
+    note("designed")
+    shoot("4 designed")
+    click("print_layout")
+    (designer,) = wait_for(iface.openLayoutDesigners)
+    designer.close()
+    seen["totals before"] = totals()
+
+    if "blocks" in layers() and QgsApplication.processingRegistry().algorithmById("fielddrain:lay_block"):
+        turn_a_block()
+    click("move_main")
+    main = max(layers()["mains"].getFeatures(), key=lambda main: main.geometry().length())
+    middle = main.geometry().interpolate(main.geometry().length() / 2).asPoint()
+    drag((middle.x(), middle.y()), (middle.x() + 6, middle.y() + 6), UTM, "6 dragging")
+    seen["main"] = main["id"]
+    note("moved")
+    shoot("7 moved")
+    click("undo")
+    note("undone")
+    click("redo")
+    note("redone")
+    seen["totals after"] = totals()
+
+
+def turn_a_block():
+    click("pick_block")
+    block = max(layers()["blocks"].getFeatures(), key=lambda block: block.geometry().area())
+    inside = block.geometry().poleOfInaccessibility(1)[0].asPoint()
+    click_map(inside.x(), inside.y(), UTM)
+    press("20")
+    shoot("5 block")
+    press(Qt.Key.Key_Return)
+    seen["block"] = block["id"]
+    note("turned")
+
+
+def totals():
+    return project.layoutManager().printLayouts()[0].itemById("summary").currentText()
+
+
+def compare_and_export():
+    click("step_soil")
+    type_in("fixed_spacing", "60")
+    click("design")
+    note("second")
+    table = panel().plans.table
+    click_cell(table, table.topLevelItem(0), 0)
+    note("compared")
+    shoot("8 compared")
+    click("delete_plan")
+    note("deleted")
+    click("undo")
+    click_cell(table, table.topLevelItem(0), 1)
+    note("chosen")
+
+    click("profile")
+    pipe = max(layers()["mains"].getFeatures(), key=lambda main: main.geometry().length())
+    middle = pipe.geometry().interpolate(pipe.geometry().length() / 2).asPoint()
+    click_map(middle.x(), middle.y(), UTM)
+    seen["profile"] = [panel().plans.profile.windowTitle(), panel().plans.profile.picture.pixmap().width()]
+    panel().plans.profile.close()
+    press(Qt.Key.Key_Escape)
+
+    (HERE / "farm").mkdir()
+    with picking(HERE / "farm" / "north.qgz"):
+        click_action(iface.actionSaveProject())
+    click("export")
+    settle()
+    seen["exported"] = said()
+    shoot("9 exported")
+
+
+def reopen():
+    """From another folder, as on another machine."""
+    click_action(iface.actionSaveProject())
+    click_action(iface.actionNewProject())
+    seen["new project"] = [len(panel().bench.workspace.state.plans), part("fixed_spacing").text.text()]
+    shutil.move(HERE / "farm", HERE / "moved")
+    with picking(HERE / "moved" / "north.qgz"):
+        click_action(iface.actionOpenProject())
+    pause(300)
+    note("reopened")
+    click("step_soil")
+    spacing = part("fixed_spacing")
+    seen["restored"] = [spacing.text.text(), spacing.unit.currentText(), project.isDirty(), totals()]
+    seen["broken layers"] = [layer.name() for layer in project.mapLayers().values() if not layer.isValid()]
+    shoot("10 reopened")
+
+
+def reload_the_plugin():
     seen["lives"] = []
     for step in (qgis.utils.unloadPlugin, lambda name: qgis.utils.loadPlugin(name) and qgis.utils.startPlugin(name)):
         step("fielddrain")
-        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        pause()
         provider = QgsApplication.processingRegistry().providerById("fielddrain")
-        buttons = [bar.actions()[0] for bar in window.findChildren(QToolBar, "fielddrain_toolbar")]
-        panels = window.findChildren(QDockWidget, "fielddrain_profile")
-        seen["lives"].append([provider is not None, len(menus()), len(buttons), len(panels), dialog() is not None])
-    choose("US customary units")
-    buttons[0].trigger()
-    yield dialog
-    dialog().mainWidget().wrappers["DRAIN_DEPTH"].field.text.setText("4")
-    seen["reloaded"] = yield from run_dialog()
-    yield from close_dialog()
+        menus = [action for action in iface.pluginMenu().actions() if action.text() == "Field Drain"]
+        bars = window.findChildren(QToolBar, "fielddrain_toolbar")
+        docks = [dock for dock in window.findChildren(QDockWidget) if dock.objectName().startswith("fielddrain")]
+        seen["lives"].append([provider is not None, len(menus), len(bars), len(docks)])
+    note("reloaded")
 
 
-def note_error(*error):
-    seen["errors"].append("".join(traceback.format_exception(*error)))
+def tour():
+    describe_the_field()
+    design_and_change()
+    compare_and_export()
+    reopen()
+    reload_the_plugin()
 
 
-def advance(steps, ready=lambda: True, patience=600):
-    try:
-        if ready():
-            ready, patience = next(steps), 600
-        elif not patience or seen["errors"]:
-            steps.throw(TimeoutError)
-    except Exception as error:
-        if not isinstance(error, StopIteration):
-            note_error(*sys.exc_info())
-        Path("tour.json").write_text(json.dumps(seen, indent=1))
-        for widget in QApplication.topLevelWidgets():
-            if widget.isModal():
-                widget.close()
-        project.clear()
-        QTimer.singleShot(0, iface.actionExit().trigger)
-    else:
-        QTimer.singleShot(300, lambda: advance(steps, ready, patience - 1))
-
-
-sys.excepthook = note_error
-QTimer.singleShot(0, lambda: advance(tour()))
+play(tour)

@@ -1,95 +1,98 @@
-"""The print layout, the log and the plugin's description."""
+"""The panel in the real QGIS desktop, worked by mouse and keys. desktop_tour.py has the clicks."""
 
-import configparser
-import tomllib
+from pathlib import Path
 
-import processing
+import numpy as np
 import pytest
-from fielddrain.core.errors import InputError
-from fielddrain.core.exports.design_file import write_design
-from fielddrain.core.tools import load_tool
-from fielddrain.plugin.gui.current import current_design, suggested_inputs
-from fielddrain.plugin.gui.print_layout import add_plan_layout
-from qgis.core import QgsLayoutExporter, QgsRasterLayer, QgsVectorLayer
-from qgis.PyQt.QtCore import QEventLoop
-from qgis.PyQt.QtWidgets import QTextEdit
+import shapely
+from fielddrain.core.readers.design_file import read_design
+from fielddrain.core.summary import summarise
 from support import files
-from support.packaged import STATE_PLANE_FEET, small_design
-from support.qgis_programs import CHECKOUT
+from support.tours import run_tour
+
+FOOT, ACRE = 0.3048, 0.40468564224
 
 
-@pytest.mark.parametrize(
-    ("design", "scale", "name", "bar_unit"),
-    [
-        ({}, 750, "1:750", "m"),
-        ({"crs": STATE_PLANE_FEET, "height_unit": "usft", "units": "us"}, 720, "1 in = 60 ft", "ft"),
-    ],
-)
-def test_the_print_layout_shows_the_whole_field_at_a_round_scale(project, tmp_path, design, scale, name, bar_unit):
-    """The field is 200 by 160 m."""
-    write_design(small_design(**design), tmp_path / "north.gpkg")
-    layout = add_plan_layout(tmp_path / "north.gpkg", project)
-    plan, bar = layout.itemById("plan"), layout.itemById("scale bar")
-    assert plan.scale() == pytest.approx(scale, rel=1e-4) and name in layout.itemById("summary").currentText()
-    assert all(plan.extent().contains(layer.extent()) for layer in plan.layers()) and len(plan.layers()) >= 6
-    assert bar.unitLabel() == bar_unit and "buried utilities" in layout.itemById("notes").currentText()
-    exporter = QgsLayoutExporter(layout)
-    assert (
-        exporter.exportToPdf(str(tmp_path / "plan.pdf"), exporter.PdfExportSettings()) == exporter.ExportResult.Success
+def pipes(stage, prefix="", **wanted):
+    return {
+        name: shapely.from_wkt(pipe["wkt"])
+        for name, pipe in stage["pipes"].items()
+        if name.startswith(prefix) and all(pipe[key] == value for key, value in wanted.items())
+    }
+
+
+def bearings(lines):
+    steps = np.array([np.subtract(line.coords[-1], line.coords[0]) for line in lines.values()])
+    return (np.degrees(np.arctan2(steps[:, 0], steps[:, 1])) + 45) % 180 - 45
+
+
+def row(stage, name):
+    """Cost, cost an acre, dry share, feet of pipe and problems."""
+    (found,) = (cells for title, *cells in stage["list"] if title == name)
+    return [float(cell.replace(",", "")) if cell[0].isdigit() else None for cell in found]
+
+
+def test_from_a_dem_alone_to_a_project_that_is_opened_again(tmp_path):
+    """One start of QGIS is costly, so this is one test."""
+    files.write_dem(tmp_path / "dem.tif", unit="metre", area=files.box(-30, -30, 210, 150), cells=(45, 60))
+    seen = run_tour(tmp_path, "plugin.desktop_tour", without=("rasterio",), seconds=900)
+    check_the_field(seen)
+    check_the_changes(seen)
+    check_the_list(seen)
+    check_what_is_kept(seen, tmp_path / "moved")
+
+
+def check_the_field(seen):
+    assert "Choose a DEM" in seen["no DEM"] and "Type a spacing" in seen["no spacing"]
+    assert seen["keep-outs"] == [1, 0] and "cannot be right" in seen["level for depth"]
+    x, y, ground, level, invert = seen["outlet"]
+    assert (float(ground), float(level)) == pytest.approx(files.plane(x, y) / FOOT - np.array([0, 5.5]), abs=0.011)
+    assert invert == pytest.approx(files.plane(x, y) - 5.5 * FOOT, abs=0.001) and seen["bearing"] == 0
+    assert seen["busy"] and seen["cancelled"] == ["Cancelled. Nothing has changed.", 0]
+    laterals = pipes(seen["designed"], "L")
+    assert np.median(bearings(laterals)) == pytest.approx(0, abs=0.1)
+    assert np.median(np.diff(np.unique([round(line.coords[0][0], 2) for line in laterals.values()]))) == pytest.approx(
+        40 * FOOT, abs=0.02
     )
-    assert add_plan_layout(tmp_path / "north.gpkg", project).name() == "Drainage plan, north (2)"
 
 
-def test_the_print_layout_shows_a_name_as_typed_and_marks_faults(project, tmp_path):
-    name = "[% 1+1 %] $CURRENT_DATE <b>&"
-    write_design(small_design(faulty=True), tmp_path / f"{name}.gpkg")
-    layout = add_plan_layout(tmp_path / f"{name}.gpkg", project)
-    assert layout.itemById("title").currentText() == f"Drainage plan: {name}"
-    assert "Do not install" in layout.itemById("notes").currentText()
-    assert "Problems" in [layer.name() for layer in layout.itemById("plan").layers()]
+def check_the_changes(seen):
+    designed, turned, moved = (seen.get(stage, seen["designed"]) for stage in ("designed", "turned", "moved"))
+    if "turned" in seen:
+        assert np.median(bearings(pipes(turned, "L", block=seen["block"]))) == pytest.approx(20, abs=0.1)
+        others = pipes(designed, "L").keys() - pipes(designed, block=seen["block"]).keys()
+        assert all(pipes(turned)[name].hausdorff_distance(pipes(designed)[name]) < 0.01 for name in others)
+    assert pipes(moved)[seen["main"]].hausdorff_distance(pipes(turned)[seen["main"]]) > 3
+    assert pipes(moved, "L").keys() == pipes(turned, "L").keys() and row(moved, "Plan 1")[-1] == 0
+    for name, line in pipes(moved, "L").items():
+        assert shapely.Point(line.coords[-1]).distance(pipes(moved)[moved["pipes"][name]["to"]]) < 0.01
+    assert seen["undone"] == turned and seen["redone"] == moved
+    for totals, stage in ((seen["totals before"], designed), (seen["totals after"], moved)):
+        assert f"Pipe: {row(stage, 'Plan 1')[3]:.0f} ft" in totals
 
 
-def test_the_menu_finds_the_design_at_hand(project, design, field):
-    soils = project.addMapLayer(QgsVectorLayer(str(field["soils"]), "Soils"))
-    with pytest.raises(InputError, match="No design is open"):
-        current_design(project, soils)
-    mains = project.addMapLayer(QgsVectorLayer(f"{design}|layername=mains", "Renamed"))
-    assert current_design(project, soils) == design
-    assert suggested_inputs(load_tool("export"), project, soils) == {"DESIGN": mains.id()}
+def check_the_list(seen):
+    second = seen["second"]
+    assert row(second, "Plan 2")[3] < 0.8 * row(second, "Plan 1")[3]
+    assert (second["export"], second["shown"]) == ("Export Plan 2", ["Plan 2", "Field"])
+    assert seen["compared"]["shown"] == ["Plan 1, to compare", "Plan 2", "Field"]
+    assert seen["compared"]["export"] == "Export Plan 2"
+    assert "Plan 2" not in [name for name, *_ in seen["deleted"]["list"]]
+    chosen = seen["chosen"]
+    assert (chosen["export"], chosen["shown"], chosen["list"]) == ("Export Plan 1", ["Plan 1", "Field"], second["list"])
+    assert seen["profile"][0].endswith(" in Plan 1") and seen["profile"][1] > 300
 
 
-def test_the_button_fills_in_only_the_layers_that_leave_no_doubt(project, design, field):
-    def add(path, name, kind=QgsVectorLayer):
-        return project.addMapLayer(kind(str(path), name)).id()
-
-    expected = {"SOILS": add(field["soils"], "North soils"), "DEM": add(field["dem"], "lidar", QgsRasterLayer)}
-    add(f"{design}|layername=soil_units", "Soil units")
-    add(field["holes"], "Auger holes")
-    for name in ("Boundary", "Old boundary"):
-        add(field["boundary"], name)
-    assert suggested_inputs(load_tool("design"), project, None) == expected
-
-
-@pytest.mark.parametrize("name", ["<b>&", "Smith & Sons", "<img src=x>"])
-def test_the_log_shows_a_name_as_typed(tmp_path, name):
-    soils = files.write_soils(tmp_path / "soils.gpkg", K=[0.5, 0.0], name=["Loam", name])
-    window, loop = (
-        processing.createAlgorithmDialog("fielddrain:spacing", {"SOILS": str(soils), "CHART": None}),
-        QEventLoop(),
-    )
-    window.algorithmFinished.connect(loop.quit)
-    window.runAlgorithm()
-    loop.exec()
-    lines = window.findChild(QTextEdit, "txtLog").toPlainText().partition("Execution completed")[0]
-    window.close()
-    assert f"({name})" in lines and "&amp;" not in lines
-
-
-def test_the_description_meets_the_plugin_repositorys_rules():
-    parser = configparser.ConfigParser()
-    parser.read(CHECKOUT / "metadata.txt")
-    general, package = parser["general"], tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]
-    assert (general["hasProcessingProvider"], general["qgisMaximumVersion"]) == ("yes", "4.99")
-    assert general["version"] == package["version"] and (CHECKOUT / general["icon"]).is_file()
-    needed = {requirement.partition(">")[0] for requirement in package["dependencies"]} - {"rasterio"}
-    assert [name for name in needed if name not in general["about"]] == []
+def check_what_is_kept(seen, folder):
+    assert "Plan 1 is exported" in seen["exported"] and (folder / "Plan 1 package" / "plans.pdf").exists()
+    assert seen["new project"] == [0, ""] and seen["broken layers"] == []
+    assert seen["restored"] == ["60", "ft", False, seen["totals after"]]
+    file = Path(seen["reopened"]["file"])
+    assert file.parent == folder / "north drainage"
+    assert seen["reopened"] == seen["reloaded"] == seen["chosen"] | {"file": str(file)}
+    assert len(list(file.parent.glob("Plan *.gpkg"))) == len(seen["reopened"]["list"])  # No earlier versions.
+    stored = summarise(read_design(file)).summary
+    expected = [stored["cost"], stored["cost"] / stored["field_ha"] * ACRE, None, stored["pipe_m"] / FOOT, 0]
+    assert row(seen["reopened"], "Plan 1") == pytest.approx(expected, abs=0.6)
+    assert stored["field_ha"] == pytest.approx(1.92, rel=0.01)
+    assert seen["lives"] == [[False, 0, 0, 0], [True, 1, 1, 1]]

@@ -14,6 +14,8 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QEventLoop
+from qgis.PyQt.QtWidgets import QTextEdit
 from support import files
 from support.qgis_cases import Log, case, run, summary
 
@@ -23,7 +25,11 @@ def load(name, parameters):
 
 
 def tree(project):
-    return [(node.name(), [child.name() for child in node.children()]) for node in project.layerTreeRoot().children()]
+    """Without the layers that only some plans have."""
+    return [
+        (node.name(), [child.name() for child in node.children() if child.name() not in OCCASIONAL])
+        for node in project.layerTreeRoot().children()
+    ]
 
 
 def opened(project, design, name):
@@ -36,14 +42,16 @@ def model(name):
     return made
 
 
-LEGEND = ["Outlets", "Interceptors", "Mains", "Laterals", "Field boundary", "Undrained land", "Soil units"]
+LEGEND = ["Outlets", "Interceptors", "Mains", "Laterals", "Field boundary", "Soil units"]
+OCCASIONAL = ("Structures", "Blocks", "Wet spots", "Undrained land")
 
 
 def test_a_design_loads_styled_in_one_group_which_a_second_run_replaces(field, project, tmp_path):
     counts = []
     for q in (7, 14):
         results = load("design", case("design", field) | {"Q": q, "OUTPUT": str(tmp_path / "north.gpkg")})
-        assert tree(project) == [("north", LEGEND)] and len(project.mapLayers()) == len(LEGEND)
+        assert tree(project) == [("north", LEGEND)]
+        assert len(project.mapLayers()) == len(project.layerTreeRoot().findLayers())
         (mains,), (laterals,) = project.mapLayersByName("Mains"), project.mapLayersByName("Laterals")
         assert mains.labelsEnabled() and mains.renderer().type() != "singleSymbol"
         assert laterals.editFormConfig().suppress() == NO_FORM
@@ -97,12 +105,12 @@ def test_the_water_table_loads_styled_and_under_the_pipes(field, project):
         "watertable",
         case("watertable", field) | {"UNITS": "us", "OUTPUT": "TEMPORARY_OUTPUT", "WET_SPOTS": "TEMPORARY_OUTPUT"},
     )
-    (depth,), (spots,) = project.mapLayersByName("Depth to the water table (m)"), project.mapLayersByName("Wet spots")
+    (depth,), (spots,) = project.mapLayersByName("Depth to the water table (ft)"), project.mapLayersByName("Wet spots")
     ramp = depth.renderer().shader().rasterShaderFunction()
     assert [item.label for item in ramp.colorRampItemList()[:2]] == ["At the surface", "Down to 1.0 ft"]
     assert [name for name, _ in tree(project)] == ["laterals", "Wet spots", "boundary", depth.name(), "soil_units"]
     assert (
-        ramp.shade(0.2)[1] > ramp.shade(0.2)[3] and ramp.shade(9.0)[3] > ramp.shade(9.0)[1]
+        ramp.shade(0.7)[1] > ramp.shade(0.7)[3] and ramp.shade(9.0)[3] > ramp.shade(9.0)[1]
     )  # Red when wet, blue when dry.
     assert spots.renderer().symbol().symbolLayer(0).properties()["style"] == "b_diagonal"
 
@@ -149,3 +157,18 @@ def test_the_model_that_compares_drain_depths(field, project, tmp_path):
     assert rows.pipe_m[0] > rows.pipe_m[2] and Path(steps["deep"]["OUTPUT"]).exists()
     groups = {name: layers for name, layers in tree(project) if layers}
     assert groups == {f"{name} design": LEGEND for name in ("Shallow", "Middle", "Deep")}
+
+
+@pytest.mark.parametrize("name", ["<b>&", "Smith & Sons", "<img src=x>"])
+def test_the_log_shows_a_name_as_typed(tmp_path, name):
+    soils = files.write_soils(tmp_path / "soils.gpkg", K=[0.5, 0.0], name=["Loam", name])
+    window, loop = (
+        processing.createAlgorithmDialog("fielddrain:spacing", {"SOILS": str(soils), "CHART": None}),
+        QEventLoop(),
+    )
+    window.algorithmFinished.connect(loop.quit)
+    window.runAlgorithm()
+    loop.exec()
+    lines = window.findChild(QTextEdit, "txtLog").toPlainText().partition("Execution completed")[0]
+    window.close()
+    assert f"({name})" in lines and "&amp;" not in lines

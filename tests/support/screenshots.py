@@ -1,17 +1,26 @@
-"""Take the manual's screenshots again, in the QGIS desktop: python tests/support/screenshots.py"""
+"""Take the manual's screenshots again, in the QGIS desktop. From tests/: python -m support.screenshots
 
-import json
+With `ohio FOLDER`, do the real field of ohio_walk.py instead, leave a picture of each step there, and count the clicks.
+"""
+
+import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from PIL import Image
-from qgis_programs import CHECKOUT, desktop
 
-with TemporaryDirectory() as scratch:
-    folder = Path(scratch)
-    desktop(folder, CHECKOUT / "tests" / "plugin" / "desktop_tour.py")
-    if errors := json.loads((folder / "tour.json").read_text())["errors"]:
-        raise SystemExit("\n".join(errors))
-    for picture in folder.glob("*.png"):
-        small = Image.open(picture).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
-        small.save(CHECKOUT / "docs" / "images" / f"qgis-{picture.name}", optimize=True)
+from .qgis_programs import CHECKOUT
+from .tours import run_tour
+
+if sys.argv[1:2] == ["ohio"]:
+    folder = Path(sys.argv[2]).resolve()
+    folder.mkdir()
+    print(run_tour(folder, "support.ohio_walk", seconds=1800)["8 exported"][0], "clicks to the PDF")
+else:
+    with TemporaryDirectory() as scratch:
+        run_tour(Path(scratch), "support.manual_tour", seconds=900)
+        for picture in Path(scratch).glob("*.png"):
+            small = (
+                Image.open(picture).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+            )
+            small.save(CHECKOUT / "docs" / "images" / f"qgis-{picture.name}", optimize=True)

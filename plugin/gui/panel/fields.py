@@ -1,0 +1,214 @@
+"""Fields that show one input or setting of the workspace, and change it."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsMapLayer, QgsMapLayerModel, QgsSettings
+from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QHBoxLayout, QInputDialog, QWidget
+
+from ....core.options import Option
+from ....core.tools import load_tool
+from ....core.tools.declaration import Input
+from ...text import tr
+from ..input_layers import add_input_layer, fitting_layers, layers_in
+from ..setting_widget import ChoiceField, TypedField
+from .bench import Bench
+from .widgets import button, end_width, label, stretched
+
+_LAST_FOLDER = "fielddrain/last_folder"
+
+
+def ask_for_file(parent: QWidget, title: str, kinds: str = "") -> Path | None:
+    name, _ = QFileDialog.getOpenFileName(parent, title, QgsSettings().value(_LAST_FOLDER, ""), kinds)
+    if name:
+        QgsSettings().setValue(_LAST_FOLDER, str(Path(name).parent))
+    return Path(name) if name else None
+
+
+def option_field(name: str, option: Option) -> Any:
+    field = ChoiceField(option) if option.choices or option.kind is bool else TypedField(option)
+    field.setObjectName(name)
+    field.setToolTip(tr(option.help))
+    if isinstance(field, TypedField):
+        field.layout().setSpacing(3)
+        field.unit.setFixedWidth(end_width(field))
+    return stretched(field)
+
+
+def show_value(field: Any, value: Any, units: str) -> None:
+    """Without a signal, and leaving alone what is being typed."""
+    field.blockSignals(True)
+    if field.value() != value:
+        field.set_value(None)
+    if isinstance(field, TypedField):
+        field.offer_units(units)
+    if field.value() != value:
+        field.set_value(value)
+    field.blockSignals(False)
+
+
+class SettingField(QWidget):
+    """`empty` says what an empty field means, where it has no default."""
+
+    def __init__(self, bench: Bench, tool: str, name: str, option: Option | None = None, empty: str = "") -> None:
+        super().__init__()
+        self._bench, self._tool, self._name, self._empty = bench, tool, name, empty
+        self._option = option or load_tool(tool).options.declared()[name]
+        self._shown: Any = None
+        self.field = option_field(name, self._option)
+        line = QHBoxLayout(self)
+        line.setContentsMargins(0, 0, 0, 0)
+        line.addWidget(self.field)
+        self.setToolTip(self.field.toolTip())
+        self.setFocusProxy(self.field)
+        self.field.changed.connect(self._store)
+        bench.workspace.changed.connect(self._refresh)
+        self._refresh()
+
+    def set(self, value: Any) -> None:
+        step = tr("Set {setting}").format(setting=tr(self._option.label))
+        self._bench.workspace.set_setting(step, self._tool, self._name, value)
+
+    def text(self) -> str:
+        """The number that holds, with its unit. Empty where there is none."""
+        typed = self.field.text.text().strip()
+        number = typed or ("" if self._shown[1] is None else self.field.text.placeholderText())
+        return f"{number} {self.field.unit.currentText()}" if number[-1:].isdigit() else number
+
+    def _store(self) -> None:
+        self.set(self.field.value())
+
+    def _refresh(self) -> None:
+        workspace = self._bench.workspace
+        value, fallback = (
+            workspace.settings(self._tool).get(self._name),
+            self._bench.inputs.fallbacks(self._tool).get(self._name),
+        )
+        if self._shown == (value, fallback, workspace.units):  # A unit that was chosen for an empty field stays.
+            return
+        self._shown = value, fallback, workspace.units
+        show_value(self.field, value, workspace.units)
+        self.field.show_fallback(fallback)
+        if self._empty and fallback in (None, ""):
+            self.field.text.setPlaceholderText(self._empty)
+        if self._name == "z_unit":
+            _spell_out_height_units(self.field, fallback)
+
+
+def _spell_out_height_units(field: ChoiceField, fallback: str) -> None:
+    """Feet read as metres cost a field, so this choice is given in words."""
+    words = {
+        "auto": tr("Whatever the file says"),
+        "m": tr("Metres"),
+        "ft": tr("Feet"),
+        "usft": tr("US survey feet"),
+        "cm": tr("Centimetres"),
+    }
+    for at in range(field.count()):
+        unit = field.itemData(at) or fallback
+        field.setItemText(at, words.get(unit, unit))
+    field.view().setRowHidden(field.findData("auto"), fallback == "auto")
+
+
+class _LayerList(QComboBox):
+    def __init__(self, fill: Callable[[], None]) -> None:
+        super().__init__()
+        self._fill = fill
+
+    def showPopup(self) -> None:
+        self._fill()  # A layer may have been renamed.
+        self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 24)
+        super().showPopup()
+
+    def wheelEvent(self, event: Any) -> None:
+        event.ignore()
+
+
+class LayerField(QWidget):
+    """The project's layers that fit an input, and a button that opens another."""
+
+    def __init__(self, bench: Bench, declared: Input, empty: str = "") -> None:
+        super().__init__()
+        self._bench, self._declared, self._empty = bench, declared, empty or tr("None")
+        self.list = stretched(_LayerList(self.refresh))
+        self.list.setObjectName(declared.name)
+        opener = button(f"open_{declared.name}", "", tr("Open a file"), "/mActionFileOpen.svg")
+        line = QHBoxLayout(self)
+        line.setContentsMargins(0, 0, 0, 0)
+        line.setSpacing(1)
+        line.addWidget(self.list, 1)
+        line.addWidget(opener)
+        self.setToolTip(tr(declared.help))
+        self.list.activated.connect(self._store)
+        bench.on_click(opener, self.open_file)
+        bench.layers_changed.connect(self.refresh)
+        self.refresh()
+
+    def refresh(self) -> None:
+        chosen = self._bench.inputs.layer(self._declared)
+        self.list.clear()
+        self.list.addItem(self._empty, "")
+        for layer in fitting_layers(self._declared, self._bench.project):
+            self.list.addItem(QgsMapLayerModel.iconForLayer(layer), layer.name(), layer.id())
+        if chosen is not None and self.list.findData(chosen.id()) < 0:
+            self.list.addItem(chosen.name(), chosen.id())
+        self.list.setCurrentIndex(0 if chosen is None else self.list.findData(chosen.id()))
+
+    def open_file(self) -> None:
+        title = tr(self._declared.label)
+        if (file := ask_for_file(self, title)) is None:
+            return
+        layers, at = layers_in(file, self._declared), 0
+        if len(layers) > 1:
+            names = [layer.name() for layer in layers]
+            name, agreed = QInputDialog.getItem(
+                self, title, tr("The file has several layers. Which is it?"), names, 0, False
+            )
+            if not agreed:
+                return
+            at = names.index(name)
+        use_layer(self._bench, self._declared, layers[at])
+
+    def _store(self) -> None:
+        self._bench.inputs.choose(self._declared, self.list.currentData())
+
+
+def use_layer(bench: Bench, declared: Input, layer: QgsMapLayer) -> None:
+    """Add a layer to the project as an input, and bring it into view if none of it is."""
+    same = [other for other in fitting_layers(declared, bench.project) if other.source() == layer.source()]
+    if not same:
+        add_input_layer(declared.name, layer, bench.project)
+    bench.inputs.choose(declared, same[0] if same else layer)
+    if not same and layer.isSpatial() and declared.name in ("dem", "boundary", "points"):
+        bench.bring_into_view(layer)
+
+
+class FileField(QWidget):
+    """The name of a file that a tool reads as it is."""
+
+    def __init__(
+        self, bench: Bench, name: str, title: str, read: Callable[[], str], write: Callable[[str], None]
+    ) -> None:
+        super().__init__()
+        self._title, self._read, self._write = title, read, write
+        self._name = stretched(label())
+        self._name.setWordWrap(False)
+        opener = button(f"open_{name}", "", tr("Open a file"), "/mActionFileOpen.svg")
+        self._clear = button(f"clear_{name}", "", tr("Use no file"), "/mIconClearText.svg")
+        line = QHBoxLayout(self)
+        line.setContentsMargins(0, 0, 0, 0)
+        for part in (self._name, self._clear, opener):
+            line.addWidget(part, int(part is self._name))
+        bench.on_click(opener, self.open_file)
+        self._clear.clicked.connect(lambda: write(""))
+        bench.workspace.changed.connect(self._refresh)
+        self._refresh()
+
+    def open_file(self) -> None:
+        if file := ask_for_file(self, self._title):
+            self._write(str(file))
+
+    def _refresh(self) -> None:
+        self._name.setText(Path(self._read()).name or tr("None"))
+        self._clear.setVisible(bool(self._read()))

@@ -1,0 +1,289 @@
+"""What the panel does with plans and drawn layers, without a screen. test_desktop.py works it with the mouse."""
+
+import shutil
+import time
+from pathlib import Path
+
+import processing
+import pytest
+from fielddrain.core.errors import InputError
+from fielddrain.core.exports.design_file import write_design
+from fielddrain.core.tools import load_tool
+from fielddrain.plugin.gui.drawn import read_level
+from fielddrain.plugin.gui.folder import free_path
+from fielddrain.plugin.gui.panel.dock import Panel
+from fielddrain.plugin.gui.panel.forms import ToolForm
+from fielddrain.plugin.gui.print_layout import add_plan_layout
+from fielddrain.plugin.settings import offered_settings
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsGeometry,
+    QgsLayoutExporter,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QWidget
+from support import files
+from support.packaged import STATE_PLANE_FEET, small_design
+from support.qgis_cases import case
+
+FOOT = 0.3048
+
+
+@pytest.fixture
+def panel(plugin, qgis_iface, project, monkeypatch):
+    monkeypatch.setattr(plugin.desktop, "show_panel", lambda shown: None)  # A saved project would open a second.
+    monkeypatch.setattr(qgis_iface, "removeDockWidget", lambda dock: None, raising=False)
+    canvas = qgis_iface.mapCanvas()
+    canvas.setDestinationCrs(QgsCoordinateReferenceSystem(files.UTM))
+    made = Panel(qgis_iface, project)
+    made.bench.zoom_to(shape(files.FIELD).boundingBox(), made.bench.crs)
+    yield made
+    made.remove()
+
+
+def shape(geometry):
+    return QgsGeometry.fromWkt(geometry.wkt)
+
+
+def settle(panel):
+    bench, end = panel.bench, time.monotonic() + 300
+    QTest.qWait(10)
+    while (bench.runner.busy or bench.plans.reader.busy) and time.monotonic() < end:
+        QTest.qWait(20)
+
+
+def add(project, path, name, kind=QgsVectorLayer):
+    return project.addMapLayer(kind(str(path), name))
+
+
+def adopt(panel, path):
+    """As when its layers are dragged in from the Browser."""
+    add(panel.bench.project, f"{path}|layername=mains", "mains")
+    panel.bench.plans.adopt()
+    settle(panel)
+    return panel.bench.workspace.plan
+
+
+def drawn_plan(panel, path, **more):
+    made = small_design(**more)
+    made.site.soils["barrier_from"] = "D"
+    write_design(made, path)
+    return adopt(panel, path)
+
+
+def layout_of(panel, plan):
+    plans = panel.bench.plans
+    return add_plan_layout(plan, plans.figures(plan), list(plans.layers.of(plan).values()), panel.bench.project)
+
+
+def type_into(line, text):
+    line.selectAll()
+    QTest.keyClicks(line, text)
+    QTest.keyClick(line, Qt.Key.Key_Return)
+
+
+def test_only_the_layers_that_leave_no_doubt_are_filled_in(panel, project, design, field):
+    soils, dem = add(project, field["soils"], "North soils"), add(project, field["dem"], "lidar", QgsRasterLayer)
+    add(project, f"{design}|layername=soil_units", "Soil units")
+    add(project, field["holes"], "Auger holes")
+    for name in ("Boundary", "Old boundary"):
+        add(project, field["boundary"], name)
+    inputs = panel.bench.inputs
+    assert [inputs.of_design(name) for name in ("soils", "dem", "boundary", "outlets")] == [soils, dem, None, None]
+    inputs.for_design()
+    add(project, field["soils"], "South soils")
+    assert inputs.of_design("soils") is soils
+
+
+def test_every_input_and_setting_of_a_design_can_be_reached_and_is_kept(panel):
+    tool, form = load_tool("design"), ToolForm(panel.bench, "design", panel, ())
+    assert set(form.fields) >= {*(each.name for each in tool.inputs), *offered_settings(tool)} - {"units"}
+    panel.set_units("us")
+    QTest.keyClicks(form.fields["min_cover"].field.text, "2.5")
+    form.close()
+    assert panel.bench.inputs.value("min_cover") == pytest.approx(2.5 * FOOT)
+    assert panel.bench.inputs.value("drain_depth") == pytest.approx(4 * FOOT)
+    panel.bench.workspace.undo()
+    assert panel.bench.workspace.settings("design") == {}
+
+
+def test_an_outlet_is_added_to_a_copy_of_the_users_layer_in_that_layers_unit(panel, project, field, tmp_path):
+    path = files.write_layer(tmp_path / "mine.gpkg", [files.point(0, 0)], "EPSG:4326", id=["O2"], invert_ft=[979])
+    stored, bench = path.read_bytes(), panel.bench
+    mine = add(project, path, "My outlets")
+    add(project, field["dem"], "DEM", QgsRasterLayer)
+    panel.outlets.place(shape(files.point(100, 10)))
+    type_into(panel.outlets.card.spots[0].depth, "1.5")
+    old, new = bench.inputs.of_design("outlets").getFeatures()
+    assert (old["id"], old["invert_ft"], new["id"]) == ("O2", 979, "O3")
+    assert new["invert_ft"] * FOOT == pytest.approx(files.plane(*files.point(100, 10).coords[0]) - 1.5, abs=0.002)
+    for _ in range(2):
+        bench.workspace.undo()
+    assert bench.inputs.of_design("outlets") is mine and mine.featureCount() == 1 and path.read_bytes() == stored
+    with pytest.raises(InputError, match="DEM has no height there"):
+        panel.outlets.place(shape(files.point(900, 10)))
+
+
+def test_a_ditch_over_a_dem_in_feet_gets_its_levels_in_feet(panel, project, tmp_path):
+    dem = files.write_dem(tmp_path / "feet.tif", unit="foot", change=lambda heights: heights / FOOT)
+    add(project, dem, "DEM", QgsRasterLayer)
+    line = files.line((0, -5), (90, -8), (200, -5))
+    panel.outlets.add_ditch(shape(line))
+    start, end = panel.outlets.card.spots
+    type_into(start.depth, "2")
+    (ditch,) = panel.bench.inputs.of_design("ditches").getFeatures()
+    levels = [(files.plane(*line.coords[at]) - 2) / FOOT for at in (0, -1)]
+    assert [ditch["water_level_start"], ditch["water_level_end"]] == pytest.approx(levels, abs=0.01)
+    type_into(end.level, "298.25")
+    type_into(end.level, "a lot")
+    (ditch,) = panel.bench.inputs.of_design("ditches").getFeatures()
+    assert read_level(ditch, "water_level_end", FOOT) == pytest.approx(298.25, abs=1e-4)
+    assert "a lot is not a length" in panel.status.message.text()
+
+
+def test_a_design_from_the_toolbox_becomes_the_current_plan_and_outlives_the_session(panel, project, field, design):
+    first = adopt(panel, design)
+    processing.runAndLoadResults("fielddrain:regrade", case("regrade", field) | {"OUTPUT": "TEMPORARY_OUTPUT"})
+    panel.bench.plans.adopt()
+    workspace = panel.bench.workspace
+    assert [plan.name for plan in workspace.state.plans] == ["north 40", "Graded design"]
+    assert panel.findChild(QWidget, "export").text() == "Export Graded design"
+    assert workspace.file(first) == design and workspace.file(workspace.plan).parent == workspace.folder.path
+    groups = {group.name(): group.isVisible() for group in project.layerTreeRoot().findGroups()}
+    assert groups == {"Graded design": True, "north 40": False}
+
+
+def test_edits_are_never_exported_or_dropped_and_grading_them_can_be_undone(panel, project, field, design):
+    bench, stored = panel.bench, design.read_bytes()
+    add(project, field["dem"], "DEM", QgsRasterLayer)
+    plan = adopt(panel, design)
+    laterals, layout = bench.plans.layers.of(plan)["laterals"], layout_of(panel, plan)
+    count, pipe_m = laterals.featureCount(), bench.plans.figures(plan).pipe_m
+    removed = laterals.getFeature(2).geometry().length()
+    laterals.startEditing()
+    laterals.deleteFeature(2)
+    assert "was edited" in layout.itemById("summary").currentText()
+    for act in (bench.plans.delete, lambda plan: bench.plans.export(plan, design.parent, print)):
+        with pytest.raises(InputError, match="Laterals of north 40 has unsaved edits"):
+            act(plan)
+    bench.plans.regrade(plan)
+    settle(panel)
+    assert laterals.featureCount() == count - 1 and not laterals.isEditable()
+    assert bench.plans.figures(bench.workspace.plan).pipe_m == pytest.approx(pipe_m - removed, abs=0.2)
+    assert f"Pipe: {bench.plans.figures(bench.workspace.plan).pipe_m:.0f} m" in layout.itemById("summary").currentText()
+    bench.workspace.undo()
+    assert laterals.featureCount() == count and f"Pipe: {pipe_m:.0f} m" in layout.itemById("summary").currentText()
+    bench.plans.delete(plan)
+    assert "was deleted" in layout.itemById("summary").currentText()
+    project.clear()
+    assert len(design.read_bytes()) == len(stored)  # A file outside the project's folder is never swept away.
+
+
+def test_closing_without_saving_keeps_the_saved_plans_and_save_as_copies_them(panel, project, design, tmp_path):
+    bench = panel.bench
+    bench.plans.copy(adopt(panel, design))
+    bench.plans.rename(bench.workspace.plan, "a/b: <c>")
+    assert project.write(str(tmp_path / "one.qgz"))
+    saved = bench.workspace.file(bench.workspace.plan)
+    assert saved.parent == tmp_path / "one drainage"
+    bench.plans.copy(bench.workspace.plan)
+    unsaved = bench.workspace.file(bench.workspace.plan)
+    for plan in bench.workspace.state.plans[1:]:
+        bench.plans.delete(plan)
+    assert project.read(str(tmp_path / "one.qgz"))
+    assert saved.exists() and not unsaved.exists() and bench.workspace.plan.name == "a/b: <c>"
+
+    assert project.write(str(tmp_path / "two.qgz"))
+    assert saved.exists()
+    shutil.rmtree(saved.parent)
+    assert project.read(str(tmp_path / "two.qgz"))
+    settle(panel)
+    assert all(layer.isValid() for layer in project.mapLayers().values())
+    assert [bench.plans.figures(plan).cost > 0 for plan in bench.workspace.state.plans] == [True, True]
+
+
+def test_a_plan_whose_file_is_gone_says_so(panel, project, design, tmp_path):
+    adopt(panel, design)
+    assert project.write(str(tmp_path / "one.qgz"))
+    project.clear()
+    design.unlink()
+    project.read(str(tmp_path / "one.qgz"))
+    settle(panel)
+    assert "There is no design file" in panel.bench.plans.figures(panel.bench.workspace.plan)
+    with pytest.raises(InputError, match="file of north 40 is missing"):
+        panel.bench.plans.shown_layers(panel.bench.workspace.plan)
+
+
+def test_the_water_table_is_one_tick_away_under_the_pipes_and_in_feet(panel, project, field, design):
+    add(project, field["dem"], "DEM", QgsRasterLayer)
+    plan = adopt(panel, design)
+    panel.set_units("us")
+    panel.findChild(QWidget, "water_table").click()
+    settle(panel)
+    names = [node.name() for node in project.layerTreeRoot().findGroup(plan.name).children()]
+    assert names.index("Laterals") < names.index("Depth to the water table (ft)") < names.index("Soil units")
+    (shown,) = project.mapLayersByName("Depth to the water table (ft)")
+    metric = QgsRasterLayer(str(next(panel.bench.workspace.folder.path.glob("*.tif"))))
+    feet, metres = (each.dataProvider().sample(shape(files.point(31, 47)).asPoint(), 1)[0] for each in (shown, metric))
+    assert feet == pytest.approx(metres / FOOT) and metres > 0
+    panel.findChild(QWidget, "water_table").click()
+    assert not project.mapLayersByName("Depth to the water table (ft)")
+
+
+def test_a_problem_in_the_list_zooms_to_its_place(panel, tmp_path):
+    plan, notices = drawn_plan(panel, tmp_path / "north.gpkg", faulty=True), panel.plans.notices
+    problem = next(panel.bench.plans.layers.of(plan)["problems"].getFeatures())
+    assert notices.item(0).text().startswith(f"{problem['pipe']}: ")
+    panel.bench.canvas.setDestinationCrs(panel.bench.plans.layers.of(plan)["problems"].crs())
+    notices.itemClicked.emit(notices.item(0))
+    view = panel.bench.canvas.extent()
+    assert view.center().distance(problem.geometry().asPoint()) < 0.01 and min(view.width(), view.height()) < 100
+
+
+def test_identify_gives_feet_and_inches_for_a_plan_in_us_units(panel, tmp_path):
+    mains = panel.bench.plans.layers.of(drawn_plan(panel, tmp_path / "north.gpkg", units="us"))["mains"]
+    main = next(pipe for pipe in mains.getFeatures() if pipe["id"] == "M1")  # It is 70 m long.
+    shown = {
+        field.displayName(): main[field.name()]
+        for field in mains.fields()
+        if field.editorWidgetSetup().type() != "Hidden"
+    }
+    assert shown["Length (ft)"] == 229.66 and shown["Diameter (in)"] == round(main["diameter_mm"] / 25.4, 1)
+    assert not [name for name in shown if name.endswith(("_m", "_mm", "_lps"))]
+
+
+@pytest.mark.parametrize(
+    ("design", "scale", "name", "bar_unit"),
+    [
+        ({}, 750, "1:750", "m"),
+        ({"crs": STATE_PLANE_FEET, "height_unit": "usft", "units": "us"}, 720, "1 in = 60 ft", "ft"),
+    ],
+)
+def test_the_print_layout_shows_the_whole_field_at_a_round_scale(panel, tmp_path, design, scale, name, bar_unit):
+    """The field is 200 by 160 m."""
+    layout = layout_of(panel, drawn_plan(panel, tmp_path / "north.gpkg", **design))
+    plan, bar = layout.itemById("plan"), layout.itemById("scale bar")
+    assert plan.scale() == pytest.approx(scale, rel=1e-4) and name in layout.itemById("summary").currentText()
+    assert all(plan.extent().contains(layer.extent()) for layer in plan.layers()) and len(plan.layers()) >= 6
+    assert bar.unitLabel() == bar_unit and "buried utilities" in layout.itemById("notes").currentText()
+    exporter = QgsLayoutExporter(layout)
+    written = exporter.exportToPdf(str(tmp_path / "plan.pdf"), exporter.PdfExportSettings())
+    assert written == exporter.ExportResult.Success
+
+
+def test_the_print_layout_shows_a_name_as_typed_and_marks_faults(panel, tmp_path):
+    plan, name = drawn_plan(panel, tmp_path / "north.gpkg", faulty=True), "[% 1+1 %] <b>& $CURRENT_DATE"
+    layout = layout_of(panel, plan)
+    panel.bench.plans.rename(plan, name)
+    assert layout.itemById("title").currentText() == f"Drainage plan: {name}"
+    assert "Do not install" in layout.itemById("notes").currentText()
+    assert "Problems" in [layer.name() for layer in layout.itemById("plan").layers()]
+
+
+def test_a_plans_name_makes_a_file_name_on_any_system(tmp_path):
+    (tmp_path / "a_b_ c.gpkg").touch()
+    assert free_path(tmp_path, "a/b: c. ", ".gpkg") == tmp_path / "a_b_ c (2).gpkg"
+    assert free_path(Path("x"), "..").name == "_"

@@ -27,10 +27,6 @@ class Spacings:
     warnings: dict[str, Mask] = field(default_factory=dict)  # The method is outside its range.
     notes: dict[str, Mask] = field(default_factory=dict)
 
-    @property
-    def flat_spacing(self) -> Floats:
-        return self.spacing
-
     def mark(self, remarks: dict[str, Mask], rows: Ints, text: str) -> None:
         if len(rows):
             if text not in remarks:

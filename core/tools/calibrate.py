@@ -78,8 +78,7 @@ def run(job: Job[CalibrateOptions]) -> Report:
 
     from ..exports.calibration_tables import estimate_table, write_estimate_chart, write_fitted_settings
     from ..exports.features import write_features
-    from ..readers import series
-    from ..readers.series import read_weather, read_wells
+    from ..readers.series import read_flow, read_weather, read_wells
     from ..water.calibration import calibrate
     from ..water.fitting import Plot
     from ..water.skill import Skill
@@ -91,7 +90,7 @@ def run(job: Job[CalibrateOptions]) -> Report:
     job.progress(0.0, "Reading the weather and the wells")
     weather = read_weather(job.inputs["weather"], options)
     readings = read_wells(job.inputs["wells"], options, options.date_order, weather)
-    flows = series.read_flow(job.inputs["flow"], options, options.date_order, weather) if "flow" in job.inputs else None
+    flows = read_flow(job.inputs["flow"], options, options.date_order, weather) if "flow" in job.inputs else None
     until = math.inf
     if last := options.last_date():
         # Just before the midnight that ends that date, and never before the date's own reading.
@@ -130,6 +129,7 @@ TOOL = Tool(
             "Weather",
             "Daily date, rain_mm and if possible et_mm and temperatures: CSV, xlsx or a KNMI file. A date's rain fell "
             "in the 24 hours before that date's well reading.",
+            several=True,
         ),
         Input("wells", Data.TABLE, "Well readings", "A table with date, depth_m and, for several wells, well."),
         Input(

@@ -63,6 +63,7 @@ TOOL = Tool(
             Data.FILE,
             "Weather",
             "Daily date, rain_mm and if possible et_mm and temperatures: CSV, xlsx or a KNMI file.",
+            several=True,
         ),
     ),
     SimulateOptions,

@@ -91,8 +91,9 @@ def _alternatives(rows: "DataFrame", spaced: "SpacedRows", options: SpacingOptio
     """The optional columns, and warnings about K_low and K_high."""
     import numpy as np
 
-    from ..readers.columns import find_column, header_unit
+    from ..readers.columns import find_column
     from ..readers.numbers import column_numbers
+    from ..readers.soils import named_unit
     from ..spacing.alternatives import spacing_by_method, spacing_with_k
     from ..spacing.units import spacings_at_depths
 
@@ -104,7 +105,7 @@ def _alternatives(rows: "DataFrame", spaced: "SpacedRows", options: SpacingOptio
     for end, usual in (("low", 0.5), ("high", 2.0)) if options.k_range or any(given.values()) else ():
         factor, column = np.full(len(rows), usual), given[end]
         if column is not None:
-            k, faults = column_numbers(rows[column], CONDUCTIVITY, header_unit(column, CONDUCTIVITY) or options.k_unit)
+            k, faults = column_numbers(rows[column], CONDUCTIVITY, named_unit(column, CONDUCTIVITY) or options.k_unit)
             factor = np.where(np.isnan(k), usual, k / cases.k_m_day)
             wrong = (factor <= 0) | np.isinf(factor) | (factor > 1 + 1e-9 if end == "low" else factor < 1 - 1e-9)
             side = "above zero and at most K" if end == "low" else "at least K"

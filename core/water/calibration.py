@@ -90,7 +90,8 @@ def calibrate(
     exposure, seen = Exposure(*np.broadcast_arrays(*exposure)), Observations.of(plot, measured, flow, fit_until)
     shown = _shown(plot, seen, only_soil)
     plot = replace(plot, balance=replace(plot.balance, **shown))  # type: ignore[arg-type]
-    terms, fit = fit_terms(plot, exposure, seen, only_soil, progress.part(0.0, 0.9))
+    outcome = fit_terms(plot, exposure, seen, only_soil, progress.part(0.0, 0.9))
+    terms, fit = outcome.terms, outcome.fit
     values = {name: _rounded(terms[name].value(at)) for name, at in zip(terms, fit.point[fit.free], strict=True)}
 
     progress(0.9, "Estimating the noise")
@@ -107,11 +108,14 @@ def calibrate(
     noise = likeliest_noise(record.until(fitted[-1] + 1), reaction_days, measured.variance)
     estimate = run_filter(record, noise)
 
-    doubt = Uncertainty.of(fit, seen.moments, record, noise, informs[fitted])
+    doubt = Uncertainty.of(outcome, record, noise, informs[fitted])
     unaided = run_filter(replace(record, departure=np.full(len(time), np.nan)), noise).variance
+    refits = {name: term.value(own) for (name, term), own in zip(terms.items(), outcome.refits.T, strict=True)}
+    by_terms = simulate(plot.column(refits), exposure, seen.fix).depth_at(time).var(axis=1) * (len(outcome.refits) - 1)
     drift = doubt.drift((unaided + noise.reading_variance / wells)[fitted])
-    # A reading corrects the drift as it does the noise, so the drift counts in full only far from any.
-    variance = estimate.variance + drift * (estimate.variance / unaided) ** 2
+    # A reading corrects these errors as it does the noise, so they count in full only far from any.
+    variance = estimate.variance + np.maximum(drift, by_terms) * (estimate.variance / unaided) ** 2
+    variance += doubt.wander * np.clip((time - seen.time[-1]) / (seen.time[-1] - time[0]), 0, 1)
 
     intervals = {}
     for (name, term), unit in zip(terms.items(), np.eye(len(terms)), strict=True):

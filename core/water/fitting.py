@@ -15,6 +15,8 @@ from .search import Evidence, Fit, Misfits, best_fits
 from .simulation import DrainedSoil, Fix, Run, simulate
 from .wells import Measurements
 
+STRETCHES = 6  # The record is cut into these, and fitted again without each.
+_ROUNDS_OF_A_REFIT = 8
 _OBSERVATIONS_TO_A_TERM = 10
 _SPELL = 15  # Days. Errors last about this long, so the readings of one spell count as one, and its flows are summed.
 _FEWEST_SPELLS = 10  # A short record is cut finer.
@@ -115,8 +117,8 @@ class Observations:
             return max(len(np.unique(time // _SPELL)), min(len(time), _FEWEST_SPELLS))
 
         count = len(self.time)
-        wells = Evidence(slice(0, count), worth(self.time), _FINEST_READING)
-        return [wells, Evidence(slice(count, len(self.moments)), worth(self.moments[count:]), _FINEST_FLOW)][
+        wells = Evidence(np.arange(count), worth(self.time), _FINEST_READING)
+        return [wells, Evidence(np.arange(count, len(self.moments)), worth(self.moments[count:]), _FINEST_FLOW)][
             : 1 + bool(self.flow.size)
         ]
 
@@ -135,10 +137,16 @@ class Observations:
         return 1000 * float(peak) if 3 <= full <= np.count_nonzero(self.flow) / 10 else None
 
 
-def fit_terms(
-    plot: Plot, exposure: Exposure, seen: Observations, only_soil: bool, progress: Progress
-) -> tuple[dict[str, Term], Fit]:
-    """K and f, with those further terms that make the observations most probable, in the order of the fit's own."""
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    terms: dict[str, Term]  # In the order of the fit's free coordinates.
+    fit: Fit
+    refits: Floats  # Those coordinates, for each stretch of the record that was left out.
+    unseen_misfit: Floats  # At each reading, of the fit that did not see it.
+
+
+def fit_terms(plot: Plot, exposure: Exposure, seen: Observations, only_soil: bool, progress: Progress) -> Outcome:
+    """K and f, with those further terms that make the observations most probable."""
     terms, given = _terms(plot, exposure, seen), _WHEN_ABSENT | plot.balance.to_mapping()
     first = max(int(min(seen.fix.day, *seen.flow_days[:1], np.inf)) - _SPIN_UP_DAYS, 0)
     end = int(np.ceil(max([seen.time[-1], *(seen.flow_days[-1:] + 1)])))
@@ -156,14 +164,32 @@ def fit_terms(
     starts = [[term.coordinate(start.get(name, term.usual)) for name, term in terms.items()] for _, start in searches]
     free = np.array([[name in names for name in terms] for names, _ in searches])
     low, high = np.array([(term.coordinate(term.low), term.coordinate(term.high)) for term in terms.values()]).T
-    fits = best_fits(misfits, seen.evidence(), np.array(starts), free, (low, high), progress.part(0, 0.6))
+    fits = best_fits(
+        misfits, [seen.evidence()] * len(starts), np.array(starts), free, (low, high), progress.part(0, 0.6)
+    )
 
     rivals = [[fit for fit, (own, _) in zip(fits, searches, strict=True) if own == names] for names in choices]
     alike = min(rivals, key=lambda fits: _cheapest(fits).implausibility + _PRICE_OF_MORE * (fits is not rivals[0]))
     best = _cheapest(alike)
     if alike is not rivals[0] and np.ptp(seen.time) >= _WHOLE_YEAR:
-        best = _with_durations(alike, misfits, seen.depth, (low, high), progress.part(0.6, 1))
-    return {name: terms[name] for name in np.array(list(terms))[best.free].tolist()}, best
+        best = _with_durations(alike, misfits, seen.depth, (low, high), progress.part(0.6, 0.85))
+    stretches = np.array_split(np.argsort(seen.moments, kind="stable"), min(STRETCHES, len(seen.moments)))
+    refits = _without_each(stretches, best, misfits, (low, high), progress.part(0.85, 1))
+    unseen = best.misfit.copy()
+    for rows, refit in zip(stretches, refits, strict=True):
+        unseen[rows] = refit.misfit[rows]
+    fitted = {name: terms[name] for name in np.array(list(terms))[best.free].tolist()}
+    return Outcome(fitted, best, np.array([refit.point[best.free] for refit in refits]), unseen[: len(seen.time)])
+
+
+def _without_each(
+    stretches: list[Ints], fit: Fit, misfits: Misfits, bounds: tuple[Floats, Floats], progress: Progress
+) -> list[Fit]:
+    evidence = [
+        [each.without(rows) for each in fit.evidence if not np.isin(each.rows, rows).all()] for rows in stretches
+    ]
+    starts, free = (np.tile(row, (len(stretches), 1)) for row in (fit.point, fit.is_free))
+    return best_fits(misfits, evidence, starts, free, bounds, progress, _ROUNDS_OF_A_REFIT)
 
 
 def _cheapest(fits: list[Fit]) -> Fit:
@@ -185,10 +211,10 @@ def _with_durations(
         own = misfits(points, free)
         return np.vstack([own, np.sort(own[wells.rows] + depth[:, None], axis=0) - np.sort(depth)[:, None]])
 
-    ranks = Evidence(slice(count, None), wells.worth, wells.scatter(best.misfit) ** 0.5 / 2)
+    ranks = Evidence(count + wells.rows, wells.worth, wells.scatter(best.misfit) ** 0.5 / 2)
     starts = np.array([fit.point for fit in fits])
-    free = np.tile(np.isin(np.arange(len(best.point)), best.free), (len(fits), 1))
-    found = _cheapest(best_fits(with_ranks, [*best.evidence, ranks], starts, free, bounds, progress))
+    free = np.tile(best.is_free, (len(fits), 1))
+    found = _cheapest(best_fits(with_ranks, [[*best.evidence, ranks]] * len(fits), starts, free, bounds, progress))
     return replace(best, point=found.point, misfit=found.misfit[:count], jacobian=found.jacobian[:count])
 
 

@@ -16,16 +16,20 @@ Misfits = Callable[[Floats, Mask], Floats]
 
 _NUDGE = 0.003  # For differences. Coordinates are scaled so that 1 is a large change.
 _LEAST_GAIN = 0.003  # In log likelihood.
-_MOST_ROUNDS, _MOST_DAMPING, _LONGEST_STEP = 40, 100.0, 1.5
+_MOST_DAMPING, _LONGEST_STEP = 100.0, 1.5
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
     """One kind of observation. The scatter of its misfits is not known beforehand, but is estimated with the rest."""
 
-    rows: slice  # Of the misfits.
+    rows: Ints  # Of the misfits.
     worth: float  # The number of independent observations that it counts as.
     finest: float  # The least scatter that is believed.
+
+    def without(self, rows: Ints) -> "Evidence":
+        kept = np.setdiff1d(self.rows, rows)
+        return Evidence(kept, self.worth * len(kept) / len(self.rows), self.finest)
 
     def scatter(self, misfit: Floats) -> float:
         return float(np.mean(misfit[self.rows] ** 2)) + self.finest**2
@@ -42,6 +46,10 @@ class Fit:
     jacobian: Floats
 
     @property
+    def is_free(self) -> Mask:
+        return np.isin(np.arange(len(self.point)), self.free)
+
+    @property
     def cost(self) -> float:
         """The negative logarithm of the posterior density, but for a constant."""
         fit = sum(each.worth * np.log(each.scatter(self.misfit)) for each in self.evidence)
@@ -50,9 +58,9 @@ class Fit:
     @property
     def weights(self) -> Floats:
         """Of each squared misfit, such that weighted least squares has the same slope as the cost."""
-        weights = np.empty(len(self.misfit))
+        weights = np.zeros(len(self.misfit))
         for each in self.evidence:
-            weights[each.rows] = each.worth / len(weights[each.rows]) / each.scatter(self.misfit)
+            weights[each.rows] = each.worth / len(each.rows) / each.scatter(self.misfit)
         return weights
 
     @property
@@ -78,26 +86,27 @@ class Fit:
 
 def best_fits(
     misfits: Misfits,
-    evidence: Sequence[Evidence],
+    evidence: Sequence[Sequence[Evidence]],
     starts: Floats,
     free: Mask,
     bounds: tuple[Floats, Floats],
     progress: Progress,
+    rounds: int = 40,
 ) -> list[Fit]:
-    """The fit that each start leads to.
+    """The fit that each start leads to, on its own evidence.
 
     `starts` and `free` have a row for each search and a column for each coordinate. `misfits` takes such rows,
     and returns a column for each.
     """
     fits: dict[int, Fit] = {}
     trials, damping = dict(enumerate(np.clip(starts, *bounds))), np.full(len(starts), 0.01)
-    for turn in range(_MOST_ROUNDS):
-        progress(max(turn / _MOST_ROUNDS, 1 - len(trials) / len(starts)), "Fitting")
+    for turn in range(rounds):
+        progress(max(turn / rounds, 1 - len(trials) / len(starts)), "Fitting")
         nudged = [np.vstack([point, point + _NUDGE * np.eye(len(point))[free[at]]]) for at, point in trials.items()]
         sizes = [len(points) for points in nudged]
         results = misfits(np.vstack(nudged), np.repeat(free[list(trials)], sizes, axis=0))
         for (at, point), own in zip(list(trials.items()), np.hsplit(results, np.cumsum(sizes)[:-1]), strict=True):
-            tried = Fit(evidence, point, np.flatnonzero(free[at]), own[:, 0], (own[:, 1:] - own[:, :1]) / _NUDGE)
+            tried = Fit(evidence[at], point, np.flatnonzero(free[at]), own[:, 0], (own[:, 1:] - own[:, :1]) / _NUDGE)
             gain = fits[at].cost - tried.cost if at in fits else np.inf
             if gain > 0:
                 fits[at] = tried

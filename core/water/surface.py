@@ -33,7 +33,7 @@ class Surface:
 
     @classmethod
     def of(cls, weather: Weather, settings: CropSettings, located_at: float | None = None) -> "Surface":
-        """`located_at` is the latitude that the soil layer shows. The shares and factors are left to the soil's step."""
+        """`located_at` is the latitude that the soil layer shows. The soil's step applies crop_factor."""
         dates, temperature = weather.dates, weather.temperature
         southern, warnings = _hemisphere(weather, settings.latitude, located_at)
         name = settings.crop if settings.crop != "auto" else "row_crop" if settings.crop_factor is None else None

@@ -1,7 +1,7 @@
 """How far a fit can be trusted: by the noise that the filter assumes, and by parts of the record that are left out.
 
 The filter's noise forgets within days, whereas a real field also differs from the model for whole seasons. Fitting
-again without each stretch of the record in turn shows by how much. Those fits are linearised around the full one.
+again without each stretch of the record in turn shows by how much.
 """
 
 from dataclasses import dataclass
@@ -10,13 +10,11 @@ import numpy as np
 from scipy import special
 
 from ..arrays import Floats, Mask
+from .fitting import STRETCHES, Outcome
 from .kalman import Noise, Record, covariance_of_sums
-from .search import Fit
 
 COVERAGE = 0.95
 BAND = 1.96  # Standard deviations that hold that share.
-_STRETCHES = 6
-_READINGS_TO_A_STRETCH = 100  # Fewer say too little about the rarest twentieth.
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,27 +25,23 @@ class Uncertainty:
     by_stretches: Floats  # The jackknife's.
     reach: float  # Student's t for the coverage.
     unseen_misfit: Floats  # At each reading, of the fit that did not see it.
+    wander: float  # m2: the variance that a forecast gains over a time as long as the record.
 
     @classmethod
-    def of(cls, fit: Fit, moments: Floats, record: Record, noise: Noise, informs: Mask) -> "Uncertainty":
-        """`moments` are the times of the misfits, and `informs` marks the fitted readings that `record` holds."""
-        (wells, *flows), curvature = fit.evidence, fit.curvature
+    def of(cls, outcome: Outcome, record: Record, noise: Noise, informs: Mask) -> "Uncertainty":
+        """`informs` marks the fitted readings that `record` holds."""
+        fit, (wells, *flows) = outcome.fit, outcome.fit.evidence
         pull = fit.jacobian * fit.weights[:, None]
         spread = np.eye(len(fit.free)) + covariance_of_sums(record, noise, pull[wells.rows][informs])
         for flow in flows:
             spread += (
                 pull[flow.rows].T @ fit.jacobian[flow.rows] * flow.worth / _independent_count(fit.misfit[flow.rows])
             )
-        inverse = np.linalg.inv(curvature)
-
-        shifts, unseen = [], fit.misfit.copy()
-        for rows in np.array_split(np.argsort(moments, kind="stable"), min(_STRETCHES, len(moments))):
-            shifts.append(np.linalg.solve(curvature - pull[rows].T @ fit.jacobian[rows], fit.misfit[rows] @ pull[rows]))
-            unseen[rows] += fit.jacobian[rows] @ shifts[-1]
-        jackknife = np.cov(np.array(shifts, dtype=float).T, bias=True).astype(float) * (len(shifts) - 1)
+        inverse = np.linalg.inv(fit.curvature)
+        jackknife = (np.cov(outcome.refits.T, bias=True) * (len(outcome.refits) - 1)).astype(float)
         freedom = max(_independent_count(fit.misfit[wells.rows]) - len(fit.free), 3)
         reach = float(special.stdtrit(freedom, (1 + COVERAGE) / 2))
-        return cls(inverse @ spread @ inverse, jackknife, reach, unseen[wells.rows])
+        return cls(inverse @ spread @ inverse, jackknife, reach, outcome.unseen_misfit, _wander(fit.misfit[wells.rows]))
 
     def half_width(self, weights: Floats) -> float:
         """Of the interval of a weighted sum of the coordinates, by whichever covariance makes it wider."""
@@ -55,13 +49,18 @@ class Uncertainty:
         return self.reach * max(0.0, *variances) ** 0.5
 
     def drift(self, variance: Floats) -> float:
-        """What must be added to a forecast's `variance` at each reading, for the band to hold its share of them.
+        """What must be added to a forecast's `variance` at each reading, for the band to hold its share of them."""
+        return max(float(np.quantile((self.unseen_misfit / BAND) ** 2 - variance, COVERAGE)), 0.0)
 
-        It must do so in every stretch, since the years to come may be like the worst.
-        """
-        lacking = (self.unseen_misfit / BAND) ** 2 - variance
-        stretches = np.array_split(lacking, int(np.clip(len(lacking) // _READINGS_TO_A_STRETCH, 1, _STRETCHES)))
-        return max(0.0, *(float(np.quantile(stretch, COVERAGE)) for stretch in stretches))
+
+def _wander(misfit: Floats) -> float:
+    """Fields and wells change. The slow part of the misfit is taken for a random walk, whose variance about its own
+    mean is a sixth of what it gains over the record. So few means cannot tell it from chance, which is left in.
+    """
+    stretches = np.array_split(misfit, STRETCHES)
+    if len(stretches[-1]) < STRETCHES:
+        return 0.0
+    return 6 * float(np.var([stretch.mean() for stretch in stretches], ddof=1))
 
 
 def _independent_count(misfit: Floats) -> float:

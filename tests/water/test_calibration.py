@@ -119,7 +119,8 @@ def test_root_zone_drain_level_and_a_dry_well_are_recovered():
     exposure, measured, _ = seasonal_field(plot, 500, **truth)
     assert (measured.depth == 1.9).sum() > 20
     result = calibrate(plot, exposure, measured)
-    assert result.settings == pytest.approx({"k": 0.2, "f": 0.04, **truth}, rel=0.05)
+    expected = {"k": 0.2, "f": 0.04, **truth}
+    assert {name: result.settings[name] for name in expected} == pytest.approx(expected, rel=0.05)
     assert result.estimate.max() > 2.0
     assert result.identifiable
 

@@ -117,6 +117,11 @@ def _doubts_of_records(result: Calibration, fitted: Skill, later: Skill, options
             f"{modelled}. A safe spacing from these values would be too wide.",
         ),
         (
+            result.seepage.sum() > result.flow.sum(),
+            "In the model, more water seeps away than the drains take. If it goes to other drains nearby, these values "
+            "do not hold for another spacing or another field.",
+        ),
+        (
             later.in_band < _POOR_BAND,
             "The forecast's band misses many later readings: the fitted years do not show all that this field does.",
         ),

@@ -70,7 +70,7 @@ def _soil_rows(job: Job[Any]) -> tuple[pd.DataFrame, SoilReading, str]:
             "settings k, f and barrier_depth."
         )
     soil = {"K": options.k, "barrier_depth": options.barrier_depth, "f": options.f}
-    return pd.DataFrame(soil, index=[1], dtype=float), SoilReading(f_unit="fraction"), "The settings"
+    return pd.DataFrame(soil, index=[1], dtype=float), SoilReading(f_unit="fraction"), "The soil in the settings"
 
 
 def _latitude(rows: pd.DataFrame) -> float | None:

@@ -44,9 +44,10 @@ class Calibration:
     reaction_days: float
     start: Fix  # At the end of the first reading's day.
     noise: Noise
-    drift: float  # m2: the variance that a forecast has beyond the noise's.
+    drift: float  # m2: the least variance that a forecast has beyond the noise's.
     log_likelihood: float
     flow: Floats  # By day of the weather, from weather alone.
+    seepage: Floats
     time: Floats
     reading: Floats  # NaN where there is none.
     used: Mask  # A reading that the fit and the filter saw.
@@ -136,6 +137,7 @@ def calibrate(
         drift,
         estimate.log_likelihood,
         run.losses.drained[:, 0],
+        run.losses.seeped[:, 0],
         time,
         reading,
         used,

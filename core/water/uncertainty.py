@@ -15,6 +15,7 @@ from .kalman import Noise, Record, covariance_of_sums
 
 COVERAGE = 0.95
 BAND = 1.96  # Standard deviations that hold that share.
+_READINGS_TO_A_STRETCH = 100  # Fewer say too little about the rarest twentieth.
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +50,13 @@ class Uncertainty:
         return self.reach * max(0.0, *variances) ** 0.5
 
     def drift(self, variance: Floats) -> float:
-        """What must be added to a forecast's `variance` at each reading, for the band to hold its share of them."""
-        return max(float(np.quantile((self.unseen_misfit / BAND) ** 2 - variance, COVERAGE)), 0.0)
+        """What must be added to a forecast's `variance` at each reading, for the band to hold its share of them.
+
+        It must do so in every stretch, since the years to come may be like the worst.
+        """
+        lacking = (self.unseen_misfit / BAND) ** 2 - variance
+        stretches = np.array_split(lacking, int(np.clip(len(lacking) // _READINGS_TO_A_STRETCH, 1, STRETCHES)))
+        return max(0.0, *(float(np.quantile(stretch, COVERAGE)) for stretch in stretches))
 
 
 def _wander(misfit: Floats) -> float:

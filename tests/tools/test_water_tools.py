@@ -38,10 +38,10 @@ def write_plan(crs=packaged.UTM, raised=0.0):
         file.units = ("m",)
 
 
-def write_weather(years):
+def write_weather(years, **columns):
     random, days = np.random.default_rng(0), np.arange("2000-01-01", f"{2000 + years}-01-01", dtype="datetime64[D]")
     rain = random.exponential(9, len(days)) * (random.random(len(days)) < 0.4)
-    pd.DataFrame({"date": days, "rain_mm": rain.round(1), "et_mm": 1.5}).to_csv("weather.csv", index=False)
+    pd.DataFrame({"date": days, "rain_mm": rain.round(1), "et_mm": 1.5, **columns}).to_csv("weather.csv", index=False)
 
 
 def write_wells(data):
@@ -147,6 +147,9 @@ def test_no_safe_spacing_is_given_without_grounds(run, tmp_path):
         ("0.5,2,", {}, "Soil unit 2 has no drainable porosity"),
         ("0,2,0.05", {}, "Soil unit 2: K is 0"),
         ("0.5,2,0.05", {"season_end": "31-10"}, "season_end is '31-10'"),
+        ("0.5,2,0.05", {"planting_date": "May"}, "planting_date is 'May'"),
+        ("0.5,2,0.05", {"seepage_level": 2}, "needs both seepage_resistance and seepage_level"),
+        ("0.5,2,0.05", {"known_date": "2000-03-01"}, "needs both known_date and known_depth"),
         ("0.5,2,0.05", {"monthly_et": "1,2"}, "must have 1 or 12"),
     ],
 )
@@ -154,6 +157,72 @@ def test_bad_input_to_simulate(run, tmp_path, soil, settings, message):
     write_weather(1)
     (tmp_path / "soils.csv").write_text(f"K,D,f\n{soil}\n")
     assert message in run("simulate", soils="soils.csv", weather="weather.csv", out="o.csv", status=2, **settings)
+
+
+def test_bare_soil_in_spring_narrows_the_spacing_and_the_report_names_the_crop(run, tmp_path):
+    write_weather(6, et_mm=3.0)
+    (tmp_path / "soils.csv").write_text("K,D,f\n0.5,2,0.05\n")
+    inputs = {"soils": "soils.csv", "weather": "weather.csv", "out": "safe.csv"}
+    usual, grass, factor = (run("simulate", **inputs, **more) for more in ({}, {"crop": "grass"}, {"crop_factor": 1}))
+    assert (usual["crop"], usual["planting_date"], factor["crop"]) == ("row_crop", "05-10", None)
+    assert factor["units"] == grass["units"]
+    assert usual["units"][0]["safe_spacing_m"] < 0.9 * grass["units"][0]["safe_spacing_m"]
+    assert "bare in spring" in " ".join(factor["warnings"])
+
+
+def test_a_safe_spacing_far_beyond_the_design_is_questioned_in_every_run(run, tmp_path):
+    write_weather(5, et_mm=8.0)
+    (tmp_path / "soils.csv").write_text("K,D,f\n0.5,2,0.05\n")
+    for soils, out in (("soils.csv", "safe.csv"), ("safe.csv", "again.csv")):
+        summary = run("simulate", soils=soils, weather="weather.csv", out=out, crop="grass")
+        assert "far wider than the design spacing, 26.0 m" in " ".join(summary["warnings"])
+        assert "far wider" in pd.read_csv(out).risk_note[0]
+
+
+def test_pipes_that_are_too_small_for_the_safe_spacing_are_pointed_out(run):
+    write_weather(5)
+    inputs = {"k": 0.5, "f": 0.05, "barrier_depth": 3.2, "weather": "weather.csv", "out": "safe.csv"}
+    unlimited, limited = run("simulate", **inputs), run("simulate", **inputs, pipe_capacity=7, daily="daily.csv")
+    assert "carry only the drainage coefficient, 7.0 mm/day" in unlimited["warnings"][0]
+    assert (limited["units"][0]["safe_spacing_m"] or 0) < unlimited["units"][0]["safe_spacing_m"]
+    assert pd.read_csv("daily.csv").drain_mm.max() == 7
+
+
+def test_a_southern_field_has_its_season_and_its_spring_half_a_year_later(run):
+    warmth = 6 + 12 * np.cos(np.arange(1827) * 2 * np.pi / 365.25)
+    write_weather(5, et_mm=np.nan, tmin=warmth - 5, tmax=warmth + 5)
+    soil = {"k": 0.3, "f": 0.05, "barrier_depth": 3, "spacings": 25, "latitude": -46}
+    summary = run("simulate", **soil, weather="weather.csv", out="o.csv", daily="daily.csv", seasons="seasons.csv")
+    assert (summary["hemisphere"], summary["planting_date"], summary["seasons"]) == ("south", "11-10", 4)
+    assert (summary["et_from"], summary["snow_and_frost"]) == ("hargreaves", True)
+    daily = pd.read_csv("daily.csv", parse_dates=["date"])
+    assert daily.snow_mm[daily.date.dt.month == 7].min() > 0 == daily.snow_mm[daily.date.dt.month == 1].max()
+    spring = daily[daily.date.dt.month.isin([10, 11])]
+    fit = (spring.depth_m >= 0.6) & (spring.rain_mm < 5) & (spring.snow_mm <= 0.5) & (spring.pond_mm <= 0.5)
+    counted = fit.groupby(spring.date.dt.year).sum()
+    assert pd.read_csv("seasons.csv").fieldwork_days.tolist() == pytest.approx(counted[:4].tolist(), abs=1)
+    assert summary["units"][0]["spacings"][0]["fieldwork_days_5yr"] < counted.mean() < 50
+
+
+@pytest.mark.parametrize("hour", ["", " 14:30"])
+def test_fitted_settings_make_simulate_give_the_calibrations_series(run, hour):
+    write_weather(1)
+    drains = {"drain_depth": 0.5, "barrier_depth": 2, "model": "van_schilfgaarde", "weather": "weather.csv"}
+    truth = {"k": 0.6, "f": 0.06, "drain_level_offset": 0.3, "seepage_resistance": 400, "seepage_level": 1.5}
+    run("simulate", **drains, **truth, water_table_depth=0.3, spacings=12, out="o.csv", daily="true.csv")
+    true = pd.read_csv("true.csv")[20:200]
+    true.assign(date=true.date + hour)[["date", "depth_m"]].to_csv("wells.csv", index=False)
+    true[["date"]].assign(flow_mm=true.drain_mm).to_csv("flow.csv", index=False)
+
+    records = {"wells": "wells.csv", "flow": "flow.csv", "spacing": 12, "fit_until": "2000-05-31"}
+    summary = run("calibrate", **drains, **records, out="fit.csv", fitted_settings="fit.toml")
+    assert summary["drain_level_offset_m"] == pytest.approx(0.3, abs=0.05)
+    assert summary["held_out_model_flow_mm"] == pytest.approx(summary["held_out_flow_mm"], rel=0.15)
+    run("simulate", settings="fit.toml", weather="weather.csv", out="o.csv", daily="daily.csv")
+    fitted = pd.read_csv("fit.csv").dropna(subset="model_flow_mm")
+    daily = pd.read_csv("daily.csv")[-len(fitted) :]
+    assert fitted.model_depth_m.tolist() == pytest.approx(daily.depth_m.tolist(), abs=6e-4)
+    assert fitted.model_flow_mm.tolist() == pytest.approx(daily.drain_mm.tolist(), abs=2e-3)
 
 
 def test_calibrate_needs_no_output(run):

@@ -69,17 +69,17 @@ def _auto(result: Spacings, cases: Cases, rows: Ints, settings: SpacingSettings)
     two_layers = "The drains lie above a second layer, so ernst alone applies and the drawdown is not checked."
     result.mark(result.notes, rows[layered], two_layers)
     rows = rows[~layered]
-    capped = rows[cases.k_above_m_day[rows] < cases.section.k_below[rows]]
-    capped = capped[under_tight_topsoil(*_steady_problem(cases, capped))]
-    _steady(result, cases, np.setdiff1d(rows, capped, assume_unique=True), "hooghoudt")
-    if len(capped):
+    tight = cases.k_above_m_day[rows] < cases.section.k_below[rows]
+    tight[tight] = under_tight_topsoil(*_steady_problem(cases, rows[tight]))
+    _steady(result, cases, rows[~tight], "hooghoudt")
+    if len(capped := rows[tight]):
         _steady(result, cases, capped, "ernst")
         # Hooghoudt's spacing is only an upper limit here, so his warning to use Ernst's is left out.
         result.take(
             capped, "hooghoudt", Solution(STEADY["hooghoudt"].spacing(*_steady_problem(cases, capped)).value, ())
         )
-        tight = "Much of the head is lost in the tight topsoil, so ernst applies where it is narrower than hooghoudt."
-        result.mark(result.notes, capped, tight)
+        why = "Much of the head is lost in the tight topsoil, so ernst applies where it is narrower than hooghoudt."
+        result.mark(result.notes, capped, why)
     porous = ~np.isnan(cases.porosity[rows])
     result.mark(result.notes, rows[~porous], "Without f, only the steady criterion applies.")
     _falling(result, cases, rows[porous], settings.falling_method, settings)

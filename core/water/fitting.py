@@ -159,7 +159,7 @@ def fit_terms(plot: Plot, exposure: Exposure, seen: Observations, only_soil: boo
         }
         return seen.misfits(simulate(plot.column(values), during, fix), first, plot.well_depth)
 
-    choices = [_SOIL] if only_soil else _choices(plot, bool(during.demand.any()), seen)
+    choices = [_SOIL] if only_soil else _choices(plot, during, seen)
     searches = [(names, start) for names in choices for start in _starts(names, seen)]
     starts = [[term.coordinate(start.get(name, term.usual)) for name, term in terms.items()] for _, start in searches]
     free = np.array([[name in names for name in terms] for names, _ in searches])
@@ -239,10 +239,11 @@ def _terms(plot: Plot, exposure: Exposure, seen: Observations) -> dict[str, Term
     }
 
 
-def _choices(plot: Plot, evaporates: bool, seen: Observations) -> list[tuple[str, ...]]:
+def _choices(plot: Plot, exposure: Exposure, seen: Observations) -> list[tuple[str, ...]]:
     """The sets of terms that are tried. The last accounts for water that never reaches the drains."""
     held = {name for name in _HELD_IF_SET if getattr(plot.balance, name) is not None}
-    held |= set() if evaporates else set(_NEEDS_DEMAND)
+    held |= set() if exposure.demand.any() else set(_NEEDS_DEMAND)
+    held |= set() if exposure.wet_soil.any() else {"wet_soil_share"}
     losses = _SEEPAGE + _WITH_FLOW if seen.flow.size else _SEEPAGE
     further = [(), _OFFSET + _ROOT_ZONE, _OFFSET + _ROOT_ZONE + losses]
     choices = dict.fromkeys(_SOIL + tuple(name for name in names if name not in held) for names in further)

@@ -255,9 +255,20 @@ def test_calibrate_with_drains_on_or_below_the_barrier(run):
     assert "above the drains" in run("calibrate", **inputs | {"barrier_depth": 0.86}, status=2)
 
 
-def test_real_wells_are_forecast_within_20_cm(run):
+def plot_2(run, **more):
     series = real_data("series")
     inputs = {"weather": series / "serf_weather.txt", "wells": series / "serf_plot2_wells.csv", "well_depth": 2.31}
-    summary = run("calibrate", **inputs, spacing=18.29, drain_depth=1.22, barrier_depth=3, fit_until="2011-12-31")
+    return run("calibrate", **inputs, spacing=18.29, drain_depth=1.22, barrier_depth=3, fit_until="2011-12-31", **more)
+
+
+def test_real_wells_are_forecast_within_20_cm_on_reference_evapotranspiration(run):
+    summary = plot_2(run, crop_factor=1)
     assert summary["held_out_readings"] > 1000
     assert summary["held_out_mae_m"] <= 0.20
+
+
+def test_real_drain_flow_is_forecast_by_the_month(run):
+    summary = plot_2(run, flow=real_data("series", "serf_plot2_flow.csv"))
+    assert summary["held_out_monthly_flow_nse"] >= 0.4
+    assert summary["held_out_model_flow_mm"] == pytest.approx(summary["held_out_flow_mm"], rel=0.3)
+    assert summary["held_out_in_band_pct"] >= 85

@@ -91,9 +91,10 @@ class Desktop(QObject):
         (set_dialog_units if self.panel is None else self.panel.set_units)("us" if us else "metric")
 
     def _update_menu(self) -> None:
-        self.us_units.setChecked(dialog_units() == "us")
+        units = dialog_units() if self.panel is None else self.panel.bench.workspace.units
+        self.us_units.setChecked(units == "us")
         self.examples.clear()
-        for model in example_models(dialog_units()):
+        for model in example_models(units):
             action = self.examples.addAction(model.stem.replace("_", " ").capitalize())
             action.triggered.connect(lambda _, path=model: self._open_model(path))
 

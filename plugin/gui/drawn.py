@@ -45,7 +45,7 @@ class Drawable:
 
 def drawable(name: str) -> Drawable:
     """By the name of the input."""
-    kinds, ends = QgsWkbTypes.Type, ("water_level_start", "water_level_end")  # type: ignore[attr-defined]
+    kinds, ends = QgsWkbTypes.Type, ("water_level_start", "water_level_end")
     return {
         "boundary": Drawable(tr("Drawn boundary"), kinds.MultiPolygon),
         "exclude": Drawable(tr("Drawn keep-outs"), kinds.MultiPolygon),
@@ -127,7 +127,7 @@ def _new_layer(
     workspace: Workspace, name: str, start: QgsVectorLayer | None, crs: QgsCoordinateReferenceSystem
 ) -> QgsVectorLayer:
     kind, fields, project = drawable(name), QgsFields(), workspace.project
-    for field in start.fields() if start is not None else ():
+    for field in start.fields().toList() if start is not None else ():
         if field.name().lower() != "fid":
             fields.append(
                 QgsField(

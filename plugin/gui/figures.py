@@ -11,10 +11,13 @@ from typing import TYPE_CHECKING, Any
 from qgis.PyQt.QtCore import QLocale, QObject, pyqtSignal
 
 from ...core.errors import FieldDrainError
+from ...core.report import Report
 from ...core.units import AREA
 
 if TYPE_CHECKING:
     from ...core.plan import Design
+
+_SHOWN_ELSEWHERE = ("Undrained", "The undrained", "Chosen plan", "Runner-up")  # Lines of the summary.
 
 Box = tuple[float, float, float, float]
 """West, south, east and north, in the unit of the plan's CRS."""
@@ -22,7 +25,7 @@ Box = tuple[float, float, float, float]
 
 @dataclass(frozen=True)
 class Notice:
-    kind: str  # problem, warning or undrained
+    kind: str  # problem, warning, undrained or fact
     text: str
     box: Box
 
@@ -50,7 +53,7 @@ def whole_number(number: float) -> str:
     """With its thousands set apart, as the user's language does."""
     locale = QLocale()
     locale.setNumberOptions(QLocale.NumberOption.DefaultNumberOptions)
-    return locale.toString(float(number), "f", 0)
+    return locale.toString(float(round(number)), "f", 0)
 
 
 def read_figures(file: Path) -> Figures:
@@ -80,7 +83,7 @@ def read_figures(file: Path) -> Figures:
         design.dry_pct,
         summary["pipe_m"],
         summary["problems"],
-        tuple(_notices(design, report.warnings)),
+        tuple(_notices(design, report)),
         _box(design, [design.site.boundary, *outlets]),
         design.site.frame.metres_per_unit,
         "\n\n".join(filter(None, (fault_notice(design), facts, reminder(design)))),
@@ -89,7 +92,7 @@ def read_figures(file: Path) -> Figures:
     )
 
 
-def _notices(design: "Design", warnings: list[str]) -> Iterator[Notice]:
+def _notices(design: "Design", report: Report) -> Iterator[Notice]:
     """A warning is about the pipes and outlets that it names, or else about the whole field."""
     import shapely
 
@@ -100,13 +103,21 @@ def _notices(design: "Design", warnings: list[str]) -> Iterator[Notice]:
         text = ": ".join(filter(None, (problem.pipe, problem.reason)))
         yield Notice("problem", text, _box(design, [shapely.Point(problem.x, problem.y)]))
     places = {pipe.id: shapely.LineString(pipe.vertices[:, :2]) for pipe in network.pipes}
-    places |= {each.id: shapely.Point(each.x, each.y) for each in (*network.outlets, *network.structures)}
-    for warning in warnings:
-        named = [places[word] for word in re.findall(r"\w+(?:[-.]\w+)*", warning) if word in places]
-        yield Notice("warning", warning, _box(design, named or [design.site.boundary]))
+    points: list[Any] = [*network.outlets, *network.structures]
+    places |= {each.id: shapely.Point(each.x, each.y) for each in points}
+
+    def place_of(text: str) -> Box:
+        named = [places[word] for word in re.findall(r"\w+(?:[-.]\w+)*", text) if word in places]
+        return _box(design, named or [design.site.boundary])
+
+    for warning in report.warnings:
+        yield Notice("warning", warning, place_of(warning))
     for _, reason, land in undrained_groups(design):
         area = AREA.show(land.area / 1e4, design.settings.units, 2)
         yield Notice("undrained", f"{area}: {reason}", _box(design, [land]))
+    for line in report.lines:
+        if not line.startswith(_SHOWN_ELSEWHERE):
+            yield Notice("fact", line, place_of(line))
 
 
 def _box(design: "Design", shapes: list[Any]) -> Box:
@@ -145,6 +156,10 @@ class FigureReader(QObject):
         self._known.pop(file, None)
         if file == self._reading:
             self._reading = None
+
+    def note_move(self, old: Path, new: Path) -> None:
+        """Of a folder."""
+        self._known |= {new / file.name: found for file, found in self._known.items() if file.parent == old}
 
     def clear(self) -> None:
         """Afterwards no file is held open."""

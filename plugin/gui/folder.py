@@ -29,12 +29,13 @@ def free_path(folder: Path, name: str, suffix: str = "", taken: Collection[Path]
 class Folder:
     """Until the project is first saved, it lies in the QGIS profile, where a crash does not lose it."""
 
-    def __init__(self, project: QgsProject, stored: str = "", beside: str = "") -> None:
-        self._project = project
-        self._path = Path(project.readPath(stored)) if stored else None
-        # The project file that the folder belongs to. One that was renamed or moved with it keeps it.
-        self._owner = self._project_file() if beside else None
-        self._versions: set[str] = set()
+    def __init__(self, project: QgsProject, path: Path | None = None, owner: str = "") -> None:
+        """`owner` is the name of the project file that the folder was made for."""
+        self._project, self._path, self._versions = project, path, set[str]()
+        self._owner = self._project_file() if owner else None
+        if self._owner and self._owner.with_name(owner).exists():  # Otherwise it was renamed, and keeps its folder.
+            self._owner = self._owner.with_name(owner)
+        self._saved = bool(project.fileName())
 
     @property
     def path(self) -> Path:
@@ -43,13 +44,8 @@ class Folder:
             self._path = self._place()
         return self._path
 
-    def stored(self) -> dict[str, str]:
-        if self._path is None:
-            return {}
-        return {
-            "folder": self._project.writePath(self._path.as_posix()),
-            "project": self._owner.name if self._owner else "",
-        }
+    def stored(self) -> dict[str, Path | str | None]:
+        return {"folder": self._path, "project": self._owner.name if self._owner else ""}
 
     def new_file(self, name: str, suffix: str) -> Path:
         self.path.mkdir(parents=True, exist_ok=True)
@@ -84,16 +80,24 @@ class Folder:
                 for each in [each for each in self.path.iterdir() if each.name.startswith(file.stem + _WATER)]:
                     each.unlink()
 
-    def follow_project(self) -> None:
-        """After Save As, the new project gets a copy of its own, so that neither can spoil the other."""
-        project_file = self._project_file()
+    def discard_if_never_saved(self) -> None:
+        """For when the user has closed the project without keeping it."""
+        if self._path and self._path.parent == _unsaved() and not self._saved:
+            shutil.rmtree(self._path, ignore_errors=True)
+
+    def follow_project(self) -> Path | None:
+        """After Save As, the new project gets a copy of its own, so that neither can spoil the other.
+
+        Returns the former path, if that has changed.
+        """
+        project_file, was_saved, self._saved = self._project_file(), self._saved, True
         if self._path is None or project_file is None or project_file == self._owner:
-            return
+            return None
         old, new = self._path, self._place()
         layers = [(layer, layer_file(layer)) for layer in self._project.mapLayers().values()]
         inside = [(layer, file) for layer, file in layers if file and file.parent == old]
         if any(layer.isEditable() for layer, _ in inside):
-            return  # Their edits would be lost. The next save does it.
+            return None  # Their edits would be lost. The next save does it.
         try:
             _copy_files(old, new)
         except OSError as error:
@@ -101,12 +105,13 @@ class Folder:
             QgsMessageLog.logMessage(
                 text.format(old=old, new=new, reason=error), "Field Drain", Qgis.MessageLevel.Warning
             )
-            return
+            return None
         for layer, file in inside:
             repoint(layer, new / file.name)
-        if self._owner is None and old.parent == _unsaved():
+        if old.parent == _unsaved() and not was_saved:
             shutil.rmtree(old, ignore_errors=True)
         self._path, self._owner = new, project_file
+        return old
 
     def _project_file(self) -> Path | None:
         """None for a project that is unsaved or in a database, and for the backups that other plugins write."""

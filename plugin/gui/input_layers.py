@@ -21,7 +21,6 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...core.errors import InputError
 from ...core.tools.declaration import Data, Input
 from ..designs import design_file
 from ..text import tr
@@ -50,7 +49,7 @@ _SYMBOLS: dict[tuple[str, Any], tuple[Any, dict[str, str]]] = {
     ("ditches", LINE): (QgsLineSymbol, {"color": "#4fb8e8", "width": "1"}),
     ("points", POINT): (QgsMarkerSymbol, {"color": "#555555", "size": "0.6", "outline_style": "no"}),
 }
-_HEIGHT_COLOURS = ("#9fc4bd", "#c9dcc3", "#ecedd2", "#e6d5b8", "#cdb59d")  # From low ground to high.
+_HEIGHT_COLOURS = ("#b4bfcc", "#d6dbe0", "#f1efe8", "#e6d8bf", "#cdb59d")  # From low ground to high.
 _SAMPLED_CELLS = 250_000
 
 
@@ -82,10 +81,7 @@ def layers_in(file: Path, declared: Input) -> list[QgsMapLayer]:
     else:
         parts = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(file))
         layers = [QgsVectorLayer(part.uri(), part.name() if len(parts) > 1 else file.stem, "ogr") for part in parts]
-    if fitting := [layer for layer in layers if layer.isValid() and _fits(declared, layer)]:
-        return fitting
-    text = tr("{file} holds no layer that can serve as {input}. {help}")
-    raise InputError(text.format(file=file.name, input=declared.label, help=declared.help))
+    return [layer for layer in layers if layer.isValid() and _fits(declared, layer)]
 
 
 def add_input_layer(name: str, layer: QgsMapLayer, project: QgsProject) -> None:

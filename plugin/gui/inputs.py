@@ -1,5 +1,6 @@
 """The layers and settings that the panel gives to the tools."""
 
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsMapLayer, QgsRasterLayer
@@ -27,12 +28,17 @@ class Inputs:
     def layer(self, declared: Input) -> Any:
         """The one that was chosen, or until then the likely one."""
         chosen, project = self.workspace.state.inputs.get(declared.name), self.workspace.project
-        return likely_layer(declared, project) if chosen is None else project.mapLayer(chosen)
+        return likely_layer(declared, project) if chosen is None else project.mapLayer(str(chosen))
+
+    def file(self, declared: Input) -> Path | None:
+        """One that the tool reads itself, because it is no layer to QGIS."""
+        chosen = self.workspace.state.inputs.get(declared.name)
+        return chosen if isinstance(chosen, Path) else None
 
     def of_design(self, name: str) -> Any:
         return self.layer(declared_input("design", name))
 
-    def choose(self, declared: Input, choice: QgsMapLayer | str | None) -> None:
+    def choose(self, declared: Input, choice: QgsMapLayer | Path | str | None) -> None:
         value = choice.id() if isinstance(choice, QgsMapLayer) else choice or ""
         if self.workspace.state.inputs.get(declared.name) != value:
             step = tr("Choose {input}").format(input=tr(declared.label))
@@ -46,7 +52,7 @@ class Inputs:
     def given(self, declared: Input) -> Any:
         """A drawn layer from which everything was removed counts as none."""
         layer = self.layer(declared)
-        return None if is_drawn(layer) and not layer.featureCount() else layer
+        return None if is_drawn(layer) and not layer.featureCount() else self.file(declared) or layer
 
     def settings(self, tool: str) -> dict[str, Any]:
         """What was typed, over what the units stand for."""
@@ -75,6 +81,6 @@ class Inputs:
         if layers["soils"] is None and self.value("fixed_spacing") is None:
             raise InputError(tr("Type a spacing in step 2, or choose a soil map to calculate it from."))
         # A layer that was only likely stays chosen when another like it is opened.
-        used = {name: layer.id() for name, layer in layers.items() if layer is not None}
+        used = {name: layer.id() for name, layer in layers.items() if isinstance(layer, QgsMapLayer)}
         self.workspace.show(inputs={**self.workspace.state.inputs, **used}, units=self.workspace.units)
         return layers | self.settings("design")

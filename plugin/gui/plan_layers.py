@@ -56,9 +56,12 @@ class PlanLayers(QObject):
         return dict(zip(self.workspace.state.compared, cycle(_COLOURS)))[plan.id]
 
     def strangers(self) -> dict[Path, str]:
-        """The designs that came into the project by another way than the panel, each with a name for it."""
-        found = {}
-        for node in reversed(self.project.layerTreeRoot().findLayers()):
+        """The designs that came into the project by another way than the panel, each with a name for it.
+
+        The topmost that is on show comes last.
+        """
+        found, upwards = {}, self.project.layerTreeRoot().findLayers()[::-1]
+        for node in sorted(upwards, key=lambda node: node.isVisible()):
             layer, group = node.layer(), node.parent()
             if layer and not belongs_to_a_plan(layer) and holds_pipes(layer) and (file := design_file(layer)):
                 found[file] = group.name() if _holds_only(group, file) else file.stem
@@ -142,7 +145,7 @@ class PlanLayers(QObject):
         self._remove_all_but(_WATER, [])
 
     def _note_rewritten(self) -> None:
-        if file := layer_file(self.sender()):  # type: ignore[arg-type]
+        if file := layer_file(self.sender()):
             self.rewritten.emit(file)
 
     def _tagged(self, key: str, plan_id: str = "") -> list[Any]:
@@ -164,7 +167,7 @@ class PlanLayers(QObject):
             self.project.removeMapLayers(gone)
         for plan_id, group in self._groups(key).items():
             if plan_id not in kept and not group.children():
-                group.parent().removeChildNode(group)
+                _remove(group)
 
     def _group(self, plan: Plan) -> Any:
         root, group = self.project.layerTreeRoot(), self._groups(_PLAN).get(plan.id)
@@ -178,7 +181,7 @@ class PlanLayers(QObject):
                 for layer in layers:
                     group.addLayer(layer)
                 for node in nodes:
-                    node.parent().removeChildNode(node)
+                    _remove(node)
             group.setCustomProperty(_PLAN, plan.id)
         group.setName(plan.name)
         return group
@@ -223,6 +226,10 @@ class PlanLayers(QObject):
                 layer.setReadOnly(True)
                 self._insert(layer, _COMPARED, plan, group, -1)
         group.setExpanded(False)
+
+
+def _remove(node: Any) -> None:
+    node.parent().removeChildNode(node)
 
 
 def _layer_ids(node: Any) -> list[str]:

@@ -35,7 +35,8 @@ class Plans(QObject):
         self.workspace, self.inputs, self.runner = workspace, inputs, runner
         self.layers, self.reader = PlanLayers(workspace, self), FigureReader(self)
         self._on_map: Any = None
-        self._at_hand: tuple[str, str] | None = None
+        self._at_hand: Path | None = None
+        self._rewritten: Path | None = None
         self._arrivals = QTimer(self)  # Processing adds a design's layers one by one, and groups them afterwards.
         self._arrivals.setSingleShot(True)
         self._arrivals.setInterval(200)
@@ -43,6 +44,7 @@ class Plans(QObject):
         workspace.project.layersAdded.connect(self._expect_arrivals)
         workspace.opened.connect(self._start)
         workspace.changed.connect(self._follow)
+        workspace.moved.connect(self._note_move)
         runner.stopped.connect(self._map_water_table)
         self.layers.edited.connect(self._report)
         self.layers.rewritten.connect(self._read_again)
@@ -116,7 +118,9 @@ class Plans(QObject):
         self.refuse_edits(plan)
         plans, workspace = self.workspace.state.plans, self.workspace
         rest = tuple(other for other in plans if other != plan)
-        current = rest[max(plans.index(plan) - 1, 0)].id if rest else ""
+        current = workspace.state.current
+        if current == plan.id:
+            current = rest[max(plans.index(plan) - 1, 0)].id if rest else ""
         workspace.folder.release(workspace.file(plan))
         workspace.change(tr("Delete {plan}").format(plan=plan.name), plans=rest, current=current)
         self.said.emit(tr("{plan} is deleted. Undo brings it back.").format(plan=plan.name))
@@ -154,7 +158,9 @@ class Plans(QObject):
 
     def adopt(self) -> None:
         """A design that came from the Toolbox, a model or a file joins the list, and is the current plan."""
-        workspace = self.workspace
+        workspace, rewritten, self._rewritten = self.workspace, self._rewritten, None
+        for known in [plan for plan in workspace.state.plans if workspace.file(plan) == rewritten]:
+            self.choose(known)
         for file, title in ({} if workspace.loading else self.layers.strangers()).items():
             plan = next((plan for plan in workspace.state.plans if workspace.file(plan) == file), None)
             if plan is not None:
@@ -163,7 +169,9 @@ class Plans(QObject):
                 continue
             name = self._name_like(title)
             temporary = file.is_relative_to(QgsProcessingUtils.tempFolder())
-            plan = Plan(uuid4().hex, name, self._copied(file, name) if temporary else str(file))
+            plan = Plan(
+                uuid4().hex, name, self._copied(design_as_shown(file, workspace.project), name) if temporary else file
+            )
             self.layers.claim(plan, file)
             self._add(tr("Add {plan}").format(plan=name), [plan])
 
@@ -236,7 +244,8 @@ class Plans(QObject):
         self.reader.clear()
         self.layers.forget()
         self.layers.watch()
-        self._on_map = self._wanted_on_map()
+        self._on_map, self._at_hand = self._wanted_on_map(), self._current_file()
+        self.moved_on.emit()
         self._expect_arrivals()
 
     def _expect_arrivals(self) -> None:
@@ -250,15 +259,25 @@ class Plans(QObject):
         if self._on_map != self._wanted_on_map():
             self._on_map = self._wanted_on_map()
             self.layers.update()
-        plan = self.workspace.plan
-        if self._at_hand != (at_hand := plan and (plan.id, plan.file)):
-            self._at_hand = at_hand
+        if self._at_hand != self._current_file():
+            self._at_hand = self._current_file()
+            self.layers.hide_water_table()
             self.moved_on.emit()
         self._report()
 
+    def _current_file(self) -> Path | None:
+        return None if self.workspace.plan is None else self.workspace.file(self.workspace.plan)
+
+    def _note_move(self, old: Path) -> None:
+        self._at_hand = self._current_file()
+        self.reader.note_move(old, self.workspace.folder.path)
+
     def _read_again(self, file: Path) -> None:
-        if not self.layers.updating:
+        """Edits were saved, or the Toolbox has written over the file."""
+        if not self.layers.updating and file in map(self.workspace.file, self.workspace.state.plans):
             self.reader.forget(file)
+            self._rewritten = file
+            self._expect_arrivals()
             self._report()
 
     def _report(self) -> None:
@@ -278,6 +297,8 @@ class Plans(QObject):
         if plan is None or not workspace.state.water_table:
             return
         figures, file = self.figures(plan), None
+        if figures is None:
+            return
         if isinstance(figures, Figures) and figures.has_conductivity:
             file = workspace.folder.water_map(workspace.file(plan), figures.digest)
         if file and file.exists():

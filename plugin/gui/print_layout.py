@@ -113,7 +113,7 @@ def _totals(figures: Figures) -> str:
 
 def _list_layers(legend: QgsLayoutItemLegend, layers: list[QgsVectorLayer]) -> None:
     """Entries that are there already stay as the user left them."""
-    entries = legend.model().rootGroup()
+    entries: Any = legend.model().rootGroup()
     for node in [node for node in entries.findLayers() if node.layer() is None]:
         node.parent().removeChildNode(node)
     for place, layer in enumerate(layers):

@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QDockWidget, QLabel, QScrollArea, QWidget
 from ..relay import Relay
 from ..text import tr
 
-_SCREEN_SCALE = 0.52  # The drawing is made for print.
+_SMALLEST, _LARGEST = 0.38, 0.52  # The drawing is made for print.
 
 
 class ProfilePanel(QDockWidget):
@@ -25,11 +25,12 @@ class ProfilePanel(QDockWidget):
         area.setWidget(self.picture)
         self.setWidget(area)
 
-    def show_pipe(self, file: Path, plan: str, pipe: str) -> None:
+    def show_pipe(self, file: Path, plan: str, pipe: str, room: int) -> None:
+        """The drawing shrinks to the width `room`, as far as it stays legible."""
         picture = _profile(file, pipe)
         self.setWindowTitle(tr("Profile of {pipe} in {plan}").format(pipe=pipe, plan=plan))
         ratio = self.devicePixelRatioF()
-        width = round(picture.width() * _SCREEN_SCALE * ratio)
+        width = round(ratio * max(_SMALLEST * picture.width(), min(_LARGEST * picture.width(), room)))
         picture = picture.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
         picture.setDevicePixelRatio(ratio)
         self.picture.setPixmap(picture)

@@ -37,7 +37,7 @@ def open_sample(project: QgsProject) -> dict[str, Any]:
         "boundary": tr("Sample boundary"),
         "outlets": tr("Sample outlet"),
     }
-    layers = {}
+    layers: dict[str, Any] = {}
     for name, title in titles.items():
         address = str(files[name])
         layers[name] = next(iter(layers_of(files[name], project)), None)

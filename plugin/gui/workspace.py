@@ -12,7 +12,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ..settings import dialog_units
 from .folder import Folder
 
-_SCOPE, _KEY = "fielddrain", "workspace"
+_SCOPE, _KEY, _PATH = "fielddrain", "workspace", "$path"
 
 
 @dataclass(frozen=True)
@@ -21,14 +21,14 @@ class Plan:
 
     id: str
     name: str
-    file: str  # A name in the project's folder, or else a whole path.
+    file: str | Path  # A name in the project's folder, or else a whole path.
     dem: str = ""  # The id of the layer that it was graded on.
     description: str = ""
 
 
 @dataclass(frozen=True)
 class State:
-    inputs: Mapping[str, str] = field(default_factory=dict)  # A layer's id, a path, or "" for none, by input name.
+    inputs: Mapping[str, str | Path] = field(default_factory=dict)  # By name: a layer's id, a file, or "" for none.
     settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # As they were typed, by tool and name.
     units: str = ""  # Empty for those of the profile's dialogs.
     plans: tuple[Plan, ...] = ()
@@ -53,6 +53,7 @@ def has_workspace(project: QgsProject) -> bool:
 
 class Workspace(QObject):
     changed = pyqtSignal()
+    moved = pyqtSignal(object)  # The folder has gone beside the project, from this path.
     opened = pyqtSignal()  # Another project, or an empty one, has taken the place of the last.
 
     def __init__(self, project: QgsProject, parent: QObject | None = None) -> None:
@@ -137,34 +138,37 @@ class Workspace(QObject):
 
     def _reopen(self) -> None:
         self.tidy()
+        self.folder.discard_if_never_saved()
         self._read()
         self.opened.emit()
         self.changed.emit()
 
     def _read(self) -> None:
         self.loading, self._typing, self.done, self.undone = False, False, [], []
-        stored = json.loads(self.project.readEntry(_SCOPE, _KEY)[0] or "{}")
-        self.folder = Folder(self.project, stored.get("folder", ""), stored.get("project", ""))
-        plans = tuple(
-            Plan(**_known(Plan, plan) | ({"file": self.project.readPath(plan["path"])} if "path" in plan else {}))
-            for plan in stored.get("plans", ())
-        )
-        self.state = State(**_known(State, stored) | {"plans": plans, "compared": tuple(stored.get("compared", ()))})
-        self._saved = plans
+        stored = json.loads(self.project.readEntry(_SCOPE, _KEY)[0] or "{}", object_hook=self._with_paths)
+        self.folder = Folder(self.project, stored.get("folder"), stored.get("project", ""))
+        stored["plans"] = self._saved = tuple(Plan(**_known(Plan, plan)) for plan in stored.get("plans", ()))
+        stored["compared"] = tuple(stored.get("compared", ()))
+        self.state = State(**_known(State, stored))
 
     def _save(self) -> None:
         """QGIS writes the layers and the project's entries after this."""
-        self.folder.follow_project()
+        if old := self.folder.follow_project():
+            self.moved.emit(old)
         self._saved = self.state.plans
         if has_workspace(self.project):
             self._store()
 
     def _store(self) -> None:
-        stored = asdict(self.state) | self.folder.stored()
-        for plan in stored["plans"]:
-            if Path(plan["file"]).is_absolute():
-                plan["path"] = self.project.writePath(plan.pop("file"))
-        self.project.writeEntry(_SCOPE, _KEY, json.dumps(stored))
+        """Paths are stored as QGIS stores those of layers, so they hold when the project moves with its files."""
+        text = json.dumps(
+            asdict(self.state) | self.folder.stored(),
+            default=lambda path: {_PATH: self.project.writePath(path.as_posix())},
+        )
+        self.project.writeEntry(_SCOPE, _KEY, text)
+
+    def _with_paths(self, stored: dict[str, Any]) -> Any:
+        return Path(self.project.readPath(stored[_PATH])) if stored.keys() == {_PATH} else stored
 
 
 def _known(kind: Any, stored: Mapping[str, Any]) -> dict[str, Any]:

@@ -60,7 +60,11 @@ def note(name):
         "file": str(workspace.file(workspace.plan)),
         "shown": [group.name() for group in project.layerTreeRoot().findGroups() if group.isVisible()],
         "pipes": {
-            pipe["id"]: {"block": pipe["block"], "to": pipe["drains_to"], "wkt": pipe.geometry().asWkt(3)}
+            pipe["id"]: {
+                "block": pipe["block"],
+                "to": pipe["drains_to"],
+                "xy": [[point.x(), point.y()] for point in pipe.geometry().asPolyline()],
+            }
             for kind in ("mains", "laterals")
             for pipe in layers()[kind].getFeatures()
         },

@@ -15,7 +15,7 @@ FOOT, ACRE = 0.3048, 0.40468564224
 
 def pipes(stage, prefix="", **wanted):
     return {
-        name: shapely.from_wkt(pipe["wkt"])
+        name: shapely.LineString(pipe["xy"])
         for name, pipe in stage["pipes"].items()
         if name.startswith(prefix) and all(pipe[key] == value for key, value in wanted.items())
     }

@@ -14,6 +14,9 @@ from fielddrain.plugin.gui.folder import free_path
 from fielddrain.plugin.gui.panel.dock import Panel
 from fielddrain.plugin.gui.panel.forms import ToolForm
 from fielddrain.plugin.gui.print_layout import add_plan_layout
+from fielddrain.plugin.gui.tiles import join_tiles
+from fielddrain.plugin.rasters import layer_raster
+from fielddrain.plugin.relay import Relay
 from fielddrain.plugin.settings import offered_settings
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -287,3 +290,15 @@ def test_a_plans_name_makes_a_file_name_on_any_system(tmp_path):
     (tmp_path / "a_b_ c.gpkg").touch()
     assert free_path(tmp_path, "a/b: c. ", ".gpkg") == tmp_path / "a_b_ c (2).gpkg"
     assert free_path(Path("x"), "..").name == "_"
+
+
+def test_tiles_become_one_dem_that_keeps_their_unit(tmp_path):
+    west, east = (
+        files.write_dem(tmp_path / f"{x}.tif", area=files.box(x, 0, x + 100, 100), cells=(20, 20), unit="foot")
+        for x in (0, 100)
+    )
+    header = layer_raster(QgsRasterLayer(str(join_tiles([west, east], tmp_path / "both.vrt"))), Relay()).header()
+    assert (header.rows, header.columns, header.height_unit) == (20, 40, "foot")
+    metric = files.write_dem(tmp_path / "metric.tif", cells=(20, 20), unit="metre")
+    with pytest.raises(InputError, match=r"metric.tif and 0.tif differ"):
+        join_tiles([west, metric], tmp_path / "mixed.vrt")

@@ -1,8 +1,6 @@
 """The manual's first design, on the sample field. `screenshots.py` runs this for its pictures."""
 
 from qgis.core import QgsLayoutExporter
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QApplication
 from qgis.utils import iface, plugins
 
 from .desktop_user import click, click_action, click_map, panel, play, press, project, settle, shoot, wait_for
@@ -25,11 +23,6 @@ def tour():
     click("place_outlet")
     click_map(outlet.x(), outlet.y(), outlets.crs())
     shoot("steps")
-    click("more_settings")
-    shoot("unused settings", QApplication.activeModalWidget())
-    press("pump")
-    shoot("unused search", QApplication.activeModalWidget())
-    press(Qt.Key.Key_Escape)
     click("design")
     settle()
     project.layerTreeRoot().findGroup("Field").setExpanded(False)

@@ -71,7 +71,7 @@ class Panel(QDockWidget):
         bench.changed.connect(self._refresh)
         bench.editing.connect(self._reveal)
         bench.plans.designed.connect(lambda: self._fold(True))
-        self.visibilityChanged.connect(lambda visible: visible or bench.put_down())
+        self.visibilityChanged.connect(lambda visible: None if visible else bench.put_down())
         self._refresh()
 
     def sizeHint(self) -> QSize:

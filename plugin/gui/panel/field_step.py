@@ -1,5 +1,7 @@
 """Step 1: the ground, the boundary and the land to keep out of."""
 
+from pathlib import Path
+
 from qgis.core import QgsGeometry, QgsRasterLayer
 
 from ....core.errors import InputError
@@ -63,11 +65,11 @@ class FieldStep(Step):
 
     def _grid_survey(self) -> None:
         bench = self._bench
-        if (points := bench.inputs.layer(declared_input("survey", "points"))) is None:
+        if (points := bench.inputs.given(declared_input("survey", "points"))) is None:
             raise InputError(tr("Choose the survey points, or open their file."))
-        file = bench.workspace.folder.new_file(tr("DEM from {points}").format(points=points.name()), ".tif")
+        name, points_id = (points.stem, "") if isinstance(points, Path) else (points.name(), points.id())
+        file = bench.workspace.folder.new_file(tr("DEM from {points}").format(points=name), ".tif")
         given = {"points": points, "boundary": bench.inputs.given(declared_input("design", "boundary")), "out": file}
-        points_id = points.id()
 
         def done(summary: Summary) -> None:
             use_layer(bench, declared_input("design", "dem"), QgsRasterLayer(str(file), file.stem, "gdal"))

@@ -7,23 +7,30 @@ from typing import Any
 from qgis.core import QgsMapLayer, QgsMapLayerModel, QgsSettings
 from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QHBoxLayout, QInputDialog, QWidget
 
+from ....core.errors import InputError
 from ....core.options import Option
 from ....core.tools import load_tool
-from ....core.tools.declaration import Input
+from ....core.tools.declaration import Data, Input
 from ...text import tr
 from ..input_layers import add_input_layer, fitting_layers, layers_in
 from ..setting_widget import ChoiceField, TypedField
+from ..tiles import join_tiles
 from .bench import Bench
 from .widgets import button, end_width, label, stretched
 
 _LAST_FOLDER = "fielddrain/last_folder"
 
 
-def ask_for_file(parent: QWidget, title: str, kinds: str = "") -> Path | None:
-    name, _ = QFileDialog.getOpenFileName(parent, title, QgsSettings().value(_LAST_FOLDER, ""), kinds)
-    if name:
-        QgsSettings().setValue(_LAST_FOLDER, str(Path(name).parent))
-    return Path(name) if name else None
+def ask_for_files(parent: QWidget, title: str, several: bool = False) -> list[Path]:
+    last = QgsSettings().value(_LAST_FOLDER, "")
+    names = (
+        QFileDialog.getOpenFileNames(parent, title, last)[0]
+        if several
+        else [QFileDialog.getOpenFileName(parent, title, last)[0]]
+    )
+    if files := [Path(name) for name in names if name]:
+        QgsSettings().setValue(_LAST_FOLDER, str(files[0].parent))
+    return files
 
 
 def option_field(name: str, option: Option) -> Any:
@@ -154,12 +161,23 @@ class LayerField(QWidget):
         if chosen is not None and self.list.findData(chosen.id()) < 0:
             self.list.addItem(chosen.name(), chosen.id())
         self.list.setCurrentIndex(0 if chosen is None else self.list.findData(chosen.id()))
+        if file := self._bench.inputs.file(self._declared):
+            self.list.addItem(file.name)
+            self.list.setCurrentIndex(self.list.count() - 1)
 
     def open_file(self) -> None:
-        title = tr(self._declared.label)
-        if (file := ask_for_file(self, title)) is None:
+        bench, declared, title = self._bench, self._declared, tr(self._declared.label)
+        if not (files := ask_for_files(self, title, several=declared.data is Data.RASTER)):
             return
-        layers, at = layers_in(file, self._declared), 0
+        if len(files) > 1:
+            files = [join_tiles(files, bench.workspace.folder.new_file(tr("DEM from tiles"), ".vrt"))]
+        layers, at = layers_in(files[0], declared), 0
+        if not layers and declared.data is Data.TABLE:  # Such as a point cloud.
+            bench.inputs.choose(declared, files[0])
+            return
+        if not layers:
+            text = tr("{file} holds no layer that can serve as {input}. {help}")
+            raise InputError(text.format(file=files[0].name, input=title, help=tr(declared.help)))
         if len(layers) > 1:
             names = [layer.name() for layer in layers]
             name, agreed = QInputDialog.getItem(
@@ -171,7 +189,8 @@ class LayerField(QWidget):
         use_layer(self._bench, self._declared, layers[at])
 
     def _store(self) -> None:
-        self._bench.inputs.choose(self._declared, self.list.currentData())
+        if self.list.currentData() is not None:
+            self._bench.inputs.choose(self._declared, self.list.currentData())
 
 
 def use_layer(bench: Bench, declared: Input, layer: QgsMapLayer) -> None:
@@ -188,7 +207,7 @@ class FileField(QWidget):
     """The name of a file that a tool reads as it is."""
 
     def __init__(
-        self, bench: Bench, name: str, title: str, read: Callable[[], str], write: Callable[[str], None]
+        self, bench: Bench, name: str, title: str, read: Callable[[], Path | None], write: Callable[[Path | None], None]
     ) -> None:
         super().__init__()
         self._title, self._read, self._write = title, read, write
@@ -201,14 +220,15 @@ class FileField(QWidget):
         for part in (self._name, self._clear, opener):
             line.addWidget(part, int(part is self._name))
         bench.on_click(opener, self.open_file)
-        self._clear.clicked.connect(lambda: write(""))
+        self._clear.clicked.connect(lambda: write(None))
         bench.workspace.changed.connect(self._refresh)
         self._refresh()
 
     def open_file(self) -> None:
-        if file := ask_for_file(self, self._title):
-            self._write(str(file))
+        for file in ask_for_files(self, self._title):
+            self._write(file)
 
     def _refresh(self) -> None:
-        self._name.setText(Path(self._read()).name or tr("None"))
-        self._clear.setVisible(bool(self._read()))
+        file = self._read()
+        self._name.setText(file.name if file else tr("None"))
+        self._clear.setVisible(file is not None)

@@ -82,8 +82,8 @@ class ToolForm(QDialog):
             self._bench,
             "settings",
             title,
-            lambda: workspace.settings(tool.name).get("settings", ""),
-            lambda path: workspace.set_setting(step, tool.name, "settings", path or None),
+            lambda: workspace.settings(tool.name).get("settings"),
+            lambda path: workspace.set_setting(step, tool.name, "settings", path),
         )
         yield "settings", title, text, file
 
@@ -95,7 +95,7 @@ class ToolForm(QDialog):
             bench,
             declared.name,
             tr(declared.label),
-            lambda: bench.workspace.state.inputs.get(declared.name, ""),
+            lambda: bench.inputs.file(declared),
             partial(bench.inputs.choose, declared),
         )
 

@@ -175,6 +175,8 @@ class LevelCard(Card):
             if is_ditch
             else tr("Type the lowest that the pipe's bottom may lie, as a level or a depth.")
         )
+        if self._bench.workspace.plan is not None:
+            asked += " " + tr("The next plan that you design uses it.")
         self._note.setText(
             "\n".join([asked, *(in_dialog_words(doubt, load_tool("design")) for doubt in self._grounds[0].doubts[:1])])
         )

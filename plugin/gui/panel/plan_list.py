@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import (
     QListView,
     QListWidget,
     QListWidgetItem,
+    QMenu,
     QTreeWidget,
     QTreeWidgetItem,
 )
@@ -71,6 +72,21 @@ class PlanTable(QTreeWidget):
         self.blockSignals(False)
         rows = min(len(plans), _MOST_ROWS) * self.sizeHintForRow(0)
         self.setFixedHeight(self.header().sizeHint().height() + max(rows, 0) + 2 * self.frameWidth() + 2)
+
+    def contextMenuEvent(self, event: Any) -> None:
+        bench, item = self._bench, self.itemAt(event.pos())
+        if item is None:
+            return
+        plan, menu = bench.workspace.find(item.data(SHOWN, _ID)), QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for text, act in (
+            (tr("Rename {plan}"), lambda _: self.editItem(item, NAME)),
+            (tr("Copy {plan}"), bench.plans.copy),
+            (tr("Delete {plan}"), bench.plans.delete),
+        ):
+            action = menu.addAction(text.format(plan=plan.name.replace("&", "&&")))
+            action.triggered.connect(lambda _, act=act: bench.attempt(act, plan))
+        menu.popup(self.viewport().mapToGlobal(event.pos()))
 
     def show_current(self) -> None:
         for item in self.selectedItems():
@@ -140,6 +156,8 @@ class PlanTable(QTreeWidget):
 
 def _icon(kind: str) -> QIcon:
     """Problems and undrained land look as they do on the map."""
+    if kind == "fact":
+        return QIcon()
     symbol: Any = QgsMarkerSymbol.createSimple(
         {"name": "triangle", "color": PROBLEM, "size": "3.6", "outline_style": "no"}
     )

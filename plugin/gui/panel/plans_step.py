@@ -110,8 +110,8 @@ class PlansStep(Step):
                 self.profile.hide()
                 bench.iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.profile)
                 bench.plans.moved_on.connect(self.profile.hide)
-                self.profile.toggleViewAction().toggled.connect(lambda shown: shown or bench.put_away())
-            self.profile.show_pipe(bench.workspace.file(now), now.name, str(found[0]["id"]))
+                self.profile.toggleViewAction().toggled.connect(lambda shown: None if shown else bench.put_away())
+            self.profile.show_pipe(bench.workspace.file(now), now.name, str(found[0]["id"]), bench.canvas.width() - 30)
             bench.edit(None, found[1])
 
         tool = ClickTool(bench.canvas, lambda point: (pipe_at(point) or (None, None))[1])

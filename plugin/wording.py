@@ -13,7 +13,7 @@ _NAME = r"[a-z][a-z0-9_]*"
 _ALONE = rf"(?<![\w./\\'\"“-])({_NAME})(?![\w/\\'\"-]|\.\w)"  # Not within a path, a file's name or quotes.
 _SENTENCE = re.compile(r"(?<=\.) (?=[A-Z])")
 _ABOUT_A_FILE = re.compile(r"\.toml\b|[sS]ettings file")  # There the names are what the user has to write.
-_USERS_COLUMNS = re.compile(r"\b(columns are|has the columns|Its columns)\b")
+_USERS_COLUMNS = "The columns are"
 
 
 def in_dialog_words(message: str, tool: Tool) -> str:
@@ -23,7 +23,7 @@ def in_dialog_words(message: str, tool: Tool) -> str:
         labels |= {declared.name: declared.label for declared in tool.outputs}
         labels |= {declared.name: declared.label for declared in tool.inputs}
         sentences = _SENTENCE.split(message)
-        message = " ".join(text if _USERS_COLUMNS.search(text) else _labelled(text, labels) for text in sentences)
+        message = " ".join(text if _USERS_COLUMNS in text else _labelled(text, labels) for text in sentences)
     return _with_the_button(message)
 
 

@@ -30,7 +30,7 @@ NOT_FOR_TRANSLATION = ("Field Drain",)  # The name, and the refusal of a Python 
         ("Choose it (k_column, f_column).", "Choose it (“Column for K”, “Column for f”)."),
         ("Use an envelope, or raise min_grade", "Use an envelope, or raise “Least grade”"),
         ("z_unit.tif and /farm/min_cover/a have no column drain_depth.", None),
-        ("Unit 7 is 'min_cover'. Its columns are name, z_unit.", None),
+        ("Unit 7 is 'min_cover'. The columns are name, z_unit.", None),
         ("farm.toml: Setting min_cover is 9.", None),
     ],
 )

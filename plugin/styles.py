@@ -1,4 +1,4 @@
-"""Styles for the results whose files hold none, and the units in which QGIS shows their values."""
+"""Styles for the results whose files hold none."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,9 +8,6 @@ from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405: i
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsColorRampShader,
-    QgsEditorWidgetSetup,
-    QgsExpression,
-    QgsField,
     QgsFillSymbol,
     QgsRasterLayer,
     QgsRasterShader,
@@ -19,27 +16,17 @@ from qgis.core import (
     QgsSingleSymbolRenderer,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QVariant
 from qgis.PyQt.QtGui import QColor
 
 from ..core.design_layers import BOUNDARY, PIPES
 from ..core.exports.geotiff import NO_DATA
 from ..core.exports.water_symbols import DEPTH_CLASSES, WET_SPOT
-from ..core.units import AREA, CONDUCTIVITY, DIAMETER, FLOW, FOOT, LENGTH, RATE, Quantity
+from ..core.units import FOOT, LENGTH
+from .columns import show_units
 from .designs import design_units, holds_pipes, repoint
 from .features import layer_file
 from .spellings import NO_FORM
 from .text import tr
-
-_COLUMN_UNITS = {  # By the end of a column's name: its quantity, and the decimals to show in US units.
-    "_m_day": (CONDUCTIVITY, 2),
-    "_mm_day": (RATE, 3),
-    "_mm": (DIAMETER, 1),
-    "_m": (LENGTH, 2),
-    "_m3": (Quantity("m3", "ft3", {"m3": 1.0, "ft3": FOOT**3}), 1),
-    "_ha": (AREA, 2),
-    "_lps": (FLOW, 4),
-}
 
 
 def style_design_layer(layer: QgsVectorLayer) -> None:
@@ -50,34 +37,6 @@ def style_design_layer(layer: QgsVectorLayer) -> None:
         layer.setEditFormConfig(form)
     if file := layer_file(layer):
         show_units(design_units(file), layer)
-
-
-def show_units(system: str, layer: QgsVectorLayer) -> None:
-    """In US units, a virtual field stands in for each metric column in Identify, forms and the table."""
-    hidden = {}
-    for name in layer.dataProvider().fields().names():
-        ending = next((ending for ending in _COLUMN_UNITS if name.endswith(ending)), None)
-        if ending is None or not layer.fields().field(name).isNumeric():
-            continue
-        # Its name must not pass for the column's own, if the layer is given to a tool.
-        stand_in, (quantity, decimals) = f"us_{name.removesuffix(ending)}", _COLUMN_UNITS[ending]
-        if (earlier := layer.fields().indexOf(stand_in)) >= 0:
-            layer.removeExpressionField(earlier)
-        at, hidden[name] = layer.fields().indexOf(name), system == "us"
-        layer.setEditorWidgetSetup(at, QgsEditorWidgetSetup("Hidden" if hidden[name] else "", {}))
-        if hidden[name]:
-            title = (
-                layer.attributeAlias(at).partition(" (")[0] or name.removesuffix(ending).replace("_", " ").capitalize()
-            )
-            value = f"round({QgsExpression.quotedColumnRef(name)} / {quantity.factor(quantity.us)!r}, {decimals})"
-            added = layer.addExpressionField(value, QgsField(stand_in, QVariant.Double))
-            layer.setFieldAlias(added, f"{title} ({quantity.us})")
-    table = layer.attributeTableConfig()
-    table.update(layer.fields())
-    for place, column in enumerate(table.columns()):
-        if column.name in hidden:
-            table.setColumnHidden(place, hidden[column.name])
-    layer.setAttributeTableConfig(table)
 
 
 def _show_in_feet(layer: QgsRasterLayer) -> None:

@@ -14,17 +14,16 @@ from typing import Any
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
-    QgsField,
     QgsFields,
     QgsGeometry,
     QgsVectorFileWriter,
     QgsVectorLayer,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QVariant
 
 from ...core.errors import FieldDrainError, InputError
 from ...core.units import FOOT
+from ..columns import new_field
 from ..features import plain_value
 from ..text import tr
 from .input_layers import DRAWN, add_input_layer, is_drawn
@@ -129,17 +128,13 @@ def _new_layer(
     kind, fields, project = drawable(name), QgsFields(), workspace.project
     for field in start.fields().toList() if start is not None else ():
         if field.name().lower() != "fid":
-            fields.append(
-                QgsField(
-                    field.name(),
-                    QVariant.Double if _is_level(field.name(), kind) and field.isNumeric() else field.type(),
-                )
-            )
+            is_level = _is_level(field.name(), kind) and field.isNumeric()  # It may have held whole numbers only.
+            fields.append(new_field(field.name(), "double") if is_level else field)
     if kind.key and fields.lookupField(kind.key) < 0:
-        fields.append(QgsField(kind.key, QVariant.String))
+        fields.append(new_field(kind.key, "string"))
     for level in kind.levels:
         if _level_column(fields, level, 1.0)[0] < 0:
-            fields.append(QgsField(level, QVariant.Double))
+            fields.append(new_field(level, "double"))
     file, options = workspace.folder.new_file(kind.title, ".gpkg"), QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName = "GPKG", name
     writer = QgsVectorFileWriter.create(str(file), fields, kind.shape, crs, project.transformContext(), options)

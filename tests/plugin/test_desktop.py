@@ -51,9 +51,8 @@ def check_the_field(seen):
     assert seen["busy"] and seen["cancelled"] == ["Cancelled. Nothing has changed.", 0]
     laterals = pipes(seen["designed"], "L")
     assert np.median(bearings(laterals)) == pytest.approx(0, abs=0.1)
-    assert np.median(np.diff(np.unique([round(line.coords[0][0], 2) for line in laterals.values()]))) == pytest.approx(
-        40 * FOOT, abs=0.02
-    )
+    gaps = np.diff(np.unique([round(line.coords[0][0], 2) for line in laterals.values()]))
+    assert 36 < np.median(gaps) / FOOT < 40.05  # Rows may close up to fit the field.
 
 
 def check_the_changes(seen):

@@ -103,7 +103,7 @@ class SettingField(QWidget):
             _spell_out_height_units(self.field, fallback)
 
 
-def _spell_out_height_units(field: ChoiceField, fallback: str) -> None:
+def _spell_out_height_units(field: Any, fallback: str) -> None:
     """Feet read as metres cost a field, so this choice is given in words."""
     words = {
         "auto": tr("Whatever the file says"),

@@ -82,7 +82,7 @@ def label(text: str = "", bold: bool = False) -> QLabel:
     return made
 
 
-def row(*parts: QWidget | None) -> QWidget:
+def row(*parts: QWidget | None) -> Any:
     """None is a gap that takes up the spare room. Without one, the first part does."""
     made = QWidget()
     line = QHBoxLayout(made)

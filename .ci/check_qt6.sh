@@ -31,8 +31,9 @@ ln -s "$PWD" "$links/fielddrain"
 cd "$links"
 MYPYPATH=$stubs "$venv/bin/python" -m mypy --config-file fielddrain/pyproject.toml --cache-dir "$stubs/cache" \
     fielddrain/plugin >found.txt || grep -q 'checked [0-9]* source files' found.txt
-# The stubs have faults of their own, but not in their names.
-if grep -E '^fielddrain/plugin/.*\[(attr|name)-defined\]$' found.txt; then
+# The stubs have faults of their own, but not in their names. QGIS 4 adds the types to QVariant as it starts.
+if grep -E '^fielddrain/plugin/.*\[(attr|name)-defined\]$' found.txt |
+    grep -vE '"type\[QVariant\]" has no attribute "(Bool|Date|Double|Int|LongLong|String)"'; then
     exit 1
 fi
 echo "Qt 6 has every name that the plugin uses."

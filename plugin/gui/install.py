@@ -34,7 +34,7 @@ _LIDAR = ("laspy", "lazrs")  # No build of QGIS has them and few users need them
 
 def install_action(parent: QWidget) -> QAction:
     action = QAction(tr("Install Python packages…"), parent)
-    action.triggered.connect(lambda: offer_install(parent))
+    action.triggered.connect(lambda: offer_install(QApplication.activeWindow()))
     return action
 
 

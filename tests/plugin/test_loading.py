@@ -1,14 +1,19 @@
 """Loading the plugin on builds of QGIS that differ from this one."""
 
+import pkgutil
+import subprocess
 import sys
 from contextlib import contextmanager
+from importlib import import_module
 
 import fielddrain
 import pytest
 import qgis.gui
+from fielddrain.plugin.libraries import PACKAGES
 from qgis.core import QgsApplication
 from qgis.PyQt.QtWidgets import QWidget
 from support.qgis_cases import case, run
+from support.qgis_programs import environment
 
 
 @pytest.fixture
@@ -54,6 +59,8 @@ def test_it_loads_and_runs_without_the_class_that_qgis_4_2_removed(loaded_anew, 
     for module in (qgis.gui, qgis._gui):
         monkeypatch.delattr(module, "QgsProcessingAlgorithmDialogBase", raising=False)
     with loaded_anew() as plugin:
+        for module in pkgutil.walk_packages(fielddrain.plugin.__path__, "fielddrain.plugin."):
+            import_module(module.name)
         assert plugin.desktop is not None and run("design", case("design", field))["PIPE_M"] > 0
     assert log == []
 
@@ -94,3 +101,22 @@ def test_qgis_3_and_4_are_told_of_the_same_raster_formats(plugin):
     provider = plugin.provider
     assert provider.supportedOutputRasterLayerFormatAndExtensions() == [("GTiff", "tif"), ("GTiff", "tiff")]
     assert (provider.defaultRasterFileFormat(), provider.defaultRasterFileExtension()) == ("GTiff", "tif")
+
+
+def test_every_module_can_be_imported_before_the_packages_are_installed(tmp_path):
+    """Or the panel could not open to show its button."""
+    script = (
+        "import importlib, pkgutil, fielddrain.plugin as plugin\n"
+        "for module in pkgutil.walk_packages(plugin.__path__, 'fielddrain.plugin.'):\n"
+        "    importlib.import_module(module.name)"
+    )
+    variables = environment(tmp_path, [*(package.name for package in PACKAGES if package.name != "numpy"), "rasterio"])
+    process = subprocess.run(
+        [sys.executable, "-c", script],
+        env=variables,
+        cwd=tmp_path / "plugins",
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert process.returncode == 0, process.stderr

@@ -25,7 +25,7 @@ def start_and_design(folder, without=()):
     assert process.returncode == 0, process.stderr
     seen = json.loads((folder / "seen.json").read_text())
     assert "error" not in seen, f"{seen.get('said', '')}\n{seen['error']}"
-    assert seen["active"] and seen["desktop"]
+    assert seen["active"]
     assert seen["loaded from"] == str(folder / "profiles/default/python/plugins/fielddrain/__init__.py")
     assert seen["summary"]["served_ha"] > 17 and seen["summary"]["problems"] == 0
     return seen

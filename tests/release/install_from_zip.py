@@ -13,10 +13,10 @@ from pathlib import Path
 import processing
 import pyplugin_installer
 import qgis.utils
-from qgis.core import QgsProject, QgsSettings
-from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.core import QgsSettings
+from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QPushButton
+from qgis.PyQt.QtWidgets import QAbstractButton, QApplication, QPushButton
 
 seen = {}
 
@@ -40,6 +40,19 @@ def answer_the_question():
     dialog.reject()
 
 
+def design_in_the_panel(panel):
+    loop = QEventLoop()
+    panel.bench.plans.designed.connect(loop.quit)
+    QTimer.singleShot(600_000, loop.quit)
+    for name in ("sample", "design"):
+        QTest.qWait(200)
+        QTest.mouseClick(panel.findChild(QAbstractButton, name), Qt.MouseButton.LeftButton)
+    loop.exec()
+    QTest.qWait(500)
+    panel.screen().grabWindow(0).save("designed.png")
+    return panel.bench.workspace.file(panel.bench.workspace.plan)
+
+
 def install_and_design():
     # With the development environment on the PATH, its editable install would be found in place of the ZIP's.
     sys.meta_path[:] = [finder for finder in sys.meta_path if "editable" not in repr(finder)]
@@ -49,7 +62,8 @@ def install_and_design():
     seen.update(
         {"active": "fielddrain" in qgis.utils.active_plugins, "loaded from": sys.modules["fielddrain"].__file__}
     )
-    seen["desktop"] = qgis.utils.plugins["fielddrain"].desktop is not None
+    desktop = qgis.utils.plugins["fielddrain"].desktop
+    desktop.show_panel(True)
 
     bar, answering = qgis.utils.iface.messageBar(), QTimer()
     QTest.qWait(200)
@@ -59,13 +73,11 @@ def install_and_design():
     seen["pressed"] = press(bar, "Install Python packages")
     answering.stop()
 
-    import_module("fielddrain.plugin.gui.sample").open_sample(QgsProject.instance())
-    names = {"SOILS": "Sample soils", "DEM": "Sample DEM", "OUTLETS": "Sample outlet"}
-    inputs = {key: QgsProject.instance().mapLayersByName(name)[0] for key, name in names.items()}
-    plan = processing.run("fielddrain:design", inputs | {"OUTPUT": str(Path("design.gpkg").resolve())})
-    seen["summary"] = json.loads(plan["JSON"])
+    file = design_in_the_panel(desktop.panel)
+    design = import_module("fielddrain.core.readers.design_file").read_design(file)
+    seen["summary"] = {"served_ha": design.served_ha, "problems": len(design.network.problems)}
     if seen["pressed"]:
-        processing.run("fielddrain:export", {"DESIGN": plan["OUTPUT"], "OUTPUT": str(Path("package").resolve())})
+        processing.run("fielddrain:export", {"DESIGN": str(file), "OUTPUT": str(Path("package").resolve())})
     seen["libraries"] = {name: sys.modules[name].__file__ for name in ("numpy", "pyproj", "shapely", "pyogrio")}
 
 

@@ -9,7 +9,6 @@ import zipfile
 from importlib.util import find_spec
 
 import pytest
-from fielddrain.core.readers.design_file import read_design
 from release.first_start import empty_profile_with_the_zip, start_and_design
 from support.qgis_programs import CHECKOUT
 
@@ -121,4 +120,3 @@ def test_qgis_installs_it_into_an_empty_profile_and_designs_a_field(tmp_path):
     empty_profile_with_the_zip(tmp_path)
     seen = start_and_design(tmp_path, without=("rasterio",))
     assert not seen["known before"] and not seen["pressed"]
-    assert not read_design(tmp_path / "design.gpkg").network.problems

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.PyQt.QtCore import QLocale, QObject, pyqtSignal
 
-from ...core.errors import FieldDrainError
+from ...core.errors import FieldDrainError, InputError
 from ...core.report import Report
 from ...core.units import AREA
+from ..text import tr
 
 if TYPE_CHECKING:
     from ...core.plan import Design
@@ -56,15 +57,24 @@ def whole_number(number: float) -> str:
     return locale.toString(float(round(number)), "f", 0)
 
 
+def edited_notice() -> str:
+    return tr("This plan was edited, so its totals and levels do not hold until it is graded again.")
+
+
 def read_figures(file: Path) -> Figures:
     """Call it in a thread of its own, as `Relay` explains. A file that was edited is refused."""
     import shapely
 
     from ...core.exports.drawing.notes import fault_notice, reminder, title_facts
-    from ...core.readers.design_file import read_design
+    from ...core.readers.design_file import read_design, read_edited_design
     from ...core.summary import summarise
 
-    design = read_design(file)
+    try:
+        design = read_design(file)
+    except InputError:
+        if read_edited_design(file).edits:
+            raise InputError(edited_notice()) from None
+        raise
     report = summarise(design)
     summary, facts = report.summary, "\n".join(f"{name}: {fact}" for name, fact in title_facts(design))
     outlets = [shapely.Point(outlet.x, outlet.y) for outlet in design.network.outlets]

@@ -15,7 +15,7 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from ...core.errors import InputError
 from ..designs import copy_database, design_as_shown
 from ..text import tr
-from .figures import FigureReader, Figures, whole_number
+from .figures import FigureReader, Figures, edited_notice, whole_number
 from .folder import free_path
 from .inputs import Inputs
 from .plan_layers import PlanLayers
@@ -54,7 +54,7 @@ class Plans(QObject):
     def figures(self, plan: Plan) -> Figures | str | None:
         """Or why there are none. None while they are being read."""
         if self.layers.with_edits(plan):
-            return tr("{plan} was edited, so its totals and levels no longer hold. Grade it.").format(plan=plan.name)
+            return edited_notice()
         return self.reader.get(self.workspace.file(plan))
 
     def current(self) -> Plan:

@@ -1,6 +1,8 @@
 """What the panel does with plans and drawn layers, without a screen. test_desktop.py works it with the mouse."""
 
 import shutil
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -302,3 +304,10 @@ def test_tiles_become_one_dem_that_keeps_their_unit(tmp_path):
     metric = files.write_dem(tmp_path / "metric.tif", cells=(20, 20), unit="metre")
     with pytest.raises(InputError, match=r"metric.tif and 0.tif differ"):
         join_tiles([west, metric], tmp_path / "mixed.vrt")
+
+
+def test_the_panel_can_offer_the_packages_before_they_are_installed():
+    lacking = ["shapely", "pandas", "geopandas", "scipy", "pyogrio", "pyproj", "matplotlib"]
+    script = f"import sys; sys.modules.update(dict.fromkeys({lacking})); import fielddrain.plugin.gui.panel.dock"
+    process = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
+    assert process.returncode == 0, process.stderr

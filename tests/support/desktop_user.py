@@ -55,7 +55,7 @@ def play(script):
 
     def watch():
         """A question that the script does not expect would hold it for ever."""
-        if isinstance(box := QApplication.activeModalWidget(), QMessageBox | QFileDialog):
+        if (box := QApplication.activeModalWidget()) and not box.objectName().startswith("form_"):
             box.setProperty("waited", (box.property("waited") or 0) + 1)
             if box.property("waited") > 5:
                 seen["errors"].append(

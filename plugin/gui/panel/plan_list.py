@@ -17,7 +17,6 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ....core.design_layers import BOUNDARY
-from ....core.exports.symbols import PROBLEM, UNDRAINED
 from ....core.tools import load_tool
 from ....core.units import AREA, LENGTH
 from ...text import tr
@@ -30,6 +29,7 @@ from .widgets import plain_tip
 
 SHOWN, NAME, COST, RATE, DRY, PIPE, PROBLEMS = range(7)
 _ID = Qt.ItemDataRole.UserRole
+_RED, _ORANGE = "#e00000", "#d9730d"  # The core's module of colours needs packages that may not be installed yet.
 _MOST_ROWS = 6  # More are reached by scrolling.
 _CLOSEST_VIEW = 80.0  # metres
 
@@ -138,7 +138,7 @@ class PlanTable(QTreeWidget):
         if isinstance(figures, Figures):
             prices = tr("at example prices") if figures.example_prices else tr("at your prices")
             item.setToolTip(COST, plain_tip(" ".join(filter(None, (cells[0], figures.currency, prices)))))
-            item.setForeground(PROBLEMS, QBrush(QColor(PROBLEM)) if figures.problems else QBrush())
+            item.setForeground(PROBLEMS, QBrush(QColor(_RED)) if figures.problems else QBrush())
 
     def _clicked(self, item: QTreeWidgetItem, column: int) -> None:
         if column != SHOWN and (plan := self._bench.workspace.find(item.data(SHOWN, _ID))):
@@ -159,10 +159,10 @@ def _icon(kind: str) -> QIcon:
     if kind == "fact":
         return QIcon()
     symbol: Any = QgsMarkerSymbol.createSimple(
-        {"name": "triangle", "color": PROBLEM, "size": "3.6", "outline_style": "no"}
+        {"name": "triangle", "color": _RED, "size": "3.6", "outline_style": "no"}
     )
     if kind == "undrained":
-        symbol = QgsFillSymbol.createSimple({"style": "b_diagonal", "color": UNDRAINED, "outline_color": UNDRAINED})
+        symbol = QgsFillSymbol.createSimple({"style": "b_diagonal", "color": _ORANGE, "outline_color": _ORANGE})
     if kind == "warning":
         return QgsApplication.getThemeIcon("/mIconWarning.svg")
     return QgsSymbolLayerUtils.symbolPreviewIcon(symbol, QSize(16, 16))

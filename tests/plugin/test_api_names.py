@@ -14,9 +14,6 @@ from support.qgis_programs import CHECKOUT
 
 TREES = {str(file.relative_to(CHECKOUT)): ast.parse(file.read_text()) for file in (CHECKOUT / "plugin").rglob("*.py")}
 MODULES = ("core", "gui", "PyQt.QtCore", "PyQt.QtGui", "PyQt.QtNetwork", "PyQt.QtWidgets", "PyQt.QtXml")
-# Reached only where they exist: the first from QGIS 4.2, the others in the modeler.
-GUARDED = {"showWidget", "loadModel", "childId"}
-OF_PROCESSING = {"createAlgorithmDialog"}
 
 
 def nodes(kind):
@@ -59,7 +56,7 @@ def test_every_method_that_it_calls_exists_on_some_class():
     own = {node.name for _, node in nodes(ast.FunctionDef)}
     classes = [item for name in MODULES for item in vars(import_module(f"qgis.{name}")).values()]
     classes += [inner for item in classes if isinstance(item, type) for inner in nested(item)]
-    known = own | GUARDED | OF_PROCESSING | {name for item in classes if isinstance(item, type) for name in dir(item)}
+    known = own | {name for item in classes if isinstance(item, type) for name in dir(item)}
     used = [(file, node) for file, node in nodes(ast.Attribute) if re.fullmatch(r"[a-z]+\d*[A-Z]\w*", node.attr)]
     assert used and [f"{file}:{node.lineno}: {node.attr}" for file, node in used if node.attr not in known] == []
 

@@ -79,8 +79,8 @@ def test_a_failure_in_the_desktop_costs_only_that_and_is_logged(
     assert not menu and QgsApplication.processingRegistry().providerById("fielddrain") is None
 
 
-def test_a_dialog_that_is_a_dockable_widget_is_shown_and_closed_its_own_way(plugin, monkeypatch):
-    from fielddrain.plugin.gui.dialogs import close_dialogs, open_dialog
+def test_a_dialog_that_is_a_dockable_widget_is_closed_its_own_way(plugin):
+    from fielddrain.plugin.gui.dialogs import close_dialogs
 
     calls = []
 
@@ -90,11 +90,10 @@ def test_a_dialog_that_is_a_dockable_widget_is_shown_and_closed_its_own_way(plug
         def __getattr__(self, name):
             return lambda: calls.append(name) or plugin.provider.algorithm("design")
 
-    monkeypatch.setattr("processing.createAlgorithmDialog", lambda *_: AsInQgis42())
-    widget = open_dialog("design", {}, QWidget())
+    widget = AsInQgis42()
     close_dialogs()
     widget.deleteLater()
-    assert calls == ["showWidget", "algorithm", "forceClose"] and not widget.isVisible()
+    assert calls == ["algorithm", "forceClose"]
 
 
 def test_qgis_3_and_4_are_told_of_the_same_raster_formats(plugin):

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from .design import finish
-from .layout.outlets import with_ditch_depths
+from .layout.outlets.advice import with_ditch_depths
 from .network.additions import led_to_outlets, with_lift_stations
 from .network.drawing import grade_drawing
 from .network.following import follow_mains
@@ -22,6 +22,7 @@ def regrade(plan: DrawnPlan, snap: float, progress: Progress) -> Design:
     progress(0.0, "Calculating spacings")
     site, demand = with_spacings(plan.site, settings)
 
+    demand = demand.with_blocks(site.blocks)
     lines, of_moves = follow_mains(plan.lines, site.outlets, snap)
     lines, of_stations = with_lift_stations(lines, plan.lift_stations, snap)
     lines = led_to_outlets(lines, site.outlets, snap)

@@ -4,7 +4,8 @@ from collections import defaultdict
 from typing import Any
 
 from .network.advice import some_of
-from .network.model import Kind
+from .network.existing_mains import main_loads
+from .network.model import Kind, Network
 from .network.quantities import pipe_lengths, total_cost
 from .plan import Design
 from .report import Report
@@ -22,6 +23,7 @@ def summarise(design: Design) -> Report:
 
 def _figures(design: Design) -> dict[str, Any]:
     network, lengths = design.network, pipe_lengths(design.network)
+    cost = total_cost(network, design.prices)
     undrained: defaultdict[str, float] = defaultdict(float)
     for land in design.undrained:
         undrained[land.reason] += land.area.area / 1e4
@@ -29,12 +31,17 @@ def _figures(design: Design) -> dict[str, Any]:
         "field_ha": round(design.site.boundary.area / 1e4, 3),
         "served_ha": round(design.served_ha, 3),
         "pipe_m": round(sum(row.length_m for row in lengths), 1),
-        "cost": round(total_cost(network, design.prices), 2),
+        "cost": round(cost, 2),
+        "cost_per_ha": round(cost / max(design.site.boundary.area / 1e4, 1e-9), 2),
+        "dry_pct": _rounded(design.dry_pct, 1),
+        "wet_ha": _rounded(design.wet_ha, 3),
+        "wet_spots": len(design.wet_spots),
         "problems": len(network.problems),
         "pipes": [
             {
                 "kind": row.kind.value,
                 "size": row.size.name,
+                "wall": row.wall,
                 "diameter_mm": row.size.inside_mm,
                 "count": row.count,
                 "length_m": round(row.length_m, 1),
@@ -45,6 +52,23 @@ def _figures(design: Design) -> dict[str, Any]:
             {"id": outlet.id, "flow_lps": round(outlet.flow_lps, 3), "proposed": outlet.proposed, "note": outlet.note}
             for outlet in network.outlets
         ],
+        "structures": [
+            {"id": each.id, "kind": each.kind, "pipe": each.pipe, "flow_lps": round(each.flow_lps, 3), **each.figures}
+            for each in network.structures
+        ],
+        "existing_mains": [
+            {"name": load.name, "flow_lps": round(load.flow_lps, 3), "capacity_lps": _rounded(load.capacity_lps, 3)}
+            for load in main_loads(design.site.existing_mains, network.outlets, design.settings)
+        ],
+        "blocks": [
+            {
+                "id": block.id,
+                "bearing": _rounded(block.bearing, 2),
+                "spacing_m": _rounded(block.spacing, 3),
+                "area_ha": round(block.area.area / 1e4, 3),
+            }
+            for block in design.blocks
+        ],
         "undrained": [
             {"reason": reason, "area_ha": round(area, 3)}
             for reason, area in sorted(undrained.items(), key=lambda item: -item[1])
@@ -53,12 +77,17 @@ def _figures(design: Design) -> dict[str, Any]:
             {
                 "description": plan.description,
                 "cost": round(plan.cost, 2),
+                "dry_pct": _rounded(plan.dry_pct, 1),
                 "served_ha": round(plan.served_ha, 3),
                 "pipe_m": round(plan.pipe_m, 1),
             }
             for plan in design.alternatives
         ],
     }
+
+
+def _rounded(value: float | None, decimals: int) -> float | None:
+    return None if value is None else round(value, decimals)
 
 
 def _money(design: Design, amount: float) -> str:
@@ -68,13 +97,36 @@ def _money(design: Design, amount: float) -> str:
 def _outcome(design: Design, figures: dict[str, Any]) -> list[str]:
     units, served, field = design.settings.units, design.served_ha, design.site.boundary.area / 1e4
     lines = [f"Served: {AREA.show(served, units)} of {AREA.show(field, units)} ({min(served / field, 1):.0%})."]
+    if design.dry_pct is not None:
+        spots = f"{len(design.wet_spots)} wet spot{'s' * (len(design.wet_spots) != 1)}"
+        lines.append(f"Dry: {design.dry_pct:.0f}% of the field by the steady water table, with {spots}.")
     for kind in Kind:
         rows = [row for row in figures["pipes"] if row["kind"] == kind]
-        if sizes := ", ".join(f"{LENGTH.show(row['length_m'], units, 0)} of {row['size']}" for row in rows):
-            lines.append(f"{kind.value.capitalize()}s: {sizes}.")
-    for outlet in design.network.outlets:
-        lines.append(f"Outlet {outlet.id}: {FLOW.show(outlet.flow_lps, units, 2)}. {outlet.note}".strip())
-    return [*lines, f"Cost: {_money(design, figures['cost'])}{' at example prices' if design.prices.example else ''}."]
+        walls = ["" if row["wall"] == "perforated" else f" ({row['wall']})" for row in rows]
+        sizes = (
+            f"{LENGTH.show(row['length_m'], units, 0)} of {row['size']}{wall}"
+            for row, wall in zip(rows, walls, strict=True)
+        )
+        lines += [f"{kind.value.capitalize()}s: {', '.join(sizes)}."] if rows else []
+    area_unit = "an acre" if units == "us" else "a hectare"
+    each = _money(design, figures["cost_per_ha"] * (AREA.factor("acres") if units == "us" else 1))
+    prices = " at example prices" if design.prices.example else ""
+    cost = f"Cost: {_money(design, figures['cost'])}{prices}, or {each} {area_unit}."
+    return [*lines, *_ways_out(design.network, units), cost]
+
+
+def _ways_out(network: Network, units: str) -> list[str]:
+    lines, ditches = [], defaultdict(list)
+    for outlet in network.outlets:
+        if outlet.ditch:
+            ditches[outlet.ditch].append(outlet.flow_lps)
+        else:
+            lines.append(f"Outlet {outlet.id}: {FLOW.show(outlet.flow_lps, units, 2)}. {outlet.note}".strip())
+    for name, flows in ditches.items():
+        lines.append(f"Into {name}: {FLOW.show(sum(flows), units, 2)} from {len(flows)} pipe{'s' * (len(flows) != 1)}.")
+    return lines + [
+        f"{each.title} {each.id}: {each.details(units)}." for each in network.structures if each.type.labelled
+    ]
 
 
 def _soil_lines(design: Design) -> list[str]:
@@ -83,7 +135,7 @@ def _soil_lines(design: Design) -> list[str]:
         return []
     span = " to ".join(dict.fromkeys(LENGTH.show(value, units) for value in soils["spacing_m"].agg(["min", "max"])))
     criteria, barriers = (" and ".join(sorted(set(soils[name]) - {""})) for name in ("governed_by", "barrier_from"))
-    lines = [f"Spacing: {span}. Governed by: {criteria}. Barrier taken from: {barriers}."]
+    lines = [f"Spacing: {span}. Governed by: {criteria}." + f" Barrier taken from: {barriers}." * bool(barriers)]
     for note, names in soils[soils["note"] != ""].groupby("note")["unit_name"]:
         named = some_of(sorted(set(names) - {""})) or f"{len(names)} of the units"
         lines.append(f"Soil note for {named}: {note}")
@@ -96,6 +148,8 @@ def _leftovers(design: Design, figures: dict[str, Any]) -> list[str]:
     if len(undrained) > REASONS_SHOWN:
         lines.append("The undrained layer gives the reasons for the smaller areas.")
     for rank, plan in enumerate(design.alternatives):
-        served = f"{AREA.show(plan.served_ha, units)} served for {_money(design, plan.cost)}"
-        lines.append(f"{'Runner-up' if rank else 'Chosen plan'}: {plan.description}. {served}.")
+        gain = f"{AREA.show(plan.served_ha, units)} served" if plan.dry_pct is None else f"{plan.dry_pct:.1f}% dry"
+        lines.append(
+            f"{'Runner-up' if rank else 'Chosen plan'}: {plan.description}. {gain} for {_money(design, plan.cost)}."
+        )
     return lines

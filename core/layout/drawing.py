@@ -1,150 +1,198 @@
-"""A plan in the drawing: real mains and laterals, and the land that they serve."""
+"""Every line on which pipe may be laid, cut into short pieces. A plan is then just how many pieces of each are laid."""
 
-from itertools import pairwise
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
+import shapely
+from scipy.spatial import cKDTree
 
-from ..arrays import Mask
-from ..progress import Progress
-from .board import Board
-from .comb import Span, closed_up, row_positions
-from .coverage import Coverage, Footprint
-from .laterals import Lateral, best_length, fitted_lateral, row_is_wanted
-from .mains import Main
-from .sketch import FREE, Block, Sketch
+from ..arrays import Floats, Ints, Mask
+from ..network import lines
+from ..network.model import Kind
+from .ground import MARGIN, OUTLET_ZONE, Ground, running_maximum
+from .laterals.rows import Row
+from .mains.collector import Collector
+from .objective import DOWN_STEEP_LAND
 
-ESSENTIAL = 1e9  # The gain of a pipe that must be kept.
-ROOM_TO_GROW = 60.0  # A lateral may run this much further than its block was sketched.
-KEPT_SET_UP = 0.7  # The share of its set-up cost that a main must still earn once it is drawn.
+PIECE = 2.0  # Metres. It is also the least that two pipes keep apart.
+AT_THE_MOUTH = 3  # Pieces, in which a lateral is still beside its main and its neighbours.
 
 
 class Drawing:
-    def __init__(self, board: Board) -> None:
-        self.board, self.ground = board, board.ground
-        self.coverage = Coverage(board.ground, board.need)
-        self.zeal = 1.0
-        """How many times the usual worth is put on land."""
-        self.lengths: dict[Main, float] = {}
-        """How much of each main is laid."""
-        self._rows: list[Lateral] = []  # Also those that have no length now, since room may open for them again.
-        self._by_main: dict[object, list[Lateral]] = {}
-        self._footprints: dict[Main, Footprint] = {}
+    """The lines are the collectors and then the rows. A `length` is by line, in pieces.
 
-    @property
-    def laterals(self) -> list[Lateral]:
-        return [lateral for lateral in self._rows if lateral.length]
+    Arrays by piece hold the lines one after another, each from its mouth. A piece's levels are those at its far end.
+    """
 
-    @property
-    def worth(self) -> float:
-        return self.zeal * self.board.costs.row_worth
+    def __init__(self, ground: Ground, collectors: Sequence[Collector], rows: Sequence[Row]) -> None:
+        self.ground, self.collectors, self.rows = ground, collectors, rows
+        self.lines = [*(each.xy for each in collectors), *(row.xy for row in rows)]
+        self.is_row = np.arange(len(self.lines)) >= len(collectors)
+        index: dict[object, int] = {collector: number for number, collector in enumerate(collectors)}
+        self.parent = np.array(
+            [*(index.get(each.parent, -1) for each in collectors), *(index[r.collector] for r in rows)]
+        )
+        self.joins_at = np.array([*(c.joins_at for c in collectors), *(r.chainage for r in rows)])
+        self.to_ditch = np.array([*(False for _ in collectors), *(row.collector.ditch is not None for row in rows)])
+        self._over_a_bank = np.array([*(False for _ in collectors), *(row.collector.parent is None for row in rows)])
 
-    def served_share(self) -> float:
-        wanted = self.coverage.need > 0
-        return np.count_nonzero(wanted & (self.coverage.servers > 0)) / max(np.count_nonzero(wanted), 1)
+        self._cut(np.full(len(self.lines), np.iinfo(np.intp).max))
+        self._cut(self._possible())
+        self.tap = np.minimum(np.ceil(self.joins_at / PIECE).astype(np.intp), self.count[self.parent])
+        """By line, the pieces of its parent that it needs."""
+        self.fixed = np.array([*(each.fixed for each in collectors), *(False for _ in rows)])
+        self.shortest = np.where(self.is_row, np.ceil(ground.shortest_lateral / PIECE), 1).astype(np.intp)
+        self._conflicts = self._find_conflicts()
 
-    def pipe_ratio(self) -> float:
-        """All pipe, over what the served land needs."""
-        needed = self.ground.ideal_length(self.coverage.servers.reshape(self.ground.density.shape) > 0)
-        return (sum(self.lengths.values()) + sum(lateral.length for lateral in self._rows)) / max(needed, 1)
+    def _cut(self, most: Ints) -> None:
+        segments = lines.Segments(self.lines)
+        self.metres = np.bincount(segments.line, segments.length, len(self.lines))
+        whole = np.where(self.is_row, np.floor(self.metres / PIECE), np.ceil(self.metres / PIECE)).astype(np.intp)
+        self.count = np.minimum(whole, most)
+        self.first, self.line = np.cumsum(self.count) - self.count, np.repeat(np.arange(len(self.lines)), self.count)
+        self.number = np.arange(len(self.line)) - self.first[self.line]
+        self.chainage = np.minimum(PIECE * (self.number + 1), self.metres[self.line])
+        origin = np.cumsum(self.metres + 1) - self.metres - 1
+        segment = np.searchsorted(origin[segments.line] + segments.chainage, origin[self.line] + self.chainage) - 1
+        self.x, self.y = segments.at(segment, self.chainage - segments.chainage[segment])
+        self.east, self.north = segments.direction[segment].T
+        ground, self.rise = self.ground, self.ground.grade * self.chainage
+        self.height = ground.height(self.x, self.y)
+        bank = np.where(self.to_ditch, OUTLET_ZONE, PIECE * AT_THE_MOUTH) * self._over_a_bank
+        self.waived = self.chainage < bank[self.line]
+        level = np.where(self.waived | np.isnan(self.height), -1e4, self.height) - self.rise
+        start = np.r_[np.zeros(len(self.collectors)), [row.collector.level_at(row.chainage) for row in self.rows]]
+        self.lowest = np.maximum(running_maximum(level - ground.lateral_depth, self.line), start[self.line]) + self.rise
+        self.aim = np.where(self.waived, 1e4, ground.aim(self.x, self.y, np.nan_to_num(self.height)))
+        for number, collector in enumerate(self.collectors):
+            own = slice(self.first[number], self.first[number] + self.count[number])
+            self.lowest[own] = np.interp(self.chainage[own], collector.line.chainage, collector.lowest)
+            height = np.nan_to_num(np.interp(self.chainage[own], collector.line.chainage, collector.line.ground))
+            self.aim[own] = ground.aim(self.x[own], self.y[own], height)
+            if collector.depth is not None:
+                self.aim[own] = height - collector.depth - ground.lateral_diameter / 2
+            elif collector.parent is None:
+                self.aim[own] = np.interp(
+                    self.chainage[own],
+                    collector.line.chainage,
+                    collector.lowest if collector.as_laid is None else collector.as_laid,
+                )
 
-    def draw(self, sketch: Sketch, changed: Mask, progress: Progress) -> None:
-        """Add the sketch's new mains, and laterals on the land that is `changed`, by layer and plot."""
-        self._add_mains([main for main in sketch.mains if main not in self.lengths])
-        layer, plot = np.nonzero(changed & (sketch.owner != FREE))
-        owner, free = sketch.owner[layer, plot], sketch.owner[0] == FREE
-        blocks = np.unique(owner).tolist()
-        for done, index in enumerate(blocks):
-            progress(done / len(blocks))
-            mine = free.copy()
-            mine[plot[owner == index]] = True
-            block = sketch.blocks[index]
-            self._draw_block(block, Span.of(block, self.board.plots, plot[owner == index]), mine)
+    def _possible(self) -> Ints:
+        """By line, the pieces up to which it keeps its land, its cover and its length."""
+        ground = self.ground
+        passes = ground.for_laterals.holds(self.x, self.y)
+        passes &= self.lowest <= self.height - ground.cover - ground.lateral_diameter
+        mouths = np.array([line[0] for line in self.lines])[self.count > 0]
+        passes[self.first[self.count > 0]] &= shapely.dwithin(ground.for_laterals.area, shapely.points(mouths), MARGIN)
+        passes[self.waived] = ground.open_near_outlet(self.x[self.waived], self.y[self.waived])
+        failing = self.is_row[self.line] & ~(passes & (self.chainage <= ground.settings.max_lateral_length))
+        count = self.count.copy()
+        np.minimum.at(count, self.line[failing], self.number[failing])
+        return count
 
-    def _add_mains(self, mains: list[Main]) -> None:
-        """Laterals in their way are stopped short."""
-        in_the_way = np.zeros(self.coverage.need.size, dtype=bool)
-        for main in mains:
-            depth = self.ground.height(main.line.x, main.line.y) - main.lowest - self.ground.lateral_diameter
-            self._footprints[main] = self.coverage.footprint(main.xy, main.line.chainage, depth, is_lateral=False)
-            self.coverage.mains.append(main.shape)
-            self._resize_main(main, main.length)
-            in_the_way[self._footprints[main].occupies.cell] = True
-        for lateral in self.laterals if mains else ():
-            if (blocked := in_the_way[lateral.cell[: lateral.length + 1]]).any():
-                self._resize(lateral, int(blocked.argmax()) - 1)
+    def _find_conflicts(self) -> Ints:
+        """Pairs of pieces that cannot both be laid, the first of them on a row."""
+        one, other = cKDTree(np.c_[self.x, self.y]).query_pairs(0.99 * PIECE, output_type="ndarray").T
+        at_mouth = self.is_row[self.line] & (self.number < AT_THE_MOUTH)
+        apart = (self.line[one] != self.line[other]) & ~at_mouth[one] & ~at_mouth[other]
+        pairs = np.c_[np.sort([one[apart], other[apart]], axis=0)[::-1], self._crossings_at_mouths()]
+        return pairs[:, self.is_row[self.line[pairs[0]]]]
 
-    def _draw_block(self, block: Block, span: Span, mine: Mask) -> None:
-        """Only the plots that are `mine` count as gain."""
-        by_soil, rows = self.ground.settings.spacing_by == "soil", block.lattice.rows
-        centres, widths = row_positions(self.board, self.coverage, block, mine, span, self.worth)
-        beside = [
-            lateral.across
-            for lateral in self._by_main.get(block.stretch.main, []) + self._by_main.get(block.stretch.main.parent, [])
-            if lateral.length and lateral.block.side == block.side and lateral.block.lattice.rows is rows
-        ]
-        widest = np.inf if by_soil else widths.min(initial=np.inf)
-        places = closed_up(centres, widths, np.array(beside)).tolist()
-        drawn = [across for across in places if self._draw_row(block, across, span, mine, widest)]
-        gaps = list(pairwise(drawn)) if by_soil else []
-        while gaps:
-            low, high = gaps.pop()
-            middle = (low + high) / 2
-            wanted = row_is_wanted(self.coverage, block, low, high, span.length)
-            if wanted and self._draw_row(block, middle, span, mine):
-                gaps += [(low, middle), (middle, high)]
+    def _crossings_at_mouths(self) -> Ints:
+        rows, shapes = np.flatnonzero(self.is_row & (self.count > AT_THE_MOUTH)), lines.as_shapes(self.lines)
+        mouths, ends = shapely.line_interpolate_point(shapes[rows], [[0.3], [PIECE * (AT_THE_MOUTH + 1)]])
+        starts = shapely.shortest_line(mouths, ends)
+        start, other = shapely.STRtree(shapes).query(starts, "intersects")
+        start, other = start[rows[start] != other], other[rows[start] != other]
+        met = shapely.get_point(shapely.shortest_line(starts[start], shapes[other]), 0)
+        number = (shapely.line_locate_point(shapes[other], met) / PIECE).astype(np.intp)
+        real = (number < self.count[other]) & (
+            (other != self.parent[rows[start]]) | (shapely.distance(met, mouths[start]) > 0)
+        )
+        return np.sort([self.first[rows[start[real]]], self.first[other[real]] + number[real]], axis=0)[::-1]
 
-    def _draw_row(self, block: Block, across: float, span: Span, mine: Mask, widest: float = np.inf) -> bool:
-        lateral = fitted_lateral(self.board, self.coverage, block, across, span.length + ROOM_TO_GROW, widest)
-        if lateral is None:
-            return False
-        counted = mine[self.board.plots.of_fine_cell[lateral.footprint.serves.cell]]
-        length, lateral.gain = best_length(lateral, self.board, self.coverage, self.worth, counted)
-        if length:
-            self._rows.append(lateral)
-            self._by_main.setdefault(block.stretch.main, []).append(lateral)
-            self._resize(lateral, length)
-        return length > 0
+    def starting_lengths(self) -> Ints:
+        """The rows as they were placed, and the collectors that are wanted for their own sake."""
+        length = np.r_[self.count[: len(self.collectors)], [round(row.length / PIECE) for row in self.rows]].astype(
+            np.intp
+        )
+        length = self.allowed(length, np.zeros_like(length))
+        feeds = np.bincount(self.parent[(length > 0) & (self.parent >= 0)], minlength=len(length)) > 0
+        length[feeds & ~self.fixed & ~self.is_interceptor] = 0
+        return length
 
-    def _resize(self, lateral: Lateral, length: int) -> None:
-        """A lateral that would be a stub gets no length at all."""
-        length = length if length >= self.board.shortest_lateral else 0
-        self.coverage.resize(lateral.footprint, lateral.length, length)
-        lateral.length = length
+    @cached_property
+    def is_interceptor(self) -> Mask:
+        return np.array([*(each.kind is Kind.INTERCEPTOR for each in self.collectors), *(False for _ in self.rows)])
 
-    def _resize_main(self, main: Main, length: float) -> None:
-        self.coverage.resize(self._footprints[main], self.lengths.get(main, 0.0), length)
-        self.lengths[main] = length
+    def allowed(self, wanted: Ints, now: Ints) -> Ints:
+        """As much of `wanted` as can be laid. Pieces that are laid `now` keep their place, and so does every main."""
+        length = np.where(self.fixed, self.count, np.minimum(wanted, self.count))
+        line, number = self.line[self._conflicts], self.number[self._conflicts]
+        solid = ~self.is_row & ~self.is_interceptor
+        clash = ((number < length[line]) | solid[line]).all(axis=0)
+        line, number = line[:, clash], number[:, clash]
+        second_yields = (number[0] < now[line[0]]) & self.is_row[line[1]]
+        np.minimum.at(length, np.where(second_yields, line[1], line[0]), np.where(second_yields, number[1], number[0]))
+        return np.where(length < self.shortest, 0, length)
 
-    def _is_laid(self, main: Main, chainage: float) -> bool:
-        return self.lengths[main] > 0 and chainage <= self.lengths[main] + 1e-6
+    def with_mains(self, length: Ints) -> Ints:
+        """Each collector is also laid up to the last pipe that drains into it."""
+        length, rows = length.copy(), self.is_row & (length > 0)
+        np.maximum.at(length, self.parent[rows], self.tap[rows])
+        for number in reversed(range(len(self.collectors))):
+            if length[number] and (parent := self.parent[number]) >= 0:
+                length[parent] = max(length[parent], self.tap[number], 1)
+        return length
 
-    def settle(self) -> None:
-        """Fit each lateral to its neighbours, the last drawn first. One that no longer pays gets no length."""
-        for lateral in self._rows[::-1]:
-            if lateral.length or self._is_laid(lateral.block.stretch.main, lateral.tap):
-                allowed = lateral.length
-                self._resize(lateral, 0)
-                length, lateral.gain = best_length(lateral, self.board, self.coverage, self.worth, known_clear=allowed)
-                self._resize(lateral, length)
+    def laid(self, length: Ints) -> Mask:
+        """By piece, given lengths `with_mains`."""
+        return self.number < length[self.line]
 
-    def prune(self) -> None:
-        """End each main at the last junction that pays for the pipe to it."""
-        costs = self.board.costs
-        feeders: dict[Main, list[tuple[float, float]]] = {main: [] for main in self.lengths}
-        for lateral in self.laterals:
-            feeders[lateral.block.stretch.main].append((lateral.tap, lateral.gain))
-        lengths = {}
-        for main in reversed([*self.lengths]):
-            taps, gains = np.array([(0.0, 0.0), *sorted(feeders[main])]).T
-            totals = np.cumsum(gains) - costs.main * taps
-            totals[1:] -= KEPT_SET_UP * costs.set_up(costs.row_worth)
-            last = int(totals.argmax())
-            lengths[main] = main.length if main.kept_whole else max(float(taps[last]), 0.5 * bool(last))
-            if lengths[main] and isinstance(main.parent, Main):
-                feeders[main.parent].append((main.tap, ESSENTIAL if main.kept_whole else float(totals[last])))
-        for main in self.lengths:
-            orphaned = isinstance(main.parent, Main) and not self._is_laid(main.parent, main.tap)
-            self._resize_main(main, 0.0 if orphaned else lengths[main])
-        for lateral in self.laterals:
-            if not self._is_laid(lateral.block.stretch.main, lateral.tap):
-                self._resize(lateral, 0)
+    def levels(self, laid: Mask) -> Floats:
+        """By piece: as near to the drain depth as the dips further up, and the laterals that join, allow."""
+        wanted = np.where(laid, self.aim, 1e4) - self.rise
+        for _ in range(2):
+            level = -running_maximum(-wanted[::-1], len(self.lines) - self.line[::-1])[::-1]
+            joining = np.flatnonzero((self.parent >= 0) & (self.count > 0))
+            at = self.first[self.parent[joining]] + np.maximum(self.tap[joining] - 1, 0)
+            np.minimum.at(wanted, at, level[self.first[joining]] - self.rise[at])
+        return np.maximum(level + self.rise, self.lowest)
+
+    @cached_property
+    def price(self) -> Floats:
+        """By piece, what it adds to its line, with the depth that it forces on those before it."""
+        objective = self.ground.objective
+        lies = np.where(self.waived, self.lowest, np.maximum(self.aim, self.lowest)) - self.rise
+        excess = running_maximum(lies, self.line) - lies
+        downhill = self.ground.runs_downhill(self.x, self.y, self.east, self.north)
+        lateral = objective.lateral * (1 + DOWN_STEEP_LAND * downhill) + objective.deep_lateral(excess)
+        other = np.where(
+            self.is_interceptor[self.line], objective.lateral + objective.surcharge(excess), objective.main(excess)
+        )
+        return PIECE * np.where(self.is_row[self.line], lateral, other)
+
+    @cached_property
+    def _running_price(self) -> Floats:
+        return np.r_[0.0, np.cumsum(self.price)]
+
+    def price_between(self, line: Ints, start: Ints, end: Ints) -> Floats:
+        return self._running_price[self.first[line] + end] - self._running_price[self.first[line] + start]
+
+    def price_to_begin(self, length: Ints) -> Floats:
+        """By line: its junction and its run, and as much of its main as would be laid for it alone."""
+        objective, joined = self.ground.objective, np.flatnonzero(self.parent >= 0)
+        price = np.where(self.to_ditch, objective.connection(to_ditch=True), objective.connection())
+        laid = joined[self.with_mains(length)[joined] > 0]
+        laid = laid[np.argsort(self.tap[laid], kind="stable")]
+        furthest, next_furthest, last = length.copy(), length.copy(), np.full(len(length), -1)
+        last[self.parent[laid]] = laid
+        np.maximum.at(furthest, self.parent[laid], self.tap[laid])
+        others = laid[last[self.parent[laid]] != laid]
+        np.maximum.at(next_furthest, self.parent[others], self.tap[others])
+        parent = self.parent[joined]
+        without = np.where(last[parent] == joined, next_furthest[parent], furthest[parent])
+        price[joined] += self.price_between(parent, np.minimum(without, self.tap[joined]), self.tap[joined])
+        return price

@@ -1,4 +1,4 @@
-"""Where pipes may lie, in plan and in depth."""
+"""The site as the layout sees it: where pipes may lie, in plan and in depth."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,136 +10,203 @@ from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Floats, Ints, Mask
 from ..network import limits, lines
-from ..settings import Settings
+from ..network.model import Kind
+from ..network.rules import Land
 from ..site.demand import CELL, Demand
 from ..site.model import Site
+from .objective import Objective
 
-SLACK = 0.03  # Kept from every limit on levels, because grading samples the ground at other points.
+SLACK = 0.035  # Kept from every limit on levels, because grading reads the ground at other points.
+MARGIN = 0.5  # Likewise in plan.
 OUTLET_ZONE = limits.OUTLET_ZONE - 0.1
 ACROSS_SLOPE = np.sin(np.radians(28))  # On steep land laterals keep within 30 degrees of the contour.
 
 
 @dataclass(frozen=True)
-class Stations:
-    """Points along a line."""
+class Profile:
+    """Points along a line, with the ground level at each."""
 
     x: Floats
     y: Floats
     chainage: Floats
+    ground: Floats
 
-    def __getitem__(self, part: slice) -> "Stations":
-        return Stations(self.x[part], self.y[part], self.chainage[part])
-
-
-def stations(xy: Floats, step: float = 1.0) -> Stations:
-    """Evenly spaced points, at most `step` apart, from one end of a line to the other."""
-    corners = lines.chainage(xy)
-    count = int(corners[-1] / step) + 1
-    chainage = np.arange(count + 1) * (corners[-1] / count)
-    return Stations(np.interp(chainage, corners, xy[:, 0]), np.interp(chainage, corners, xy[:, 1]), chainage)
+    def __getitem__(self, part: slice | Ints) -> "Profile":
+        return Profile(self.x[part], self.y[part], self.chainage[part], self.ground[part])
 
 
-def lowest_levels(start: float | Floats, floor: Floats, chainage: Floats, grade: float) -> Floats:
-    """The deepest that a pipe can lie, walking upstream along the last axis from an invert of `start`."""
-    rise = grade * chainage
-    return np.maximum(np.maximum.accumulate(floor - rise, axis=-1), start) + rise
+class Raster:
+    """Square cells over an area, counted row by row from the south-west. A rim of them stands for all beyond it."""
+
+    def __init__(self, area: BaseGeometry, cell: float, rim: float = 0.0) -> None:
+        west, south, east, north = np.nan_to_num(area.bounds)
+        self.cell, self.west, self.south = cell, west - rim - 2 * cell, south - rim - 2 * cell
+        self.shape = int((north + rim - self.south) / cell) + 3, int((east + rim - self.west) / cell) + 3
+        self.size = self.shape[0] * self.shape[1]
+
+    def index(self, x: Floats, y: Floats) -> Ints:
+        row = np.minimum(np.maximum((y - self.south) / self.cell, 0), self.shape[0] - 1).astype(np.intp)
+        column = np.minimum(np.maximum((x - self.west) / self.cell, 0), self.shape[1] - 1).astype(np.intp)
+        return row * self.shape[1] + column
+
+    def centres(self) -> tuple[Floats, Floats]:
+        row, column = np.divmod(np.arange(self.size), self.shape[1])
+        return self.west + (column + 0.5) * self.cell, self.south + (row + 0.5) * self.cell
+
+    def around(self, x: Floats, y: Floats) -> Ints:
+        """The cells of these points, and the eight round each."""
+        offsets = (np.arange(-1, 2)[:, None] * self.shape[1] + np.arange(-1, 2)).ravel()
+        return np.unique(np.clip(np.unique(self.index(x, y))[:, None] + offsets, 0, self.size - 1))
+
+
+class Zone:
+    """Land on which a kind of pipe may lie. A raster answers for all points but those near its edge."""
+
+    def __init__(self, area: BaseGeometry, cell: float) -> None:
+        self.area, self._raster = area.buffer(-MARGIN, join_style="mitre"), Raster(area, cell)
+        shapely.prepare(self.area)
+        self._inside = shapely.contains_xy(self.area, *self._raster.centres())
+        self._doubtful = np.zeros(self._raster.size, dtype=bool)
+        edge = shapely.get_coordinates(shapely.segmentize(self.area, cell))
+        self._doubtful[self._raster.around(*edge.T)] = True
+
+    def holds(self, x: Floats, y: Floats) -> Mask:
+        cell = self._raster.index(x, y)
+        inside, doubtful = self._inside.take(cell), self._doubtful.take(cell)
+        inside[doubtful] = shapely.contains_xy(self.area, x[doubtful], y[doubtful])
+        return inside
+
+
+class Ground:
+    """Levels are inverts. `step` is the length in metres at which the search looks at the field before it draws."""
+
+    def __init__(
+        self,
+        site: Site,
+        demand: Demand,
+        objective: Objective,
+        within: BaseGeometry | None = None,
+        taken: BaseGeometry | None = None,
+    ) -> None:
+        """With `within`, new pipes keep to that part of the field, and off the land that others have `taken`."""
+        self._taken = taken
+        self.site, self.demand, self.objective, self.settings = site, demand, objective, objective.settings
+        self.land, self.within = Land(site, self.settings, site.outlets), within
+        self.extent = site.boundary if within is None else within
+        self.step = float(0.4 * site.boundary.area**0.25)
+        self.grade = self.settings.min_grade / 100
+        self.cover = self.settings.min_cover + SLACK
+        self.lateral_depth = self.settings.max_lateral_depth - SLACK
+        self.main_depth = self.settings.max_main_depth - SLACK
+        self.lateral_diameter = float(objective.catalogue.diameters[objective.lateral_size])
+        self.shortest_lateral = float(np.clip(0.4 * np.sqrt(site.boundary.area), 6, 25))
+        self.invert_depth = demand.drain_depth + self.lateral_diameter / 2
+        """By unit, of a lateral at the drain depth."""
+
+    def height(self, x: Floats, y: Floats) -> Floats:
+        return self.site.terrain.height(x, y)
+
+    def profile(self, xy: Floats, step: float = 1.0) -> Profile:
+        """Evenly spaced points, at most `step` apart, from one end of a line to the other."""
+        corners = lines.chainage(xy)
+        chainage = np.linspace(0, corners[-1], int(corners[-1] / step) + 2)
+        x, y = np.interp(chainage, corners, xy[:, 0]), np.interp(chainage, corners, xy[:, 1])
+        return Profile(x, y, chainage, self.height(x, y))
+
+    @cached_property
+    def for_mains(self) -> Zone:
+        return self._zone(self.land.open_to(Kind.MAIN))
+
+    @cached_property
+    def for_laterals(self) -> Zone:
+        soils = self.site.soils
+        unwanted = soils.geometry.values[~soils["gets_laterals"].to_numpy(bool)]
+        if shapely.area(soils.geometry.values).sum() < self.site.boundary.area - CELL**2:
+            unmapped = self.site.boundary.difference(shapely.union_all(soils.geometry.values))
+            unwanted = [*unwanted, unmapped.buffer(-MARGIN).buffer(MARGIN)]
+        return self._zone(self.land.open_to(Kind.LATERAL).difference(shapely.union_all([self.site.sealed, *unwanted])))
+
+    def _zone(self, area: BaseGeometry) -> Zone:
+        return Zone(
+            area if self.within is None else area.intersection(self.within).difference(self._taken), self.step / 3
+        )
+
+    @cached_property
+    def _barred(self) -> BaseGeometry:
+        barred = shapely.union_all([shapely.Polygon(), *(o.area for o in self.land.obstacles if not o.receives)])
+        shapely.prepare(barred)
+        return barred
+
+    def open_near_outlet(self, x: Floats, y: Floats) -> Mask:
+        """Within OUTLET_ZONE of its outlet a pipe may leave the field, and enter what it drains into."""
+        return ~shapely.intersects_xy(self._barred, x, y)
+
+    @cached_property
+    def fine(self) -> Raster:
+        """For telling where pipes lie already."""
+        return Raster(self.for_mains.area.envelope.union(self.extent.envelope), CELL, OUTLET_ZONE)
+
+    @cached_property
+    def _nearest_unit(self) -> Ints:
+        wanted = self.demand.wanted
+        nearest = ndimage.distance_transform_edt(~wanted, return_distances=False, return_indices=True)
+        return self.demand.unit[tuple(nearest)] if wanted.any() else self.demand.unit
+
+    def unit_at(self, x: Floats, y: Floats) -> Ints:
+        """The nearest unit that is to get laterals."""
+        return self._nearest_unit[self.demand.cell_at(x, y)]
+
+    def aim(self, x: Floats, y: Floats, ground: Floats) -> Floats:
+        """The level of a lateral at the drain depth."""
+        return ground - self.invert_depth[self.unit_at(x, y)]
+
+    def aim_at(self, x: Floats, y: Floats) -> Floats:
+        return self.aim(x, y, self.height(x, y))
+
+    def wanted(self, x: Floats, y: Floats) -> Mask:
+        """Whether the land there is to be dry."""
+        return self._wanted[self.demand.cell_at(x, y)]
+
+    @cached_property
+    def _wanted(self) -> Mask:
+        (x, y), wanted = self.demand.centres(), self.demand.wanted
+        for area, inside in ((self.site.sealed, False), (self.within, True)):
+            if area is not None and not area.is_empty:
+                shapely.prepare(area)
+                wanted = wanted & (shapely.intersects_xy(area, x[None, :], y[:, None]) == inside)
+        return wanted
+
+    @cached_property
+    def set_by_designer(self) -> Mask:
+        """By unit: the designer chose the spacing, and so expects every row."""
+        typed = np.append(self.site.soils["given_spacing_m"].notna().to_numpy(), False)[self.demand.soil]
+        of_a_block = np.arange(len(typed)) >= len(self.site.soils)
+        return typed | of_a_block | (self.settings.spacing_by != "soil")
+
+    @cached_property
+    def _steep_rise(self) -> tuple[Raster, Floats]:
+        """By cell, the direction straight uphill where the land is steep, and zero where it is not."""
+        raster = Raster(self.extent, max(self.step / 3, CELL))
+        rise = np.nan_to_num(self.site.terrain.gradient(*raster.centres()))
+        slope = np.hypot(*rise)
+        return raster, np.where(slope > self.settings.steep_slope / 100, rise / np.maximum(slope, 1e-9), 0.0)
+
+    def is_steep(self, x: Floats, y: Floats) -> Mask:
+        raster, rise = self._steep_rise
+        return rise[:, raster.index(x, y)].any(axis=0)
+
+    def runs_downhill(self, x: Floats, y: Floats, east: Floats, north: Floats) -> Mask:
+        """Where a lateral with this unit heading would break the rule for steep land."""
+        raster, rise = self._steep_rise
+        cell = raster.index(x, y)
+        return np.abs(east * rise[0].take(cell) + north * rise[1].take(cell)) > ACROSS_SLOPE
+
+
+def running_maximum(values: Floats, group: Ints) -> Floats:
+    """Within each run of equal `group`, which must not decrease. The values are finite levels."""
+    apart = 1e5 * group
+    return np.maximum.accumulate(values + apart) - apart
 
 
 def count_leading(passes: Mask) -> int:
     return len(passes) if passes.all() else int(passes.argmin())
-
-
-class Ground:
-    """The site as the layout sees it, on the demand's grid."""
-
-    def __init__(self, site: Site, demand: Demand, settings: Settings, lateral_diameter: float) -> None:
-        self.site, self.demand, self.settings, self.lateral_diameter = site, demand, settings, lateral_diameter
-        self.height = site.terrain.height
-        self.grade = settings.min_grade / 100
-        self.lateral_depth = settings.max_lateral_depth - SLACK
-        self.main_depth = settings.max_main_depth - SLACK
-        self.x, self.y = demand.centres()
-        self.outlets = np.array([(outlet.x, outlet.y) for outlet in site.outlets]).reshape(-1, 2)
-
-        canals = (canal.line.buffer(settings.exclude_setback) for canal in site.canals)
-        self.closed = shapely.union_all(
-            [site.keep_out, *canals, *(main.line.buffer(1) for main in site.existing_mains)]
-        )
-        shapely.prepare([site.keep_out, site.boundary, self.closed])
-        inner = site.boundary.buffer(-settings.boundary_setback)
-        ways_out = shapely.multipoints(self.outlets).buffer(2 * settings.boundary_setback + 2 * OUTLET_ZONE)
-        self.levels = self.height(*np.meshgrid(self.x, self.y))
-        known = ndimage.minimum_filter(np.isfinite(self.levels), 3)
-        self.open_to_mains = self.cells_within(inner.union(ways_out.intersection(site.boundary))) & known
-        open_to_laterals = self.cells_within(inner) if settings.boundary_setback else self.open_to_mains
-        unwanted = (demand.unit >= 0) & ~demand.wanted
-        self.open_to_laterals = open_to_laterals & known & demand.wanted & ~ndimage.maximum_filter(unwanted, 3)
-
-        wanted = demand.wanted
-        self.density = np.where(wanted, 1 / np.maximum(demand.spacing, 1e-9)[demand.unit], 0).astype(np.float32)
-        """By cell, the metres of lateral that each square metre needs."""
-        self.invert_depth = demand.drain_depth + lateral_diameter / 2
-        """By unit, the depth of a lateral's invert at design depth."""
-        self.invert_depth[-1] = np.max(self.invert_depth[demand.unit[wanted]], initial=0.0)
-
-    def ideal_length(self, cells: Mask | bool = True) -> float:
-        """The metres of lateral that these cells need at their soils' spacings."""
-        return float(self.density.sum(where=cells, dtype=np.float64)) * CELL**2
-
-    def cells_within(self, area: BaseGeometry) -> Mask:
-        """The cells that lie wholly within `area` and off closed land."""
-        area = area.difference(self.closed).buffer(-0.75 * CELL, join_style="mitre")
-        shapely.prepare(area)
-        return shapely.contains_xy(area, self.x[None, :], self.y[:, None])
-
-    def is_inside(self, x: Floats, y: Floats) -> Mask:
-        """Exactly, without the boundary's setback."""
-        return shapely.intersects_xy(self.site.boundary, x, y) & ~shapely.contains_xy(self.closed, x, y)
-
-    def cell(self, x: Floats, y: Floats) -> Ints:
-        """Indices into the flattened grid."""
-        row, column = self.demand.cell_at(x, y)
-        return row * len(self.x) + column
-
-    def clearance(self, diameter: float) -> float:
-        """The least depth to the invert."""
-        return self.settings.min_cover + diameter + SLACK
-
-    def main_levels(
-        self, line: Stations, start: float, clearance: float | Floats, from_outlet: bool, drawn: bool = False
-    ) -> tuple[Floats, Mask]:
-        """The lowest inverts of a main, walking upstream from an invert of `start`, and where it could lie so.
-
-        A line that the designer has `drawn` need keep no setback from the boundary.
-        """
-        ground = self.height(line.x, line.y)
-        floor, top = ground - self.main_depth, ground - clearance
-        passable = self.open_to_mains.ravel()[self.cell(line.x, line.y)]
-        from_start = np.hypot(line.x - line.x[0], line.y - line.y[0])
-        if drawn or from_outlet:  # The grid is too cautious for the narrow way to an outlet.
-            exact = from_start < (np.inf if drawn else 3 * OUTLET_ZONE)
-            x, y = line.x[exact], line.y[exact]
-            on_way_out = (
-                from_outlet & (from_start[exact] < OUTLET_ZONE) & ~shapely.contains_xy(self.site.keep_out, x, y)
-            )
-            passable[exact] = self.is_inside(x, y) | on_way_out
-        if from_outlet:
-            floor[from_start < OUTLET_ZONE], top[from_start < OUTLET_ZONE] = -np.inf, np.inf
-        lowest = lowest_levels(start, floor, line.chainage, self.grade)
-        return lowest, passable & (lowest <= top)
-
-    @cached_property
-    def _steep_rise(self) -> tuple[Floats, Floats]:
-        """By cell, the direction straight uphill where the land is steep, and zero where it is not."""
-        east, north = self.site.terrain.gradient(*np.meshgrid(self.x, self.y))
-        slope = np.hypot(east, north)
-        steep = slope > self.settings.steep_slope / 100
-        rise = np.divide([east, north], slope, out=np.zeros((2, *slope.shape), np.float32), where=steep)
-        return rise[0].ravel(), rise[1].ravel()
-
-    def is_steep(self, cell: Ints) -> Mask:
-        return (self._steep_rise[0][cell] != 0) | (self._steep_rise[1][cell] != 0)
-
-    def runs_downhill(self, cell: Ints, east: Floats, north: Floats) -> Mask:
-        """Where a lateral with this unit heading would break the rule for steep land."""
-        return np.abs(east * self._steep_rise[0].take(cell) + north * self._steep_rise[1].take(cell)) > ACROSS_SLOPE

@@ -1,41 +1,80 @@
-"""The need for laterals on a coarse grid, split into layers by how close the laterals must be.
+"""The land that is to be dry, in small squares, with what drying each is worth."""
 
-All land needs the widest spacing: that is the first layer. Tighter soil also needs the rows of the next layers, and
-those must run all the way from the main, through soil that may not need them.
-"""
+from dataclasses import replace
 
 import numpy as np
+from scipy import ndimage
 
 from ..arrays import Floats, Ints
-from ..site.demand import CELL
-from .ground import Ground
+from ..spacing.cases import Cases
+from ..spacing.field import with_stand_in_soil
+from ..units import SECONDS_PER_DAY
+from ..water.trials import TrialTable
+from .ground import Ground, Raster
+from .outlets.reach import Reach
 
-CELLS_PER_PLOT = 3
-LAYERS = 3
+LOAD_SMOOTHING = 7.0  # Metres. Water finds a drain this far off as well as one on the spot.
+HEAVIEST_LOAD = 1.5  # Land cannot be wetter than to the surface, but its water wets that round it.
+CELLS_TO_A_SPACING = 3.5
+MAIN_STRIP = 0.45  # Of the spacing: a main drains this much on either side.
 
 
 class Plots:
-    def __init__(self, ground: Ground, density: Floats) -> None:
-        self.ground, self.size = ground, CELLS_PER_PLOT * CELL
-        middle = slice(CELLS_PER_PLOT // 2, None, CELLS_PER_PLOT)
-        x, y = np.meshgrid(ground.x[middle], ground.y[middle])
-        self.shape, self.x, self.y = x.shape, x.ravel(), y.ravel()
-        self.fine_cell = ground.cell(self.x, self.y)
-        row, column = (
-            np.minimum(np.arange(len(axis)) // CELLS_PER_PLOT, count - 1)
-            for axis, count in zip((ground.y, ground.x), x.shape, strict=True)
-        )
-        self.of_fine_cell = (row[:, None] * x.shape[1] + column).ravel()
-        needed = density.ravel()[self.fine_cell]
-        shares = np.linspace(0.12, 0.88, LAYERS)
-        self.tops = np.unique(np.quantile(needed[needed > 0], shares, method="nearest")) if needed.any() else np.ones(1)
-        self.thickness = np.diff(self.tops, prepend=0.0)
-        """By layer, the metres of lateral that it puts in a square metre."""
-        self.need = np.clip((needed - (self.tops - self.thickness)[:, None]) / self.thickness[:, None], 0, 1).astype(
-            np.float32
-        )
-        """By layer and plot, how much of the layer is needed."""
-        self.need[0] = needed > 0
+    """The arrays by plot have one more item at the end, with no worth, which stands for all other land."""
+
+    def __init__(self, reach: Reach) -> None:
+        """Land that no pipe can reach is left out."""
+        self.reach, self.ground = reach, (ground := reach.ground)
+        self.raster, self.table = Raster(ground.extent, ground.step / 2), (table := _trial_table(ground))
+        x, y = self.raster.centres()
+        height = ground.height(x, y)
+        cells = np.flatnonzero(ground.wanted(x, y))
+        in_reach = self.deepest_at(x[cells], y[cells]) <= height[cells] - ground.cover - ground.lateral_diameter
+        self.cells = cells = cells[in_reach]
+        self.x, self.y, self.count, self.area = x[cells], y[cells], len(cells), self.raster.cell**2
+        self._index = self._nearest_plots()
+
+        unit = ground.unit_at(self.x, self.y)
+        load = table.smoothed(table.load(), LOAD_SMOOTHING)[table.node_at(self.x, self.y)]
+        load = np.where(ground.set_by_designer[unit], np.maximum(load, 1.0), load)
+        self.load = np.append(np.minimum(load, HEAVIEST_LOAD), 0.0)
+        """How much of a drain's work the plot needs: none on a knoll, and more than all of it in a hollow."""
+        self.spacing = np.append(ground.demand.spacing[unit], np.inf)
+        self.laterals = self.area / self.spacing
+        """Metres of them."""
+        self.flow = np.append(ground.demand.recharge[unit], 0.0) * self.area * 1000 / SECONDS_PER_DAY
+        self.worth = self.load * ground.objective.wet * self.area
+
+    def deepest_at(self, x: Floats, y: Floats) -> Floats:
+        """The lowest level that a main can have, with a lift station if one is allowed."""
+        if self.ground.settings.pumps == "never":
+            return self.reach.deepest_at(x, y)
+        return np.where(self.reach.connected(x, y), self.ground.height(x, y) - self.ground.main_depth, np.inf)
+
+    def _nearest_plots(self) -> Ints:
+        index = np.full(self.raster.size, self.count)
+        index[self.cells] = np.arange(self.count)
+        index = index.reshape(self.raster.shape)
+        away, nearest = ndimage.distance_transform_edt(index == self.count, return_indices=True)
+        return np.where(away < 1.5, index[tuple(nearest)], self.count).ravel()
 
     def at(self, x: Floats, y: Floats) -> Ints:
-        return self.of_fine_cell[self.ground.cell(x, y)]
+        return self._index.take(self.raster.index(x, y))
+
+
+def _trial_table(ground: Ground) -> TrialTable:
+    site, demand = ground.site, ground.demand
+    spacings = demand.spacing[demand.unit[demand.wanted]]
+    cell = min(np.percentile(spacings, 10) / CELLS_TO_A_SPACING if spacings.size else np.inf, ground.step / 1.5)
+
+    def spacing_at(x: Floats, y: Floats) -> Floats:
+        return np.where(
+            demand.wanted[demand.cell_at(x, y)] | (demand.unit_at(x, y) < 0), demand.spacing[ground.unit_at(x, y)], 0.0
+        )
+
+    if ground.within is not None:
+        near = ground.within.buffer(2 * spacings.max()).intersection(site.boundary)
+        site = replace(site, boundary=near, soils=site.soils.assign(geometry=site.soils.intersection(near)))
+    return TrialTable(
+        site, ground.settings, Cases.of(with_stand_in_soil(site.soils), ground.settings), float(cell), spacing_at
+    )

@@ -13,58 +13,74 @@ from ..plan import Undrained
 from ..site.cells import outline_of_cells
 from ..site.demand import CELL, Demand
 from ..units import LENGTH
-from .reach import Reach, Shortfall
+from .outlets.reach import Reach, Shortfall
 
-LEAST_PATCH = 25  # Cells. A smaller patch out of reach is a pit in the DEM, and gets no reason of its own.
-SPECK, LARGE_PATCH = 0.5, 1000.0  # Square metres.
+SPECK, LARGE_PATCH = 40.0, 1000.0  # Square metres. A speck is not mapped.
 NEIGHBOURHOOD = 250.0
 NO_PIPE_NEAR = "No pipe is near enough, though gravity would allow one."
-NOT_WORTH_IT = "Too small or awkward a piece to be worth another pipe, though gravity would allow one."
+NOT_WORTH_IT = "Left wet: no pipe was found for it that costs less than the wet land is worth. Gravity would allow one."
+DRY_ENOUGH = "Needs no pipe of its own: the water table meets the criterion without one."
 SET_BACK = "Within the setback from the boundary."
+SEALED = "Near a wetland or trees, where pipe is sealed."
 CUT_OFF = "No way within the field leads to an outlet. This part needs an outlet of its own."
 
 
-def undrained_land(reach: Reach, served: Mask, otherwise: str) -> tuple[Undrained, ...]:
-    """The largest first. Land that nothing stops from being drained gets the reason `otherwise`."""
+def undrained_land(reach: Reach, served: Mask, dry: Mask, otherwise: str) -> tuple[Undrained, ...]:
+    """The largest first. `dry` is by the water table. Wet land that nothing stops a pipe from gets `otherwise`."""
     ground = reach.ground
-    site, demand = ground.site, ground.demand
+    site, demand, (x, y) = ground.site, ground.demand, np.meshgrid(*ground.demand.centres())
     areas: defaultdict[str, list[BaseGeometry]] = defaultdict(list)
-    soils = site.soils.geometry.values
-    areas["There is no soil unit here."].append(site.boundary.difference(shapely.union_all(soils)))
+    areas["There is no soil unit here."].append(site.boundary.difference(shapely.union_all(site.soils.geometry.values)))
     areas["Kept out."].append(site.boundary.intersection(site.keep_out))
 
     unserved = ~served & (demand.unit >= 0)
-    left = {"The DEM has no ground level here.": np.isnan(ground.levels)}
+    left = {"The DEM has no ground level here.": np.isnan(reach.shortage) & (demand.unit < 0)}
     for index in np.flatnonzero(~site.soils["gets_laterals"].to_numpy(bool)).tolist():
         note = site.soils["note"].iloc[index]
         left[note] = left.get(note, np.False_) | (unserved & (demand.unit == index))
     unserved &= demand.wanted
-    if ground.settings.boundary_setback:
-        left[SET_BACK] = unserved & ~ground.cells_within(site.boundary.buffer(-ground.settings.boundary_setback))
-        unserved &= ~left[SET_BACK]
-    patches, _ = ndimage.label(unserved & reach.too_low(), np.ones((3, 3)))
-    for number, window in enumerate(ndimage.find_objects(patches), start=1):
-        row, column = np.nonzero(patches[window] == number)
-        if len(row) >= LEAST_PATCH:
-            row, column = row + window[0].start, column + window[1].start
-            reason = _out_of_reach(reach.worst_shortfall(ground.x[column], ground.y[row]), ground.settings.units)
-            areas[reason].append(_outline(demand, row, column).intersection(site.boundary))
-            unserved[row, column] = False
-    left[otherwise] = unserved
+    for reason, area, inside in ((SEALED, site.sealed, True), (SET_BACK, ground.land.inner, False)):
+        if not area.is_empty and area is not site.boundary:
+            left[reason] = unserved.copy()
+            left[reason][unserved] = shapely.intersects_xy(area, x[unserved], y[unserved]) == inside
+            unserved &= ~left[reason]
+    if (speck := min(SPECK, site.boundary.area / 200)) > CELL**2 * 4:
+        unserved = ndimage.binary_opening(unserved, np.ones((2, 2)))  # A strip of one cell is the grid's rounding.
+    too_low = unserved & reach.too_low() & ~dry
+    if too_low.any():
+        left[CUT_OFF] = too_low & ~reach.connected(x, y)
+        patches, _ = ndimage.label(too_low & ~left[CUT_OFF], np.ones((3, 3)))
+        for number, window in enumerate(ndimage.find_objects(patches), start=1):
+            row, column = np.nonzero(patches[window] == number) + np.array([[window[0].start], [window[1].start]])
+            if len(row) * CELL**2 > speck:
+                reason = _out_of_reach(reach.worst_shortfall(x[row, column], y[row, column]), ground.settings.units)
+                areas[reason].append(_outline(demand, row, column).intersection(site.boundary))
+    left[DRY_ENOUGH], left[otherwise] = _by_wetness(unserved & ~too_low, dry)
     for reason, cells in left.items():
         if cells.any():
-            areas[reason].append(
-                _outline(demand, *np.nonzero(cells)).intersection(site.boundary).difference(site.keep_out)
-            )
+            outline = _outline(demand, *np.nonzero(cells))
+            areas[reason].append(outline.intersection(site.boundary).difference(site.keep_out))
 
-    found = [Undrained(area, reason) for reason, shapes in areas.items() for area in _patches(shapes)]
+    found = [Undrained(area, reason) for reason, shapes in areas.items() for area in _patches(shapes, speck)]
     return tuple(sorted(found, key=lambda land: -land.area.area))
 
 
-def _patches(shapes: list[BaseGeometry]) -> list[BaseGeometry]:
+def _by_wetness(cells: Mask, dry: Mask) -> tuple[Mask, Mask]:
+    """The dry cells and the wet ones. A speck of either goes with the rest of its patch."""
+    wet = _without_specks(cells & ~dry)
+    dry = _without_specks(cells & ~wet & ndimage.binary_dilation(cells & dry))
+    return dry, cells & ~dry
+
+
+def _without_specks(cells: Mask) -> Mask:
+    patch = ndimage.label(cells)[0]
+    return cells & (np.bincount(patch.ravel())[patch] * CELL**2 > SPECK)
+
+
+def _patches(shapes: list[BaseGeometry], speck: float) -> list[BaseGeometry]:
     """Each large patch by itself, and the small ones gathered by neighbourhood, so that the layer stays short."""
     parts = shapely.get_parts(shapely.get_parts(shapes))
-    parts = parts[shapely.area(parts) > SPECK]
+    parts = parts[shapely.area(parts) > speck]
     small = shapely.area(parts) < LARGE_PATCH
     if not small.any():
         return list(parts)
@@ -73,17 +89,15 @@ def _patches(shapes: list[BaseGeometry]) -> list[BaseGeometry]:
     return [*parts[~small], *shapely.make_valid(shapely.multipolygons(parts[small][order], indices=group[order]))]
 
 
-def _out_of_reach(shortfall: Shortfall | None, units: str) -> str:
-    if shortfall is None:
-        return CUT_OFF
+def _out_of_reach(shortfall: Shortfall, units: str) -> str:
     outlet, main = (
         LENGTH.show(max(ceil(10 * lack) / 10, 0.1), units) for lack in (shortfall.deeper_outlet, shortfall.deeper_main)
     )
-    name = shortfall.outlet.id
+    name = f"the ditch {shortfall.outlet.ditch}" if shortfall.outlet.ditch else f"outlet {shortfall.outlet.id}"
     if shortfall.deeper_main <= max(shortfall.deeper_outlet, 0):
-        return f"Up to {outlet} too low for outlet {name}, which would have to be that much deeper."
+        return f"Up to {outlet} too low for {name}, which would have to be that much deeper."
     also = f", and the outlet {outlet} deeper" if shortfall.deeper_outlet > 0 else ""
-    return f"Behind higher ground: a main to outlet {name} would have to lie {main} deeper than is allowed{also}."
+    return f"Behind higher ground: a main to {name} would have to lie {main} deeper than is allowed{also}."
 
 
 def _outline(demand: Demand, row: Ints, column: Ints) -> BaseGeometry:

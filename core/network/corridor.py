@@ -63,9 +63,16 @@ class Corridors:
             self.lowest[span] = lowest
 
     def start_level(self, index: int, levels: Floats) -> float:
-        """The level of a route's outlet, or that of its receiver among `levels`."""
-        target = self.tree.routes[index].drains_to
-        return self.tree.outlets[target].invert if isinstance(target, str) else levels[self.stations.joins[index]]
+        """The level of a route's outlet, or that of its receiver among `levels`. A lift station frees it of both."""
+        route = self.tree.routes[index]
+        target = route.drains_to
+        level = self.tree.outlets[target].invert if isinstance(target, str) else levels[self.stations.joins[index]]
+        ground = self.stations.ground[self.stations.spans[index]]
+        return (
+            min(level, np.nanmin(ground) - greatest_depth(route.kind, self.settings) + MARGIN)
+            if route.pumped
+            else level
+        )
 
     def highest(self, demand: Demand, diameter: Floats) -> tuple[Floats, Floats]:
         """The shallowest that each pipe should lie: at its drain depth, and low enough for all that drains into it.
@@ -85,7 +92,7 @@ class Corridors:
             highest[span] = highest_below(highest[span], self.rise[span])
             # Above a deep junction a pipe comes up gradually. Hugging the limit would put a waterfall in it.
             highest[span] = np.minimum(highest[span], np.minimum.accumulate(highest[span] - climb[span]) + climb[span])
-            if self.tree.receiver(index) is not None:
+            if self.tree.receiver(index) is not None and not self.tree.routes[index].pumped:
                 join = self.stations.joins[index]
                 highest[join] = min(highest[join], highest[span.start])
         return highest, np.maximum(highest, tolerable)

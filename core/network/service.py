@@ -37,9 +37,9 @@ class Nearest:
 
 
 def served_cells(pipes: Sequence[Pipe], site: Site, demand: Demand) -> Mask:
-    """The cells within half the spacing of the nearest pipe: their own soil's spacing, at that pipe's depth there."""
+    """The cells within half their own soil's spacing, at its depth there, of the nearest perforated pipe."""
     served = np.zeros(demand.unit.shape, dtype=bool)
-    if pipes:
+    if pipes := [pipe for pipe in pipes if pipe.perforated]:
         segments = Segments([pipe.vertices for pipe in pipes])
         near = nearest_points(segments, demand)
         x, y, invert = segments.at(near.segment, near.along)

@@ -1,13 +1,14 @@
 """What drainage each spot of the field needs, on a fine grid."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints, Mask
-from .model import Site
+from .model import Block, Site
 
 CELL = 2.0
 DEPTH_STEP = 0.02
@@ -29,6 +30,35 @@ class Demand:
     drain_depth: Floats  # By unit, to the pipe's centre.
     recharge: Floats  # By unit, m/day.
     spacing_by_depth: Floats  # By unit and by depth in steps of DEPTH_STEP; never above `spacing`.
+    soil_rows: Ints | None = None  # By unit, where a designer's blocks have made more units than there are soils.
+
+    @property
+    def soil(self) -> Ints:
+        """By unit, its row in the site's soils; -1 for the extra one."""
+        return np.r_[: len(self.spacing) - 1, -1] if self.soil_rows is None else self.soil_rows
+
+    def with_blocks(self, blocks: Sequence[Block]) -> "Demand":
+        """Each soil within a block that has its own spacing becomes one more unit, with that spacing."""
+        unit, source, scale = self.unit.copy(), list(range(len(self.spacing) - 1)), [1.0] * (len(self.spacing) - 1)
+        x, y = self.centres()
+        for block in blocks:
+            if block.spacing:
+                shapely.prepare(block.area)
+                within = self.wanted & shapely.intersects_xy(block.area, x[None, :], y[:, None])
+                found, number = np.unique(self.unit[within], return_inverse=True)
+                unit[within] = len(source) + number
+                source += found.tolist()
+                scale += (block.spacing / self.spacing[found]).tolist()
+        index, factor = np.array([*source, -1]), np.array([*scale, 1.0])
+        return replace(
+            self,
+            unit=unit,
+            spacing=self.spacing[index] * factor,
+            drain_depth=self.drain_depth[index],
+            recharge=self.recharge[index],
+            spacing_by_depth=self.spacing_by_depth[index] * factor[:, None],
+            soil_rows=self.soil[index],
+        )
 
     def centres(self) -> tuple[Floats, Floats]:
         """The x of each column and the y of each row."""

@@ -29,7 +29,7 @@ def with_spacings(site: Site, settings: Settings) -> tuple[Site, Demand]:
     count = len(site.soils)
     slope = np.bincount(unit[inside], slopes, count) / np.maximum(np.bincount(unit[inside], minlength=count), 1)
     soils = unit_spacings(site.soils, settings, slope)
-    typed = soils["given_spacing_m"].notna().to_numpy()
+    fixed = soils["given_spacing_m"].isin([settings.fixed_spacing or 0, settings.gap_spacing or 0]).to_numpy()
     soils.loc[soils["barrier_depth_m"].isna(), "barrier_from"] = ""
     _note_where_too_wide(soils, settings)
 
@@ -46,7 +46,7 @@ def with_spacings(site: Site, settings: Settings) -> tuple[Site, Demand]:
         spacing[drained] = spacing[drained].min()
     if settings.spacing_step:
         steps = np.floor(spacing / settings.spacing_step + 1e-9)
-        spacing = np.where((steps >= 1) & ~typed, steps * settings.spacing_step, spacing)
+        spacing = np.where((steps >= 1) & ~fixed, steps * settings.spacing_step, spacing)
     depths = np.arange(0, deepest + 2 * DEPTH_STEP, DEPTH_STEP)
     by_depth = np.where(depths >= depth[:, None], np.inf, spacing_by_depth(with_stand_in_soil(soils), settings, depths))
     return replace(site, soils=soils), Demand(

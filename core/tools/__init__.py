@@ -10,6 +10,7 @@ from .declaration import Tool
 TOOL_NAMES = (
     "design",
     "regrade",
+    "lay_block",
     "batch",
     "export",
     "spacing",

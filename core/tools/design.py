@@ -7,7 +7,7 @@ from .site_inputs import SITE_INPUTS
 
 
 def _run(job: Job[Settings]) -> Report:
-    from ..design import design_site
+    from ..design import designs_for
     from ..exports.design_file import write_design
     from ..readers.catalogue import read_catalogue
     from ..readers.prices import read_prices
@@ -17,14 +17,21 @@ def _run(job: Job[Settings]) -> Report:
     job.progress(0.0, "Reading the inputs")
     catalogue, prices = read_catalogue(job.inputs.get("catalogue"), job.options), read_prices(job.inputs.get("prices"))
     site = read_site(job.inputs, job.options)
-    design = design_site(site, job.options, job.progress.part(0.05, 0.93), catalogue=catalogue, prices=prices)
+    folder, progress = job.outputs.get("runners_up"), job.progress.part(0.05, 0.93)
+    design, *others = designs_for(
+        site, job.options, progress, catalogue=catalogue, prices=prices, runners_up=bool(folder)
+    )
     job.progress(0.93, "Writing the design")
     write_design(design, job.outputs["out"])
     if "map" in job.outputs:
         from ..exports.map_image import write_map
 
         write_map(design, job.outputs["map"])
-    return summarise(design)
+    report = summarise(design)
+    for number, other in enumerate(others, start=1):
+        report.summary["plans"][number]["file"] = f"runner_up_{number}.gpkg"
+        write_design(other, job.outputs["runners_up"] / f"runner_up_{number}.gpkg")
+    return report
 
 
 TOOL = Tool(
@@ -32,8 +39,8 @@ TOOL = Tool(
     "Design drainage",
     "Design",
     "Designs the pipe drainage of a field from a soil layer and a DEM. It calculates the spacing for each soil, lays "
-    "out laterals, interceptors and mains, and grades and sizes every pipe. Land that it cannot drain is mapped with "
-    "the reason. It never draws a pipe that cannot work.",
+    "out laterals, interceptors and mains for a dry field at the least cost, and grades and sizes every pipe. Land "
+    "that it does not drain is mapped with the reason. It never draws a pipe that cannot work.",
     (
         Input(
             "soils",
@@ -51,6 +58,7 @@ TOOL = Tool(
     (
         Output("out", Data.DESIGN, "Design", (".gpkg",)),
         Output("map", Data.CHART, "Picture of the plan", (".png",), required=False),
+        Output("runners_up", Data.FOLDER, "Runners-up, as design files", required=False),
     ),
     _run,
 )

@@ -7,7 +7,7 @@ from fielddrain.core.exports.design_file import write_design
 from fielddrain.core.network.inspection import inspect_network
 from fielddrain.core.network.junctions import junctions
 from support.drains import depths, grades
-from support.generated import KINDS, designed, pipes, random_field, served_share
+from support.generated import KINDS, designed, dry_share, pipes, random_field
 from support.outside import inspected
 
 
@@ -36,11 +36,11 @@ def test_served_and_undrained_land_make_up_the_field(case):
     assert all(shapely.is_valid(land.area) for land in design.undrained)
 
 
-def test_a_field_with_a_low_outlet_is_served(case):
+def test_a_field_with_a_low_outlet_is_dry(case):
     _, design, kind, seed = case
     if kind == "tiny" or seed == 1:
         pytest.skip("much of it may be out of reach, or not worth a pipe")
-    assert served_share(design) > 0.9
+    assert dry_share(design) > 0.9
 
 
 def test_an_independent_inspector_agrees(case, tmp_path):

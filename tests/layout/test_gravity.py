@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 import shapely
 from fielddrain.core.errors import InputError
-from fielddrain.core.layout import districts
 from support.files import SOUTH, WEST
-from support.generated import LOAM, designed, pipes, placed, reasons, served_share, shapes, write_field
+from support.generated import LOAM, designed, dry_share, pipes, placed, reasons, served_share, shapes, write_field
 
 FIELD = shapely.box(0, 0, 200, 200)
 
@@ -82,12 +81,10 @@ def test_an_outlet_in_a_ditch_serves_the_fields_on_both_sides(tmp_path):
     assert served_share(design) > 0.93
 
 
-def test_an_outlet_out_of_reach_is_named(tmp_path):
-    design = designed(
-        write_field(tmp_path, lambda x, y: 0.01 * y, FIELD, outlets=[(100, -30, 1.6)], margins=(12, 50, 12, 12))
-    )
+def test_an_outlet_that_is_too_shallow_is_named(tmp_path):
+    design = designed(write_field(tmp_path, lambda x, y: 0.0 * y, FIELD, outlets=[(100, 0, 0.5)]))
     assert not pipes(design)
-    assert any("Outlet O1 cannot be used: it lies 30 m outside" in warning for warning in design.warnings)
+    assert any("Outlet O1 cannot be used: no main from its invert, 0.50 m" in warning for warning in design.warnings)
 
 
 def test_tight_and_left_out_soils_get_advice_and_no_laterals(tmp_path):
@@ -114,15 +111,7 @@ def test_laterals_run_across_steep_land_in_a_unit_that_is_not_steep(tmp_path):
     on_slope = shapely.get_parts(shapely.intersection(shapes(design, "lateral"), shapely.box(0, 125, 200, 200)))
     west, south, east, north = shapely.bounds(on_slope[shapely.length(on_slope) > 0]).T
     assert ((north - south) <= np.tan(np.radians(30)) * (east - west)).all()
-    assert served_share(design) > 0.9
-
-
-def test_a_large_field_is_laid_out_in_districts_without_seams(tmp_path, monkeypatch):
-    monkeypatch.setattr(districts, "LARGEST", 9e4)
-    field = shapely.box(0, 0, 900, 280)
-    design = designed(write_field(tmp_path, lambda x, y: 0.002 * x + 0.006 * y, field, outlets=[(0, 0, 1.8)], cell=5.0))
-    assert served_share(design) > 0.97
-    assert not design.network.problems
+    assert dry_share(design) > 0.95
 
 
 def test_drains_deeper_than_a_lateral_may_lie_are_refused(tmp_path):

@@ -66,6 +66,10 @@ def served_share(design):
     return design.served_ha * 1e4 / design.site.boundary.area
 
 
+def dry_share(design):
+    return design.dry_pct / 100
+
+
 def reasons(design):
     """Hectares by reason."""
     found = {}

@@ -1,0 +1,95 @@
+"""The pipeline for laying one block of a design again, while the rest keeps its place and its ids."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from .design import finish
+from .errors import InputError
+from .layout.ground import Ground
+from .layout.mains.router import Router
+from .layout.objective import Objective
+from .layout.outlets.proposals import on_lines
+from .layout.outlets.reach import Reach
+from .layout.search import Search
+from .layout.standing import joints_on, kept_pipes, lowest_lines
+from .network.advice import some_of
+from .network.lines import as_shapes
+from .network.model import Kind, Network
+from .plan import Design
+from .progress import Progress
+from .site.model import Block, Outlet
+from .spacing.field import with_spacings
+
+MARGIN = 8.0  # Metres round a block in which its mains are looked for. Its outline is only a few metres true.
+NEIGHBOURS = 40.0  # Metres round it in which other pipes lower its water table.
+CLEAR_OF_PIPES = 1.5
+
+
+def lay_block(former: Design, name: str, bearing: float | None, spacing: float | None, progress: Progress) -> Design:
+    """`former` stands on its real ground. Without a bearing or a spacing, the block keeps what it had."""
+    block = _block_named(former, name)
+    typed = next((each.spacing for each in former.site.blocks if each.id == name), None)
+    block = Block(name, block.area, block.bearing if bearing is None else bearing % 180, spacing or typed)
+    progress(0.0, "Calculating spacings")
+    site = replace(former.site, blocks=(*(each for each in former.site.blocks if each.id != name), block))
+    site, demand = with_spacings(site, former.settings)
+    demand, kept = demand.with_blocks(site.blocks), _without_laterals(former.network, name)
+    settings = replace(
+        former.settings, search="quick", pattern="gridiron" if block.bearing is not None else "auto", bearing=None
+    )
+    objective, land = Objective(former.prices, former.catalogue, settings), block.area.buffer(MARGIN)
+
+    mains, around = lowest_lines(kept, site, objective), land.buffer(NEIGHBOURS)
+    joints = joints_on(mains, land, site)
+    outlets = (*joints, *(each for each in (*site.outlets, *on_lines(site, settings)) if _usable(each, around, former)))
+    strips = shapely.buffer(as_shapes([pipe.vertices for pipe in kept.pipes]), CLEAR_OF_PIPES, quad_segs=1)
+    near, is_main = shapely.intersects(strips, around), np.array([main is not None for main in mains], dtype=bool)
+    keep_out = shapely.union_all([site.keep_out, *strips[near & ~is_main]])
+    part = replace(site, outlets=outlets, blocks=(replace(block, area=land),), own_mains=(), keep_out=keep_out)
+    ground = Ground(
+        part, demand, objective, land.intersection(site.boundary), shapely.union_all(strips[near & is_main])
+    )
+    standing = kept_pipes(ground, kept, mains, joints, around)
+    plans = Search(Reach(Router(ground), outlets), standing, whole=site).plans(progress.part(0.1, 0.7))
+    if not plans or not plans[0].blocks:
+        raise InputError(
+            f"Block {name} cannot be laid at that bearing and spacing: no lateral can reach a main or a ditch with "
+            "its cover and grade. Try another bearing, or design the whole field with this block as an input."
+        )
+
+    progress(0.7, "Mapping wet and undrained land")
+    network, laid, old = plans[0].network, plans[0].blocks[0], {pipe.id for pipe in kept.pipes}
+    pipes = tuple(
+        pipe if pipe.id in old or pipe.kind is not Kind.LATERAL else replace(pipe, block=name) for pipe in network.pipes
+    )
+    site = replace(site, outlets=tuple({each.id: each for each in (*site.outlets, *network.outlets)}.values()))
+    design = finish(site, demand, former.settings, replace(network, pipes=pipes), former.catalogue, former.prices)
+    blocks = tuple(replace(laid, id=name, area=each.area) if each.id == name else each for each in former.blocks)
+    return replace(design, blocks=blocks)
+
+
+def _usable(outlet: Outlet, near: BaseGeometry, former: Design) -> bool:
+    """A pipe's end in a ditch is that pipe's alone."""
+    return near.contains(shapely.Point(outlet.x, outlet.y)) and not (outlet.ditch and outlet in former.site.outlets)
+
+
+def _block_named(design: Design, name: str) -> Block:
+    for block in design.blocks:
+        if block.id == name:
+            return block
+    if not design.blocks:
+        raise InputError("This design has no blocks: it was drawn by hand, or by the first release. Design it again.")
+    raise InputError(f"There is no block {name}. The blocks are {some_of([block.id for block in design.blocks])}.")
+
+
+def _without_laterals(network: Network, block: str) -> Network:
+    """Nor anything that drained through them, such as the spur to an inlet."""
+    gone = {pipe.id for pipe in network.pipes if pipe.block == block}
+    while more := {pipe.id for pipe in network.pipes if pipe.drains_to in gone} - gone:
+        gone |= more
+    pipes = tuple(pipe for pipe in network.pipes if pipe.id not in gone)
+    used = {pipe.drains_to for pipe in pipes}
+    return replace(network, pipes=pipes, outlets=tuple(each for each in network.outlets if each.id in used))

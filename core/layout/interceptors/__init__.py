@@ -1,0 +1,1 @@
+"""Seepage from outside the drained land, and the drains that cut it off."""

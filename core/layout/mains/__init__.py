@@ -1,0 +1,1 @@
+"""Mains: their routes, and the flow, size and depth that a route brings with it."""

@@ -1,0 +1,107 @@
+"""Outlets that nobody placed: points on existing mains and ditches, and proposals at low points of the boundary."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+import shapely
+from scipy import ndimage
+from scipy.spatial import cKDTree
+
+from ...arrays import Floats
+from ...network.discharge import outfall, tie_in
+from ...network.limits import OUTLET_ZONE, RIGHT_OF_WAY
+from ...settings import Settings
+from ...site.demand import CELL
+from ...site.model import Outlet, Site
+from ..ground import Ground
+from ..mains.router import Router
+from .reach import Reach
+
+TIE_IN_STEP = 40.0
+BOUNDARY_STEP, LOW_POINT_SPAN, APART = 5.0, 80.0, 100.0
+MOST_TRIED = 24
+DEEPENING = 0.3
+ANOTHER_OUTLET = 1200.0  # Metres of lateral that it is worth to need one less ditch, permit and outlet to keep up.
+DEEPER_DITCH = 120.0  # Likewise to dig the receiving ditch one step deeper.
+
+
+def on_lines(site: Site, settings: Settings) -> tuple[Outlet, ...]:
+    """Points along the existing mains and the ditches at which a new main may end."""
+    taken = {outlet.id for outlet in site.outlets}
+    ties, ends = ((name for n in count(1) if (name := f"{letter}{n}") not in taken) for letter in "TE")
+    found = [
+        tie_in(next(ties), main, x, y, site.terrain)
+        for main in site.existing_mains
+        for x, y in _points_along(main.line, site.boundary.buffer(OUTLET_ZONE / 2))
+    ]
+    for ditch in site.ditches:
+        gap = ditch.line.distance(site.boundary)
+        near = site.boundary.buffer(min(max(1.2 * gap, OUTLET_ZONE / 2), RIGHT_OF_WAY)).union(site.easements)
+        found += [outfall(next(ends), ditch, x, y, site.terrain, settings) for x, y in _points_along(ditch.line, near)]
+    return tuple(found)
+
+
+def _points_along(line: shapely.LineString, within: shapely.Polygon) -> Iterator[Floats]:
+    for part in shapely.get_parts(line.intersection(within)):
+        if part.length > 0:
+            shares = np.linspace(0, 1, int(part.length / TIE_IN_STEP) + 2)
+            yield from shapely.get_coordinates(part.interpolate(shares, normalized=True))
+
+
+def propose_outlets(ground: Ground) -> tuple[Outlet, ...]:
+    """Outlets at low points of the boundary, as many and as deep as the land that they bring in reach pays for."""
+    router, wanted = Router(ground), int(ground.demand.wanted.sum())
+    chosen: list[Outlet] = []
+    drained = 0
+
+    def weigh(outlets: list[Outlet], metres_of_lateral: float) -> None:
+        nonlocal chosen, drained
+        price = metres_of_lateral * ground.objective.lateral if chosen else 0
+        worthwhile = price / max(ground.objective.wet * CELL**2, 1e-9)
+        if wanted - drained > worthwhile:
+            count = int(Reach(router, outlets).drainable().sum())
+            if count - drained > worthwhile:
+                chosen, drained = outlets, count
+
+    candidates = _low_points(ground)
+    for candidate in candidates:
+        weigh([*chosen, candidate], ANOTHER_OUTLET)
+    chosen = chosen or candidates[:1]
+    for depth in np.arange(ground.settings.outlet_depth + DEEPENING, ground.main_depth, DEEPENING).tolist():
+        for index, outlet in enumerate(chosen):
+            weigh([*chosen[:index], replace(outlet, invert=outlet.ground - depth), *chosen[index + 1 :]], DEEPER_DITCH)
+    return tuple(replace(outlet, id=f"O{number}") for number, outlet in enumerate(chosen, start=1))
+
+
+def _low_points(ground: Ground) -> list[Outlet]:
+    """Lowest first, except that each separate part of the field gets its turn."""
+    found: list[tuple[int, Outlet]] = []
+    for part in shapely.get_parts(ground.site.boundary):
+        edge, height = _edge_with_levels(ground, part)
+        lowest_near = ndimage.minimum_filter1d(height, int(LOW_POINT_SPAN / BOUNDARY_STEP) | 1, mode="wrap")
+        low = np.flatnonzero((height <= lowest_near) & np.isfinite(height))
+        picked: list[int] = []
+        for index in low[np.argsort(height[low], kind="stable")].tolist():
+            if not picked or np.hypot(*(edge[picked] - edge[index]).T).min() > APART:
+                (x, y), level = edge[index].tolist(), float(height[index])
+                found.append(
+                    (len(picked), Outlet("", x, y, level - ground.settings.outlet_depth, level, proposed=True))
+                )
+                picked.append(index)
+    found.sort(key=lambda item: (item[0] > 0, item[1].ground))
+    return [outlet for _, outlet in found[:MOST_TRIED]]
+
+
+def _edge_with_levels(ground: Ground, part: shapely.Polygon) -> tuple[Floats, Floats]:
+    """Points round a part of the field, and their levels, which are infinite where no outlet can be."""
+    line = ground.profile(shapely.get_coordinates(part.exterior), BOUNDARY_STEP)
+    edge, unknown = np.column_stack([line.x, line.y]), np.isnan(line.ground)
+    if unknown.any():  # A DEM that was cut to the field has no level right on its edge.
+        known = ndimage.binary_erosion(ground.demand.unit >= 0)
+        row, column = np.nonzero(known & ~ndimage.binary_erosion(known))
+        rim = np.column_stack([axis[index] for axis, index in zip(ground.demand.centres(), (column, row), strict=True)])
+        edge[unknown] = rim[cKDTree(rim).query(edge[unknown])[1]] if len(rim) else edge[unknown]
+    height = np.nan_to_num(ground.height(*edge.T), nan=np.inf)
+    return edge, np.where(shapely.intersects_xy(ground.land.closed, *edge.T), np.inf, height)

@@ -20,7 +20,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ..core.design_layers import BOUNDARY, PIPES
 from ..core.exports.geotiff import NO_DATA
-from ..core.exports.water_symbols import DEPTH_CLASSES, WET_SPOT
+from ..core.exports.water_symbols import WET_SPOT, depth_classes
 from ..core.units import FOOT, LENGTH
 from .columns import show_units
 from .designs import design_units, holds_pipes, repoint
@@ -62,17 +62,18 @@ def style_water_table(system: str, layer: QgsRasterLayer) -> None:
     if system == "us":
         _show_in_feet(layer)
     layer.setName(f"{layer.name().removesuffix(' (m)')} ({LENGTH.unit(system)})")
-    limits = [LENGTH.show(depth, system, 1 if system == "us" else 2) for depth, _ in DEPTH_CLASSES[1:-1]]
+    classes = depth_classes(system)
+    limits = [LENGTH.show(depth, system, 1 if system == "us" else 2) for depth, _ in classes[1:-1]]
     labels = [
         tr("At the surface"),
         *(tr("Down to {depth}").format(depth=limit) for limit in limits),
         tr("Deeper than {depth}").format(depth=limits[-1]),
     ]
-    ramp = QgsColorRampShader(0.0, LENGTH.convert(DEPTH_CLASSES[-2][0], system), None, QgsColorRampShader.Type.Discrete)
+    ramp = QgsColorRampShader(0.0, LENGTH.convert(classes[-2][0], system), None, QgsColorRampShader.Type.Discrete)
     ramp.setColorRampItemList(
         [
             QgsColorRampShader.ColorRampItem(LENGTH.convert(depth, system), QColor(colour), label)
-            for (depth, colour), label in zip(DEPTH_CLASSES, labels, strict=True)
+            for (depth, colour), label in zip(classes, labels, strict=True)
         ]
     )
     shader = QgsRasterShader()

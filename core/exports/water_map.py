@@ -15,7 +15,7 @@ from ..units import LENGTH
 from ..water.grid import Grid
 from ..water.steady_map import WaterTable
 from ..water.wet_spots import WetSpot
-from .water_symbols import DEPTH_CLASSES, WET_SPOT
+from .water_symbols import WET_SPOT, depth_classes
 
 
 def raster_header(grid: Grid, frame: Frame) -> RasterHeader:
@@ -54,7 +54,7 @@ def write_water_map(
     figure = Figure(figsize=(11, float(np.clip(8.5 * rows / columns + 1, 4.5, 12))), dpi=130, layout="constrained")
     FigureCanvasAgg(figure)
     axes = figure.subplots()
-    limits, colours = zip(*DEPTH_CLASSES, strict=True)
+    limits, colours = zip(*depth_classes(units), strict=True)
     west, north = (np.array([grid.west, grid.north]) - corner) * scale
     axes.imshow(
         np.minimum(table.depth, 99),

@@ -13,6 +13,7 @@ from qgis.PyQt.QtCore import QLocale, QObject, pyqtSignal
 from ...core.errors import FieldDrainError, InputError
 from ...core.report import Report
 from ...core.units import AREA
+from ..libraries import missing_packages
 from ..text import tr
 
 if TYPE_CHECKING:
@@ -186,7 +187,7 @@ class FigureReader(QObject):
     def _work(self, file: Path) -> None:
         found: Figures | str
         try:
-            found = read_figures(file)
+            found = missing_packages() or read_figures(file)
         except Exception as error:  # Whatever is wrong with one plan, the list must go on to the next.
             found = str(error) if isinstance(error, FieldDrainError) else f"{file.name}: {error!r}"
         self._read.emit(file, found)

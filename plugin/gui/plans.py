@@ -47,7 +47,7 @@ class Plans(QObject):
         workspace.moved.connect(self._note_move)
         runner.stopped.connect(self._map_water_table)
         self.layers.edited.connect(self._report)
-        self.layers.rewritten.connect(self._read_again)
+        self.layers.rewritten.connect(self._note_rewritten)
         self.reader.arrived.connect(self._report)
         self._start()
 
@@ -149,6 +149,10 @@ class Plans(QObject):
         given |= {"design": self.workspace.file(plan), "out": folder}
         title = tr("Exporting {plan}").format(plan=plan.name)
         self.runner.run(title, "export", given, lambda summary: done(folder, summary))
+
+    def read_again(self) -> None:
+        self.reader.clear()
+        self._report()
 
     def refuse_edits(self, *plans: Plan) -> None:
         for plan in plans:
@@ -272,7 +276,7 @@ class Plans(QObject):
         self._at_hand = self._current_file()
         self.reader.note_move(old, self.workspace.folder.path)
 
-    def _read_again(self, file: Path) -> None:
+    def _note_rewritten(self, file: Path) -> None:
         """Edits were saved, or the Toolbox has written over the file."""
         if not self.layers.updating and file in map(self.workspace.file, self.workspace.state.plans):
             self.reader.forget(file)
@@ -316,8 +320,9 @@ class Plans(QObject):
             self.runner.run(title, "watertable", given, self._note_doubts, lambda: workspace.show(water_table=False))
 
     def _note_doubts(self, summary: Summary) -> None:
-        if summary["warnings"]:
-            self.said.emit("\n".join(summary["warnings"]))
+        """The list has the plan's faults already."""
+        if doubts := [warning for warning in summary["warnings"] if "fault" not in warning]:
+            self.said.emit("\n".join(doubts))
 
 
 def _outcome(name: str, before: Figures | str | None, summary: Summary) -> str:

@@ -59,7 +59,9 @@ class Panel(QDockWidget):
         box = QVBoxLayout(whole)
         box.setContentsMargins(0, 0, 0, 0)
         box.setSpacing(3)
-        for part in (InstallNotice(self), top, self._area, self.status):
+        install = InstallNotice(self)
+        install.installed.connect(bench.plans.read_again)
+        for part in (install, top, self._area, self.status):
             box.addWidget(part, int(part is self._area))
         self.setWidget(whole)
 

@@ -9,7 +9,7 @@ from .bench import Bench
 from .widgets import button, label, row, stretched
 
 _NOTE = "background: {}; color: #1a1a1a; padding: 5px; border-radius: 3px"
-_HINT, _NEWS, _FAULT = "#fff3c4", "#e3f1e3", "#fbdcdc"
+_HINT, _NEWS, _FAULT = "#fff3c4", "#dfeaf4", "#fbdcdc"
 _LONGEST = 700  # characters
 
 

@@ -6,6 +6,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pyogrio
 import pytest
 from osgeo import gdal
@@ -120,3 +121,15 @@ def test_running_again_into_a_design_on_show(field, design, project, as_on_windo
     run("design", case("design", field) | {"FIXED_SPACING": 8, "OUTPUT": str(design)})
     stored = pyogrio.read_info(design, layer="laterals")["features"]
     assert layer.featureCount() == len(list(layer.getFeatures())) == stored > before
+
+
+def test_a_point_cloud_is_read_from_its_file(field, tmp_path):
+    laspy = pytest.importorskip("laspy")
+    x, y, z = np.loadtxt(field["points"], delimiter=",", skiprows=1).T
+    cloud = laspy.LasData(laspy.LasHeader(point_format=6, version="1.4"))
+    cloud.header.offsets, cloud.header.scales = [files.WEST, files.SOUTH, 0], [0.001] * 3
+    cloud.x, cloud.y, cloud.z, cloud.classification = x, y, z, np.full(len(x), 2)
+    cloud.write(tmp_path / "lidar.las")
+    dem = QgsRasterLayer(run("survey", case("survey", field) | {"POINTS": str(tmp_path / "lidar.las")})["OUTPUT"])
+    place = (files.WEST + 31, files.SOUTH + 31)
+    assert dem.dataProvider().sample(QgsPointXY(*place), 1)[0] == pytest.approx(files.plane(*place), abs=0.02)

@@ -91,10 +91,10 @@ def run(job: Job[CalibrateOptions]) -> Report:
     weather = read_weather(job.inputs["weather"], options)
     readings = read_wells(job.inputs["wells"], options, options.date_order, weather)
     flows = read_flow(job.inputs["flow"], options, options.date_order, weather) if "flow" in job.inputs else None
-    until = math.inf
+    until, day_ends = math.inf, weather.day_ends or options.day_ends
     if last := options.last_date():
         # Just before the midnight that ends that date, and never before the date's own reading.
-        until = (last - weather.first.item()).days + 1 + max((24 - options.day_ends) / 24 - 1e-5, 0)
+        until = (last - weather.first.item()).days + 1 + max((24 - day_ends) / 24 - 1e-5, 0)
     measured = combined(readings, until)
     if options.reading_error is not None:
         measured = replace(measured, variance=options.reading_error**2)
@@ -104,9 +104,9 @@ def run(job: Job[CalibrateOptions]) -> Report:
     result = calibrate(plot, surface.exposure, measured, until, only_soil, flow, job.progress.part(0.05, 0.9))
 
     if "out" in job.outputs:
-        write_features(job.outputs["out"], estimate_table(result, weather, flow, options.day_ends), "water_table")
+        write_features(job.outputs["out"], estimate_table(result, weather, flow, day_ends), "water_table")
     if "chart" in job.outputs:
-        write_estimate_chart(job.outputs["chart"], result, plot, weather, flow, options.day_ends, options.units)
+        write_estimate_chart(job.outputs["chart"], result, plot, weather, flow, day_ends, options.units)
     if "fitted_settings" in job.outputs:
         write_fitted_settings(job.outputs["fitted_settings"], result, surface, options)
     skills = Skill.before_and_after(until, result, plot.well_depth, weather.dates, flow)

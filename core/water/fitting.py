@@ -188,7 +188,7 @@ def _without_each(
     evidence = [
         [each.without(rows) for each in fit.evidence if not np.isin(each.rows, rows).all()] for rows in stretches
     ]
-    starts, free = (np.tile(row, (len(stretches), 1)) for row in (fit.point, fit.is_free))
+    starts, free = np.tile(fit.point, (len(stretches), 1)), np.tile(fit.is_free, (len(stretches), 1))
     return best_fits(misfits, evidence, starts, free, bounds, progress, _ROUNDS_OF_A_REFIT)
 
 
@@ -219,14 +219,15 @@ def _with_durations(
 
 
 def _terms(plot: Plot, exposure: Exposure, seen: Observations) -> dict[str, Term]:
-    """K starts from what would hold the wells' mean head under the mean rain, and the rest from the settings."""
+    """K starts from what would hold the wells' mean head under the mean rain, and most others from the settings."""
     balance, head = plot.balance, np.maximum(plot.drain_depth - seen.depth, 0).mean() + 0.02
     rain = max(exposure.water[: int(np.ceil(seen.time[-1]))].mean(), 0.001)
     k = plot.column({"k": 1.0, "f": 0.05}).resistance.item() * rain / head
+    offset = balance.drain_level_offset
     return {
         "k": Term(k, 3.0, 1e-4, 300),
         "f": Term(0.05, 1.0, 1e-3, 0.6),
-        "drain_level_offset": Term(balance.drain_level_offset, 0.2, -0.4, 0.4, linear=True),
+        "drain_level_offset": Term(offset, 0.2, max(offset - 0.4, -2), min(offset + 0.4, 2), linear=True),
         "root_zone_store": Term(max(balance.root_zone_store, 10), 1.0, 1, 500),
         "extinction_depth": Term(balance.extinction_depth, 0.7, 0.1, 100),
         "wet_soil_share": Term(1, 0.3, 0, 2, linear=True),

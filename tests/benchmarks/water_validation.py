@@ -2,6 +2,7 @@
 
 import tempfile
 from pathlib import Path
+from textwrap import fill
 
 import numpy as np
 from benchmarks.timing import COMMAND, flags, run_process
@@ -16,7 +17,12 @@ from support import drained, seepage, wells
 from support.outside import real_data, site_inputs
 
 SEEDS = 100
-PLOT = {"spacing": 18.29, "drain_depth": 1.22, "barrier_depth": 3, "well_depth": 2.31, "fit_until": "2011-12-31"}
+PLOTS = {
+    2: {"spacing": 18.29, "drain_depth": 1.22, "well_depth": 2.31},
+    6: {"spacing": 12.19, "drain_depth": 0.76, "well_depth": 1.6},
+}
+ASSUMED = {"barrier_depth": 3, "fit_until": "2011-12-31"}
+FITS = {"Wells and flow": (True, {}), "The same, `crop` maize": (True, {"crop": "maize"}), "Wells": (False, {})}
 
 
 def summary(name, inputs, outputs, **settings):
@@ -74,8 +80,7 @@ def generated_wells():
     yield "### The filter"
     yield (
         f"Each row is {SEEDS} series drawn from the model of Skaggs and Mohanty with K 0.1, f 0.02, q 0.002 m²/day and "
-        "a reading\nerror of 0.03. The intervals and the band are meant to hold the truth 95 % of the time. "
-        "The intervals are a little\ntoo narrow, and so is the band when readings are sparse."
+        "a reading\nerror of 0.03. The intervals and the band are meant to hold the truth 95 % of the time."
     )
     rows = []
     for label, design in (
@@ -96,32 +101,55 @@ def generated_wells():
     yield table(("Readings", "Mean K", "Mean f", "Mean q", "K in interval", "f in interval", "Truth in band"), rows)
 
 
+def real_fit(plot, label):
+    with_flow, settings = FITS[label]
+    names = {"weather": "weather.txt", "wells": f"plot{plot}_wells.csv", "flow": f"plot{plot}_flow.csv"}
+    inputs = {key: real_data("series", f"serf_{name}") for key, name in names.items() if with_flow or key != "flow"}
+    chart = PAGE.parent / "images" / "wells.png" if plot == 2 and with_flow and not settings else None
+    fit = summary("calibrate", inputs, {"chart": chart}, **PLOTS[plot], **ASSUMED, **settings)
+    flow = ("", "")
+    if with_flow:
+        share = fit["held_out_model_flow_mm"] / fit["held_out_flow_mm"]
+        flow = f"{fit['held_out_monthly_flow_nse']:.2f}", f"{100 * share:.0f} %"
+    return (
+        plot,
+        label,
+        f"{fit['K']:.2f} ({fit['K_low']:.2f} to {fit['K_high']:.2f})",
+        *(f"{fit[key]:.3f}" for key in ("f", "fit_mae_m", "held_out_mae_m", "held_out_constant_mae_m")),
+        f"{fit['held_out_in_band_pct']:.0f} %",
+        f"{fit['held_out_model_wet_readings']} for {fit['held_out_wet_readings']}",
+        *flow,
+    )
+
+
 def real_wells():
-    inputs = {"weather": real_data("series", "serf_weather.txt"), "wells": real_data("series", "serf_plot2_wells.csv")}
-    fit = summary("calibrate", inputs, {"chart": PAGE.parent / "images" / "wells.png"}, **PLOT)
-    yield "### Real wells"
+    yield "### Real wells and drain flow"
+    yield fill(
+        "Daily records of two plots at Iowa State University's Southeast Research Farm, from the Transforming Drainage "
+        "project (Chighladze and others 2021, doi 10.15482/USDA.ADC/1521092). Every value is fitted until 2011. The "
+        "model then runs on weather alone, against the wells until 2015 and the flow until 2016. Those later years "
+        "were seen while the model's processes and its band were chosen, so another field may do worse. The barrier is "
+        "assumed, and no temperatures were recorded.",
+        120,
+    )
     yield (
-        "Daily water-table depths from plot 2 of Iowa State University's Southeast Research Farm, published by the "
-        "Transforming\nDrainage project. The model's form and its values were chosen on 2009 to 2011. It then ran on "
-        "weather alone, and was\ncompared with the readings of 2012 to 2015. The barrier was not recorded and is "
-        "assumed; the well reads no deeper than 2.31."
+        "    fielddrain calibrate --weather serf_weather.txt --wells serf_plot2_wells.csv \\\n"
+        "        --flow serf_plot2_flow.csv --spacing 18.29 --drain-depth 1.22 --well-depth 2.31 \\\n"
+        "        --barrier-depth 3 --fit-until 2011-12-31"
     )
-    given = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in PLOT.items())
-    yield f"    fielddrain calibrate --weather serf_weather.txt --wells serf_plot2_wells.csv \\\n        {given}"
+    yield "Plot 6 has drains 12.19 apart and 0.76 deep, and its well runs dry at 1.6. Errors are mean absolute ones."
+    errors = ("Error, fitted", "Error, later", "Of a constant depth", "Later readings in band", "Days above 0.3")
     yield table(
-        ("Figure", "Value"),
-        [
-            *((name, f"{fit[name]:.3g} ({fit[name + '_low']:.3g} to {fit[name + '_high']:.3g})") for name in "Kf"),
-            ("Root-zone store", f"{fit['root_zone_store_mm']:.0f} mm"),
-            ("Reach of capillary rise", f"{fit['extinction_depth_m']:.2f}"),
-            ("Drainage level below the stated drain depth", f"{fit['drain_level_offset_m']:.2f}"),
-            (f"Mean absolute error, {fit['fitted_readings']} fitted readings", f"{fit['fit_mae_m']:.3f}"),
-            (f"**Mean absolute error, {fit['held_out_readings']} later readings**", f"**{fit['held_out_mae_m']:.3f}**"),
-            ("The same for a constant depth, the fitted years' mean", f"{fit['held_out_constant_mae_m']:.3f}"),
-            ("Later readings in the forecast's 95 % band", f"{fit['held_out_in_band_pct']:.0f} %"),
-        ],
+        ("Plot", "Fitted to", "K", "f", *errors, "Monthly flow: Nash-Sutcliffe", "Total flow"),
+        [real_fit(plot, label) for plot in PLOTS for label in FITS],
     )
-    yield "![Fitted and forecast water table beside the readings](images/wells.png)"
+    yield fill(
+        "The later error is about twice the fitted one. The fitted years hold one drought and the later two more, "
+        "after which the real water table recovers months later than the model's. Plot 6 is also much wetter in the "
+        "later springs than in any fitted one, so its wet days are missed and its band is too narrow.",
+        120,
+    )
+    yield "![Plot 2: the fitted and forecast water table and drain flow, beside the records](images/wells.png)"
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from .kalman import Noise, Record, covariance_of_sums
 
 COVERAGE = 0.95
 BAND = 1.96  # Standard deviations that hold that share.
+_FREEDOM_OF_A_WALK = 3  # Its few longest swings make up nearly all of its variance.
 _READINGS_TO_A_STRETCH = 100  # Fewer say too little about the rarest twentieth.
 
 
@@ -61,12 +62,14 @@ class Uncertainty:
 
 def _wander(misfit: Floats) -> float:
     """Fields and wells change. The slow part of the misfit is taken for a random walk, whose variance about its own
-    mean is a sixth of what it gains over the record. So few means cannot tell it from chance, which is left in.
+    mean is a sixth of what it gains over the record. One record of such a walk tells little of its pace, so the
+    band is widened to Student's.
     """
     stretches = np.array_split(misfit, STRETCHES)
     if len(stretches[-1]) < STRETCHES:
         return 0.0
-    return 6 * float(np.var([stretch.mean() for stretch in stretches], ddof=1))
+    widening = special.stdtrit(_FREEDOM_OF_A_WALK, (1 + COVERAGE) / 2) / BAND
+    return 6 * float(np.var([stretch.mean() for stretch in stretches], ddof=1) * widening**2)
 
 
 def _independent_count(misfit: Floats) -> float:

@@ -146,7 +146,7 @@ def real_wells():
     yield fill(
         "The later error is about twice the fitted one. The fitted years hold one drought and the later two more, "
         "after which the real water table recovers months later than the model's. Plot 6 is also much wetter in the "
-        "later springs than in any fitted one, so its wet days are missed and its band is too narrow.",
+        "later springs than in any fitted one, so its wet days are missed and its band holds too few readings.",
         120,
     )
     yield "![Plot 2: the fitted and forecast water table and drain flow, beside the records](images/wells.png)"

@@ -152,14 +152,21 @@ def test_a_term_at_its_limit_is_named_and_the_fit_is_not_identifiable():
     assert not result.identifiable
 
 
-def test_the_band_allows_for_errors_that_outlast_the_filters_memory():
-    held = []
-    for seed in range(4):
+def test_the_band_allows_for_a_well_that_wanders():
+    held, last = [], []
+    for seed in range(12):
         data = generated(seed, days=720, noise=0.0005, error=0.01)
-        wander = 0.15 * np.sin(data.readings.time * 2 * np.pi / 130 + seed)
-        result = fitted(replace(data, readings=replace(data.readings, depth=data.readings.depth + wander)), until=360)
+        wander = np.cumsum(np.random.default_rng(seed).normal(0, 0.008, 721))
+        result = fitted(
+            replace(data, readings=replace(data.readings, depth=data.readings.depth + wander)),
+            until=360,
+            only_soil=True,
+        )
         held.append((np.abs(result.estimate - result.reading) < BAND * result.deviation)[result.time > 380])
-    assert 0.9 < np.mean(held) < 0.995
+        last.append(result.deviation[-1])
+    assert np.mean(held) > 0.9
+    # One record's length past its end, a walk is off its mean by what it gains in 4/3 of that length.
+    assert 1 < np.median(last) / (0.008 * np.sqrt(360 * 4 / 3)) < 2
 
 
 def test_a_missed_well_does_not_move_the_mean():

@@ -2,8 +2,10 @@
 
 import json
 import sqlite3
+from collections.abc import Iterable
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 from qgis.core import (
     QgsDataProvider,
@@ -104,25 +106,35 @@ def design_as_shown(file: Path, project: QgsProject | None) -> Path:
     copy = Path(QgsProcessingUtils.generateTempFilename(file.name))
     copy_database(file, copy)
     for layer in edited:
-        _copy_features(layer, QgsVectorLayer(layer_address(copy, stored_name(layer)), "", "ogr"))
+        _copy_edits(layer, QgsVectorLayer(layer_address(copy, stored_name(layer)), "", "ogr"))
     return copy
 
 
-def _copy_features(shown: QgsVectorLayer, stored: QgsVectorLayer) -> None:
-    """Replace the features that pass the layer's filter, and leave those that it hides."""
-    provider = stored.dataProvider()
-    features = []
-    for original in shown.getFeatures():
-        feature = QgsFeature(stored.fields())
-        feature.setGeometry(original.geometry())
-        for name in set(stored.fields().names()) & set(shown.fields().names()):
-            feature[name] = original[name]
-        for key in stored.primaryKeyAttributes():
-            feature[key] = original.id() if original.id() >= 0 else None  # A new feature's id is negative.
-        features.append(feature)
-    features.sort(key=lambda feature: any(feature[key] is None for key in stored.primaryKeyAttributes()))
-    stored.setSubsetString(shown.subsetString())
-    whole = len(features) == shown.featureCount()  # A layer that cannot be read gives no features, and no error.
-    if not (whole and provider.deleteFeatures(stored.allFeatureIds()) and provider.addFeatures(features)[0]):
-        sentence = tr("The unsaved edits of {layer} cannot be read. Save them, and run again.")
-        raise InputError(sentence.format(layer=shown.name()))
+def _copy_edits(shown: QgsVectorLayer, stored: QgsVectorLayer) -> None:
+    """From the edit buffer alone: QGIS can fail in silence to read a GeoPackage that it has just begun to edit."""
+    edits, provider, keys = shown.editBuffer(), stored.dataProvider(), stored.primaryKeyAttributes()
+    places = {at: stored.fields().indexOf(name) for at, name in enumerate(shown.fields().names())}
+
+    def columns(values: Iterable[tuple[int, Any]]) -> dict[int, Any]:
+        return {places[at]: value for at, value in values if places.get(at, -1) not in (-1, *keys)}
+
+    added = []
+    for _, drawn in sorted(edits.addedFeatures().items(), reverse=True):  # Their ids count down from -1.
+        added.append(feature := QgsFeature(stored.fields()))
+        feature.setGeometry(drawn.geometry())
+        for at, value in columns(enumerate(drawn.attributes())).items():
+            feature[at] = value
+    values = {
+        key: changed for key, each in edits.changedAttributeValues().items() if (changed := columns(each.items()))
+    }
+    steps: tuple[tuple[Any, Any], ...] = (
+        (provider.changeAttributeValues, values),
+        (provider.changeGeometryValues, edits.changedGeometries()),
+        (provider.addFeatures, added),
+        (provider.deleteFeatures, edits.deletedFeatureIds()),
+    )
+    for write, changes in steps:
+        done = write(changes) if changes else True
+        if not (done[0] if isinstance(done, tuple) else done):
+            sentence = tr("The unsaved edits of {layer} cannot be read. Save them, and run again.")
+            raise InputError(sentence.format(layer=shown.name()))

@@ -4,6 +4,7 @@ test_desktop.py puts dem.tif in the working folder, and judges what this has see
 """
 
 import gc
+import math
 import shutil
 from pathlib import Path
 
@@ -130,12 +131,14 @@ def design_and_change():
     designer.close()
     seen["totals before"] = totals()
 
-    if "blocks" in layers() and QgsApplication.processingRegistry().algorithmById("fielddrain:lay_block"):
-        turn_a_block()
+    turn_a_block()
     click("move_main")
     main = max(layers()["mains"].getFeatures(), key=lambda main: main.geometry().length())
     middle = main.geometry().interpolate(main.geometry().length() / 2).asPoint()
-    drag((middle.x(), middle.y()), (middle.x() + 6, middle.y() + 6), UTM, "6 dragging")
+    heading = main.geometry().interpolateAngle(main.geometry().length() / 2)
+    sides = [(middle.x() + side * math.cos(heading), middle.y() - side * math.sin(heading)) for side in (6, -6)]
+    inwards = min(sides, key=lambda side: math.dist(side, (WEST + 80, SOUTH + 60)))
+    drag((middle.x(), middle.y()), inwards, UTM, "6 dragging")
     seen["main"] = main["id"]
     note("moved")
     shoot("7 moved")

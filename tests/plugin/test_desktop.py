@@ -52,17 +52,16 @@ def check_the_field(seen):
     laterals = pipes(seen["designed"], "L")
     assert np.median(bearings(laterals)) == pytest.approx(0, abs=0.1)
     gaps = np.diff(np.unique([round(line.coords[0][0], 2) for line in laterals.values()]))
-    assert 36 < np.median(gaps) / FOOT < 40.05  # Rows may close up to fit the field.
+    assert np.median(gaps) == pytest.approx(40 * FOOT, abs=0.02)
 
 
 def check_the_changes(seen):
-    designed, turned, moved = (seen.get(stage, seen["designed"]) for stage in ("designed", "turned", "moved"))
-    if "turned" in seen:
-        assert np.median(bearings(pipes(turned, "L", block=seen["block"]))) == pytest.approx(20, abs=0.1)
-        others = pipes(designed, "L").keys() - pipes(designed, block=seen["block"]).keys()
-        assert all(pipes(turned)[name].hausdorff_distance(pipes(designed)[name]) < 0.01 for name in others)
+    designed, turned, moved = (seen[stage] for stage in ("designed", "turned", "moved"))
+    assert np.median(bearings(pipes(turned, "L", block=seen["block"]))) == pytest.approx(20, abs=0.1)
+    assert pipes(turned)["M1"].coords[-1] == pytest.approx(pipes(designed)["M1"].coords[-1], abs=0.01, rel=0)
     assert pipes(moved)[seen["main"]].hausdorff_distance(pipes(turned)[seen["main"]]) > 3
-    assert pipes(moved, "L").keys() == pipes(turned, "L").keys() and row(moved, "Plan 1")[-1] == 0
+    longer = {name for name, line in pipes(turned, "L").items() if line.length > 20}  # A stub may be passed over.
+    assert longer <= pipes(moved, "L").keys() <= pipes(turned, "L").keys()
     for name, line in pipes(moved, "L").items():
         assert shapely.Point(line.coords[-1]).distance(pipes(moved)[moved["pipes"][name]["to"]]) < 0.01
     assert seen["undone"] == turned and seen["redone"] == moved

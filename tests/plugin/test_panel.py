@@ -10,6 +10,7 @@ import processing
 import pytest
 from fielddrain.core.errors import InputError
 from fielddrain.core.exports.design_file import write_design
+from fielddrain.core.readers.design_file import read_design
 from fielddrain.core.tools import load_tool
 from fielddrain.plugin.gui.drawn import read_level
 from fielddrain.plugin.gui.folder import free_path
@@ -147,6 +148,25 @@ def test_a_ditch_over_a_dem_in_feet_gets_its_levels_in_feet(panel, project, tmp_
     (ditch,) = panel.bench.inputs.of_design("ditches").getFeatures()
     assert read_level(ditch, "water_level_end", FOOT) == pytest.approx(298.25, abs=1e-4)
     assert "a lot is not a length" in panel.status.message.text()
+
+
+def test_runners_up_are_plans_of_their_own_that_can_be_chosen(panel, project, field):
+    add(project, field["soils"], "Soils")
+    add(project, field["dem"], "DEM", QgsRasterLayer)
+    plans = panel.bench.plans
+    plans.design()
+    settle(panel)
+    first, second, *_ = panel.bench.workspace.state.plans
+    weighed = read_design(panel.bench.workspace.file(first)).alternatives[1]
+    assert (first.name, second.name, second.description) == ("Plan 1", "Plan 1b", weighed.description)
+    assert (plans.figures(second).cost, plans.figures(second).dry_pct) == pytest.approx(
+        (weighed.cost, weighed.dry_pct), abs=0.1
+    )
+    plans.choose(second)
+    assert {group.name(): group.isVisible() for group in project.layerTreeRoot().findGroups()} == {
+        "Plan 1b": True,
+        "Plan 1": False,
+    }
 
 
 def test_a_design_from_the_toolbox_becomes_the_current_plan_and_outlives_the_session(panel, project, field, design):

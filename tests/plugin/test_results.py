@@ -5,10 +5,12 @@ from pathlib import Path
 import processing
 import pyogrio
 import pytest
+from fielddrain.plugin.designs import design_as_shown
 from fielddrain.plugin.resources import MODELS
 from fielddrain.plugin.spellings import NO_FORM
 from qgis.core import (
     QgsFeature,
+    QgsGeometry,
     QgsProcessingException,
     QgsProcessingModelAlgorithm,
     QgsProcessingOutputLayerDefinition,
@@ -172,3 +174,21 @@ def test_the_log_shows_a_name_as_typed(tmp_path, name):
     lines = window.findChild(QTextEdit, "txtLog").toPlainText().partition("Execution completed")[0]
     window.close()
     assert f"({name})" in lines and "&amp;" not in lines
+
+
+def test_every_kind_of_unsaved_edit_reaches_the_tools(design, project):
+    laterals = opened(project, design, "laterals")
+    before = pyogrio.read_dataframe(design, layer="laterals", fid_as_index=True)
+    line = QgsGeometry.fromWkt("LineStringZ (1 2 0, 3 4 0)")
+    drawn = QgsFeature(laterals.fields())
+    drawn.setGeometry(line)
+    drawn["note"] = "new"
+    laterals.startEditing()
+    laterals.deleteFeature(1)
+    laterals.changeGeometry(2, line)
+    laterals.changeAttributeValue(2, laterals.fields().indexOf("note"), "changed")
+    laterals.addFeature(drawn)
+    after = pyogrio.read_dataframe(design_as_shown(design, project), layer="laterals", fid_as_index=True)
+    assert list(after.id[:-1]) == list(before.id[1:]) and list(after.note.iloc[[0, -1]]) == ["changed", "new"]
+    assert [shape.bounds for shape in after.geometry.iloc[[0, -1]]] == [(1, 2, 3, 4)] * 2
+    laterals.rollBack()

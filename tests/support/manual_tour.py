@@ -30,11 +30,11 @@ def tour():
 
     click("water_table")
     settle()
-    if "blocks" in panel().bench.plans.layers.of(panel().bench.workspace.plan):
-        click("pick_block")
-        click_largest("blocks", lambda shape: shape.area())
-        press("90")
+    click("pick_block")
+    click_largest("blocks", lambda shape: shape.area())
+    press("90")
     shoot("block")
+    click("close_block")
     click("water_table")
 
     click("profile")

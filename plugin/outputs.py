@@ -35,6 +35,8 @@ DESIGN_FIGURES = {
     "served_ha": tr_later("Area served (ha)"),
     "pipe_m": tr_later("Length of pipe (m)"),
     "cost": tr_later("Cost"),
+    "dry_pct": tr_later("Dry share of the field (%)"),
+    "wet_ha": tr_later("Wet land (ha)"),
 }
 _GEOMETRIES = {"Point": Data.POINTS, "LineString": Data.LINES, "MultiPolygon": Data.POLYGONS}
 

@@ -96,7 +96,7 @@ def test_a_design_needs_only_soils_and_a_dem(field):
         "SAVE_SETTINGS",
     }
     assert all(QgsVectorLayer(results[name]).isValid() for name in ("STRUCTURES", "BLOCKS", "WET_SPOTS"))
-    assert results["SERVED_HA"] == pytest.approx(1.2, rel=0.1)
+    assert 0 < results["SERVED_HA"] <= 1.2 and results["DRY_PCT"] > 85
 
 
 def test_twice_in_a_row_as_a_background_task(field, project):

@@ -73,7 +73,10 @@ def test_paths_may_hold_any_sign_and_letter(field, pipe_m, tmp_path, project):
     folder = Path(f"/{tmp_path}") / "Bäck; Žofie! 農場 #1 & 50%"
     folder.mkdir()
     soils, dem = (shutil.copy(field[name], folder / f"a;b! é{field[name].suffix}") for name in ("soils", "dem"))
-    plan = run("design", {"SOILS": str(soils), "DEM": str(dem), "OUTPUT": str(folder / "plan; new!.gpkg")})
+    plan = run(
+        "design",
+        case("design", field) | {"SOILS": str(soils), "DEM": str(dem), "OUTPUT": str(folder / "plan; new!.gpkg")},
+    )
     laterals = project.addMapLayer(QgsVectorLayer(plan["LATERALS"], "Laterals"))
     assert plan["PIPE_M"] == pytest.approx(pipe_m) and laterals.featureCount() > 0
     given = {"DESIGN": laterals, "DEM": QgsRasterLayer(str(dem)), "MAP_CELL": 5, "OUTPUT": str(folder / "wet!;.tif")}

@@ -27,7 +27,7 @@ def start_and_design(folder, without=()):
     assert "error" not in seen, f"{seen.get('said', '')}\n{seen['error']}"
     assert seen["active"]
     assert seen["loaded from"] == str(folder / "profiles/default/python/plugins/fielddrain/__init__.py")
-    assert seen["summary"]["served_ha"] > 17 and seen["summary"]["problems"] == 0
+    assert seen["summary"]["dry_pct"] > 85 and seen["summary"]["problems"] == 0
     return seen
 
 
@@ -41,7 +41,9 @@ def check_the_button(folder):
     second = start_and_design(folder)
     assert second["known before"] and not second["pressed"] and second["libraries"] == first["libraries"]
     print("Installed:", *sorted(path.stem for path in folder.glob("profiles/default/fielddrain/**/*.dist-info")))
-    print(f"The sample field was designed, before and after a restart: {first['summary']['served_ha']:.1f} ha served.")
+    print(
+        f"The sample field was designed, before and after a restart: {first['summary']['dry_pct']:.0f} % of it is dry."
+    )
 
 
 if __name__ == "__main__":

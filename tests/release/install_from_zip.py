@@ -75,7 +75,7 @@ def install_and_design():
 
     file = design_in_the_panel(desktop.panel)
     design = import_module("fielddrain.core.readers.design_file").read_design(file)
-    seen["summary"] = {"served_ha": design.served_ha, "problems": len(design.network.problems)}
+    seen["summary"] = {"dry_pct": design.dry_pct, "problems": len(design.network.problems)}
     if seen["pressed"]:
         processing.run("fielddrain:export", {"DESIGN": str(file), "OUTPUT": str(Path("package").resolve())})
     seen["libraries"] = {name: sys.modules[name].__file__ for name in ("numpy", "pyproj", "shapely", "pyogrio")}

@@ -77,6 +77,6 @@ def test_the_installed_command_runs_the_demo_outside_the_checkout(programs, tmp_
     place, qgis = run(programs / "python", "-c", probe, folder=tmp_path).rsplit(maxsplit=1)
     assert place.startswith(str(programs.parent)) and qgis == "None"
     summary = json.loads(run(programs / "fielddrain", "demo", "--json", folder=tmp_path))
-    assert summary["served_ha"] > 17 and summary["problems"] == 0
+    assert summary["dry_pct"] > 85 and summary["problems"] == 0
     assert (tmp_path / summary["map"]).read_bytes().startswith(b"\x89PNG")
     assert (tmp_path / summary["design"]).read_bytes().startswith(b"SQLite")

@@ -67,9 +67,10 @@ def case(name, field):
     """The inputs and settings of a run, by parameter name."""
     soil = {"K": 0.5, "BARRIER_DEPTH": 4}
     cases = {
-        "design": {"SOILS": field["soils"], "DEM": field["dem"]},
+        "design": {"SOILS": field["soils"], "DEM": field["dem"], "SEARCH": "quick"},
+        "lay_block": {"DESIGN": field["design"], "DEM": field["dem"], "BLOCK": "B1", "FIXED_SPACING": 15},
         "regrade": {"DESIGN": field["design"], "DEM": field["dem"]},
-        "batch": {"FIELDS": field["fields"], "SOILS": field["soils"], "DEM": field["dem"]},
+        "batch": {"FIELDS": field["fields"], "SOILS": field["soils"], "DEM": field["dem"], "SEARCH": "quick"},
         "export": {"DESIGN": field["design"]},
         "spacing": {"SOILS": field["soils"]},
         "auger": {"HOLES": field["holes"]},

@@ -18,6 +18,7 @@ import shapely
 from fielddrain.core import api
 from fielddrain.core.exports.map_image import write_map
 from fielddrain.core.exports.measures import Measures
+from fielddrain.core.exports.package.crew_schedules import block_schedule, line_schedule
 from fielddrain.core.exports.package.folder import write_package
 from fielddrain.core.exports.package.handover import Handover
 from fielddrain.core.exports.package.workbook import write_workbook
@@ -169,7 +170,7 @@ def test_the_owners_page_follows_what_the_owner_types(tmp_path):
     def shown(*labels):
         return [calculated(book, "Owner", cells[label].coordinate) for label in labels]
 
-    assert shown("Cost, installed", "Cost per hectare served", "Dry share of the field") == [1000, 500, 96]
+    assert shown("Cost, installed", "Cost per hectare of the field", "Dry share of the field") == [1000, 1000 / 3.2, 96]
     assert all(isinstance(text, str) for text in shown("Payback", "Net present value", "Yield gain that breaks even"))
     for label, value in {"Yield gain": 0.3, "Crop price": 200, "Interest": 6, "Life of the drains": 30}.items():
         cells[label].value = value
@@ -188,8 +189,10 @@ def test_material_and_installation_add_up_and_what_the_list_does_not_split_is_sa
     length, deep = 1170 + np.hypot(60, 5), 150 * 0.1 * 4  # Only the main lies below 1.4 m.
     found = [summary[f"Of that, {part}"] for part in ("material", "installation", "not split")]
     assert found == pytest.approx([length, 2 * length + deep, 400], abs=0.01)
-    area = 2.81 / (0.40468564 if units == "us" else 1)
-    assert summary[f"Cost per {'acre' if units == 'us' else 'hectare'} served"] == pytest.approx(sum(found) / area)
+    area = 3.2 / (0.40468564 if units == "us" else 1)
+    assert summary[f"Cost per {'acre' if units == 'us' else 'hectare'} of the field"] == pytest.approx(
+        sum(found) / area
+    )
     assert summary["Currency"] == "EUR"
     items = {row[0].value: row[-1].value for row in book["Cost"].iter_rows(min_row=4)}
     assert {"Mobilisation", "Tee", "Reducer", "End cap"} <= set(items)
@@ -216,6 +219,14 @@ def test_feet_on_a_metric_grid_name_the_state_plane_zone():
     caution, *_ = Handover.of(design, PackageSettings(crs="EPSG:3745", units="us"), design.prices, "Field").cautions
     assert "NAD83(HARN) / Indiana West (ftUS) (EPSG:2968)" in caution
     assert zones_in_feet(small_design().site) == []  # Off Costa Rica.
+
+
+def test_bearings_are_on_the_grid_of_the_coordinates_beside_them():
+    """The main runs due north on the design's grid. UTM zone 15 converges by 5.917 sin(40.38) degrees more there."""
+    design = small_design(STATE_PLANE_FEET)
+    handover = Handover.of(design, PackageSettings(crs="EPSG:26915"), design.prices, "Field")
+    assert line_schedule(handover).rows[0][5] == pytest.approx(360 - 3.83, abs=0.06)
+    assert block_schedule(handover).rows[0][3] == "86.2°"
 
 
 RELEASED_COLUMNS = {

@@ -13,7 +13,16 @@ from ...spacing.cases import GIVEN
 from .. import symbols
 from ..measures import counted
 from . import markers
-from .plan_map import BOUNDARY_DASHES, EXISTING_DASHES, LAND_DASHES, LAND_WIDTH, PlanMap, tint
+from .plan_map import (
+    BLOCK_DASHES,
+    BLOCK_WIDTH,
+    BOUNDARY_DASHES,
+    EXISTING_DASHES,
+    LAND_DASHES,
+    LAND_WIDTH,
+    PlanMap,
+    tint,
+)
 from .sheet import WHITE, Box, Sheet
 
 Sample = Callable[[Sheet, Box], object]
@@ -104,6 +113,8 @@ def _works(plan: PlanMap, keyed: bool) -> Iterator[Entry]:
 
 def _land(plan: PlanMap, keyed: bool) -> Iterator[Entry]:
     site, measures = plan.design.site, plan.measures
+    if plan.block_edges:
+        yield line_sample(symbols.BLOCK, BLOCK_WIDTH, BLOCK_DASHES), "Edge of a block (B)", ""
     if site.existing_mains:
         yield line_sample(symbols.EXISTING_MAIN, 0.7, EXISTING_DASHES), "Existing main", ""
     if site.canals:

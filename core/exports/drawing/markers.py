@@ -12,7 +12,7 @@ from ...network.structure_kinds import StructureKind
 from .. import symbols
 from .sheet import BLACK, WHITE, Sheet
 
-OUTLET_RADIUS, OUTFALL_RADIUS, FAULT_RADIUS = 1.5, 0.8, 2.0
+OUTLET_RADIUS, OUTFALL_RADIUS, FAULT_RADIUS = 1.5, 1.1, 2.0
 LARGE_STRUCTURE, SMALL_STRUCTURE = 2.6, 0.75
 ARROW_PITCH, STATION_TICK = 28.0, 1.3
 DIMENSION = "#a3004f"

@@ -19,8 +19,10 @@ _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 _Row = list[str | float]
 
 
-def _bearing(start: np.ndarray, end: np.ndarray) -> float:
-    return math.degrees(math.atan2(*(end - start))) % 360
+def _bearing(handover: Handover, start: np.ndarray, end: np.ndarray) -> float:
+    """On the package's grid, whose north may not be the design's."""
+    first, last = handover.grid.plan(np.array([start, end]))
+    return round(math.degrees(math.atan2(*(last - first))), 1) % 360
 
 
 def _grid_columns(handover: Handover) -> list[tuple[str, int | None]]:
@@ -33,12 +35,13 @@ def block_schedule(handover: Handover) -> Table:
         tie, first = block.tie, block.rows[0]
         source = f"corner {corners[tuple(tie.start)]}" if tie.from_corner else "the field edge"
         how = "square " * tie.square + f"from {source}" + " to its upper end" * tie.at_head
+        ahead = tie.foot + 100 * np.array([np.sin(np.radians(block.bearing)), np.cos(np.radians(block.bearing))])
         rows.append(
             [
                 block.id,
                 len(block.rows),
                 laid_spacing(block, measures) or "no row beside",
-                "varies" if math.isnan(block.bearing) else f"{round(block.bearing, 1) % 180:.1f}°",
+                "varies" if math.isnan(block.bearing) else f"{_bearing(handover, tie.foot, ahead) % 180:.1f}°",
                 first.first.pipe.id,
                 f"{measures.show_length(tie.length)} {how}",
                 *handover.grid.plan(first.xy[-1:])[0].tolist(),
@@ -48,7 +51,7 @@ def block_schedule(handover: Handover) -> Table:
     columns += [(heading, None) for heading in ("Spacing laid", "Bearing", "First row", "Set it out")]
     remark = (
         "The spacing is measured between the rows as drawn; the schedule of laterals places each row. Bearings are "
-        "clockwise from the grid north of the design. The coordinates are those of the first row's upper end."
+        "clockwise from grid north. The coordinates are those of the first row's upper end."
     )
     return Table("Blocks", [*columns, *_grid_columns(handover)], rows, remark)
 
@@ -69,18 +72,16 @@ def line_schedule(handover: Handover) -> Table:
         points = shapely.get_coordinates(line.simplify(OFF_LINE))
         stations = chainage(run.xy)[[int(np.hypot(*(run.xy - point).T).argmin()) for point in points]]
         stations[-1] = run.length
-        for number, (station, place) in enumerate(
-            zip(stations.tolist(), handover.grid.plan(points).tolist(), strict=True)
-        ):
+        for number, (station, *place) in enumerate(np.c_[stations, handover.grid.plan(points)].tolist()):
             onward: _Row = ["upper end"]
             if number + 1 < len(points):
                 start, end = points[number : number + 2]
                 onward = ["bend" if number else f"into {_receiver(handover, run)}"]
-                onward += [_bearing(start, end), measures.length(math.dist(start, end))]
+                onward += [_bearing(handover, start, end), measures.length(math.dist(start, end))]
             rows.append(["" if number else run.name, measures.show_station(station), *place, *onward])
     columns = [("Pipe", None), ("Station", 0), *_grid_columns(handover), ("Point", None)]
     columns += [("Bearing onward (°)", 1), (f"Distance ({measures.unit})", 1)]
-    remark = "Going upstream. The profiles give the levels."
+    remark = "Going upstream. Bearings are from grid north. The profiles give the levels."
     return Table("Lines of mains and interceptors", columns, rows, remark, grouped=True)
 
 
@@ -89,7 +90,7 @@ def _receiver(handover: Handover, run: Run) -> str:
     if first.mouth:
         place = f"{first.pipe.drains_to} at {handover.measures.show_station(first.joins_at_station)}"
         return ", ".join([place, *(each.title.lower() for each in first.key_stakes[0].structures)])
-    return first.pipe.drains_to
+    return f"ditch, {first.pipe.drains_to}" if first.pipe.drains_to in handover.ditch_outlets else first.pipe.drains_to
 
 
 def lateral_schedule(handover: Handover) -> Table:
@@ -111,7 +112,7 @@ def lateral_schedule(handover: Handover) -> Table:
 
 
 def _lateral(handover: Handover, run: Run, block: str, offset: float) -> Iterator[_Row]:
-    measures, flows = handover.measures, _COMPASS[round(_bearing(run.xy[-1], run.xy[0]) / 45) % 8]
+    measures, flows = handover.measures, _COMPASS[round(_bearing(handover, run.xy[-1], run.xy[0]) / 45) % 8]
     for course in run.courses:
         pipe = course.pipe
         name = pipe.id + (" FAULT" if pipe.id in handover.faults else "")

@@ -67,6 +67,10 @@ class Handover:
         return {course.pipe.id: block.id for block in self.blocks for row in block.rows for course in row.courses}
 
     @cached_property
+    def ditch_outlets(self) -> set[str]:
+        return {outlet.id for outlet in self.design.network.outlets if outlet.ditch}
+
+    @cached_property
     def land(self) -> list[LandFeature]:
         return land_features(self.design.site, self.measures)
 

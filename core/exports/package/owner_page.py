@@ -12,8 +12,8 @@ from .spreadsheet import FIRST_ROW, Cell
 INTEREST, LIFE = 5.0, 25.0  # Percent and years, until the owner types others.
 _NO_GAIN, _NO_PRICE = "type gain and price", "type the price"
 _ROWS = (
-    *("field", "area", "dry", "cost", "unit_cost", "pumping"),
-    *("yours", "gain", "price", "interest", "life", "upkeep"),
+    *("field", "dry", "cost", "unit_cost", "pumping"),
+    *("yours", "area", "gain", "price", "interest", "life", "upkeep"),
     *("results", "even_money", "even_yield", "income", "payback", "discounted", "value"),
 )
 
@@ -24,6 +24,7 @@ def owner_page(handover: Handover, installed: Cell, running: Cell, area: Cell) -
     land, crop = ("acre", "bushel") if system == "us" else ("hectare", "tonne")
     dry_pct = handover.water.dry_pct if handover.water else math.nan
     spent, served = float(installed.value) + float(running.value), float(area.value)
+    field = AREA.convert(design.site.boundary.area / 1e4, system)
     instalment = spent * INTEREST / 100 / (1 - (1 + INTEREST / 100) ** -LIFE)
 
     names = [name for name in _ROWS if name != "pumping" or running.formula]
@@ -31,9 +32,6 @@ def owner_page(handover: Handover, installed: Cell, running: Cell, area: Cell) -
 
     def result(formula: str, value: float | str, decimals: int, bold: bool = False) -> Cell:
         return Cell(value, formula.format(**cells), decimals=decimals, bold=bold)
-
-    def per_area(amount: float) -> float | str:
-        return amount / served if served else ""
 
     def with_gain(formula: str, decimals: int, bold: bool = False) -> Cell:
         return result(f'IF(COUNT({{gain}},{{price}})<2,"{_NO_GAIN}",{formula})', _NO_GAIN, decimals, bold)
@@ -43,22 +41,24 @@ def owner_page(handover: Handover, installed: Cell, running: Cell, area: Cell) -
 
     outlay, rate = "({cost}+{pumping})" if running.formula else "{cost}", "{interest}/100"
     rows: dict[str, list[Any]] = {
-        "field": ["Field", Cell(AREA.convert(design.site.boundary.area / 1e4, system)), AREA.unit(system)],
-        "area": ["Land that the pipes serve", area, AREA.unit(system)],
+        "field": ["Field", field, AREA.unit(system)],
+        "area": ["Land that gains", area, f"{AREA.unit(system)}; to start with, all that the pipes serve"],
         "dry": [
             "Dry share of the field",
             Cell(dry_pct, decimals=0) if handover.water else "not known",
-            "%, at the design rainfall" if handover.water else "The soil's conductivity is not known.",
+            "%, under the rain that the drains are designed for"
+            if handover.water
+            else "The soil's conductivity is not known.",
         ],
         "cost": [Cell("Cost, installed", bold=True), replace(installed, decimals=0, bold=True), money],
         "unit_cost": [
-            f"Cost per {land} served",
-            result('IF({area}>0,{cost}/{area},"")', per_area(float(installed.value)), 0),
+            f"Cost per {land} of the field",
+            result("{cost}/{field}", float(installed.value) / field, 0),
             money,
         ],
         "pumping": ["Pumping over the years", replace(running, decimals=0), f"{money} at today's worth"],
         "yours": [Cell("Your figures", bold=True)],
-        "gain": ["Yield gain", entry(), f"{crop}s per {land} a year, over the land served"],
+        "gain": ["Yield gain", entry(), f"{crop}s per {land} a year, on that land"],
         "price": ["Crop price", entry(), f"{money} per {crop}, less the cost of handling it"],
         "interest": ["Interest", entry(INTEREST, 1), "% a year"],
         "life": ["Life of the drains", entry(LIFE, 0), "years"],
@@ -68,7 +68,7 @@ def owner_page(handover: Handover, installed: Cell, running: Cell, area: Cell) -
             "Extra income that breaks even",
             result(
                 f'IF({{area}}*{{life}}>0,(PMT({rate},{{life}},-{outlay})+{{upkeep}})/{{area}},"")',
-                per_area(instalment),
+                instalment / served if served else "",
                 2,
             ),
             f"{money} per {land} a year",

@@ -69,14 +69,9 @@ def plan_set(handover: Handover, progress: Progress = SILENT) -> PlanSet:
     _add_plans(drawn, plan, whole, handover.reminder, progress.part(0.0, 0.5))
     flow = Flow(lambda: drawn.add("Notes and schedules"), drawn.area)
     write_notes(flow, handover)
-    for schedule in (
-        outlet_schedule,
-        structure_schedule,
-        line_schedule,
-        block_schedule,
-        corner_schedule,
-        lateral_schedule,
-    ):
+    flow.table(outlet_schedule(handover))
+    flow.table(structure_schedule(handover, brief=True))
+    for schedule in (line_schedule, block_schedule, corner_schedule, lateral_schedule):
         flow.table(schedule(handover))
     _add_profiles(drawn, handover, progress.part(0.6, 0.8))
     if water := handover.water:

@@ -1,5 +1,6 @@
 """The tables that the plan set and the workbook share."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -105,26 +106,29 @@ def outlet_schedule(handover: Handover) -> Table:
     return Table("Outlets", columns, rows)
 
 
-def structure_schedule(handover: Handover) -> Table:
+def structure_schedule(handover: Handover, *, brief: bool = False) -> Table:
+    """With `brief`, the small ones at outlets share a row, since the table of outlets places them."""
     measures, grid, unit = handover.measures, handover.grid, handover.measures.unit
-    rows = [
-        [
-            each.id,
-            each.title,
-            each.pipe,
-            measures.show_station(course.start + course.chainage_of(each.x, each.y)),
-            *grid.plan(np.array([[each.x, each.y]]))[0].tolist(),
-            measures.level(each.ground),
-            measures.level(each.invert),
-            f"{each.details(measures.system)}. {each.note}".strip(),
-        ]
-        for course in handover.courses
-        for each in course.structures
-    ]
+    rows, at_outlets = list[list[Any]](), Counter[str]()
+    for course in handover.courses:
+        for each in course.structures:
+            if brief and course.to_outlet and not each.type.labelled and each in course.key_stakes[0].structures:
+                at_outlets[each.title] += 1
+                continue
+            station = measures.show_station(course.start + course.chainage_of(each.x, each.y))
+            place = (
+                *grid.plan(np.array([[each.x, each.y]]))[0].tolist(),
+                *map(measures.level, (each.ground, each.invert)),
+            )
+            details = f"{each.details(measures.system)}. {each.note}".strip()
+            rows.append([each.id, each.title, each.pipe, station, *place, details])
+    rows.sort(key=lambda row: (row[1], len(row[0]), row[0]))
+    rows += [["", title, *[""] * 6, f"{count} in all, at the outlets."] for title, count in at_outlets.items()]
     columns: list[tuple[str, int | None]] = [("Key", None), ("Structure", None), ("On pipe", None), ("Station", 0)]
     columns += [(f"{axis} ({grid.unit})", 2) for axis in ("Easting", "Northing")]
     columns += [(f"Ground ({unit})", 2), (f"Invert ({unit})", 2), ("Details", None)]
-    return Table("Structures", columns, sorted(rows, key=lambda row: (row[1], len(row[0]), row[0])))
+    remark = "They are placed and sized here. Build them to the drawings of their maker, or of your local standard."
+    return Table("Structures", columns, rows, remark)
 
 
 def fault_schedule(handover: Handover) -> Table:

@@ -39,7 +39,7 @@ def write_workbook(handover: Handover, path: Path) -> None:
     later = {f"Cost!F{number}": line.cost for number, line in enumerate(lines, FIRST_ROW) if line.item == RUNNING_COST}
     running, total = Cell(sum(later.values()), "+".join(later)), _total(cost, "F")
     installed = Cell(float(total.value) - float(running.value), "-".join([total.formula, *later]))
-    served = Cell(AREA.convert(handover.design.served_ha, handover.measures.system))
+    served = Cell(AREA.convert(handover.design.served_ha, handover.measures.system), editable=True)
     tables = [
         _summary(handover, pipe, cost, installed, running),
         owner_page(handover, installed, running, served),
@@ -129,7 +129,8 @@ def _summary(handover: Handover, pipe: Table, cost: Table, installed: Cell, runn
     design, measures, prices = handover.design, handover.measures, handover.prices
     total, material, installation = (_total(cost, letter) for letter in "FIJ")
     unsplit = float(total.value) - float(material.value) - float(installation.value)
-    served, land = AREA.convert(design.served_ha, measures.system), "acre" if measures.system == "us" else "hectare"
+    field = AREA.convert(design.site.boundary.area / 1e4, measures.system)
+    land = "acre" if measures.system == "us" else "hectare"
     rows: list[list[Any]] = [
         ["Waste allowance (%)", Cell(handover.settings.waste, editable=True, decimals=1)],
         [f"Pipe length ({measures.unit})", _total(pipe, "F")],
@@ -142,10 +143,9 @@ def _summary(handover: Handover, pipe: Table, cost: Table, installed: Cell, runn
         rows.append(["Of that, not split", Cell(unsplit, "B7-B8-B9")])
     if running.formula:
         rows.append(["Cost without the years of pumping", installed])
-    if served:
-        rows.append(
-            [f"Cost per {land} served", Cell(float(installed.value) / served, f"({installed.formula})/{served!r}")]
-        )
+    rows.append(
+        [f"Cost per {land} of the field", Cell(float(installed.value) / field, f"({installed.formula})/{field!r}")]
+    )
     rows += [
         ["Currency", prices.currency or "Not stated. Give it in the price list's column currency."],
         ["Land served", measures.show_area(design.served_ha)],

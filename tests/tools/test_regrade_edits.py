@@ -160,6 +160,24 @@ def test_a_level_typed_over_an_outlets_own_counts(edited):
     assert design.network.outlets[0].invert == 298.5
 
 
+def lift_stations(design):
+    return [(each.pipe, each.y - SOUTH) for each in design.network.structures if each.kind == "lift_station"]
+
+
+def test_a_lift_station_put_on_a_main_ends_a_pipe_there_and_stays(edited, tmp_path):
+    design, _ = edited(structures=with_row(shapely.force_3d(point(100, 100)), kind="Lift station"))
+    ((pipe, north),) = lift_stations(design)
+    assert north == 100 and design.network.problems == ()
+    source = shutil.copy(tmp_path / "new.gpkg", tmp_path / "pumped.gpkg")
+    assert lift_stations(edited(source=source)[0]) == [(pipe, 100)]
+    assert lift_stations(edited({"pumps": "never"}, source)[0]) == []
+
+
+def test_an_outlet_that_is_too_high_gets_a_lift_station_where_pumps_are_allowed(edited):
+    design, _ = edited({"pumps": "where_needed"}, outlets=lambda rows: rows.assign(invert=ground(100, 0) + 0.4))
+    assert lift_stations(design) == [("M1", 0)] and design.network.problems == ()
+
+
 def test_a_pipe_that_the_designer_sealed_stays_so(edited, tmp_path):
     edited(mains=lambda mains: mains.assign(perforated=False))
     design, _ = edited(source=shutil.copy(tmp_path / "new.gpkg", tmp_path / "sealed.gpkg"))

@@ -28,10 +28,8 @@ class Highlight:
             self._band = None
         if shape is not None and not shape.isEmpty():
             self._band = QgsRubberBand(self._canvas, shape.type())
-            fill = QColor(_COLOUR)
-            fill.setAlpha(40)
             self._band.setStrokeColor(QColor(_COLOUR))
-            self._band.setFillColor(fill)
+            self._band.setFillColor(QColor(0, 0, 0, 0))  # A tint would pass for wet land.
             self._band.setWidth(3)
             self._band.setIconSize(18)
             self._band.setToGeometry(shape, None)

@@ -266,6 +266,8 @@ def test_a_problem_in_the_list_zooms_to_its_place(panel, tmp_path):
     notices.itemClicked.emit(notices.item(0))
     view = panel.bench.canvas.extent()
     assert view.center().distance(problem.geometry().asPoint()) < 0.01 and min(view.width(), view.height()) < 100
+    notices.itemClicked.emit(notices.item(notices.count() - 1))
+    assert any(notices.item(row).text().startswith("Laterals: ") for row in range(notices.count()))
 
 
 def test_identify_gives_feet_and_inches_for_a_plan_in_us_units(panel, tmp_path):

@@ -3,7 +3,7 @@
 from qgis.core import QgsLayoutExporter
 from qgis.utils import iface, plugins
 
-from .desktop_user import click, click_action, click_map, panel, play, press, project, settle, shoot, wait_for
+from .desktop_user import click, click_action, click_map, panel, play, press, project, settle, shoot, wait_for, window
 
 
 def click_largest(name, size):
@@ -15,6 +15,7 @@ def click_largest(name, size):
 
 
 def tour():
+    window.resize(1400, 740)
     click_action(plugins["fielddrain"].desktop.switch)
     click("sample")
     settle()
@@ -32,7 +33,7 @@ def tour():
     settle()
     click("pick_block")
     click_largest("blocks", lambda shape: shape.area())
-    press("90")
+    press("45")
     shoot("block")
     click("close_block")
     click("water_table")

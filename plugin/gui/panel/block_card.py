@@ -34,7 +34,7 @@ class BlockCard(Card):
         close = button("close_block", tr("Cancel"), tr("Leave the block as it is"))
         same_width(edge)
         self.rows.add("", self.title)
-        self.rows.add(tr("Bearing"), self.bearing, edge)
+        self.rows.add(tr("Bearing (°)"), self.bearing, edge)
         self.rows.add(tr("Spacing"), self.spacing)
         self.rows.add("", row(None, lay, close))
         bench.on_click(edge, lambda: self._pick_edge(edge))

@@ -21,7 +21,7 @@ from ....core.tools import load_tool
 from ....core.units import AREA, LENGTH
 from ...text import tr
 from ...wording import in_dialog_words
-from ..figures import Figures, whole_number
+from ..figures import Figures, Notice, whole_number
 from ..shapes import transformed
 from ..workspace import Plan
 from .bench import Bench
@@ -185,6 +185,8 @@ class NoticeList(QListWidget):
         super().__init__()
         self._bench = bench
         self._figures: Figures | None = None
+        self._rows: list[Notice | None] = []  # None is the heading of the summary.
+        self._unfolded = False
         self.setObjectName("notices")
         self.setWordWrap(True)
         self.setIconSize(QSize(16, 16))
@@ -194,8 +196,13 @@ class NoticeList(QListWidget):
         self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setMinimumHeight(4 * self.fontMetrics().height())
-        self.itemClicked.connect(self._zoom)
-        self.itemActivated.connect(self._zoom)
+        self.itemClicked.connect(self._clicked)
+
+    def keyPressEvent(self, event: Any) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space) and self.currentItem():
+            self._clicked(self.currentItem())
+        else:
+            super().keyPressEvent(event)
 
     def sizeHint(self) -> QSize:
         return QSize(100, self.minimumHeight())
@@ -203,19 +210,39 @@ class NoticeList(QListWidget):
     def show_figures(self, figures: Figures | None) -> None:
         if figures is not self._figures:
             self._figures = figures
-            self.clear()
-            for notice in figures.notices if figures else ():
-                text = in_dialog_words(notice.text, load_tool("design"))
-                if notice.kind == "undrained":
-                    text = tr("Undrained, {land}").format(land=text)
-                QListWidgetItem(_icon(notice.kind), text, self)
+            self._fill()
 
-    def _zoom(self, item: QListWidgetItem) -> None:
+    def _fill(self) -> None:
+        """The summary is folded up until it is asked for."""
+        notices = self._figures.notices if self._figures else ()
+        facts = [notice for notice in notices if notice.kind == "fact"]
+        self._rows = [notice for notice in notices if notice.kind != "fact"]
+        if facts:
+            self._rows += [None, *facts] if self._unfolded else [None]
+        self.clear()
+        for notice in self._rows:
+            if notice is None:
+                QListWidgetItem(("▾ " if self._unfolded else "▸ ") + tr("Pipe sizes, flows and spacings"), self)
+                continue
+            text = in_dialog_words(notice.text, load_tool("design"))
+            if notice.kind == "undrained":
+                text = tr("Undrained, {land}").format(land=text)
+            QListWidgetItem(_icon(notice.kind), text, self)
+
+    def _clicked(self, item: QListWidgetItem) -> None:
+        if (notice := self._rows[row := self.row(item)]) is not None:
+            self._bench.attempt(self._zoom, notice)
+        else:
+            self._unfolded = not self._unfolded
+            self._fill()
+            self.scrollToItem(self.item(row), QAbstractItemView.ScrollHint.PositionAtTop)
+
+    def _zoom(self, notice: Notice) -> None:
         bench = self._bench
         if (field := bench.plans.layers.of(bench.workspace.plan).get(BOUNDARY.name)) is None:
             return
         box, least = (
-            QgsRectangle(*self._figures.notices[self.row(item)].box),
+            QgsRectangle(*notice.box),
             _CLOSEST_VIEW / self._figures.metres_per_unit,
         )
         is_point = not (box.width() or box.height())

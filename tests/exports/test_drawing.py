@@ -83,7 +83,7 @@ def test_every_pipe_is_named_and_no_text_overlaps_or_leaves_the_paper(design, se
 @pytest.mark.parametrize("site", ["ohio_till", "czech_foot"])
 def test_the_plans_of_a_real_site_are_legible(site, tmp_path):
     inputs = site_inputs(real_data("sites", site))
-    run_tool(DESIGN, inputs, DESIGN.options(), {"out": tmp_path / "design.gpkg"})
+    run_tool(DESIGN, inputs, DESIGN.options(search="quick"), {"out": tmp_path / "design.gpkg"})
     design = read_design(tmp_path / "design.gpkg")
     assert_legible(drawn(design), design)
 

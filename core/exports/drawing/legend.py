@@ -14,7 +14,6 @@ from .. import symbols
 from ..measures import counted
 from . import markers
 from .plan_map import (
-    BLOCK_DASHES,
     BLOCK_WIDTH,
     BOUNDARY_DASHES,
     EXISTING_DASHES,
@@ -114,7 +113,7 @@ def _works(plan: PlanMap, keyed: bool) -> Iterator[Entry]:
 def _land(plan: PlanMap, keyed: bool) -> Iterator[Entry]:
     site, measures = plan.design.site, plan.measures
     if plan.block_edges:
-        yield line_sample(symbols.BLOCK, BLOCK_WIDTH, BLOCK_DASHES), "Edge of a block (B)", ""
+        yield line_sample(tint(symbols.BLOCK), BLOCK_WIDTH), "Edge of a block (B)", ""
     if site.existing_mains:
         yield line_sample(symbols.EXISTING_MAIN, 0.7, EXISTING_DASHES), "Existing main", ""
     if site.canals:

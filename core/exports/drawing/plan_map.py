@@ -28,7 +28,7 @@ from .sheet import BLACK, Sheet
 from .view import View
 
 BOUNDARY_DASHES, EXISTING_DASHES, LAND_DASHES = (3.0, 0.8, 0.5, 0.8), (2.0, 1.0), (1.6, 0.8)
-BLOCK_WIDTH, BLOCK_DASHES = 0.35, (0.4, 0.6)
+BLOCK_WIDTH = 1.4  # mm: a pale band, which nobody takes for a pipe
 LAND_WIDTH = 1.0  # mm, of a ditch
 FAULT_GLOW = "#ffb3b3"
 LABEL_PITCH = 130.0  # mm along a main
@@ -54,7 +54,6 @@ class PlanMap:
         self.symbols = symbols.pipe_symbols(self.pipes)
         self.classes = symbols.spacing_classes(design.site.soils, measures.system)
         self.soils, self.undrained = soil_groups(design), undrained_groups(design)
-        # Each edge is drawn once, or two rows of dots would fill each other's gaps.
         edges = shapely.union_all([block.area.boundary for block in design.blocks]) if design.blocks[1:] else None
         self.block_edges = [shapely.line_merge(edges - design.site.boundary.boundary.buffer(2.0))] if edges else []
         self.contours = contours_of(design.site, measures)
@@ -113,8 +112,8 @@ class PlanMap:
         sheet.outline(
             view.shapes(shapely.boundary(site.soils.geometry.to_numpy())), symbols.SOIL_EDGE, 0.15, (0.9, 0.5)
         )
+        sheet.outline(view.shapes(self.block_edges), tint(symbols.BLOCK), BLOCK_WIDTH)
         sheet.outline(contours, symbols.CONTOUR, 0.1)
-        sheet.outline(view.shapes(self.block_edges), symbols.BLOCK, BLOCK_WIDTH, BLOCK_DASHES)
         for *_, land in self.undrained:
             shown = shapely.get_parts(view.shapes(shapely.get_parts(land)))
             shown = shown[shapely.area(shown) > SMALLEST_PATCH]

@@ -10,7 +10,7 @@ from ...network.model import Kind
 from ...site.terrain import Terrain
 from .. import symbols
 from ..water_depth import WaterDepth
-from ..water_symbols import DEPTH_CLASSES
+from ..water_symbols import depth_classes
 from .legend import Legend, line_sample, patch_sample
 from .markers import draw_outlet
 from .plan_map import BOUNDARY_DASHES, PlanMap
@@ -22,9 +22,10 @@ _LATERAL = "#333333"
 
 def draw_water_table(sheet: Sheet, view: View, plan: PlanMap, water: WaterDepth) -> Legend:
     design, measures, entries = plan.design, plan.measures, []
-    limits, known = [-np.inf, *(limit for limit, _ in DEPTH_CLASSES)], water.depth.heights
+    classes = depth_classes(measures.system)
+    limits, known = [-np.inf, *(limit for limit, _ in classes)], water.depth.heights
     known = known[np.isfinite(known)]
-    for (low, high), (_, colour) in zip(pairwise(limits), DEPTH_CLASSES, strict=True):
+    for (low, high), (_, colour) in zip(pairwise(limits), classes, strict=True):
         # Each class covers all that is deeper too, so that no seam shows between two.
         sheet.lines([view.on_paper(ring) for ring in _deeper_than(water.depth, low, view.ratio / 20_000)], colour, 0.0)
         least, most = (f"{measures.length(limit):.{1 if measures.system == 'us' else 2}f}" for limit in (low, high))

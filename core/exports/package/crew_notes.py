@@ -7,6 +7,7 @@ from ...network.limits import RIGID_LENGTH
 from ...network.model import Kind
 from .. import symbols
 from ..drawing.pages import Flow
+from ..tables import Table
 from .handover import Handover
 from .schedules import fault_schedule
 
@@ -30,6 +31,16 @@ def write_notes(flow: Flow, handover: Handover) -> None:
             flow.heading(heading)
         for note in notes:
             flow.paragraph(note, bullet=True)
+    flow.table(_pipe_notes(handover))
+
+
+def _pipe_notes(handover: Handover) -> Table:
+    pipes: dict[str, list[str]] = {}
+    for pipe in handover.design.network.pipes:
+        if pipe.note.strip():
+            pipes.setdefault(pipe.note, []).append(pipe.id)
+    rows = [[", ".join(names), note] for note, names in pipes.items()]
+    return Table("Notes on single pipes", [("Pipe", None), ("Note", None)], rows)
 
 
 def _levels(handover: Handover) -> Iterator[str]:

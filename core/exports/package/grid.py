@@ -82,7 +82,7 @@ class Grid:
             yield (
                 f"The coordinate system is in {unit}. So the DXF, LandXML, point file and grid shapefiles are wholly "
                 f"in {unit}, levels too, while the plans and tables give levels in {shown}. To have one unit "
-                f"throughout, export with crs set to {self._in_shown_unit()}."
+                f"throughout, set crs to {self._in_shown_unit()}."
             )
         if not self._to_grid:
             return

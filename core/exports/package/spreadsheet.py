@@ -1,4 +1,4 @@
-"""Tables as the sheets of an .xlsx file that calculates, and prints on office paper."""
+"""Tables as the sheets of an .xlsx file that calculates, and prints legibly."""
 
 import io
 import math
@@ -22,8 +22,9 @@ from ..tables import Table
 FIRST_ROW = 4  # Below the title, the remark and the headings.
 # Widths are in characters.
 NARROWEST_COLUMN, WIDEST_COLUMN, NARROWEST_TEXT, UPRIGHT_PAGE, WIDE_PAGE = 4, 62, 26, 112, 150
+LARGE_PAGE = 165  # Anything wider would print on office paper at under 8 points.
 LINE_HEIGHT = 15.0  # points
-_PAPER_CODES = {"metric": 9, "us": 1}  # A4 and letter.
+_PAPER_CODES = {"metric": (9, 8), "us": (1, 3)}  # A4 and A3; letter and tabloid.
 _BOLD, _TITLE = Font(name="Calibri", size=11, bold=True), Font(name="Calibri", size=14, bold=True)
 _HEADING_FILL, _EDITABLE_FILL = PatternFill("solid", fgColor="DDE6F0"), PatternFill("solid", fgColor="FFF6C8")
 _RULED = Border(bottom=Side("thin", color="CCCCCC"))
@@ -49,7 +50,9 @@ def write_spreadsheet(tables: Sequence[Table], path: Path, title: str, system: s
     book.properties.creator, book.properties.title = "Field Drain", title
     results = [_fill(book.create_sheet(table.title), table) for table in tables]
     for sheet in book:
-        sheet.page_setup.paperSize = _PAPER_CODES[system]
+        office, large = _PAPER_CODES[system]
+        width = sum(column.width for column in sheet.column_dimensions.values())
+        sheet.page_setup.paperSize = large if width > LARGE_PAGE else office
         sheet.oddFooter.right.text = "&A, page &P of &N"
     book.save(packed := io.BytesIO())
     _store_results(packed, results, path)

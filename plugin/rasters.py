@@ -1,11 +1,10 @@
 """Rasters to and from the core without rasterio, which QGIS on Windows lacks."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 from uuid import uuid4
 
 from osgeo import gdal
@@ -21,6 +20,7 @@ from .text import tr
 if TYPE_CHECKING:
     from ..core.arrays import Floats
 
+T = TypeVar("T")
 _COMPOUND_CRS = "GTIFF_REPORT_COMPD_CS"
 _PICTURES = (Qgis.DataType.ARGB32, Qgis.DataType.ARGB32_Premultiplied)
 
@@ -52,57 +52,66 @@ class GdalRaster:
     masked: bool = True
 
     def header(self) -> RasterHeader:
-        with self._opened() as file:
-            if not file.RasterCount or (file.RasterCount >= 3 and file.GetRasterBand(1).DataType == gdal.GDT_Byte):
-                raise _not_heights(self.name)
-            c, a, b, f, d, e = file.GetGeoTransform()
-            declared = file.GetSpatialRef()
-            crs = declared.ExportToWkt(["FORMAT=WKT2_2019"]) if declared else ""
-            crs = crs if self.crs is None else self.crs
-            unit = file.GetRasterBand(1).GetUnitType()
-            return RasterHeader(file.RasterYSize, file.RasterXSize, (a, b, c, d, e, f), crs, unit or "")
+        if header := self._with_file(self._header):
+            return header
+        raise _not_heights(self.name)
 
     def read(self, rows: range, columns: range) -> "Floats":
         import numpy as np
 
-        window = (columns.start, rows.start, columns.stop - columns.start, rows.stop - rows.start)
-
-        def cells(band: Any, kind: int, dtype: type) -> Any:
-            data = band.ReadRaster(*window, len(columns), len(rows), kind)
-            if data is None:
-                raise RuntimeError(gdal.GetLastErrorMsg())
-            return np.frombuffer(data, dtype).reshape(len(rows), len(columns))
-
-        with self._opened() as file:
-            band = file.GetRasterBand(1)
-            heights = cells(band, gdal.GDT_Float64, np.float64) * (band.GetScale() or 1.0)
-            heights += band.GetOffset() or 0.0
-            if self.masked and band.GetMaskFlags() != gdal.GMF_ALL_VALID:
-                heights[cells(band.GetMaskBand(), gdal.GDT_Byte, np.uint8) == 0] = np.nan
+        heights = self._with_file(lambda file: self._window(file.GetRasterBand(1), rows, columns))
         for values in self.no_data:
             low, high = values.min(), values.max()  # NaN for an open end.
             near = 1e-7 * np.abs(heights)  # A typed -99.9 must match a 32-bit cell.
             heights[~(heights + near < low) & ~(heights - near > high)] = np.nan
         return heights
 
-    @contextmanager
-    def _opened(self) -> Iterator[Any]:
+    def _header(self, file: Any) -> RasterHeader | None:
+        if not file.RasterCount or (file.RasterCount >= 3 and file.GetRasterBand(1).DataType == gdal.GDT_Byte):
+            return None
+        c, a, b, f, d, e = file.GetGeoTransform()
+        declared = file.GetSpatialRef()
+        crs = declared.ExportToWkt(["FORMAT=WKT2_2019"]) if declared else ""
+        crs = crs if self.crs is None else self.crs
+        unit = file.GetRasterBand(1).GetUnitType()
+        return RasterHeader(file.RasterYSize, file.RasterXSize, (a, b, c, d, e, f), crs, unit or "")
+
+    def _window(self, band: Any, rows: range, columns: range) -> "Floats":
+        import numpy as np
+
+        window = (columns.start, rows.start, columns.stop - columns.start, rows.stop - rows.start)
+
+        def cells(source: Any, kind: int, dtype: type) -> Any:
+            data = source.ReadRaster(*window, len(columns), len(rows), kind)
+            if data is None:
+                raise RuntimeError(gdal.GetLastErrorMsg())
+            return np.frombuffer(data, dtype).reshape(len(rows), len(columns))
+
+        heights = cells(band, gdal.GDT_Float64, np.float64) * (band.GetScale() or 1.0)
+        heights += band.GetOffset() or 0.0
+        if self.masked and band.GetMaskFlags() != gdal.GMF_ALL_VALID:
+            heights[cells(band.GetMaskBand(), gdal.GDT_Byte, np.uint8) == 0] = np.nan
+        return heights
+
+    def _with_file(self, use: Callable[[Any], T]) -> T:
+        """No refusal holds on to the open file. That would lock it on Windows, and crash QGIS as it exits."""
         # Without the option, GDAL drops the vertical part of an older GeoTIFF's CRS, and its unit with it.
         before = gdal.GetThreadLocalConfigOption(_COMPOUND_CRS, None)
         gdal.SetThreadLocalConfigOption(_COMPOUND_CRS, "YES")
         gdal.PushErrorHandler("CPLQuietErrorHandler")
         try:
             # GDAL either raises or returns None, as any plugin may have chosen for the whole of QGIS.
-            file = gdal.OpenEx(self.address, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR)
-            if file is None:
-                raise RuntimeError(gdal.GetLastErrorMsg())
-            yield file
+            if (file := gdal.OpenEx(self.address, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR)) is not None:
+                return use(file)
+            reason = gdal.GetLastErrorMsg()
         except RuntimeError as error:
-            sentence = tr("{name} cannot be read as a raster ({reason}). Save it again as a GeoTIFF.")
-            raise InputError(sentence.format(name=self.name, reason=str(error).rstrip("."))) from None
+            reason = str(error)
         finally:
+            file = None
             gdal.PopErrorHandler()
             gdal.SetThreadLocalConfigOption(_COMPOUND_CRS, before)
+        sentence = tr("{name} cannot be read as a raster ({reason}). Save it again as a GeoTIFF.")
+        raise InputError(sentence.format(name=self.name, reason=reason.rstrip(".")))
 
 
 class ProviderRaster:

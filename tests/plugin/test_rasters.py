@@ -1,5 +1,7 @@
 """Rasters through QGIS, against rasterio as the independent reader."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import rasterio
@@ -97,6 +99,7 @@ def test_a_file_that_is_no_dem_is_named(field, tmp_path):
     ):
         with pytest.raises(QgsProcessingException, match=words):
             run("design", case("design", field) | {"DEM": str(dem)})
+        assert dem not in [link.resolve() for link in Path("/proc/self/fd").iterdir()]  # It is not left open.
 
 
 def test_a_written_raster_reads_back(tmp_path):

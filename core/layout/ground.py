@@ -94,6 +94,7 @@ class Ground:
         self.land, self.within = Land(site, self.settings, site.outlets), within
         self.extent = site.boundary if within is None else within
         self.step = float(0.4 * site.boundary.area**0.25)
+        self.finest = float(np.clip(site.terrain.cell / 3, 0.5, 1.0))
         self.grade = self.settings.min_grade / 100
         self.cover = self.settings.min_cover + SLACK
         self.lateral_depth = self.settings.max_lateral_depth - SLACK

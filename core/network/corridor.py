@@ -97,6 +97,17 @@ class Corridors:
                 highest[join] = min(highest[join], highest[span.start])
         return highest, np.maximum(highest, tolerable)
 
+    def below(self, highest: Floats, grade: Floats) -> Floats:
+        """`highest`, lowered so that each reach can have its `grade` and each pipe can join its receiver."""
+        highest = highest.copy()
+        for index, span in reversed(list(enumerate(self.stations.spans))):
+            rise = np.r_[0.0, np.cumsum(grade[span][:-1] * np.diff(self.stations.distance[span]))]
+            highest[span] = np.maximum(highest_below(highest[span], rise), self.lowest[span])
+            if self.tree.receiver(index) is not None and not self.tree.routes[index].pumped:
+                join = self.stations.joins[index]
+                highest[join] = min(highest[join], highest[span.start])
+        return highest
+
     def _steepest_climb(self, ground: Floats) -> Floats:
         """A line that rises as fast as a pipe may need to. Only differences along one route have a meaning."""
         run, ground = np.maximum(np.diff(self.stations.distance), 0.0), np.nan_to_num(ground, neginf=0.0)

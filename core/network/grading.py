@@ -1,6 +1,7 @@
 """Setting the level of every route, from the outlets up."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,12 +10,16 @@ from ..progress import Progress
 from ..site.demand import Demand
 from .catalogue import Catalogue
 from .corridor import Corridors, highest_below, least_grade, lowest_above
+from .economy import cheapest_sizes
+from .prices import Price, PriceList
 from .runs import thread
 from .sizing import never_shrinking
 
 SPARE_DEPTH = 0.6  # metres that a pipe may lie deeper than it must, to save a grade break
+CLOSELY = 0.22  # likewise, where depth costs more than the breaks do
 A_LITTLE_DEEP = 0.1
 OFF_THE_LIMIT = 0.02  # metres kept above the greatest depth where there is room
+GRADE_BREAK = 12.0  # metres of the smallest pipe that it is worth to save a contractor one
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,43 +31,101 @@ class Levels:
     breaks: Mask
 
 
+@dataclass(frozen=True)
+class _Stretch:
+    """A part of a route that is to have one size. Arrays are by station, and `grade` is the least that it may have."""
+
+    distance: Floats
+    ground: Floats
+    grade: Floats
+    low: Floats
+    high: Floats
+
+    def threaded(self, low: Floats, high: Floats, start: float, joined: bool) -> tuple[list[int], Floats]:
+        """From `start`: exactly, if it is `joined` to a stretch below, and otherwise from no lower."""
+        rise = np.r_[0.0, np.cumsum(self.grade[:-1] * np.diff(self.distance))]
+        high = highest_below(np.r_[start if joined else high[0], high[1:]], rise)
+        low = lowest_above(
+            np.r_[start if joined else max(min(low[0], high[0]), start), np.minimum(low, high)[1:]], rise
+        )
+        return thread(self.distance, np.minimum(low, high), np.maximum(high, start + rise), self.grade)
+
+
 def grade_routes(
-    corridors: Corridors, flow: Floats, smallest: Ints, demand: Demand, catalogue: Catalogue, progress: Progress
+    corridors: Corridors,
+    flow: Floats,
+    smallest: Ints,
+    demand: Demand,
+    catalogue: Catalogue,
+    progress: Progress,
+    prices: PriceList | None = None,
 ) -> Levels:
-    """Cover is allowed for the size that the least grade would need, so no size chosen later can undo the levels."""
+    """Cover is allowed for the size that the least grade would need, so no size chosen later can undo the levels.
+
+    Without `prices`, depth is free and each pipe is as small as its fall allows.
+    """
     tree, stations, least = corridors.tree, corridors.stations, least_grade(corridors.settings)
+    prices = prices or PriceList(tuple(Price("pipe", size.inside_mm, size.inside_mm) for size in catalogue.sizes))
     largest = never_shrinking(tree, stations, catalogue.size_for(flow, least, smallest[stations.route]))
     highest, tolerable = corridors.highest(demand, catalogue.diameters[largest])
+    sizes = cheapest_sizes(corridors, flow, largest, smallest, highest, catalogue, prices)
+    grades = np.where(sizes < largest, np.maximum((flow / catalogue.capacity(sizes, 1.0)) ** 2, least), least)
+    steepened = corridors.below(highest, grades)
+    tolerable, highest = np.where(steepened < highest - 1e-9, steepened, tolerable), steepened
     floor = corridors.lowest + np.minimum(OFF_THE_LIMIT, (highest - corridors.lowest) / 4)
-    floor = np.maximum(floor, highest - SPARE_DEPTH)
-    wider_floor = np.maximum(corridors.lowest, highest - SPARE_DEPTH - A_LITTLE_DEEP)
+    break_price = GRADE_BREAK * float(prices.pipe(1000 * catalogue.diameters[smallest.min()]))
 
     levels = Levels(np.empty(len(flow)), np.empty(len(flow)), np.zeros(len(flow), dtype=bool))
     for index, span in enumerate(stations.spans):
         if index % 200 == 0:
             progress(index / len(stations.spans), "Grading and sizing")
-        distance, low, high = stations.distance[span], floor[span], highest[span]
         start = corridors.start_level(index, levels.invert)
-        low[0] = max(low[0], start)
-        # The smallest size for which the corridor has enough fall, or else the least grade.
-        for size in range(smallest[index], largest[span.start]):
-            grade = np.maximum(catalogue.grade_for(size, flow[span]), least)
-            rise = np.r_[0.0, np.cumsum(grade[:-1] * np.diff(distance))]
-            steep_low = lowest_above(low, rise)
-            if (steep_low <= high + 1e-9).all():
-                low, high = steep_low, highest_below(high, rise)
-                break
-        else:
-            grade, rise = np.full(len(distance), least), corridors.rise[span]
-            low = lowest_above(low, rise)
-        breaks, invert = thread(distance, np.minimum(low, high), high, grade)
-        if len(breaks) > 2:
-            # Give up a few centimetres on either side if that saves a break.
-            low = lowest_above(np.r_[max(wider_floor[span.start], start), wider_floor[span][1:]], rise)
-            high = high if tree.feeders[index] else highest_below(tolerable[span], rise)
-            if len((wider := thread(distance, np.minimum(low, high), high, grade))[0]) < len(breaks):
-                breaks, invert = wider
-        slopes = np.maximum(np.diff(invert[breaks]) / np.diff(distance[breaks]), least)
-        levels.invert[span], levels.breaks[span][breaks] = invert, True
-        levels.grade[span][:-1], levels.grade[span.stop - 1] = np.repeat(slopes, np.diff(breaks)), slopes[-1]
+        steeper = span.start + 1 + np.flatnonzero(np.diff(grades[span.start : span.stop - 1]) > 1e-12)
+        for first, last in pairwise([span.start, *steeper, span.stop - 1]):
+            own, joined = slice(first, last + 1), first > span.start
+            stretch = _Stretch(
+                stations.distance[own], stations.ground[own], grades[own].copy(), floor[own], highest[own]
+            )
+            stretch.grade[-1] = stretch.grade[-2]
+            if not (joined or steeper.size or tree.feeders[index]):
+                stretch = _for_size(stretch, start, flow[own], range(smallest[index], sizes[first]), catalogue)
+            alone = not (steeper.size or tree.feeders[index])
+            breaks, invert = _best_runs(
+                stretch, start, joined, tolerable[own] if alone else stretch.high, prices, break_price
+            )
+            slopes = np.maximum(np.diff(invert[breaks]) / np.diff(stretch.distance[breaks]), least)
+            levels.invert[own], levels.breaks[own][breaks], start = invert, True, invert[-1]
+            levels.grade[own] = np.r_[np.repeat(slopes, np.diff(breaks)), slopes[-1]]
     return levels
+
+
+def _for_size(stretch: _Stretch, start: float, flow: Floats, smaller: range, catalogue: Catalogue) -> _Stretch:
+    """A long lateral keeps the smallest size for which its corridor has enough fall."""
+    low = np.maximum(stretch.low, stretch.high - SPARE_DEPTH)
+    for size in smaller:
+        grade = np.maximum(catalogue.grade_for(size, flow), stretch.grade)
+        rise = np.r_[0.0, np.cumsum(grade[:-1] * np.diff(stretch.distance))]
+        if (lowest_above(np.r_[max(low[0], start), low[1:]], rise) <= stretch.high + 1e-9).all():
+            return replace(stretch, grade=grade)
+    return stretch
+
+
+def _best_runs(
+    stretch: _Stretch, start: float, joined: bool, tolerable: Floats, prices: PriceList, break_price: float
+) -> tuple[list[int], Floats]:
+    """Few straight runs, or more that follow the ground closely, whichever costs less."""
+    steps = np.diff(stretch.distance)
+
+    def cost(found: tuple[list[int], Floats]) -> float:
+        return float(prices.extra_depth(stretch.ground - found[1])[1:] @ steps) + break_price * len(found[0])
+
+    def within(depth: float, high: Floats) -> tuple[list[int], Floats]:
+        return stretch.threaded(np.maximum(stretch.low, stretch.high - depth), high, start, joined)
+
+    best = within(SPARE_DEPTH, stretch.high)
+    # Give up a few centimetres on either side if that saves a break.
+    if len(best[0]) > 2 and len((wider := within(SPARE_DEPTH + A_LITTLE_DEEP, tolerable))[0]) < len(best[0]):
+        best = min(best, wider, key=cost)
+    if cost(best) > cost((best[0], stretch.high - CLOSELY / 2)) + break_price:
+        best = min(best, within(CLOSELY, stretch.high), key=cost)
+    return best

@@ -32,6 +32,10 @@ class Nearest:
         width = demand.spacing_at_depth(self.unit, depth + DEPTH_TOLERANCE)
         return (self.distance <= width * (WIDTH_TOLERANCE / 2)) & (width > 0)
 
+    def drained(self, demand: Demand) -> Mask:
+        """Whether each cell's water is taken to reach the pipe. That of a gap between rows, or of a knoll, does."""
+        return self.distance <= demand.spacing[self.unit]
+
     def recharge_lps(self, demand: Demand) -> Floats:
         return demand.recharge[self.unit] * (1000 * CELL**2 / SECONDS_PER_DAY)
 

@@ -18,6 +18,7 @@ Zoning = list[tuple[Pattern, Mask]]
 """Patterns, each with the plots that it is to serve."""
 
 MAINS_IN_A_ROW = 4.0  # With its size, its slant and its way to the outlet, a main costs this many times the least.
+HILLSIDE = 0.5  # Where more than this share of a field is steep, curved rows are tried for all of it.
 SMALLEST_ZONE = 35.0  # Metres over which the steep-land rule is evened out, so that a zone has room for its rows.
 SEAM = 0.6  # Metres of lateral that each metre of a seam between zones costs, in mains and in ends that overlap.
 
@@ -35,17 +36,19 @@ def zonings(plots: Plots, standing: Sequence[Collector], count: int) -> list[Zon
     straight = straight_patterns(ground, ground.settings.bearing)
     if ground.settings.bearing is not None:
         return [[*given, (straight[0], free)]]
+    steep = ground.is_steep(plots.x, plots.y)
     others = [
         *straight,
         *(contour_patterns(ground, plots.x, plots.y, plots.area) if ground.settings.pattern == "auto" else ()),
     ]
-    surveys = [RowSurvey(plots, pattern, free, rough=True) for pattern in _across(others, ground.site.own_mains)]
+    surveys = [
+        RowSurvey(plots, pattern, free, rough=True)
+        for pattern in _across(others if steep.mean() > HILLSIDE else straight, ground.site.own_mains)
+    ]
     surveys = [each for each in surveys if each.pattern in straight or np.mean(each.cell[free] < each.size) > 0.9]
     leads = [surveys[index].pattern for index in np.argsort([-_promise(survey) for survey in surveys], kind="stable")]
     leads = _varied(leads, [shapely.LineString(each.xy) for each in standing])[:count]
-    downhill = (
-        _downhill(plots, others) * free[:-1] if ground.is_steep(plots.x, plots.y).any() else np.zeros((len(others), 1))
-    )
+    downhill = _downhill(plots, others) * free[:-1] if steep.any() else np.zeros((len(others), 1))
     return [[*given, *_around_steep_land(plots, others, downhill, others.index(lead), free)] for lead in leads]
 
 

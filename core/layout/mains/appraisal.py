@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, Mask
 from ...network.limits import MAX_TURN
 from ...network.lines import chainage
 from ...network.model import Kind
@@ -18,7 +18,7 @@ from ..laterals.zones import Served, Taps, Zones
 from ..objective import ANOTHER_MAIN, BEND
 from .collector import BEND_MARGIN, Collector, turn_between
 from .joints import LEAST_JOIN, SHARPEST_JOIN, SHORTEST_LEG
-from .legs import survey_legs
+from .legs import SAMPLE_STEP, survey_legs
 from .tree import GONE, OUTLET, Change, Node, Role, Tree
 
 FULL_BEND = np.radians(25)  # A slighter one is charged less.
@@ -66,8 +66,14 @@ class Appraisal:
 
 
 class Appraiser:
-    def __init__(self, zones: Zones, outlet_levels: Floats, standing: Sequence[Collector] = ()) -> None:
-        """`standing` are the ditches, and any mains that are in the ground already."""
+    def __init__(
+        self, zones: Zones, outlet_levels: Floats, standing: Sequence[Collector] = (), reserve: float = 1.05
+    ) -> None:
+        """`standing` are the ditches, and any mains that are in the ground already.
+
+        A main must have cover for `reserve` times its estimated flow.
+        """
+        self.reserve = reserve
         self.zones, self.ground, self.objective = zones, zones.ground, zones.ground.objective
         self.outlet_levels, self.standing = outlet_levels, standing
         self.rows_in_a_row = zones.surveys[0].row_step / float(np.median(zones.plots.spacing))
@@ -83,8 +89,8 @@ class Appraiser:
         self.standing_taps, self.standing_levels = Taps.joined(parts), np.concatenate(levels)
         """Each one's leg is its collector."""
 
-    def survey(self, start: Floats, end: Floats, from_outlet: np.ndarray) -> LegTable:
-        legs, taps = survey_legs(self.ground, start, end, from_outlet), self.zones.taps(start, end)
+    def survey(self, start: Floats, end: Floats, from_outlet: Mask, step: float = SAMPLE_STEP) -> LegTable:
+        legs, taps = survey_legs(self.ground, start, end, from_outlet, step), self.zones.taps(start, end)
         count = np.bincount(taps.leg, minlength=len(start))
         with_rows = np.maximum(1 - 3 * count * self.zones.surveys[0].row_step / (legs.length + self.ground.step), 0)
         figures = np.array([*(getattr(legs, name) for name in _FIGURES), legs.open, with_rows])
@@ -93,9 +99,9 @@ class Appraiser:
         )
 
     def table_of(self, tree: Tree) -> LegTable:
-        """An outlet has a leg of no length."""
+        """It reads the ground closely, so a change that slipped between samples shows. An outlet has a leg of no length."""
         below = np.where(tree.parent == OUTLET, np.arange(len(tree.parent)), tree.parent)
-        return self.survey(tree.xy[below], tree.xy, tree.parent[below] == OUTLET)
+        return self.survey(tree.xy[below], tree.xy, tree.parent[below] == OUTLET, self.ground.finest)
 
     def appraise(self, tree: Tree, table: LegTable, changes: Sequence[Change]) -> Appraisal:
         """`table` is that of the tree."""
@@ -243,7 +249,7 @@ class _Plans:
             cost += self.pumped * objective.lift_station(flow, self._arrival[self.below] - start)
 
         fits = objective.capacity(np.minimum(self.room, self.ceiling - lowest) + self.kept_whole)
-        spare = fits * np.sqrt(fall / np.maximum(self.rise, 1e-9)) - flow
+        spare = fits * np.sqrt(fall / np.maximum(self.rise, 1e-9)) - flow * self.appraiser.reserve
         cost = cost + objective.overload * np.maximum(-spare, 0)
         buildable = (self.role != Role.MAIN) | ((self.open > 0) & (self.length >= min(SHORTEST_LEG, ground.step)))
         return np.where(self.live, np.where(buildable & (fits > 0), cost, np.inf), 0.0), flow, spare, grade

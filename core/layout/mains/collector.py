@@ -58,7 +58,7 @@ def follow(
 
     It reads the ground as closely as grading does, so it keeps less from the limits than the search must.
     """
-    line = ground.profile(xy, float(np.clip(ground.site.terrain.cell / 3, 0.25, 1.0)))
+    line = ground.profile(xy, ground.finest)
     waived = from_outlet & (np.hypot(line.x - xy[0, 0], line.y - xy[0, 1]) < OUTLET_ZONE)
     on_its_land = ground.for_mains.holds(line.x, line.y)
     outside = shapely.points(line.x[~on_its_land], line.y[~on_its_land])

@@ -57,15 +57,17 @@ class Legs:
         return np.bincount(self.leg, by_sample, len(self.first)) / np.diff(self.first, append=len(self.leg))
 
 
-def survey_legs(ground: Ground, start: Floats, end: Floats, from_outlet: Mask | bool = False) -> Legs:
+def survey_legs(
+    ground: Ground, start: Floats, end: Floats, from_outlet: Mask | bool = False, step: float = SAMPLE_STEP
+) -> Legs:
     length = np.maximum(np.hypot(*(end - start).T), 1e-6)
-    heading, count = (end - start) / length[:, None], (length / SAMPLE_STEP).astype(np.intp) + 2
+    heading, count = (end - start) / length[:, None], (length / step).astype(np.intp) + 2
     first, leg = np.cumsum(count) - count, np.repeat(np.arange(len(count)), count)
     along = (np.arange(len(leg)) - first[leg]) * (length / (count - 1))[leg]
     x, y = (start[:, axis][leg] + heading[:, axis][leg] * along for axis in (0, 1))
     height, on_its_land = ground.height(x, y), ground.for_mains.holds(x, y)
     on_its_land &= np.isfinite(height)
-    waived = np.broadcast_to(from_outlet, len(count))[leg] & (along < OUTLET_ZONE)
+    waived = np.broadcast_to(from_outlet, len(count))[leg] & (along < OUTLET_ZONE - step)
     if waived.any():
         on_its_land[waived] = ground.open_near_outlet(x[waived], y[waived])
     ruled, last = ~waived & np.isfinite(height), first + count - 1

@@ -86,8 +86,9 @@ class Sketch:
         if len(joined) > 1:
             joined = [joined[count - 1] for count in sorted({len(joined), *JOINED}) if count <= len(joined)]
             found = self.appraise(joined)
-            joined = [joined[int((thrift * found.mains - found.gain).argmin())]]
-        return self.changed(joined[0]) if joined else self
+            joined = [joined[index] for index in np.argsort(thrift * found.mains - found.gain, kind="stable")]
+        changed = (self.changed(change) for change in joined[:: max(len(joined) - 1, 1)])
+        return next((sketch for sketch in changed if np.isfinite(sketch.appraisal.mains[0])), self)
 
 
 def _joined(tree: Tree, first: Change, second: Change) -> Change:

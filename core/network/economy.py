@@ -79,6 +79,7 @@ class _Search:
     ) -> None:
         self.stations, self.flow, self.largest, self.highest = corridors.stations, flow, largest, highest
         self.lowest, self.catalogue, self.prices = corridors.lowest, catalogue, prices
+        self.top = corridors.highest_top
         self.least, self.per_metre = least_grade(corridors.settings), prices.pipe(1000 * catalogue.diameters)
 
     def down(self, route: int, smallest: int, joining: list[tuple[int, _Ways]], others: list[int]) -> _Ways:
@@ -107,8 +108,9 @@ class _Search:
         grade = np.maximum((self.flow[low] / self.catalogue.capacity(sizes, 1.0)) ** 2, self.least)
         grade[-1] = self.least
         rise = grade[:, None] * distance
+        highest = np.minimum(self.highest[along], self.top[along] - self.catalogue.diameters[sizes, None])
         way, each = np.nonzero(np.minimum(ways.size, sizes[-1])[:, None] <= sizes)
-        level = np.minimum(ways.level[way] - rise[each, -1], (self.highest[along] - rise).min(axis=1)[each])
+        level = np.minimum(ways.level[way] - rise[each, -1], (highest - rise).min(axis=1)[each])
         lowest = (self.lowest[along] - rise).max(axis=1)[each]
         # Where none fits, as under a pipe that cannot work, the highest is kept.
         fits = (level >= lowest + ROOM) | (level - lowest >= (level - lowest).max() - 1e-9)

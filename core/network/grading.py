@@ -44,11 +44,11 @@ class _Stretch:
     def threaded(self, low: Floats, high: Floats, start: float, joined: bool) -> tuple[list[int], Floats]:
         """From `start`: exactly, if it is `joined` to a stretch below, and otherwise from no lower."""
         rise = np.r_[0.0, np.cumsum(self.grade[:-1] * np.diff(self.distance))]
-        high = highest_below(np.r_[start if joined else high[0], high[1:]], rise)
-        low = lowest_above(
-            np.r_[start if joined else max(min(low[0], high[0]), start), np.minimum(low, high)[1:]], rise
-        )
-        return thread(self.distance, np.minimum(low, high), np.maximum(high, start + rise), self.grade)
+        high = np.maximum(highest_below(high, rise), start + rise)
+        low = np.maximum(np.minimum(lowest_above(low, rise), high), start + rise)
+        if joined:
+            low[0] = high[0] = start
+        return thread(self.distance, low, high, self.grade)
 
 
 def grade_routes(
@@ -60,15 +60,16 @@ def grade_routes(
     progress: Progress,
     prices: PriceList | None = None,
 ) -> Levels:
-    """Cover is allowed for the size that the least grade would need, so no size chosen later can undo the levels.
+    """Each reach gets at least the grade that its cheapest size needs, and the cover for that size.
 
     Without `prices`, depth is free and each pipe is as small as its fall allows.
     """
     tree, stations, least = corridors.tree, corridors.stations, least_grade(corridors.settings)
     prices = prices or PriceList(tuple(Price("pipe", size.inside_mm, size.inside_mm) for size in catalogue.sizes))
     largest = never_shrinking(tree, stations, catalogue.size_for(flow, least, smallest[stations.route]))
-    highest, tolerable = corridors.highest(demand, catalogue.diameters[largest])
+    highest = corridors.highest(demand, catalogue.diameters[smallest[stations.route]])[0]
     sizes = cheapest_sizes(corridors, flow, largest, smallest, highest, catalogue, prices)
+    highest, tolerable = corridors.highest(demand, catalogue.diameters[sizes])
     grades = np.where(sizes < largest, np.maximum((flow / catalogue.capacity(sizes, 1.0)) ** 2, least), least)
     steepened = corridors.below(highest, grades)
     tolerable, highest = np.where(steepened < highest - 1e-9, steepened, tolerable), steepened

@@ -99,7 +99,7 @@ class Appraiser:
         )
 
     def table_of(self, tree: Tree) -> LegTable:
-        """It reads the ground closely, so a change that slipped between samples shows. An outlet has a leg of no length."""
+        """Read closely, so that a change which slipped between samples shows. An outlet has a leg of no length."""
         below = np.where(tree.parent == OUTLET, np.arange(len(tree.parent)), tree.parent)
         return self.survey(tree.xy[below], tree.xy, tree.parent[below] == OUTLET, self.ground.finest)
 

@@ -201,7 +201,7 @@ def test_the_dxf_passes_audit_and_matches(package, file):
     assert all(name in texts or f"{name} {pipe.size.name}" in texts for name, pipe in package.pipes.items())
     if package.design.network.problems:
         assert {TITLE, "F1 L2: Only 0.45 m of cover"} <= set(texts)
-        assert any(text.startswith("@nail in 柱") for text in texts)
+        assert any(text.startswith("Benchmark: @nail in 柱") for text in texts)
 
 
 def test_the_landxml_matches(package):

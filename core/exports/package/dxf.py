@@ -40,7 +40,7 @@ def _drawing(handover: Handover) -> Drawing:
         shared[place] += 1
     _draw_land(drawing, handover)
     notes = [handover.title, facts["CRS"], f"X, Y and Z are in {UNIT_NAMES[grid.unit]}. Z is the invert."]
-    for line, note in enumerate(filter(None, [*notes, facts["Benchmark"], fault_notice(design)]), 2):
+    for line, note in enumerate(filter(None, [*notes, f"Benchmark: {facts['Benchmark']}", fault_notice(design)]), 2):
         drawing.text("NOTES", PLAIN, drawing.low - (0, 2 * line * TEXT_HEIGHT * drawing.scale), note)
     return drawing
 
@@ -67,7 +67,8 @@ def _markers(handover: Handover) -> Iterator[tuple[str, int, Floats, str]]:
         yield "OUTLET", _CYAN, point, outlet_label(design, outlet, measures)
     for structure in design.network.structures:
         point = grid.spatial(np.array([[structure.x, structure.y, structure.invert]]))[0]
-        yield _layer_name(structure.kind), _BROWN, point, structure_label(structure, measures)
+        text = structure_label(structure, measures) if structure.type.labelled else structure.id
+        yield _layer_name(structure.kind), _BROWN, point, text
     for number, fault in enumerate(design.network.problems, 1):
         yield "FAULT", _RED, grid.plan(np.array([[fault.x, fault.y]]))[0], f"F{number} {fault.pipe}: {fault.reason}"
 
@@ -81,8 +82,9 @@ def _draw_land(drawing: Drawing, handover: Handover) -> None:
     ]
     for feature in handover.land:
         outlines.append((layer := _layer_name(feature.kind), _TEAL, [feature.shape]))
-        place = grid.plan(shapely.get_coordinates(feature.shape.representative_point()))[0]
-        drawing.text(f"{layer}_LABELS", _TEAL, place, feature.label)
+        if feature.name:  # The layer's name says what the others are.
+            place = grid.plan(shapely.get_coordinates(feature.shape.representative_point()))[0]
+            drawing.text(f"{layer}_LABELS", _TEAL, place, feature.label)
     for layer, colour, shapes in outlines:
         for ring in lines_of(shapes):
             drawing.polyline(layer, colour, grid.plan(ring))

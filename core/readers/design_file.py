@@ -168,36 +168,34 @@ class _DesignFile:
     def damaged(self, fault: str) -> InputError:
         return InputError(f"{self.path.name} is damaged: {fault}. Use a backup, or run the design again.")
 
-    def _read(self, layer: Layer) -> Any:
-        """The layer in the file's units, with every declared column. A layer that was deleted counts as empty.
+    def _stored(self, layer: Layer) -> Any:
+        """The layer as it is in the file. One that was deleted counts as empty.
 
         This is also the migration from version 1. What came later is empty, even where the user has made a layer or a
         column of that name, and an empty `perforated` means true.
         """
-        if layer.name in self.names and layer.since <= self.version:
-            try:
-                with gdal_path(self.path) as name:
-                    table = pyogrio.read_dataframe(name, layer=layer.name, fid_as_index=True)
-            except (DataLayerError, DataSourceError) as error:
-                raise self.damaged(f"layer {layer.name} cannot be read ({error})") from None
-        elif layer in (layers.BOUNDARY, layers.SOIL_UNITS, layers.GRADED, layers.TERRAIN):
-            raise self.damaged(f"layer {layer.name} is missing")
-        else:
-            table = GeoDataFrame(geometry=[])
+        if layer.name not in self.names or layer.since > self.version:
+            if layer in (layers.BOUNDARY, layers.SOIL_UNITS, layers.GRADED, layers.TERRAIN):
+                raise self.damaged(f"layer {layer.name} is missing")
+            return GeoDataFrame(geometry=[])
+        try:
+            with gdal_path(self.path) as name:
+                table = pyogrio.read_dataframe(name, layer=layer.name, fid_as_index=True)
+        except (DataLayerError, DataSourceError) as error:
+            raise self.damaged(f"layer {layer.name} cannot be read ({error})") from None
         if self.version == 1 and layer is not layers.SOIL_UNITS:
             later = _ADDED_TO_PIPES if layer in layers.PIPES.values() else ("ditch", "label")
-            table = table.drop(columns=list(later), errors="ignore")
-        for column in layer.columns:
-            values = table[column.name] if column.name in table else pd.Series(None, table.index, dtype=object)
-            if column.kind is str:
-                table[column.name] = pd.Series(["" if pd.isna(v) else str(v) for v in values], table.index, object)
-            elif column.kind in (float, bool):
-                table[column.name] = pd.to_numeric(values, errors="coerce").astype(float)
+            return table.drop(columns=list(later), errors="ignore")
         return table
+
+    def _read(self, layer: Layer) -> Any:
+        return _with_columns(self._stored(layer), layer)
 
     def _rows(self, layer: Layer) -> list[dict[str, Any]]:
         """The rows of a table, or those of a layer that have a geometry, in metres."""
-        table = self._read(layer)
+        if not len(table := self._stored(layer)):
+            return []
+        table = _with_columns(table, layer)
         return (_drawn(self._in_metres(table)) if layer.geometry else table).to_dict("records")
 
     def _in_metres(self, table: GeoDataFrame) -> GeoDataFrame:
@@ -378,6 +376,17 @@ class _DesignFile:
     def _fingerprint(self, layer: Layer, row: Mapping[str, Any]) -> str:
         coordinates = shapely.get_coordinates(row["geometry"], include_z=True)
         return layers.fingerprint(layer, coordinates, *(row[n] for n in layers.graded_columns(layer, self.version)))
+
+
+def _with_columns(table: Any, layer: Layer) -> Any:
+    """Every declared column, in its declared type."""
+    for column in layer.columns:
+        values = table[column.name] if column.name in table else pd.Series(None, table.index, dtype=object)
+        if column.kind is str and (column.name not in table or not all(isinstance(v, str) for v in values)):
+            table[column.name] = pd.Series(["" if pd.isna(v) else str(v) for v in values], table.index, object)
+        elif column.kind in (float, bool) and values.dtype != float:
+            table[column.name] = pd.to_numeric(values, errors="coerce").astype(float)
+    return table
 
 
 def _drawn(table: GeoDataFrame) -> GeoDataFrame:

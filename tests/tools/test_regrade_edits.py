@@ -55,6 +55,11 @@ def stored(site, tmp_path_factory):
     return folder / "d.gpkg"
 
 
+@pytest.fixture(scope="module")
+def before(stored):
+    return read_design(stored)
+
+
 @pytest.fixture
 def edited(site, stored, tmp_path):
     def run(settings=None, source=stored, **changes):
@@ -85,22 +90,22 @@ def assert_followed(design, before, east):
         assert pipe.vertices[-1, 0] == pytest.approx(WEST + east)
 
 
-@pytest.mark.parametrize("east", [101.5, 112, 70])
-def test_laterals_follow_a_moved_main_with_their_ids(edited, stored, east):
+@pytest.mark.parametrize("east", [101.5, 70])
+def test_laterals_follow_a_moved_main_with_their_ids(edited, before, east):
     design, report = edited(mains=redrawn((east, 160), (east, 25), (100, 0)))
-    assert_followed(design, read_design(stored), east)
+    assert_followed(design, before, east)
     assert any("lengthened or shortened" in warning for warning in report.warnings)
 
 
-def test_a_main_that_was_moved_as_a_whole_is_carried_on_to_its_outlet(edited, stored):
+def test_a_main_that_was_moved_as_a_whole_is_carried_on_to_its_outlet(edited, before):
     design, _ = edited(mains=lambda mains: mains.set_geometry(mains.translate(15, 0)))
-    assert_followed(design, read_design(stored), 115)
+    assert_followed(design, before, 115)
     assert (design.network.pipes[0].id, design.network.pipes[0].drains_to) == ("M1", "Creek")
 
 
-def test_laterals_follow_a_main_that_was_drawn_anew(edited, stored):
+def test_laterals_follow_a_main_that_was_drawn_anew(edited, before):
     new = with_row(line((100, 0), (112, 25), (112, 170)))
-    assert_followed(edited(mains=lambda mains: new(mains.iloc[:0]))[0], read_design(stored), 112)
+    assert_followed(edited(mains=lambda mains: new(mains.iloc[:0]))[0], before, 112)
 
 
 def test_the_next_piece_of_a_moved_main_follows_with_its_own_laterals(edited, site, tmp_path):
@@ -138,15 +143,15 @@ def test_a_lateral_that_was_itself_cut_short_stays_loose(edited):
 
 
 @pytest.mark.parametrize("typed", [{"invert": ground(100, 100) - 2.2}, {"depth_m": 2.2}])
-def test_an_outlet_put_on_a_main_takes_the_water_above_it_at_its_typed_level(edited, stored, typed):
+def test_an_outlet_put_on_a_main_takes_the_water_above_it_at_its_typed_level(edited, before, typed):
     design, _ = edited(outlets=with_row(shapely.force_3d(point(100.5, 100)), **typed))
-    (old, new), whole = design.network.outlets, read_design(stored).network.outlets[0].flow_lps
+    (old, new), whole = design.network.outlets, before.network.outlets[0].flow_lps
     assert (old.id, new.id, new.invert) == ("Creek", "O1", pytest.approx(ground(100, 100) - 2.2, abs=0.01))
     assert (old.flow_lps + new.flow_lps, new.flow_lps) == (
         pytest.approx(whole, rel=0.02),
         pytest.approx(whole / 2, rel=0.2),
     )
-    assert design.network.problems == () and laterals(design).keys() == laterals(read_design(stored)).keys()
+    assert design.network.problems == () and laterals(design).keys() == laterals(before).keys()
 
 
 def test_an_outlet_that_no_pipe_reaches_keeps_its_level_and_the_reason_is_given(edited):

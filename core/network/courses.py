@@ -153,7 +153,7 @@ class Course:
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class WholeRun:
     """A whole main, lateral or interceptor: pipes that continue each other, from the downstream end."""
 
     courses: tuple[Course, ...]
@@ -217,11 +217,11 @@ def _places_in_runs(network: Network, mouths: dict[str, Junction]) -> dict[str, 
     return places
 
 
-def whole_runs(courses: list[Course]) -> list[Run]:
+def whole_runs(courses: list[Course]) -> list[WholeRun]:
     members = defaultdict(list)
     for course in courses:
         members[course.run].append(course)
-    return [Run(tuple(sorted(each, key=lambda course: course.start))) for each in members.values()]
+    return [WholeRun(tuple(sorted(each, key=lambda course: course.start))) for each in members.values()]
 
 
 def count_runs(network: Network) -> Counter[Kind]:

@@ -14,7 +14,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Floats, Ints
 from ..site.model import Outlet
-from .courses import Run
+from .courses import WholeRun
 from .lines import Segments, subdivide
 from .model import Kind
 
@@ -62,14 +62,14 @@ class LaidBlock:
     """`rows` start with the first row, and `offsets` are square from it: NaN for a row that is not parallel to it."""
 
     id: str
-    rows: tuple[Run, ...]
+    rows: tuple[WholeRun, ...]
     offsets: tuple[float, ...]
     bearing: float  # Degrees from grid north, under 180; NaN where the rows curve or fan out.
     spacing: Spacing
     tie: Tie
 
 
-def laid_blocks(runs: Sequence[Run], outlets: Sequence[Outlet], boundary: BaseGeometry) -> list[LaidBlock]:
+def laid_blocks(runs: Sequence[WholeRun], outlets: Sequence[Outlet], boundary: BaseGeometry) -> list[LaidBlock]:
     groups = _grouped(runs, outlets)
     if not groups:
         return []
@@ -79,14 +79,14 @@ def laid_blocks(runs: Sequence[Run], outlets: Sequence[Outlet], boundary: BaseGe
     return [_block(name, rows, gap[block == at], edge) for at, (name, rows) in enumerate(groups.items())]
 
 
-def _straight(run: Run) -> tuple[complex, complex]:
+def _straight(run: WholeRun) -> tuple[complex, complex]:
     """The ends of a run's longest straight, going upstream."""
     points = run.xy @ [1, 1j]
     longest = int(np.abs(np.diff(points)).argmax())
     return points[longest], points[longest + 1]
 
 
-def _parallel(rows: Sequence[Run]) -> tuple[list[Run], complex]:
+def _parallel(rows: Sequence[WholeRun]) -> tuple[list[WholeRun], complex]:
     """The straight rows that share the commonest direction, and that direction."""
     steps = np.array([end - start for start, end in map(_straight, rows)])
     straight = (np.abs(steps) >= STRAIGHT_SHARE * np.array([row.length for row in rows])) & (steps != 0)
@@ -96,12 +96,12 @@ def _parallel(rows: Sequence[Run]) -> tuple[list[Run], complex]:
     return [row for row, taken in zip(rows, chosen, strict=True) if taken], direction
 
 
-def _grouped(runs: Sequence[Run], outlets: Sequence[Outlet]) -> dict[str, list[Run]]:
+def _grouped(runs: Sequence[WholeRun], outlets: Sequence[Outlet]) -> dict[str, list[WholeRun]]:
     """Laterals that name no block are grouped by the main or ditch that takes their water, and then by bearing."""
     run_of = {course.pipe.id: run for run in runs for course in run.courses}
     ditches = {outlet.id: outlet.ditch for outlet in outlets if outlet.ditch}
-    named: dict[str, list[Run]] = defaultdict(list)
-    unnamed: dict[object, list[Run]] = defaultdict(list)
+    named: dict[str, list[WholeRun]] = defaultdict(list)
+    unnamed: dict[object, list[WholeRun]] = defaultdict(list)
     for run in runs:
         if run.kind is Kind.LATERAL:
             pipe = run.first.pipe
@@ -117,7 +117,7 @@ def _grouped(runs: Sequence[Run], outlets: Sequence[Outlet]) -> dict[str, list[R
     return groups
 
 
-def _gaps(runs: Sequence[Run], block_of: Ints) -> tuple[Ints, Floats]:
+def _gaps(runs: Sequence[WholeRun], block_of: Ints) -> tuple[Ints, Floats]:
     """From points along every lateral, square to the next pipe on each side: the block, and the gap.
 
     Only a gap to a row of the same block counts.
@@ -165,7 +165,7 @@ def _spacing(gaps: Floats) -> Spacing:
     return Spacing(tuple(sorted(common)), whole=rest.size <= COMMON_GAP * gaps.size)
 
 
-def _block(name: str, rows: list[Run], gaps: Floats, edge: "_FieldEdge") -> LaidBlock:
+def _block(name: str, rows: list[WholeRun], gaps: Floats, edge: "_FieldEdge") -> LaidBlock:
     parallel, direction = _parallel(rows)
     if sum(row.length for row in parallel) > STRAIGHT_SHARE * sum(row.length for row in rows):
         across = {row: (sum(_straight(row)) / 2 * direction.conjugate()).imag for row in parallel}
@@ -191,7 +191,7 @@ class _FieldEdge:
         self.corners = points[sharp & (np.minimum(np.abs(after), np.abs(before)) > CORNER_SIDE)]
         self.sides = np.c_[points, points + after]
 
-    def ties(self, row: Run, straight: bool) -> Iterator[tuple[float, Tie]]:
+    def ties(self, row: WholeRun, straight: bool) -> Iterator[tuple[float, Tie]]:
         """Each way to tie a row, with the metres that the crew must measure, and more for a way that says less."""
         head = row.xy[-1]
         nearest = self._nearest(complex(*head))

@@ -229,6 +229,15 @@ def test_bearings_are_on_the_grid_of_the_coordinates_beside_them():
     assert block_schedule(handover).rows[0][3] == "86.2°"
 
 
+def test_a_lateral_with_a_bend_is_set_out_like_a_main():
+    design = small_design()
+    bent = pipe("L9", Kind.LATERAL, "M1", SMALL, [(100, 13, 1.2), (14, 13, 1.2), (10, 10, 1.2)])
+    design = replace(design, network=replace(design.network, pipes=(*design.network.pipes, bent)))
+    rows = line_schedule(Handover.of(design, PackageSettings(), design.prices, "Field")).rows
+    assert [row[0] for row in rows if row[0]] == ["M1 to M2", "I1", "L9"]
+    assert rows[-2][1:] == ["5.0", WEST + 14, SOUTH + 13, "bend", 90, 86]
+
+
 RELEASED_COLUMNS = {
     "stakeout.csv": "point id chainage_m easting_{0} northing_{0} latitude longitude ground_m invert_m cut_m grade_pct "
     "kind size mark meets faults",

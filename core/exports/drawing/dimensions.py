@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from ...network.courses import Run
+from ...network.courses import WholeRun
 from ...network.lines import points_at
 from ...network.model import Kind
 from ...network.setting_out import LaidBlock
@@ -63,7 +63,7 @@ def label_blocks(view: View, labeller: Labeller, blocks: Sequence[LaidBlock], me
                 labeller.pointing(label, points[:3])
 
 
-def draw_stations(sheet: Sheet, view: View, labeller: Labeller, runs: Sequence[Run], measures: Measures) -> None:
+def draw_stations(sheet: Sheet, view: View, labeller: Labeller, runs: Sequence[WholeRun], measures: Measures) -> None:
     interval = station_interval(measures)
     interval *= max(1.0, round_up(CLOSEST_STATIONS * view.ratio / 1000 / interval, (1, 2, 4)))
     for run in runs:

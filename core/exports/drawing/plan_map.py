@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import substring
 
 from ...arrays import Floats
-from ...network.courses import Run
+from ...network.courses import WholeRun
 from ...network.lines import as_shapes
 from ...network.model import Kind
 from ...network.setting_out import LaidBlock
@@ -29,6 +29,7 @@ from .view import View
 
 BOUNDARY_DASHES, EXISTING_DASHES, LAND_DASHES = (3.0, 0.8, 0.5, 0.8), (2.0, 1.0), (1.6, 0.8)
 BLOCK_WIDTH = 1.4  # mm: a pale band, which nobody takes for a pipe
+BESIDE_A_MAIN = 15.0  # metres
 LAND_WIDTH = 1.0  # mm, of a ditch
 FAULT_GLOW = "#ffb3b3"
 LABEL_PITCH = 130.0  # mm along a main
@@ -47,15 +48,16 @@ def tint(colour: str) -> str:
 class PlanMap:
     """What every sheet of one design shows."""
 
-    def __init__(self, design: Design, measures: Measures, runs: Sequence[Run], blocks: Sequence[LaidBlock]) -> None:
+    def __init__(
+        self, design: Design, measures: Measures, runs: Sequence[WholeRun], blocks: Sequence[LaidBlock]
+    ) -> None:
         self.design, self.measures, self.pipes = design, measures, design.network.pipes
         self.runs, self.blocks, self.land = runs, blocks, land_features(design.site, measures)
         self.lines = as_shapes([pipe.vertices for pipe in self.pipes])
         self.symbols = symbols.pipe_symbols(self.pipes)
         self.classes = symbols.spacing_classes(design.site.soils, measures.system)
         self.soils, self.undrained = soil_groups(design), undrained_groups(design)
-        edges = shapely.union_all([block.area.boundary for block in design.blocks]) if design.blocks[1:] else None
-        self.block_edges = [shapely.line_merge(edges - design.site.boundary.boundary.buffer(2.0))] if edges else []
+        self.block_edges = _block_edges(design, self.lines[[pipe.kind is Kind.MAIN for pipe in self.pipes]])
         self.contours = contours_of(design.site, measures)
         points = [*((outlet.x, outlet.y) for outlet in design.network.outlets), *(block.tie.foot for block in blocks)]
         self.hull = shapely.GeometryCollection(
@@ -246,6 +248,15 @@ class PlanMap:
             label = Label(f"{level:z.6g}", colour=_CONTOUR_INK)
             if labelled.get(level, 0) < 2 and labeller.along(label, lines[number], most_hidden=1):
                 labelled[level] = labelled.get(level, 0) + 1
+
+
+def _block_edges(design: Design, mains: np.ndarray) -> list[BaseGeometry]:
+    """Where blocks meet, but for where a main or the field's edge shows that already."""
+    if len(design.blocks) < 2:
+        return []
+    edges = shapely.union_all([block.area.boundary for block in design.blocks])
+    shown = shapely.union_all([design.site.boundary.boundary.buffer(2.0), *shapely.buffer(mains, BESIDE_A_MAIN)])
+    return [part for part in shapely.get_parts(shapely.line_merge(edges - shown)) if part.length > BESIDE_A_MAIN]
 
 
 def _points_on(line: BaseGeometry) -> Floats:

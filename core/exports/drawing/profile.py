@@ -11,7 +11,7 @@ import shapely
 
 from ...arrays import Floats
 from ...errors import InputError
-from ...network.courses import GRADE_BREAK, STATION, Course, Run, Stake, courses_of, whole_runs
+from ...network.courses import GRADE_BREAK, STATION, Course, Stake, WholeRun, courses_of, whole_runs
 from ...network.limits import JOINT
 from ...network.model import Kind
 from ...network.structure_kinds import StructureKind
@@ -63,7 +63,7 @@ class Profile:
     title: str
     measures: Measures
     ratio: float
-    run: Run
+    run: WholeRun
     columns: Sequence[_Column]
     marks: Sequence[_Mark]
 
@@ -203,7 +203,7 @@ def _between(line: Floats, low: float, high: float) -> Floats:
     return np.c_[at, np.interp(at, *line.T)]
 
 
-def profiles_of(design: Design, run: Run, measures: Measures, width: float) -> list[Profile]:
+def profiles_of(design: Design, run: WholeRun, measures: Measures, width: float) -> list[Profile]:
     """A run in as many parts as it takes for each to be at most `width` millimetres wide."""
     first, columns = run.first, []
     for course in run.courses:

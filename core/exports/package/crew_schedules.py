@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from ...network.courses import Run
+from ...network.courses import WholeRun
 from ...network.lines import chainage
 from ...network.model import Kind
 from ..drawing.notes import corner_keys, laid_spacing
@@ -15,6 +15,7 @@ from ..tables import Table
 from .handover import Handover
 
 OFF_LINE = 0.25  # metres by which a main may leave the straight between two points of its schedule
+MOST_BENDS = 3  # A lateral with more is a curve.
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 _Row = list[str | float]
 
@@ -64,12 +65,12 @@ def corner_schedule(handover: Handover) -> Table:
 
 
 def line_schedule(handover: Handover) -> Table:
-    measures, rows = handover.measures, list[_Row]()
+    measures, rows, curved = handover.measures, list[_Row](), False
     for run in handover.runs:
-        if run.kind is Kind.LATERAL:
+        points = shapely.get_coordinates(shapely.LineString(run.xy).simplify(OFF_LINE))
+        if run.kind is Kind.LATERAL and not 0 < len(points) - 2 <= MOST_BENDS:
+            curved |= len(points) > 2
             continue
-        line = shapely.LineString(run.xy)
-        points = shapely.get_coordinates(line.simplify(OFF_LINE))
         stations = chainage(run.xy)[[int(np.hypot(*(run.xy - point).T).argmin()) for point in points]]
         stations[-1] = run.length
         for number, (station, *place) in enumerate(np.c_[stations, handover.grid.plan(points)].tolist()):
@@ -81,11 +82,12 @@ def line_schedule(handover: Handover) -> Table:
             rows.append(["" if number else run.name, measures.show_station(station), *place, *onward])
     columns = [("Pipe", None), ("Station", 0), *_grid_columns(handover), ("Point", None)]
     columns += [("Bearing onward (°)", 1), (f"Distance ({measures.unit})", 1)]
-    remark = "Going upstream. Bearings are from grid north. The profiles give the levels."
-    return Table("Lines of mains and interceptors", columns, rows, remark, grouped=True)
+    remark = "Going upstream. Bearings are from grid north. The profiles and the schedule of laterals give the levels."
+    remark += " Laterals that curve are not listed: scale them from the plan, or use stakeout.csv." * curved
+    return Table("Lines of mains, interceptors and bent laterals", columns, rows, remark, grouped=True)
 
 
-def _receiver(handover: Handover, run: Run) -> str:
+def _receiver(handover: Handover, run: WholeRun) -> str:
     first = run.first
     if first.mouth:
         place = f"{first.pipe.drains_to} at {handover.measures.show_station(first.joins_at_station)}"
@@ -111,7 +113,7 @@ def lateral_schedule(handover: Handover) -> Table:
     return Table("Laterals", columns, rows, remark, grouped=True)
 
 
-def _lateral(handover: Handover, run: Run, block: str, offset: float) -> Iterator[_Row]:
+def _lateral(handover: Handover, run: WholeRun, block: str, offset: float) -> Iterator[_Row]:
     measures, flows = handover.measures, _COMPASS[round(_bearing(handover, run.xy[-1], run.xy[0]) / 45) % 8]
     for course in run.courses:
         pipe = course.pipe

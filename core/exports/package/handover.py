@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import cached_property
 
 from ...errors import InputError
-from ...network.courses import Course, Run, Stake, courses_of, whole_runs
+from ...network.courses import Course, Stake, WholeRun, courses_of, whole_runs
 from ...network.prices import PriceList
 from ...network.setting_out import LaidBlock, laid_blocks
 from ...plan import Design
@@ -54,7 +54,7 @@ class Handover:
         return reminder(self.design, self.measures)
 
     @cached_property
-    def runs(self) -> list[Run]:
+    def runs(self) -> list[WholeRun]:
         return whole_runs(self.courses)
 
     @cached_property

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...network.courses import Run, is_pumped, outfall_level
+from ...network.courses import WholeRun, is_pumped, outfall_level
 from ...network.limits import RISER_DROP
 from ...network.model import Kind, PipeSize
 from ...network.quantities import fittings, pipe_lengths
@@ -20,7 +20,7 @@ def size_name(size: PipeSize | None) -> str:
     return f"{size.name} {size.material}".strip() if size else ""
 
 
-def runs_counted(runs: Sequence[Run]) -> str:
+def runs_counted(runs: Sequence[WholeRun]) -> str:
     kinds = [run.kind for run in runs]
     *others, last = (counted(kinds.count(kind), kind.value) for kind in Kind if kind in kinds)
     return f"{', '.join(others)} and {last}" if others else last

@@ -6,7 +6,7 @@ from qgis.core import QgsGeometry, QgsRasterLayer
 
 from ....core.errors import InputError
 from ...text import tr
-from ..input_layers import fitting_layers
+from ..input_layers import fitting_layers, is_drawn
 from ..inputs import declared_input
 from ..runner import Summary
 from ..shapes import POLYGON, transformed
@@ -32,6 +32,7 @@ class FieldStep(Step):
         self.rows.add(tr("Heights in"), self._heights)
         self.rows.add(tr("Boundary"), LayerField(bench, declared_input("design", "boundary")), boundary)
         self.rows.add(tr("Keep out of"), LayerField(bench, declared_input("design", "exclude")), keep_out)
+        self._heights.field.activated.connect(self._recall_levels)
         bench.on_click(survey, self._ask_for_survey)
         bench.on_click(boundary, lambda: start_drawing(bench, boundary, "boundary", POLYGON, self._add_boundary))
         bench.on_click(keep_out, lambda: start_drawing(bench, keep_out, "exclude", POLYGON, self._add_keep_out))
@@ -40,6 +41,13 @@ class FieldStep(Step):
         layers = map(self._bench.inputs.of_design, ("dem", "boundary", "exclude"))
         unit = self._heights.field.value() and tr("heights in {unit}").format(unit=self._heights.field.value())
         self.summarise(unit, *(layer.name() for layer in layers if layer is not None))
+
+    def _recall_levels(self) -> None:
+        layers = map(self._bench.inputs.of_design, ("outlets", "ditches"))
+        if any(is_drawn(layer) and layer.featureCount() for layer in layers):
+            self._bench.said.emit(
+                tr("Levels are kept in the DEM's unit. Check those of your outlets and ditches again.")
+            )
 
     def _add_boundary(self, shape: QgsGeometry) -> None:
         """It takes the place of those that it overlaps, and is otherwise another part of the field."""

@@ -1,28 +1,19 @@
 """Step 3: where the water leaves, at points or into ditches."""
 
-from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
-from qgis.core import QgsFeature, QgsGeometry
-from qgis.PyQt.QtCore import QLocale
-from qgis.PyQt.QtWidgets import QGridLayout, QLineEdit, QWidget
+from qgis.core import QgsGeometry
+from qgis.PyQt.QtWidgets import QAbstractButton
 
-from ....core.errors import InputError
-from ....core.tools import load_tool
-from ....core.units import LENGTH
 from ...text import tr
-from ...wording import in_dialog_words
-from ..drawn import drawable, read_level
-from ..ground import Ground, ground_at
 from ..inputs import declared_input
 from ..map_tools import ClickTool
-from ..shapes import LINE, nearest_feature, transformed
+from ..shapes import LINE, nearest_feature
 from .bench import Bench
 from .fields import LayerField
+from .level_card import LevelCard, end_grounds
 from .sketching import draw_on, start_drawing
-from .widgets import Card, Step, button, label, row, same_width, stretched
-
-_HIGHEST, _DEEPEST = -0.5, 15.0  # metres below the ground. Beyond them, a depth was typed as a level or the reverse.
+from .widgets import Step, button, same_width
 
 
 class OutletStep(Step):
@@ -35,26 +26,21 @@ class OutletStep(Step):
         self.rows.add(tr("Outlets"), LayerField(bench, declared_input("design", "outlets"), tr("Propose some")), place)
         self.rows.add(tr("Ditches"), LayerField(bench, declared_input("design", "ditches")), ditch)
         self.rows.add("", self.card)
-        hint = tr("Click where the water leaves the field, or click an outlet to change it.")
-        bench.on_click(
-            place, lambda: self._start(lambda: bench.take_up(ClickTool(bench.canvas), place, hint, self.place))
-        )
-        bench.on_click(
-            ditch,
-            lambda: self._start(
-                lambda: start_drawing(
-                    bench, ditch, "ditches", LINE, self.add_ditch, lambda old: self.card.open("ditches", old)
-                )
-            ),
-        )
+        bench.on_click(place, lambda: self._start_placing(place))
+        bench.on_click(ditch, lambda: self._start_ditch(ditch))
 
     def refresh(self) -> None:
         layers = [self._bench.inputs.given(declared_input("design", name)) for name in ("outlets", "ditches")]
         self.summarise(*[layer.name() for layer in layers if layer is not None] or [tr("To be proposed")])
 
-    def _start(self, take_up: Any) -> None:
+    def _start_placing(self, button: QAbstractButton) -> None:
+        self._bench.inputs.dem()  # Better refused now than after the click.
+        hint = tr("Click where the water leaves the field, or click an outlet to change it.")
+        self._bench.take_up(ClickTool(self._bench.canvas), button, hint, self.place)
+
+    def _start_ditch(self, button: QAbstractButton) -> None:
         self._bench.inputs.dem()
-        take_up()
+        start_drawing(self._bench, button, "ditches", LINE, self.add_ditch, partial(self.card.open, "ditches"))
 
     def place(self, point: QgsGeometry) -> None:
         bench, layer = self._bench, self._bench.inputs.of_design("outlets")
@@ -68,177 +54,7 @@ class OutletStep(Step):
 
     def _add(self, name: str, shape: QgsGeometry, step: str) -> None:
         bench = self._bench
-        grounds = _grounds(bench, shape)  # Nothing is added where the DEM has no height.
+        grounds = end_grounds(bench, shape)  # Nothing is added where the DEM has no height.
         with draw_on(bench, name, step) as drawn:
             added = drawn.add(shape, bench.crs)
         self.card.open(name, added, grounds)
-
-
-def _grounds(bench: Bench, shape: QgsGeometry) -> list[Ground]:
-    """At a point, or at both ends of a line."""
-    vertices = list(shape.vertices())
-    ends = [vertices[0], vertices[-1]] if shape.type() == LINE else vertices[:1]
-    dem, z_unit = bench.inputs.dem(), bench.inputs.value("z_unit")
-    return [ground_at(dem, z_unit, QgsGeometry(end.clone()), bench.crs) for end in ends]
-
-
-@dataclass(frozen=True)
-class _Spot:
-    """A line of the card. Typing a level fills in the depth, and the other way round."""
-
-    title: Any
-    ground: Any
-    level: QLineEdit
-    depth: QLineEdit
-
-
-class LevelCard(Card):
-    """The levels of one outlet or ditch."""
-
-    def __init__(self, bench: Bench) -> None:
-        super().__init__()
-        self._bench, self._name, self._feature, self._layer = bench, "", -1, ""
-        self._grounds: list[Ground] = []
-        self._context: Any = None
-        self._writing = False
-        remove = button("remove_outlet", "", tr("Remove it"), "/mActionDeleteSelected.svg")
-        done = button("close_outlet", tr("Done"), tr("Close this card"))
-        table, self._headings, self._note = QWidget(), [label(), label(), label()], label()
-        grid = QGridLayout(table)
-        grid.setContentsMargins(0, 0, 0, 0)
-        self.spots = [_Spot(label(), label(), stretched(QLineEdit()), stretched(QLineEdit())) for _ in range(2)]
-        for column, heading in enumerate(self._headings, 1):
-            grid.addWidget(heading, 0, column)
-            grid.setColumnStretch(column, 1)
-        for at, spot in enumerate(self.spots):
-            for column, part in enumerate((spot.title, spot.ground, spot.level, spot.depth)):
-                grid.addWidget(part, at + 1, column)
-            for name, field in (("level", spot.level), ("depth", spot.depth)):
-                field.setObjectName(f"{name}_{at}")
-                field.editingFinished.connect(lambda at=at, field=field: self._finish(at, field))
-        for part in (row(self.title, remove, done), table, self._note):
-            self.rows.add("", part)
-        bench.on_click(remove, self._remove)
-        bench.on_click(done, lambda: bench.edit(None))
-        bench.editing.connect(lambda editor: self.setVisible(editor is self))
-        bench.workspace.changed.connect(self._follow)
-
-    def open(self, name: str, feature: int, grounds: list[Ground] | None = None) -> None:
-        bench, layer = self._bench, self._bench.inputs.of_design(name)
-        shape = transformed(layer.getFeature(feature).geometry(), layer.crs(), bench.crs)
-        self._grounds, self._context = grounds or _grounds(bench, shape), self._reading()
-        self._name, self._feature, self._layer = name, feature, layer.id()
-        self._show()
-        bench.edit(self, shape)
-        self.spots[0].depth.setFocus()
-
-    def _reading(self) -> Any:
-        """What the ground levels depend on."""
-        workspace = self._bench.workspace
-        return self._bench.inputs.of_design("dem"), workspace.settings("design").get("z_unit")
-
-    def _stored(self) -> QgsFeature | None:
-        layer = self._bench.inputs.of_design(self._name)
-        feature = layer.getFeature(self._feature) if layer is not None and layer.id() == self._layer else None
-        return feature if feature is not None and feature.isValid() else None
-
-    def _follow(self) -> None:
-        if self.isHidden() or self._writing:
-            return
-        if self._stored() is None or self._context != self._reading():
-            self._bench.edit(None)
-        else:
-            self._show()
-
-    def _show(self) -> None:
-        kind, feature, units = drawable(self._name), self._stored(), self._bench.workspace.units
-        is_ditch, unit = len(kind.levels) > 1, LENGTH.unit(units)
-        name = str(feature[kind.key] or "") if feature.fields().lookupField(kind.key) >= 0 else ""
-        self.title.setText(name or tr("Ditch") if is_ditch else tr("Outlet {name}").format(name=name))
-        for heading, text in zip(self._headings, (tr("Ground"), tr("Level"), tr("Depth")), strict=True):
-            heading.setText(f"{text} ({unit})")
-        titles = (tr("Start"), tr("End")) if is_ditch else (tr("Invert"),)
-        for at, spot in enumerate(self.spots):
-            for part in (spot.title, spot.ground, spot.level, spot.depth):
-                part.setVisible(at < len(titles))
-        for spot, title, ground, column in zip(self.spots, titles, self._grounds, kind.levels, strict=False):
-            level = read_level(feature, column, ground.metres_per_height_unit)
-            usual = None if is_ditch else self._bench.inputs.fallbacks("design")["outlet_depth"]
-            spot.title.setText(title)
-            spot.ground.setText(_number(ground.level, units))
-            spot.level.setText(_number(level, units))
-            spot.depth.setText(_number(None if level is None else ground.level - level, units))
-            spot.level.setPlaceholderText(_number(usual and ground.level - usual, units))
-            spot.depth.setPlaceholderText(_number(usual, units))
-        asked = (
-            tr("Type the level of the water, or its depth below the ground.")
-            if is_ditch
-            else tr("Type the lowest that the pipe's bottom may lie, as a level or a depth.")
-        )
-        if self._bench.workspace.plan is not None:
-            asked += " " + tr("The next plan that you design uses it.")
-        self._note.setText(
-            "\n".join([asked, *(in_dialog_words(doubt, load_tool("design")) for doubt in self._grounds[0].doubts[:1])])
-        )
-
-    def _finish(self, at: int, field: QLineEdit) -> None:
-        if field.isModified() and not self.isHidden():
-            field.setModified(False)
-            if self._bench.attempt(self._store, at, field):
-                self._bench.said.emit("")
-            self._show()
-
-    def _store(self, at: int, field: QLineEdit) -> None:
-        kind, ground, units = drawable(self._name), self._grounds[at], self._bench.workspace.units
-        level = _typed(field.text(), units)
-        if level is not None and field is self.spots[at].depth:
-            level = ground.level - level
-        if level is not None and not _HIGHEST <= ground.level - level <= _DEEPEST:
-            text = tr(
-                "A level of {level} cannot be right where the ground is at {ground}. Check which box you typed in."
-            )
-            raise InputError(
-                text.format(level=LENGTH.show(level, units, 2), ground=LENGTH.show(ground.level, units, 2))
-            )
-        levels = {column: read_level(self._stored(), column, ground.metres_per_height_unit) for column in kind.levels}
-        for column, other in zip(kind.levels, self._grounds, strict=True):
-            if levels[column] is None and level is not None:  # An end that has none takes the same depth, or level.
-                levels[column] = level if field is self.spots[at].level else level - ground.level + other.level
-        levels[kind.levels[at]] = level
-        self._change(
-            tr("Set the level of {name}"),
-            lambda drawn: drawn.set_levels(self._feature, levels, ground.metres_per_height_unit),
-        )
-
-    def _remove(self) -> None:
-        self._change(tr("Remove {name}"), lambda drawn: drawn.remove([self._feature]))
-        self._bench.edit(None)
-
-    def _change(self, step: str, change: Any) -> None:
-        """The first change to a layer of the user's own makes a copy, in which the feature has another id."""
-        layer = self._bench.inputs.of_design(self._name)
-        place = [feature.id() for feature in layer.getFeatures() if feature.hasGeometry()].index(self._feature)
-        self._writing = True
-        try:
-            with draw_on(self._bench, self._name, step.format(name=self.title.text())) as drawn:
-                self._feature = [feature.id() for feature in drawn.layer.getFeatures() if feature.hasGeometry()][place]
-                self._layer = drawn.layer.id()
-                change(drawn)
-        finally:
-            self._writing = False
-
-
-def _number(metres: float | None, units: str) -> str:
-    return "" if metres is None else f"{LENGTH.convert(metres, units):.2f}"
-
-
-def _typed(text: str, units: str) -> float | None:
-    """In metres. A bare number is in the unit of the column's heading."""
-    if not (text := text.strip()):
-        return None
-    if QLocale().decimalPoint() == ",":
-        text = text.replace(",", ".")
-    try:
-        return LENGTH.parse(text if text[-1].isalpha() else f"{text} {LENGTH.unit(units)}")
-    except ValueError:
-        raise InputError(tr("{text} is not a length. Type a number, such as 1.5 or 60 in.").format(text=text)) from None

@@ -1,37 +1,29 @@
-"""The table of plans, and the list of what the current one has to say."""
+"""The table of plans."""
 
 from typing import Any
 
-from qgis.core import QgsApplication, QgsFillSymbol, QgsGeometry, QgsMarkerSymbol, QgsRectangle, QgsSymbolLayerUtils
-from qgis.PyQt.QtCore import QSize, Qt
-from qgis.PyQt.QtGui import QBrush, QColor, QIcon
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QBrush, QColor
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
-    QListView,
-    QListWidget,
-    QListWidgetItem,
     QMenu,
     QTreeWidget,
     QTreeWidgetItem,
 )
 
-from ....core.design_layers import BOUNDARY
-from ....core.tools import load_tool
 from ....core.units import AREA, LENGTH
 from ...text import tr
-from ...wording import in_dialog_words
-from ..figures import Figures, Notice, whole_number
-from ..shapes import transformed
+from ..figures import Figures, whole_number
 from ..workspace import Plan
 from .bench import Bench
+from .notice_list import RED, notice_icon
 from .widgets import plain_tip
 
 SHOWN, NAME, COST, RATE, DRY, PIPE, PROBLEMS = range(7)
 _ID = Qt.ItemDataRole.UserRole
-_RED, _ORANGE = "#e00000", "#d9730d"  # The core's module of colours needs packages that may not be installed yet.
 _MOST_ROWS = 6  # More are reached by scrolling.
-_CLOSEST_VIEW = 80.0  # metres
 
 
 class PlanTable(QTreeWidget):
@@ -109,7 +101,7 @@ class PlanTable(QTreeWidget):
         for column in range(COST, PROBLEMS):
             item.setTextAlignment(column, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         item.setIcon(SHOWN, QgsApplication.getThemeIcon("/mActionShowAllLayers.svg"))
-        item.setIcon(PROBLEMS, _icon("problem"))
+        item.setIcon(PROBLEMS, notice_icon("problem"))
 
     def _fill(self, item: QTreeWidgetItem, plan: Plan) -> None:
         workspace, plans = self._bench.workspace, self._bench.plans
@@ -138,7 +130,7 @@ class PlanTable(QTreeWidget):
         if isinstance(figures, Figures):
             prices = tr("at example prices") if figures.example_prices else tr("at your prices")
             item.setToolTip(COST, plain_tip(" ".join(filter(None, (cells[0], figures.currency, prices)))))
-            item.setForeground(PROBLEMS, QBrush(QColor(_RED)) if figures.problems else QBrush())
+            item.setForeground(PROBLEMS, QBrush(QColor(RED)) if figures.problems else QBrush())
 
     def _clicked(self, item: QTreeWidgetItem, column: int) -> None:
         if column != SHOWN and (plan := self._bench.workspace.find(item.data(SHOWN, _ID))):
@@ -154,20 +146,6 @@ class PlanTable(QTreeWidget):
         self.refresh()
 
 
-def _icon(kind: str) -> QIcon:
-    """Problems and undrained land look as they do on the map."""
-    if kind == "fact":
-        return QIcon()
-    symbol: Any = QgsMarkerSymbol.createSimple(
-        {"name": "triangle", "color": _RED, "size": "3.6", "outline_style": "no"}
-    )
-    if kind == "undrained":
-        symbol = QgsFillSymbol.createSimple({"style": "b_diagonal", "color": _ORANGE, "outline_color": _ORANGE})
-    if kind == "warning":
-        return QgsApplication.getThemeIcon("/mIconWarning.svg")
-    return QgsSymbolLayerUtils.symbolPreviewIcon(symbol, QSize(16, 16))
-
-
 def _cells(figures: Figures, units: str) -> list[str]:
     return [
         whole_number(figures.cost),
@@ -176,78 +154,3 @@ def _cells(figures: Figures, units: str) -> list[str]:
         whole_number(LENGTH.convert(figures.pipe_m, units)),
         str(figures.problems),
     ]
-
-
-class NoticeList(QListWidget):
-    """A click zooms to the place."""
-
-    def __init__(self, bench: Bench) -> None:
-        super().__init__()
-        self._bench = bench
-        self._figures: Figures | None = None
-        self._rows: list[Notice | None] = []  # None is the heading of the summary.
-        self._unfolded = False
-        self.setObjectName("notices")
-        self.setWordWrap(True)
-        self.setIconSize(QSize(16, 16))
-        self.setAlternatingRowColors(True)
-        self.setResizeMode(QListView.ResizeMode.Adjust)
-        self.setTextElideMode(Qt.TextElideMode.ElideNone)
-        self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setMinimumHeight(4 * self.fontMetrics().height())
-        self.itemClicked.connect(self._clicked)
-
-    def keyPressEvent(self, event: Any) -> None:
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space) and self.currentItem():
-            self._clicked(self.currentItem())
-        else:
-            super().keyPressEvent(event)
-
-    def sizeHint(self) -> QSize:
-        return QSize(100, self.minimumHeight())
-
-    def show_figures(self, figures: Figures | None) -> None:
-        if figures is not self._figures:
-            self._figures = figures
-            self._fill()
-
-    def _fill(self) -> None:
-        """The summary is folded up until it is asked for."""
-        notices = self._figures.notices if self._figures else ()
-        facts = [notice for notice in notices if notice.kind == "fact"]
-        self._rows = [notice for notice in notices if notice.kind != "fact"]
-        if facts:
-            self._rows += [None, *facts] if self._unfolded else [None]
-        self.clear()
-        for notice in self._rows:
-            if notice is None:
-                QListWidgetItem(("▾ " if self._unfolded else "▸ ") + tr("Pipe sizes, flows and spacings"), self)
-                continue
-            text = in_dialog_words(notice.text, load_tool("design"))
-            if notice.kind == "undrained":
-                text = tr("Undrained, {land}").format(land=text)
-            QListWidgetItem(_icon(notice.kind), text, self)
-
-    def _clicked(self, item: QListWidgetItem) -> None:
-        if (notice := self._rows[row := self.row(item)]) is not None:
-            self._bench.attempt(self._zoom, notice)
-        else:
-            self._unfolded = not self._unfolded
-            self._fill()
-            self.scrollToItem(self.item(row), QAbstractItemView.ScrollHint.PositionAtTop)
-
-    def _zoom(self, notice: Notice) -> None:
-        bench = self._bench
-        if (field := bench.plans.layers.of(bench.workspace.plan).get(BOUNDARY.name)) is None:
-            return
-        box, least = (
-            QgsRectangle(*notice.box),
-            _CLOSEST_VIEW / self._figures.metres_per_unit,
-        )
-        is_point = not (box.width() or box.height())
-        bench.edit(
-            None, transformed(QgsGeometry.fromPointXY(box.center()), field.crs(), bench.crs) if is_point else None
-        )
-        box.combineExtentWith(QgsRectangle.fromCenterAndSize(box.center(), least, least))
-        bench.zoom_to(box, field.crs())

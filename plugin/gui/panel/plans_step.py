@@ -17,7 +17,8 @@ from ..profile_panel import ProfilePanel
 from .bench import Bench
 from .block_card import BlockCard
 from .moving import move_main
-from .plan_list import NoticeList, PlanTable
+from .notice_list import NoticeList
+from .plan_list import PlanTable
 from .widgets import Step, button, label, name_button, plain_tip, row, stretched
 
 
@@ -44,9 +45,7 @@ class PlansStep(Step):
             "move_main", tr("Move a main"), tr("Drag a main. Its laterals follow."), "/mActionMoveFeature.svg", True
         )
         self._pipe = button("profile", tr("Profile"), tr("See a pipe from the side"), "/mActionMeasure.svg", True)
-        self._grade = button("grade", "", tr("Grade and size the pipes as they are drawn now"))
-        self._grade.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
-        self._grade.setAutoRaise(False)
+        self._grade = button("grade", tr("Grade"), tr("Grade and size the pipes as they are drawn now"))
         self.rows.add("", self.table)
         self.rows.add("", row(self._name, self._water, self._copy, self._delete))
         self.rows.add("", row(self._block, self._main, self._pipe, None))

@@ -3,7 +3,20 @@
 from qgis.core import QgsLayoutExporter
 from qgis.utils import iface, plugins
 
-from .desktop_user import click, click_action, click_map, panel, play, press, project, settle, shoot, wait_for, window
+from .desktop_user import (
+    click,
+    click_action,
+    click_map,
+    panel,
+    pause,
+    play,
+    press,
+    project,
+    settle,
+    shoot,
+    wait_for,
+    window,
+)
 
 
 def click_largest(name, size):
@@ -15,7 +28,6 @@ def click_largest(name, size):
 
 
 def tour():
-    window.resize(1400, 740)
     click_action(plugins["fielddrain"].desktop.switch)
     click("sample")
     settle()
@@ -24,6 +36,10 @@ def tour():
     click("place_outlet")
     click_map(outlet.x(), outlet.y(), outlets.crs())
     shoot("steps")
+    window.resize(1400, 700)
+    pause(300)
+    field = panel().bench.inputs.of_design("boundary")
+    panel().bench.zoom_to(field.extent(), field.crs())
     click("design")
     settle()
     project.layerTreeRoot().findGroup("Field").setExpanded(False)
@@ -38,6 +54,8 @@ def tour():
     click("close_block")
     click("water_table")
 
+    window.resize(1400, 860)
+    pause(300)
     click("profile")
     click_largest("mains", lambda shape: shape.length())
     shoot("profile")

@@ -20,7 +20,6 @@ else:
     with TemporaryDirectory() as scratch:
         run_tour(Path(scratch), "support.manual_tour", seconds=900)
         for picture in Path(scratch).glob("*.png"):
-            small = (
-                Image.open(picture).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+            Image.open(picture).convert("RGB").save(
+                CHECKOUT / "docs" / "images" / f"qgis-{picture.name}", optimize=True
             )
-            small.save(CHECKOUT / "docs" / "images" / f"qgis-{picture.name}", optimize=True)

@@ -26,7 +26,7 @@ def regrade(plan: DrawnPlan, snap: float, progress: Progress) -> Design:
     lines, of_moves = follow_mains(plan.lines, site.outlets, snap)
     lines, of_stations = with_lift_stations(lines, plan.lift_stations, snap)
     lines = led_to_outlets(lines, site.outlets, snap)
-    whole, working = grade_drawing(lines, site, demand, settings, catalogue, snap, progress.part(0.1, 0.7))
+    whole, working = grade_drawing(lines, site, demand, settings, catalogue, snap, progress.part(0.1, 0.7), plan.prices)
 
     progress(0.7, "Mapping wet and undrained land")
     noted = {outlet.id: outlet for outlet in with_ditch_depths(working, settings.units).outlets}

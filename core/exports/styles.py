@@ -10,6 +10,7 @@ from ..network.structure_kinds import STRUCTURE_KINDS, StructureKind
 from ..plan import Design
 from ..units import LENGTH
 from . import symbols
+from .water_symbols import WET_SPOT
 from .xml_elements import Element, child, document
 
 AROUND_POINT, ALONG_LINE, LEVEL_IN_POLYGON = 0, 2, 4  # QGIS's label placements
@@ -31,6 +32,7 @@ class _Rule:
     label: str
     paints: Sequence[_Paint]
     condition: str = ""
+    smallest_scale: int = 0
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ def layer_styles(design: Design) -> dict[str, str]:
     level = f"'\\npipe invert ' || round(\"pipe_invert_m\" / {metres!r}, 2) || ' {unit}'"
     in_ditch = "coalesce(\"ditch\", '') != ''"
     setback = f'buffer($geometry, "setback_m" / {design.site.frame.metres_per_unit!r})'
+    kinds = ", ".join(f"'{name}'" for name in STRUCTURE_KINDS)
     named = ", ".join(f"'{kind.name}'" for kind in STRUCTURE_KINDS.values() if kind.labelled)
     titles = ", ".join(f"'{kind.name}', '{kind.title}'" for kind in STRUCTURE_KINDS.values())
     name = "\"unit_name\" || '\\n', " if "unit_name" in design.site.soils else ""
@@ -85,7 +88,11 @@ def layer_styles(design: Design) -> dict[str, str]:
         layers.STRUCTURES: (
             [
                 *map(_structure_rule, STRUCTURE_KINDS.values()),
-                _Rule("Not known", [_marker("cross2", "#777777", 3, "#777777")], "ELSE"),
+                _Rule(
+                    "Not known",
+                    [_marker("cross2", "#777777", 3, "#777777")],
+                    f'"kind" IS NULL OR "kind" NOT IN ({kinds})',
+                ),
             ],
             _Label(
                 f'if("kind" IN ({named}), concat("id" || \' \', map_get(map({titles}), "kind")), NULL)',
@@ -118,7 +125,7 @@ def layer_styles(design: Design) -> dict[str, str]:
             [_Rule("Block", [_line(symbols.BLOCK, 0.25, "dot")])],
             _Label(f"concat(\"id\", ': ' || {spacing})", symbols.BLOCK, 9, LEVEL_IN_POLYGON, 6),
         ),
-        layers.WET_SPOTS: ([_Rule("Wet spot", [_fill(symbols.WET_SPOT, "dense5", symbols.WET_SPOT)])], None),
+        layers.WET_SPOTS: ([_Rule("Wet spot", [_fill(WET_SPOT, "dense5", WET_SPOT)])], None),
         layers.PROBLEMS: (
             [_Rule("Problem", [_marker("triangle", symbols.PROBLEM, 4.2)])],
             _Label(
@@ -161,7 +168,7 @@ def _pipe_rules(design: Design, kind: Kind) -> list[_Rule]:
 
 def _structure_rule(kind: StructureKind) -> _Rule:
     marker = _marker(kind.marker, kind.colour, 3.4 if kind.labelled else 1.6)
-    return _Rule(kind.title, [marker], f"\"kind\" = '{kind.name}'")
+    return _Rule(kind.title, [marker], f"\"kind\" = '{kind.name}'", 0 if kind.labelled else LATERAL_LABEL_SCALE)
 
 
 def _outline(expression: str, colour: str) -> _Paint:
@@ -195,7 +202,8 @@ def _qml(layer: layers.Layer, rules: Sequence[_Rule], label: _Label | None) -> s
     if by_rule:
         listed = child(renderer, "rules", key="rules")
         for number, rule in enumerate(rules):
-            child(listed, "rule", key=f"rule{number}", symbol=number, label=rule.label, filter=rule.condition)
+            scale = {"scalemaxdenom": rule.smallest_scale} if rule.smallest_scale else {}
+            child(listed, "rule", key=f"rule{number}", symbol=number, label=rule.label, filter=rule.condition, **scale)
     drawn = child(renderer, "symbols")
     shape = {"Poin": "marker", "Line": "line", "Mult": "fill"}[str(layer.geometry)[:4]]
     for number, rule in enumerate(rules):

@@ -23,7 +23,6 @@ WETLAND = "#2e8b74"
 TREES = "#4d7f2a"
 EASEMENT = "#a67c52"
 BLOCK = "#7a5c99"
-WET_SPOT = "#3355cc"
 SEALED = "#f2c230"  # A casing under the pipe's own line.
 CONTOUR = "#b8996f"
 SOIL_EDGE = "#8a9478"

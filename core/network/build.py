@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Mask
 from ..progress import SILENT, Progress
 from ..settings import Settings
 from ..site.demand import Demand
@@ -22,6 +22,7 @@ from .inlets import Inlet, held_back, hollows_to_drain, place_inlets, spurs, wit
 from .inspection import Fault, find_faults
 from .limits import JOINT
 from .model import Kind, Network, Pipe, Route
+from .prices import PriceList
 from .service import nearest_points
 from .sizing import excess_flow, flow_along, least_below, never_shrinking, relief
 from .stations import Stations, place_stations
@@ -30,7 +31,6 @@ from .tree import Tree, cut_back, make_tree
 from .walls import perforated_segments, too_fast, walls_by_place
 
 NOTABLE_LOSS = 0.01  # of the length that was drawn
-FAR_DOWN = 100.0  # metres: below any drain depth
 HOLD_BACK = (0.97, 0.8, 0.5, 0.0)  # Of what seemed to fit, at each try: less flow can change the grades.
 
 
@@ -45,13 +45,16 @@ def build_network(
     trim: bool,
     progress: Progress = SILENT,
     former: Sequence[FormerPipe] = (),
+    prices: PriceList | None = None,
 ) -> Network:
     """Grade, size, seal, name and inspect the routes that reach an outlet, and give them their structures.
 
     With `trim`, what cannot work is cut back, and the result has no problems. Without it, every route is kept and
     its problems are listed. After a cut the work starts afresh, so the result depends only on the lines that remain.
+    With `prices`, grading weighs depth against size.
     """
-    builder = _Builder(site, demand, settings, catalogue, hollows_to_drain(site, demand, settings), progress, former)
+    hollows = hollows_to_drain(site, demand, settings)
+    builder = _Builder(site, demand, settings, catalogue, hollows, progress, former, prices)
     tree = make_tree(routes, outlets)
     drawn = tree.lengths.sum()
     network = Network((), ())
@@ -73,7 +76,7 @@ def build_network(
 
 @dataclass(frozen=True, eq=False)
 class _Graded:
-    """Arrays are by station. `flow` allows for every pipe serving its full width, which a shallow one does not."""
+    """Arrays are by station. `flow` is what sizes allow for, which is more than that of the land that is served."""
 
     levels: Levels
     flow: Floats
@@ -90,6 +93,7 @@ class _Builder:
     hollows: list[Hollow]
     progress: Progress
     former: Sequence[FormerPipe]
+    prices: PriceList | None
 
     def attempt(self, tree: Tree, trim: bool) -> Network | dict[int, float]:
         """The network, or with `trim` how much to keep of each route that cannot work."""
@@ -103,8 +107,8 @@ class _Builder:
             return corridors.blocked
 
         walls = walls_by_place(tree, stations, site)
-        from_land = self._drainage(stations, walls)
-        graded = self._grade(corridors, from_land(np.full(len(walls), FAR_DOWN)), smallest)
+        at_most, served_at = self._drainage(stations, walls)
+        graded = self._grade(corridors, at_most, smallest)
         levels, fitting = graded.levels, graded.largest_fitting
         if trim and (keep := relief(tree, stations, graded.flow, levels.grade, fitting, catalogue)):
             return keep
@@ -115,7 +119,7 @@ class _Builder:
         diameter = np.empty(len(size))
         for piece in pieces:
             diameter[piece.mouth : piece.head + 1] = catalogue.diameters[piece.size]
-        inflow = from_land(stations.ground - levels.invert - diameter / 2) + _inflow(graded.inlets, len(size))
+        inflow = served_at(stations.ground - levels.invert - diameter / 2) + _inflow(graded.inlets, len(size))
         network = self._assemble(tree, stations, pieces, graded, flow_along(tree, stations, inflow))
 
         self.progress(0.9, "Inspecting")
@@ -138,20 +142,19 @@ class _Builder:
             wanted = sound if len(sound) < len(wanted) else []
         return network
 
-    def _drainage(self, stations: Stations, walls: Ints) -> Callable[[Floats], Floats]:
-        """What the land brings to each station, as a function of the depth of the pipe's centre at each."""
+    def _drainage(self, stations: Stations, walls: Ints) -> tuple[Floats, Callable[[Floats], Floats]]:
+        """What the land brings to each station: all that may reach it, and what it serves at a depth of its centre."""
         if not (perforated := perforated_segments(stations, walls)):
-            return np.zeros_like
+            return np.zeros(len(walls)), np.zeros_like
         segments, starts = perforated
         near = nearest_points(segments, self.demand)
         station, recharge = stations.nearest(starts[near.segment] + near.along), near.recharge_lps(self.demand)
         station -= (walls[station] > 0) & (stations.distance[station] > 0)  # The head of a perforated stretch.
 
-        def inflow(depth: Floats) -> Floats:
-            served = near.served(self.demand, depth[station])
-            return np.bincount(station, np.where(served, recharge, 0.0), len(depth)).astype(float)
+        def inflow(cells: Mask) -> Floats:
+            return np.bincount(station, np.where(cells, recharge, 0.0), len(walls)).astype(float)
 
-        return inflow
+        return inflow(near.drained(self.demand)), lambda depth: inflow(near.served(self.demand, depth[station]))
 
     def _grade(self, corridors: Corridors, from_land: Floats, smallest: Ints) -> _Graded:
         """An inlet gets no more flow than the pipes below it have cover for, so that it never costs a drain."""
@@ -159,7 +162,9 @@ class _Builder:
         inlets, base = place_inlets(self.hollows, tree, stations, self.settings), flow_along(tree, stations, from_land)
         for margin in (*HOLD_BACK, None):
             flow = flow_along(tree, stations, from_land + _inflow(inlets, len(base))) if inlets else base
-            levels = grade_routes(corridors, flow, smallest, self.demand, catalogue, self.progress.part(0.2, 0.8))
+            levels = grade_routes(
+                corridors, flow, smallest, self.demand, catalogue, self.progress.part(0.2, 0.8), self.prices
+            )
             headroom = corridors.highest_top + MARGIN / 2 - levels.invert
             fitting = np.searchsorted(catalogue.diameters, headroom, side="right") - 1
             if not inlets or margin is None:

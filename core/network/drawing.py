@@ -21,6 +21,7 @@ from .drawn_line import DrawnLine
 from .limits import greatest_depth
 from .lines import as_shapes, chainage
 from .model import Kind, Network, Pipe, Problem, Route
+from .prices import PriceList
 from .rules import RULES
 from .structure_kinds import LIFT_STATION
 
@@ -33,6 +34,7 @@ def grade_drawing(
     catalogue: Catalogue,
     snap: float,
     progress: Progress,
+    prices: PriceList | None = None,
 ) -> tuple[Network, Network]:
     """The whole network, and the part of it that reaches an outlet.
 
@@ -52,7 +54,7 @@ def grade_drawing(
     def build(routes: Sequence[Route]) -> Network:
         outlets, rest = (*real, *stand_ins), progress.part(0.2, 1.0)
         return build_network(
-            routes, outlets, site, demand, settings, catalogue, trim=False, progress=rest, former=former
+            routes, outlets, site, demand, settings, catalogue, trim=False, progress=rest, former=former, prices=prices
         )
 
     built = build(routes) if settings.pumps == "never" else _pumped_where_needed(routes, build)

@@ -60,7 +60,7 @@ def test_a_lateral_ends_where_the_least_grade_uses_up_its_cover():
     (cut,) = field.build(routes).pipes
     assert cut.length == pytest.approx((1.0 - 0.6 - 0.091) / 0.001, abs=5)
     kept = field.build(routes, trim=False)
-    assert kept.pipes[0].length == pytest.approx(500)
+    assert sum(pipe.length for pipe in kept.pipes) == pytest.approx(500)
     assert [(problem.rule, problem.x) for problem in kept.problems] == [("cover", 500)]
     assert "0.19 m too low" in kept.problems[0].reason
 

@@ -7,7 +7,7 @@ import pytest
 import shapely
 from fielddrain.core.network.model import Kind
 from fielddrain.core.site.model import Outlet, Wetland, grown
-from support.drains import comb, plot, route
+from support.drains import comb, grades, plot, route
 
 MAIN = route("main", [(0, 190), (0, 0)])
 
@@ -74,12 +74,12 @@ def test_the_last_metres_to_an_outlet_outside_are_the_rigid_pipe():
 
 
 def test_fast_flow_is_sealed_and_slow_flow_is_not():
-    """Half full on 10 %, a 125 mm pipe carries 13 l/s at 2.1 m/s; on 0.3 %, no size here passes 0.6 m/s."""
+    """Half full on 10 %, a 125 mm pipe carries 13 l/s at 2.1 m/s; on 2 %, it runs at 1.2 m/s."""
     field = field_with(lambda x, y: 100 + 0.003 * (x + y) + 0.097 * np.minimum(y, 90))
     routes = [MAIN, route("interceptor", [(100, 190), (0, 190)], 0, intercepted_lps=12.0)]
-    steep, *flat = (pipe for pipe in field.build(routes).pipes if pipe.kind is Kind.MAIN)
-    assert (steep.sealed_for, steep.length) == ("fast flow", pytest.approx(90, abs=8))
-    assert flat and all(pipe.perforated for pipe in flat)
+    steep, flat = (pipe for pipe in field.build(routes).pipes if pipe.kind is Kind.MAIN)
+    assert steep.sealed_for == "fast flow" and grades(steep).min() > 0.08
+    assert flat.perforated and grades(flat).max() < 0.02
 
 
 def test_a_pipe_in_soil_that_asks_for_a_sock_has_one_unless_it_is_sealed():

@@ -54,7 +54,7 @@ def designs_for(
     )
     reach = Reach(Router(Ground(replace(site, outlets=outlets), demand, objective)), outlets)
     plans = Search(reach, Standing(ditches(reach.ground))).plans(progress.part(0.05, 0.85)) or [
-        Plan(Network((), ()), [], [], 0.0)
+        Plan(Network((), ()), [], [], 0.0, 0.0)
     ]
 
     progress(0.85, "Mapping wet and undrained land")
@@ -65,7 +65,7 @@ def designs_for(
         design = Design(site, settings, network, (), 0.0, (), warnings, catalogue, prices, tuple(plan.blocks))
         table, served = _water_table(design), served_cells(network.pipes, site, demand) & demand.wanted
         total = objective.total(network, table.wet_ha if table and site.soils["k_m_day"].notna().all() else plan.wet_ha)
-        ranked.append((total, _figures(design, table, served), design, table, served))
+        ranked.append((total + plan.untidiness, _figures(design, table, served), design, table, served))
     ranked = list({each[1].description: each for each in sorted(ranked, key=lambda each: -each[0])}.values())
     ranked.sort(key=lambda each: each[0])
     alternatives = [each[1] for each in ranked if each[2].network.pipes]

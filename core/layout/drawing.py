@@ -13,7 +13,7 @@ from ..network.model import Kind
 from .ground import MARGIN, OUTLET_ZONE, Ground, running_maximum
 from .laterals.rows import Row
 from .mains.collector import Collector
-from .objective import DOWN_STEEP_LAND
+from .objective import ANOTHER_BEARING, DOWN_STEEP_LAND, OFF_THE_EDGE
 
 PIECE = 2.0  # Metres. It is also the least that two pipes keep apart.
 AT_THE_MOUTH = 3  # Pieces, in which a lateral is still beside its main and its neighbours.
@@ -177,6 +177,18 @@ class Drawing:
     @cached_property
     def _running_price(self) -> Floats:
         return np.r_[0.0, np.cumsum(self.price)]
+
+    def untidiness(self, length: Ints) -> float:
+        """The charge for rows that run with no edge of the field, and for each further bearing."""
+        laid = [
+            (row.rows.pattern, PIECE * pieces)
+            for row, pieces in zip(self.rows, length[self.is_row], strict=True)
+            if pieces
+        ]
+        askew = sum(metres for pattern, metres in laid if not pattern.with_an_edge)
+        return self.ground.objective.lateral * (
+            OFF_THE_EDGE * askew + ANOTHER_BEARING * len({each for each, _ in laid})
+        )
 
     def price_between(self, line: Ints, start: Ints, end: Ints) -> Floats:
         return self._running_price[self.first[line] + end] - self._running_price[self.first[line] + start]

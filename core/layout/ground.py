@@ -125,7 +125,13 @@ class Ground:
         if shapely.area(soils.geometry.values).sum() < self.site.boundary.area - CELL**2:
             unmapped = self.site.boundary.difference(shapely.union_all(soils.geometry.values))
             unwanted = [*unwanted, unmapped.buffer(-MARGIN).buffer(MARGIN)]
-        return self._zone(self.land.open_to(Kind.LATERAL).difference(shapely.union_all([self.site.sealed, *unwanted])))
+        land = self.land.open_to(Kind.LATERAL)
+        if self.site.ditches and self.settings.boundary_setback:  # A lateral crosses the setback to end in a ditch.
+            banks = shapely.buffer(
+                [ditch.line for ditch in self.site.ditches], self.settings.boundary_setback + OUTLET_ZONE
+            )
+            land = land.union(self.site.boundary.intersection(shapely.union_all(banks)).difference(self.land.closed))
+        return self._zone(land.difference(shapely.union_all([self.site.sealed, *unwanted])))
 
     def _zone(self, area: BaseGeometry) -> Zone:
         return Zone(

@@ -45,6 +45,10 @@ class Plots:
         self.flow = np.append(ground.demand.recharge[unit], 0.0) * self.area * 1000 / SECONDS_PER_DAY
         self.worth = self.load * ground.objective.wet * self.area
 
+    @property
+    def hectares(self) -> float:
+        return self.count * self.area / 1e4
+
     def deepest_at(self, x: Floats, y: Floats) -> Floats:
         """The lowest level that a main can have, with a lift station if one is allowed."""
         if self.ground.settings.pumps == "never":

@@ -1,11 +1,14 @@
 """The search for a dry field at the least cost, step by step."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from random import Random
 
 import numpy as np
 
 from ..network.build import build_network
+from ..network.lines import chainage
 from ..network.model import Kind, Network
 from ..progress import Progress
 from ..site.limits import MAX_PIPES, refuse_beyond
@@ -32,73 +35,79 @@ OPENING, CLOSING = (6.0, 3.0), (1.7, 1.0)
 """Mains count for this many times their price at first, so that the land which is cheap to drain shapes the tree."""
 
 
+RESERVES = (1.3, 1.8)
+"""Where sizing finds a main overloaded, the mains are routed again with cover for this many times their flow."""
+
+
 @dataclass(frozen=True)
 class Plan:
     network: Network
     blocks: list[Block]
     warnings: list[str]
     wet_ha: float  # By the quick water table.
+    untidiness: float  # In money.
+    whole: bool = True  # Grading and sizing cut none of it back.
 
 
 class Search:
     def __init__(self, reach: Reach, standing: Standing, whole: Site | None = None) -> None:
         """Give the `whole` site where the search has only a part of it to lay."""
-        self.site = whole or reach.ground.site
         self.ground, self.router, self.standing = reach.ground, reach.router, standing
-        self.plots, self.seeps = Plots(reach), find_seeps(reach.ground)
+        self.site, self.plots, self.seeps = whole or self.ground.site, Plots(reach), find_seeps(self.ground)
         count = self.plots.laterals.sum() / self.ground.settings.max_lateral_length
         refuse_beyond(MAX_PIPES, count, "The plan would have at least {} pipes", "Design the land as several fields.")
 
     def plans(self, progress: Progress) -> list[Plan]:
         """Several, each with its own bearing or its own mains. None, if no pipe can reach the land."""
-        if not self.plots.count:
-            return []
-        tries = efforts(self.ground.settings.search, self.plots.count * self.plots.area / 1e4)
-        shares = np.cumsum([0, *(effort.plans * effort.closing for effort in tries)])
-        parts = (progress.part(*each / shares[-1]) for each in np.c_[shares[:-1], shares[1:]])
-        return [plan for seed, effort in enumerate(tries) for plan in self._plans(effort, seed, next(parts))]
-
-    def _plans(self, effort: Effort, seed: int, progress: Progress) -> list[Plan]:
-        plots, router, opened = self.plots, self.router, list[tuple[Sketch, Random]]()
-        progress(0.0, "Choosing bearings")
-        receiving = [each for each in self.standing.collectors if each.kind is Kind.MAIN]
-        starts = [start(plots, zoning, receiving) for zoning in zonings(plots, receiving, effort.bearings)]
-        given, warnings = with_own_mains(starts[0], router)
-        given = with_interceptors(given, router, self.seeps, first=True)
-        for number, sketch in enumerate(starts):
-            step, random = (
-                progress.part(*0.4 * np.array([number, number + 1]) / len(starts)),
-                Random(100 * seed + number),
-            )
-            step(0.0, "Routing mains")
-            sketch = hollows_first(replace(sketch, tree=given.tree), router, random)
-            opened.append((grown(sketch, router, random, OPENING, effort.opening, step), random))
-        opened.sort(key=lambda each: each[0].promise)
-        plans = []
-        for number, (sketch, random) in enumerate(opened[: effort.plans]):
-            step = progress.part(*(0.4 + 0.6 * np.array([number, number + 1]) / effort.plans))
-            step(0.0, f"Drawing plan {number + 1}")
-            sketch = as_herringbone(sketch) if self.ground.settings.pattern == "herringbone" else sketch
-            sketch = grown(sketch, router, random, CLOSING[:-1], effort.closing, step.part(0, 0.3))
-            sketch = with_interceptors(sketch, router, self.seeps, first=False)
-            sketch = grown(sketch, router, random, CLOSING[-1:], effort.closing, step.part(0.3, 0.6))
-            plans.append(self._drawn(sketch, effort, warnings, step.part(0.6, 1)))
+        tries = efforts(self.ground.settings.search, self.plots.hectares) if self.plots.count else []
+        plans, steps = [], _shares(progress, [effort.plans * effort.closing for effort in tries])
+        for seed, (effort, step) in enumerate(zip(tries, steps, strict=True)):
+            opened, warnings = self._opened(effort, seed, step.part(0, 0.4))
+            closing = _shares(step.part(0.4, 1), [1] * effort.plans)
+            for (sketch, random), part in zip(opened, closing, strict=False):
+                plan = self._closed(sketch, random, effort, part)
+                plans.append(replace(plan, warnings=[*warnings, *plan.warnings]))
         return plans
 
-    def _drawn(self, sketch: Sketch, effort: Effort, warnings: list[str], progress: Progress) -> Plan:
-        ground, objective = self.ground, self.ground.objective
-        banks = banks_of(sketch, given_lines(ground, self.seeps))
-        banks = replace(
-            banks,
-            collectors=[*(each for each in self.standing.collectors if each.kind is not Kind.MAIN), *banks.collectors],
-        )
+    def _opened(self, effort: Effort, seed: int, progress: Progress) -> tuple[list[tuple[Sketch, Random]], list[str]]:
+        """A rough tree of mains for each promising bearing, the best first, and the warnings about own mains."""
+        progress(0.0, "Choosing bearings")
+        receiving = [each for each in self.standing.collectors if each.kind is Kind.MAIN]
+        starts = [start(self.plots, zoning, receiving) for zoning in zonings(self.plots, receiving, effort.bearings)]
+        given, warnings = with_own_mains(starts[0], self.router)
+        given, opened = with_interceptors(given, self.router, self.seeps, first=True), []
+        for number, step in enumerate(_shares(progress, [1] * max(len(starts), effort.plans))):
+            step(0.0, "Routing mains")
+            random = Random(100 * seed + number)
+            sketch = hollows_first(replace(starts[number % len(starts)], tree=given.tree), self.router, random)
+            opened.append((grown(sketch, self.router, random, OPENING, effort.opening, step), random))
+        return sorted(opened, key=lambda each: each[0].promise), warnings
+
+    def _closed(self, sketch: Sketch, random: Random, effort: Effort, progress: Progress) -> Plan:
+        progress(0.0, "Drawing a plan")
+        sketch = as_herringbone(sketch) if self.ground.settings.pattern == "herringbone" else sketch
+        sketch = grown(sketch, self.router, random, CLOSING[:-1], effort.closing, progress.part(0, 0.3))
+        sketch = with_interceptors(sketch, self.router, self.seeps, first=False)
+        sketch = grown(sketch, self.router, random, CLOSING[-1:], effort.closing, progress.part(0.3, 0.6))
+        plan = self._drawn(sketch, effort, progress.part(0.6, 1))
+        for reserve in RESERVES:
+            if not plan.whole:
+                sketch = grown(
+                    sketch.with_reserve(reserve), self.router, random, CLOSING[-1:], effort.closing, progress.part(1, 1)
+                )
+                plan = self._drawn(sketch, effort, progress.part(1, 1))
+        return plan
+
+    def _drawn(self, sketch: Sketch, effort: Effort, progress: Progress) -> Plan:
+        """Rows at their spacings, their ends by the water table, and then every pipe graded and sized."""
+        ground, standing = self.ground, self.standing
+        banks = banks_of(sketch, given_lines(ground, self.seeps), standing.collectors)
         drawing = Drawing(ground, banks.collectors, place_rows(self.plots, banks))
         ends = Ends(drawing, self.plots.table)
         ends.improve(effort.ends, progress.part(0.1, 0.7))
         blocks, names = blocks_of(drawing, ends.length)
-        routes, outlets = routes_of(drawing, ends.length, names, self.standing)
-        site = replace(self.site, outlets=tuple(outlets))
-        step = progress.part(0.7, 1)
+        routes, outlets = routes_of(drawing, ends.length, names, standing)
+        site, objective = replace(self.site, outlets=tuple(outlets)), ground.objective
         network = build_network(
             routes,
             outlets,
@@ -107,7 +116,17 @@ class Search:
             ground.settings,
             objective.catalogue,
             trim=True,
-            progress=step,
-            former=self.standing.former,
+            progress=progress.part(0.7, 1),
+            former=standing.former,
+            prices=objective.prices,
         )
-        return Plan(network, blocks, [*warnings, *left_out(ground, sketch.tree, self.seeps)], ends.wet_ha)
+        drawn, built = sum(chainage(route.xy)[-1] for route in routes), sum(pipe.length for pipe in network.pipes)
+        warnings = left_out(ground, sketch.tree, self.seeps)
+        return Plan(
+            network, blocks, warnings, ends.wet_ha, drawing.untidiness(ends.length), built > drawn - ground.step * 4
+        )
+
+
+def _shares(progress: Progress, weights: Sequence[float]) -> list[Progress]:
+    edges = np.cumsum([0, *weights]) / max(sum(weights), 1)
+    return [progress.part(*each) for each in pairwise(edges.tolist())]

@@ -87,7 +87,9 @@ def run(job: Job[WaterTableOptions]) -> Report:
     if (unmapped := 1 - summary["mapped_ha"] * 1e4 / design.site.boundary.area) > 0.03:
         warnings.append(f"{unmapped:.0%} of the field has no K, barrier or ground level, and is not mapped.")
     if problems := len(design.network.problems):
-        warnings.append(f"The design has {problems} faults. A pipe drains only to the highest point on its way out.")
+        warnings.append(
+            f"The design has problems ({problems}). A pipe drains only to the highest point on its way out."
+        )
 
     from ..exports.features import write_features
     from ..exports.water_map import raster_header, wet_spot_layer, write_water_map
@@ -130,7 +132,7 @@ def _flows(balance: "Balance") -> list[tuple[str, str, float]]:
     return [
         ("recharge", "In: recharge", balance.recharge),
         ("from_upslope", "In: from upslope", balance.from_upslope),
-        ("from_canals", "In: from canals", balance.from_canals),
+        ("from_canals", "In: from canals and ditches", balance.from_canals),
         *((f"to_{kind}s", f"Out: {kind}s", flow) for kind, flow in balance.to_pipes.items()),
         ("seepage", "Out: seepage at the surface", balance.seepage),
         ("outflow", "Out: under the field's edge", balance.outflow),
@@ -146,11 +148,11 @@ def _lines(verdict: str, summary: dict[str, Any], balance: "Balance", units: str
         f"Too wet: {wet}, with {summary['wet_spots']} wet spots. Water at the surface: {seeping}.",
         f"Water balance, on cells of {LENGTH.show(summary['cell_m'], units)}:",
         *(
-            f"  {label:<28}{FLOW.show(flow * FLOW.factor('m3/day'), units, 3 if units == 'us' else 2):>14}"
+            f"  {label:<30}{FLOW.show(flow * FLOW.factor('m3/day'), units, 3 if units == 'us' else 2):>14}"
             for _, label, flow in _flows(balance)
             if flow
         ),
-        f"  {'Unaccounted for':<28}{abs(summary['balance_error_pct']):>10.3f} %",
+        f"  {'Unaccounted for':<30}{abs(summary['balance_error_pct']):>10.3f} %",
     ]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..network.model import Network
+from ..network.structure_kinds import LIFT_STATION
 from ..spacing.cases import Cases
 from ..theory.section import Section
 from ..theory.steady import STEADY, ernst_rate, hooghoudt_rate
@@ -40,6 +41,7 @@ def soil_layers(cases: Cases) -> Layers:
 def water_lines(network: Network) -> list[Floats]:
     """For each pipe, x, y and the level to which it drains: its centre, or higher where a rise downstream dams it."""
     pipes = {pipe.id: pipe for pipe in network.pipes}
+    pumped = {structure.pipe for structure in network.structures if structure.type is LIFT_STATION}
     inverts: dict[str, Floats] = {}
     for name in pipes:
         chain = []
@@ -48,10 +50,18 @@ def water_lines(network: Network) -> list[Floats]:
             name = pipes[name].drains_to
         for pipe in map(pipes.__getitem__, reversed(chain)):
             sill = -np.inf
-            if pipe.drains_to in inverts:
+            if pipe.drains_to in inverts and pipe.id not in pumped:
                 sill = _level_at(pipes[pipe.drains_to].vertices, inverts[pipe.drains_to], pipe.vertices[-1, :2])
             inverts[pipe.id] = np.maximum(np.maximum.accumulate(pipe.vertices[::-1, 2])[::-1], sill)
     return [np.c_[pipe.vertices[:, :2], inverts[pipe.id] + pipe.size.inside_mm / 2000] for pipe in network.pipes]
+
+
+def loose_pipes(network: Network) -> set[str]:
+    """The ids of those that end nowhere, and of all that drain through them."""
+    loose = {""}
+    while more := {pipe.id for pipe in network.pipes if pipe.drains_to in loose} - loose:
+        loose |= more
+    return loose
 
 
 def _level_at(vertices: Floats, levels: Floats, point: Floats) -> float:

@@ -13,7 +13,7 @@ from ..progress import SILENT, Progress
 from ..site.model import Site
 from ..spacing.cases import Cases, numbers
 from .aquifer import Flow, solve
-from .drains import water_lines
+from .drains import loose_pipes, water_lines
 from .field_net import MOST_CELLS, FieldNet, field_grid
 from .grid import Grid
 
@@ -66,7 +66,7 @@ class WaterTable:
     @property
     def dry_pct(self) -> float:
         """The share of the mapped land on which the water table is not notably above the criterion."""
-        return 100 * float((self.depth >= self.target - NOTABLE_EXCESS)[self.grid.active].mean())
+        return round(100 * float((self.depth >= self.target - NOTABLE_EXCESS)[self.grid.active].mean()), 2)
 
     @property
     def wet_ha(self) -> float:
@@ -88,8 +88,9 @@ def water_table(
     if recharge_mm_day is not None:
         cases = replace(cases, q_mm_day=np.full(len(cases), recharge_mm_day))
     grid = field_grid(site, cases, cell or _usual_cell(site))
+    loose = loose_pipes(design.network)
     pipes = zip(design.network.pipes, water_lines(design.network), strict=True)
-    draining = [(pipe.kind, line) for pipe, line in pipes if pipe.perforated]
+    draining = [(pipe.kind, line) for pipe, line in pipes if pipe.perforated and pipe.id not in loose]
     net = FieldNet(site, design.settings, cases, grid, [line for _, line in draining])
     flow = solve(net.aquifer(), net.first_guess, progress.part(0.15, 1.0))
     depth = grid.filled(net.ground - flow.level)

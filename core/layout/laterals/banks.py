@@ -30,7 +30,8 @@ class Banks:
     of_plot: Ints  # -1 where no lateral serves it.
 
 
-def banks_of(sketch: Sketch, given: Sequence[GivenLine]) -> Banks:
+def banks_of(sketch: Sketch, given: Sequence[GivenLine], already: Sequence[Collector]) -> Banks:
+    """`already` are all the ditches and pipes that are there, whether they take laterals or not."""
     zones, found, standing = sketch.appraiser.zones, sketch.appraisal, sketch.appraiser.standing
     mains, places = whole_mains(zones.ground, sketch.tree, given)
     collectors, taps = [*standing, *mains], found.taps
@@ -54,4 +55,4 @@ def banks_of(sketch: Sketch, given: Sequence[GivenLine]) -> Banks:
     for survey, first in zip(zones.surveys, zones.first, strict=False):
         in_reach = survey.cell < survey.size
         of_plot[in_reach] = of_cell[first + survey.cell[in_reach]]
-    return Banks(collectors, list(banks), of_plot)
+    return Banks([*already, *mains], list(banks), of_plot)

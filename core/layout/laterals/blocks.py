@@ -31,7 +31,9 @@ def blocks_of(drawing: Drawing, length: Ints) -> tuple[list[Block], dict[RowSet,
         {rows: number for number, rows in enumerate(sets)},
     )
     of_line = np.array([*(-1 for _ in drawing.collectors), *(place.get(row.rows, -1) for row in drawing.rows)])
-    laid, nearest = drawing.laid(length) & drawing.is_row[drawing.line], np.full(raster.size, -1)
+    # Every place for a row claims its mouth, so that a block ends at its main.
+    laid = (drawing.laid(length) | (drawing.number < 2)) & (drawing.number > 0) & (of_line[drawing.line] >= 0)
+    nearest = np.full(raster.size, -1)
     nearest[raster.index(drawing.x[laid], drawing.y[laid])] = of_line[drawing.line[laid]]
     away, at = ndimage.distance_transform_edt(nearest.reshape(raster.shape) < 0, raster.cell, return_indices=True)
     nearest = nearest.reshape(raster.shape)[tuple(at)]

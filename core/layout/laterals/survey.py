@@ -5,6 +5,7 @@ row passes cells of rising number, and the cell with the same place as number `i
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
@@ -85,6 +86,16 @@ class RowSurvey:
         self._aim[at], self._floor[at] = ground.aim(x, y, low) - self._datum, high - ground.lateral_depth - self._datum
         self.open = np.zeros(self.shape, dtype=bool)
         self.open[at] = self.plots.deepest_at(x, y) <= self._top[at] + self._datum
+
+    def is_near(self, x: Floats, y: Floats, metres: float) -> Mask:
+        """To the zone, or to the land beyond it from which its laterals may set out."""
+        return self._away.take(self.plots.raster.index(x, y)) < OVERLAP + metres
+
+    @cached_property
+    def _away(self) -> Floats:
+        raster, outside = self.plots.raster, np.ones(self.plots.raster.size, dtype=bool)
+        outside[self.plots.cells[self.zone[:-1]]] = False
+        return ndimage.distance_transform_edt(outside.reshape(raster.shape), raster.cell).ravel()
 
     def _summed(self, by_plot: np.ndarray) -> Floats:
         return np.bincount(self.cell, by_plot, self.size + 1)[:-1].astype(float)

@@ -69,7 +69,9 @@ class Zones:
         ends = start[leg] + (end - start)[leg] * np.array([share, share + part])[..., None]
         found = []
         for survey, first in zip(self.surveys, self.first, strict=False):
-            across, along = survey.pattern.locate(ends[..., 0], ends[..., 1])
+            near = survey.is_near(*ends.mean(axis=0).T, CHORD) if len(self.surveys) > 1 else slice(None)
+            across, along = np.full((2, 2, len(leg)), np.nan)
+            across[:, near], along[:, near] = survey.pattern.locate(ends[:, near, 0], ends[:, near, 1])
             row, station = (
                 (across - survey.across[0]) / survey.row_step,
                 (along - survey.along[0]) / survey.station_step,
@@ -88,7 +90,11 @@ class Zones:
             for _ in range(int(OUTLET_ZONE / survey.station_step + 0.5) if over_a_bank else 1):
                 mouth += self._laterals.top.take(mouth) == 0
                 mouth = np.minimum(mouth, len(self._laterals.top) - 1)
-            usable = (sine >= np.sin(LEAST_JUNCTION - ELBOW)) & (self._laterals.top.take(mouth) != 0)
+            usable = (sine >= np.sin(LEAST_JUNCTION - ELBOW)) & (sine < 1.01) & (self._laterals.top.take(mouth) != 0)
+            if not over_a_bank:
+                usable &= self.ground.for_laterals.holds(
+                    *(ends[0, chord] + way[:, None] * (ends[1] - ends[0])[chord]).T
+                )
             if self.herringbone:
                 usable &= (sine >= np.sin(LEAST_JUNCTION)) & (np.array([onward, -onward]) >= LEAST_SLANT)
             found.append(

@@ -20,7 +20,7 @@ Zoning = list[tuple[Pattern, Mask]]
 MAINS_IN_A_ROW = 4.0  # With its size, its slant and its way to the outlet, a main costs this many times the least.
 HILLSIDE = 0.5  # Where more than this share of a field is steep, curved rows are tried for all of it.
 SMALLEST_ZONE = 35.0  # Metres over which the steep-land rule is evened out, so that a zone has room for its rows.
-SEAM = 0.6  # Metres of lateral that each metre of a seam between zones costs, in mains and in ends that overlap.
+SEAM = 1.0  # Metres of lateral that each metre of a seam between zones costs, in mains and in ends that overlap.
 
 
 def zonings(plots: Plots, standing: Sequence[Collector], count: int) -> list[Zoning]:

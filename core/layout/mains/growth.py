@@ -54,7 +54,8 @@ def grown(
     """Mains count for each of `thrifts` times their price in turn. A round tries branches, then small changes."""
     ground, size = router.ground, _size(router)
     turns = [thrift for thrift in thrifts for _ in range(round(rounds * np.sqrt(size)))]
-    settled = None
+    east, north = sketch.appraiser.zones.surveys[0].pattern.heading(np.zeros(1))
+    settled, pumps, rows = None, ground.settings.pumps != "never", float(np.arctan2(north, east)[0])
     for done, thrift in enumerate(turns):
         if thrift == settled:
             continue
@@ -64,9 +65,7 @@ def grown(
             sketch = _branched(sketch, router, random, targets, USUAL_DETOUR * (10 if done % 2 else 1), thrift)
         for _ in range(2 + round(MOVES_A_LEG * len(sketch.tree.legs) / MOVES / np.sqrt(size))):
             progress(done / len(turns))
-            moves = Moves(
-                sketch.tree, random, ground.step, sketch.wanting(random, 40), ground.settings.pumps != "never"
-            )
+            moves = Moves(sketch.tree, random, ground.step, sketch.wanting(random, 40), pumps, rows)
             sketch = sketch.best_of(moves.some(MOVES), thrift)
         settled = thrift if before - sketch.total_at(thrift) < SETTLED * sketch.appraisal.mains[0] else None
     return sketch

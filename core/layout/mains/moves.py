@@ -14,8 +14,9 @@ Point = tuple[float, float]
 
 
 class Moves:
-    def __init__(self, tree: Tree, random: Random, step: float, wanting: Floats, pumps: bool) -> None:
-        """`wanting` holds points of the land that is still wet, drawn by its worth."""
+    def __init__(self, tree: Tree, random: Random, step: float, wanting: Floats, pumps: bool, rows: float) -> None:
+        """`wanting` holds points of the land that is still wet, drawn by its worth. `rows` is their heading."""
+        self.rows = rows
         self.tree, self.nodes, self.random, self.step, self.wanting = tree, tree.nodes, random, step, wanting
         self.free = [number for number in tree.legs if self.nodes[number].role == Role.MAIN]
         self.movable = [n for n in self.free if all(self.nodes[child].role == Role.MAIN for child in tree.children[n])]
@@ -26,6 +27,7 @@ class Moves:
             self._kinds |= {
                 self.shift: 8,
                 self.shift_leg: 2,
+                self.square: 1,
                 self.bend: 2,
                 self.straighten: 1,
                 self.rejoin: 2,
@@ -91,6 +93,15 @@ class Moves:
             way = self.tree.heading(self.random.choice([number, *self.tree.children[number][:1]]))
             east, north = east * cos(way), east * sin(way)
         return self._moved({number: (node.x + east, node.y + north)})
+
+    def square(self) -> Change:
+        """A leg is turned about one of its ends, to run with the rows or square to them."""
+        tree, number = self.tree, self.random.choice(self.movable)
+        way = self.rows + round((tree.heading(number) - self.rows) / (pi / 2)) * pi / 2
+        pivot, length = self.nodes[number].parent, tree.length(number) * cos(way - tree.heading(number))
+        if pivot in self.movable and self.random.random() < 0.5:
+            pivot, number, length = number, pivot, -length
+        return self._moved({number: (self.nodes[pivot].x + length * cos(way), self.nodes[pivot].y + length * sin(way))})
 
     def shift_leg(self) -> Change:
         high = low = self.random.choice(self.movable)

@@ -57,6 +57,10 @@ class Sketch:
         """The total, if the land that is left could be drained for a part of its worth."""
         return self.total_at() - (1 - LEFT_FOR_LATER) * float(self.left.sum())
 
+    def with_reserve(self, reserve: float) -> "Sketch":
+        appraiser = self.appraiser
+        return Sketch(Appraiser(appraiser.zones, appraiser.outlet_levels, appraiser.standing, reserve), self.tree)
+
     def changed(self, change: Change) -> "Sketch":
         return Sketch(self.appraiser, self.tree.changed(change))
 

@@ -37,7 +37,7 @@ class Row:
     chainage: float
     length: float
     rows: RowSet
-    between: bool  # It lies halfway between two others, or half a gap beyond the last.
+    between: bool  # It lies halfway between two others, or a little beyond the last.
 
 
 def place_rows(plots: Plots, banks: Banks) -> list[Row]:
@@ -159,7 +159,9 @@ class _Strips:
             sets += [RowSet(self.pattern, width)] * (end - first)
         places = np.empty(2 * len(centres) + 1)
         places[1::2], places[2:-1:2] = centres, (centres[1:] + centres[:-1]) / 2
-        places[[0, -1]] = centres[[0, -1]] + widths[kinds[[0, -1]]] * (-0.5, 0.5)
+        joins = self.step * np.flatnonzero(self.passes[:, 0])
+        beyond = np.clip(centres[[0, -1]] + widths[kinds[[0, -1]]] * (-0.6, 0.6), joins[0], joins[-1])
+        places[[0, -1]] = min(beyond[0], centres[0] - PRECISION), max(beyond[1], centres[-1] + PRECISION)
         strip = np.clip((np.arange(len(places)) - 1) // 2, 0, None)
         sampled = np.clip(np.rint(places / self.step), 0, len(self.across) - 1).astype(np.intp)
         between = np.arange(len(places)) % 2 == 0

@@ -78,7 +78,8 @@ def survey_legs(
     top = np.where(ruled, level - ground.cover, np.inf)
     aim = ground.aim(x, y, level)
     crest = running_maximum(aim, leg)
-    aim = np.where(ruled, aim, np.where(ruled[last], aim[last], -_FAR_BELOW)[leg])
+    on_arrival = ground.aim(x[last], y[last], np.nan_to_num(height[last])) - ground.grade * length
+    aim = np.where(ruled, aim, on_arrival[leg])  # A main need not dive with the bank of the ditch.
     below_later_dips = aim + running_maximum(-aim[::-1], len(count) - leg[::-1])[::-1]
     opened, ceiling, room, low_aim = (
         np.minimum.reduceat([on_its_land, top, top - floor, aim], first, axis=1) if len(leg) else np.zeros((4, 0))

@@ -36,7 +36,7 @@ def lay_block(former: Design, name: str, bearing: float | None, spacing: float |
     progress(0.0, "Calculating spacings")
     site = replace(former.site, blocks=(*(each for each in former.site.blocks if each.id != name), block))
     site, demand = with_spacings(site, former.settings)
-    demand, kept = demand.with_blocks(site.blocks), _without_laterals(former.network, name)
+    kept = _without_laterals(former.network, name)
     settings = replace(
         former.settings, search="quick", pattern="gridiron" if block.bearing is not None else "auto", bearing=None
     )

@@ -22,7 +22,6 @@ def regrade(plan: DrawnPlan, snap: float, progress: Progress) -> Design:
     progress(0.0, "Calculating spacings")
     site, demand = with_spacings(plan.site, settings)
 
-    demand = demand.with_blocks(site.blocks)
     lines, of_moves = follow_mains(plan.lines, site.outlets, snap)
     lines, of_stations = with_lift_stations(lines, plan.lift_stations, snap)
     lines = led_to_outlets(lines, site.outlets, snap)

@@ -7,23 +7,22 @@ from dataclasses import dataclass
 class Effort:
     bearings: int  # Each gets a sketch of its own,
     opening: int  # of this many rounds at each thrift.
-    plans: int  # The best of them are finished and drawn,
-    closing: int  # with this many rounds at each thrift,
-    ends: int  # and this many passes of the water table over their rows.
+    closing: tuple[int, ...]  # The best are finished, one with each of these numbers of rounds, and drawn
+    ends: int  # with this many passes of the water table over their rows.
 
 
+QUICK = Effort(1, 1, (2,), 1)
 NORMAL = (
-    (8, Effort(2, 1, 2, 2, 1)),
-    (60, Effort(4, 2, 3, 4, 2)),
-    (250, Effort(3, 2, 2, 3, 2)),
-    (float("inf"), Effort(1, 2, 1, 3, 2)),
+    (8, Effort(3, 1, (3, 2), 1)),
+    (60, Effort(4, 2, (5, 4, 3), 2)),
+    (250, Effort(2, 2, (4, 1), 1)),
+    (float("inf"), Effort(1, 2, (3,), 1)),
 )
-"""Up to so many hectares."""
+"""Up to so many hectares. A large field gets fewer tries."""
 
 
 def efforts(search: str, hectares: float) -> list[Effort]:
-    """A thorough search is a normal one and then a longer one, so it is never worse. A large field gets fewer tries."""
-    if search == "quick":
-        return [Effort(1, 2, 1, 2, 1)]
+    """A thorough search is a normal one and then a longer one, so it is never worse."""
     normal = next(effort for most, effort in NORMAL if hectares < most)
-    return [normal] if search == "normal" else [normal, Effort(2 * normal.bearings, 3, normal.plans + 1, 8, 3)]
+    longer = Effort(2 * normal.bearings + 1, 3, (10, 8, 6)[: len(normal.closing) + 1], 3)
+    return {"quick": [QUICK], "normal": [normal], "thorough": [normal, longer]}[search]

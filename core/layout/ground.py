@@ -19,6 +19,7 @@ from .objective import Objective
 SLACK = 0.035  # Kept from every limit on levels, because grading reads the ground at other points.
 MARGIN = 0.5  # Likewise in plan.
 OUTLET_ZONE = limits.OUTLET_ZONE - 0.1
+STEPS = (0.4, 0.55)  # Times the fourth root of the area in m2, and likewise for a quick search.
 ACROSS_SLOPE = np.sin(np.radians(28))  # On steep land laterals keep within 30 degrees of the contour.
 
 
@@ -93,7 +94,7 @@ class Ground:
         self.site, self.demand, self.objective, self.settings = site, demand, objective, objective.settings
         self.land, self.within = Land(site, self.settings, site.outlets), within
         self.extent = site.boundary if within is None else within
-        self.step = float(0.4 * site.boundary.area**0.25)
+        self.step = float(STEPS[self.settings.search == "quick"] * site.boundary.area**0.25)
         self.finest = float(np.clip(site.terrain.cell / 3, 0.5, 1.0))
         self.grade = self.settings.min_grade / 100
         self.cover = self.settings.min_cover + SLACK

@@ -12,10 +12,9 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..network.catalogue import Catalogue
-from ..network.model import Kind, Network
+from ..network.model import Kind
 from ..network.prices import PriceList
 from ..network.pumps import SUMP_DRAWDOWN
-from ..network.quantities import total_cost
 from ..settings import Settings
 from ..units import SECONDS_PER_DAY
 
@@ -39,8 +38,8 @@ class Objective:
     catalogue: Catalogue
     settings: Settings
 
-    def total(self, network: Network, wet_ha: float) -> float:
-        return total_cost(network, self.prices) + self.wet * 1e4 * wet_ha
+    def total(self, cost: float, wet_ha: float) -> float:
+        return cost + self.prices.wet_land * wet_ha
 
     @cached_property
     def wet(self) -> float:

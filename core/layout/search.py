@@ -60,12 +60,12 @@ class Search:
     def plans(self, progress: Progress) -> list[Plan]:
         """Several, each with its own bearing or its own mains. None, if no pipe can reach the land."""
         tries = efforts(self.ground.settings.search, self.plots.hectares) if self.plots.count else []
-        plans, steps = [], _shares(progress, [effort.plans * effort.closing for effort in tries])
+        plans, steps = [], _shares(progress, [sum(effort.closing) for effort in tries])
         for seed, (effort, step) in enumerate(zip(tries, steps, strict=True)):
             opened, warnings = self._opened(effort, seed, step.part(0, 0.4))
-            closing = _shares(step.part(0.4, 1), [1] * effort.plans)
-            for (sketch, random), part in zip(opened, closing, strict=False):
-                plan = self._closed(sketch, random, effort, part)
+            closing = _shares(step.part(0.4, 1), effort.closing)
+            for (sketch, random), rounds, part in zip(opened, effort.closing, closing, strict=False):
+                plan = self._closed(sketch, random, rounds, effort.ends, part)
                 plans.append(replace(plan, warnings=[*warnings, *plan.warnings]))
         return plans
 
@@ -76,35 +76,35 @@ class Search:
         starts = [start(self.plots, zoning, receiving) for zoning in zonings(self.plots, receiving, effort.bearings)]
         given, warnings = with_own_mains(starts[0], self.router)
         given, opened = with_interceptors(given, self.router, self.seeps, first=True), []
-        for number, step in enumerate(_shares(progress, [1] * max(len(starts), effort.plans))):
+        for number, step in enumerate(_shares(progress, [1] * max(len(starts), len(effort.closing)))):
             step(0.0, "Routing mains")
             random = Random(100 * seed + number)
             sketch = hollows_first(replace(starts[number % len(starts)], tree=given.tree), self.router, random)
             opened.append((grown(sketch, self.router, random, OPENING, effort.opening, step), random))
         return sorted(opened, key=lambda each: each[0].promise), warnings
 
-    def _closed(self, sketch: Sketch, random: Random, effort: Effort, progress: Progress) -> Plan:
+    def _closed(self, sketch: Sketch, random: Random, rounds: int, passes: int, progress: Progress) -> Plan:
         progress(0.0, "Drawing a plan")
         sketch = as_herringbone(sketch) if self.ground.settings.pattern == "herringbone" else sketch
-        sketch = grown(sketch, self.router, random, CLOSING[:-1], effort.closing, progress.part(0, 0.3))
+        sketch = grown(sketch, self.router, random, CLOSING[:-1], rounds, progress.part(0, 0.3))
         sketch = with_interceptors(sketch, self.router, self.seeps, first=False)
-        sketch = grown(sketch, self.router, random, CLOSING[-1:], effort.closing, progress.part(0.3, 0.6))
-        plan = self._drawn(sketch, effort, progress.part(0.6, 1))
+        sketch = grown(sketch, self.router, random, CLOSING[-1:], rounds, progress.part(0.3, 0.6))
+        plan = self._drawn(sketch, passes, progress.part(0.6, 1))
         for reserve in RESERVES:
             if not plan.whole:
                 sketch = grown(
-                    sketch.with_reserve(reserve), self.router, random, CLOSING[-1:], effort.closing, progress.part(1, 1)
+                    sketch.with_reserve(reserve), self.router, random, CLOSING[-1:], rounds, progress.part(1, 1)
                 )
-                plan = self._drawn(sketch, effort, progress.part(1, 1))
+                plan = self._drawn(sketch, passes, progress.part(1, 1))
         return plan
 
-    def _drawn(self, sketch: Sketch, effort: Effort, progress: Progress) -> Plan:
+    def _drawn(self, sketch: Sketch, passes: int, progress: Progress) -> Plan:
         """Rows at their spacings, their ends by the water table, and then every pipe graded and sized."""
         ground, standing = self.ground, self.standing
         banks = banks_of(sketch, given_lines(ground, self.seeps), standing.collectors)
         drawing = Drawing(ground, banks.collectors, place_rows(self.plots, banks))
         ends = Ends(drawing, self.plots.table)
-        ends.improve(effort.ends, progress.part(0.1, 0.7))
+        ends.improve(passes, progress.part(0.1, 0.7))
         blocks, names = blocks_of(drawing, ends.length)
         routes, outlets = routes_of(drawing, ends.length, names, standing)
         site, objective = replace(self.site, outlets=tuple(outlets)), ground.objective

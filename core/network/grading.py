@@ -124,9 +124,9 @@ def _best_runs(
         return stretch.threaded(np.maximum(stretch.low, stretch.high - depth), high, start, joined)
 
     best = within(SPARE_DEPTH, stretch.high)
+    if cost(best) > cost((best[0], stretch.high - CLOSELY / 2)) + break_price:
+        return min(best, within(CLOSELY, tolerable), key=cost)
     # Give up a few centimetres on either side if that saves a break.
     if len(best[0]) > 2 and len((wider := within(SPARE_DEPTH + A_LITTLE_DEEP, tolerable))[0]) < len(best[0]):
-        best = min(best, wider, key=cost)
-    if cost(best) > cost((best[0], stretch.high - CLOSELY / 2)) + break_price:
-        best = min(best, within(CLOSELY, stretch.high), key=cost)
+        return min(best, wider, key=cost)
     return best

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from ..options import Options, option
 from ..units import ANGLE, LENGTH, PERCENT, RATE
 
-SEARCH_EFFORTS = {"quick": 0.25, "normal": 1.0, "thorough": 4.0}
-
 
 @dataclass(frozen=True, kw_only=True)
 class LayoutSettings(Options):
@@ -29,8 +27,9 @@ class LayoutSettings(Options):
     search: str = option(
         "normal",
         "Search",
-        "A thorough search tries about four times as many layouts, and a quick one a quarter as many.",
-        choices=tuple(SEARCH_EFFORTS),
+        "A quick search draws one plan in half the time. A thorough one takes about four times as long, and is "
+        "never worse than a normal one.",
+        choices=("quick", "normal", "thorough"),
     )
     spacing_by: str = option(
         "soil",

@@ -49,7 +49,7 @@ def with_spacings(site: Site, settings: Settings) -> tuple[Site, Demand]:
         spacing = np.where((steps >= 1) & ~fixed, steps * settings.spacing_step, spacing)
     depths = np.arange(0, deepest + 2 * DEPTH_STEP, DEPTH_STEP)
     by_depth = np.where(depths >= depth[:, None], np.inf, spacing_by_depth(with_stand_in_soil(soils), settings, depths))
-    return replace(site, soils=soils), Demand(
+    demand = Demand(
         west,
         south,
         unit,
@@ -59,6 +59,7 @@ def with_spacings(site: Site, settings: Settings) -> tuple[Site, Demand]:
         recharge=np.append(np.nan_to_num(soils["q_mm_day"].to_numpy(float)) / 1000, 0.0),
         spacing_by_depth=np.vstack([np.minimum(by_depth, spacing[:, None]), np.zeros(len(depths))]),
     )
+    return replace(site, soils=soils), demand.with_blocks(site.blocks)
 
 
 def with_stand_in_soil(soils: pd.DataFrame) -> pd.DataFrame:

@@ -54,19 +54,22 @@ class WaterTable:
     def too_wet(self) -> Mask:
         return self.depth < self.target
 
-    def at(self, cells: Mask, x: Floats, y: Floats) -> Mask:
-        """A mask of the cells at these points. Just outside the map, that of the nearest cell holds."""
-        grid, (rows, columns) = self.grid, cells.shape
-        row, column = (
-            np.clip((grid.north - y) / grid.cell, 0, rows - 1),
-            np.clip((x - grid.west) / grid.cell, 0, columns - 1),
-        )
-        return (cells | (~grid.active & ndimage.maximum_filter(cells, 3)))[row.astype(np.intp), column.astype(np.intp)]
+    @property
+    def dry(self) -> Mask:
+        """The water table is not notably above the criterion."""
+        return self.depth >= self.target - NOTABLE_EXCESS
+
+    def is_dry_at(self, x: Floats, y: Floats) -> Mask:
+        """Just outside the map, the cells beside the point decide."""
+        grid, (rows, columns) = self.grid, self.depth.shape
+        row = np.clip((grid.north - y) / grid.cell, 0, rows - 1).astype(np.intp)
+        column = np.clip((x - grid.west) / grid.cell, 0, columns - 1).astype(np.intp)
+        return np.where(grid.active, self.dry, ndimage.maximum_filter(self.dry, 3))[row, column]
 
     @property
     def dry_pct(self) -> float:
-        """The share of the mapped land on which the water table is not notably above the criterion."""
-        return round(100 * float((self.depth >= self.target - NOTABLE_EXCESS)[self.grid.active].mean()), 2)
+        """Of the mapped land."""
+        return round(100 * float(self.dry[self.grid.active].mean()), 2)
 
     @property
     def wet_ha(self) -> float:

@@ -52,8 +52,8 @@ def left_out(ground: Ground, tree: Tree, seeps: list[Seep]) -> list[str]:
     """A warning for each stretch that must have an interceptor and has none."""
     warnings = []
     for number, (seep, given) in enumerate(zip(seeps, given_lines(ground, seeps), strict=True)):
-        total, missing = lines.chainage(seep.xy)[-1], _missing(tree, seep, number, mains_serve=True)
-        if (length := sum(lines.chainage(xy)[-1] for xy in missing)) > 0.1 * total and given.required:
+        missing = _missing(tree, seep, number, mains_serve=True) if given.required else []
+        if (length := sum(lines.chainage(xy)[-1] for xy in missing)) > 0.1 * lines.chainage(seep.xy)[-1]:
             x, y = missing[0].mean(axis=0) / ground.site.frame.metres_per_unit
             warnings.append(
                 f"Near {x:.0f}, {y:.0f}, {LENGTH.show(length, ground.settings.units, 0)} of interceptor is left out, "
@@ -64,7 +64,10 @@ def left_out(ground: Ground, tree: Tree, seeps: list[Seep]) -> list[str]:
 
 def _missing(tree: Tree, seep: Seep, number: int, mains_serve: bool = False) -> list[Floats]:
     laid = [tree.xy[[tree.nodes[n].parent, n]] for n in tree.legs if mains_serve or tree.nodes[n].line == number]
-    rest = shapely.LineString(seep.xy).difference(shapely.multilinestrings(lines.as_shapes(laid)).buffer(JOIN_LENGTH))
+    line, legs = shapely.LineString(seep.xy), lines.as_shapes(laid)
+    rest = line.difference(
+        shapely.union_all(shapely.buffer(legs[shapely.dwithin(legs, line, JOIN_LENGTH)], JOIN_LENGTH))
+    )
     return [shapely.get_coordinates(part) for part in shapely.get_parts(rest) if part.length >= SHORTEST_PIECE]
 
 

@@ -44,6 +44,7 @@ def zonings(plots: Plots, standing: Sequence[Collector], count: int) -> list[Zon
     surveys = [
         RowSurvey(plots, pattern, free, rough=True)
         for pattern in _across(others if steep.mean() > HILLSIDE else straight, ground.site.own_mains)
+        if pattern.with_an_edge or ground.settings.search != "quick" or ground.site.own_mains
     ]
     surveys = [each for each in surveys if each.pattern in straight or np.mean(each.cell[free] < each.size) > 0.9]
     leads = [surveys[index].pattern for index in np.argsort([-_promise(survey) for survey in surveys], kind="stable")]

@@ -13,10 +13,11 @@ from ...arrays import Floats
 from ...network.discharge import outfall, tie_in
 from ...network.limits import OUTLET_ZONE, RIGHT_OF_WAY
 from ...settings import Settings
-from ...site.demand import CELL
+from ...site.demand import CELL, Demand
 from ...site.model import Outlet, Site
 from ..ground import Ground
 from ..mains.router import Router
+from ..objective import Objective
 from .reach import Reach
 
 TIE_IN_STEP = 40.0
@@ -50,8 +51,9 @@ def _points_along(line: shapely.LineString, within: shapely.Polygon) -> Iterator
             yield from shapely.get_coordinates(part.interpolate(shares, normalized=True))
 
 
-def propose_outlets(ground: Ground) -> tuple[Outlet, ...]:
+def propose_outlets(site: Site, demand: Demand, objective: Objective) -> tuple[Outlet, ...]:
     """Outlets at low points of the boundary, as many and as deep as the land that they bring in reach pays for."""
+    ground = Ground(site, demand, replace(objective, settings=replace(objective.settings, boundary_setback=0)))
     router, wanted = Router(ground), int(ground.demand.wanted.sum())
     chosen: list[Outlet] = []
     drained = 0

@@ -1,0 +1,63 @@
+"""What a network does for its field: the land that it serves, the water table that it gives, and what it leaves."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .arrays import Mask
+from .layout.outlets.reach import Reach
+from .layout.undrained import NO_PIPE_NEAR, undrained_land
+from .network.service import served_cells
+from .network.structure_kinds import LIFT_STATION
+from .plan import Design
+from .site.demand import hectares
+from .site.model import Outlet
+from .site.terrain import Terrain
+from .water.steady_map import WaterTable, water_table
+from .water.wet_spots import LEAST_AREA, undrained_cells, wet_spots
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """Masks are by cell of the demand."""
+
+    design: Design
+    reach: Reach
+
+    @cached_property
+    def served(self) -> Mask:
+        demand = self.reach.ground.demand
+        return served_cells(self.design.network.pipes, self.design.site, demand) & demand.wanted
+
+    @cached_property
+    def table(self) -> WaterTable | None:
+        """None where there is no K."""
+        soils = self.design.site.soils
+        known = soils.geometry.area[(soils["k_m_day"] > 0) & (soils["barrier_depth_m"] > 0)]
+        return water_table(self.design) if known.sum() > LEAST_AREA else None
+
+    @cached_property
+    def dry(self) -> Mask:
+        """Without a water table, the land that is served."""
+        x, y = np.meshgrid(*self.reach.ground.demand.centres())
+        return self.served if self.table is None else self.table.is_dry_at(x, y)
+
+    def completed(self, left_wet: str) -> Design:
+        """`left_wet` is the reason for wet land that nothing stops a pipe from reaching."""
+        table, reach = self.table, self._with_stations()
+        undrained = undrained_land(reach, self.served, self.dry, left_wet if table else NO_PIPE_NEAR)
+        design = replace(self.design, undrained=undrained, served_ha=hectares(self.served))
+        if table is None:
+            return design
+        spots = tuple(wet_spots(table, undrained_cells(design, table.grid)))
+        depth = Terrain(table.depth, table.grid.west, table.grid.north, table.grid.cell)
+        return replace(design, dry_pct=table.dry_pct, wet_ha=table.wet_ha, wet_spots=spots, water_depth=depth)
+
+    def _with_stations(self) -> Reach:
+        """Gravity also reaches what lies above a lift station."""
+        reach, stations = self.reach, [each for each in self.design.network.structures if each.type is LIFT_STATION]
+        sumps = [
+            Outlet(each.id, each.x, each.y, each.ground - reach.ground.main_depth, each.ground) for each in stations
+        ]
+        return Reach(reach.router, [*reach.outlets, *sumps]) if sumps else reach

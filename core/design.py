@@ -10,7 +10,7 @@ from .layout.objective import Objective
 from .layout.outlets.advice import gain_of_a_pump, unusable, with_ditch_depths
 from .layout.outlets.proposals import on_lines, propose_outlets
 from .layout.outlets.reach import Reach
-from .layout.search import Plan, Search
+from .layout.search import Plan, Search, Undrawn
 from .layout.standing import Standing, ditches
 from .layout.undrained import NO_PIPE_NEAR, NOT_WORTH_IT
 from .network.catalogue import Catalogue
@@ -43,7 +43,7 @@ def designs_for(
     progress(0.02, "Finding what gravity can reach")
     outlets = (*site.outlets, *on_lines(site, settings)) or propose_outlets(site, demand, objective)
     reach = Reach(Router(Ground(replace(site, outlets=outlets), demand, objective)), outlets)
-    plans = Search(reach, Standing(ditches(reach.ground))).plans(progress.part(0.05, 0.85))
+    plans = Search(reach, Standing(ditches(reach.ground))).plans(progress.part(0.05, 0.85), runners_up)
 
     progress(0.85, "Mapping wet and undrained land")
     warnings = (*site.warnings, *unusable(site.outlets, reach))
@@ -53,6 +53,8 @@ def designs_for(
     for own, assessment in list(ranked.items())[: None if runners_up else 1] or [(None, Assessment(bare, reach))]:
         design, pump = assessment.completed(NOT_WORTH_IT), gain_of_a_pump(reach, ~assessment.dry, prices.currency)
         alternatives = sorted(ranked, key=lambda figures: figures is not own)
+        if own and plans[0].runner_up:
+            alternatives.append(_estimated(plans[0].runner_up, own, site))
         designs.append(replace(design, alternatives=tuple(alternatives), warnings=(*design.warnings, *pump)))
     return designs
 
@@ -81,6 +83,17 @@ def _ranked(plans: list[Plan], bare: Design, reach: Reach) -> dict[Alternative, 
     for _, figures, assessment in sorted(totals, key=lambda each: each[0]):
         distinct.setdefault(figures.description, (figures, assessment))
     return dict(distinct.values())
+
+
+def _estimated(other: Undrawn, chosen: Alternative, site: Site) -> Alternative:
+    wetter = 100 * other.more_wet_ha * 1e4 / site.boundary.area
+    return Alternative(
+        f"Laterals along {other.rows} (estimated)",
+        chosen.cost * other.times_the_cost,
+        chosen.served_ha - other.more_wet_ha,
+        chosen.pipe_m * other.times_the_cost,
+        None if chosen.dry_pct is None else round(min(chosen.dry_pct - wetter, 100.0), 2),
+    )
 
 
 def _figures(assessment: Assessment) -> Alternative:

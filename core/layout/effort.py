@@ -15,8 +15,8 @@ QUICK = Effort(1, 1, (2,), 1)
 NORMAL = (
     (8, Effort(3, 1, (3, 2), 1)),
     (60, Effort(4, 2, (5, 4, 3), 2)),
-    (250, Effort(2, 2, (4, 1), 1)),
-    (float("inf"), Effort(1, 2, (3,), 1)),
+    (250, Effort(4, 2, (5,), 2)),
+    (float("inf"), Effort(2, 2, (3,), 1)),
 )
 """Up to so many hectares. A large field gets fewer tries."""
 

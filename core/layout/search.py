@@ -25,7 +25,7 @@ from .laterals.rows import place_rows
 from .laterals.zoning import zonings
 from .mains.given import with_own_mains
 from .mains.growth import grown, hollows_first, start
-from .mains.sketch import Sketch
+from .mains.sketch import LEFT_FOR_GOOD, Sketch
 from .outlets.reach import Reach
 from .plots import Plots
 from .routes import routes_of
@@ -40,6 +40,15 @@ RESERVES = (1.3, 1.8)
 
 
 @dataclass(frozen=True)
+class Undrawn:
+    """A sketch, by how it compares with that of a plan at the same stage."""
+
+    rows: str
+    times_the_cost: float
+    more_wet_ha: float
+
+
+@dataclass(frozen=True)
 class Plan:
     network: Network
     blocks: list[Block]
@@ -47,6 +56,7 @@ class Plan:
     wet_ha: float  # By the quick water table.
     untidiness: float  # In money.
     whole: bool = True  # Grading and sizing cut none of it back.
+    runner_up: Undrawn | None = None
 
 
 class Search:
@@ -57,16 +67,23 @@ class Search:
         count = self.plots.laterals.sum() / self.ground.settings.max_lateral_length
         refuse_beyond(MAX_PIPES, count, "The plan would have at least {} pipes", "Design the land as several fields.")
 
-    def plans(self, progress: Progress) -> list[Plan]:
-        """Several, each with its own bearing or its own mains. None, if no pipe can reach the land."""
+    def plans(self, progress: Progress, with_a_runner_up: bool = False) -> list[Plan]:
+        """Each with its own bearing or its own mains. None, if no pipe can reach the land.
+
+        Where only one is drawn, the next sketch is its `runner_up`, unless that is asked for as a plan too.
+        """
         tries = efforts(self.ground.settings.search, self.plots.hectares) if self.plots.count else []
         plans, steps = [], _shares(progress, [sum(effort.closing) for effort in tries])
         for seed, (effort, step) in enumerate(zip(tries, steps, strict=True)):
             opened, warnings = self._opened(effort, seed, step.part(0, 0.4))
-            closing = _shares(step.part(0.4, 1), effort.closing)
-            for (sketch, random), rounds, part in zip(opened, effort.closing, closing, strict=False):
+            alone = len(tries) == len(effort.closing) == 1 and len(opened) > 1
+            closing = effort.closing * (2 if alone and with_a_runner_up else 1)
+            for (sketch, random), rounds, part in zip(
+                opened, closing, _shares(step.part(0.4, 1), closing), strict=False
+            ):
                 plan = self._closed(sketch, random, rounds, effort.ends, part)
-                plans.append(replace(plan, warnings=[*warnings, *plan.warnings]))
+                runner_up = _compared(opened[1][0], opened[0][0]) if alone and not with_a_runner_up else None
+                plans.append(replace(plan, warnings=[*warnings, *plan.warnings], runner_up=runner_up))
         return plans
 
     def _opened(self, effort: Effort, seed: int, progress: Progress) -> tuple[list[tuple[Sketch, Random]], list[str]]:
@@ -125,6 +142,14 @@ class Search:
         return Plan(
             network, blocks, warnings, ends.wet_ha, drawing.untidiness(ends.length), built > drawn - ground.step * 4
         )
+
+
+def _compared(other: Sketch, chosen: Sketch) -> Undrawn:
+    """Each is taken to drain later the same part of what it has left."""
+    zones, more = other.appraiser.zones, float(other.left.sum() - chosen.left.sum())
+    wet = LEFT_FOR_GOOD * more
+    cost = (other.promise - chosen.promise - wet) / max(chosen.promise - LEFT_FOR_GOOD * chosen.left.sum(), 1e-9)
+    return Undrawn(zones.surveys[0].pattern.name, 1 + float(cost), wet / max(zones.ground.objective.wet * 1e4, 1e-9))
 
 
 def _shares(progress: Progress, weights: Sequence[float]) -> list[Progress]:

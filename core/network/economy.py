@@ -15,9 +15,11 @@ from .corridor import Corridors, least_grade
 from .model import Kind
 from .prices import PriceList
 
-STEP = 20.0  # Metres between the points at which the size may change.
+STEP = 30.0  # Metres between the points at which the size may change.
 ALIKE = 0.02  # Metres. Of two ways whose levels differ by less, the dearer is dropped.
-ROOM = 0.04  # Metres kept above the lowest level, since a corridor of no height takes many grade breaks.
+GRADE_BREAK = 12.0  # Metres of the smallest pipe that it is worth to save a contractor one.
+GRADE_STEP = 1.3
+ROOM = 0.06  # Metres kept above the lowest level, since a corridor of no height takes many grade breaks.
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,12 @@ class _Ways:
         kept = order[cost < np.r_[np.inf, np.minimum.accumulate(cost)[:-1]]]
         sources = tuple((ways, index[kept]) for ways, index in self.sources)
         return _Ways(self.size[kept], self.level[kept], self.cost[kept], sources, self.stations)
+
+
+def grade_needed(flow: Floats, size: Ints, catalogue: Catalogue, least: float) -> Floats:
+    """Rounded up to a few steps, since a grade that followed the flow would break at every junction."""
+    steps = np.log(np.maximum((flow / catalogue.capacity(size, least)) ** 2, 1.0)) / np.log(GRADE_STEP)
+    return least * GRADE_STEP ** np.ceil(steps)
 
 
 def cheapest_sizes(
@@ -79,6 +87,9 @@ class _Search:
     ) -> None:
         self.stations, self.flow, self.largest, self.highest = corridors.stations, flow, largest, highest
         self.lowest, self.catalogue, self.prices = corridors.lowest, catalogue, prices
+        self.change = prices.junction(1000 * catalogue.diameters) + GRADE_BREAK * prices.pipe(
+            1000 * catalogue.diameters[0]
+        )
         self.top = corridors.highest_top
         self.least, self.per_metre = least_grade(corridors.settings), prices.pipe(1000 * catalogue.diameters)
 
@@ -105,7 +116,7 @@ class _Search:
         """From station `high` down to `low`, in each size that may follow each way."""
         sizes, along = np.arange(least_size, max(self.largest[low], least_size) + 1), slice(low, high + 1)
         distance = self.stations.distance[along] - self.stations.distance[low]
-        grade = np.maximum((self.flow[low] / self.catalogue.capacity(sizes, 1.0)) ** 2, self.least)
+        grade = grade_needed(self.flow[low], sizes, self.catalogue, self.least)
         grade[-1] = self.least
         rise = grade[:, None] * distance
         highest = np.minimum(self.highest[along], self.top[along] - self.catalogue.diameters[sizes, None])
@@ -116,6 +127,7 @@ class _Search:
         fits = (level >= lowest + ROOM) | (level - lowest >= (level - lowest).max() - 1e-9)
         depth = np.nan_to_num(self.stations.ground[low] - level)
         cost = ways.cost[way] + distance[-1] * (self.per_metre[sizes[each]] + self.prices.extra_depth(depth))
+        cost += self.change[sizes[each]] * (sizes[each] != ways.size[way])
         found = _Ways(sizes[each[fits]], level[fits], cost[fits], ((ways, way[fits]),), slice(low, max(high, low + 1)))
         return found.pruned()
 

@@ -10,7 +10,7 @@ from ..progress import Progress
 from ..site.demand import Demand
 from .catalogue import Catalogue
 from .corridor import Corridors, highest_below, least_grade, lowest_above
-from .economy import cheapest_sizes
+from .economy import GRADE_BREAK, cheapest_sizes, grade_needed
 from .prices import Price, PriceList
 from .runs import thread
 from .sizing import never_shrinking
@@ -19,7 +19,6 @@ SPARE_DEPTH = 0.6  # metres that a pipe may lie deeper than it must, to save a g
 CLOSELY = 0.22  # likewise, where depth costs more than the breaks do
 A_LITTLE_DEEP = 0.1
 OFF_THE_LIMIT = 0.02  # metres kept above the greatest depth where there is room
-GRADE_BREAK = 12.0  # metres of the smallest pipe that it is worth to save a contractor one
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +69,7 @@ def grade_routes(
     highest = corridors.highest(demand, catalogue.diameters[smallest[stations.route]])[0]
     sizes = cheapest_sizes(corridors, flow, largest, smallest, highest, catalogue, prices)
     highest, tolerable = corridors.highest(demand, catalogue.diameters[sizes])
-    grades = np.where(sizes < largest, np.maximum((flow / catalogue.capacity(sizes, 1.0)) ** 2, least), least)
+    grades = np.where(sizes < largest, grade_needed(flow, sizes, catalogue, least), least)
     steepened = corridors.below(highest, grades)
     tolerable, highest = np.where(steepened < highest - 1e-9, steepened, tolerable), steepened
     floor = corridors.lowest + np.minimum(OFF_THE_LIMIT, (highest - corridors.lowest) / 4)

@@ -15,7 +15,8 @@ from .joints import LEAST_JOIN
 from .runs import CLEARANCE
 from .tree import GONE, OUTLET, Change, Role, Tree
 
-LEFT_FOR_LATER = 0.5
+LEFT_FOR_GOOD = 0.2  # Of the land that a young sketch has left, about this share stays wet,
+LEFT_FOR_LATER = 0.15  # and the rest takes this share of its worth to drain.
 JOINED = (1, 2, 3, 5, 8, 12, 18, 27)  # How many of the best changes are tried together.
 
 
@@ -54,8 +55,8 @@ class Sketch:
 
     @property
     def promise(self) -> float:
-        """The total, if the land that is left could be drained for a part of its worth."""
-        return self.total_at() - (1 - LEFT_FOR_LATER) * float(self.left.sum())
+        """The total that it may come to, when most of the land that is left has been drained."""
+        return self.total_at() - (1 - LEFT_FOR_GOOD - LEFT_FOR_LATER) * float(self.left.sum())
 
     def with_reserve(self, reserve: float) -> "Sketch":
         appraiser = self.appraiser

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 import shapely
@@ -133,8 +134,8 @@ class _Builder:
         wanted = spurs(self.hollows, tree, place_stations(tree, self.site.terrain)) if self.hollows else []
         quiet = replace(self, progress=self.progress.part(0.9, 1.0))
         while wanted:
-            longer = quiet.attempt(make_tree([*tree.routes, *wanted], list(tree.outlets.values())), trim=False)
-            assert isinstance(longer, Network)
+            spurred = make_tree([*tree.routes, *wanted], list(tree.outlets.values()))
+            longer = cast(Network, quiet.attempt(spurred, trim=False))
             if len(longer.problems) <= len(network.problems):
                 return longer
             places = shapely.multipoints([(problem.x, problem.y) for problem in longer.problems])

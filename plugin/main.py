@@ -34,6 +34,7 @@ class FieldDrainPlugin:
             use_installed_packages()
             self.provider = FieldDrainProvider()
             QgsApplication.processingRegistry().addProvider(self.provider)
+            self._attempt(self._add_setting_type, tr("The modeler cannot link to settings by dragging."))
 
     def initGui(self) -> None:
         self.initProcessing()
@@ -57,6 +58,13 @@ class FieldDrainPlugin:
             QgsMessageLog.logMessage(f"{loss}\n{traceback.format_exc()}", _TITLE, Qgis.MessageLevel.Warning)
             return False
         return True
+
+    def _add_setting_type(self) -> None:
+        from .setting_type import SettingType
+
+        kind, registry = SettingType(), QgsApplication.processingRegistry()
+        if registry.addParameterType(kind):
+            self._removals.append(lambda: registry.removeParameterType(kind))
 
     def _add_setting_fields(self) -> None:
         from qgis.gui import QgsGui

@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProcessingProvider
+from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.tools import TOOL_NAMES, load_tool
 from .algorithm import ToolAlgorithm
 from .resources import ICON
-from .setting_type import SETTING_TYPE, SettingType
 
 
 class FieldDrainProvider(QgsProcessingProvider):
@@ -23,18 +22,6 @@ class FieldDrainProvider(QgsProcessingProvider):
 
     def svgIconPath(self) -> str:
         return str(ICON)
-
-    def load(self) -> bool:
-        registry = QgsApplication.processingRegistry()
-        if registry.parameterType(SETTING_TYPE) is None:
-            self._setting_type = SettingType()
-            registry.addParameterType(self._setting_type)
-        return super().load()
-
-    def unload(self) -> None:
-        registry = QgsApplication.processingRegistry()
-        if kind := registry.parameterType(SETTING_TYPE):
-            registry.removeParameterType(kind)
 
     def loadAlgorithms(self) -> None:
         for name in TOOL_NAMES:

@@ -107,7 +107,7 @@ def test_saved_settings_give_the_same_run(field, tmp_path):
 
 
 def test_an_untouched_dialog_gives_the_defaults(dialog):
-    assert options(dialog("metric").createProcessingParameters()) == options({})
+    assert options(dialog("metric", SEARCH=None).createProcessingParameters()) == options({})
 
 
 def test_the_tick_gives_round_us_defaults(dialog):

@@ -50,7 +50,8 @@ def designs_for(
     bare = Design(site, settings, Network((), ()), (), 0.0, (), warnings, catalogue, prices)
     ranked = _ranked([plan for plan in plans if plan.network.pipes], bare, reach)
     designs = []
-    for own, assessment in list(ranked.items())[: None if runners_up else 1] or [(None, Assessment(bare, reach))]:
+    for own in list(ranked)[: None if runners_up else 1] or [None]:  # type: ignore[list-item]
+        assessment = ranked[own] if own else Assessment(bare, reach)
         design, pump = assessment.completed(NOT_WORTH_IT), gain_of_a_pump(reach, ~assessment.dry, prices.currency)
         alternatives = sorted(ranked, key=lambda figures: figures is not own)
         if own and plans[0].runner_up:

@@ -19,7 +19,7 @@ from .objective import Objective
 SLACK = 0.035  # Kept from every limit on levels, because grading reads the ground at other points.
 MARGIN = 0.5  # Likewise in plan.
 OUTLET_ZONE = limits.OUTLET_ZONE - 0.1
-STEPS = (0.48, 0.6)  # Times the fourth root of the area in m2, and likewise for a quick search.
+STEPS = (0.42, 0.6)  # Times the fourth root of the area in m2, and likewise for a quick search.
 ACROSS_SLOPE = np.sin(np.radians(28))  # On steep land laterals keep within 30 degrees of the contour.
 
 

@@ -27,6 +27,7 @@ OFF_THE_EDGE = 0.03  # For each metre of a row that runs with no edge of the fie
 DOWN_STEEP_LAND = 2.5  # For each metre of a lateral that breaks the rule for steep land.
 BELOW_DRAIN_DEPTH = 1.0  # For each metre of a lateral, and each metre that it lies deeper than the designer asked.
 ABOVE_DRAIN_DEPTH = 5.0  # Likewise where it lies shallower: the closer rows that it then takes.
+IN_PLACE_OF_A_ROW = 0.7  # Saved by each metre of main that lies with the rows, and so does the work of one.
 STRAIGHT_GRADES = 0.1  # Metres. Straight grades under uneven ground lie this much deeper than the drain depth.
 
 

@@ -16,7 +16,7 @@ from .outlets.reach import Reach
 LOAD_SMOOTHING = 7.0  # Metres. Water finds a drain this far off as well as one on the spot.
 HEAVIEST_LOAD = 1.5  # Land cannot be wetter than to the surface, but its water wets that round it.
 CELLS_TO_A_SPACING = 3.5
-MAIN_STRIP = 0.45  # Of the spacing: a main drains this much on either side.
+MAIN_STRIP = 0.5  # Of the spacing: a main drains this much on either side.
 
 
 class Plots:

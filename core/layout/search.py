@@ -31,7 +31,7 @@ from .plots import Plots
 from .routes import routes_of
 from .standing import Standing
 
-OPENING, CLOSING = (6.0, 3.0), (1.7, 1.0)
+OPENING, CLOSING = (6.0, 3.0), 1.7
 """Mains count for this many times their price at first, so that the land which is cheap to drain shapes the tree."""
 
 
@@ -97,21 +97,21 @@ class Search:
             step(0.0, "Routing mains")
             random = Random(100 * seed + number)
             sketch = hollows_first(replace(starts[number % len(starts)], tree=given.tree), self.router, random)
-            opened.append((grown(sketch, self.router, random, OPENING, effort.opening, step), random))
+            for thrift, part in zip(OPENING, _shares(step, OPENING), strict=True):
+                sketch = grown(sketch, self.router, random, thrift, effort.opening, part)
+            opened.append((sketch, random))
         return sorted(opened, key=lambda each: each[0].promise), warnings
 
     def _closed(self, sketch: Sketch, random: Random, rounds: int, passes: int, progress: Progress) -> Plan:
         progress(0.0, "Drawing a plan")
         sketch = as_herringbone(sketch) if self.ground.settings.pattern == "herringbone" else sketch
-        sketch = grown(sketch, self.router, random, CLOSING[:-1], rounds, progress.part(0, 0.3))
+        sketch = grown(sketch, self.router, random, CLOSING, rounds, progress.part(0, 0.3))
         sketch = with_interceptors(sketch, self.router, self.seeps, first=False)
-        sketch = grown(sketch, self.router, random, CLOSING[-1:], rounds, progress.part(0.3, 0.6))
+        sketch = grown(sketch, self.router, random, 1.0, rounds, progress.part(0.3, 0.6))
         plan = self._drawn(sketch, passes, progress.part(0.6, 1))
         for reserve in RESERVES:
             if not plan.whole:
-                sketch = grown(
-                    sketch.with_reserve(reserve), self.router, random, CLOSING[-1:], rounds, progress.part(1, 1)
-                )
+                sketch = grown(sketch.with_reserve(reserve), self.router, random, 1.0, rounds, progress.part(1, 1))
                 plan = self._drawn(sketch, passes, progress.part(1, 1))
         return plan
 
@@ -146,7 +146,7 @@ class Search:
 
 def _compared(other: Sketch, chosen: Sketch) -> Undrawn:
     """Each is taken to drain later the same part of what it has left."""
-    zones, more = other.appraiser.zones, float(other.left.sum() - chosen.left.sum())
+    zones, more = other.zones, float(other.left.sum() - chosen.left.sum())
     wet = LEFT_FOR_GOOD * more
     cost = (other.promise - chosen.promise - wet) / max(chosen.promise - LEFT_FOR_GOOD * chosen.left.sum(), 1e-9)
     return Undrawn(zones.surveys[0].pattern.name, 1 + float(cost), wet / max(zones.ground.objective.wet * 1e4, 1e-9))

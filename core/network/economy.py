@@ -66,7 +66,10 @@ def cheapest_sizes(
             mouths[index] = search.down(
                 index, int(smallest[index]), [(each, mouths.pop(each)) for each in joining], others
             )
-    waiting = [(ways, int(ways.cost.argmin())) for ways in mouths.values()]
+    waiting = []
+    for index, ways in mouths.items():
+        lift = prices.lift_station(flow[spans[index].start], 1.0) - prices.lift_station(flow[spans[index].start], 0.0)
+        waiting.append((ways, int((ways.cost - lift * tree.routes[index].pumped * ways.level).argmin())))
     while waiting:
         ways, way = waiting.pop()
         if ways.stations:

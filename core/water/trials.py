@@ -21,6 +21,7 @@ from .steady_map import wetness
 
 _OVER_RELAXATION = 1.5
 _SWEEPS = 7  # For each of Newton's steps.
+_CREST = 0.03  # Metres. The crests between pipes, and the dips in the ground, fall between the coarse cells.
 _USUAL_HEAD = 0.3  # Over a pipe's centre, in the cells round it.
 
 
@@ -174,7 +175,7 @@ class TrialTable:
         return matrices, diagonal, self._supply - self._at_one @ fixed + self._at_other @ fixed
 
     def wetness(self, level: Floats) -> Floats:
-        return wetness(-level, self.target)
+        return wetness(-level - np.float32(_CREST), self.target)
 
     def load(self) -> Floats:
         """By node, the water that drains must take to hold the usual water table, as a multiple of its own recharge.

@@ -80,7 +80,7 @@ def _with_piece(
     legs = shapely.multilinestrings(lines.as_shapes([tree.xy[[tree.nodes[n].parent, n]] for n in tree.legs]))
     inflow = float(seep.flows.sum() / lines.chainage(seep.xy)[-1])
     # Outside water wets a strip as wide as the land that would give as much, and an interceptor saves half its worth.
-    strip = min(inflow / ground.settings.q * SECONDS_PER_DAY, float(np.median(sketch.appraiser.zones.plots.spacing)))
+    strip = min(inflow / ground.settings.q * SECONDS_PER_DAY, float(np.median(sketch.zones.plots.spacing)))
     worth, thrift = (
         REQUIRED * objective.lateral if given.required else objective.wet * strip / 2,
         FIRST if first else 1.0,

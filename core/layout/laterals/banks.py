@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Ints
+from ..mains.appraisal import STANDING
 from ..mains.collector import Collector
 from ..mains.runs import GivenLine, whole_mains
 from ..mains.sketch import Sketch
@@ -32,12 +33,12 @@ class Banks:
 
 def banks_of(sketch: Sketch, given: Sequence[GivenLine], already: Sequence[Collector]) -> Banks:
     """`already` are all the ditches and pipes that are there, whether they take laterals or not."""
-    zones, found, standing = sketch.appraiser.zones, sketch.appraisal, sketch.appraiser.standing
+    zones, found, standing = sketch.zones, sketch.appraisal, sketch.appraiser.standing
     mains, places = whole_mains(zones.ground, sketch.tree, given)
     collectors, taps = [*standing, *mains], found.taps
     where = np.array([places.get(node, (-1 - len(standing), 0.0)) for node in found.tap_node.tolist()]).reshape(-1, 2)
     collector, chainage = where[:, 0].astype(np.intp) + len(standing), where[:, 1] + taps.along
-    on_standing = found.tap_node < 0
+    on_standing = found.tap_node == STANDING
     collector[on_standing], chainage[on_standing] = taps.leg[on_standing], taps.along[on_standing]
 
     banks, of_lateral = dict[Bank, int](), np.full(found.served.length.shape, -1)

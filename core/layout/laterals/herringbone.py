@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..mains.appraisal import Appraiser
 from ..mains.sketch import Sketch
 from .patterns import SLANT, StraightRows
 from .survey import RowSurvey
@@ -14,7 +13,7 @@ from .zones import Zones
 
 def as_herringbone(sketch: Sketch) -> Sketch:
     """Each lateral's land gets rows that lean upstream along its main, so each pattern becomes two."""
-    zones, tree, found, surveys = sketch.appraiser.zones, sketch.tree, sketch.appraisal, []
+    zones, tree, found, surveys = sketch.zones, sketch.tree, sketch.appraisal, []
     for survey, first in zip(zones.surveys, zones.first, strict=False):
         pattern = survey.pattern
         across = pattern.locate(*tree.xy.T)[0]
@@ -31,5 +30,4 @@ def as_herringbone(sketch: Sketch) -> Sketch:
             surveys += (
                 [RowSurvey(plots, StraightRows(pattern.bearing + turn, pattern.origin), zone)] if zone.any() else []
             )
-    appraiser = Appraiser(Zones(surveys, herringbone=True), sketch.appraiser.outlet_levels, sketch.appraiser.standing)
-    return replace(sketch, appraiser=appraiser)
+    return replace(sketch, appraiser=replace(sketch.appraiser, zones=Zones(surveys, herringbone=True)))

@@ -32,6 +32,7 @@ class Laterals:
     gain: Floats  # Of the best lateral: the worth of its land, less all that it costs.
     length: Ints
     level: Floats  # That which it would like at its mouth, less `top`.
+    is_mouth: Mask
     top: Floats  # The highest level that a mouth can have.
     reach: Ints  # By the main's level too, from the highest down: the cells that it can run before it loses its cover,
     too_shallow: Floats  # and the money lost over them by lying above the drain depth.
@@ -87,9 +88,57 @@ class RowSurvey:
         self.open = np.zeros(self.shape, dtype=bool)
         self.open[at] = self.plots.deepest_at(x, y) <= self._top[at] + self._datum
 
-    def is_near(self, x: Floats, y: Floats, metres: float) -> Mask:
+    @cached_property
+    def spacing(self) -> Floats:
+        """By cell."""
+        laid, land = self._summed(self.plots.laterals), self._summed(np.full(self.plots.count + 1, self.plots.area))
+        return np.where(laid > 0, land / np.maximum(laid, 1e-9), np.median(self.plots.spacing[self.zone]))
+
+    @cached_property
+    def strip(self) -> Floats:
+        """By cell, the metres of row that a main drains on either side."""
+        return MAIN_STRIP * self.spacing
+
+    @cached_property
+    def extent(self) -> Floats:
+        """By side and cell, the metres from its middle to the end of its land. The last in a row reaches to the edge."""
+        extent, steps = np.full((2, self.size), self.station_step / 2), np.arange(0.5, 1.8 * self.station_step)
+        for side, way in enumerate((1, -1)):
+            row, station = np.nonzero(self.open & ~np.roll(self.open, -way, axis=1))
+            wanted = self.ground.wanted(
+                *self.pattern.point(self.across[row, None], self.along[station, None] + way * steps)
+            )
+            extent[side, row * self.shape[1] + station] = np.logical_and.accumulate(wanted, axis=1).sum(axis=1) + 0.1
+        return extent
+
+    @cached_property
+    def worth_a_metre(self) -> Floats:
+        return self.worth / self.extent.sum(axis=0)
+
+    def crossings(self, ends: Floats, near: Mask) -> tuple[Ints, Floats, Ints, Floats, Floats]:
+        """Where those chords between `ends` that are `near` cross rows.
+
+        By crossing: the chord, the share of the way along it, the cell, the metres past its middle, and the chord's
+        heading across the rows and along them.
+        """
+        place = np.full((2, *ends.shape[:2]), np.nan)
+        place[:, :, near] = self.pattern.locate(ends[:, near, 0], ends[:, near, 1])
+        row = (place[0] - self.across[0]) / self.row_step
+        heading = (place[:, 1] - place[:, 0]) / np.maximum(np.hypot(*(ends[1] - ends[0]).T), 1e-9)
+        low, high = np.ceil(np.sort(np.nan_to_num(row), axis=0)).clip(0, self.shape[0]).astype(np.intp)
+        count = (high - low) * (np.abs(heading[0]) < 1.01)
+        chord = np.repeat(np.arange(len(count)), count)
+        crossed = np.arange(len(chord)) + (low - np.cumsum(count) + count)[chord]
+        way = (crossed - row[0, chord]) / (row[1, chord] - row[0, chord])
+        along = place[1, 0, chord] + way * (place[1, 1, chord] - place[1, 0, chord]) - self.along[0]
+        station = np.rint(along / self.station_step).astype(np.intp)
+        within = (station >= 0) & (station < self.shape[1])
+        cell, offset = crossed * self.shape[1] + station, along - station * self.station_step
+        return chord[within], way[within], cell[within], offset[within], heading[:, chord[within]]
+
+    def is_near(self, xy: Floats, metres: float) -> Mask:
         """To the zone, or to the land beyond it from which its laterals may set out."""
-        return self._away.take(self.plots.raster.index(x, y)) < OVERLAP + metres
+        return self._away.take(self.plots.raster.index(xy[:, 0], xy[:, 1])) < OVERLAP + metres
 
     @cached_property
     def _away(self) -> Floats:
@@ -115,8 +164,7 @@ class RowSurvey:
             """By step and mouth."""
             return _both_ways(values, longest).take(cell)
 
-        laid, land = self._summed(plots.laterals), self._summed(np.full(plots.count + 1, plots.area))
-        spacing = np.where(laid > 0, land / np.maximum(laid, 1e-9), np.median(plots.spacing[self.zone]))
+        laid, spacing = self._summed(plots.laterals), self.spacing
         run, rows, worth = ahead(self._run), ahead(self.row_step / spacing), ahead(self.worth)
         run[0] = rows[0] = 0
         length = np.cumsum(run, axis=0)
@@ -143,8 +191,6 @@ class RowSurvey:
         gain[0] = 0
         best = np.maximum.accumulate(gain, axis=0)
         taken = np.maximum.accumulate(np.where(gain == best, steps.astype(np.int16), np.int16(0)), axis=0)
-        beside = np.clip(MAIN_STRIP * self.row_step / rows[1] / self.station_step - 0.5, 0, 1) * worth[1]
-        best[1:] = np.maximum(best[1:], beside)  # What the main drains by itself.
 
         level = np.take_along_axis(np.minimum.accumulate(lies, axis=0), taken, 0) - top[0]
         reach, too_shallow = self._by_level(top, lies, metres * (steps <= taken[-1]))
@@ -158,6 +204,7 @@ class RowSurvey:
             by_cell(best.T),
             by_cell(taken.T),
             by_cell(level.T),
+            by_cell(mouth >= 0),
             by_cell(top[0].astype(float) + self._datum),
             by_cell(reach.astype(np.int16)),
             by_cell(too_shallow.astype(np.float32)),

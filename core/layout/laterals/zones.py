@@ -23,6 +23,9 @@ class Taps:
     along: Floats  # The leg.
     cell: Ints
     mouth: Ints
+    beside: Floats
+    """By side too, the worth of the rest of its cell, of as much of that as the main drains by itself, and of as much
+    of the next cell. So a main near the edge of the field sees to the metre what it leaves."""
 
     @staticmethod
     def joined(parts: Sequence["Taps"]) -> "Taps":
@@ -31,7 +34,7 @@ class Taps:
         )
 
     def __getitem__(self, which: Ints | Mask) -> "Taps":
-        return Taps(self.leg[which], self.along[which], self.cell[which], self.mouth[:, which])
+        return Taps(self.leg[which], self.along[which], self.cell[which], self.mouth[:, which], self.beside[..., which])
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,9 @@ class Zones:
         """In a `herringbone`, a lateral may join only if it leans upstream."""
         self.herringbone = herringbone
         self.surveys, self.plots, self.ground = surveys, surveys[0].plots, surveys[0].ground
-        step = surveys[0].station_step
+        step, self.row_step = surveys[0].station_step, surveys[0].row_step
+        self.laterals_a_row = self.row_step / float(np.median(self.plots.spacing))
+        """About how many real ones a row of a survey stands for."""
         self.longest = int(min(self.ground.settings.max_lateral_length / step, max(each.shape[1] for each in surveys)))
         self.first = np.cumsum([0, *(survey.size for survey in surveys)])
         parts = [survey.laterals(self.longest) for survey in surveys]
@@ -69,71 +74,65 @@ class Zones:
         ends = start[leg] + (end - start)[leg] * np.array([share, share + part])[..., None]
         found = []
         for survey, first in zip(self.surveys, self.first, strict=False):
-            near = survey.is_near(*ends.mean(axis=0).T, CHORD) if len(self.surveys) > 1 else slice(None)
-            across, along = np.full((2, 2, len(leg)), np.nan)
-            across[:, near], along[:, near] = survey.pattern.locate(ends[:, near, 0], ends[:, near, 1])
-            row, station = (
-                (across - survey.across[0]) / survey.row_step,
-                (along - survey.along[0]) / survey.station_step,
-            )
-            low, high = np.ceil(np.sort(np.nan_to_num(row), axis=0)).clip(0, survey.shape[0]).astype(np.intp)
-            count = (high - low) * np.isfinite(row).all(axis=0)
-            chord = np.repeat(np.arange(len(count)), count)
-            crossed = np.arange(len(chord)) + (low - np.cumsum(count) + count)[chord]
-            way = (crossed - row[0, chord]) / (row[1, chord] - row[0, chord])
-            place = np.rint(station[0, chord] + way * (station[1, chord] - station[0, chord])).astype(np.intp)
-            within = (place >= 0) & (place < survey.shape[1])
-            chord, way, cell = chord[within], way[within], (crossed * survey.shape[1] + place)[within]
-            run = (part * length[leg])[chord]
-            sine, onward = np.abs(across[1] - across[0])[chord] / run, (along[1] - along[0])[chord] / run
+            near = survey.is_near(ends.mean(axis=0), CHORD) if len(self.surveys) > 1 else np.ones(len(leg), dtype=bool)
+            chord, way, cell, offset, (across, onward) = survey.crossings(ends, near)
             mouth = 2 * first + np.array([cell, 2 * survey.size - 1 - cell])
             for _ in range(int(OUTLET_ZONE / survey.station_step + 0.5) if over_a_bank else 1):
-                mouth += self._laterals.top.take(mouth) == 0
-                mouth = np.minimum(mouth, len(self._laterals.top) - 1)
-            usable = (sine >= np.sin(LEAST_JUNCTION - ELBOW)) & (sine < 1.01) & (self._laterals.top.take(mouth) != 0)
+                mouth = np.minimum(mouth + ~self._laterals.is_mouth.take(mouth), len(self._laterals.top) - 1)
+            usable = self._laterals.is_mouth.take(mouth) & (np.abs(across) >= np.sin(LEAST_JUNCTION - ELBOW))
             if not over_a_bank:
                 usable &= self.ground.for_laterals.holds(
                     *(ends[0, chord] + way[:, None] * (ends[1] - ends[0])[chord]).T
                 )
             if self.herringbone:
-                usable &= (sine >= np.sin(LEAST_JUNCTION)) & (np.array([onward, -onward]) >= LEAST_SLANT)
+                usable &= (np.abs(across) >= np.sin(LEAST_JUNCTION)) & (np.array([onward, -onward]) >= LEAST_SLANT)
+            along = (share[chord] + way * part[chord]) * length[leg[chord]]
             found.append(
-                Taps(
-                    leg[chord],
-                    (share[chord] + way * part[chord]) * length[leg[chord]],
-                    first + cell,
-                    np.where(usable, mouth, -1),
-                )
+                Taps(leg[chord], along, first + cell, np.where(usable, mouth, -1), self._beside(survey, cell, offset))
             )
         taps = Taps.joined(found)
         return taps[np.argsort(taps.leg, kind="stable")]
 
-    def served(self, plan: Ints, cell: Ints, mouth: Ints, level: Floats) -> Served:
+    @staticmethod
+    def _beside(survey: RowSurvey, cell: Ints, offset: Floats) -> Floats:
+        """For a main that crosses these cells `offset` metres past their middles: see `Taps.beside`."""
+        own, next_cell = cell, np.clip(cell + np.array([[1], [-1]]), 0, survey.size - 1)
+        land = np.maximum(survey.extent[:, own] - np.array([offset, -offset]), 0) * survey.open.take(own)
+        worth, strip = survey.worth_a_metre[own], survey.strip[np.where(survey.open.take(own), own, next_cell)]
+        further = np.clip(strip - land, 0, survey.extent.sum(axis=0)[next_cell]) * survey.worth_a_metre[next_cell]
+        return np.array([land * worth, np.minimum(land, strip) * worth, further], dtype=np.float32)
+
+    def served(self, plan: Ints, taps: Taps, level: Floats) -> Served:
         """For the taps of several plans, sorted by plan and then by cell. `level` is the lowest of each main."""
-        laterals, width = self._laterals, self.longest + 1
-        gap = np.clip(np.diff(plan * (self.first[-1] + 2 * width) + cell) - 1, -1, 2 * width)
-        top = laterals.top.take(mouth)
+        laterals, width, mouth = self._laterals, self.longest + 1, taps.mouth
+        gap = np.clip(np.diff(plan * (self.first[-1] + 2 * width) + taps.cell) - 1, -1, 2 * width)
+        room, top = np.array([np.append(gap, width), np.append(width, gap)])[:, : len(plan)], laterals.top.take(mouth)
         below = (top - level) / LEVEL_STEP
         step = mouth * LEVELS + np.clip(below, 0, LEVELS - 1).astype(np.intp)
         reach = laterals.reach.take(step) * ((mouth >= 0) & (below >= 0))
-        most = np.clip(np.array([np.r_[gap, width], np.r_[width, gap * (gap > 1)]]), 0, reach)
-        at = mouth * width + most
+        at = self._divided(mouth * width, np.clip(room, 0, reach), gap)
+        length = laterals.length.take(at)
+        gain = np.maximum(laterals.gain.take(at) - laterals.too_shallow.take(step) * length / np.maximum(reach, 1), 0)
+
+        whole, drained, further = taps.beside
+        room[0, :-1] -= length[1, 1:]
+        room[1, 1:] -= length[0, :-1]
+        gain = np.where(length > 0, gain + whole, drained * (room >= 0) + further * np.clip(room / 2, 0, 1))
+        flow = laterals.flow.take(mouth + length, mode="clip") - laterals.flow.take(mouth - np.array([[1], [0]]))
+        liked, drains = np.where(length > 0, top + laterals.level.take(at), np.inf).min(axis=0), (reach > 0).any(axis=0)
+        return Served(gain.sum(axis=0) * drains, (flow * (reach > 0)).sum(axis=0), liked, length)
+
+    def _divided(self, mouth: Ints, most: Ints, gap: Ints) -> Ints:
+        """Each lateral's place in the tables. Two that reach the same cells divide them where they gain most."""
+        laterals, at = self._laterals, mouth + most
         length = laterals.length.take(at)
         meet = np.flatnonzero(length[0, :-1] + length[1, 1:] > np.maximum(gap, 0))
         least = gap[meet] - length[1, meet + 1]
         onward = (least + SPLITS * (length[0, meet] - least) + 0.5).astype(np.intp)
-        options = mouth[0, meet] * width + onward, mouth[1, meet + 1] * width + gap[meet] - onward
+        options = mouth[0, meet] + onward, mouth[1, meet + 1] + gap[meet] - onward
         best = (laterals.gain.take(options[0]) + laterals.gain.take(options[1])).argmax(axis=0), np.arange(len(meet))
         at[0, meet], at[1, meet + 1] = options[0][best], options[1][best]
-
-        length, joins = laterals.length.take(at), reach > 0
-        gain = np.maximum(laterals.gain.take(at) - laterals.too_shallow.take(step) * length / np.maximum(reach, 1), 0)
-        own = self.worth.take(cell) * (np.r_[0, gap] >= 0) * joins.any(axis=0)
-        flow = laterals.flow.take(mouth + length, mode="clip") - laterals.flow.take(
-            mouth - (np.arange(2) == 0)[:, None]
-        )
-        liked = np.where(length > 0, top + laterals.level.take(at), np.inf).min(axis=0)
-        return Served((gain * joins).sum(axis=0) + own, (flow * joins).sum(axis=0), liked, length)
+        return at
 
     def covered(self, cell: Ints, length: Ints) -> Ints:
         """By cell, the lateral that serves it, or -1. The laterals are numbered side by side, as `length` is."""

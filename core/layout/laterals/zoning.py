@@ -11,7 +11,7 @@ from ..mains.collector import Collector
 from ..objective import ANOTHER_BEARING, DOWN_STEEP_LAND
 from ..plots import Plots
 from .bearings import contour_patterns, straight_patterns
-from .patterns import Pattern
+from .patterns import Pattern, StraightRows
 from .survey import RowSurvey
 
 Zoning = list[tuple[Pattern, Mask]]
@@ -19,6 +19,7 @@ Zoning = list[tuple[Pattern, Mask]]
 
 MAINS_IN_A_ROW = 4.0  # With its size, its slant and its way to the outlet, a main costs this many times the least.
 HILLSIDE = 0.5  # Where more than this share of a field is steep, curved rows are tried for all of it.
+NEARLY_ALL = 0.97  # Of a field: so much must curved rows cover.
 SMALLEST_ZONE = 35.0  # Metres over which the steep-land rule is evened out, so that a zone has room for its rows.
 SEAM = 1.0  # Metres of lateral that each metre of a seam between zones costs, in mains and in ends that overlap.
 
@@ -37,17 +38,14 @@ def zonings(plots: Plots, standing: Sequence[Collector], count: int) -> list[Zon
     if ground.settings.bearing is not None:
         return [[*given, (straight[0], free)]]
     steep = ground.is_steep(plots.x, plots.y)
-    others = [
-        *straight,
-        *(contour_patterns(ground, plots.x, plots.y, plots.area) if ground.settings.pattern == "auto" else ()),
-    ]
+    curved = contour_patterns(ground, plots.x, plots.y, plots.area) if ground.settings.pattern == "auto" else []
+    others, quick = [*straight, *curved], ground.settings.search == "quick" and not ground.site.own_mains
+    tried = [each for each in straight if each.with_an_edge or not quick] + curved * bool(steep.mean() > HILLSIDE)
+    surveys = [RowSurvey(plots, pattern, free, rough=True) for pattern in _across(tried, ground.site.own_mains)]
     surveys = [
-        RowSurvey(plots, pattern, free, rough=True)
-        for pattern in _across(others if steep.mean() > HILLSIDE else straight, ground.site.own_mains)
-        if pattern.with_an_edge or ground.settings.search != "quick" or ground.site.own_mains
+        each for each in surveys if each.pattern in straight or np.mean(each.cell[free] < each.size) > NEARLY_ALL
     ]
-    surveys = [each for each in surveys if each.pattern in straight or np.mean(each.cell[free] < each.size) > 0.9]
-    leads = [surveys[index].pattern for index in np.argsort([-_promise(survey) for survey in surveys], kind="stable")]
+    leads = [survey.pattern for survey in sorted(surveys, key=_promise, reverse=True)] or straight
     leads = _varied(leads, [shapely.LineString(each.xy) for each in standing])[:count]
     downhill = _downhill(plots, others) * free[:-1] if steep.any() else np.zeros((len(others), 1))
     return [[*given, *_around_steep_land(plots, others, downhill, others.index(lead), free)] for lead in leads]
@@ -57,7 +55,8 @@ def _varied(leads: list[Pattern], standing: Sequence[shapely.LineString]) -> lis
     """Whatever their promise, the best that can end in a ditch comes first, and the best along an edge is tried."""
     to_ditch = sorted(_across(leads, standing), key=lambda lead: not lead.with_an_edge)[:1] if standing else []
     along_an_edge = [lead for lead in leads if lead.with_an_edge][:1]
-    return list(dict.fromkeys([*to_ditch, leads[0], *along_an_edge, *leads]))
+    straight = [lead for lead in leads if isinstance(lead, StraightRows)]
+    return list(dict.fromkeys([*to_ditch, leads[0], *along_an_edge, *straight]))
 
 
 def _across(patterns: list[Pattern], mains: Sequence[shapely.LineString]) -> list[Pattern]:

@@ -35,7 +35,7 @@ class Branches:
     @cached_property
     def _flow(self) -> float:
         """The l/s that a branch may bring."""
-        plots = self.sketch.appraiser.zones.plots
+        plots = self.sketch.zones.plots
         area = min(self.sketch.left.sum() / max(plots.worth.sum(), 1e-9) * plots.count * plots.area, USUAL_CATCHMENT)
         return max(float(plots.flow.sum() * area / (plots.count * plots.area)), 0.1)
 
@@ -87,7 +87,7 @@ class Branches:
     @cached_property
     def _ways(self) -> Ways:
         router, objective = self.router, self.router.ground.objective
-        deepest = np.minimum(self.sketch.appraiser.zones.plots.deepest_at(*router.xy.T), router.height)
+        deepest = np.minimum(self.sketch.zones.plots.deepest_at(*router.xy.T), router.height)
         per_depth = self.detour * float(objective.main_carrying(0.0))
 
         def rank(state: Floats, node: Ints) -> Floats:

@@ -58,7 +58,7 @@ def possible_length(
 ) -> float:
     """How far a line from the node `foot` keeps its land, cover, grade and bends, and keeps clear of the tree."""
     nodes = dict(enumerate(sketch.tree.nodes)) | change
-    main, length = follow(sketch.appraiser.ground, xy, level, nodes[foot].parent == OUTLET, least_depth)
+    main, length = follow(sketch.zones.ground, xy, level, nodes[foot].parent == OUTLET, least_depth)
     legs = shapely.linestrings(
         np.reshape([(nodes[each.parent][:2], each[:2]) for each in nodes.values() if each.parent >= 0], (-1, 2, 2))
     )

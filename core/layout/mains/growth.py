@@ -26,20 +26,20 @@ USUAL_FIELD = 100e4  # m2. A larger one gets more rounds and more targets.
 NO_DEPTH_TO_SPARE = 0.25  # Metres. Land is a hollow where a main can lie less than this below the drain depth.
 SPARE_DEPTH = 0.3  # Metres below the drain depth at which a branch aims to arrive.
 MOST_HOLLOWS = 6
-SETTLED = 0.005  # Of the price of the mains. A round that saves less is the last at its thrift.
+NEXT_TO_NOTHING, MUCH = 0.0005, 0.01  # Of the total.
+MOST_OVERTIME = 4
 
 
 def start(plots: Plots, zoning: Zoning, standing: Sequence[Collector]) -> Sketch:
     """With nothing but the outlets."""
     outlets = plots.ground.site.outlets
     zones = Zones([RowSurvey(plots, pattern, zone) for pattern, zone in zoning])
-    appraiser = Appraiser(zones, np.array([outlet.invert for outlet in outlets]), standing)
-    return Sketch(appraiser, Tree([Node(outlet.x, outlet.y, OUTLET) for outlet in outlets]))
+    return Sketch(Appraiser(zones, standing), Tree([Node(outlet.x, outlet.y, OUTLET) for outlet in outlets]))
 
 
 def hollows_first(sketch: Sketch, router: Router, random: Random) -> Sketch:
     """Only the deepest way reaches a hollow, and a main that is laid for other land may bar it."""
-    zones, ground = sketch.appraiser.zones, router.ground
+    zones, ground = sketch.zones, router.ground
     spare = ground.aim_at(zones.x, zones.y) - zones.plots.reach.deepest_at(zones.x, zones.y)
     for _ in range(round(MOST_HOLLOWS * np.sqrt(_size(router)))):
         before, targets = sketch, sketch.wanting(random, TARGETS, (spare < NO_DEPTH_TO_SPARE) & (spare > -ground.cover))
@@ -48,26 +48,26 @@ def hollows_first(sketch: Sketch, router: Router, random: Random) -> Sketch:
     return sketch
 
 
-def grown(
-    sketch: Sketch, router: Router, random: Random, thrifts: Sequence[float], rounds: int, progress: Progress
-) -> Sketch:
-    """Mains count for each of `thrifts` times their price in turn. A round tries branches, then small changes."""
-    ground, size = router.ground, _size(router)
-    turns = [thrift for thrift in thrifts for _ in range(round(rounds * np.sqrt(size)))]
-    east, north = sketch.appraiser.zones.surveys[0].pattern.heading(np.zeros(1))
-    settled, pumps, rows = None, ground.settings.pumps != "never", float(np.arctan2(north, east)[0])
-    for done, thrift in enumerate(turns):
-        if thrift == settled:
-            continue
+def grown(sketch: Sketch, router: Router, random: Random, thrift: float, rounds: int, progress: Progress) -> Sketch:
+    """Mains count for `thrift` times their price. A round tries new branches, and then many small changes.
+
+    It stops sooner if a round saves next to nothing. At their true price, it goes on while a round saves much.
+    """
+    ground, size = router.ground, np.sqrt(_size(router))
+    east, north = sketch.zones.surveys[0].pattern.heading(np.zeros(1))
+    rounds, rows = round(rounds * size), float(np.arctan2(north, east)[0])
+    for done in range(rounds * (MOST_OVERTIME if thrift == 1 else 1)):
         before = sketch.total_at(thrift)
         if sketch.left.sum() > thrift * ANOTHER_MAIN * ground.objective.lateral:
-            targets = sketch.wanting(random, round(TARGETS * np.sqrt(size)))
+            targets = sketch.wanting(random, round(TARGETS * size))
             sketch = _branched(sketch, router, random, targets, USUAL_DETOUR * (10 if done % 2 else 1), thrift)
-        for _ in range(2 + round(MOVES_A_LEG * len(sketch.tree.legs) / MOVES / np.sqrt(size))):
-            progress(done / len(turns))
-            moves = Moves(sketch.tree, random, ground.step, sketch.wanting(random, 40), pumps, rows)
+        for _ in range(2 + round(MOVES_A_LEG * len(sketch.tree.legs) / MOVES / size)):
+            progress(min(done / rounds, 1))
+            moves = Moves(sketch.tree, random, ground, sketch.wanting(random, 2 * TARGETS), rows)
             sketch = sketch.best_of(moves.some(MOVES), thrift)
-        settled = thrift if before - sketch.total_at(thrift) < SETTLED * sketch.appraisal.mains[0] else None
+        saved = (before - sketch.total_at(thrift)) / max(sketch.total_at(thrift), 1e-9)
+        if saved < (MUCH if done + 1 >= rounds else NEXT_TO_NOTHING):
+            break
     return sketch
 
 

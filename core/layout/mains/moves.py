@@ -7,6 +7,7 @@ from random import Random
 import numpy as np
 
 from ...arrays import Floats
+from ..ground import Ground
 from .tree import GONE, OUTLET, Change, Node, Role, Tree
 
 SCALES = (0.25, 0.6, 1.5, 4.0, 9.0)  # In steps of the ground.
@@ -14,10 +15,10 @@ Point = tuple[float, float]
 
 
 class Moves:
-    def __init__(self, tree: Tree, random: Random, step: float, wanting: Floats, pumps: bool, rows: float) -> None:
+    def __init__(self, tree: Tree, random: Random, ground: Ground, wanting: Floats, rows: float) -> None:
         """`wanting` holds points of the land that is still wet, drawn by its worth. `rows` is their heading."""
         self.rows = rows
-        self.tree, self.nodes, self.random, self.step, self.wanting = tree, tree.nodes, random, step, wanting
+        self.tree, self.nodes, self.random, self.step, self.wanting = tree, tree.nodes, random, ground.step, wanting
         self.free = [number for number in tree.legs if self.nodes[number].role == Role.MAIN]
         self.movable = [n for n in self.free if all(self.nodes[child].role == Role.MAIN for child in tree.children[n])]
         self.receiving = [number for number in tree.legs if self.nodes[number].role != Role.INTERCEPTOR]
@@ -33,7 +34,7 @@ class Moves:
                 self.rejoin: 2,
                 self.prune: 0.7,
             }
-            self._kinds |= {self.pump: 0.5 * pumps}
+            self._kinds |= {self.pump: 0.5 * (ground.settings.pumps != "never")}
 
     def some(self, count: int) -> list[Change]:
         if not any(self._kinds.values()):

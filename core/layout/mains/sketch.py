@@ -1,7 +1,7 @@
 """Improving a tree of mains: many changes are appraised at once, and those that pay are kept."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import tau
 from random import Random
@@ -10,10 +10,12 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats, Ints, Mask
-from .appraisal import Appraisal, Appraiser, LegTable
+from ..laterals.zones import Zones
+from .appraisal import Appraisal, Appraiser
 from .joints import LEAST_JOIN
 from .runs import CLEARANCE
 from .tree import GONE, OUTLET, Change, Role, Tree
+from .variants import LegTable
 
 LEFT_FOR_GOOD = 0.2  # Of the land that a young sketch has left, about this share stays wet,
 LEFT_FOR_LATER = 0.15  # and the rest takes this share of its worth to drain.
@@ -27,9 +29,13 @@ class Sketch:
     appraiser: Appraiser
     tree: Tree
 
+    @property
+    def zones(self) -> Zones:
+        return self.appraiser.zones
+
     @cached_property
     def table(self) -> LegTable:
-        return self.appraiser.table_of(self.tree)
+        return LegTable.of(self.zones, self.tree)
 
     @cached_property
     def appraisal(self) -> Appraisal:
@@ -39,17 +45,17 @@ class Sketch:
         return self.appraiser.appraise(self.tree, self.table, changes)
 
     def total_at(self, thrift: float = 1.0) -> float:
-        return float(self.appraiser.zones.plots.worth.sum() + thrift * self.appraisal.mains[0] - self.appraisal.gain[0])
+        return float(self.zones.plots.worth.sum() + thrift * self.appraisal.mains[0] - self.appraisal.gain[0])
 
     @cached_property
     def owner(self) -> Ints:
         """By cell, the lateral that serves it."""
-        return self.appraiser.zones.covered(self.appraisal.taps.cell, self.appraisal.served.length)
+        return self.zones.covered(self.appraisal.taps.cell, self.appraisal.served.length)
 
     @cached_property
     def left(self) -> Floats:
         """By cell, the worth that is still to be had."""
-        left = self.appraiser.zones.worth * (self.owner < 0)
+        left = self.zones.worth * (self.owner < 0)
         left[self.appraisal.taps.cell] = 0
         return left
 
@@ -59,15 +65,14 @@ class Sketch:
         return self.total_at() - (1 - LEFT_FOR_GOOD - LEFT_FOR_LATER) * float(self.left.sum())
 
     def with_reserve(self, reserve: float) -> "Sketch":
-        appraiser = self.appraiser
-        return Sketch(Appraiser(appraiser.zones, appraiser.outlet_levels, appraiser.standing, reserve), self.tree)
+        return Sketch(replace(self.appraiser, reserve=reserve), self.tree)
 
     def changed(self, change: Change) -> "Sketch":
         return Sketch(self.appraiser, self.tree.changed(change))
 
     def wanting(self, random: Random, count: int, among: Mask | bool = True) -> Floats:
         """Points of the land that is left, drawn by its worth."""
-        zones, running = self.appraiser.zones, np.cumsum(self.left * among)
+        zones, running = self.zones, np.cumsum(self.left * among)
         cells = running.searchsorted([running[-1] * random.random() for _ in range(count if running[-1] > 0 else 0)])
         return np.c_[zones.x[cells], zones.y[cells]]
 
@@ -80,7 +85,7 @@ class Sketch:
         found = self.appraise([{}, *changes])
         totals = thrift * found.mains - found.gain * of_land
         totals[1:] -= prizes
-        limit = totals[0] - 1e-3 * self.appraiser.objective.lateral
+        limit = totals[0] - 1e-3 * self.zones.ground.objective.lateral
         joined: list[Change] = []
         for index in np.argsort(totals[1:], kind="stable").tolist():
             if totals[1 + index] >= limit or len(joined) == (1 if np.any(prizes) else JOINED[-1]):

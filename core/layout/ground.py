@@ -19,6 +19,7 @@ from .objective import Objective
 SLACK = 0.035  # Kept from every limit on levels, because grading reads the ground at other points.
 MARGIN = 0.5  # Likewise in plan.
 OUTLET_ZONE = limits.OUTLET_ZONE - 0.1
+STUB = 25.0  # Metres. No lateral is shorter, unless the spacing or the whole plot is small.
 STEPS = (0.42, 0.6)  # Times the fourth root of the area in m2, and likewise for a quick search.
 ACROSS_SLOPE = np.sin(np.radians(28))  # On steep land laterals keep within 30 degrees of the contour.
 
@@ -101,7 +102,10 @@ class Ground:
         self.lateral_depth = self.settings.max_lateral_depth - SLACK
         self.main_depth = self.settings.max_main_depth - SLACK
         self.lateral_diameter = float(objective.catalogue.diameters[objective.lateral_size])
-        self.shortest_lateral = float(np.clip(0.4 * np.sqrt(site.boundary.area), 6, 25))
+        self.usual_spacing = (
+            float(np.median(demand.spacing[demand.unit[demand.wanted]])) if demand.wanted.any() else np.inf
+        )
+        self.shortest_lateral = min(STUB, 2.5 * self.usual_spacing, 0.4 * np.sqrt(site.boundary.area))
         self.invert_depth = demand.drain_depth + self.lateral_diameter / 2
         """By unit, of a lateral at the drain depth."""
 
@@ -138,6 +142,12 @@ class Ground:
         return Zone(
             area if self.within is None else area.intersection(self.within).difference(self._taken), self.step / 3
         )
+
+    @cached_property
+    def along_the_edge(self) -> Floats:
+        """Points from which a main would drain the land right up to its edge."""
+        inset = self.for_mains.area.buffer(-min(self.usual_spacing / 3, self.step), join_style="mitre")
+        return shapely.get_coordinates(shapely.segmentize(inset.simplify(1.0), self.step))
 
     @cached_property
     def _barred(self) -> BaseGeometry:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Ints
+from ...arrays import Floats, Ints
 from ..mains.appraisal import STANDING
 from ..mains.collector import Collector
 from ..mains.runs import GivenLine, whole_mains
 from ..mains.sketch import Sketch
-from .mouths import SIDES, row_crossings
+from .mouths import SIDES, Mouths, mouths_of, row_crossings
 from .survey import RowSurvey
 
 
@@ -22,6 +22,10 @@ class Bank:
     collector: Collector
     stretch: int
     side: int
+
+    def mouths(self, rows: Floats) -> Mouths:
+        herringbone = self.survey.ground.settings.pattern == "herringbone"
+        return mouths_of(self.collector, self.survey.pattern, self.stretch, self.side, rows, herringbone)
 
 
 @dataclass(frozen=True)

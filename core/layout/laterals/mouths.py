@@ -15,6 +15,7 @@ SIDES = (1, -1)  # Laterals run from their collector along the rows, or back alo
 LEAST_JUNCTION = np.radians(32)
 ELBOW = np.radians(25)  # A row that meets its main too obliquely turns this much towards it,
 ELBOW_OFFSET = 3.5  # this many metres from it.
+LEAD_IN = 7.0  # Metres by which a row may miss its main, and still be led to it by such an elbow.
 LEAST_SLANT = np.cos(np.radians(72))  # Of a herringbone's laterals, away from the outlet.
 
 
@@ -30,9 +31,9 @@ class Crossings:
     onward: Mask  # Upstream, the collector moves along the rows, not back.
     fits: Mask  # By side too: there is room for the mouth.
 
-    def usable(self, pattern: str) -> Mask:
+    def usable(self, herringbone: bool) -> Mask:
         """By side and crossing."""
-        if pattern != "herringbone":
+        if not herringbone:
             return self.fits
         slants = (self.sine >= np.sin(LEAST_JUNCTION)) & (self.sine**2 <= 1 - LEAST_SLANT**2)
         return self.fits & slants & np.array([self.onward, ~self.onward])
@@ -69,3 +70,35 @@ def row_crossings(collector: Collector, pattern: Pattern, rows: Floats) -> Cross
         & (mouth > min(first, collector.length / 2))
     )
     return Crossings(**(vars(found) | {"fits": fits & ((knee == 0) | (collector.ditch is None))}))
+
+
+@dataclass(frozen=True)
+class Mouths:
+    """By row: where its lateral joins the collector, and the place along the pattern from which it keeps to the row."""
+
+    usable: Mask
+    chainage: Floats
+    crossing: Floats  # Along the pattern. Beyond the collector's last row, that of the last.
+    knee: Floats  # Metres from there; 0 where it runs straight in.
+
+
+def mouths_of(
+    collector: Collector, pattern: Pattern, stretch: int, side: int, rows: Floats, herringbone: bool
+) -> Mouths:
+    """On one side of one stretch. A row that just misses the stretch leads in at a slant from its last good point."""
+    probes = np.union1d(rows, np.arange(rows[0] - LEAD_IN, rows[-1] + LEAD_IN, 0.5))
+    found = row_crossings(collector, pattern, probes)
+    own = np.flatnonzero(found.stretch == stretch)
+    own = own[np.argsort(found.row[own], kind="stable")]
+    good = own[found.usable(herringbone)[SIDES.index(side), own]]
+    if not good.size:
+        return Mouths(np.zeros(len(rows), dtype=bool), *np.zeros((3, len(rows))))
+    places = probes[found.row[good]]
+    nearest = good[np.searchsorted((places[1:] + places[:-1]) / 2, rows)]
+    aside, (knee, shift) = np.abs(rows - probes[found.row[nearest]]), found.elbows()
+    leads_in = (aside <= LEAD_IN) & (found.sine[nearest] >= np.sin(LEAST_JUNCTION + ELBOW)) & (not herringbone)
+    crossing = np.where(leads_in, found.along[nearest], np.interp(rows, probes[found.row[own]], found.along[own]))
+    chainage = (found.chainage + side * shift)[nearest]
+    return Mouths(
+        (aside == 0) | leads_in, chainage, crossing, np.where(aside > 0, aside / np.tan(ELBOW), knee[nearest])
+    )

@@ -101,7 +101,7 @@ class RowSurvey:
 
     @cached_property
     def extent(self) -> Floats:
-        """By side and cell, the metres from its middle to the end of its land. The last in a row reaches to the edge."""
+        """By side and cell, the metres from its middle to the end of its land, which for the last is the edge."""
         extent, steps = np.full((2, self.size), self.station_step / 2), np.arange(0.5, 1.8 * self.station_step)
         for side, way in enumerate((1, -1)):
             row, station = np.nonzero(self.open & ~np.roll(self.open, -way, axis=1))

@@ -55,13 +55,13 @@ def grown(sketch: Sketch, router: Router, random: Random, thrift: float, rounds:
     """
     ground, size = router.ground, np.sqrt(_size(router))
     east, north = sketch.zones.surveys[0].pattern.heading(np.zeros(1))
-    rounds, rows = round(rounds * size), float(np.arctan2(north, east)[0])
+    least_batches, rounds, rows = rounds, round(rounds * size), float(np.arctan2(north, east)[0])
     for done in range(rounds * (MOST_OVERTIME if thrift == 1 else 1)):
         before = sketch.total_at(thrift)
         if sketch.left.sum() > thrift * ANOTHER_MAIN * ground.objective.lateral:
             targets = sketch.wanting(random, round(TARGETS * size))
             sketch = _branched(sketch, router, random, targets, USUAL_DETOUR * (10 if done % 2 else 1), thrift)
-        for _ in range(2 + round(MOVES_A_LEG * len(sketch.tree.legs) / MOVES / size)):
+        for _ in range(max(least_batches, 2 + round(MOVES_A_LEG * len(sketch.tree.legs) / MOVES / size))):
             progress(min(done / rounds, 1))
             moves = Moves(sketch.tree, random, ground, sketch.wanting(random, 2 * TARGETS), rows)
             sketch = sketch.best_of(moves.some(MOVES), thrift)

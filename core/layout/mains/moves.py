@@ -17,7 +17,7 @@ Point = tuple[float, float]
 class Moves:
     def __init__(self, tree: Tree, random: Random, ground: Ground, wanting: Floats, rows: float) -> None:
         """`wanting` holds points of the land that is still wet, drawn by its worth. `rows` is their heading."""
-        self.rows = rows
+        self.rows, self.edge = rows, ground.along_the_edge
         self.tree, self.nodes, self.random, self.step, self.wanting = tree, tree.nodes, random, ground.step, wanting
         self.free = [number for number in tree.legs if self.nodes[number].role == Role.MAIN]
         self.movable = [n for n in self.free if all(self.nodes[child].role == Role.MAIN for child in tree.children[n])]
@@ -51,6 +51,14 @@ class Moves:
             self.random.uniform(0, 2 * pi),
         )
         return size * cos(way), size * sin(way)
+
+    def _perhaps_by_the_edge(self, x: float, y: float) -> Point:
+        """A main along the edge needs laterals on one side only, but chance would seldom put it there."""
+        if len(self.edge) and self.random.random() < 0.35:
+            away = np.hypot(self.edge[:, 0] - x, self.edge[:, 1] - y)
+            if away.min() < SCALES[-2] * self.step:
+                x, y = self.edge[away.argmin()].tolist()
+        return x, y
 
     def _moved(self, places: dict[int, Point]) -> dict[int, Node]:
         """With the junctions along the straight legs from these nodes kept on them."""
@@ -93,7 +101,7 @@ class Moves:
         if self.random.random() < (0.8 if self.tree.in_line[number] else 0.3):
             way = self.tree.heading(self.random.choice([number, *self.tree.children[number][:1]]))
             east, north = east * cos(way), east * sin(way)
-        return self._moved({number: (node.x + east, node.y + north)})
+        return self._moved({number: self._perhaps_by_the_edge(node.x + east, node.y + north)})
 
     def square(self) -> Change:
         """A leg is turned about one of its ends, to run with the rows or square to them."""
@@ -118,7 +126,8 @@ class Moves:
     def bend(self) -> Change:
         number, (east, north) = self.random.choice(self.free), self._offset(1)
         change, new = self.tree.split(number, self.random.uniform(0.15, 0.85))
-        return change | {new: change[new]._replace(x=change[new].x + east, y=change[new].y + north)}
+        x, y = self._perhaps_by_the_edge(change[new].x + east, change[new].y + north)
+        return change | {new: change[new]._replace(x=x, y=y)}
 
     def straighten(self) -> Change:
         number = low = self.random.choice(self.movable)

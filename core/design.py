@@ -38,7 +38,7 @@ def designs_for(
     """The design with the least total, and then perhaps its runners-up."""
     progress(0.0, "Calculating spacings")
     site, demand = with_spacings(site, settings)
-    objective = Objective(prices, catalogue, settings)
+    objective = Objective(prices, catalogue, settings, site.boundary.area)
 
     progress(0.02, "Finding what gravity can reach")
     outlets = (*site.outlets, *on_lines(site, settings)) or propose_outlets(site, demand, objective)
@@ -49,8 +49,8 @@ def designs_for(
     warnings = (*site.warnings, *unusable(site.outlets, reach))
     bare = Design(site, settings, Network((), ()), (), 0.0, (), warnings, catalogue, prices)
     ranked = _ranked([plan for plan in plans if plan.network.pipes], bare, reach)
-    designs = []
-    for own in list(ranked)[: None if runners_up else 1] or [None]:  # type: ignore[list-item]
+    designs, wanted = [], list[Alternative | None](ranked)[: None if runners_up else 1]
+    for own in wanted or [None]:
         assessment = ranked[own] if own else Assessment(bare, reach)
         design, pump = assessment.completed(NOT_WORTH_IT), gain_of_a_pump(reach, ~assessment.dry, prices.currency)
         alternatives = sorted(ranked, key=lambda figures: figures is not own)
@@ -65,7 +65,8 @@ def finish(
 ) -> Design:
     """The design that a network makes which was not laid out here: what it serves and dries, and what it leaves."""
     outlets = (*(site.outlets or network.outlets), *on_lines(site, settings))
-    ground = Ground(replace(site, outlets=outlets), demand, Objective(prices, catalogue, settings))
+    objective = Objective(prices, catalogue, settings, site.boundary.area)
+    ground = Ground(replace(site, outlets=outlets), demand, objective)
     design = Design(site, settings, network, (), 0.0, (), (*site.warnings, *network.warnings), catalogue, prices)
     return Assessment(design, Reach(Router(ground), outlets)).completed(NO_PIPE_NEAR)
 

@@ -1,17 +1,18 @@
-"""The time and memory of `fielddrain design` as a whole process."""
+"""The time and memory of `fielddrain design` and `lay_block`, as whole processes."""
 
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import shapely
-from benchmarks.timing import COMMAND, best_seconds, flags, run_process
+from benchmarks.timing import COMMAND, best_seconds, first_release, flags, run_process
+from fielddrain.core.readers.design_file import read_design
 from support.generated import LOAM, write_field
-from support.outside import inspector_command, real_data, site_inputs
+from support.outside import real_data, site_inputs
 
 
-def design_command(folder, out):
-    return [COMMAND, "design", *flags(site_inputs(folder)), "--out", out]
+def design_command(folder, out, *more, command=(COMMAND,)):
+    return [*command, "design", *flags(site_inputs(folder)), "--out", out, *more]
 
 
 def rolling_farm(folder, hectares, cell):
@@ -29,21 +30,33 @@ def rolling_farm(folder, hectares, cell):
     return write_field(folder, ground, field, soils, outlets, cell)
 
 
-def main():
-    with tempfile.TemporaryDirectory() as name:
-        scratch, site = Path(name), real_data("sites", "indiana_rolling")
-        design = best_seconds(design_command(site, scratch / "plan.gpkg"))
-        inspection = best_seconds(inspector_command(site, scratch / "plan.gpkg"))
-        print(f"indiana_rolling: design {design:.1f} s, inspector {inspection:.1f} s")
-        print(f"  ratio {design / inspection:.2f} (at most 2)")
-        small, large = (
-            run_process(design_command(rolling_farm(scratch / str(size), size, 1.0), scratch / f"{size}.gpkg"))
-            for size in (100, 1000)
-        )
-        print(f"100 ha: {small[0]:.1f} s. 1,000 ha: {large[0]:.1f} s")
-        print(f"  ratio {large[0] / small[0]:.1f} (at most 12)")
-        print(f"1,000 ha of 1 m DEM: {large[1]:.0f} MB at the peak (under 2,000)")
+def against_the_first_release(scratch):
+    site, plan = real_data("sites", "indiana_rolling"), scratch / "plan.gpkg"
+    first = best_seconds(design_command(site, plan, command=first_release(scratch)))
+    quick, normal = (best_seconds(design_command(site, plan, "--search", search)) for search in ("quick", "normal"))
+    print(f"indiana_rolling: first release {first:.1f} s")
+    print(f"  quick {quick:.1f} s, ratio {quick / first:.2f} (at most 1)")
+    print(f"  normal {normal:.1f} s, ratio {normal / first:.2f} (at most 2)")
+    blocks = read_design(plan).blocks
+    block = blocks[len(blocks) // 2]
+    turned = ["--block", block.id, "--bearing", (block.bearing or 0) + 30, "--out", scratch / "turned.gpkg"]
+    again = best_seconds([COMMAND, "lay_block", plan, "--dem", site / "dem.tif", *turned])
+    print(
+        f"  one block of {block.area.area / 1e4:.1f} ha again {again:.1f} s, ratio {again / normal:.2f} (at most 0.25)"
+    )
+
+
+def with_the_area(scratch):
+    figures = {}
+    for size in (100, 1000):
+        plan = scratch / f"{size}.gpkg"
+        figures[size] = run_process(design_command(rolling_farm(scratch / str(size), size, 1.0), plan))
+        print(f"{size} ha: {figures[size][0]:.1f} s, {read_design(plan).dry_pct:.1f} % dry")
+    print(f"  ratio {figures[1000][0] / figures[100][0]:.1f} (at most 12)")
+    print(f"1,000 ha of 1 m DEM: {figures[1000][1]:.0f} MB at the peak (under 2,000)")
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as name:
+        against_the_first_release(Path(name))
+        with_the_area(Path(name))

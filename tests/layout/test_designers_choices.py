@@ -132,7 +132,7 @@ def test_runners_up_are_reported(plane):
 def test_an_own_main_with_a_hairpin_is_cut_off_and_named(plane, tmp_path):
     line = placed(shapely.LineString([(0, 0), (150, 40), (60, 110)]))
     design = designed(plane, {"own_mains": write_layer(tmp_path / "own.gpkg", [line])})
-    assert any("cut off 156 m from its lower end: it bends too sharply" in warning for warning in design.warnings)
+    assert "cut off 155 m from its lower end: it bends too sharply" in " ".join(design.warnings)
 
 
 def test_dearer_mains_give_a_plan_with_less_of_them(tmp_path):

@@ -95,6 +95,6 @@ def test_an_interceptor_goes_on_round_a_sharp_corner(tmp_path):
     wedge = shapely.Polygon([(0, 0), (160, 0), (80, 220)])
     ground = lambda x, y: 0.02 * y + 0.05 * np.abs(x - 80)  # noqa: E731
     folder = write_field(tmp_path, ground, wedge, outlets=[(80, 0, 1.8)], cell=5.0, margins=(300, 20, 300, 300))
-    design = designed(folder)
+    design = designed(folder, interceptor_depth=1.1)  # With its depth set, it need not pay.
     assert shapely.length(shapes(design, "interceptor")).sum() > 0.7 * 2 * np.hypot(80, 220)
     assert not [warning for warning in design.warnings if "left out" in warning]

@@ -1,4 +1,4 @@
-"""Real data and an independent inspector. Neither is part of the project, so the environment says where they are."""
+"""Real data and two independent judges. None of them is part of the project, so the environment says where they are."""
 
 import json
 import os
@@ -9,7 +9,16 @@ from pathlib import Path
 import pytest
 from fielddrain.core import api
 
-SITES = ("indiana_flat", "indiana_rolling", "iowa_potholes", "ohio_till", "palouse_hillside", "czech_foot")
+SITES = (
+    "czech_foot",
+    "indiana_flat",
+    "indiana_moraine",
+    "indiana_neck",
+    "indiana_rolling",
+    "iowa_potholes",
+    "ohio_till",
+    "palouse_hillside",
+)
 SITE_FILES = {"soils": "soils.gpkg", "dem": "dem.tif", "boundary": "boundary.gpkg", "outlets": "outlets.gpkg"}
 
 
@@ -28,18 +37,21 @@ def site_inputs(folder):
     return {name: folder / file for name, file in SITE_FILES.items() if (folder / file).exists()}
 
 
-def inspector_command(site_folder, design_file):
-    return [sys.executable, str(_named_by("FIELDDRAIN_INSPECTOR")), str(site_folder), str(design_file), "--json"]
-
-
-def inspected(site_folder, design_file):
-    """The independent inspector's figures for a design."""
-    run = subprocess.run(inspector_command(site_folder, design_file), capture_output=True, text=True, check=False)
+def _judged(variable, site_folder, design_file):
+    command = [sys.executable, str(_named_by(variable)), str(site_folder), str(design_file), "--json"]
+    run = subprocess.run(command, capture_output=True, text=True, check=False)
     assert run.stdout, run.stderr
     return json.loads(run.stdout)
 
 
+def inspected(site_folder, design_file):
+    """An independent program's figures of whether a design can be built."""
+    return _judged("FIELDDRAIN_INSPECTOR", site_folder, design_file)
+
+
 def figures_for(site_folder, scratch):
-    """The same for the design that the default settings give."""
-    api.design(**site_inputs(site_folder), out=scratch / "plan.gpkg")
-    return inspected(site_folder, scratch / "plan.gpkg")
+    """For the design that the default settings give: those, and another program's of its water table and cost."""
+    _named_by("FIELDDRAIN_WATER_JUDGE")
+    plan = scratch / "plan.gpkg"
+    api.design(**site_inputs(site_folder), out=plan)
+    return inspected(site_folder, plan) | _judged("FIELDDRAIN_WATER_JUDGE", site_folder, plan)

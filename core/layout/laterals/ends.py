@@ -9,7 +9,7 @@ import shapely
 from scipy import ndimage
 
 from ...arrays import Floats, Ints, Mask
-from ...progress import Progress
+from ...progress import SILENT, Progress
 from ...water.trials import Drains, TrialTable
 from ..drawing import PIECE, Drawing
 
@@ -50,7 +50,7 @@ class Ends:
         """By node, the money that is lost."""
         return self.drawing.ground.objective.wet * self._area * self.table.wetness(level)
 
-    def improve(self, rounds: int, progress: Progress) -> None:
+    def improve(self, rounds: int, progress: Progress = SILENT) -> None:
         drawing = self.drawing
         between = np.array([*(False for _ in drawing.collectors), *(row.between for row in drawing.rows)])
         self._move_ends(END_STEPS[:2])

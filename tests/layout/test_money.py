@@ -1,0 +1,189 @@
+"""What the one objective decides, and what the user is told of it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+from fielddrain.core import api
+from fielddrain.core.errors import InputError
+from fielddrain.core.layout.undrained import DRY_ENOUGH, NOT_WORTH_IT
+from fielddrain.core.network.quantities import total_cost
+from fielddrain.core.readers.design_file import read_design
+from fielddrain.core.readers.prices import read_prices
+from support.files import write_layer
+from support.generated import LOAM, designed, pipes, placed, reasons, shapes, write_field
+from support.outside import site_inputs
+
+FIELD = shapely.box(0, 0, 240, 200)
+
+
+def rolling(x, y):
+    return 0.003 * y + 0.45 * np.sin(x / 45) * np.cos(y / 60)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    soils = [(FIELD, LOAM | {"K": 0.3, "q": 20})]
+    return write_field(tmp_path_factory.mktemp("rolling"), rolling, FIELD, soils, [(210, 0, 2.0)])
+
+
+@pytest.fixture(scope="module")
+def usual(folder):
+    return designed(folder)
+
+
+def total(design, prices):
+    return total_cost(design.network, prices) + prices.wet_land * design.wet_ha
+
+
+def bearing_of(pipe):
+    return np.degrees(np.arctan2(*(pipe.vertices[0, :2] - pipe.vertices[1, :2]))) % 180
+
+
+DEARER = {
+    "depth": lambda row: row.item == "extra_depth",
+    "junctions": lambda row: row.item == "junction",
+    "large pipe": lambda row: row.item == "pipe" and row.inside_mm >= 150,
+}
+
+
+@pytest.mark.parametrize("what", DEARER)
+def test_a_plan_made_for_dear_items_beats_the_usual_plan_at_their_prices(folder, usual, what):
+    example = read_prices(None)
+    dear = replace(example, rows=tuple(replace(r, price=20 * r.price) if DEARER[what](r) else r for r in example.rows))
+    assert total(designed(folder, prices=dear), dear) < total(usual, dear)
+
+
+def test_a_thorough_search_is_no_worse(tmp_path):
+    small = write_field(tmp_path, rolling, shapely.box(0, 0, 110, 90), outlets=[(110, 0, 2.0)])
+    normal, thorough = (designed(small, search=search, bearing=0) for search in ("normal", "thorough"))
+    assert total(thorough, thorough.prices) <= total(normal, normal.prices)
+
+
+def test_the_plan_is_dry_tidy_and_says_so(usual):
+    assert usual.dry_pct > 95 and usual.alternatives[0].dry_pct == usual.dry_pct
+    assert sum(spot.area.area for spot in usual.wet_spots) > 0.5 * (100 - usual.dry_pct) / 100 * FIELD.area
+    assert min(pipe.length for pipe in pipes(usual, "lateral")) >= 24
+    assert {pipe.block for pipe in pipes(usual, "lateral")} == {block.id for block in usual.blocks}
+    assert len(usual.blocks) <= 4
+    assert all(part.area >= 40 for land in usual.undrained for part in shapely.get_parts(land.area))
+    assert reasons(usual).get(NOT_WORTH_IT, 0) < 0.1
+
+
+def test_a_block_stores_the_gap_that_its_rows_have(tmp_path):
+    design = designed(write_field(tmp_path, lambda x, y: 0.005 * y, FIELD, outlets=[(0, 0, 1.7)]), bearing=0)
+    (block,) = design.blocks
+    gaps = np.diff(np.sort([pipe.vertices[0, 0] for pipe in pipes(design, "lateral")]))
+    assert (block.bearing, block.spacing) == pytest.approx((0, np.median(gaps)), abs=0.01)
+    assert 0 <= design.site.soils.spacing_m[0] - block.spacing < 0.1
+    assert block.area.area == pytest.approx(FIELD.area, rel=0.05)
+
+
+def test_a_knoll_is_left_without_pipes_and_called_dry(tmp_path):
+    knoll = lambda x, y: 0.003 * y + 4.0 * np.exp(-((x - 120) ** 2 + (y - 130) ** 2) / 50**2)  # noqa: E731
+    design = designed(write_field(tmp_path, knoll, FIELD, outlets=[(0, 0, 1.7)]))
+    top = placed(shapely.Point(120, 130))
+    assert [land.reason for land in design.undrained if land.area.contains(top)] == [DRY_ENOUGH]
+    assert design.water_depth.height(top.x, top.y)[0] > 0.5
+
+
+def test_a_main_passes_a_neck_of_three_metres(tmp_path):
+    field = shapely.union_all(
+        [shapely.box(0, 0, 120, 90), shapely.box(97, 90, 100, 115), shapely.box(0, 115, 120, 200)]
+    )
+    design = designed(write_field(tmp_path, lambda x, y: 0.005 * y, field, outlets=[(10, 0, 1.7)]))
+    assert design.dry_pct > 95 and not design.network.problems
+
+
+@pytest.mark.parametrize("side", [10, 18, 30])
+def test_a_very_small_plot_gets_its_pipe(tmp_path, side):
+    plot = shapely.box(0, 0, side, side)
+    design = designed(write_field(tmp_path, lambda x, y: 0.005 * y, plot, outlets=[(side / 2, 0, 1.6)], cell=1.0))
+    assert pipes(design) and design.dry_pct > 90
+
+
+def test_where_gravity_allows_only_shallow_drains_they_lie_closer(tmp_path):
+    def length(outlet_depth):
+        field = shapely.box(0, 0, 120, 100)
+        folder = write_field(
+            tmp_path / str(outlet_depth), lambda x, y: 0.001 * y, field, outlets=[(60, 0, outlet_depth)]
+        )
+        design = designed(folder, search="quick")
+        assert design.dry_pct > 85
+        return shapely.length(shapes(design)).sum()
+
+    assert length(0.95) > 1.3 * length(1.7)
+
+
+def test_laterals_cross_the_setback_to_end_in_a_ditch(tmp_path):
+    folder = write_field(tmp_path, lambda x, y: 0 * x, FIELD)
+    ditch = write_layer(
+        tmp_path / "ditch.gpkg", [placed(shapely.LineString([(-3, -5), (-3, 205)]))], water_level=[98.2]
+    )
+    design = designed(folder, {"ditches": ditch}, boundary_setback=12, search="quick")
+    assert design.dry_pct > 85 and not pipes(design, "main") and not design.network.problems
+
+
+def test_the_designers_block_gets_its_bearing_spacing_and_id(tmp_path):
+    folder, east = (
+        write_field(tmp_path, lambda x, y: 0.004 * (x + y), FIELD, outlets=[(0, 0, 1.8)]),
+        shapely.box(120, 0, 240, 200),
+    )
+    blocks = write_layer(tmp_path / "blocks.gpkg", [placed(east)], id=["East"], bearing=[60], spacing=[15])
+    design = designed(folder, {"blocks": blocks}, bearing=0, search="quick")
+    block = next(block for block in design.blocks if block.id == "East")
+    assert (block.bearing, block.spacing) == pytest.approx((60, 15))
+    own = [pipe for pipe in pipes(design, "lateral") if pipe.block == "East"]
+    assert [bearing_of(pipe) for pipe in own] == pytest.approx([60] * len(own), abs=0.1)
+    assert sum(pipe.length for pipe in own) == pytest.approx(east.area / 15, rel=0.12)
+
+
+@pytest.fixture(scope="module")
+def stored(tmp_path_factory):
+    """Two blocks side by side, in two soils."""
+    halves = [(shapely.box(0, 0, 120, 200), LOAM | {"K": 0.25}), (shapely.box(120, 0, 240, 200), LOAM)]
+    folder = write_field(tmp_path_factory.mktemp("two"), lambda x, y: 0.004 * (x + y), FIELD, halves, [(0, 0, 1.8)])
+    blocks = write_layer(folder / "blocks.gpkg", [placed(halves[1][0])], id=["East"], bearing=[0])
+    report = api.design(**site_inputs(folder), blocks=blocks, out=folder / "plan.gpkg", runners_up=folder / "others")
+    return folder, report
+
+
+def test_each_runner_up_is_a_whole_design_with_the_figures_reported(stored):
+    folder, report = stored
+    assert report.summary["cost_per_ha"] == pytest.approx(report.summary["cost"] / 4.8, abs=0.01)
+    (other, *_) = report.summary["plans"][1:]
+    design = read_design(folder / "others" / other["file"])
+    assert total_cost(design.network, design.prices) == pytest.approx(other["cost"], abs=0.01)
+    assert design.dry_pct == pytest.approx(other["dry_pct"], abs=0.06)
+
+
+def test_one_block_is_laid_again_and_the_rest_stays(stored, tmp_path):
+    folder, _ = stored
+    before = read_design(folder / "plan.gpkg")
+    name, bearing = before.blocks[0].id, (before.blocks[0].bearing + 90) % 180
+    inputs = {"design": folder / "plan.gpkg", "dem": folder / "dem.tif", "out": tmp_path / "turned.gpkg"}
+    report = api.run("lay_block", **inputs, block=name, bearing=bearing, fixed_spacing="40 ft")
+    after = read_design(tmp_path / "turned.gpkg")
+    assert report.summary["problems"] == 0 and after.dry_pct > 95
+    assert (after.blocks[0].id, after.blocks[0].bearing, after.blocks[0].spacing) == (
+        name,
+        pytest.approx(bearing),
+        pytest.approx(12.192),
+    )
+    assert all(abs(bearing_of(pipe) - bearing) < 0.1 for pipe in pipes(after, "lateral") if pipe.block == name)
+    now = {pipe.id: shapely.LineString(pipe.vertices[:, :2]) for pipe in pipes(after)}
+    others = [pipe for pipe in pipes(before, "lateral") if pipe.block != name]
+    assert others and all(
+        now[pipe.id].hausdorff_distance(shapely.LineString(pipe.vertices[:, :2])) < 1e-3 for pipe in others
+    )
+    assert shapely.union_all(shapes(after, "main")).buffer(0.01).contains(shapely.union_all(shapes(before, "main")))
+    again = api.run("regrade", design=tmp_path / "turned.gpkg", dem=folder / "dem.tif", out=tmp_path / "again.gpkg")
+    assert again.summary["cost"] == pytest.approx(report.summary["cost"], abs=0.01)
+
+
+def test_an_unknown_block_is_refused_with_the_known_ones(stored, tmp_path):
+    folder, _ = stored
+    with pytest.raises(InputError, match=r"There is no block B9\. The blocks are .*East"):
+        api.run("lay_block", design=folder / "plan.gpkg", dem=folder / "dem.tif", out=tmp_path / "x.gpkg", block="B9")
+    assert not (tmp_path / "x.gpkg").exists()

@@ -1,0 +1,45 @@
+"""The parts of the layout's search, on a field made from a formula. Places are in metres off the field's corner."""
+
+import numpy as np
+from fielddrain.core.layout.ground import Ground
+from fielddrain.core.layout.laterals.patterns import StraightRows
+from fielddrain.core.layout.mains.growth import start
+from fielddrain.core.layout.mains.router import Router
+from fielddrain.core.layout.mains.tree import Node
+from fielddrain.core.layout.objective import Objective
+from fielddrain.core.layout.outlets.reach import Reach
+from fielddrain.core.layout.plots import Plots
+from fielddrain.core.readers.catalogue import read_catalogue
+from fielddrain.core.readers.prices import read_prices
+from fielddrain.core.readers.site import read_site
+from fielddrain.core.settings import Settings
+from fielddrain.core.spacing.field import with_spacings
+from fielddrain.core.tools.design import TOOL
+from fielddrain.core.tools.running import open_inputs
+from support.files import SOUTH, WEST
+from support.outside import site_inputs
+
+DATUM = 100.0137  # The level that write_field adds to every formula.
+
+
+def at(*points):
+    return np.array(points, dtype=float) + np.array([WEST, SOUTH])
+
+
+def ground_of(folder, **settings):
+    settings = Settings(**settings)
+    site, demand = with_spacings(read_site(open_inputs(TOOL, site_inputs(folder)), settings), settings)
+    objective = Objective(read_prices(None), read_catalogue(None, settings), settings, site.boundary.area)
+    return Ground(site, demand, objective)
+
+
+def reach_of(ground):
+    return Reach(Router(ground), ground.site.outlets)
+
+
+def sketch_of(ground, bearing, *corners):
+    """With straight rows, and one main from the first outlet through these corners."""
+    plots = Plots(reach_of(ground))
+    sketch = start(plots, [(StraightRows(bearing, at((0, 0))[0]), np.arange(plots.count + 1) < plots.count)], ())
+    first = len(sketch.tree.nodes)
+    return sketch.changed({first + n: Node.at(xy, first + n - 1 if n else 0) for n, xy in enumerate(at(*corners))})

@@ -38,7 +38,7 @@ def designs_for(
     """The design with the least total, and then perhaps its runners-up."""
     progress(0.0, "Calculating spacings")
     site, demand = with_spacings(site, settings)
-    objective = Objective(prices, catalogue, settings, site.boundary.area)
+    objective = Objective(prices, catalogue, settings)
 
     progress(0.02, "Finding what gravity can reach")
     outlets = (*site.outlets, *on_lines(site, settings)) or propose_outlets(site, demand, objective)
@@ -65,8 +65,7 @@ def finish(
 ) -> Design:
     """The design that a network makes which was not laid out here: what it serves and dries, and what it leaves."""
     outlets = (*(site.outlets or network.outlets), *on_lines(site, settings))
-    objective = Objective(prices, catalogue, settings, site.boundary.area)
-    ground = Ground(replace(site, outlets=outlets), demand, objective)
+    ground = Ground(replace(site, outlets=outlets), demand, Objective(prices, catalogue, settings))
     design = Design(site, settings, network, (), 0.0, (), (*site.warnings, *network.warnings), catalogue, prices)
     return Assessment(design, Reach(Router(ground), outlets)).completed(NO_PIPE_NEAR)
 

@@ -40,8 +40,7 @@ def lay_block(former: Design, name: str, bearing: float | None, spacing: float |
     settings = replace(
         former.settings, search="quick", pattern="gridiron" if block.bearing is not None else "auto", bearing=None
     )
-    objective = Objective(former.prices, former.catalogue, settings, site.boundary.area)
-    land = block.area.buffer(MARGIN)
+    objective, land = Objective(former.prices, former.catalogue, settings), block.area.buffer(MARGIN)
 
     mains, around = lowest_lines(kept, site, objective), land.buffer(NEIGHBOURS)
     joints = joints_on(mains, land, site)

@@ -28,7 +28,6 @@ DOWN_STEEP_LAND = 2.5  # For each metre of a lateral that breaks the rule for st
 BELOW_DRAIN_DEPTH = 1.0  # For each metre of a lateral, and each metre that it lies deeper than the designer asked.
 ABOVE_DRAIN_DEPTH = 5.0  # Likewise where it lies shallower: the closer rows that it then takes.
 IN_PLACE_OF_A_ROW = 0.7  # Saved by each metre of main that lies with the rows, and so does the work of one.
-SMALLEST_JOB = 5.0  # Whoever asks to drain a tiny plot finds it worth this many times its outlet and first junction.
 STRAIGHT_GRADES = 0.1  # Metres. Straight grades under uneven ground lie this much deeper than the drain depth.
 
 
@@ -39,16 +38,14 @@ class Objective:
     prices: PriceList
     catalogue: Catalogue
     settings: Settings
-    area: float  # Of the field, in m2.
 
     def total(self, cost: float, wet_ha: float) -> float:
-        return cost + self.wet * 1e4 * wet_ha
+        return cost + self.prices.wet_land * wet_ha
 
     @cached_property
     def wet(self) -> float:
         """A square metre that is wet to the surface."""
-        first_pipe = float(self.prices.outlet(self._inside_mm)[0] + self.prices.junction(self._inside_mm)[0])
-        return max(self.prices.wet_land / 1e4, SMALLEST_JOB * (first_pipe + self.prices.run) / self.area)
+        return self.prices.wet_land / 1e4
 
     @cached_property
     def lateral_size(self) -> int:

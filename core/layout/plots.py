@@ -49,6 +49,10 @@ class Plots:
     def hectares(self) -> float:
         return self.count * self.area / 1e4
 
+    @property
+    def too_small_for_rows(self) -> bool:
+        return self.ground.extent.area < self.ground.usual_spacing**2 and bool(self.worth.any())
+
     def deepest_at(self, x: Floats, y: Floats) -> Floats:
         """The lowest level that a main can have, with a lift station if one is allowed."""
         if self.ground.settings.pumps == "never":

@@ -29,8 +29,7 @@ def at(*points):
 def ground_of(folder, **settings):
     settings = Settings(**settings)
     site, demand = with_spacings(read_site(open_inputs(TOOL, site_inputs(folder)), settings), settings)
-    objective = Objective(read_prices(None), read_catalogue(None, settings), settings, site.boundary.area)
-    return Ground(site, demand, objective)
+    return Ground(site, demand, Objective(read_prices(None), read_catalogue(None, settings), settings))
 
 
 def reach_of(ground):

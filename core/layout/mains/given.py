@@ -110,3 +110,18 @@ def with_own_mains(sketch: Sketch, router: Router) -> tuple[Sketch, list[str]]:
         if length > JOIN_LENGTH:
             sketch = sketch.changed(with_line(tree, change, foot, lines.part(xy, 0, length), Node(0, 0, 0, Role.DRAWN)))
     return sketch, warnings
+
+
+def with_one_pipe(sketch: Sketch) -> Sketch:
+    """Straight through the middle of a tiny plot. Whoever asks to drain one wants that pipe, whatever it costs."""
+    ground, tree = sketch.zones.ground, sketch.tree
+    if len(tree.legs):
+        return sketch
+    middle, ends = ground.for_mains.area.centroid, ground.along_the_edge
+    for outlet in np.argsort(shapely.distance(middle, shapely.points(tree.xy))).tolist():
+        ways = shapely.linestrings(np.stack([np.broadcast_to(tree.xy[outlet], ends.shape), ends], axis=1))
+        ends = ends[np.argsort(shapely.distance(middle, ways) - shapely.length(ways) / 10)]
+        changes = [{len(tree.nodes): Node(x, y, outlet, Role.DRAWN)} for x, y in ends]
+        if (possible := np.isfinite(sketch.appraise(changes).mains)).any():
+            return sketch.changed(changes[int(possible.argmax())])
+    return sketch

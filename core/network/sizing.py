@@ -11,6 +11,7 @@ from .stations import Stations
 from .tree import Tree
 
 SHORTEST_PIECE = 40.0  # metres of one size that are worth a coupling
+SHED_MARGIN = 0.05  # of the flow, shed besides the excess: the pipes that stay take up some of the land that is let go
 CLEAR_OF_JUNCTIONS = 0.7  # metres between a change of size and a junction
 
 
@@ -91,7 +92,9 @@ def relief(
             span = stations.spans[index]
             highest = span.start + np.flatnonzero(excess[span] > 0)[-1]
             # All of the excess below can be shed here too, but no more than passes here.
-            _shed(tree, stations, flow, index, min(excess[span].max(), flow[highest]), keep)
+            _shed(
+                tree, stations, flow, index, min(excess[span].max() + SHED_MARGIN * flow[highest], flow[highest]), keep
+            )
             route: int | None = index
             while route is not None:
                 relieved.add(route := tree.receiver(route))

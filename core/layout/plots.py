@@ -51,7 +51,7 @@ class Plots:
 
     @property
     def too_small_for_rows(self) -> bool:
-        return self.ground.extent.area < self.ground.usual_spacing**2 and bool(self.worth.any())
+        return self.ground.site.boundary.area < self.ground.usual_spacing**2 and bool(self.worth.any())
 
     def deepest_at(self, x: Floats, y: Floats) -> Floats:
         """The lowest level that a main can have, with a lift station if one is allowed."""

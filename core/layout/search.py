@@ -92,7 +92,7 @@ class Search:
         receiving = [each for each in self.standing.collectors if each.kind is Kind.MAIN]
         starts = [start(self.plots, zoning, receiving) for zoning in zonings(self.plots, receiving, effort.bearings)]
         given, warnings = with_own_mains(starts[0], self.router)
-        given = with_one_pipe(given) if self.plots.too_small_for_rows and not receiving else given
+        given = with_one_pipe(given) if self.plots.too_small_for_rows else given
         given, opened = with_interceptors(given, self.router, self.seeps, first=True), []
         for number, step in enumerate(_shares(progress, [1] * max(len(starts), len(effort.closing)))):
             step(0.0, "Routing mains")

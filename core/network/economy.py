@@ -120,7 +120,6 @@ class _Search:
         sizes, along = np.arange(least_size, max(self.largest[low], least_size) + 1), slice(low, high + 1)
         distance = self.stations.distance[along] - self.stations.distance[low]
         grade = grade_needed(self.flow[low], sizes, self.catalogue, self.least)
-        grade[-1] = self.least
         rise = grade[:, None] * distance
         highest = np.minimum(self.highest[along], self.top[along] - self.catalogue.diameters[sizes, None])
         way, each = np.nonzero(np.minimum(ways.size, sizes[-1])[:, None] <= sizes)

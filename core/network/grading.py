@@ -69,7 +69,7 @@ def grade_routes(
     highest = corridors.highest(demand, catalogue.diameters[smallest[stations.route]])[0]
     sizes = cheapest_sizes(corridors, flow, largest, smallest, highest, catalogue, prices)
     highest, tolerable = corridors.highest(demand, catalogue.diameters[sizes])
-    grades = np.where(sizes < largest, grade_needed(flow, sizes, catalogue, least), least)
+    grades = np.where(flow > catalogue.capacity(sizes, least), grade_needed(flow, sizes, catalogue, least), least)
     steepened = corridors.below(highest, grades)
     tolerable, highest = np.where(steepened < highest - 1e-9, steepened, tolerable), steepened
     floor = corridors.lowest + np.minimum(OFF_THE_LIMIT, (highest - corridors.lowest) / 4)

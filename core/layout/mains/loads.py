@@ -81,7 +81,10 @@ def load_legs(
     # A line that was given has been checked as closely as it will be graded, so it needs less slack.
     is_given = trees.role != Role.MAIN
     fits = objective.capacity(np.minimum(legs.room, legs.ceiling - lowest) + is_given * 0.75 * SLACK)
-    spare = fits * steeper - flow * reserve
+    # The grade that a leg needs goes with the square of its flow, so most of the borrowed depth is used at its start.
+    passing = 1 - own / np.maximum(flow, 1e-9)
+    at_the_start = grade + borrowed * (3 / (1 + passing + passing**2) - 1)
+    spare = fits * np.sqrt(at_the_start / ground.grade) - flow * reserve
     buildable = (fits > 0) & (is_given | (legs.open & (legs.length >= min(SHORTEST_LEG, ground.step))))
     cost = np.where(buildable, cost + objective.overload * np.maximum(-spare, 0), np.inf)
     return Loads(np.where(trees.has_leg, cost, 0.0), flow, spare, grade)

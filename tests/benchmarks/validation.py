@@ -1,4 +1,4 @@
-"""Writes docs/validation.md: printed against computed values. The block on water tables is kept as it stands."""
+"""Writes docs/reference/validation.md: printed against computed values. The block on water tables is kept."""
 
 from pathlib import Path
 from textwrap import fill
@@ -8,13 +8,13 @@ from support import published_tables as tables
 from support import seepage_cases as sections
 from support.worked_examples import SOURCES
 
-PAGE = Path(__file__).parents[2] / "docs" / "validation.md"
+PAGE = Path(__file__).parents[2] / "docs" / "reference" / "validation.md"
 KEPT = "<!-- water -->"
 
 INTRODUCTION = """# Validation
 
 What the sources print, beside what Field Drain computes. The equations and the full references are in
-[methods.md](methods.md). `python -m benchmarks.validation`, run in `tests/`, writes this page, and a test fails when
+[Methods](methods.md). `python -m benchmarks.validation`, run in `tests/`, writes this page, and a test fails when
 it is out of date. Lengths are in metres unless a row says otherwise."""
 
 MISPRINTS = (

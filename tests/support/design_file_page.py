@@ -1,10 +1,10 @@
-"""Run as a script, this rewrites the reference part of docs/design-file.md from the declared layers."""
+"""Run as a script, this rewrites the second part of docs/reference/design-file.md from the declared layers."""
 
 from pathlib import Path
 
 from fielddrain.core import design_layers as layers
 
-PAGE = Path(__file__).parents[2] / "docs" / "design-file.md"
+PAGE = Path(__file__).parents[2] / "docs" / "reference" / "design-file.md"
 START = "## Layers and tables\n"
 
 

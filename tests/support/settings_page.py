@@ -1,4 +1,4 @@
-"""Writes docs/settings.md from the declarations: python tests/support/settings_page.py"""
+"""Writes docs/reference/settings.md from the declarations: python tests/support/settings_page.py"""
 
 from pathlib import Path
 
@@ -6,7 +6,7 @@ from fielddrain.core.readers.settings_file import FORMAT_VERSION, preset_names, 
 from fielddrain.core.settings import Settings
 from fielddrain.core.tools import TOOL_NAMES, load_tool
 
-PAGE = Path(__file__).parents[2] / "docs" / "settings.md"
+PAGE = Path(__file__).parents[2] / "docs" / "reference" / "settings.md"
 
 INTRODUCTION = f"""\
 # Settings

@@ -32,7 +32,7 @@ for name in FIELDDRAIN_DATA FIELDDRAIN_INSPECTOR; do
 done
 for name in $(compgen -e); do
     case $name in
-        FIELDDRAIN_DATA | FIELDDRAIN_INSPECTOR | OPENBLAS_* | OMP_* | *_proxy) variables+=("$name=${!name}") ;;
+        FIELDDRAIN_DATA | FIELDDRAIN_INSPECTOR | FIELDDRAIN_WATER_JUDGE | OPENBLAS_* | OMP_* | *_proxy) variables+=("$name=${!name}") ;;
     esac
 done
 

@@ -10,7 +10,7 @@ from ..progress import Progress
 from ..site.demand import Demand
 from .catalogue import Catalogue
 from .corridor import Corridors, highest_below, least_grade, lowest_above
-from .economy import GRADE_BREAK, cheapest_sizes, grade_needed
+from .economy import GRADE_BREAK, GRADE_STEP, cheapest_sizes, grade_needed
 from .prices import Price, PriceList
 from .runs import thread
 from .sizing import never_shrinking
@@ -69,8 +69,9 @@ def grade_routes(
     highest = corridors.highest(demand, catalogue.diameters[smallest[stations.route]])[0]
     sizes = cheapest_sizes(corridors, flow, largest, smallest, highest, catalogue, prices)
     highest, tolerable = corridors.highest(demand, catalogue.diameters[sizes])
-    grades = np.where(flow > catalogue.capacity(sizes, least), grade_needed(flow, sizes, catalogue, least), least)
-    steepened = corridors.below(highest, grades)
+    grades, steepened = _within_the_fall(
+        corridors, highest, grade_needed(flow, sizes, catalogue, least), sizes >= largest
+    )
     tolerable, highest = np.where(steepened < highest - 1e-9, steepened, tolerable), steepened
     floor = corridors.lowest + np.minimum(OFF_THE_LIMIT, (highest - corridors.lowest) / 4)
     break_price = GRADE_BREAK * float(prices.pipe(1000 * catalogue.diameters[smallest.min()]))
@@ -97,6 +98,18 @@ def grade_routes(
             levels.invert[own], levels.breaks[own][breaks], start = invert, True, invert[-1]
             levels.grade[own] = np.r_[np.repeat(slopes, np.diff(breaks)), slopes[-1]]
     return levels
+
+
+def _within_the_fall(corridors: Corridors, highest: Floats, grades: Floats, largest: Mask) -> tuple[Floats, Floats]:
+    """The grades, and the highest levels that they allow. The largest pipe gets only the fall that there is."""
+    least, route = least_grade(corridors.settings), corridors.stations.route
+    while True:
+        steepened, steep = corridors.below(highest, grades), largest & (grades > least * 1.001)
+        short = np.diff(steepened) < grades[:-1] * np.diff(corridors.stations.distance) - 1e-6
+        steep &= np.isin(route, route[:-1][short & (np.diff(route) == 0)])
+        if not steep.any():
+            return grades, steepened
+        grades = np.where(steep, np.maximum(np.minimum(grades, grades[steep].max() / GRADE_STEP), least), grades)
 
 
 def _for_size(stretch: _Stretch, start: float, flow: Floats, smaller: range, catalogue: Catalogue) -> _Stretch:

@@ -20,13 +20,15 @@ from fielddrain.core.tools.running import run_tool
 from support.farm import write_farm
 from support.files import box, point, warned, write_layer
 
+QUICK = ("--search", "quick")
+
 
 def run(inputs, out, progress=SILENT, **settings):
-    return run_tool(TOOL, inputs, BatchSettings(workers=1, **settings), {"out": out}, progress)
+    return run_tool(TOOL, inputs, BatchSettings(workers=1, search="quick", **settings), {"out": out}, progress)
 
 
 def command(inputs, out, *more):
-    return main([str(word) for word in ("batch", *flags(inputs), "--out", out, "--workers", 1, *more)])
+    return main([str(word) for word in ("batch", *flags(inputs), "--out", out, "--workers", 1, *QUICK, *more)])
 
 
 def change(file, row, **values):

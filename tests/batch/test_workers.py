@@ -19,7 +19,7 @@ from fielddrain.core.errors import FieldDrainError, InputError
 from support import chores
 from support.farm import write_farm
 
-FIELDS = 8
+FIELDS, BATCH = 8, (COMMAND, "batch", "--search", "quick")
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 
@@ -60,7 +60,7 @@ def inputs(tmp_path_factory):
 @pytest.fixture(scope="module")
 def in_one_process(inputs, tmp_path_factory):
     out = tmp_path_factory.mktemp("out")
-    command = [COMMAND, "batch", *flags(inputs), "--out", out, "--json", "--workers", "1"]
+    command = [*BATCH, *flags(inputs), "--out", out, "--json", "--workers", "1"]
     summary = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
     assert summary["done"] == len(designs(out)) == FIELDS and summary["pipe_m"] > 0
     return summary, designs(out)
@@ -81,7 +81,7 @@ def start():
 
 @pytest.fixture
 def batch(start, inputs, tmp_path):
-    command = (COMMAND, "batch", *flags(inputs), "--out", tmp_path, "--json")
+    command = (*BATCH, *flags(inputs), "--out", tmp_path, "--json")
     return lambda *more: start(*command, *more, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
 
 

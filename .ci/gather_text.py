@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from fielddrain.core.design_layers import MAP_LAYERS
+from fielddrain.core.plan.layers import MAP_LAYERS
 from fielddrain.core.tools import TOOL_NAMES, load_tool
 
 ROOT = Path(__file__).resolve().parents[1]

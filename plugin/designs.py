@@ -17,8 +17,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..core.design_layers import BOUNDARY, FACTS, OUTLETS, PIPES, Layer
 from ..core.errors import InputError
+from ..core.plan.layers import BOUNDARY, FACTS, OUTLETS, PIPES, Layer
 from .features import layer_file
 from .text import tr
 

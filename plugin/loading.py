@@ -18,7 +18,7 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
-from ..core.design_layers import BOUNDARY, MAP_LAYERS
+from ..core.plan.layers import BOUNDARY, MAP_LAYERS
 from .designs import layers_of, stored_name
 from .features import layer_file
 from .styles import style_design_layer

@@ -21,8 +21,8 @@ from qgis.core import (
     QgsProcessingUtils,
 )
 
-from ..core import design_layers
 from ..core.errors import InputError
+from ..core.plan import layers as design_layers
 from ..core.tools.declaration import Data, Output, Tool
 from .designs import edited_layers
 from .libraries import has_package

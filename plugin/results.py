@@ -16,7 +16,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..core import design_layers
+from ..core.plan import layers as design_layers
 from ..core.report import Report
 from ..core.tools.declaration import Data, Output, Tool
 from .designs import is_worth_showing, layer_address, table_names

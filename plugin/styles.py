@@ -18,9 +18,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ..core.design_layers import BOUNDARY, PIPES
 from ..core.exports.geotiff import NO_DATA
 from ..core.exports.water_symbols import WET_SPOT, depth_classes
+from ..core.plan.layers import BOUNDARY, PIPES
 from ..core.units import FOOT, LENGTH
 from .columns import show_units
 from .designs import design_units, holds_pipes, repoint

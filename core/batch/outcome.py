@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import FieldDrainError
 from ..network.model import Kind
 from ..plan import Design
-from ..summary import summarise
+from ..plan.summary import summarise
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,11 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from ..design import design_site
 from ..errors import CancelledError, FieldDrainError
 from ..exports.design_file import write_design
 from ..network.catalogue import Catalogue
 from ..network.prices import PriceList
+from ..pipelines.design import design_site
 from ..progress import SILENT, Progress
 from ..settings import Settings
 from ..site.model import Site

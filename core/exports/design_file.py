@@ -18,12 +18,11 @@ import shapely
 from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
-from .. import design_layers as layers
 from ..arrays import Floats
-from ..design_layers import Layer
 from ..network.courses import outfall_level
 from ..network.existing_mains import main_loads
-from ..plan import Design
+from ..plan import Design, layers
+from ..plan.layers import Layer
 from ..readers.paths import gdal_path
 from ..readers.shapes import POLYGONS, parts_of
 from ..site.frame import Frame

@@ -11,8 +11,8 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..design_layers import FACTS, MAP_LAYERS, STYLES, TABLES
 from ..errors import InputError
+from ..plan.layers import FACTS, MAP_LAYERS, STYLES, TABLES
 
 LOCK_WAIT = 2.0  # seconds
 _REGISTERS = (  # Tables with rows about a layer, which they name in table_name.

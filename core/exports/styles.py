@@ -4,10 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .. import design_layers as layers
 from ..network.model import Kind
 from ..network.structure_kinds import STRUCTURE_KINDS, StructureKind
-from ..plan import Design
+from ..plan import Design, layers
 from ..units import LENGTH
 from . import symbols
 from .water_symbols import WET_SPOT

@@ -18,8 +18,6 @@ from pyproj import CRS
 from shapely.errors import ShapelyError
 from shapely.geometry.base import BaseGeometry
 
-from .. import design_layers as layers
-from ..design_layers import Layer
 from ..errors import InputError
 from ..network.catalogue import Catalogue
 from ..network.lines import sloping
@@ -27,7 +25,8 @@ from ..network.model import Kind, Network, Pipe, PipeSize, Problem, Structure
 from ..network.prices import ITEMS, Price, PriceList
 from ..network.rules import RULES
 from ..network.structure_kinds import STRUCTURE_KINDS
-from ..plan import Alternative, Design, Undrained, WetSpot
+from ..plan import Alternative, Design, Undrained, WetSpot, layers
+from ..plan.layers import Layer
 from ..settings import Settings
 from ..site.frame import Frame
 from ..site.model import Block, Canal, Ditch, ExistingMain, Outlet, Site, Wetland

@@ -15,8 +15,8 @@ _OUTPUTS = {"out": "sample_design.gpkg", "map": "sample_design.png"}
 
 
 def _run(job: Job[DisplaySettings]) -> Report:
+    from ..exports.sample_field import write_sample
     from ..exports.staging import Stage
-    from ..sample import write_sample
     from .running import run_tool
 
     folder = job.outputs.get("out", Path("demo"))

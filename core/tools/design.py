@@ -7,12 +7,12 @@ from .site_inputs import SITE_INPUTS
 
 
 def _run(job: Job[Settings]) -> Report:
-    from ..design import designs_for
     from ..exports.design_file import write_design
+    from ..pipelines.design import designs_for
+    from ..plan.summary import summarise
     from ..readers.catalogue import read_catalogue
     from ..readers.prices import read_prices
     from ..readers.site import read_site
-    from ..summary import summarise
 
     job.progress(0.0, "Reading the inputs")
     catalogue, prices = read_catalogue(job.inputs.get("catalogue"), job.options), read_prices(job.inputs.get("prices"))

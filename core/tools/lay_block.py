@@ -36,10 +36,10 @@ class BlockOptions(Options):
 
 def _run(job: Job[BlockOptions]) -> Report:
     from ..exports.design_file import write_design
-    from ..lay_block import lay_block
+    from ..pipelines.lay_block import lay_block
+    from ..plan.summary import summarise
     from ..readers.design_file import EditedDesign, read_design
     from ..readers.drawn_plan import stored_site
-    from ..summary import summarise
 
     options = job.options
     if not options.block:

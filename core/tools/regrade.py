@@ -62,9 +62,9 @@ RegradeOptions = make_dataclass(
 def _run(job: Job[Any]) -> Report:
     from ..exports.design_file import write_design
     from ..exports.measures import counted
+    from ..pipelines.regrade import regrade
+    from ..plan.summary import summarise
     from ..readers.drawn_plan import read_drawn_plan
-    from ..regrade import regrade
-    from ..summary import summarise
 
     stated = job.options.to_mapping()
     snap = stated.pop("snap")

@@ -67,8 +67,8 @@ def read_figures(file: Path) -> Figures:
     import shapely
 
     from ...core.exports.drawing.notes import fault_notice, reminder, title_facts
+    from ...core.plan.summary import summarise
     from ...core.readers.design_file import read_design, read_edited_design
-    from ...core.summary import summarise
 
     try:
         design = read_design(file)

@@ -15,7 +15,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ...core.design_layers import BOUNDARY, MAP_LAYERS, PIPES
+from ...core.plan.layers import BOUNDARY, MAP_LAYERS, PIPES
 from ..designs import design_file, holds_pipes, is_worth_showing, layer_address, layers_of, repoint, stored_name
 from ..features import layer_file
 from ..styles import style_design_layer, style_water_table

@@ -24,7 +24,7 @@ _SOIL_COLOURS = ("#a9805b", "#c9ab7c", "#e2cf9d", "#cfd6a0", "#f3e9c6")  # From 
 
 def open_sample(project: QgsProject) -> dict[str, Any]:
     """Add the field's layers, unless they are open already, and return them by the names of their inputs."""
-    from ...core.sample import write_sample
+    from ...core.exports.sample_field import write_sample
 
     # In the profile and not in a temporary folder, so that a saved project opens again.
     folder = Path(QgsApplication.qgisSettingsDirPath()) / "fielddrain" / "sample"

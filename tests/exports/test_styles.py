@@ -1,11 +1,11 @@
 """The design file in real QGIS, without the plugin."""
 
 import pytest
-from fielddrain.core.design_layers import MAP_LAYERS
 from fielddrain.core.errors import InputError
 from fielddrain.core.exports import symbols
 from fielddrain.core.exports.design_file import write_design
 from fielddrain.core.network.structure_kinds import STRUCTURE_KINDS
+from fielddrain.core.plan.layers import MAP_LAYERS
 from fielddrain.core.readers.design_file import read_design, read_edited_design
 from support.packaged import AWKWARD, SOUTH, STATE_PLANE_FEET, WEST, small_design
 from support.structured import with_everything

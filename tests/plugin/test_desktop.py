@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 import shapely
+from fielddrain.core.plan.summary import summarise
 from fielddrain.core.readers.design_file import read_design
-from fielddrain.core.summary import summarise
 from support import files
 from support.tours import run_tour
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fielddrain.core import design_layers as layers
+from fielddrain.core.plan import layers
 
 PAGE = Path(__file__).parents[2] / "docs" / "reference" / "design-file.md"
 START = "## Layers and tables\n"

@@ -3,8 +3,8 @@
 import numpy as np
 import rasterio
 import shapely
-from fielddrain.core.design import design_site
 from fielddrain.core.network.model import Kind
+from fielddrain.core.pipelines.design import design_site
 from fielddrain.core.readers.catalogue import read_catalogue
 from fielddrain.core.readers.prices import read_prices
 from fielddrain.core.readers.site import read_site

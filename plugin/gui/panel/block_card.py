@@ -3,8 +3,8 @@
 from qgis.core import QgsGeometry
 from qgis.PyQt.QtWidgets import QAbstractButton
 
-from ....core.design_layers import BLOCKS, BOUNDARY
 from ....core.errors import InputError
+from ....core.plan.layers import BLOCKS, BOUNDARY
 from ....core.tools import load_tool
 from ...features import plain_value
 from ...text import tr

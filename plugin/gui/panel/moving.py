@@ -9,8 +9,8 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QAbstractButton
 
 from ....core.arrays import Floats
-from ....core.design_layers import PIPES
 from ....core.errors import InputError
+from ....core.plan.layers import PIPES
 from ...text import tr
 from ..main_drag import Line, MainDrag
 from ..map_tools import DragTool

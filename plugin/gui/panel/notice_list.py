@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import (
     QListWidgetItem,
 )
 
-from ....core.design_layers import BOUNDARY
+from ....core.plan.layers import BOUNDARY
 from ....core.tools import load_tool
 from ...text import tr
 from ...wording import in_dialog_words

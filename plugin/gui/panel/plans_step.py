@@ -6,8 +6,8 @@ from qgis.core import QgsGeometry
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QCheckBox
 
-from ....core.design_layers import PIPES
 from ....core.errors import InputError
+from ....core.plan.layers import PIPES
 from ...libraries import has_package
 from ...text import tr
 from ..figures import Figures

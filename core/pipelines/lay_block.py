@@ -6,22 +6,22 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from ..errors import InputError
+from ..layout.ground import Ground
+from ..layout.mains.router import Router
+from ..layout.objective import Objective
+from ..layout.outlets.proposals import on_lines
+from ..layout.outlets.reach import Reach
+from ..layout.search import Search
+from ..layout.standing import joints_on, kept_pipes, lowest_lines
+from ..network.advice import some_of
+from ..network.lines import as_shapes
+from ..network.model import Kind, Network
+from ..plan import Design
+from ..progress import Progress
+from ..site.model import Block, Outlet
+from ..spacing.field import with_spacings
 from .design import finish
-from .errors import InputError
-from .layout.ground import Ground
-from .layout.mains.router import Router
-from .layout.objective import Objective
-from .layout.outlets.proposals import on_lines
-from .layout.outlets.reach import Reach
-from .layout.search import Search
-from .layout.standing import joints_on, kept_pipes, lowest_lines
-from .network.advice import some_of
-from .network.lines import as_shapes
-from .network.model import Kind, Network
-from .plan import Design
-from .progress import Progress
-from .site.model import Block, Outlet
-from .spacing.field import with_spacings
 
 MARGIN = 8.0  # Metres round a block in which its mains are looked for. Its outline is only a few metres true.
 NEIGHBOURS = 40.0  # Metres round it in which other pipes lower its water table.

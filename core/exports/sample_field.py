@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from pyproj import CRS
 from scipy.special import expit
 
-from .arrays import Floats
-from .exports.features import write_features
-from .sources import RasterHeader, RasterWriter
+from ..arrays import Floats
+from ..sources import RasterHeader, RasterWriter
+from .features import write_features
 
 _CRS = "EPSG:32615"
 _CORNER = (452_000.0, 4_672_000.0)

@@ -3,27 +3,27 @@
 from collections import Counter
 from dataclasses import replace
 
+from ..layout.ground import Ground
+from ..layout.mains.router import Router
+from ..layout.objective import Objective
+from ..layout.outlets.advice import gain_of_a_pump, unusable, with_ditch_depths
+from ..layout.outlets.proposals import on_lines, propose_outlets
+from ..layout.outlets.reach import Reach
+from ..layout.search import Plan, Search, Undrawn
+from ..layout.standing import Standing, ditches
+from ..layout.undrained import NO_PIPE_NEAR, NOT_WORTH_IT
+from ..network.catalogue import Catalogue
+from ..network.courses import count_runs
+from ..network.model import Kind, Network
+from ..network.prices import PriceList
+from ..network.quantities import total_cost
+from ..plan import Alternative, Design
+from ..progress import SILENT, Progress
+from ..settings import Settings
+from ..site.demand import Demand, hectares
+from ..site.model import Site
+from ..spacing.field import with_spacings
 from .assessment import Assessment
-from .layout.ground import Ground
-from .layout.mains.router import Router
-from .layout.objective import Objective
-from .layout.outlets.advice import gain_of_a_pump, unusable, with_ditch_depths
-from .layout.outlets.proposals import on_lines, propose_outlets
-from .layout.outlets.reach import Reach
-from .layout.search import Plan, Search, Undrawn
-from .layout.standing import Standing, ditches
-from .layout.undrained import NO_PIPE_NEAR, NOT_WORTH_IT
-from .network.catalogue import Catalogue
-from .network.courses import count_runs
-from .network.model import Kind, Network
-from .network.prices import PriceList
-from .network.quantities import total_cost
-from .plan import Alternative, Design
-from .progress import SILENT, Progress
-from .settings import Settings
-from .site.demand import Demand, hectares
-from .site.model import Site
-from .spacing.field import with_spacings
 
 
 def design_site(

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
+from ..layout.outlets.advice import with_ditch_depths
+from ..network.additions import led_to_outlets, with_lift_stations
+from ..network.drawing import grade_drawing
+from ..network.following import follow_mains
+from ..plan import Design, DrawnPlan
+from ..progress import Progress
+from ..spacing.field import with_spacings
 from .design import finish
-from .layout.outlets.advice import with_ditch_depths
-from .network.additions import led_to_outlets, with_lift_stations
-from .network.drawing import grade_drawing
-from .network.following import follow_mains
-from .plan import Design, DrawnPlan
-from .progress import Progress
-from .spacing.field import with_spacings
 
 EARLIER = "From the first layout, so check that it still holds: "
 

@@ -3,13 +3,13 @@
 from collections import defaultdict
 from typing import Any
 
-from .network.advice import some_of
-from .network.existing_mains import main_loads
-from .network.model import Kind, Network
-from .network.quantities import pipe_lengths, total_cost
-from .plan import Design
-from .report import Report
-from .units import AREA, FLOW, LENGTH
+from ..network.advice import some_of
+from ..network.existing_mains import main_loads
+from ..network.model import Kind, Network
+from ..network.quantities import pipe_lengths, total_cost
+from ..report import Report
+from ..units import AREA, FLOW, LENGTH
+from . import Design
 
 REASONS_SHOWN = 6
 

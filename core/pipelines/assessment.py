@@ -5,17 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Mask
-from .layout.outlets.reach import Reach
-from .layout.undrained import NO_PIPE_NEAR, undrained_land
-from .network.service import served_cells
-from .network.structure_kinds import LIFT_STATION
-from .plan import Design
-from .site.demand import hectares
-from .site.model import Outlet
-from .site.terrain import Terrain
-from .water.steady_map import WaterTable, water_table
-from .water.wet_spots import LEAST_AREA, undrained_cells, wet_spots
+from ..arrays import Mask
+from ..layout.outlets.reach import Reach
+from ..layout.undrained import NO_PIPE_NEAR, undrained_land
+from ..network.service import served_cells
+from ..network.structure_kinds import LIFT_STATION
+from ..plan import Design
+from ..site.demand import hectares
+from ..site.model import Outlet
+from ..site.terrain import Terrain
+from ..water.steady_map import WaterTable, water_table
+from ..water.wet_spots import LEAST_AREA, undrained_cells, wet_spots
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
-from .network.structure_kinds import FIGURES, STRUCTURE_KINDS, Figure
+from ..network.structure_kinds import FIGURES, STRUCTURE_KINDS, Figure
 
 if TYPE_CHECKING:
-    from .arrays import Floats
-    from .network.model import Pipe
-    from .site.frame import Frame
+    from ..arrays import Floats
+    from ..network.model import Pipe
+    from ..site.frame import Frame
 
 FORMAT_VERSION = 2
 HEIGHT = "height unit"  # The unit of a column that people type levels into: that of the DEM, like Z.

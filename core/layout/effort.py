@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 
 @dataclass(frozen=True)
 class Effort:
@@ -15,10 +17,15 @@ QUICK = Effort(1, 1, (2,), 1)
 NORMAL = (
     (8, Effort(3, 1, (3, 2), 1)),
     (60, Effort(4, 2, (5, 4, 3), 2)),
-    (250, Effort(4, 2, (5,), 2)),
+    (250, Effort(3, 2, (4,), 2)),
     (float("inf"), Effort(2, 2, (3,), 1)),
 )
 """Up to so many hectares. A large field gets fewer tries."""
+
+
+def step_for(search: str, area: float) -> float:
+    """The metres at which the search looks at a field of so many m2. A quick one is coarser, most of all if large."""
+    return float((np.interp(area, (10e4, 60e4), (0.6, 0.9)) if search == "quick" else 0.42) * area**0.25)
 
 
 def efforts(search: str, hectares: float) -> list[Effort]:

@@ -14,13 +14,13 @@ from ..network.model import Kind
 from ..network.rules import Land
 from ..site.demand import CELL, Demand
 from ..site.model import Site
+from .effort import step_for
 from .objective import Objective
 
 SLACK = 0.035  # Kept from every limit on levels, because grading reads the ground at other points.
 MARGIN = 0.5  # Likewise in plan.
 OUTLET_ZONE = limits.OUTLET_ZONE - 0.1
 STUB = 25.0  # Metres. No lateral is shorter, unless the spacing or the whole plot is small.
-STEPS = (0.42, 0.6)  # Times the fourth root of the area in m2, and likewise for a quick search.
 ACROSS_SLOPE = np.sin(np.radians(28))  # On steep land laterals keep within 30 degrees of the contour.
 
 
@@ -95,7 +95,7 @@ class Ground:
         self.site, self.demand, self.objective, self.settings = site, demand, objective, objective.settings
         self.land, self.within = Land(site, self.settings, site.outlets), within
         self.extent = site.boundary if within is None else within
-        self.step = float(STEPS[self.settings.search == "quick"] * site.boundary.area**0.25)
+        self.step = step_for(self.settings.search, site.boundary.area)
         self.finest = float(np.clip(site.terrain.cell / 3, 0.5, 1.0))
         self.grade = self.settings.min_grade / 100
         self.cover = self.settings.min_cover + SLACK

@@ -67,6 +67,7 @@ def run(job: Job[WaterTableOptions]) -> Report:
     summary: dict[str, Any] = {
         "meets_criterion_pct": round(meets, 1),
         "served_meets_criterion_pct": served_meets and round(served_meets, 1),
+        "dry_pct": round(table.dry_pct, 1),
         "mapped_ha": round(int(grid.active.sum()) * hectares, 3),
         "wet_ha": round(int(wet.sum()) * hectares, 3),
         "seeping_ha": round(int((table.depth <= 0).sum()) * hectares, 3),
@@ -140,11 +141,14 @@ def _flows(balance: "Balance") -> list[tuple[str, str, float]]:
 
 
 def _lines(verdict: str, summary: dict[str, Any], balance: "Balance", units: str) -> list[str]:
+    from ..water.steady_map import NOTABLE_EXCESS
+
     served = summary["served_meets_criterion_pct"]
     wet, seeping = (AREA.show(summary[key], units, 2) for key in ("wet_ha", "seeping_ha"))
     return [
         f"{verdict}.",
-        *([] if served is None else [f"Of the land that pipes serve, {served:.0f} % meets it."]),
+        f"Dry as a design counts it, with {LENGTH.show(NOTABLE_EXCESS, units, 2)} allowed: {summary['dry_pct']:.0f} %.",
+        *([] if served is None else [f"Of the land that pipes serve, {served:.0f} % meets the criterion."]),
         f"Too wet: {wet}, with {summary['wet_spots']} wet spots. Water at the surface: {seeping}.",
         f"Water balance, on cells of {LENGTH.show(summary['cell_m'], units)}:",
         *(

@@ -6,7 +6,6 @@ import rasterio
 import shapely
 from scipy import ndimage
 
-CHANGES = ("mirrored", "rotated", "other_outlets")
 OUTLET_DEPTH = 1.6
 
 

@@ -63,6 +63,7 @@ def test_the_map_lies_on_the_field_and_agrees_with_its_summary(run, tmp_path, cr
     assert in_clay == 0
     assert 0.7 < at_pipe < 1.1
     assert summary["meets_criterion_pct"] == pytest.approx(100 * (depth >= 0.5).mean(), abs=0.1)
+    assert summary["dry_pct"] == pytest.approx(100 * (depth >= 0.45).mean(), abs=0.1)
     assert summary["served_meets_criterion_pct"] > summary["meets_criterion_pct"]
     assert summary["recharge_m3_day"] == pytest.approx(0.009 * 32000, rel=0.02)
     assert abs(summary["balance_error_pct"]) < 0.01

@@ -3,7 +3,7 @@ BIN = $(VENV)/bin
 # Arguments for pytest, such as: make test TESTS="tests/core -k donnan"
 TESTS ?=
 BENCHMARKS ?= $(filter-out timing,$(basename $(notdir $(wildcard tests/benchmarks/*.py))))
-PYTEST = -m pytest --numprocesses=auto --dist=loadfile
+PYTEST = -m pytest --numprocesses=auto --dist=loadfile --no-loadscope-reorder
 
 .PHONY: demo test lint types zip translation benchmarks test-qgis-versions test-newest setup setup-qgis
 

@@ -27,7 +27,7 @@ for file in /etc/resolv.conf /etc/hosts /etc/ssl/certs/ca-certificates.crt; do
 done
 
 variables=(HOME=/root LANG=C.UTF-8 PATH=/usr/sbin:/usr/bin VENV=/opt/venv)
-for name in FIELDDRAIN_DATA FIELDDRAIN_INSPECTOR; do
+for name in FIELDDRAIN_DATA FIELDDRAIN_INSPECTOR FIELDDRAIN_WATER_JUDGE; do
     [ -z "${!name:-}" ] || export "$name=$(realpath "${!name}")"
 done
 for name in $(compgen -e); do

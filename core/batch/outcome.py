@@ -7,7 +7,7 @@ from typing import Any
 
 from ..errors import FieldDrainError
 from ..network.model import Kind
-from ..plan import Design
+from ..plan.model import Design
 from ..plan.summary import summarise
 
 

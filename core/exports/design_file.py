@@ -21,8 +21,9 @@ from shapely.geometry.base import BaseGeometry
 from ..arrays import Floats
 from ..network.courses import outfall_level
 from ..network.existing_mains import main_loads
-from ..plan import Design, layers
+from ..plan import layers
 from ..plan.layers import Layer
+from ..plan.model import Design
 from ..readers.paths import gdal_path
 from ..readers.shapes import POLYGONS, parts_of
 from ..site.frame import Frame

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..network.courses import courses_of, whole_runs
 from ..network.setting_out import laid_blocks
-from ..plan import Design
+from ..plan.model import Design
 from .drawing.legend import plan_legend
 from .drawing.plan_map import PlanMap
 from .drawing.sheet import Box, Sheet, save_picture

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from ..plan import Design
+from ..plan.model import Design
 from ..units import AREA, FLOW, HEIGHT_UNITS, LENGTH
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")

@@ -6,7 +6,8 @@ from typing import Any
 
 from ..network.model import Kind
 from ..network.structure_kinds import STRUCTURE_KINDS, StructureKind
-from ..plan import Design, layers
+from ..plan import layers
+from ..plan.model import Design
 from ..units import LENGTH
 from . import symbols
 from .water_symbols import WET_SPOT

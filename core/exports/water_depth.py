@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError
-from ..plan import Design
+from ..plan.model import Design
 from ..site.terrain import Terrain
 from ..units import RATE
 from ..water.steady_map import NOTABLE_EXCESS, water_table

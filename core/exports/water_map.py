@@ -8,7 +8,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from ..network.model import Kind
-from ..plan import Design
+from ..plan.model import Design
 from ..site.frame import Frame
 from ..sources import RasterHeader
 from ..units import LENGTH

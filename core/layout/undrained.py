@@ -9,7 +9,7 @@ from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Ints, Mask
-from ..plan import Undrained
+from ..plan.model import Undrained
 from ..site.cells import outline_of_cells
 from ..site.demand import CELL, Demand
 from ..units import LENGTH

@@ -10,7 +10,7 @@ from ..layout.outlets.reach import Reach
 from ..layout.undrained import NO_PIPE_NEAR, undrained_land
 from ..network.service import served_cells
 from ..network.structure_kinds import LIFT_STATION
-from ..plan import Design
+from ..plan.model import Design
 from ..site.demand import hectares
 from ..site.model import Outlet
 from ..site.terrain import Terrain

@@ -17,7 +17,7 @@ from ..network.courses import count_runs
 from ..network.model import Kind, Network
 from ..network.prices import PriceList
 from ..network.quantities import total_cost
-from ..plan import Alternative, Design
+from ..plan.model import Alternative, Design
 from ..progress import SILENT, Progress
 from ..settings import Settings
 from ..site.demand import Demand, hectares

@@ -17,7 +17,7 @@ from ..layout.standing import joints_on, kept_pipes, lowest_lines
 from ..network.advice import some_of
 from ..network.lines import as_shapes
 from ..network.model import Kind, Network
-from ..plan import Design
+from ..plan.model import Design
 from ..progress import Progress
 from ..site.model import Block, Outlet
 from ..spacing.field import with_spacings

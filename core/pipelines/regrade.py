@@ -6,7 +6,7 @@ from ..layout.outlets.advice import with_ditch_depths
 from ..network.additions import led_to_outlets, with_lift_stations
 from ..network.drawing import grade_drawing
 from ..network.following import follow_mains
-from ..plan import Design, DrawnPlan
+from ..plan.model import Design, DrawnPlan
 from ..progress import Progress
 from ..spacing.field import with_spacings
 from .design import finish

@@ -9,7 +9,7 @@ from ..network.model import Kind, Network
 from ..network.quantities import pipe_lengths, total_cost
 from ..report import Report
 from ..units import AREA, FLOW, LENGTH
-from . import Design
+from .model import Design
 
 REASONS_SHOWN = 6
 

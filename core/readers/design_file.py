@@ -25,8 +25,9 @@ from ..network.model import Kind, Network, Pipe, PipeSize, Problem, Structure
 from ..network.prices import ITEMS, Price, PriceList
 from ..network.rules import RULES
 from ..network.structure_kinds import STRUCTURE_KINDS
-from ..plan import Alternative, Design, Undrained, WetSpot, layers
+from ..plan import layers
 from ..plan.layers import Layer
+from ..plan.model import Alternative, Design, Undrained, WetSpot
 from ..settings import Settings
 from ..site.frame import Frame
 from ..site.model import Block, Canal, Ditch, ExistingMain, Outlet, Site, Wetland

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..network.structure_kinds import LIFT_STATION
-from ..plan import DrawnPlan
+from ..plan.model import DrawnPlan
 from ..settings import Settings
 from ..site.model import Site
 from .catalogue import read_catalogue

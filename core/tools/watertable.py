@@ -12,7 +12,7 @@ from ..units import AREA, FLOW, LENGTH, RATE
 from .declaration import Data, Input, Job, Output, Tool
 
 if TYPE_CHECKING:
-    from ..plan import Design
+    from ..plan.model import Design
     from ..water.steady_map import Balance
 
 _SAME_GROUND, _OTHER_GROUND = 0.05, 0.3  # Metres between the DEM and the ground on which the pipes were graded.

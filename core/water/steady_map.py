@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from ..arrays import Floats, Mask
 from ..network.model import Kind
-from ..plan import Design
+from ..plan.model import Design
 from ..progress import SILENT, Progress
 from ..site.model import Site
 from ..spacing.cases import Cases, numbers

@@ -5,7 +5,7 @@ import shapely
 from scipy import ndimage
 
 from ..arrays import Mask
-from ..plan import Design, WetSpot
+from ..plan.model import Design, WetSpot
 from ..site.cells import outline_of_cells
 from .grid import Grid
 from .steady_map import NOTABLE_EXCESS, WaterTable

@@ -17,7 +17,7 @@ from ..libraries import missing_packages
 from ..text import tr
 
 if TYPE_CHECKING:
-    from ...core.plan import Design
+    from ...core.plan.model import Design
 
 _SHOWN_ELSEWHERE = ("Undrained", "The undrained", "Chosen plan", "Runner-up")  # Lines of the summary.
 

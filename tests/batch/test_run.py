@@ -87,7 +87,7 @@ def test_a_field_gets_the_design_that_it_would_get_alone(finished, tmp_path):
     for name, source in (("boundary", "fields"), ("outlets", "outlets")):
         alone[name] = tmp_path / f"one_{name}.gpkg"
         geopandas.read_file(inputs[source]).iloc[[1]].to_file(alone[name])
-    assert main([str(word) for word in ("design", *flags(alone), "--out", tmp_path / "alone.gpkg")]) == 0
+    assert main([str(word) for word in ("design", *flags(alone), *QUICK, "--out", tmp_path / "alone.gpkg")]) == 0
     pipes = [read_design(file).network.pipes for file in (tmp_path / "alone.gpkg", out / "designs/F2.gpkg")]
     assert [pipe.vertices.tolist() for pipe in pipes[0]] == [pipe.vertices.tolist() for pipe in pipes[1]] != []
 

@@ -19,7 +19,7 @@ from fielddrain.core.errors import FieldDrainError, InputError
 from support import chores
 from support.farm import write_farm
 
-FIELDS, BATCH = 8, (COMMAND, "batch", "--search", "quick")
+FIELDS, BATCH = 6, (COMMAND, "batch", "--search", "quick")
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 

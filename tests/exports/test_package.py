@@ -17,7 +17,7 @@ import pypdf
 import pytest
 import shapely
 from fielddrain.core.exports.design_file import write_design
-from fielddrain.core.plan import Design
+from fielddrain.core.plan.model import Design
 from fielddrain.core.tools.export import TOOL
 from fielddrain.core.tools.running import run_tool
 from pyproj import Transformer

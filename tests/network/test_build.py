@@ -120,6 +120,15 @@ def test_land_is_given_up_where_the_catalogue_has_no_pipe_large_enough():
     assert 0.8 < main.flow_lps / manning_lps(main.size, grades(main)[-1]) <= 1.001
 
 
+def test_the_largest_pipe_is_steepened_where_the_outlet_is_deep_enough():
+    """3.6 ha give 2.9 l/s. On 0.1 %, 125 mm pipe carries 2.05, and so it needs 0.2 %."""
+    field = plot(lambda x, y: 100 + 0 * x, (180, 200), outlet_depth=1.9)
+    sizes = read_catalogue(None, field.settings).sizes
+    network = field.build(comb((180, 200)), True, Catalogue(tuple(size for size in sizes if size.inside_mm < 120)))
+    assert network.outlets[0].flow_lps > 2.7 and not network.warnings and not network.problems
+    assert manning_lps(network.pipes[0].size, grades(network.pipes[0])[-1]) >= network.pipes[0].flow_lps
+
+
 def test_a_main_too_large_for_its_cover_sheds_only_as_much_as_it_must():
     size = (300, 600)
     field = plot(lambda x, y: 100 + 0.004 * x + 0.004 * np.maximum(y - 60, 0), size, outlet_depth=0.85)

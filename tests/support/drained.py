@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 from fielddrain.core.network.model import Kind, Network, Pipe, PipeSize
-from fielddrain.core.plan import Design
+from fielddrain.core.plan.model import Design
 from fielddrain.core.settings import Settings
 from fielddrain.core.site.frame import Frame
 from fielddrain.core.site.model import Outlet, Site

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 from fielddrain.core.network.model import Structure
-from fielddrain.core.plan import WetSpot
+from fielddrain.core.plan.model import WetSpot
 from fielddrain.core.site.model import Block, Ditch, Wetland
 from fielddrain.core.site.terrain import Terrain
 from support.packaged import SOUTH, WEST, box

@@ -238,7 +238,7 @@ def test_each_rule_is_found_on_the_problems_layer(site, tmp_path):
     for kind, *points in drawn.values():
         kinds.append(kind)
         shapes.append(line(*points))
-    flows = [5000.0 if kind == "interceptor" else None for kind in kinds]
+    flows = [1e4 if kind == "interceptor" else None for kind in kinds]  # Too much for the fall that there is.
     layers = {
         "lines": (shapes, {"kind": kinds, "intercepted_lps": flows, "id": ["M1", *drawn]}),
         "exclude": ([box(150, 33, 160, 37)], {}),

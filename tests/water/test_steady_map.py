@@ -7,7 +7,7 @@ import pytest
 import shapely
 from fielddrain.core.errors import CancelledError, InputError
 from fielddrain.core.network.model import Kind
-from fielddrain.core.plan import Undrained
+from fielddrain.core.plan.model import Undrained
 from fielddrain.core.progress import Progress
 from fielddrain.core.site.model import Canal
 from fielddrain.core.water.drains import water_lines

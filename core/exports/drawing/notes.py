@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from ...network.courses import is_pumped, outfall_level
 from ...network.model import Structure
 from ...network.setting_out import LaidBlock
-from ...plan import Design
+from ...plan.model import Design
 from ...readers.height_unit import UNIT_NAMES
 from ...site.model import Outlet
 from ..measures import Measures, counted, figure

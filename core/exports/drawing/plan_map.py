@@ -14,7 +14,7 @@ from ...network.courses import WholeRun
 from ...network.lines import as_shapes
 from ...network.model import Kind
 from ...network.setting_out import LaidBlock
-from ...plan import Design
+from ...plan.model import Design
 from .. import symbols
 from ..land import land_features
 from ..measures import Measures

@@ -15,7 +15,7 @@ from ...network.courses import GRADE_BREAK, STATION, Course, Stake, WholeRun, co
 from ...network.limits import JOINT
 from ...network.model import Kind
 from ...network.structure_kinds import StructureKind
-from ...plan import Design
+from ...plan.model import Design
 from ...units import HEIGHT_UNITS
 from .. import symbols
 from ..measures import Measures, figure

@@ -8,7 +8,7 @@ from ...errors import InputError
 from ...network.courses import Course, Stake, WholeRun, courses_of, whole_runs
 from ...network.prices import PriceList
 from ...network.setting_out import LaidBlock, laid_blocks
-from ...plan import Design
+from ...plan.model import Design
 from ...settings.package import PackageSettings
 from ..drawing.notes import fault_notice, reminder, title_facts
 from ..drawing.scales import station_interval

@@ -1,0 +1,13 @@
+"""How the tests are run. It is a plugin, because pytest-qgis starts QGIS before any conftest.py is read."""
+
+import os
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Each core has a test of its own already.
+
+SLOW = ("test_real_sites.py", "test_desktop.py", "test_wheel.py", "test_workers.py", "test_programs.py")
+
+
+def pytest_collection_modifyitems(items):
+    """The slow files first, so that no core waits for one at the end."""
+    items.sort(key=lambda item: item.path.name not in SLOW)

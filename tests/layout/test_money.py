@@ -196,3 +196,9 @@ def test_with_small_pipes_alone_nothing_is_left_out(tmp_path):
     report = api.design(**site_inputs(folder), catalogue=tmp_path / "pipes.csv", out=tmp_path / "plan.gpkg")
     assert report.summary["dry_pct"] > 96 and report.summary["problems"] == 0
     assert not [warning for warning in report.warnings if "left out" in warning]
+
+
+def test_rows_are_not_doubled_to_dry_the_setback(tmp_path):
+    folder = write_field(tmp_path, lambda x, y: 0 * x, FIELD, [(FIELD, LOAM | {"K": 0.4})], [(0, 100, 1.7)])
+    whole, set_back = (designed(folder, search="quick", boundary_setback=metres) for metres in (0, 10))
+    assert sum(pipe.length for pipe in pipes(set_back)) < 1.1 * sum(pipe.length for pipe in pipes(whole))

@@ -22,8 +22,10 @@ class Ends:
 
     def __init__(self, drawing: Drawing, table: TrialTable) -> None:
         self.drawing, self.table = drawing, table
-        self._area = table.area * drawing.ground.wanted(table.x, table.y)
         ground, half = drawing.ground, PIECE / 2
+        self._area = table.area * ground.wanted(table.x, table.y)
+        if ground.settings.boundary_setback:  # Or rows would be doubled right across the field, to dry its rim.
+            self._area *= shapely.intersects_xy(ground.land.inner, table.x, table.y)
         x, y = drawing.x - half * drawing.east, drawing.y - half * drawing.north
         perforated = np.array([*(each.perforated for each in drawing.collectors), *(True for _ in drawing.rows)])
         drains = perforated[drawing.line] & ground.demand.wanted[ground.demand.cell_at(x, y)] & table.holds(x, y)

@@ -20,7 +20,6 @@ from ..units import SECONDS_PER_DAY
 
 BEND = 25.0  # Stopping to turn the machine on a main.
 ANOTHER_MAIN = 40.0  # Moving the machine, and setting out the line.
-ANOTHER_BLOCK = 25.0  # Setting out a first row.
 ANOTHER_GAP = 60.0  # Setting out again within a block, and the risk of getting it wrong.
 ANOTHER_BEARING = 150.0  # New guidance lines, and a plan that is harder to find again.
 OFF_THE_EDGE = 0.03  # For each metre of a row that runs with no edge of the field, and so across the tramlines.

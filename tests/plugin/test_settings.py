@@ -3,9 +3,11 @@
 import gc
 import tomllib
 
+import numpy as np
 import pytest
 from fielddrain.core.readers.settings_file import read_preset
-from fielddrain.core.tools import load_tool
+from fielddrain.core.tools import TOOL_NAMES, load_tool
+from fielddrain.core.tools.resolving import inherited_values
 from fielddrain.core.units import RATE
 from fielddrain.plugin.gui.setting_widget import ChoiceField, TypedField
 from fielddrain.plugin.settings import SettingParameter, dialog_defaults, read_options, set_dialog_units
@@ -117,6 +119,17 @@ def test_the_tick_gives_round_us_defaults(dialog):
     given = options(window.createProcessingParameters())
     assert shown == ["4 ft", "0.375 in/day", "4 in"] and given.units == "us"
     assert [given.drain_depth, given.q, given.min_lateral_diameter] == pytest.approx([1.2192, 9.525, 101.6])
+
+
+@pytest.mark.parametrize("name", sorted(set(TOOL_NAMES) - {"regrade", "calibrate"}))
+def test_every_us_default_is_round(name):
+    """Those two take no preset, for the reason that the next test gives."""
+    tool = load_tool(name)
+    inherited = inherited_values(tool.options, None, dialog_defaults(tool, "us").get("PRESET"))
+    for key, option in tool.options.declared().items():
+        if option.quantity and option.default and option.quantity.us != option.quantity.metric:
+            shown = option.quantity.convert(np.max(inherited.get(key, option.default)), "us")
+            assert shown == pytest.approx(float(f"{shown:.3g}"), rel=1e-9), key
 
 
 @pytest.mark.parametrize("name", ["regrade", "watertable", "export", "calibrate"])

@@ -47,7 +47,8 @@ def table(heading, rows):
 
 def presets():
     values = {name: read_preset(name) for name in preset_names()}
-    keys = [key for key in Settings.declared() if any(key in preset for preset in values.values())]
+    known = dict.fromkeys(key for name in TOOL_NAMES for key in load_tool(name).options.declared())
+    keys = [key for key in known if any(key in preset for preset in values.values())]
     rows = [[f"`{key}`", *(preset.get(key, "") for preset in values.values())] for key in keys]
     return (
         "## Presets\n\nA preset is a starting point for a region, and follows no standard. None changes how an input "

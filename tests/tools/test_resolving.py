@@ -71,8 +71,11 @@ def test_a_setting_that_is_not_stored_is_neither_saved_nor_loaded(tmp_path):
 
 
 @pytest.mark.parametrize("name", preset_names())
-def test_a_preset_holds_only_design_settings_and_never_changes_how_inputs_are_read(name):
-    assert Settings.from_mapping(read_preset(name)) != Settings()
+def test_a_preset_only_rounds_what_is_no_design_setting_and_never_changes_how_inputs_are_read(name):
+    assert resolve_options(Settings, {}, preset=name) != Settings()
+    declared = {key: each for tool in TOOL_NAMES for key, each in load_tool(tool).options.declared().items()}
+    for key in read_preset(name).keys() - Settings.declared().keys():
+        assert declared[key].checked(key, read_preset(name)[key]) == pytest.approx(declared[key].default, rel=0.1)
     assert not [key for key in read_preset(name) if key.endswith(("_unit", "_column"))]
 
 

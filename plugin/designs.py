@@ -7,6 +7,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+from osgeo import gdal
 from qgis.core import (
     QgsDataProvider,
     QgsFeature,
@@ -98,20 +99,38 @@ def copy_database(source: Path, target: Path) -> None:
         raise OSError(f"{source.name}: {error}") from None
 
 
+def safe_to_read(file: Path) -> Path:
+    """The file itself, or a copy where reading it would delete the log that QGIS is keeping beside it.
+
+    A pyogrio with a GDAL of its own has a second SQLite, which cannot see the locks of the first in the same process.
+    It takes the log for abandoned, and QGIS then reads no features from the file, without an error.
+    """
+    if not file.with_name(f"{file.name}-wal").exists():
+        return file
+    import pyogrio
+
+    return file if pyogrio.__gdal_version_string__ == gdal.VersionInfo("RELEASE_NAME") else _temporary_copy(file)
+
+
+def _temporary_copy(file: Path) -> Path:
+    copy = Path(QgsProcessingUtils.generateTempFilename(file.name))
+    copy_database(file, copy)
+    return copy
+
+
 def design_as_shown(file: Path, project: QgsProject | None) -> Path:
     """The file itself, or while its layers have unsaved edits, a temporary copy that has them too."""
     edited = edited_layers(file, project)
     if not edited or FACTS.name not in table_names(file):
-        return file
-    copy = Path(QgsProcessingUtils.generateTempFilename(file.name))
-    copy_database(file, copy)
+        return safe_to_read(file)
+    copy = _temporary_copy(file)
     for layer in edited:
         _copy_edits(layer, QgsVectorLayer(layer_address(copy, stored_name(layer)), "", "ogr"))
     return copy
 
 
 def _copy_edits(shown: QgsVectorLayer, stored: QgsVectorLayer) -> None:
-    """From the edit buffer alone: QGIS can fail in silence to read a GeoPackage that it has just begun to edit."""
+    """From the edit buffer alone, so that features which a filter hides stay as they are."""
     edits, provider, keys = shown.editBuffer(), stored.dataProvider(), stored.primaryKeyAttributes()
     places = {at: stored.fields().indexOf(name) for at, name in enumerate(shown.fields().names())}
 

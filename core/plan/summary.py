@@ -18,7 +18,12 @@ def summarise(design: Design) -> Report:
     figures, warnings = _figures(design), list(design.warnings)
     if not design.network.pipes:
         warnings.append("No pipe can be laid. The undrained layer gives the reason for each part of the field.")
-    return Report(figures, [*_outcome(design, figures), *_soil_lines(design), *_leftovers(design, figures)], warnings)
+    return Report(figures, [*fact_lines(design, figures), *_leftovers(design, figures)], warnings)
+
+
+def fact_lines(design: Design, figures: dict[str, Any]) -> list[str]:
+    """The summary's lines, but for the undrained land and the runners-up."""
+    return [*_outcome(design, figures), *_soil_lines(design)]
 
 
 def _figures(design: Design) -> dict[str, Any]:

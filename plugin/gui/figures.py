@@ -13,13 +13,12 @@ from qgis.PyQt.QtCore import QLocale, QObject, pyqtSignal
 from ...core.errors import FieldDrainError, InputError
 from ...core.report import Report
 from ...core.units import AREA
+from ..designs import safe_to_read
 from ..libraries import missing_packages
 from ..text import tr
 
 if TYPE_CHECKING:
     from ...core.plan.model import Design
-
-_SHOWN_ELSEWHERE = ("Undrained", "The undrained", "Chosen plan", "Runner-up")  # Lines of the summary.
 
 Box = tuple[float, float, float, float]
 """West, south, east and north, in the unit of the plan's CRS."""
@@ -70,6 +69,7 @@ def read_figures(file: Path) -> Figures:
     from ...core.plan.summary import summarise
     from ...core.readers.design_file import read_design, read_edited_design
 
+    file = safe_to_read(file)
     try:
         design = read_design(file)
     except InputError:
@@ -108,6 +108,7 @@ def _notices(design: "Design", report: Report) -> Iterator[Notice]:
     import shapely
 
     from ...core.exports.drawing.notes import undrained_groups
+    from ...core.plan.summary import fact_lines
 
     network = design.network
     for problem in network.problems:
@@ -126,9 +127,8 @@ def _notices(design: "Design", report: Report) -> Iterator[Notice]:
     for _, reason, land in undrained_groups(design):
         area = AREA.show(land.area / 1e4, design.settings.units, 2)
         yield Notice("undrained", f"{area}: {reason}", _box(design, [land]))
-    for line in report.lines:
-        if not line.startswith(_SHOWN_ELSEWHERE):
-            yield Notice("fact", line, place_of(line))
+    for line in fact_lines(design, report.summary):
+        yield Notice("fact", line, place_of(line))
 
 
 def _box(design: "Design", shapes: list[Any]) -> Box:

@@ -320,9 +320,8 @@ class Plans(QObject):
             self.runner.run(title, "watertable", given, self._note_doubts, lambda: workspace.show(water_table=False))
 
     def _note_doubts(self, summary: Summary) -> None:
-        """The list has the plan's faults already."""
-        if doubts := [warning for warning in summary["warnings"] if "fault" not in warning]:
-            self.said.emit("\n".join(doubts))
+        if summary["warnings"]:
+            self.said.emit("\n".join(summary["warnings"]))
 
 
 def _outcome(name: str, before: Figures | str | None, summary: Summary) -> str:

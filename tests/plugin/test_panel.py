@@ -12,7 +12,9 @@ from fielddrain.core.errors import InputError
 from fielddrain.core.exports.design_file import write_design
 from fielddrain.core.readers.design_file import read_design
 from fielddrain.core.tools import load_tool
+from fielddrain.plugin.designs import design_as_shown
 from fielddrain.plugin.gui.drawn import read_level
+from fielddrain.plugin.gui.figures import read_figures
 from fielddrain.plugin.gui.folder import free_path
 from fielddrain.plugin.gui.panel.dock import Panel
 from fielddrain.plugin.gui.panel.forms import ToolForm
@@ -205,6 +207,17 @@ def test_edits_are_never_exported_or_dropped_and_grading_them_can_be_undone(pane
     assert "was deleted" in layout.itemById("summary").currentText()
     project.clear()
     assert len(design.read_bytes()) == len(stored)  # A file outside the project's folder is never swept away.
+
+
+def test_reading_a_plan_leaves_the_log_of_a_layer_that_is_being_edited(panel, project, design):
+    """Outside the QGIS programs, a pyogrio wheel has an SQLite of its own."""
+    laterals = panel.bench.plans.layers.of(adopt(panel, design))["laterals"]
+    laterals.startEditing()
+    count, log = len(list(laterals.getFeatures())), design.with_name(f"{design.name}-wal")
+    assert log.exists()
+    for read in (read_figures, lambda file: read_design(design_as_shown(file, project))):
+        read(design)
+        assert log.exists() and len(list(laterals.getFeatures())) == count
 
 
 def test_closing_without_saving_keeps_the_saved_plans_and_save_as_copies_them(panel, project, design, tmp_path):

@@ -6,7 +6,7 @@ from typing import Any
 from qgis.core import QgsGeometry, QgsPointXY
 from qgis.gui import QgsMapCanvas, QgsMapTool, QgsRubberBand, QgsSnapIndicator
 from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtGui import QColor, QCursor
+from qgis.PyQt.QtGui import QColor, QCursor, QKeySequence
 
 from .shapes import LINE, POLYGON
 
@@ -93,6 +93,10 @@ class DrawTool(PanelTool):
         self._kind = kind
         self._corners: list[QgsPointXY] = []
 
+    @property
+    def is_drawing(self) -> bool:
+        return bool(self._corners)
+
     def canvasMoveEvent(self, event: Any) -> None:
         self.highlight.show(self._shape([*self._corners, self.snapped(event)]))
 
@@ -112,7 +116,7 @@ class DrawTool(PanelTool):
                 self.highlight.show(self._shape(self._corners))
 
     def keyPressEvent(self, event: Any) -> None:
-        if event.key() in (Qt.Key.Key_Backspace, Qt.Key.Key_Delete):
+        if event.key() in (Qt.Key.Key_Backspace, Qt.Key.Key_Delete) or event.matches(QKeySequence.StandardKey.Undo):
             del self._corners[-1:]
             self.highlight.show(self._shape(self._corners))
             event.ignore()  # Or QGIS would delete the selected features.

@@ -27,11 +27,11 @@ from support.desktop_user import (
     picking,
     play,
     press,
+    press_with_ctrl,
     project,
     said,
     seen,
     settle,
-    shoot,
     type_in,
     wait_for,
     window,
@@ -79,27 +79,28 @@ def describe_the_field():
     seen["no DEM"] = said()
     with picking(HERE / "dem.tif"):
         click("open_dem")
-    shoot("1 dem")
     click("draw_boundary")
     for corner in ((0, 0), (160, 0), (190, 40)):
         at(*corner)
     press(Qt.Key.Key_Backspace)
+    at(170, 60)
+    press_with_ctrl(Qt.Key.Key_Z)
     for corner in ((160, 120), (0, 120)):
         at(*corner)
-    shoot("2 drawing")
     at(80, 60, button=RIGHT)
     click("design")
     seen["no spacing"] = said()
     type_in("fixed_spacing", "40")
 
     click("draw_exclude")
-    for corner in ((100, 70), (120, 70), (120, 90)):
+    for corner in ((100, -10), (110, -10), (110, 130), (100, 130)):  # A lane, which parts the field into two blocks.
         at(*corner)
     press(Qt.Key.Key_Return)
     kept_out = panel().bench.inputs.of_design("exclude")
     seen["keep-outs"] = [kept_out.featureCount()]
-    click("undo")
-    seen["keep-outs"].append(kept_out.featureCount())
+    for key in (Qt.Key.Key_Z, Qt.Key.Key_Y):
+        press_with_ctrl(key)
+        seen["keep-outs"].append(kept_out.featureCount())
 
     click("place_outlet")
     at(1, 1)
@@ -107,10 +108,15 @@ def describe_the_field():
     press("980", Qt.Key.Key_Return)
     seen["level for depth"] = said()
     press("5.5", Qt.Key.Key_Return)
-    (outlet,) = panel().bench.inputs.of_design("outlets").getFeatures()
+    outlets = panel().bench.inputs.of_design("outlets")
+    (outlet,) = outlets.getFeatures()
     place = outlet.geometry().vertexAt(0)
     seen["outlet"] = [place.x(), place.y(), spot.ground.text(), spot.level.text(), outlet["invert"]]
-    shoot("3 outlet")
+    click("place_outlet")
+    at(115, 1)
+    press("6")
+    click("close_outlet")
+    seen["not entered"] = [[*each.geometry().asMultiPoint()[0], each["invert"]] for each in outlets.getFeatures()][1]
     click("click_edge")
     at(163, 60)
     seen["bearing"] = panel().bench.inputs.value("bearing")
@@ -125,7 +131,6 @@ def design_and_change():
     gc.collect()
     click("design")
     note("designed")
-    shoot("4 designed")
     click("print_layout")
     (designer,) = wait_for(iface.openLayoutDesigners)
     designer.close()
@@ -138,11 +143,10 @@ def design_and_change():
     heading = main.geometry().interpolateAngle(main.geometry().length() / 2)
     sides = [(middle.x() + side * math.cos(heading), middle.y() - side * math.sin(heading)) for side in (6, -6)]
     inwards = min(sides, key=lambda side: math.dist(side, (WEST + 80, SOUTH + 60)))
-    drag((middle.x(), middle.y()), inwards, UTM, "6 dragging")
+    drag((middle.x(), middle.y()), inwards, UTM)
     seen["main"] = main["id"]
     note("moved")
-    shoot("7 moved")
-    click("undo")
+    press_with_ctrl(Qt.Key.Key_Z)
     note("undone")
     click("redo")
     note("redone")
@@ -155,7 +159,6 @@ def turn_a_block():
     inside = block.geometry().poleOfInaccessibility(1)[0].asPoint()
     click_map(inside.x(), inside.y(), UTM)
     press("20")
-    shoot("5 block")
     press(Qt.Key.Key_Return)
     seen["block"] = block["id"]
     note("turned")
@@ -173,7 +176,6 @@ def compare_and_export():
     table = panel().plans.table
     click_cell(table, table.topLevelItem(0), 0)
     note("compared")
-    shoot("8 compared")
     click("delete_plan")
     note("deleted")
     click("undo")
@@ -194,7 +196,6 @@ def compare_and_export():
     click("export")
     settle()
     seen["exported"] = said()
-    shoot("9 exported")
 
 
 def reopen():
@@ -211,7 +212,6 @@ def reopen():
     spacing = part("fixed_spacing")
     seen["restored"] = [spacing.text.text(), spacing.unit.currentText(), project.isDirty(), totals()]
     seen["broken layers"] = [layer.name() for layer in project.mapLayers().values() if not layer.isValid()]
-    shoot("10 reopened")
 
 
 def reload_the_plugin():

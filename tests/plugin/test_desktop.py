@@ -44,10 +44,12 @@ def test_from_a_dem_alone_to_a_project_that_is_opened_again(tmp_path):
 
 def check_the_field(seen):
     assert "Choose a DEM" in seen["no DEM"] and "Type a spacing" in seen["no spacing"]
-    assert seen["keep-outs"] == [1, 0] and "cannot be right" in seen["level for depth"]
+    assert seen["keep-outs"] == [1, 0, 1] and "cannot be right" in seen["level for depth"]
     x, y, ground, level, invert = seen["outlet"]
     assert (float(ground), float(level)) == pytest.approx(files.plane(x, y) / FOOT - np.array([0, 5.5]), abs=0.011)
     assert invert == pytest.approx(files.plane(x, y) - 5.5 * FOOT, abs=0.001) and seen["bearing"] == 0
+    x, y, invert = seen["not entered"]
+    assert invert == pytest.approx(files.plane(x, y) - 6 * FOOT, abs=0.001)
     assert seen["busy"] and seen["cancelled"] == ["Cancelled. Nothing has changed.", 0]
     laterals = pipes(seen["designed"], "L")
     assert np.median(bearings(laterals)) == pytest.approx(0, abs=0.1)
@@ -58,7 +60,11 @@ def check_the_field(seen):
 def check_the_changes(seen):
     designed, turned, moved = (seen[stage] for stage in ("designed", "turned", "moved"))
     assert np.median(bearings(pipes(turned, "L", block=seen["block"]))) == pytest.approx(20, abs=0.1)
-    assert pipes(turned)["M1"].coords[-1] == pytest.approx(pipes(designed)["M1"].coords[-1], abs=0.01, rel=0)
+    rest = {name: pipe for name, pipe in designed["pipes"].items() if pipe["block"] != seen["block"]}
+    assert len([pipe for pipe in rest.values() if pipe["block"]]) >= 3  # The laterals of another block.
+    for name, pipe in rest.items():
+        assert (turned["pipes"][name]["block"], turned["pipes"][name]["to"]) == (pipe["block"], pipe["to"])
+        assert pipes(turned)[name].hausdorff_distance(pipes(designed)[name]) < 0.01
     assert pipes(moved)[seen["main"]].hausdorff_distance(pipes(turned)[seen["main"]]) > 3
     longer = {name for name, line in pipes(turned, "L").items() if line.length > 20}  # A stub may be passed over.
     assert longer <= pipes(moved, "L").keys() <= pipes(turned, "L").keys()

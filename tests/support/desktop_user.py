@@ -149,12 +149,15 @@ def press(*keys):
         pause()
 
 
+def press_with_ctrl(key):
+    QTest.keyClick((QApplication.activeModalWidget() or window).focusWidget(), key, Qt.KeyboardModifier.ControlModifier)
+    pause()
+
+
 def type_in(name, text):
     field = part(name)
     click(field if isinstance(field, QLineEdit) else field.findChild(QLineEdit))
-    QTest.keyClick(
-        (QApplication.activeModalWidget() or window).focusWidget(), Qt.Key.Key_A, Qt.KeyboardModifier.ControlModifier
-    )
+    press_with_ctrl(Qt.Key.Key_A)
     press(text)
 
 
@@ -213,14 +216,12 @@ def click_map(x, y, crs, button=LEFT):
     click(canvas.viewport(), pixel(x, y, crs), button)
 
 
-def drag(start, end, crs, picture=""):
+def drag(start, end, crs):
     first, last = (canvas.viewport().mapTo(window, pixel(*place, crs)) for place in (start, end))
     QTest.mousePress(window.windowHandle(), LEFT, PLAIN, first)
     for share in (0.5, 1.0):
         QTest.mouseMove(window.windowHandle(), first + (last - first) * share)
         pause()
-    if picture:
-        window.grab().save(f"{picture}.png")
     QTest.mouseRelease(window.windowHandle(), LEFT, PLAIN, last)
     seen["clicks"] += 1
     pause()

@@ -76,6 +76,7 @@ class Bench(QObject):
         """A button with a map tool stays down while the tool is at hand, and a second click puts that down."""
 
         def clicked() -> None:
+            button.setFocus()  # A tool button takes none by itself. So typed text is entered, and Ctrl+Z comes here.
             again = button is self._button
             self.put_down()
             self.said.emit("")

@@ -19,6 +19,7 @@ from .outlet_step import OutletStep
 from .plans_step import PlansStep
 from .soil_step import SoilStep
 from .status import Status
+from .undo_keys import UndoKeys
 from .widgets import button, plain_tip, row
 
 _WIDTH = 58  # characters
@@ -69,6 +70,7 @@ class Panel(QDockWidget):
         bench.on_click(self._sample, self.open_sample)
         bench.on_click(self._undo, lambda: self._replay(forwards=False))
         bench.on_click(self._redo, lambda: self._replay(forwards=True))
+        UndoKeys(bench, self, self._undo, self._redo)
         self.plans.heading.toggled.connect(self._share_room)
         bench.changed.connect(self._refresh)
         bench.editing.connect(self._reveal)

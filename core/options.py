@@ -5,6 +5,7 @@ import difflib
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any, Self
 
 from .errors import InputError
@@ -44,6 +45,14 @@ class Option:
             return "" if math.isinf(self.low) else f"at least {self.low:g}"
         return f"at most {self.high:g}" if math.isinf(self.low) else f"from {self.low:g} to {self.high:g}"
 
+    def range_in(self, unit: str) -> str:
+        """With the unit. Converted limits are rounded inwards, so that each can be typed as it stands."""
+        limits = self
+        if (factor := (self.quantity or PLAIN).factor(unit)) != 1:
+            low, high = _rounded(self.low / factor, ROUND_CEILING), _rounded(self.high / factor, ROUND_FLOOR)
+            limits = dataclasses.replace(self, low=low, high=high)
+        return limits.range_text and f"{limits.range_text} {unit}".rstrip()
+
     def checked(self, name: str, value: Any) -> Any:
         """The value in its proper type and metric unit."""
         if is_unset(value):
@@ -76,11 +85,15 @@ class Option:
         return self.kind(number)
 
     def _number(self, value: Any) -> float:
-        number = (self.quantity or PLAIN).parse(str(value))
+        quantity = self.quantity or PLAIN
+        number = quantity.parse(str(value))
         if not (math.isfinite(number) and self.low <= number <= self.high):
-            unit = f" {self.quantity.metric}" if self.quantity else ""
-            raise ValueError(f"{self.range_text}{unit}" if self.range_text else "a finite number")
+            raise ValueError(self.range_in(quantity.unit_of(str(value))) or "a finite number")
         return number
+
+
+def _rounded(number: float, way: str) -> float:
+    return float(Context(prec=3, rounding=way).create_decimal(f"{number:.12g}"))
 
 
 def option(default: Any, label: str, help: str, *, kind: type | None = None, **details: Any) -> Any:

@@ -21,8 +21,8 @@ _SPELLINGS = {
         "cm": "centimetre centimetres centimeter centimeters",
         "mm": "millimetre millimetres millimeter millimeters",
         "um": "micrometre micrometres micrometer micrometers micron microns",
-        "ft": "foot feet",
-        "in": "inch inches",
+        "ft": "foot feet ' \u2019 \u2032",
+        "in": 'inch inches " \u201d \u2033',
         "days": "d day",
         "h": "hr hour hours",
         "s": "sec second",
@@ -59,6 +59,11 @@ class Quantity:
             units = f", with or without one of the units {', '.join(self.factors)}" if self.metric else ""
             raise ValueError(f"a number with a decimal point{units}")
         return float(match[1]) / float(match[2] or 1) * self.factor(match[3])
+
+    def unit_of(self, text: str) -> str:
+        """The one that `parse` reads it in."""
+        match = _NUMBER_AND_UNIT.fullmatch(text)
+        return _spelt(match[3] if match else "") or self.metric
 
     def knows(self, unit: str) -> bool:
         return (_spelt(unit) or self.metric) in self.factors

@@ -10,6 +10,8 @@ from fielddrain.core.units import AREA, CONDUCTIVITY, FLOW, LENGTH, RATE
         (LENGTH, "1.2", 1.2),
         (LENGTH, "4 Feet", 1.2192),
         (LENGTH, "48in", 1.2192),
+        (LENGTH, "4'", 1.2192),
+        (LENGTH, '48"', 1.2192),
         (RATE, "3/8 inches per day", 9.525),
         (RATE, "0.007 m/d", 7),
         (CONDUCTIVITY, "10 µm/sec", 0.864),
@@ -30,6 +32,23 @@ def test_values_are_shown_in_either_system():
 def test_a_bad_setting_is_named(value):
     with pytest.raises(InputError, match=r"Setting drain_depth \(Drain depth\) is .*, but must be"):
         Settings(drain_depth=value)
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "limits"),
+    [
+        ("drain_depth", "48 feet", "0.985 to 16.4 ft"),
+        ("drain_depth", 48, "0.3 to 5 m"),
+        ("drain_depth", "4 cm", "30 to 500 cm"),
+        ("q", "10 in/day", "0.000394 to 7.87 in/day"),
+    ],
+)
+def test_a_range_is_given_in_the_unit_that_was_typed_and_its_ends_are_allowed(name, value, limits):
+    option = Settings.declared()[name]
+    with pytest.raises(InputError, match=f"must be from {limits}"):
+        option.checked(name, value)
+    low, _, high, unit = limits.split()
+    assert option.checked(name, f"{low} {unit}") < option.checked(name, f"{high} {unit}")
 
 
 def test_us_units_never_change_what_a_number_means():

@@ -14,13 +14,12 @@ from qgis.core import (
     QgsMapLayer,
     QgsProcessingUtils,
     QgsProject,
-    QgsProviderRegistry,
     QgsVectorLayer,
 )
 
 from ..core.errors import InputError
 from ..core.plan.layers import BOUNDARY, FACTS, OUTLETS, PIPES, Layer
-from .features import layer_file
+from .features import layer_file, source_part
 from .text import tr
 
 
@@ -30,7 +29,7 @@ def layer_address(file: Path, layer: str) -> str:
 
 def stored_name(layer: QgsMapLayer) -> str:
     """The layer's name in its file, whatever it is called in the project."""
-    return QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("layerName") or ""
+    return source_part(layer, "layerName")
 
 
 def holds_pipes(layer: QgsMapLayer) -> bool:
@@ -80,14 +79,14 @@ def design_file(layer: QgsMapLayer | None) -> Path | None:
     return file if file and FACTS.name in table_names(file) else None
 
 
-def design_units(file: Path) -> str:
-    """Those of its labels and reports."""
+def design_units(file: Path) -> tuple[str, str]:
+    """The system of its labels and reports, and the unit of its levels."""
     try:
         with closing(sqlite3.connect(file)) as database:
-            (settings,) = database.execute("SELECT value FROM fielddrain_design WHERE key = 'settings'").fetchone()
-        return json.loads(settings)["units"]
+            facts = dict(database.execute("SELECT key, value FROM fielddrain_design"))
+        return json.loads(facts["settings"])["units"], json.loads(facts["height_unit"])
     except (sqlite3.DatabaseError, LookupError, TypeError, ValueError):
-        return "metric"
+        return "metric", ""
 
 
 def copy_database(source: Path, target: Path) -> None:

@@ -1,6 +1,7 @@
 """A QGIS vector layer as the core's FeatureSource."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -28,9 +29,18 @@ if TYPE_CHECKING:
 _CURVE_STEP = 0.035  # radians: a circle of 400 m radius is then drawn within 6 cm
 
 
+def source_part(layer: QgsMapLayer, name: str) -> str:
+    return _decoded(layer.providerType(), layer.source()).get(name) or ""
+
+
+@lru_cache(maxsize=1024)  # It is slow, and the panel asks for every layer at each change.
+def _decoded(provider: str, source: str) -> dict[str, Any]:
+    return QgsProviderRegistry.instance().decodeUri(provider, source)
+
+
 def layer_file(layer: QgsMapLayer) -> Path | None:
     """The file that holds a layer, if it is in one."""
-    path = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
+    path = source_part(layer, "path")
     return Path(path) if path and Path(path).is_file() else None
 
 

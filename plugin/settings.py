@@ -5,7 +5,6 @@ file, which beats the preset, which beats the default. A bare number is always m
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from qgis.core import (
@@ -24,6 +23,7 @@ from ..core.options import Option, Options
 from ..core.readers.settings_file import read_preset
 from ..core.tools.declaration import Data, Tool
 from ..core.tools.resolving import presets_for, resolve_options
+from ..core.units import PLAIN
 from .features import crs_wkt
 from .setting_type import SETTING_TYPE
 from .spellings import LAYER_TYPES
@@ -33,13 +33,20 @@ from .values import described, evaluated
 PRESET, SETTINGS = "PRESET", "SETTINGS"
 _US_PRESET = "us-customary"
 _UNITS_KEY = "fielddrain/dialog_units"
+_project_units = ""
 # QGIS cannot start copies of itself as workers, so a batch runs in its own process.
 _FIXED_IN_QGIS = {"workers": 1, "scheduler": None}
 
 
 def dialog_units() -> str:
-    """The unit system that this profile's dialogs show. It never changes what a stored value means."""
-    return "us" if QgsSettings().value(_UNITS_KEY) == "us" else "metric"
+    """What dialogs show: the project's system, or else the profile's. It never changes what a stored value means."""
+    return "us" if (_project_units or QgsSettings().value(_UNITS_KEY)) == "us" else "metric"
+
+
+def note_project_units(system: str) -> None:
+    """Empty for a project that has none. It is kept here because other threads must not read the project."""
+    global _project_units
+    _project_units = system
 
 
 def set_dialog_units(system: str) -> None:
@@ -92,20 +99,17 @@ class SettingParameter(QgsProcessingParameterDefinition):
 
 
 def _help(option: Option) -> str:
-    unit = shown_unit = f" {option.quantity.metric}".rstrip() if option.quantity else ""
+    quantity = option.quantity or PLAIN
+    unit, shown = quantity.metric, quantity.unit(dialog_units())
     sentences = [tr(option.help)]
     if option.choices:
         sentences.append(tr("One of: {choices}.").format(choices=", ".join(option.choices)))
-    if option.quantity and (shown := option.quantity.unit(dialog_units())) != option.quantity.metric:
-        # The default is left to the field's grey value, which follows the preset.
-        low, high = (float(f"{option.quantity.convert(limit, 'us'):.3g}") for limit in (option.low, option.high))
-        option, shown_unit = replace(option, low=low, high=high, default=None), f" {shown}"
-    if option.range_text:
-        sentences.append(f"{option.range_text.capitalize()}{shown_unit}.")
-    if option.default_text:
-        sentences.append(tr("Default: {value}.").format(value=option.default_text + unit))
+    if limits := option.range_in(shown):
+        sentences.append(f"{limits.capitalize()}.")
+    if option.default_text and shown == unit:  # Or it is left to the field's grey value, which follows the preset.
+        sentences.append(tr("Default: {value}.").format(value=f"{option.default_text} {unit}".rstrip()))
     if unit:
-        sentences.append(tr("In a script or a model, a number without a unit is in {unit}.").format(unit=unit.strip()))
+        sentences.append(tr("In a script or a model, a number without a unit is in {unit}.").format(unit=unit))
     return " ".join([*sentences, tr("Required.")] if option.required else sentences)
 
 

@@ -20,6 +20,7 @@ MODEL_INPUT = QgsProcessingParameterType.ParameterFlag.ExposeToModeler
 NO_FORM = QgsEditFormConfig.FeatureFormSuppress.SuppressOn
 FULL_WKT = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED
 DISTANCE_UNITS = {"metric": QgsUnitTypes.DistanceUnit.DistanceMeters, "us": QgsUnitTypes.DistanceUnit.DistanceFeet}
+AREA_UNITS = {"metric": QgsUnitTypes.AreaUnit.AreaHectares, "us": QgsUnitTypes.AreaUnit.AreaAcres}
 GEOMETRY_KINDS = {
     QgsWkbTypes.GeometryType.PointGeometry: Data.POINTS,
     QgsWkbTypes.GeometryType.PolygonGeometry: Data.POLYGONS,

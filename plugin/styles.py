@@ -20,10 +20,10 @@ from qgis.PyQt.QtGui import QColor
 
 from ..core.exports.geotiff import NO_DATA
 from ..core.exports.water_symbols import WET_SPOT, depth_classes
-from ..core.plan.layers import BOUNDARY, PIPES
+from ..core.plan.layers import BOUNDARY, HEIGHT, MAP_LAYERS, PIPES
 from ..core.units import FOOT, LENGTH
-from .columns import show_units
-from .designs import design_units, holds_pipes, repoint
+from .columns import show_levels, show_units
+from .designs import design_units, holds_pipes, repoint, stored_name
 from .features import layer_file
 from .spellings import NO_FORM
 from .text import tr
@@ -36,7 +36,10 @@ def style_design_layer(layer: QgsVectorLayer) -> None:
         form.setSuppress(NO_FORM)
         layer.setEditFormConfig(form)
     if file := layer_file(layer):
-        show_units(design_units(file), layer)
+        system, height_unit = design_units(file)
+        columns = [column for each in MAP_LAYERS if each.name == stored_name(layer) for column in each.columns]
+        show_levels(system, height_unit, [column.name for column in columns if column.unit == HEIGHT], layer)
+        show_units(system, layer)
 
 
 def _show_in_feet(layer: QgsRasterLayer) -> None:

@@ -91,7 +91,7 @@ class Desktop(QObject):
         (set_dialog_units if self.panel is None else self.panel.set_units)("us" if us else "metric")
 
     def _update_menu(self) -> None:
-        units = dialog_units() if self.panel is None else self.panel.bench.workspace.units
+        units = dialog_units()
         self.us_units.setChecked(units == "us")
         self.examples.clear()
         for model in example_models(units):

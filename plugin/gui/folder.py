@@ -8,8 +8,9 @@ from datetime import datetime
 from itertools import count
 from pathlib import Path
 
-from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsProject
+from qgis.core import QgsApplication, QgsProject
 
+from ...core.errors import FieldDrainError
 from ..designs import copy_database, repoint
 from ..features import layer_file
 from ..text import tr
@@ -36,6 +37,8 @@ class Folder:
         if self._owner and self._owner.with_name(owner).exists():  # Otherwise it was renamed, and keeps its folder.
             self._owner = self._owner.with_name(owner)
         self._saved = bool(project.fileName())
+        self._left_behind = False  # By Save As, so that it holds the plans of the earlier project too.
+        self._outgrown: Path | None = None  # Its place before the first save. A run may still be writing there.
 
     @property
     def path(self) -> Path:
@@ -58,6 +61,12 @@ class Folder:
         self.release(file)
         return file
 
+    def collect(self, result: Path) -> Path:
+        """A run's new file, which is fetched if the folder has moved beside the project meanwhile."""
+        if result.parent == self.path:
+            return result
+        return Path(shutil.move(result, self.new_file(result.stem, result.suffix)))
+
     def give_up(self, file: Path) -> None:
         if not file.exists():
             self._versions.discard(file.name)
@@ -73,6 +82,10 @@ class Folder:
 
     def sweep(self, keep: Collection[Path]) -> None:
         """A file that another program holds is left."""
+        if self._outgrown:
+            shutil.rmtree(self._outgrown, ignore_errors=True)
+        if self._left_behind:
+            return
         for file in {self.path / name for name in self._versions} - set(keep):
             with suppress(OSError):
                 for each in (file, *(file.with_name(file.name + end) for end in _SQLITE_COMPANIONS)):
@@ -96,21 +109,20 @@ class Folder:
         old, new = self._path, self._place()
         layers = [(layer, layer_file(layer)) for layer in self._project.mapLayers().values()]
         inside = [(layer, file) for layer, file in layers if file and file.parent == old]
-        if any(layer.isEditable() for layer, _ in inside):
-            return None  # Their edits would be lost. The next save does it.
+        self._left_behind = True
+        if edited := [layer.name() for layer, _ in inside if layer.isEditable()]:  # Their edits would be lost.
+            text = tr("The plans are still in {old}, because {layer} is being edited. Finish that, and save again.")
+            raise FieldDrainError(text.format(old=old, layer=edited[0]))
         try:
             _copy_files(old, new)
         except OSError as error:
             text = tr("The plans stay in {old}, because they cannot be copied to {new} ({reason}).")
-            QgsMessageLog.logMessage(
-                text.format(old=old, new=new, reason=error), "Field Drain", Qgis.MessageLevel.Warning
-            )
-            return None
+            raise FieldDrainError(text.format(old=old, new=new, reason=error)) from None
         for layer, file in inside:
             repoint(layer, new / file.name)
         if old.parent == _unsaved() and not was_saved:
-            shutil.rmtree(old, ignore_errors=True)
-        self._path, self._owner = new, project_file
+            self._outgrown = old
+        self._path, self._owner, self._left_behind = new, project_file, False
         return old
 
     def _project_file(self) -> Path | None:

@@ -9,7 +9,7 @@ from ...core.errors import FieldDrainError, InputError
 from ...core.tools import load_tool
 from ...core.tools.declaration import Input
 from ...core.tools.resolving import inherited_values
-from ..settings import dialog_defaults
+from ..settings import PRESET, dialog_defaults
 from ..text import tr
 from .input_layers import is_drawn, likely_layer
 from .workspace import Workspace
@@ -63,6 +63,7 @@ class Inputs:
         """The metric value that each setting has if none is typed."""
         options, given = load_tool(tool).options, self.settings(tool)
         defaults = {name: option.default for name, option in options.declared().items()}
+        defaults["preset"] = dialog_defaults(load_tool(tool), self.workspace.units).get(PRESET)
         try:
             return defaults | inherited_values(options, given.get("settings"), given.get("preset"))
         except FieldDrainError:  # A run says what is wrong with the file.
@@ -82,5 +83,6 @@ class Inputs:
             raise InputError(tr("Type a spacing in step 2, or choose a soil map to calculate it from."))
         # A layer that was only likely stays chosen when another like it is opened.
         used = {name: layer.id() for name, layer in layers.items() if isinstance(layer, QgsMapLayer)}
-        self.workspace.show(inputs={**self.workspace.state.inputs, **used}, units=self.workspace.units)
-        return layers | self.settings("design")
+        self.workspace.show(inputs={**self.workspace.state.inputs, **used})
+        self.workspace.set_units(self.workspace.units)
+        return layers | self.settings("design") | {"units": self.workspace.units}  # Whatever a preset says.

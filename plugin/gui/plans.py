@@ -1,5 +1,6 @@
 """What can be done with plans: design, choose, change, compare and export them. Each piece of work is a core tool."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from itertools import count
@@ -126,7 +127,7 @@ class Plans(QObject):
         self.said.emit(tr("{plan} is deleted. Undo brings it back.").format(plan=plan.name))
 
     def lay_block(self, plan: Plan, block: str, settings: Mapping[str, Any]) -> None:
-        self.refuse_edits(plan)
+        self.refuse_ungraded(plan)
         words = {"block": block, "plan": plan.name}
         self._revise(
             plan,
@@ -143,7 +144,7 @@ class Plans(QObject):
 
     def export(self, plan: Plan, home: Path, done: Callable[[Path, Summary], None]) -> None:
         """Into a new folder in `home`, so that a package which was handed over never changes."""
-        self.refuse_edits(plan)
+        self.refuse_ungraded(plan)
         folder = free_path(home, tr("{plan} package").format(plan=plan.name))
         given = {"title": plan.name, "units": self.workspace.units, **self.workspace.settings("export")}
         given |= {"design": self.workspace.file(plan), "out": folder}
@@ -160,6 +161,18 @@ class Plans(QObject):
                 text = tr("{layer} of {plan} has unsaved edits. Grade them, or discard them.")
                 raise InputError(text.format(layer=layer.name(), plan=plan.name))
 
+    def refuse_ungraded(self, plan: Plan) -> None:
+        """Its edits may be saved or not."""
+        self.refuse_edits(plan)
+        if self.figures(plan) == edited_notice():
+            raise InputError(tr("{plan} was edited. Grade it first.").format(plan=plan.name))
+
+    def by_their_names(self, message: str) -> str:
+        """The tools know a plan only by its file."""
+        names = {self.workspace.file(plan).name: plan.name for plan in self.workspace.state.plans}
+        files = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+        return re.sub(rf"(?<![^\s(])({files})", lambda found: names[found[1]], message) if names else message
+
     def adopt(self) -> None:
         """A design that came from the Toolbox, a model or a file joins the list, and is the current plan."""
         workspace, rewritten, self._rewritten = self.workspace, self._rewritten, None
@@ -172,10 +185,10 @@ class Plans(QObject):
                 self.choose(plan)
                 continue
             name = self._name_like(title)
-            temporary = file.is_relative_to(QgsProcessingUtils.tempFolder())
-            plan = Plan(
-                uuid4().hex, name, self._copied(design_as_shown(file, workspace.project), name) if temporary else file
-            )
+            kept: str | Path = file.name if file.parent == workspace.folder.path else file
+            if file.is_relative_to(QgsProcessingUtils.tempFolder()):
+                kept = self._copied(design_as_shown(file, workspace.project), name)
+            plan = Plan(uuid4().hex, name, kept)
             self.layers.claim(plan, file)
             self._add(tr("Add {plan}").format(plan=name), [plan])
 
@@ -201,11 +214,12 @@ class Plans(QObject):
         def done(summary: Summary) -> None:
             now, made = workspace.find(plan.id), self._kept(file)
             if now is not None and now.file == plan.file and self._edits(plan) == edits:
+                name = now.name
                 self._replace(step, replace(now, file=made, dem=dem.id()))
             else:  # It was changed meanwhile, and that must not be lost.
                 name = self._name_like(plan.name)
                 self._add(step, [Plan(uuid4().hex, name, made, dem.id())])
-            self.said.emit(_outcome(workspace.plan.name if now is None else now.name, before, summary))
+            self.said.emit(_outcome(name, before, summary))
 
         self.runner.run(title, tool, {**given, "design": source, "dem": dem, "out": file}, done, undone)
 
@@ -217,8 +231,8 @@ class Plans(QObject):
         return own if isinstance(own, QgsRasterLayer) else self.inputs.dem()
 
     def _kept(self, file: Path) -> str:
-        """A result's name in the folder, which may have moved beside the project during the run."""
-        return file.name if file.parent == self.workspace.folder.path else self._copied(file, file.stem)
+        self.workspace.folder.release(file := self.workspace.folder.collect(file))
+        return file.name
 
     def _copied(self, file: Path, name: str) -> str:
         copy = self.workspace.folder.new_version(name)
@@ -330,6 +344,9 @@ def _outcome(name: str, before: Figures | str | None, summary: Summary) -> str:
     sentences = [tr("{plan} now costs {cost}.").format(**words)]
     if isinstance(before, Figures):
         sentences.append(tr("Before, it was {cost}.").format(cost=whole_number(before.cost)))
+        shares = [round(share) for share in (before.dry_pct, summary["dry_pct"]) if share is not None]
+        if len(set(shares)) > 1:  # A plan gets cheaper by leaving land wet, too.
+            sentences.append(tr("The dry share goes from {before} to {now} %.").format(before=shares[0], now=shares[1]))
     if summary["problems"]:
         sentences.append(tr("Problems: {count}. Click one in the list to see it, or undo.").format(**words))
     return " ".join(sentences)

@@ -9,7 +9,9 @@ from typing import Any
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..settings import dialog_units
+from ...core.errors import FieldDrainError
+from ..settings import dialog_units, note_project_units
+from ..spellings import AREA_UNITS, DISTANCE_UNITS
 from .folder import Folder
 
 _SCOPE, _KEY, _PATH = "fielddrain", "workspace", "$path"
@@ -54,6 +56,7 @@ def has_workspace(project: QgsProject) -> bool:
 class Workspace(QObject):
     changed = pyqtSignal()
     moved = pyqtSignal(object)  # The folder has gone beside the project, from this path.
+    stayed = pyqtSignal(str)  # Why it could not.
     opened = pyqtSignal()  # Another project, or an empty one, has taken the place of the last.
 
     def __init__(self, project: QgsProject, parent: QObject | None = None) -> None:
@@ -99,6 +102,14 @@ class Workspace(QObject):
         self.undone.clear()
         self._typing = False
         self.show(**changes)
+
+    def set_units(self, system: str) -> None:
+        """QGIS's own measuring, in Identify too, follows a change to or from feet."""
+        if system != (self.state.units or "metric"):
+            self.project.setDistanceUnits(DISTANCE_UNITS[system])
+            self.project.setAreaUnits(AREA_UNITS[system])
+        note_project_units(system)
+        self.show(units=system)
 
     def set_setting(self, text: str, tool: str, name: str, value: Any) -> None:
         """The keys that make up one value are one step."""
@@ -150,11 +161,15 @@ class Workspace(QObject):
         stored["plans"] = self._saved = tuple(Plan(**_known(Plan, plan)) for plan in stored.get("plans", ()))
         stored["compared"] = tuple(stored.get("compared", ()))
         self.state = State(**_known(State, stored))
+        note_project_units(self.state.units)
 
     def _save(self) -> None:
         """QGIS writes the layers and the project's entries after this."""
-        if old := self.folder.follow_project():
-            self.moved.emit(old)
+        try:
+            if old := self.folder.follow_project():
+                self.moved.emit(old)
+        except FieldDrainError as error:
+            self.stayed.emit(str(error))
         self._saved = self.state.plans
         if has_workspace(self.project):
             self._store()

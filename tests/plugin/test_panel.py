@@ -22,12 +22,13 @@ from fielddrain.plugin.gui.print_layout import add_plan_layout
 from fielddrain.plugin.gui.tiles import join_tiles
 from fielddrain.plugin.rasters import layer_raster
 from fielddrain.plugin.relay import Relay
-from fielddrain.plugin.settings import offered_settings
+from fielddrain.plugin.settings import dialog_units, offered_settings, set_dialog_units
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsGeometry,
     QgsLayoutExporter,
     QgsRasterLayer,
+    QgsUnitTypes,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import Qt
@@ -152,23 +153,32 @@ def test_a_ditch_over_a_dem_in_feet_gets_its_levels_in_feet(panel, project, tmp_
     assert "a lot is not a length" in panel.status.message.text()
 
 
-def test_runners_up_are_plans_of_their_own_that_can_be_chosen(panel, project, field):
+def test_runners_up_are_plans_of_their_own_that_can_be_chosen(panel, project, field, tmp_path):
     add(project, field["soils"], "Soils")
     add(project, field["dem"], "DEM", QgsRasterLayer)
     plans = panel.bench.plans
     plans.design()
+    unsaved = panel.bench.workspace.folder.path
+    while plans.runner.busy and panel.status.bar.value() < 1:
+        QTest.qWait(5)
+    assert plans.runner.busy and project.write(str(tmp_path / "farm.qgs"))  # The first save moves the folder.
     settle(panel)
     first, second, *_ = panel.bench.workspace.state.plans
+    assert panel.bench.workspace.file(first).parent == tmp_path / "farm drainage"
     weighed = read_design(panel.bench.workspace.file(first)).alternatives[1]
     assert (first.name, second.name, second.description) == ("Plan 1", "Plan 1b", weighed.description)
     assert (plans.figures(second).cost, plans.figures(second).dry_pct) == pytest.approx(
         (weighed.cost, weighed.dry_pct), abs=0.1
     )
+    panel.bench.iface.setActiveLayer(plans.layers.of(first)["laterals"])
     plans.choose(second)
+    assert panel.bench.iface.activeLayer() is plans.layers.of(second)["laterals"]  # Or the hidden plan would be edited.
     assert {group.name(): group.isVisible() for group in project.layerTreeRoot().findGroups()} == {
         "Plan 1b": True,
         "Plan 1": False,
     }
+    project.clear()
+    assert not unsaved.exists()
 
 
 def test_a_design_from_the_toolbox_becomes_the_current_plan_and_outlives_the_session(panel, project, field, design):
@@ -201,6 +211,8 @@ def test_edits_are_never_exported_or_dropped_and_grading_them_can_be_undone(pane
     assert laterals.featureCount() == count - 1 and not laterals.isEditable()
     assert bench.plans.figures(bench.workspace.plan).pipe_m == pytest.approx(pipe_m - removed, abs=0.2)
     assert f"Pipe: {bench.plans.figures(bench.workspace.plan).pipe_m:.0f} m" in layout.itemById("summary").currentText()
+    shares = [round(bench.plans.figures(each).dry_pct) for each in (plan, bench.workspace.plan)]
+    assert f"The dry share goes from {shares[0]} to {shares[1]} %." in panel.status.message.text()
     bench.workspace.undo()
     assert laterals.featureCount() == count and f"Pipe: {pipe_m:.0f} m" in layout.itemById("summary").currentText()
     bench.plans.delete(plan)
@@ -241,6 +253,22 @@ def test_closing_without_saving_keeps_the_saved_plans_and_save_as_copies_them(pa
     settle(panel)
     assert all(layer.isValid() for layer in project.mapLayers().values())
     assert [bench.plans.figures(plan).cost > 0 for plan in bench.workspace.state.plans] == [True, True]
+
+
+def test_save_as_during_editing_says_that_the_plans_stay_and_spares_the_first_project(panel, project, tmp_path):
+    plans, workspace = panel.bench.plans, panel.bench.workspace
+    first = drawn_plan(panel, workspace.folder.new_version("Plan 1"))
+    assert project.write(str(tmp_path / "one.qgs"))
+    plans.copy(first)
+    saved = tmp_path / "one drainage" / "Plan 1.gpkg"
+    assert workspace.file(first) == saved
+    plans.delete(first)
+    mains = plans.layers.of(workspace.plan)["mains"]
+    assert mains.startEditing() and project.write(str(tmp_path / "two.qgs"))
+    assert "because Mains is being edited" in panel.status.message.text()
+    mains.rollBack()
+    project.clear()
+    assert saved.exists()
 
 
 def test_a_plan_whose_file_is_gone_says_so(panel, project, design, tmp_path):
@@ -293,6 +321,59 @@ def test_identify_gives_feet_and_inches_for_a_plan_in_us_units(panel, tmp_path):
     }
     assert shown["Length (ft)"] == 229.66 and shown["Diameter (in)"] == round(main["diameter_mm"] / 25.4, 1)
     assert not [name for name in shown if name.endswith(("_m", "_mm", "_lps"))]
+
+
+@pytest.mark.parametrize(
+    ("units", "height_unit", "levels"),
+    [
+        ("us", "m", {"Invert (m)": 98.45, "Invert (ft)": 323.0}),
+        ("metric", "ft", {"Invert (m)": 98.45, "Invert (ft)": 323.0}),
+        ("us", "usft", {"Invert (ft)": 323.0}),
+    ],
+)
+def test_a_level_that_is_typed_names_its_unit_and_is_shown_in_the_plans(panel, tmp_path, units, height_unit, levels):
+    plan = drawn_plan(panel, tmp_path / "north.gpkg", units=units, height_unit=height_unit)
+    outlet = next(panel.bench.plans.layers.of(plan)["outlets"].getFeatures())
+    shown = {each.alias(): outlet[each.name()] for each in outlet.fields() if each.alias().startswith("Invert")}
+    assert shown == pytest.approx(levels, abs=0.005)
+
+
+def test_a_project_in_feet_brings_them_to_the_dialogs_and_to_measuring(panel, project, tmp_path):
+    drawn_plan(panel, tmp_path / "north.gpkg")
+    panel.set_units("us")
+    assert "north keeps its pipe sizes" in panel.status.message.text() and project.write(str(tmp_path / "feet.qgs"))
+    project.clear()
+    set_dialog_units("metric")
+    assert dialog_units() == "metric" and project.read(str(tmp_path / "feet.qgs"))
+    measures = [QgsUnitTypes.encodeUnit(unit) for unit in (project.distanceUnits(), project.areaUnits())]
+    assert (dialog_units(), measures) == ("us", ["feet", "ac"])
+
+
+def test_a_preset_does_not_overrule_the_units_of_the_panel(panel, project, field):
+    add(project, field["soils"], "Soils")
+    add(project, field["dem"], "DEM", QgsRasterLayer)
+    panel.bench.workspace.set_setting("", "design", "preset", "us-midwest")
+    assert panel.bench.inputs.for_design()["units"] == "metric"
+
+
+def test_messages_name_the_plan_that_they_are_about_and_not_its_file(panel, project, field, design):
+    plans, message = panel.bench.plans, panel.status.message
+    add(project, field["dem"], "DEM", QgsRasterLayer)
+    plans.rename(adopt(panel, design), "East")
+    plan = panel.bench.workspace.plan
+    panel.bench.runner.failed.emit("north 40.gpkg has problems. /farm/north 40.gpkg is locked.")
+    assert message.text() == "East has problems. /farm/north 40.gpkg is locked."
+
+    laterals = plans.layers.of(plan)["laterals"]
+    plans.regrade(plan)
+    assert laterals.startEditing() and laterals.deleteFeature(2)  # While that runs.
+    settle(panel)
+    assert message.text().startswith("East (2) now costs")
+    assert laterals.commitChanges()
+    plans.figures(plan)
+    settle(panel)
+    with pytest.raises(InputError, match=r"East was edited\. Grade it first"):
+        plans.export(plan, design.parent, print)
 
 
 @pytest.mark.parametrize(

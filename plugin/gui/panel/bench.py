@@ -8,11 +8,15 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QAbstractButton
 
 from ....core.errors import FieldDrainError
+from ....core.plan.layers import PIPES
 from ....core.tools import load_tool
+from ...designs import stored_name
+from ...settings import note_project_units
 from ...wording import in_dialog_words
 from ..inputs import Inputs
 from ..install import ensure_packages
 from ..map_tools import REACH, Highlight, PanelTool
+from ..plan_layers import belongs_to_a_plan
 from ..plans import Plans
 from ..runner import Runner
 from ..shapes import nearest_feature, transformed
@@ -47,7 +51,8 @@ class Bench(QObject):
             signal.connect(self._note_layers)
         self.workspace.changed.connect(self._note_choices)
         self.plans.said.connect(self.said)
-        self.runner.failed.connect(self.refused)
+        self.runner.failed.connect(lambda text: self.refused.emit(self.plans.by_their_names(text)))
+        self.workspace.stayed.connect(self.refused)
         self.workspace.opened.connect(self.put_away)
         self.plans.moved_on.connect(self._leave_plan)
         self.canvas.mapToolSet.connect(self._note_tool)
@@ -141,11 +146,23 @@ class Bench(QObject):
         self.runner.wait()
         self.plans.reader.clear()
         self.workspace.tidy()
+        note_project_units("")
 
     def _leave_plan(self) -> None:
         """A tool or a card that was meant for one version of a plan must not act on another."""
         self.put_down()
         self.edit(None)
+        self._activate_plan()
+
+    def _activate_plan(self) -> None:
+        """QGIS's editing tools take the active layer, even that of a plan which is hidden now."""
+        plan, active = self.workspace.plan, self.iface.activeLayer()
+        if plan is None or active is None or not belongs_to_a_plan(active) or active.isEditable():
+            return
+        layers = self.plans.layers.of(plan)
+        layer = layers.get(stored_name(active), layers.get(PIPES["main"].name))
+        if layer is not None and active not in layers.values():
+            self.iface.setActiveLayer(layer)
 
     def _note_layers(self) -> None:
         self._layers_timer.start()

@@ -46,6 +46,7 @@ class BlockCard(Card):
 
     def pick(self, picker: QAbstractButton) -> None:
         bench, plan = self._bench, self._bench.plans.current()
+        bench.plans.refuse_ungraded(plan)
         if BLOCKS.name not in bench.plans.shown_layers(plan):
             text = tr(
                 "{plan} has no blocks, because it was drawn by hand or made by an earlier release. Design it again."

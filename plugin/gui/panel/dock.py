@@ -9,6 +9,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QDockWidget, QFrame, QScrollArea, QVB
 
 from ...settings import set_dialog_units
 from ...text import tr
+from ..figures import Figures
 from ..install import InstallNotice
 from ..sample import open_sample
 from .bench import Bench
@@ -32,7 +33,8 @@ class Panel(QDockWidget):
         self.bench = bench = Bench(iface, project, self)
         self._inputs = [FieldStep(bench), SoilStep(bench), OutletStep(bench), DesignStep(bench)]
         self.outlets, self.plans, self.status = self._inputs[2], PlansStep(bench), Status(bench)
-        self._steps = [*self._inputs, self.plans, HandoverStep(bench)]
+        handover = HandoverStep(bench)
+        self._steps = [*self._inputs, self.plans, handover]
         self._had_plans: bool | None = None
 
         self._units = QComboBox()
@@ -74,6 +76,7 @@ class Panel(QDockWidget):
         self.plans.heading.toggled.connect(self._share_room)
         bench.changed.connect(self._refresh)
         bench.editing.connect(self._reveal)
+        handover.exported.connect(lambda: self._reveal(handover))
         bench.plans.designed.connect(lambda: self._fold(True))
         self.visibilityChanged.connect(lambda visible: None if visible else bench.put_down())
         self._refresh()
@@ -84,7 +87,12 @@ class Panel(QDockWidget):
     def set_units(self, system: str) -> None:
         """New projects and the Toolbox's dialogs follow."""
         set_dialog_units(system)
-        self.bench.workspace.show(units=system)
+        bench, plan = self.bench, self.bench.workspace.plan
+        bench.workspace.set_units(system)
+        text = ""
+        if plan and isinstance(figures := bench.plans.figures(plan), Figures) and figures.units != system:
+            text = tr("{plan} keeps its pipe sizes, and its units on the map. Design again for a plan in these.")
+        bench.said.emit(text and text.format(plan=plan.name))
 
     def open_sample(self) -> None:
         bench = self.bench

@@ -29,7 +29,7 @@ class FieldStep(Step):
         same_width(survey, boundary, keep_out)
         self.rows.add(tr("DEM"), LayerField(bench, declared_input("design", "dem")), survey)
         self._heights = SettingField(bench, "design", "z_unit")
-        self.rows.add(tr("Heights in"), self._heights)
+        self.rows.add(tr("Height unit"), self._heights)
         self.rows.add(tr("Boundary"), LayerField(bench, declared_input("design", "boundary")), boundary)
         self.rows.add(tr("Keep out of"), LayerField(bench, declared_input("design", "exclude")), keep_out)
         self._heights.field.activated.connect(self._recall_levels)
@@ -80,7 +80,8 @@ class FieldStep(Step):
         given = {"points": points, "boundary": bench.inputs.given(declared_input("design", "boundary")), "out": file}
 
         def done(summary: Summary) -> None:
-            use_layer(bench, declared_input("design", "dem"), QgsRasterLayer(str(file), file.stem, "gdal"))
+            made = bench.workspace.folder.collect(file)
+            use_layer(bench, declared_input("design", "dem"), QgsRasterLayer(str(made), made.stem, "gdal"))
             # The new DEM says what its unit is, and a choice that was made for another would overrule that.
             bench.workspace.set_setting(tr("Set the height unit"), "design", "z_unit", None)
             if (node := bench.project.layerTreeRoot().findLayer(points_id)) is not None:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtCore import QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog, QPushButton
 
@@ -17,6 +17,8 @@ from .widgets import Step, button, name_button, plain_tip, row, stretched
 
 
 class HandoverStep(Step):
+    exported = pyqtSignal()
+
     def __init__(self, bench: Bench) -> None:
         super().__init__("handover", tr("5  Hand over"))
         self._bench = bench
@@ -65,7 +67,8 @@ class HandoverStep(Step):
         def done(folder: Path, summary: Summary) -> None:
             self._package = file, folder, next(folder.glob("*.pdf"), None)
             said = tr("{plan} is exported to {folder}.").format(plan=plan.name, folder=folder)
-            bench.said.emit("\n".join([said, *summary["warnings"]]))
+            (bench.refused if summary["faults"] else bench.said).emit("\n".join([said, *summary["warnings"]]))
+            self.exported.emit()
 
         bench.plans.export(plan, Path(home), done)
 

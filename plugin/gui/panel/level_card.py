@@ -187,6 +187,6 @@ def _typed(text: str, units: str) -> float | None:
     if QLocale().decimalPoint() == ",":
         text = text.replace(",", ".")
     try:
-        return LENGTH.parse(text if text[-1].isalpha() else f"{text} {LENGTH.unit(units)}")
+        return LENGTH.parse(f"{text} {LENGTH.unit(units)}" if text[-1] in "0123456789." else text)
     except ValueError:
         raise InputError(tr("{text} is not a length. Type a number, such as 1.5 or 60 in.").format(text=text)) from None

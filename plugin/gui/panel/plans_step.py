@@ -103,7 +103,7 @@ class PlansStep(Step):
             if (found := pipe_at(point)) is None:
                 raise InputError(tr("There is no pipe of {plan} there.").format(plan=plan.name))
             now = bench.plans.current()
-            bench.plans.refuse_edits(now)
+            bench.plans.refuse_ungraded(now)
             if self.profile is None:
                 self.profile = ProfilePanel(bench.iface.mainWindow())
                 self.profile.hide()

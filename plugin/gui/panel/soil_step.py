@@ -23,7 +23,7 @@ class SoilStep(Step):
         same_width(ssurgo)
         self._spacing = SettingField(bench, "design", "fixed_spacing", empty=tr("From the soil map"))
         self.rows.add(tr("Soil map"), LayerField(bench, declared_input("design", "soils")), ssurgo)
-        self.rows.add(tr("Spacing"), self._spacing)
+        self.rows.add(tr("Fixed spacing"), self._spacing)
         self._borrow = QCheckBox(tr("Gaps in the map take their neighbour's soil"))
         self._borrow.setObjectName("gap_soil")
         self._borrow.setToolTip(tr("For land within the boundary that no soil polygon covers"))
@@ -57,7 +57,8 @@ class SoilStep(Step):
         given |= inputs.settings("ssurgo") | {name: inputs.value(name) for name in _FROM_DESIGN}
 
         def done(summary: Summary) -> None:
-            use_layer(bench, declared_input("design", "soils"), QgsVectorLayer(str(file), file.stem, "ogr"))
+            made = bench.workspace.folder.collect(file)
+            use_layer(bench, declared_input("design", "soils"), QgsVectorLayer(str(made), made.stem, "ogr"))
             bench.said.emit("\n".join([*bench.runner.lines[:1], *summary["warnings"]]))
 
         bench.runner.run(tr("Reading the soil survey"), "ssurgo", {**given, "download": download, "out": file}, done)

@@ -136,6 +136,19 @@ def test_an_outlet_is_added_to_a_copy_of_the_users_layer_in_that_layers_unit(pan
         panel.outlets.place(shape(files.point(900, 10)))
 
 
+def test_an_outlets_card_shows_the_depth_that_a_design_would_take_and_typing_replaces_it(panel, project, field):
+    add(project, field["dem"], "DEM", QgsRasterLayer)
+    place, depth = shape(files.point(100, 10)), panel.outlets.card.spots[0].depth
+    panel.outlets.place(place)
+    for typed, shown in (("2 f", ""), (2.2, "2.20")):
+        panel.bench.workspace.set_setting("", "design", "outlet_depth", typed)
+        assert depth.placeholderText() == shown
+    type_into(depth, "1.7")
+    panel.outlets.place(place)
+    QTest.keyClicks(depth, "2")
+    assert depth.text() == "2"
+
+
 def test_a_ditch_over_a_dem_in_feet_gets_its_levels_in_feet(panel, project, tmp_path):
     dem = files.write_dem(tmp_path / "feet.tif", unit="foot", change=lambda heights: heights / FOOT)
     add(project, dem, "DEM", QgsRasterLayer)

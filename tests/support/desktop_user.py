@@ -81,10 +81,10 @@ def tidy_window():
     window.insertToolBar(*(window.findChild(QToolBar, name) for name in ("mMapNavToolBar", "fielddrain_toolbar")))
     window.resizeDocks([window.findChild(QDockWidget, "Layers")], [235], Qt.Orientation.Horizontal)
     window.activateWindow()
-    pause()
+    pause(100)
 
 
-def pause(milliseconds=60):
+def pause(milliseconds=25):
     loop = QEventLoop()
     QTimer.singleShot(milliseconds, loop.quit)
     loop.exec()
@@ -96,7 +96,7 @@ def wait_for(ready, seconds=900):
     while not (found := ready()):
         if time.monotonic() > end or seen["errors"]:
             raise TimeoutError
-        pause(100)
+        pause()
     return found
 
 

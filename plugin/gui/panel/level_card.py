@@ -1,5 +1,6 @@
 """The levels of an outlet or a ditch, beside the ground there."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -79,6 +80,7 @@ class LevelCard(Card):
         self._show()
         bench.edit(self, shape)
         self.spots[0].depth.setFocus()
+        self.spots[0].depth.selectAll()  # Or a typed 6 would make 1.70 into 1.706.
 
     def _reading(self) -> Any:
         """What the ground levels depend on."""
@@ -109,9 +111,11 @@ class LevelCard(Card):
         for at, spot in enumerate(self.spots):
             for part in (spot.title, spot.ground, spot.level, spot.depth):
                 part.setVisible(at < len(titles))
+        usual = None
+        with suppress(InputError):  # The setting may be half typed.
+            usual = None if is_ditch else self._bench.inputs.value("outlet_depth")
         for spot, title, ground, column in zip(self.spots, titles, self._grounds, kind.levels, strict=False):
             level = read_level(feature, column, ground.metres_per_height_unit)
-            usual = None if is_ditch else self._bench.inputs.fallbacks("design")["outlet_depth"]
             spot.title.setText(title)
             spot.ground.setText(_number(ground.level, units))
             spot.level.setText(_number(level, units))

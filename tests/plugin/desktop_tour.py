@@ -208,6 +208,7 @@ def reopen():
         click_action(iface.actionOpenProject())
     pause(300)
     note("reopened")
+    seen["active"] = iface.activeLayer() in layers().values()
     click("step_soil")
     spacing = part("fixed_spacing")
     seen["restored"] = [spacing.text.text(), spacing.unit.currentText(), project.isDirty(), totals()]

@@ -90,6 +90,7 @@ def check_the_list(seen):
 def check_what_is_kept(seen, folder):
     assert "Plan 1 is exported" in seen["exported"] and (folder / "Plan 1 package" / "plans.pdf").exists()
     assert seen["new project"] == [0, ""] and seen["broken layers"] == []
+    assert seen["active"]  # A layer of the current plan, though that of a hidden one is at the top.
     assert seen["restored"] == ["60", "ft", False, seen["totals after"]]
     file = Path(seen["reopened"]["file"])
     assert file.parent == folder / "north drainage"

@@ -185,6 +185,7 @@ def test_runners_up_are_plans_of_their_own_that_can_be_chosen(panel, project, fi
     )
     panel.bench.iface.setActiveLayer(plans.layers.of(first)["laterals"])
     plans.choose(second)
+    settle(panel)
     assert panel.bench.iface.activeLayer() is plans.layers.of(second)["laterals"]  # Or the hidden plan would be edited.
     assert {group.name(): group.isVisible() for group in project.layerTreeRoot().findGroups()} == {
         "Plan 1b": True,

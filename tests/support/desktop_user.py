@@ -46,7 +46,7 @@ def play(script):
         except Exception:
             note(*sys.exc_info())
             window.grab().save("failure.png")
-        Path("seen.json").write_text(json.dumps(seen, indent=1))
+        Path("seen.json").write_text(json.dumps(seen, indent=1, default=repr))
         for widget in QApplication.topLevelWidgets():
             if widget.isModal():
                 widget.close()

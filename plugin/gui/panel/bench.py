@@ -55,6 +55,10 @@ class Bench(QObject):
         self.workspace.stayed.connect(self.refused)
         self.workspace.opened.connect(self.put_away)
         self.plans.moved_on.connect(self._leave_plan)
+        self._activation = QTimer(self)  # After QGIS has chosen the top layer of a project that it opens.
+        self._activation.setSingleShot(True)
+        self._activation.timeout.connect(self._activate_plan)
+        self._activation.start()
         self.canvas.mapToolSet.connect(self._note_tool)
 
     @property
@@ -152,7 +156,7 @@ class Bench(QObject):
         """A tool or a card that was meant for one version of a plan must not act on another."""
         self.put_down()
         self.edit(None)
-        self._activate_plan()
+        self._activation.start()
 
     def _activate_plan(self) -> None:
         """QGIS's editing tools take the active layer, even that of a plan which is hidden now."""

@@ -69,7 +69,7 @@ class LevelCard(Card):
             self.rows.add("", part)
         bench.on_click(remove, self._remove)
         bench.on_click(done, lambda: bench.edit(None))
-        bench.editing.connect(lambda editor: self.setVisible(editor is self))
+        bench.editing.connect(self._note_editor)
         bench.workspace.changed.connect(self._follow)
 
     def open(self, name: str, feature: int, grounds: list[Ground] | None = None) -> None:
@@ -92,13 +92,24 @@ class LevelCard(Card):
         feature = layer.getFeature(self._feature) if layer is not None and layer.id() == self._layer else None
         return feature if feature is not None and feature.isValid() else None
 
+    def _holds(self) -> bool:
+        return self._stored() is not None and self._context == self._reading()
+
+    def _note_editor(self, editor: QWidget | None) -> None:
+        """What was typed is kept, even without Enter."""
+        if not self.isHidden() and self._holds():
+            for at, spot in enumerate(self.spots):
+                for field in (spot.level, spot.depth):
+                    self._finish(at, field)
+        self.setVisible(editor is self)
+
     def _follow(self) -> None:
         if self.isHidden() or self._writing:
             return
-        if self._stored() is None or self._context != self._reading():
-            self._bench.edit(None)
-        else:
+        if self._holds():
             self._show()
+        else:
+            self._bench.edit(None)
 
     def _show(self) -> None:
         kind, feature, units = drawable(self._name), self._stored(), self._bench.workspace.units

@@ -1,6 +1,8 @@
 """The command line, built from the tools' declarations."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -19,6 +21,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 2 bad input, 1 anything else."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A soil's name may not fit the console's code page.
+    if arguments is None:
+        _tune_process()
     try:
         return _run(parse_arguments(list(sys.argv[1:] if arguments is None else arguments)))
     except FieldDrainError as error:
@@ -39,6 +43,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
             f"Field Drain itself failed ({type(error).__name__}: {error}). Any earlier result is as it was. "
             "Please report this, with what the command prints when FIELDDRAIN_DEBUG=1 is set."
         )
+
+
+def _tune_process() -> None:
+    """Searching the libraries for garbage, and threads for sums that are too small to share, slow a short run."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def _run(given: argparse.Namespace) -> int:

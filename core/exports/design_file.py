@@ -22,13 +22,14 @@ from ..arrays import Floats
 from ..network.courses import outfall_level
 from ..network.existing_mains import main_loads
 from ..plan import layers
-from ..plan.layers import Layer
+from ..plan.layers import Column, Layer
 from ..plan.model import Design
 from ..readers.paths import gdal_path
 from ..readers.shapes import POLYGONS, parts_of
 from ..site.frame import Frame
 from ..site.model import Site
 from ..site.terrain import Terrain
+from .geopackage_tables import add_map_layer, add_table
 from .styles import layer_styles
 from .wkt import wkt1
 
@@ -36,36 +37,50 @@ TERRAIN_MARGIN = 40.0  # metres of ground kept around the field
 MOST_TERRAIN_CELLS = 250_000
 HEIGHT_STEP = 2.0**-9  # metres; a power of two leaves zero bits, which compress
 UNCHANGING_DATE = "2000-01-01T00:00:00.000Z"  # so that the same design gives the same file
-_SQL_TYPES = {str: "TEXT", float: "REAL", int: "INTEGER", bytes: "BLOB", bool: "BOOLEAN"}
 
 
 def write_design(design: Design, path: str | Path) -> None:
     """Write the design file, replacing any file at `path`."""
-    path = Path(path)
+    path, frame = Path(path), design.site.frame
     path.unlink(missing_ok=True)
-    crs = _wkt(design.site.frame.crs)
-    with gdal_path(path, write=True) as name:
-        for layer, shapes, table in _map_layers(design):
-            pyogrio.raw.write(
-                name,
-                shapely.to_wkb(_in_file_units(shapes, layer, design.site.frame)),
-                [np.ma.getdata(values) for values in table.values()],
-                list(table),
-                field_mask=[np.ma.getmaskarray(values) for values in table.values()],
-                layer=layer.name,
-                driver="GPKG",
-                geometry_type=layer.geometry,
-                crs=crs,
-                promote_to_multi=False,
-                dataset_options={"VERSION": "1.2"},  # Older QGIS warns about later versions.
-                layer_options={"SPATIAL_INDEX": "NO", "DESCRIPTION": layer.help},
-            )
-    # pyogrio cannot write binary columns.
+    _write_soils(design.site, path)
     with closing(sqlite3.connect(path)) as database, database:
         database.execute("BEGIN")
+        for layer, (items, shape) in _map_layers(design).items():
+            shapes = _in_file_units([shape(item) for item in items], layer, frame)
+            add_map_layer(database, layer, shapes, _rows(layer, items, frame))
         for layer, rows in _tables(design):
-            _write_table(database, layer, rows)
+            add_table(database, layer, _rows(layer, rows, frame))
         database.execute("UPDATE gpkg_contents SET last_change = ?", (UNCHANGING_DATE,))
+
+
+def _write_soils(site: Site, path: Path) -> None:
+    """With the first layer, GDAL makes the file and describes its CRS."""
+    layer, table = layers.SOIL_UNITS, _soil_table(site.soils)
+    with gdal_path(path, write=True) as name:
+        pyogrio.raw.write(
+            name,
+            shapely.to_wkb(_in_file_units(list(site.soils.geometry), layer, site.frame)),
+            [np.ma.getdata(values) for values in table.values()],
+            list(table),
+            field_mask=[np.ma.getmaskarray(values) for values in table.values()],
+            layer=layer.name,
+            driver="GPKG",
+            geometry_type=layer.geometry,
+            crs=_wkt(site.frame.crs),
+            promote_to_multi=False,
+            dataset_options={"VERSION": "1.2"},  # Older QGIS warns about later versions.
+            layer_options={"SPATIAL_INDEX": "NO", "DESCRIPTION": layer.help},
+        )
+
+
+def _rows(layer: Layer, items: Iterable[Any], frame: Frame) -> Iterator[list[Any]]:
+    def stored(column: Column, value: Any) -> Any:
+        if value is None:
+            return None
+        return column.kind(value / frame.metres_per_height_unit if column.unit == layers.HEIGHT else value)
+
+    return ([stored(column, column.value(item)) for column in layer.columns] for item in items)
 
 
 def _wkt(crs: CRS) -> str:
@@ -73,12 +88,11 @@ def _wkt(crs: CRS) -> str:
     return ("id" not in crs.to_json_dict() and wkt1(crs)) or crs.to_wkt()
 
 
-def _map_layers(design: Design) -> Iterator[tuple[Layer, Sequence[BaseGeometry], dict[str, np.ndarray]]]:
+def _map_layers(design: Design) -> dict[Layer, tuple[Sequence[Any], Callable[[Any], BaseGeometry]]]:
     site, network = design.site, design.network
-    yield layers.SOIL_UNITS, list(site.soils.geometry), _soil_table(site.soils)
     outlets = [SimpleNamespace(**vars(o), pipe_invert=outfall_level(network, o)) for o in network.outlets]
     loads = main_loads(site.existing_mains, network.outlets, design.settings)
-    contents: dict[Layer, tuple[Sequence[Any], Callable[[Any], BaseGeometry]]] = {
+    return {
         layers.UNDRAINED: (design.undrained, attrgetter("area")),
         layers.WET_SPOTS: (design.wet_spots, attrgetter("area")),
         layers.TREES: _one_area(site.trees),
@@ -98,12 +112,6 @@ def _map_layers(design: Design) -> Iterator[tuple[Layer, Sequence[BaseGeometry],
         layers.STRUCTURES: (network.structures, _at_invert),
         layers.PROBLEMS: (network.problems, lambda problem: shapely.Point(problem.x, problem.y)),
     }
-    for layer, (items, shape) in contents.items():
-        table = {}
-        for column in layer.columns:
-            values = _array(column.kind, [column.value(item) for item in items])
-            table[column.name] = values / site.frame.metres_per_height_unit if column.unit == layers.HEIGHT else values
-        yield layer, [shape(item) for item in items], table
 
 
 def _one_area(area: BaseGeometry) -> tuple[list[BaseGeometry], Callable[[Any], BaseGeometry]]:
@@ -112,10 +120,6 @@ def _one_area(area: BaseGeometry) -> tuple[list[BaseGeometry], Callable[[Any], B
 
 def _at_invert(item: Any) -> shapely.Point:
     return shapely.Point(item.x, item.y, item.invert)
-
-
-def _array(kind: type, values: Sequence[Any]) -> np.ndarray:
-    return np.array(values, dtype=object if kind is str else kind)
 
 
 def _in_file_units(shapes: Sequence[BaseGeometry], layer: Layer, frame: Frame) -> np.ndarray:
@@ -148,7 +152,7 @@ def _storable(column: pd.Series) -> np.ndarray:
         pd.api.types.infer_dtype(column)
     )
     values = [(0 if kind else "") if gap else value for value, gap in zip(column, missing, strict=True)]
-    return np.ma.array(_array(kind, values) if kind else _array(str, [str(value) for value in values]), mask=missing)
+    return np.ma.array(values if kind else [str(value) for value in values], dtype=kind or object, mask=missing)
 
 
 def _tables(design: Design) -> Iterator[tuple[Layer, Iterable[Any]]]:
@@ -160,6 +164,7 @@ def _tables(design: Design) -> Iterator[tuple[Layer, Iterable[Any]]]:
         "served_ha": float(design.served_ha),
         "dry_pct": design.dry_pct,
         "wet_ha": design.wet_ha,
+        "water_basis": design.water_basis,
         "problems": len(design.network.problems),
         "currency": design.prices.currency,
         "example_prices": design.prices.example,
@@ -218,18 +223,4 @@ def _grid(terrain: Terrain, design: Design) -> tuple[float, float, float, int, b
         terrain.cell * step,
         heights.shape[1],
         zlib.compress(heights.tobytes(), 1),
-    )
-
-
-def _write_table(database: sqlite3.Connection, layer: Layer, rows: Iterable[Any]) -> None:
-    columns = ", ".join(f'"{column.name}" {_SQL_TYPES[column.kind]}' for column in layer.columns)
-    database.execute(f"CREATE TABLE {layer.name} (fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {columns})")
-    database.executemany(
-        f"INSERT INTO {layer.name} VALUES (NULL{', ?' * len(layer.columns)})",  # nosec B608: only declared names
-        ([None if (value := c.value(row)) is None else c.kind(value) for c in layer.columns] for row in rows),
-    )
-    database.execute(
-        "INSERT INTO gpkg_contents (table_name, data_type, identifier, description, srs_id) "
-        "VALUES (?, 'attributes', ?, ?, 0)",
-        (layer.name, layer.name, layer.help),
     )

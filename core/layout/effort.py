@@ -14,6 +14,7 @@ class Effort:
 
 
 QUICK = Effort(1, 1, (2,), 1)
+ONE_BLOCK = Effort(1, 0, (2,), 1)  # The mains that are there already give the tree its shape.
 NORMAL = (
     (8, Effort(3, 1, (3, 2), 1)),
     (60, Effort(4, 2, (5, 4, 3), 2)),

@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Floats, Ints, Mask
 from ..network import limits, lines
 from ..network.model import Kind
 from ..network.rules import Land
+from ..site.cells import cells_in
 from ..site.demand import CELL, Demand
 from ..site.model import Site
 from .effort import step_for
@@ -20,6 +20,7 @@ from .objective import Objective
 SLACK = 0.035  # Kept from every limit on levels, because grading reads the ground at other points.
 MARGIN = 0.5  # Likewise in plan.
 OUTLET_ZONE = limits.OUTLET_ZONE - 0.1
+BRANCHING_OFF = 3.0  # Metres.
 STUB = 25.0  # Metres. No lateral is shorter, unless the spacing or the whole plot is small.
 ACROSS_SLOPE = np.sin(np.radians(28))  # On steep land laterals keep within 30 degrees of the contour.
 
@@ -92,10 +93,11 @@ class Ground:
     ) -> None:
         """With `within`, new pipes keep to that part of the field, and off the land that others have `taken`."""
         self._taken = taken
+        shapely.prepare(taken)
         self.site, self.demand, self.objective, self.settings = site, demand, objective, objective.settings
         self.land, self.within = Land(site, self.settings, site.outlets), within
         self.extent = site.boundary if within is None else within
-        self.step = step_for(self.settings.search, site.boundary.area)
+        self.step = step_for(self.settings.search, self.extent.area)
         self.finest = float(np.clip(site.terrain.cell / 3, 0.5, 1.0))
         self.grade = self.settings.min_grade / 100
         self.cover = self.settings.min_cover + SLACK
@@ -155,24 +157,22 @@ class Ground:
         shapely.prepare(barred)
         return barred
 
-    def open_near_outlet(self, x: Floats, y: Floats) -> Mask:
-        """Within OUTLET_ZONE of its outlet a pipe may leave the field, and enter what it drains into."""
-        return ~shapely.intersects_xy(self._barred, x, y)
+    def open_near_outlet(self, x: Floats, y: Floats, along: Floats | float = 0.0) -> Mask:
+        """Within OUTLET_ZONE of its outlet a pipe may leave the field, and enter what it drains into.
+
+        A branch must be clear of the mains that are there already by the time it is a little way `along`.
+        """
+        beside_a_main = np.greater(along, BRANCHING_OFF) & shapely.intersects_xy(self._taken, x, y)
+        return ~(shapely.intersects_xy(self._barred, x, y) | beside_a_main)
 
     @cached_property
     def fine(self) -> Raster:
         """For telling where pipes lie already."""
         return Raster(self.for_mains.area.envelope.union(self.extent.envelope), CELL, OUTLET_ZONE)
 
-    @cached_property
-    def _nearest_unit(self) -> Ints:
-        wanted = self.demand.wanted
-        nearest = ndimage.distance_transform_edt(~wanted, return_distances=False, return_indices=True)
-        return self.demand.unit[tuple(nearest)] if wanted.any() else self.demand.unit
-
     def unit_at(self, x: Floats, y: Floats) -> Ints:
         """The nearest unit that is to get laterals."""
-        return self._nearest_unit[self.demand.cell_at(x, y)]
+        return self.demand.nearest_wanted[self.demand.cell_at(x, y)]
 
     def aim(self, x: Floats, y: Floats, ground: Floats) -> Floats:
         """The level of a lateral at the drain depth."""
@@ -190,8 +190,7 @@ class Ground:
         (x, y), wanted = self.demand.centres(), self.demand.wanted
         for area, inside in ((self.site.sealed, False), (self.within, True)):
             if area is not None and not area.is_empty:
-                shapely.prepare(area)
-                wanted = wanted & (shapely.intersects_xy(area, x[None, :], y[:, None]) == inside)
+                wanted = wanted & (cells_in(area, x, y) == inside)
         return wanted
 
     @cached_property

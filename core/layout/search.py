@@ -14,7 +14,7 @@ from ..progress import Progress
 from ..site.limits import MAX_PIPES, refuse_beyond
 from ..site.model import Block, Site
 from .drawing import Drawing
-from .effort import Effort, efforts
+from .effort import ONE_BLOCK, Effort, efforts
 from .interceptors.laying import given_lines, left_out, with_interceptors
 from .interceptors.seepage import find_seeps
 from .laterals.banks import banks_of
@@ -72,7 +72,9 @@ class Search:
 
         Where only one is drawn, the next sketch is its `runner_up`, unless that is asked for as a plan too.
         """
-        tries = efforts(self.ground.settings.search, self.plots.hectares) if self.plots.count else []
+        if not self.plots.count:
+            return []
+        tries = efforts(self.ground.settings.search, self.plots.hectares) if self.ground.within is None else [ONE_BLOCK]
         plans, steps = [], _shares(progress, [sum(effort.closing) for effort in tries])
         for seed, (effort, step) in enumerate(zip(tries, steps, strict=True)):
             opened, warnings = self._opened(effort, seed, step.part(0, 0.4))

@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Floats
 from ..network import lines
-from ..network.assembly import FormerPipe, as_routes
+from ..network.assembly import FormerPipe
 from ..network.corridor import Corridors
 from ..network.model import Kind, Network, Route
 from ..network.stations import place_stations
@@ -21,6 +21,7 @@ from .mains.collector import Collector, standing
 from .objective import Objective
 
 JOINT_STEP = 25.0  # Metres between the points of a standing main at which a new one may join.
+CLEAR_OF_CORNERS = 4.0  # Metres. Nearer to a bend or a junction, a branch would cross the pipe beyond it.
 
 
 @dataclass(frozen=True)
@@ -47,32 +48,31 @@ def _parts_within(line: shapely.LineString, area: BaseGeometry) -> list[Floats]:
     return [np.c_[xy, shapely.get_z(line.interpolate(line.project(shapely.points(xy))))] for xy in parts]
 
 
-def lowest_lines(network: Network, site: Site, objective: Objective) -> list[shapely.LineString | None]:
-    """By pipe: a main with the lowest level that it could be given as Z, and nothing for the others."""
-    routes = [route if route.kind is Kind.MAIN else None for route in as_routes(network)[0]]
-    tree = make_tree([route or Route(Kind.LATERAL, np.zeros((2, 2)), "") for route in routes], network.outlets)
+def lowest_lines(
+    routes: Sequence[Route], outlets: Sequence[Outlet], site: Site, objective: Objective
+) -> list[shapely.LineString | None]:
+    """By route: a main with the lowest level that it could be given as Z, and nothing for the others."""
+    nothing = Route(Kind.LATERAL, np.zeros((2, 2)), "")
+    tree = make_tree([route if route.kind is Kind.MAIN else nothing for route in routes], outlets)
     if not tree.routes:
         return [None] * len(routes)
     stations = place_stations(tree, site.terrain)
     smallest = np.full(len(tree.routes), objective.catalogue.diameters[objective.main_size])
     lowest = Corridors(tree, stations, smallest, objective.settings).lowest
     places = cKDTree(np.c_[stations.x, stations.y])
-    found: list[shapely.LineString | None] = []
-    for pipe, route in zip(network.pipes, routes, strict=True):
-        xy = (
-            shapely.get_coordinates(shapely.segmentize(shapely.LineString(pipe.vertices[::-1, :2]), 2.0))
-            if route
-            else None
-        )
-        found.append(
-            None if xy is None else shapely.LineString(np.c_[xy, np.maximum.accumulate(lowest[places.query(xy)[1]])])
-        )
-    return found
+
+    def with_levels(route: Route) -> shapely.LineString:
+        xy = shapely.get_coordinates(shapely.segmentize(shapely.LineString(route.xy[::-1]), 2.0))
+        return shapely.LineString(np.c_[xy, np.maximum.accumulate(lowest[places.query(xy)[1]])])
+
+    return [with_levels(route) if route.kind is Kind.MAIN else None for route in routes]
 
 
 def joints_on(mains: Sequence[shapely.LineString | None], area: BaseGeometry, site: Site) -> dict[Outlet, int]:
     """Points of the mains in an area, as outlets for new ones, each with the index of its pipe."""
     found: dict[Outlet, int] = {}
+    corners = shapely.extract_unique_points(shapely.simplify([main for main in mains if main], 0.01))
+    area = area.difference(shapely.union_all(shapely.buffer(corners, CLEAR_OF_CORNERS, quad_segs=2)))
     for index, main in enumerate(mains):
         for xyz in _parts_within(main, area) if main else ():
             length = lines.chainage(xyz)[-1]
@@ -86,6 +86,7 @@ def joints_on(mains: Sequence[shapely.LineString | None], area: BaseGeometry, si
 def kept_pipes(
     ground: Ground,
     network: Network,
+    routes: Sequence[Route],
     mains: Sequence[shapely.LineString | None],
     joints: Mapping[Outlet, int],
     near: BaseGeometry,
@@ -104,4 +105,5 @@ def kept_pipes(
             collector = replace(collector, lowest=lowest, as_laid=as_laid)
         collectors.append(collector)
         receivers[collector] = index
-    return Standing(collectors, *as_routes(network), receivers, network.outlets)
+    former = [FormerPipe(pipe.id, pipe.kind, pipe.vertices[:, :2]) for pipe in network.pipes]
+    return Standing(collectors, routes, former, receivers, network.outlets)

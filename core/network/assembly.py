@@ -14,8 +14,8 @@ from ..site.model import Site
 from .catalogue import Catalogue
 from .grading import Levels
 from .limits import ID_PREFIX
-from .lines import as_shapes
-from .model import Kind, Network, Pipe, Route
+from .lines import as_shapes, chainage, level_at
+from .model import Kind, Laid, Network, Pipe, Route
 from .sizing import piece_starts
 from .stations import Stations
 from .structure_kinds import LIFT_STATION
@@ -43,11 +43,13 @@ class FormerPipe:
     xy: Floats
 
 
-def as_routes(network: Network) -> tuple[list[Route], list[FormerPipe]]:
-    """A route for each pipe, in their order, from which `build_network` makes the same pipes with the same ids."""
+def as_routes(network: Network) -> list[Route]:
+    """A route for each pipe, in their order, from which `build_network` makes the same pipes."""
     place = {pipe.id: index for index, pipe in enumerate(network.pipes)}
     pumped = {structure.pipe for structure in network.structures if structure.type is LIFT_STATION}
-    routes = [
+    receivers = {pipe.id: pipe.vertices for pipe in network.pipes}
+    receivers |= {each.id: np.array([[each.x, each.y, each.invert]] * 2) for each in network.outlets}
+    return [
         Route(
             pipe.kind,
             pipe.vertices[:, :2],
@@ -58,10 +60,15 @@ def as_routes(network: Network) -> tuple[list[Route], list[FormerPipe]]:
             pipe.id in pumped,
             pipe.block,
             not (pipe.perforated or pipe.sealed_for),
+            _as_laid(pipe, receivers[pipe.drains_to]) if pipe.kind is Kind.LATERAL else None,
         )
         for pipe in network.pipes
     ]
-    return routes, [FormerPipe(pipe.id, pipe.kind, pipe.vertices[:, :2]) for pipe in network.pipes]
+
+
+def _as_laid(pipe: Pipe, receiver: Floats) -> Laid:
+    upwards = pipe.vertices[::-1]
+    return Laid(level_at(receiver, upwards[0]), chainage(upwards), upwards[:, 2])
 
 
 def split_routes(

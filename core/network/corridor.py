@@ -22,6 +22,11 @@ def least_grade(settings: Settings) -> float:
     return settings.min_grade / 100 * (1 + 1e-6)
 
 
+def rise_along(distance: Floats, grade: Floats) -> Floats:
+    """From the first station. Each `grade` is that of the reach above its station."""
+    return np.r_[0.0, np.cumsum(grade[:-1] * np.diff(distance))]
+
+
 def lowest_above(floor: Floats, rise: Floats) -> Floats:
     """The lowest line that stays above `floor` and rises everywhere at least as fast as `rise` does."""
     return np.maximum.accumulate(floor - rise) + rise
@@ -101,7 +106,7 @@ class Corridors:
         """`highest`, lowered so that each reach can have its `grade` and each pipe can join its receiver."""
         highest = highest.copy()
         for index, span in reversed(list(enumerate(self.stations.spans))):
-            rise = np.r_[0.0, np.cumsum(grade[span][:-1] * np.diff(self.stations.distance[span]))]
+            rise = rise_along(self.stations.distance[span], grade[span])
             highest[span] = np.maximum(highest_below(highest[span], rise), self.lowest[span])
             if self.tree.receiver(index) is not None and not self.tree.routes[index].pumped:
                 join = self.stations.joins[index]

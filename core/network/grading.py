@@ -9,8 +9,9 @@ from ..arrays import Floats, Ints, Mask
 from ..progress import Progress
 from ..site.demand import Demand
 from .catalogue import Catalogue
-from .corridor import Corridors, highest_below, least_grade, lowest_above
+from .corridor import Corridors, highest_below, least_grade, lowest_above, rise_along
 from .economy import GRADE_BREAK, GRADE_STEP, cheapest_sizes, grade_needed
+from .model import Laid
 from .prices import Price, PriceList
 from .runs import thread
 from .sizing import never_shrinking
@@ -18,6 +19,7 @@ from .sizing import never_shrinking
 SPARE_DEPTH = 0.6  # metres that a pipe may lie deeper than it must, to save a grade break
 CLOSELY = 0.22  # likewise, where depth costs more than the breaks do
 A_LITTLE_DEEP = 0.1
+UNCHANGED = 1e-4  # metres
 OFF_THE_LIMIT = 0.02  # metres kept above the greatest depth where there is room
 
 
@@ -42,7 +44,7 @@ class _Stretch:
 
     def threaded(self, low: Floats, high: Floats, start: float, joined: bool) -> tuple[list[int], Floats]:
         """From `start`: exactly, if it is `joined` to a stretch below, and otherwise from no lower."""
-        rise = np.r_[0.0, np.cumsum(self.grade[:-1] * np.diff(self.distance))]
+        rise = rise_along(self.distance, self.grade)
         high = np.maximum(highest_below(high, rise), start + rise)
         low = np.maximum(np.minimum(lowest_above(low, rise), high), start + rise)
         if joined:
@@ -88,12 +90,12 @@ def grade_routes(
                 stations.distance[own], stations.ground[own], grades[own].copy(), floor[own], highest[own]
             )
             stretch.grade[-1] = stretch.grade[-2]
-            if not (joined or steeper.size or tree.feeders[index]):
+            ceiling, laid = stretch.high, None
+            if not (steeper.size or tree.feeders[index]):
                 stretch = _for_size(stretch, start, flow[own], range(smallest[index], sizes[first]), catalogue)
-            alone = not (steeper.size or tree.feeders[index])
-            breaks, invert = _best_runs(
-                stretch, start, joined, tolerable[own] if alone else stretch.high, prices, break_price
-            )
+                ceiling, laid = tolerable[own], tree.routes[index].laid
+            kept = laid and _as_before(laid, stretch, start, ceiling)
+            breaks, invert = kept or _best_runs(stretch, start, joined, ceiling, prices, break_price)
             slopes = np.maximum(np.diff(invert[breaks]) / np.diff(stretch.distance[breaks]), least)
             levels.invert[own], levels.breaks[own][breaks], start = invert, True, invert[-1]
             levels.grade[own] = np.r_[np.repeat(slopes, np.diff(breaks)), slopes[-1]]
@@ -117,10 +119,23 @@ def _for_size(stretch: _Stretch, start: float, flow: Floats, smaller: range, cat
     low = np.maximum(stretch.low, stretch.high - SPARE_DEPTH)
     for size in smaller:
         grade = np.maximum(catalogue.grade_for(size, flow), stretch.grade)
-        rise = np.r_[0.0, np.cumsum(grade[:-1] * np.diff(stretch.distance))]
+        rise = rise_along(stretch.distance, grade)
         if (lowest_above(np.r_[max(low[0], start), low[1:]], rise) <= stretch.high + 1e-9).all():
             return replace(stretch, grade=grade)
     return stretch
+
+
+def _as_before(laid: Laid, stretch: _Stretch, start: float, tolerable: Floats) -> tuple[list[int], Floats] | None:
+    """The runs that a route had, if it starts from the same level and they still keep its corridor and its grade."""
+    distance = stretch.distance
+    if abs(laid.start - start) > UNCHANGED or abs(laid.distance[-1] - distance[-1]) > UNCHANGED:
+        return None
+    breaks = np.unique(distance.searchsorted(laid.distance - UNCHANGED).clip(max=len(distance) - 1))
+    levels = np.interp(distance[breaks], laid.distance, laid.invert)
+    invert = np.interp(distance, distance[breaks], levels) + max(start - levels[0], 0.0)
+    steep_enough = np.diff(invert) >= (1 - 5e-7) * stretch.grade[:-1] * np.diff(distance)
+    within = (stretch.low - UNCHANGED <= invert) & (invert <= tolerable + UNCHANGED)
+    return (breaks.tolist(), invert) if steep_enough.all() and within.all() else None
 
 
 def _best_runs(

@@ -23,6 +23,15 @@ def points_at(points: Floats, distance: Floats) -> Floats:
     return np.column_stack([np.interp(distance, along, axis) for axis in points.T])
 
 
+def level_at(points: Floats, place: Floats) -> float:
+    """The line's Z where it is nearest to a place."""
+    start, run = points[:-1], points[1:] - points[:-1]
+    plan, away = run[:, :2], place[:2] - start[:, :2]
+    share = ((away * plan).sum(axis=1) / np.maximum((plan * plan).sum(axis=1), 1e-12)).clip(0, 1)
+    nearest = np.hypot(*(share[:, None] * plan - away).T).argmin()
+    return float(start[nearest, 2] + share[nearest] * run[nearest, 2])
+
+
 def part(points: Floats, start: float, end: float) -> Floats:
     """The stretch between two distances from the first vertex."""
     along = chainage(points)

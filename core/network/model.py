@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cached_property
 
 from ..arrays import Floats
 from ..site.model import Outlet
@@ -18,6 +19,15 @@ class Kind(StrEnum):
 
 
 @dataclass(frozen=True, eq=False)
+class Laid:
+    """How a route was graded before, from its mouth up. `start` is the level that its receiver had there."""
+
+    start: float
+    distance: Floats
+    invert: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Route:
     """A pipe in plan, drawn downstream. It ends on the route with index `drains_to`, or at the outlet of that id."""
 
@@ -30,6 +40,7 @@ class Route:
     pumped: bool = False  # It ends in a lift station, so its level is free of its receiver's or outlet's.
     block: str = ""
     sealed: bool = False  # By the designer's choice, wherever it lies.
+    laid: Laid | None = None  # Spares grading it again, if nothing that it depends on has changed.
 
 
 @dataclass(frozen=True)
@@ -66,7 +77,7 @@ class Pipe:
     def wall(self) -> str:
         return "sealed" if not self.perforated else "with sock" if self.sock else "perforated"
 
-    @property
+    @cached_property
     def chainage(self) -> Floats:
         """Each vertex's distance in plan from the upstream end."""
         return chainage(self.vertices)

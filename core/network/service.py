@@ -83,5 +83,5 @@ def _project(segments: Segments, segment: np.ndarray, x: Floats, y: Floats) -> t
     """How far along its segment each point's foot lies, and the square of the distance to it."""
     east, north = segments.direction[:, 0][segment], segments.direction[:, 1][segment]
     x, y = x - segments.start[:, 0][segment], y - segments.start[:, 1][segment]
-    along = np.clip(x * east + y * north, 0, segments.length[segment])
+    along = np.minimum(np.maximum(x * east + y * north, 0), segments.length[segment])
     return along, (x - along * east) ** 2 + (y - along * north) ** 2

@@ -14,7 +14,8 @@ from ..plan.model import Design
 from ..site.demand import hectares
 from ..site.model import Outlet
 from ..site.terrain import Terrain
-from ..water.steady_map import WaterTable, water_table
+from ..water.remapping import remapped
+from ..water.steady_map import WaterMap, water_table
 from ..water.wet_spots import LEAST_AREA, undrained_cells, wet_spots
 
 
@@ -24,6 +25,7 @@ class Assessment:
 
     design: Design
     reach: Reach
+    former: Design | None = None  # One that differs only in places.
 
     @cached_property
     def served(self) -> Mask:
@@ -31,11 +33,13 @@ class Assessment:
         return served_cells(self.design.network.pipes, self.design.site, demand) & demand.wanted
 
     @cached_property
-    def table(self) -> WaterTable | None:
+    def table(self) -> WaterMap | None:
         """None where there is no K."""
         soils = self.design.site.soils
         known = soils.geometry.area[(soils["k_m_day"] > 0) & (soils["barrier_depth_m"] > 0)]
-        return water_table(self.design) if known.sum() > LEAST_AREA else None
+        if known.sum() <= LEAST_AREA:
+            return None
+        return remapped(self.design, self.former) if self.former else water_table(self.design)
 
     @cached_property
     def dry(self) -> Mask:
@@ -52,7 +56,8 @@ class Assessment:
             return design
         spots = tuple(wet_spots(table, undrained_cells(design, table.grid)))
         depth = Terrain(table.depth, table.grid.west, table.grid.north, table.grid.cell)
-        return replace(design, dry_pct=table.dry_pct, wet_ha=table.wet_ha, wet_spots=spots, water_depth=depth)
+        design = replace(design, water_depth=depth, water_basis=table.basis)
+        return replace(design, dry_pct=table.dry_pct, wet_ha=table.wet_ha, wet_spots=spots)
 
     def _with_stations(self) -> Reach:
         """Gravity also reaches what lies above a lift station."""

@@ -25,6 +25,8 @@ from ..site.model import Site
 from ..spacing.field import with_spacings
 from .assessment import Assessment
 
+EARLIER = "From the first layout, so check that it still holds: "
+
 
 def design_site(
     site: Site, settings: Settings, progress: Progress = SILENT, *, catalogue: Catalogue, prices: PriceList
@@ -61,13 +63,26 @@ def designs_for(
 
 
 def finish(
-    site: Site, demand: Demand, settings: Settings, network: Network, catalogue: Catalogue, prices: PriceList
+    site: Site,
+    demand: Demand,
+    settings: Settings,
+    network: Network,
+    catalogue: Catalogue,
+    prices: PriceList,
+    former: Design | None = None,
 ) -> Design:
     """The design that a network makes which was not laid out here: what it serves and dries, and what it leaves."""
     outlets = (*(site.outlets or network.outlets), *on_lines(site, settings))
     ground = Ground(replace(site, outlets=outlets), demand, Objective(prices, catalogue, settings))
     design = Design(site, settings, network, (), 0.0, (), (*site.warnings, *network.warnings), catalogue, prices)
-    return Assessment(design, Reach(Router(ground), outlets)).completed(NO_PIPE_NEAR)
+    return Assessment(design, Reach(Router(ground), outlets), former).completed(NO_PIPE_NEAR)
+
+
+def with_earlier_warnings(design: Design, former: Design) -> Design:
+    """Those that only a layout of the whole field can find."""
+    found_again = {*former.site.warnings, *former.network.warnings}
+    kept = [EARLIER + text.removeprefix(EARLIER) for text in former.warnings if text not in found_again]
+    return replace(design, warnings=(*design.warnings, *kept))
 
 
 def _ranked(plans: list[Plan], bare: Design, reach: Reach) -> dict[Alternative, Assessment]:

@@ -15,13 +15,16 @@ from ..layout.outlets.reach import Reach
 from ..layout.search import Search
 from ..layout.standing import joints_on, kept_pipes, lowest_lines
 from ..network.advice import some_of
+from ..network.assembly import as_routes
+from ..network.limits import JOINT
 from ..network.lines import as_shapes
 from ..network.model import Kind, Network
 from ..plan.model import Design
 from ..progress import Progress
-from ..site.model import Block, Outlet
+from ..site.demand import Demand
+from ..site.model import Block, Outlet, Site
 from ..spacing.field import with_spacings
-from .design import finish
+from .design import finish, with_earlier_warnings
 
 MARGIN = 8.0  # Metres round a block in which its mains are looked for. Its outline is only a few metres true.
 NEIGHBOURS = 40.0  # Metres round it in which other pipes lower its water table.
@@ -37,38 +40,57 @@ def lay_block(former: Design, name: str, bearing: float | None, spacing: float |
     site = replace(former.site, blocks=(*(each for each in former.site.blocks if each.id != name), block))
     site, demand = with_spacings(site, former.settings)
     kept = _without_laterals(former.network, name)
-    settings = replace(
-        former.settings, search="quick", pattern="gridiron" if block.bearing is not None else "auto", bearing=None
-    )
-    objective, land = Objective(former.prices, former.catalogue, settings), block.area.buffer(MARGIN)
+    plans = _search(block, site, demand, kept, former).plans(progress.part(0.1, 0.7))
+    if not plans or not plans[0].blocks:
+        raise _refusal(name, "no lateral can reach a main or a ditch with its cover and grade")
+    network, laid = plans[0].network, plans[0].blocks[0]
+    if lost := _cut_off(kept, network):
+        cause = f"{some_of(lost)} would be cut off. The mains are too full, or the DEM is not the design's"
+        raise _refusal(name, cause)
 
-    mains, around = lowest_lines(kept, site, objective), land.buffer(NEIGHBOURS)
+    progress(0.7, "Mapping wet and undrained land")
+    old = {pipe.id for pipe in kept.pipes}
+    pipes = tuple(
+        pipe if pipe.id in old or pipe.kind is not Kind.LATERAL else replace(pipe, block=name) for pipe in network.pipes
+    )
+    site = replace(site, outlets=tuple({each.id: each for each in (*site.outlets, *network.outlets)}.values()))
+    network = replace(network, pipes=pipes)
+    design = finish(site, demand, former.settings, network, former.catalogue, former.prices, former)
+    blocks = tuple(replace(laid, id=name, area=each.area) if each.id == name else each for each in former.blocks)
+    return with_earlier_warnings(replace(design, blocks=blocks), former)
+
+
+def _search(block: Block, site: Site, demand: Demand, kept: Network, former: Design) -> Search:
+    """Of the block's land alone, in which points of the mains stand for outlets and other pipes are in the way."""
+    pattern = "gridiron" if block.bearing is not None else "auto"
+    settings = replace(former.settings, search="quick", pattern=pattern, bearing=None)
+    objective, land = Objective(former.prices, former.catalogue, settings), block.area.buffer(MARGIN)
+    routes, around = as_routes(kept), land.buffer(NEIGHBOURS)
+    mains = lowest_lines(routes, kept.outlets, site, objective)
     joints = joints_on(mains, land, site)
     outlets = (*joints, *(each for each in (*site.outlets, *on_lines(site, settings)) if _usable(each, around, former)))
     strips = shapely.buffer(as_shapes([pipe.vertices for pipe in kept.pipes]), CLEAR_OF_PIPES, quad_segs=1)
     near, is_main = shapely.intersects(strips, around), np.array([main is not None for main in mains], dtype=bool)
     keep_out = shapely.union_all([site.keep_out, *strips[near & ~is_main]])
-    part = replace(site, outlets=outlets, blocks=(replace(block, area=land),), own_mains=(), keep_out=keep_out)
-    ground = Ground(
-        part, demand, objective, land.intersection(site.boundary), shapely.union_all(strips[near & is_main])
-    )
-    standing = kept_pipes(ground, kept, mains, joints, around)
-    plans = Search(Reach(Router(ground), outlets), standing, whole=site).plans(progress.part(0.1, 0.7))
-    if not plans or not plans[0].blocks:
-        raise InputError(
-            f"Block {name} cannot be laid at that bearing and spacing: no lateral can reach a main or a ditch with "
-            "its cover and grade. Try another bearing, or design the whole field with this block as an input."
-        )
+    part = replace(site, outlets=outlets, blocks=(replace(block, area=around),), own_mains=(), keep_out=keep_out)
+    taken = shapely.union_all(strips[near & is_main])
+    ground = Ground(part, demand, objective, land.intersection(site.boundary), taken)
+    return Search(Reach(Router(ground), outlets), kept_pipes(ground, kept, routes, mains, joints, around), whole=site)
 
-    progress(0.7, "Mapping wet and undrained land")
-    network, laid, old = plans[0].network, plans[0].blocks[0], {pipe.id for pipe in kept.pipes}
-    pipes = tuple(
-        pipe if pipe.id in old or pipe.kind is not Kind.LATERAL else replace(pipe, block=name) for pipe in network.pipes
+
+def _cut_off(kept: Network, network: Network) -> list[str]:
+    """The ids of the pipes whose heads are no longer on any."""
+    heads = shapely.points(np.reshape([pipe.vertices[0, :2] for pipe in kept.pipes], (-1, 2)))
+    laid = shapely.STRtree(as_shapes([pipe.vertices for pipe in network.pipes]))
+    found = set(laid.query(heads, "dwithin", JOINT)[0].tolist())
+    return [pipe.id for index, pipe in enumerate(kept.pipes) if index not in found]
+
+
+def _refusal(block: str, cause: str) -> InputError:
+    return InputError(
+        f"Block {block} cannot be laid at that bearing and spacing: {cause}. Try another bearing or spacing, or design "
+        "the whole field with this block as an input."
     )
-    site = replace(site, outlets=tuple({each.id: each for each in (*site.outlets, *network.outlets)}.values()))
-    design = finish(site, demand, former.settings, replace(network, pipes=pipes), former.catalogue, former.prices)
-    blocks = tuple(replace(laid, id=name, area=each.area) if each.id == name else each for each in former.blocks)
-    return replace(design, blocks=blocks)
 
 
 def _usable(outlet: Outlet, near: BaseGeometry, former: Design) -> bool:

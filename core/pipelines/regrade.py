@@ -9,9 +9,7 @@ from ..network.following import follow_mains
 from ..plan.model import Design, DrawnPlan
 from ..progress import Progress
 from ..spacing.field import with_spacings
-from .design import finish
-
-EARLIER = "From the first layout, so check that it still holds: "
+from .design import finish, with_earlier_warnings
 
 
 def regrade(plan: DrawnPlan, snap: float, progress: Progress) -> Design:
@@ -42,9 +40,7 @@ def _with_history(design: Design, former: Design, as_designed: bool) -> Design:
     """Grading cannot find out again what the layout weighed, or what it had to leave out."""
     spacings, former_spacings = (each.site.soils["spacing_m"].round(6) for each in (design, former))
     if not (as_designed and spacings.equals(former_spacings) and design.served_ha == former.served_ha):
-        found_again = {*former.site.warnings, *former.network.warnings}
-        kept = [EARLIER + text.removeprefix(EARLIER) for text in former.warnings if text not in found_again]
-        return replace(design, warnings=(*design.warnings, *kept))
+        return with_earlier_warnings(design, former)
     network = replace(design.network, warnings=_once(*former.network.warnings, *design.network.warnings))
     warnings = _once(*former.warnings, *design.warnings)
     return replace(

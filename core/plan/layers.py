@@ -296,8 +296,8 @@ FACTS = Layer(
     "fielddrain_design",
     "Settings and format",
     None,
-    "format_version, height_unit, settings (metric), served_ha, dry_pct, wet_ha, problems (their number), currency and "
-    "example_prices.",
+    "format_version, height_unit, settings (metric), served_ha, dry_pct, wet_ha, water_basis (a digest of the ground, "
+    "soils and open water behind the stored water table), problems (their number), currency and example_prices.",
     _record(("key", str, "", "The name of the fact."), ("value", str, "", "Its value, as JSON.")),
 )
 GRADED = Layer(

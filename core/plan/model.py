@@ -60,6 +60,7 @@ class Design:
     wet_ha: float | None = None
     wet_spots: tuple[WetSpot, ...] = ()
     water_depth: Terrain | None = None  # Of the steady water table below the ground; NaN outside the field.
+    water_basis: str = ""  # That of the map, by which a later design knows whether it can start from it.
 
 
 @dataclass(frozen=True, eq=False)

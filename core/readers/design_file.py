@@ -139,6 +139,7 @@ class _DesignFile:
                 f"{path.name} is not a Field Drain design file, or is damaged. Choose the GeoPackage that "
                 '"Design drainage" or "Grade and size drains" wrote.'
             )
+        self.unused = self._layers_without_rows()
         stored = {row["key"]: row["value"] for row in self._rows(layers.FACTS)}
         try:
             self.version = json.loads(stored["format_version"])
@@ -146,6 +147,7 @@ class _DesignFile:
             facts = {key: json.loads(value) for key, value in stored.items()}
             self.served_ha, self.problem_count = float(facts["served_ha"]), int(facts["problems"])
             self.dry_pct, self.wet_ha = facts.get("dry_pct"), facts.get("wet_ha")
+            self.water_basis = str(facts.get("water_basis", ""))
             self.pricing = str(facts["currency"]), bool(facts["example_prices"])
             # A later release may add settings without changing the format.
             self.settings = Settings(**{k: v for k, v in facts["settings"].items() if k in Settings.declared()})
@@ -157,6 +159,16 @@ class _DesignFile:
         except (LookupError, ValueError, TypeError, AttributeError, RuntimeError, zlib.error, ShapelyError) as error:
             raise self.damaged(f"its stored settings or ground cannot be read ({error})") from None
         self.graded = {row["id"]: (row["fingerprint"], row["ground"]) for row in self._rows(layers.GRADED)}
+
+    def _layers_without_rows(self) -> set[str]:
+        """Most designs leave a third of them empty, and reading each would open the file again."""
+        names = self.names & {layer.name for layer in (*layers.MAP_LAYERS, *layers.TABLES)}
+        tests = (f"SELECT '{name}' WHERE NOT EXISTS (SELECT 1 FROM {name})" for name in names)  # nosec B608: declared
+        try:
+            with gdal_path(self.path) as address:
+                return {name for found in pyogrio.raw.read(address, sql=" UNION ".join(tests))[3] for name in found}
+        except (DataLayerError, DataSourceError):  # Reading the layer will name the fault.
+            return set()
 
     def _check_version(self, version: int) -> None:
         if version > layers.FORMAT_VERSION:
@@ -193,7 +205,7 @@ class _DesignFile:
 
     def _rows(self, layer: Layer) -> list[dict[str, Any]]:
         """The rows of a table, or those of a layer that have a geometry, in metres."""
-        if not len(table := self._stored(layer)):
+        if layer.name in self.unused or not len(table := self._stored(layer)):
             return []
         table = _with_columns(table, layer)
         return (_drawn(self._in_metres(table)) if layer.geometry else table).to_dict("records")
@@ -267,6 +279,7 @@ class _DesignFile:
                 for row in self._rows(layers.WET_SPOTS)
             ),
             self.water_depth,
+            self.water_basis,
         )
         edits, as_graded = self._edits(tables)
         if len(problems) < self.problem_count:

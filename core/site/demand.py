@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-import shapely
 from numpy.typing import ArrayLike
+from scipy import ndimage
 
 from ..arrays import Floats, Ints, Mask
+from .cells import cells_in
 from .model import Block, Site
 
 CELL = 2.0
@@ -37,14 +39,19 @@ class Demand:
         """By unit, its row in the site's soils; -1 for the extra one."""
         return np.r_[: len(self.spacing) - 1, -1] if self.soil_rows is None else self.soil_rows
 
+    @cached_property
+    def nearest_wanted(self) -> Ints:
+        """By cell, the nearest unit that is to get laterals."""
+        nearest = ndimage.distance_transform_edt(~self.wanted, return_distances=False, return_indices=True)
+        return self.unit[tuple(nearest)] if self.wanted.any() else self.unit
+
     def with_blocks(self, blocks: Sequence[Block]) -> "Demand":
         """Each soil within a block that has its own spacing becomes one more unit, with that spacing."""
         unit, source, scale = self.unit.copy(), list(range(len(self.spacing) - 1)), [1.0] * (len(self.spacing) - 1)
         x, y = self.centres()
         for block in blocks:
             if block.spacing:
-                shapely.prepare(block.area)
-                within = self.wanted & shapely.intersects_xy(block.area, x[None, :], y[:, None])
+                within = self.wanted & cells_in(block.area, x, y)
                 found, number = np.unique(self.unit[within], return_inverse=True)
                 unit[within] = len(source) + number
                 source += found.tolist()
@@ -89,14 +96,8 @@ def unit_grid(site: Site) -> tuple[float, float, Ints, Mask]:
     west, south, east, north = site.boundary.bounds
     west, south = west - CELL, south - CELL
     x, y = np.arange(west + CELL / 2, east + 1.5 * CELL, CELL), np.arange(south + CELL / 2, north + 1.5 * CELL, CELL)
-    unit, kept_out = np.full((len(y), len(x)), -1, dtype=np.intp), np.zeros((len(y), len(x)), dtype=bool)
-    shapes = [*((unit, *item) for item in enumerate(site.soils.geometry)), (kept_out, True, site.keep_out)]
-    for grid, value, shape in shapes:
-        for part in shapely.get_parts(shape):
-            if not part.is_empty:
-                left, bottom, right, top = part.bounds
-                columns, rows = slice(*np.searchsorted(x, (left, right))), slice(*np.searchsorted(y, (bottom, top)))
-                shapely.prepare(part)
-                grid[rows, columns][shapely.intersects_xy(part, x[None, columns], y[rows, None])] = value
+    unit = np.full((len(y), len(x)), -1, dtype=np.intp)
+    for row, shape in enumerate(site.soils.geometry):
+        unit[cells_in(shape, x, y)] = row
     unit[np.isnan(site.terrain.height(*np.meshgrid(x, y)))] = -1
-    return west, south, unit, kept_out
+    return west, south, unit, cells_in(site.keep_out, x, y)

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
-from ..network.model import Network
+from ..network.lines import level_at
+from ..network.model import Kind, Network
 from ..network.structure_kinds import LIFT_STATION
 from ..spacing.cases import Cases
 from ..theory.section import Section
@@ -38,22 +39,29 @@ def soil_layers(cases: Cases) -> Layers:
     return Layers(np.array([k_lower, cases.k_m_day, cases.k_above_m_day]), tops)
 
 
+def draining_lines(network: Network) -> list[tuple[Kind, Floats]]:
+    """The water lines of the pipes that take water from the soil."""
+    loose, pipes = loose_pipes(network), zip(network.pipes, water_lines(network), strict=True)
+    return [(pipe.kind, line) for pipe, line in pipes if pipe.perforated and pipe.id not in loose]
+
+
 def water_lines(network: Network) -> list[Floats]:
     """For each pipe, x, y and the level to which it drains: its centre, or higher where a rise downstream dams it."""
     pipes = {pipe.id: pipe for pipe in network.pipes}
     pumped = {structure.pipe for structure in network.structures if structure.type is LIFT_STATION}
-    inverts: dict[str, Floats] = {}
+    dammed: dict[str, Floats] = {}
     for name in pipes:
         chain = []
-        while name in pipes and name not in inverts and name not in chain:
+        while name in pipes and name not in dammed and name not in chain:
             chain.append(name)
             name = pipes[name].drains_to
         for pipe in map(pipes.__getitem__, reversed(chain)):
             sill = -np.inf
-            if pipe.drains_to in inverts and pipe.id not in pumped:
-                sill = _level_at(pipes[pipe.drains_to].vertices, inverts[pipe.drains_to], pipe.vertices[-1, :2])
-            inverts[pipe.id] = np.maximum(np.maximum.accumulate(pipe.vertices[::-1, 2])[::-1], sill)
-    return [np.c_[pipe.vertices[:, :2], inverts[pipe.id] + pipe.size.inside_mm / 2000] for pipe in network.pipes]
+            if pipe.drains_to in dammed and pipe.id not in pumped:
+                sill = level_at(dammed[pipe.drains_to], pipe.vertices[-1])
+            dammed[pipe.id] = line = pipe.vertices.copy()
+            line[::-1, 2] = np.maximum(np.maximum.accumulate(line[::-1, 2]), sill)
+    return [dammed[pipe.id] + np.array([0, 0, pipe.size.inside_mm / 2000]) for pipe in network.pipes]
 
 
 def loose_pipes(network: Network) -> set[str]:
@@ -62,13 +70,6 @@ def loose_pipes(network: Network) -> set[str]:
     while more := {pipe.id for pipe in network.pipes if pipe.drains_to in loose} - loose:
         loose |= more
     return loose
-
-
-def _level_at(vertices: Floats, levels: Floats, point: Floats) -> float:
-    start, run = vertices[:-1, :2], np.diff(vertices[:, :2], axis=0)
-    share = np.clip(((point - start) * run).sum(axis=1) / np.maximum((run * run).sum(axis=1), 1e-12), 0, 1)
-    nearest = np.argmin(np.hypot(*(start + share[:, None] * run - point).T))
-    return float(levels[nearest] + share[nearest] * (levels[nearest + 1] - levels[nearest]))
 
 
 def entry_resistance(cases: Cases, depth: Floats, spacing: Floats) -> tuple[Floats, Floats]:

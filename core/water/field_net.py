@@ -44,7 +44,7 @@ def field_grid(site: Site, cases: Cases, cell: float) -> Grid:
     return replace(empty, unit=unit)
 
 
-def _open_water(site: Site) -> list[shapely.LineString]:
+def open_water(site: Site) -> list[shapely.LineString]:
     """Canals and ditches, with the water level as Z. Either gives or takes water, by where the water table stands."""
     canals = [shapely.force_3d(canal.line, canal.water_level) for canal in site.canals]
     return [*canals, *(ditch.line for ditch in site.ditches)]
@@ -56,7 +56,7 @@ class FieldNet:
     def __init__(self, site: Site, settings: Settings, cases: Cases, grid: Grid, pipes: Sequence[Floats]) -> None:
         """Each of `pipes` is rows of x, y and the level to which it drains."""
         self.site, self.settings, self.cases, self.grid = site, settings, cases, grid
-        self.open_water = _open_water(site)
+        self.open_water = open_water(site)
         lines = [shapely.get_coordinates(line, include_z=True) for line in self.open_water]
         self.crossings = crossings = find_crossings(grid, [*pipes, *lines])
         self.cells = int(np.count_nonzero(grid.active))

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import shapely
 from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Floats, Ints, Mask
+from ..site.cells import cells_in
 
 _SHORTEST_LINK = 0.01  # In cells.
 
@@ -46,16 +46,8 @@ class Grid:
 
     def covered_by(self, shape: BaseGeometry) -> Mask:
         """The cells whose centre lies in the shape."""
-        covered = np.zeros(self.unit.shape, dtype=bool)
-        x = self.west + (np.arange(covered.shape[1]) + 0.5) * self.cell
-        y = self.north - (np.arange(covered.shape[0]) + 0.5) * self.cell
-        for part in shapely.get_parts(shape):
-            if not part.is_empty:
-                west, south, east, north = part.bounds
-                rows, columns = slice(*np.searchsorted(-y, (-north, -south))), slice(*np.searchsorted(x, (west, east)))
-                shapely.prepare(part)
-                covered[rows, columns] |= shapely.intersects_xy(part, x[None, columns], y[rows, None])
-        return covered
+        rows, columns = (np.arange(count) + 0.5 for count in self.unit.shape)
+        return cells_in(shape, self.west + columns * self.cell, self.north - rows[::-1] * self.cell)[::-1]
 
     def edge(self) -> tuple[Ints, Floats, Floats]:
         """For each cell side on the edge: its node, the edge's outward normal (east, north) and the length of edge.

@@ -1,6 +1,7 @@
 """The steady water table under a design: the plan as drawn, turned into a net of nodes and solved."""
 
-from dataclasses import dataclass, replace
+import hashlib
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 import shapely
@@ -13,8 +14,8 @@ from ..progress import SILENT, Progress
 from ..site.model import Site
 from ..spacing.cases import Cases, numbers
 from .aquifer import Flow, solve
-from .drains import loose_pipes, water_lines
-from .field_net import MOST_CELLS, FieldNet, field_grid
+from .drains import draining_lines
+from .field_net import MOST_CELLS, FieldNet, field_grid, open_water
 from .grid import Grid
 
 _USUAL_CELLS = 120_000
@@ -42,13 +43,11 @@ class Balance:
 
 
 @dataclass(frozen=True, eq=False)
-class WaterTable:
+class WaterMap:
     grid: Grid
     depth: Floats  # By cell, below the ground; NaN outside the field and where its soil or ground is unknown.
     target: Floats  # By cell, the depth that the steady criterion asks for.
-    balance: Balance
-    converged: bool
-    iterations: int
+    basis: str  # A digest of all that it rests on, but for the pipes.
 
     @property
     def too_wet(self) -> Mask:
@@ -77,6 +76,15 @@ class WaterTable:
         return float(np.nansum(wetness(self.depth, self.target))) * self.grid.cell**2 / 1e4
 
 
+@dataclass(frozen=True, eq=False)
+class WaterTable(WaterMap):
+    """One that was solved as a whole."""
+
+    balance: Balance
+    converged: bool
+    iterations: int
+
+
 def wetness(depth: Floats, target: Floats) -> Floats:
     """From 0 with the water table at the criterion's depth or below, to 1 with it at the surface."""
     return np.clip(1 - depth / np.maximum(target, NOTABLE_EXCESS), 0, 1)
@@ -90,16 +98,24 @@ def water_table(
     site, cases = design.site, Cases.of(design.site.soils, design.settings)
     if recharge_mm_day is not None:
         cases = replace(cases, q_mm_day=np.full(len(cases), recharge_mm_day))
-    grid = field_grid(site, cases, cell or _usual_cell(site))
-    loose = loose_pipes(design.network)
-    pipes = zip(design.network.pipes, water_lines(design.network), strict=True)
-    draining = [(pipe.kind, line) for pipe, line in pipes if pipe.perforated and pipe.id not in loose]
+    grid = field_grid(site, cases, cell) if cell else usual_grid(site, cases)
+    draining = draining_lines(design.network)
     net = FieldNet(site, design.settings, cases, grid, [line for _, line in draining])
     flow = solve(net.aquifer(), net.first_guess, progress.part(0.15, 1.0))
     depth = grid.filled(net.ground - flow.level)
     target = grid.filled(cases.water_table_depth_m[net.unit])
     balance = _balance(net, flow, [kind for kind, _ in draining])
-    return WaterTable(grid, depth, target, balance, flow.converged, flow.iterations)
+    return WaterTable(grid, depth, target, basis_of(design, cases, grid), balance, flow.converged, flow.iterations)
+
+
+def basis_of(design: Design, cases: Cases, grid: Grid) -> str:
+    """Rounded, so that the noise of converting units in a file does not count."""
+    site, digest = design.site, hashlib.sha256(grid.unit.astype("<i4").tobytes())
+    ground = site.terrain.height(*(axis[grid.active] for axis in grid.centres()))
+    place = [grid.west, grid.north, grid.cell, design.settings.upslope_recharge]
+    for values in (place, ground, shapely.get_coordinates(open_water(site), include_z=True), *astuple(cases)):
+        digest.update(np.nan_to_num(np.asarray(values, dtype=float), nan=-1, posinf=-2).round(5).tobytes())
+    return digest.hexdigest()[:16]
 
 
 def _balance(net: FieldNet, flow: Flow, kinds: list[Kind]) -> Balance:
@@ -114,10 +130,11 @@ def _balance(net: FieldNet, flow: Flow, kinds: list[Kind]) -> Balance:
     )
 
 
-def _usual_cell(site: Site) -> float:
-    """A sixth of the narrowest common spacing, from 1 to 4 m in half metres, and coarser on a large field."""
+def usual_grid(site: Site, cases: Cases) -> Grid:
+    """Cells of a sixth of the narrowest common spacing, from 1 to 4 m: finer on a plot, coarser on a large field."""
     spacing, area = numbers(site.soils, "spacing_m"), shapely.area(site.soils.geometry.to_numpy())
     common = (spacing > 0) & (numbers(site.soils, "gets_laterals", 1.0) != 0) & (area >= 0.1 * area.mean())
     narrowest = spacing[common].min(initial=100.0)
     affordable = min(np.sqrt(area.sum() / _USUAL_CELLS), max(narrowest / 3, 2 * np.sqrt(area.sum() / MOST_CELLS)))
-    return round(2 * max(np.clip(narrowest / _CELLS_TO_A_SPACING, 1, 4), affordable)) / 2
+    wanted = np.clip(min(narrowest, np.sqrt(area.sum()) / 2) / _CELLS_TO_A_SPACING, 1, 4)
+    return field_grid(site, cases, round(2 * max(wanted, affordable)) / 2)

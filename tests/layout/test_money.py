@@ -6,13 +6,12 @@ import numpy as np
 import pytest
 import shapely
 from fielddrain.core import api
-from fielddrain.core.errors import InputError
 from fielddrain.core.layout.undrained import DRY_ENOUGH, NOT_WORTH_IT
 from fielddrain.core.network.quantities import total_cost
 from fielddrain.core.readers.design_file import read_design
 from fielddrain.core.readers.prices import read_prices
 from support.files import write_layer
-from support.generated import LOAM, designed, pipes, placed, reasons, shapes, write_field
+from support.generated import LOAM, bearing_of, designed, pipes, placed, reasons, shapes, write_field
 from support.outside import site_inputs
 
 FIELD = shapely.box(0, 0, 240, 200)
@@ -35,10 +34,6 @@ def usual(folder):
 
 def total(design, prices):
     return total_cost(design.network, prices) + prices.wet_land * design.wet_ha
-
-
-def bearing_of(pipe):
-    return np.degrees(np.arctan2(*(pipe.vertices[0, :2] - pipe.vertices[1, :2]))) % 180
 
 
 DEARER = {
@@ -156,37 +151,6 @@ def test_each_runner_up_is_a_whole_design_with_the_figures_reported(stored):
     design = read_design(folder / "others" / other["file"])
     assert total_cost(design.network, design.prices) == pytest.approx(other["cost"], abs=0.01)
     assert design.dry_pct == pytest.approx(other["dry_pct"], abs=0.06)
-
-
-def test_one_block_is_laid_again_and_the_rest_stays(stored, tmp_path):
-    folder, _ = stored
-    before = read_design(folder / "plan.gpkg")
-    name, bearing = before.blocks[0].id, (before.blocks[0].bearing + 90) % 180
-    inputs = {"design": folder / "plan.gpkg", "dem": folder / "dem.tif", "out": tmp_path / "turned.gpkg"}
-    report = api.run("lay_block", **inputs, block=name, bearing=bearing, fixed_spacing="40 ft")
-    after = read_design(tmp_path / "turned.gpkg")
-    assert report.summary["problems"] == 0 and after.dry_pct > 95
-    assert (after.blocks[0].id, after.blocks[0].bearing, after.blocks[0].spacing) == (
-        name,
-        pytest.approx(bearing),
-        pytest.approx(12.192),
-    )
-    assert all(abs(bearing_of(pipe) - bearing) < 0.1 for pipe in pipes(after, "lateral") if pipe.block == name)
-    now = {pipe.id: shapely.LineString(pipe.vertices[:, :2]) for pipe in pipes(after)}
-    others = [pipe for pipe in pipes(before, "lateral") if pipe.block != name]
-    assert others and all(
-        now[pipe.id].hausdorff_distance(shapely.LineString(pipe.vertices[:, :2])) < 1e-3 for pipe in others
-    )
-    assert shapely.union_all(shapes(after, "main")).buffer(0.01).contains(shapely.union_all(shapes(before, "main")))
-    again = api.run("regrade", design=tmp_path / "turned.gpkg", dem=folder / "dem.tif", out=tmp_path / "again.gpkg")
-    assert again.summary["cost"] == pytest.approx(report.summary["cost"], abs=0.01)
-
-
-def test_an_unknown_block_is_refused_with_the_known_ones(stored, tmp_path):
-    folder, _ = stored
-    with pytest.raises(InputError, match=r"There is no block B9\. The blocks are .*East"):
-        api.run("lay_block", design=folder / "plan.gpkg", dem=folder / "dem.tif", out=tmp_path / "x.gpkg", block="B9")
-    assert not (tmp_path / "x.gpkg").exists()
 
 
 def test_with_small_pipes_alone_nothing_is_left_out(tmp_path):

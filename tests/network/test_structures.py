@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from fielddrain.core.network.assembly import as_routes
+from fielddrain.core.network.assembly import FormerPipe, as_routes
 from fielddrain.core.network.catalogue import Catalogue, full_flow
 from fielddrain.core.network.existing_mains import main_loads
 from fielddrain.core.network.hollows import find_hollows
@@ -129,8 +129,8 @@ def test_a_hollow_between_two_rows_gets_a_spur_once():
     (spur,) = (pipe for pipe in network.pipes if pipe.id == inlet.pipe)
     assert spur.length == pytest.approx(9, abs=2) and network.problems == ()
     assert spur.vertices[0, :2] == pytest.approx([inlet.x, inlet.y]) and abs(inlet.y - 100) < 2.5
-    routes, former = as_routes(network)
-    again = field.build(routes, trim=False, former=former)
+    former = [FormerPipe(pipe.id, pipe.kind, pipe.vertices[:, :2]) for pipe in network.pipes]
+    again = field.build(as_routes(network), trim=False, former=former)
     assert [pipe.id for pipe in again.pipes] == [pipe.id for pipe in network.pipes]
     assert [each.id for each in again.structures] == [each.id for each in network.structures]
 

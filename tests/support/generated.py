@@ -62,6 +62,10 @@ def shapes(design, kind=None):
     return np.array([shapely.LineString(pipe.vertices[:, :2] - (WEST, SOUTH)) for pipe in pipes(design, kind)])
 
 
+def bearing_of(pipe):
+    return np.degrees(np.arctan2(*(pipe.vertices[0, :2] - pipe.vertices[1, :2]))) % 180
+
+
 def served_share(design):
     return design.served_ha * 1e4 / design.site.boundary.area
 

@@ -218,7 +218,7 @@ class RowSurvey:
         """
         count, each = top.shape[1], np.arange(top.shape[1]) * (LEVELS + 1)
         first = np.minimum((top[0] - np.minimum.accumulate(top, axis=0)) / LEVEL_STEP + 0.5, LEVELS).astype(np.intp)
-        reach = np.bincount((first + each)[1:].ravel(), minlength=count * (LEVELS + 1)).reshape(count, -1)
+        reach = np.bincount((first + each)[1:].ravel(), minlength=count * (LEVELS + 1)).reshape(count, LEVELS + 1)
         last = np.minimum((top[0] - lies) / LEVEL_STEP + 0.5, LEVELS)
         step, mouth = np.nonzero((last >= first + 1) & (metres > 0))
         first, last = first[step, mouth], last[step, mouth].astype(np.intp)

@@ -22,6 +22,7 @@ class Taps:
     leg: Ints
     along: Floats  # The leg.
     cell: Ints
+    past: Floats  # The middle of the cell, in cells.
     mouth: Ints
     beside: Floats
     """By side too, the worth of the rest of its cell, of as much of that as the main drains by itself, and of as much
@@ -34,7 +35,7 @@ class Taps:
         )
 
     def __getitem__(self, which: Ints | Mask) -> "Taps":
-        return Taps(self.leg[which], self.along[which], self.cell[which], self.mouth[:, which], self.beside[..., which])
+        return Taps(*(values[..., which] for values in vars(self).values()))
 
 
 @dataclass(frozen=True)
@@ -87,9 +88,8 @@ class Zones:
             if self.herringbone:
                 usable &= (np.abs(across) >= np.sin(LEAST_JUNCTION)) & (np.array([onward, -onward]) >= LEAST_SLANT)
             along = (share[chord] + way * part[chord]) * length[leg[chord]]
-            found.append(
-                Taps(leg[chord], along, first + cell, np.where(usable, mouth, -1), self._beside(survey, cell, offset))
-            )
+            past, beside = offset / survey.station_step, self._beside(survey, cell, offset)
+            found.append(Taps(leg[chord], along, first + cell, past, np.where(usable, mouth, -1), beside))
         taps = Taps.joined(found)
         return taps[np.argsort(taps.leg, kind="stable")]
 

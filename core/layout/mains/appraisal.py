@@ -89,7 +89,7 @@ class Appraiser:
         )
 
     def _taps(self, trees: Variants, lowest: Floats) -> tuple[Ints, Ints, Taps, Floats]:
-        """All of them, by variant and then by cell: each one's variant, its node, itself, and its lowest level."""
+        """All of them, by variant and then along the rows: each one's variant, node, self and lowest level."""
         (node, tap), taps, (standing, standing_levels) = trees.taps(), trees.table.taps, self._standing_taps
         level = np.maximum(lowest[node] + self.zones.ground.grade * taps.along[tap], trees.table.tap_floor[tap])
         level[trees.role[node] == Role.INTERCEPTOR] = np.inf
@@ -102,5 +102,5 @@ class Appraiser:
             variant = np.r_[variant, np.repeat(np.arange(trees.count), count)]
             node = np.r_[node, np.full(count * trees.count, STANDING)]
             level = np.r_[level, np.tile(standing_levels, trees.count)]
-        order = np.argsort(variant * self.zones.first[-1] + taps.cell[tap], kind="stable")
+        order = np.argsort(variant * self.zones.first[-1] + (taps.cell + 0.99 * taps.past)[tap], kind="stable")
         return variant[order], node[order], taps[tap[order]], level[order]

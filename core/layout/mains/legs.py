@@ -69,7 +69,7 @@ def survey_legs(
     on_its_land &= np.isfinite(height)
     waived = np.broadcast_to(from_outlet, len(count))[leg] & (along < OUTLET_ZONE - step)
     if waived.any():
-        on_its_land[waived] = ground.open_near_outlet(x[waived], y[waived])
+        on_its_land[waived] = ground.open_near_outlet(x[waived], y[waived], along[waived])
     ruled, last = ~waived & np.isfinite(height), first + count - 1
     level = (
         np.where(ruled, height, _FAR_BELOW) - ground.grade * along

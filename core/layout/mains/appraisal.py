@@ -102,5 +102,8 @@ class Appraiser:
             variant = np.r_[variant, np.repeat(np.arange(trees.count), count)]
             node = np.r_[node, np.full(count * trees.count, STANDING)]
             level = np.r_[level, np.tile(standing_levels, trees.count)]
-        order = np.argsort(variant * self.zones.first[-1] + (taps.cell + 0.99 * taps.past)[tap], kind="stable")
+        # Within a cell the order counts only beside a standing main, whose far side no new one can reach. Among new
+        # mains it would leave the wedge at each junction unrewarded.
+        place = taps.cell + 0.99 * taps.past * any(each.ditch is None for each in self.standing)
+        order = np.argsort(variant * self.zones.first[-1] + place[tap], kind="stable")
         return variant[order], node[order], taps[tap[order]], level[order]

@@ -124,7 +124,7 @@ def _at_invert(item: Any) -> shapely.Point:
 
 def _in_file_units(shapes: Sequence[BaseGeometry], layer: Layer, frame: Frame) -> np.ndarray:
     if layer.geometry == "MultiPolygon":
-        shapes = [shapely.MultiPolygon(list(parts_of(shape, POLYGONS))) for shape in shapes]
+        shapes = [shapely.multipolygons(parts_of(shape, POLYGONS)) for shape in shapes]
     with_z = str(layer.geometry).endswith(" Z")
     scale = layers.file_scale(frame)[: 2 + with_z]
     return shapely.transform(np.array(shapes, dtype=object), lambda points: points / scale, include_z=with_z)

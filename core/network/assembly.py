@@ -14,7 +14,7 @@ from ..site.model import Site
 from .catalogue import Catalogue
 from .grading import Levels
 from .limits import ID_PREFIX
-from .lines import as_shapes, chainage, level_at
+from .lines import as_shapes, levels_at
 from .model import Kind, Laid, Network, Pipe, Route
 from .sizing import piece_starts
 from .stations import Stations
@@ -48,7 +48,10 @@ def as_routes(network: Network) -> list[Route]:
     place = {pipe.id: index for index, pipe in enumerate(network.pipes)}
     pumped = {structure.pipe for structure in network.structures if structure.type is LIFT_STATION}
     receivers = {pipe.id: pipe.vertices for pipe in network.pipes}
-    receivers |= {each.id: np.array([[each.x, each.y, each.invert]] * 2) for each in network.outlets}
+    receivers |= {
+        each.id: np.array([[each.x + step, each.y, each.invert] for step in (0, 1)]) for each in network.outlets
+    }
+    starts = levels_at([receivers[pipe.drains_to] for pipe in network.pipes], [p.vertices[-1] for p in network.pipes])
     return [
         Route(
             pipe.kind,
@@ -60,15 +63,10 @@ def as_routes(network: Network) -> list[Route]:
             pipe.id in pumped,
             pipe.block,
             not (pipe.perforated or pipe.sealed_for),
-            _as_laid(pipe, receivers[pipe.drains_to]) if pipe.kind is Kind.LATERAL else None,
+            Laid(start, pipe.length - pipe.chainage[::-1], pipe.vertices[::-1, 2]),
         )
-        for pipe in network.pipes
+        for pipe, start in zip(network.pipes, starts.tolist(), strict=True)
     ]
-
-
-def _as_laid(pipe: Pipe, receiver: Floats) -> Laid:
-    upwards = pipe.vertices[::-1]
-    return Laid(level_at(receiver, upwards[0]), chainage(upwards), upwards[:, 2])
 
 
 def split_routes(

@@ -23,13 +23,14 @@ def points_at(points: Floats, distance: Floats) -> Floats:
     return np.column_stack([np.interp(distance, along, axis) for axis in points.T])
 
 
-def level_at(points: Floats, place: Floats) -> float:
-    """The line's Z where it is nearest to a place."""
-    start, run = points[:-1], points[1:] - points[:-1]
-    plan, away = run[:, :2], place[:2] - start[:, :2]
-    share = ((away * plan).sum(axis=1) / np.maximum((plan * plan).sum(axis=1), 1e-12)).clip(0, 1)
-    nearest = np.hypot(*(share[:, None] * plan - away).T).argmin()
-    return float(start[nearest, 2] + share[nearest] * run[nearest, 2])
+def levels_at(lines: Sequence[Floats], places: Sequence[Floats]) -> Floats:
+    """Each line's Z where it is nearest to its place."""
+    if not lines:
+        return np.zeros(0)
+    owner = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+    shapes = shapely.linestrings(np.concatenate(lines), indices=owner)
+    along = shapely.line_locate_point(shapes, shapely.points(np.array(places)[:, :2]))
+    return shapely.get_z(shapely.line_interpolate_point(shapes, along))
 
 
 def part(points: Floats, start: float, end: float) -> Floats:

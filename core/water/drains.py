@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
-from ..network.lines import level_at
+from ..network.lines import levels_at
 from ..network.model import Kind, Network
 from ..network.structure_kinds import LIFT_STATION
 from ..spacing.cases import Cases
 from ..theory.section import Section
 from ..theory.steady import STEADY, ernst_rate, hooghoudt_rate
-from .aquifer import Layers
+from .aquifer import FILM, Layers
 
 THICKEST_SOIL = 50.0  # Soil below this carries no water across a field, and the barrier may be given as infinite.
 LEAST_RESISTANCE = 0.003  # Times 1 / K. It loses a few millimetres of head, and keeps the equations well scaled.
@@ -47,21 +47,20 @@ def draining_lines(network: Network) -> list[tuple[Kind, Floats]]:
 
 def water_lines(network: Network) -> list[Floats]:
     """For each pipe, x, y and the level to which it drains: its centre, or higher where a rise downstream dams it."""
-    pipes = {pipe.id: pipe for pipe in network.pipes}
+    lines = {pipe.id: pipe.vertices.copy() for pipe in network.pipes}
+    for line in lines.values():
+        line[::-1, 2] = np.maximum.accumulate(line[::-1, 2])
     pumped = {structure.pipe for structure in network.structures if structure.type is LIFT_STATION}
-    dammed: dict[str, Floats] = {}
-    for name in pipes:
-        chain = []
-        while name in pipes and name not in dammed and name not in chain:
-            chain.append(name)
-            name = pipes[name].drains_to
-        for pipe in map(pipes.__getitem__, reversed(chain)):
-            sill = -np.inf
-            if pipe.drains_to in dammed and pipe.id not in pumped:
-                sill = level_at(dammed[pipe.drains_to], pipe.vertices[-1])
-            dammed[pipe.id] = line = pipe.vertices.copy()
-            line[::-1, 2] = np.maximum(np.maximum.accumulate(line[::-1, 2]), sill)
-    return [dammed[pipe.id] + np.array([0, 0, pipe.size.inside_mm / 2000]) for pipe in network.pipes]
+    waiting = feeders = [pipe for pipe in network.pipes if pipe.drains_to in lines and pipe.id not in pumped]
+    while waiting:
+        sills = levels_at([lines[pipe.drains_to] for pipe in waiting], [pipe.vertices[-1] for pipe in waiting])
+        dammed = {
+            pipe.id: sill for pipe, sill in zip(waiting, sills, strict=True) if sill > lines[pipe.id][-1, 2] + FILM
+        }
+        for name, sill in dammed.items():
+            lines[name][:, 2] = np.maximum(lines[name][:, 2], sill)
+        waiting = [pipe for pipe in feeders if pipe.drains_to in dammed]
+    return [lines[pipe.id] + np.array([0, 0, pipe.size.inside_mm / 2000]) for pipe in network.pipes]
 
 
 def loose_pipes(network: Network) -> set[str]:

@@ -103,10 +103,11 @@ class FieldNet:
         points = shapely.points(self.x[nodes], self.y[nodes])
         on_edge = shapely.get_coordinates(shapely.shortest_line(site.boundary.boundary, points))[::2]
         # The rim of a patch without soil is an edge too, but no slope lies above it.
-        outer = np.hypot(on_edge[:, 0] - self.x[nodes], on_edge[:, 1] - self.y[nodes]) < 2 * self.grid.cell
-        sent = upslope_length(site.terrain, site.boundary, *on_edge.T) * self.settings.upslope_recharge / 1000
+        fed = (np.hypot(on_edge[:, 0] - self.x[nodes], on_edge[:, 1] - self.y[nodes]) < 2 * self.grid.cell) & (rise > 0)
+        sent = np.zeros(len(nodes))
+        sent[fed] = upslope_length(site.terrain, site.boundary, *on_edge[fed].T) * self.settings.upslope_recharge / 1000
         full = self.layers.at(nodes).transmissivity((self.ground - self.base)[nodes])[0]
-        inflow = np.minimum(sent / slope, full) * np.maximum(rise, 0) * self.edge_lengths * outer
+        inflow = np.minimum(sent / slope, full) * np.maximum(rise, 0) * self.edge_lengths
         return self._by_node(nodes, inflow), self._by_node(nodes, np.maximum(-rise, 0) * self.edge_lengths)
 
     def _drains(self) -> tuple[Floats, Floats, Floats]:

@@ -20,15 +20,20 @@ def undrained_cells(design: Design, grid: Grid) -> Mask:
 def wet_spots(table: WaterMap, undrained: Mask) -> list[WetSpot]:
     """The largest first."""
     grid = table.grid
-    labels, _ = ndimage.label(table.too_wet)
-    spots = []
-    for label, window in enumerate(ndimage.find_objects(labels), 1):
-        own = labels[window] == label
-        depths = table.depth[window][own]
-        if depths.size * grid.cell**2 < LEAST_AREA or (table.target[window][own] - depths).max() < NOTABLE_EXCESS:
-            continue
-        rows, columns = np.nonzero(own)
-        outline = outline_of_cells(rows + window[0].start, columns + window[1].start)
-        area = shapely.transform(outline, lambda at: at * (grid.cell, -grid.cell) + (grid.west, grid.north))
-        spots.append(WetSpot(area, float(depths.min()), float(depths.mean()), float(undrained[window][own].mean())))
+    labels, count = ndimage.label(table.too_wet)
+    label, depth = labels[table.too_wet], table.depth[table.too_wet]
+    cells, least, excess = np.bincount(label, minlength=count + 1), np.full(count + 1, np.inf), np.zeros(count + 1)
+    np.minimum.at(least, label, depth)
+    np.maximum.at(excess, label, table.target[table.too_wet] - depth)
+    drawn = (cells * grid.cell**2 >= LEAST_AREA) & (excess >= NOTABLE_EXCESS)
+    if not drawn.any():
+        return []
+    outlines = shapely.get_parts(outline_of_cells(*np.nonzero(drawn[labels])))
+    column, row = shapely.get_coordinates(shapely.point_on_surface(outlines)).astype(np.intp).T
+    areas = shapely.transform(outlines, lambda at: at * (grid.cell, -grid.cell) + (grid.west, grid.north))
+    mean, bare = (np.bincount(label, each) / np.maximum(cells, 1) for each in (depth, undrained[table.too_wet]))
+    spots = [
+        WetSpot(area, float(least[at]), float(mean[at]), float(bare[at]))
+        for area, at in zip(areas, labels[row, column], strict=True)
+    ]
     return sorted(spots, key=lambda spot: -spot.area.area)

@@ -1,11 +1,13 @@
 """The time and memory of `fielddrain design` and `lay_block`, as whole processes."""
 
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import shapely
-from benchmarks.timing import COMMAND, best_seconds, first_release, flags, run_process
+from benchmarks.timing import COMMAND, best_call, best_seconds, first_release, flags, run_process
+from fielddrain.core import api
 from fielddrain.core.readers.design_file import read_design
 from support.generated import LOAM, write_field
 from support.outside import real_data, site_inputs
@@ -37,13 +39,22 @@ def against_the_first_release(scratch):
     print(f"indiana_rolling: first release {first:.1f} s")
     print(f"  quick {quick:.1f} s, ratio {quick / first:.2f} (at most 1)")
     print(f"  normal {normal:.1f} s, ratio {normal / first:.2f} (at most 2)")
-    blocks = read_design(plan).blocks
-    block = blocks[len(blocks) // 2]
-    turned = ["--block", block.id, "--bearing", (block.bearing or 0) + 30, "--out", scratch / "turned.gpkg"]
-    again = best_seconds([COMMAND, "lay_block", plan, "--dem", site / "dem.tif", *turned])
-    print(
-        f"  one block of {block.area.area / 1e4:.1f} ha again {again:.1f} s, ratio {again / normal:.2f} (at most 0.25)"
-    )
+    one_block(site, plan, normal)
+
+
+def one_block(site, plan, whole_design):
+    """Each block is turned by 30 degrees. In QGIS the libraries are loaded already, as they are here after a run."""
+    blocks, out = read_design(plan).blocks, plan.with_name("turned.gpkg")
+    loaded_design = best_call(lambda: api.design(**site_inputs(site), out=out))
+    for title, block in (("median", blocks[len(blocks) // 2]), ("largest", blocks[0])):
+        turn = {"dem": site / "dem.tif", "block": block.id, "bearing": (block.bearing or 0) + 30, "out": out}
+        process = best_seconds([COMMAND, "lay_block", plan, *flags(turn)])
+        loaded = best_call(partial(api.run, "lay_block", design=plan, **turn))
+        print(f"  the {title} block again, of {block.area.area / 1e4:.1f} ha (at most 0.25):")
+        print(f"    as a process {process:.1f} s, ratio {process / whole_design:.3f}")
+        print(
+            f"    with the libraries loaded {loaded:.1f} s of {loaded_design:.1f} s, ratio {loaded / loaded_design:.3f}"
+        )
 
 
 def with_the_area(scratch):

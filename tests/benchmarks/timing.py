@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+import timeit
 from pathlib import Path
 
 COMMAND = str(Path(sys.executable).with_name("fielddrain"))
@@ -30,6 +31,10 @@ def run_process(command):
 
 def best_seconds(command, repeats=3):
     return min(run_process(command)[0] for _ in range(repeats))
+
+
+def best_call(function, repeats=3):
+    return min(timeit.repeat(function, "gc.enable()", number=1, repeat=repeats))
 
 
 def flags(inputs):

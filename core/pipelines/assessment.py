@@ -18,6 +18,10 @@ from ..water.remapping import remapped
 from ..water.steady_map import WaterMap, water_table
 from ..water.wet_spots import LEAST_AREA, undrained_cells, wet_spots
 
+UNSETTLED = (
+    "The water table did not settle, so the dry share and the wet spots are rough. Check each soil's K and barrier."
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
@@ -56,7 +60,9 @@ class Assessment:
             return design
         spots = tuple(wet_spots(table, undrained_cells(design, table.grid)))
         depth = Terrain(table.depth, table.grid.west, table.grid.north, table.grid.cell)
-        design = replace(design, water_depth=depth, water_basis=table.basis)
+        # An unsettled map has no basis, so that no later design starts from it.
+        basis, doubts = (table.basis, ()) if table.converged else ("", (UNSETTLED,))
+        design = replace(design, water_depth=depth, water_basis=basis, warnings=(*design.warnings, *doubts))
         return replace(design, dry_pct=table.dry_pct, wet_ha=table.wet_ha, wet_spots=spots)
 
     def _with_stations(self) -> Reach:

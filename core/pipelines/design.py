@@ -23,7 +23,7 @@ from ..settings import Settings
 from ..site.demand import Demand, hectares
 from ..site.model import Site
 from ..spacing.field import with_spacings
-from .assessment import Assessment
+from .assessment import UNSETTLED, Assessment
 
 EARLIER = "From the first layout, so check that it still holds: "
 
@@ -80,7 +80,7 @@ def finish(
 
 def with_earlier_warnings(design: Design, former: Design) -> Design:
     """Those that only a layout of the whole field can find."""
-    found_again = {*former.site.warnings, *former.network.warnings}
+    found_again = {*former.site.warnings, *former.network.warnings, UNSETTLED}
     kept = [EARLIER + text.removeprefix(EARLIER) for text in former.warnings if text not in found_again]
     return replace(design, warnings=(*design.warnings, *kept))
 

@@ -30,7 +30,7 @@ def regrade(plan: DrawnPlan, snap: float, progress: Progress) -> Design:
     outlets = tuple(noted.get(outlet.id, outlet) for outlet in whole.outlets)
     network = replace(whole, outlets=outlets, warnings=(*plan.warnings, *of_moves, *of_stations, *whole.warnings))
     design = finish(replace(site, outlets=outlets), demand, settings, working, catalogue, plan.prices)
-    design = replace(design, network=network, warnings=(*site.warnings, *network.warnings))
+    design = replace(design, network=network, warnings=(*design.warnings, *network.warnings))
     if not plan.former:
         return design
     return _with_history(replace(design, blocks=plan.former.blocks), plan.former, plan.as_designed)

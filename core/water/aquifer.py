@@ -14,6 +14,7 @@ from ..arrays import Floats, Ints, Mask
 from ..progress import SILENT, Progress
 
 MAX_ITERATIONS = 80
+_REFILLING = range(20, 24)  # Iterations. Most fields have settled long before.
 _TOLERANCE = 1e-5  # The sum of all nodes' imbalances, over the water that comes in.
 FILM = 1e-7  # Metres. A dry node keeps this much water, so that it can wet again.
 
@@ -147,10 +148,15 @@ def solve(aquifer: Aquifer, level: Floats, progress: Progress = SILENT) -> Flow:
         if error < _TOLERANCE or iteration == MAX_ITERATIONS:
             break
         progress(1 - 0.85**iteration, "Solving the flow")
+        if iteration == _REFILLING.start and equations.seeping.any():
+            # Seeping land dries by only one node a step, but fills all at once. So it is emptied, to fill slowly.
+            level = np.where(equations.seeping, aquifer.base + 0.1 * (aquifer.ground - aquifer.base), level)
+            continue
         # Like storage in a long time step, this keeps a node with no way out yet from leaping; it fades with the error.
         inertia = np.abs(equations.imbalance) / (aquifer.ground - aquifer.base) + 1e-12
         lowest = aquifer.base + np.maximum(0.3 * (level - aquifer.base), FILM)
-        level = np.clip(level + equations.newton_step(inertia), lowest, aquifer.ground)
+        highest = level + 0.3 * (aquifer.ground - level) if iteration - 1 in _REFILLING else aquifer.ground
+        level = np.clip(level + equations.newton_step(inertia), lowest, highest)
     seepage = np.where(equations.seeping, equations.surplus, 0.0)
     converged = bool(error < _TOLERANCE)
     return Flow(level, equations.drained, seepage, equations.outflow, equations.from_canal, converged, iteration)

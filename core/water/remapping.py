@@ -38,10 +38,10 @@ def remapped(design: Design, former: Design) -> WaterMap:
         part = replace(grid, unit=np.where(away <= REACH + RIM, grid.unit, -1))
         if part.active.sum() > grid.active.sum() / 2:
             return water_table(design)
-        depth = _solved(FieldNet(site, design.settings, cases, part, lines), depth, held=away > REACH)
-        if (np.abs(depth - stored.heights)[away > 0.75 * REACH] > STILL).any():
+        depth, converged = _solved(FieldNet(site, design.settings, cases, part, lines), depth, held=away > REACH)
+        if not converged or (np.abs(depth - stored.heights)[away > 0.75 * REACH] > STILL).any():
             return water_table(design)
-    return WaterMap(grid, depth, np.where(grid.active, cases.water_table_depth_m[grid.unit], np.nan), basis)
+    return WaterMap(grid, depth, np.where(grid.active, cases.water_table_depth_m[grid.unit], np.nan), basis, True)
 
 
 def _where_pipes_differ(grid: Grid, before: list[Floats], after: list[Floats]) -> Mask:
@@ -57,12 +57,12 @@ def _where_pipes_differ(grid: Grid, before: list[Floats], after: list[Floats]) -
     return differ.reshape(grid.unit.shape)
 
 
-def _solved(net: FieldNet, depth: Floats, held: Mask) -> Floats:
-    """`depth`, with new values in the net's cells that are not `held`."""
+def _solved(net: FieldNet, depth: Floats, held: Mask) -> tuple[Floats, bool]:
+    """`depth`, with new values in the net's cells that are not `held`, and whether they converged."""
     aquifer, own = net.aquifer(), net.grid.active
     rim, level = np.flatnonzero(held[own]), net.first_guess.copy()
     level[rim] = np.maximum(net.ground[rim] - depth[own][rim], net.base[rim])
     outside, conductance = aquifer.canal_level.copy(), aquifer.canal_conductance.copy()
     outside[rim], conductance[rim] = level[rim], _HOLDING
     flow = solve(replace(aquifer, canal_level=outside, canal_conductance=conductance), level)
-    return np.where(own & ~held, net.grid.filled(net.ground - flow.level), depth)
+    return np.where(own & ~held, net.grid.filled(net.ground - flow.level), depth), flow.converged

@@ -18,7 +18,7 @@ from .drains import draining_lines
 from .field_net import MOST_CELLS, FieldNet, field_grid, open_water
 from .grid import Grid
 
-_USUAL_CELLS = 120_000
+_FEWEST_CELLS, _USUAL_CELLS = 1_600, 120_000
 _CELLS_TO_A_SPACING = 6
 NOTABLE_EXCESS = 0.05  # Metres. A design aims at the criterion exactly, so every slight dip misses it by less.
 
@@ -48,6 +48,7 @@ class WaterMap:
     depth: Floats  # By cell, below the ground; NaN outside the field and where its soil or ground is unknown.
     target: Floats  # By cell, the depth that the steady criterion asks for.
     basis: str  # A digest of all that it rests on, but for the pipes.
+    converged: bool
 
     @property
     def too_wet(self) -> Mask:
@@ -81,7 +82,6 @@ class WaterTable(WaterMap):
     """One that was solved as a whole."""
 
     balance: Balance
-    converged: bool
     iterations: int
 
 
@@ -105,7 +105,7 @@ def water_table(
     depth = grid.filled(net.ground - flow.level)
     target = grid.filled(cases.water_table_depth_m[net.unit])
     balance = _balance(net, flow, [kind for kind, _ in draining])
-    return WaterTable(grid, depth, target, basis_of(design, cases, grid), balance, flow.converged, flow.iterations)
+    return WaterTable(grid, depth, target, basis_of(design, cases, grid), flow.converged, balance, flow.iterations)
 
 
 def basis_of(design: Design, cases: Cases, grid: Grid) -> str:
@@ -136,5 +136,5 @@ def usual_grid(site: Site, cases: Cases) -> Grid:
     common = (spacing > 0) & (numbers(site.soils, "gets_laterals", 1.0) != 0) & (area >= 0.1 * area.mean())
     narrowest = spacing[common].min(initial=100.0)
     affordable = min(np.sqrt(area.sum() / _USUAL_CELLS), max(narrowest / 3, 2 * np.sqrt(area.sum() / MOST_CELLS)))
-    wanted = np.clip(min(narrowest, np.sqrt(area.sum()) / 2) / _CELLS_TO_A_SPACING, 1, 4)
+    wanted = np.clip(min(narrowest / _CELLS_TO_A_SPACING, np.sqrt(area.sum() / _FEWEST_CELLS)), 1, 4)
     return field_grid(site, cases, round(2 * max(wanted, affordable)) / 2)

@@ -8,8 +8,10 @@ import shapely
 from fielddrain.core import api
 from fielddrain.core.layout.undrained import DRY_ENOUGH, NOT_WORTH_IT
 from fielddrain.core.network.quantities import total_cost
+from fielddrain.core.pipelines.assessment import UNSETTLED
 from fielddrain.core.readers.design_file import read_design
 from fielddrain.core.readers.prices import read_prices
+from fielddrain.core.water import aquifer
 from support.files import write_layer
 from support.generated import LOAM, bearing_of, designed, pipes, placed, reasons, shapes, write_field
 from support.outside import site_inputs
@@ -151,6 +153,12 @@ def test_each_runner_up_is_a_whole_design_with_the_figures_reported(stored):
     design = read_design(folder / "others" / other["file"])
     assert total_cost(design.network, design.prices) == pytest.approx(other["cost"], abs=0.01)
     assert design.dry_pct == pytest.approx(other["dry_pct"], abs=0.06)
+
+
+def test_a_water_table_that_does_not_settle_is_warned_of(folder, monkeypatch):
+    monkeypatch.setattr(aquifer, "MAX_ITERATIONS", 1)
+    design = designed(folder, search="quick")
+    assert UNSETTLED in design.warnings and not design.water_basis
 
 
 def test_with_small_pipes_alone_nothing_is_left_out(tmp_path):

@@ -119,6 +119,13 @@ def test_far_from_a_drain_the_water_seeps_out():
     assert [round(spot.undrained_share, 1) for spot in spots] == [0.9, 0]
 
 
+def test_a_long_bare_slope_seeps_only_below_where_its_soil_is_full():
+    """The soil carries K D times the slope, 2 m2/day, which is the recharge of 286 m. The rest seeps out."""
+    table = water_table(plane_field(400, 20, [], {"k_m_day": 5, "barrier_depth_m": 4}, 0.1), 1.0)
+    assert table.converged
+    assert table.balance.seepage == pytest.approx((0.007 * 400 - 2) * 20, rel=0.05)
+
+
 def test_a_field_without_pipes_is_wet():
     table = water_table(plane_field(40, 40, [], LOAM))
     assert np.nanmax(table.depth) == 0

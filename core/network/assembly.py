@@ -22,6 +22,8 @@ from .structure_kinds import LIFT_STATION
 from .tree import Tree
 from .walls import SEALED_FOR, Wall, needing_socks, wall_edges
 
+ON_THE_LINE = 1e-3  # metres
+
 
 @dataclass(frozen=True)
 class Piece:
@@ -98,15 +100,18 @@ def name_pieces(pieces: Sequence[Piece], tree: Tree, stations: Stations, former:
     kinds = [tree.routes[piece.route].kind for piece in pieces]
     names, taken = [""] * len(pieces), set(tree.outlets)
     if former:
-        middles = [(piece.mouth + piece.head) // 2 for piece in pieces]
-        x, y = ((axis[middles] + axis[np.add(middles, 1)]) / 2 for axis in (stations.x, stations.y))
         drawn = shapely.STRtree(as_shapes([pipe.xy for pipe in former]))
-        found = drawn.query_nearest(shapely.points(x, y), max_distance=1.0)
-        lengths = np.array([stations.distance[piece.head] - stations.distance[piece.mouth] for piece in pieces])
-        for piece, line in found.T[np.argsort(-lengths[found[0]], kind="stable")]:
-            if not names[piece] and former[line].kind is kinds[piece] and former[line].id not in taken:
-                names[piece] = former[line].id
-                taken.add(names[piece])
+        mouth, head = np.array([(piece.mouth, piece.head) for piece in pieces]).T
+        lengths = stations.distance[head] - stations.distance[mouth]
+        # Where a change of size has moved, only an end of a piece may still lie on its line.
+        for at, near in (((mouth + head) // 2, 1.0), (mouth, ON_THE_LINE), (head - 1, ON_THE_LINE)):
+            x, y = ((axis[at] + axis[at + 1]) / 2 for axis in (stations.x, stations.y))
+            unnamed = np.flatnonzero([not name for name in names])
+            own, lines = drawn.query_nearest(shapely.points(x[unnamed], y[unnamed]), max_distance=near)
+            for piece, line in sorted(zip(unnamed[own], lines, strict=True), key=lambda pair: -lengths[pair[0]]):
+                if not names[piece] and former[line].kind is kinds[piece] and former[line].id not in taken:
+                    names[piece] = former[line].id
+                    taken.add(names[piece])
     counts = {
         kind: max(
             (int(match[1]) for pipe in former if (match := re.fullmatch(rf"{prefix}(\d{{1,9}})", pipe.id))), default=0

@@ -1,9 +1,11 @@
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
 import shapely
 from fielddrain.core.errors import CancelledError, InputError
+from fielddrain.core.network.assembly import FormerPipe
 from fielddrain.core.network.catalogue import Catalogue
 from fielddrain.core.network.junctions import junctions
 from fielddrain.core.network.model import Kind
@@ -271,3 +273,14 @@ def test_a_main_comes_up_gradually_from_a_deep_junction():
     network = plot(lambda x, y: 100 + 0.002 * x + 0.02 * y, outlet_depth=2.5).build(routes)
     assert depths(network.pipes[0])[0] < 1.4
     assert grades(network.pipes[0]).max() < 0.02 + 0.015
+
+
+def test_both_pieces_of_a_main_keep_their_ids_when_its_change_of_size_moves():
+    field = plot(lambda x, y: 100 + 0.001 * y, q=14)
+    mains = [pipe for pipe in field.build(comb()).pipes if pipe.kind == "main"]
+    ends = [0, 2, *(pipe.vertices[0, 1] for pipe in mains[1:])]  # The lowest piece was much shorter.
+    former = [
+        FormerPipe(f"M{70 + n}", Kind.MAIN, np.array([(0, b), (0, a)])) for n, (a, b) in enumerate(pairwise(ends))
+    ]
+    again = [pipe.id for pipe in field.build(comb(), former=former).pipes if pipe.kind == "main"]
+    assert len(mains) > 1 and again == [each.id for each in former]

@@ -1,4 +1,4 @@
-"""The time and memory of `fielddrain design` and `lay_block`, as whole processes."""
+"""The time and memory of `fielddrain design` and `lay_block`."""
 
 import tempfile
 from functools import partial
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import shapely
-from benchmarks.timing import COMMAND, best_call, best_seconds, first_release, flags, run_process
+from benchmarks.timing import COMMAND, best_seconds, first_release, flags, run_process
 from fielddrain.core import api
 from fielddrain.core.readers.design_file import read_design
 from support.generated import LOAM, write_field
@@ -34,27 +34,35 @@ def rolling_farm(folder, hectares, cell):
 
 def against_the_first_release(scratch):
     site, plan = real_data("sites", "indiana_rolling"), scratch / "plan.gpkg"
-    first = best_seconds(design_command(site, plan, command=first_release(scratch)))
-    quick, normal = (best_seconds(design_command(site, plan, "--search", search)) for search in ("quick", "normal"))
+    first, quick, normal = best_seconds(
+        design_command(site, scratch / "first.gpkg", command=first_release(scratch)),
+        *(design_command(site, plan, "--search", search) for search in ("quick", "normal")),
+    )
     print(f"indiana_rolling: first release {first:.1f} s")
     print(f"  quick {quick:.1f} s, ratio {quick / first:.2f} (at most 1)")
     print(f"  normal {normal:.1f} s, ratio {normal / first:.2f} (at most 2)")
-    one_block(site, plan, normal)
 
 
-def one_block(site, plan, whole_design):
-    """Each block is turned by 30 degrees. In QGIS the libraries are loaded already, as they are here after a run."""
-    blocks, out = read_design(plan).blocks, plan.with_name("turned.gpkg")
-    loaded_design = best_call(lambda: api.design(**site_inputs(site), out=out))
-    for title, block in (("median", blocks[len(blocks) // 2]), ("largest", blocks[0])):
-        turn = {"dem": site / "dem.tif", "block": block.id, "bearing": (block.bearing or 0) + 30, "out": out}
-        process = best_seconds([COMMAND, "lay_block", plan, *flags(turn)])
-        loaded = best_call(partial(api.run, "lay_block", design=plan, **turn))
-        print(f"  the {title} block again, of {block.area.area / 1e4:.1f} ha (at most 0.25):")
-        print(f"    as a process {process:.1f} s, ratio {process / whole_design:.3f}")
-        print(
-            f"    with the libraries loaded {loaded:.1f} s of {loaded_design:.1f} s, ratio {loaded / loaded_design:.3f}"
-        )
+def one_block(scratch):
+    """Each block is turned by 30 degrees. In QGIS the libraries are loaded already, as they are for a call."""
+    site, plan, out = real_data("sites", "indiana_rolling"), scratch / "plan.gpkg", scratch / "turned.gpkg"
+    api.design(**site_inputs(site), out=plan)
+    blocks = read_design(plan).blocks
+    chosen = {"median": blocks[len(blocks) // 2], "largest": blocks[0]}
+    turns = [{"dem": site / "dem.tif", "block": b.id, "bearing": b.bearing + 30, "out": out} for b in chosen.values()]
+    ways = {
+        "command": [design_command(site, out), *([COMMAND, "lay_block", plan, *flags(turn)] for turn in turns)],
+        "call": [
+            partial(api.design, **site_inputs(site), out=out),
+            *(partial(api.run, "lay_block", design=plan, **turn) for turn in turns),
+        ],
+    }
+    for way, jobs in ways.items():
+        whole, *again = best_seconds(*jobs, repeats=5)
+        print(f"As a {way}: the whole design {whole:.1f} s")
+        for (title, block), seconds in zip(chosen.items(), again, strict=True):
+            size = f"{block.area.area / 1e4:.1f} ha"
+            print(f"  the {title} block again ({size}) {seconds:.1f} s, ratio {seconds / whole:.3f} (at most 0.25)")
 
 
 def with_the_area(scratch):
@@ -70,4 +78,5 @@ def with_the_area(scratch):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         against_the_first_release(Path(name))
+        one_block(Path(name))
         with_the_area(Path(name))

@@ -13,8 +13,9 @@ SITE, TARGET = "indiana_rolling", 1.0
 def main():
     with tempfile.TemporaryDirectory() as folder:
         design, inputs = Path(folder, "design.gpkg"), flags(site_inputs(real_data("sites", SITE)))
-        designing = best_seconds([COMMAND, "design", *inputs, "--out", design], repeats=1)
-        exporting = best_seconds([COMMAND, "export", design, "--out", Path(folder, "package")])
+        designing, exporting = best_seconds(
+            [COMMAND, "design", *inputs, "--out", design], [COMMAND, "export", design, "--out", Path(folder, "package")]
+        )
     print(f"{SITE}: export {exporting:.1f} s, design {designing:.1f} s")
     print(f"ratio {exporting / designing:.2f} (target at most {TARGET:g})")
     return int(exporting > TARGET * designing)

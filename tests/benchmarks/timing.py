@@ -29,12 +29,14 @@ def run_process(command):
     return time.perf_counter() - start, usage.ru_maxrss / 1024
 
 
-def best_seconds(command, repeats=3):
-    return min(run_process(command)[0] for _ in range(repeats))
+def best_seconds(*jobs, repeats=3):
+    """Of each command or function. They take turns, so that a machine's slow spell falls on all alike."""
+    rounds = [[_seconds(job) for job in jobs] for _ in range(repeats)]
+    return [min(times) for times in zip(*rounds, strict=True)]
 
 
-def best_call(function, repeats=3):
-    return min(timeit.repeat(function, "gc.enable()", number=1, repeat=repeats))
+def _seconds(job):
+    return timeit.timeit(job, "gc.enable()", number=1) if callable(job) else run_process(job)[0]
 
 
 def flags(inputs):

@@ -28,7 +28,7 @@ def main():
             ["watertable", design, "--dem", site / "dem.tif", "--out", folder / "depth.tif"],
             ["simulate", "--soils", soils, *weather, "--spacings", SPACINGS, "--out", folder / "safe.csv"],
         ):
-            before, now = best_seconds([*release, *command]), best_seconds([COMMAND, *command])
+            before, now = best_seconds([*release, *command], [COMMAND, *command])
             print(f"{command[0]}: {now:.2f} s, {now / before:.2f} times the release's {before:.2f} s (target {TARGET})")
             missed |= now > TARGET * before
     return int(missed)

@@ -156,7 +156,7 @@ def _pipe_rules(design: Design, kind: Kind) -> list[_Rule]:
 
     rules = [
         _Rule(symbol.label, paints(symbol.colour, symbol.width), f'abs("diameter_mm" - {size.inside_mm:f}) < 0.01')
-        for (of_kind, size), symbol in symbols.pipe_symbols(design.network.pipes).items()
+        for (of_kind, size), symbol in symbols.pipe_symbols(design).items()
         if of_kind is kind
     ]
     if any(pipe.kind is kind and not pipe.perforated for pipe in design.network.pipes):
@@ -234,7 +234,6 @@ def _add_label(root: Element, label: _Label) -> None:
         fieldName=label.expression,
         isExpression=1,
         allowHtml=0,
-        fontFamily="Arial",
         fontWeight=50,
         fontSize=label.points,
         fontSizeUnit="Point",

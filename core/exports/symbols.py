@@ -1,12 +1,12 @@
 """The colours and line widths that the QGIS styles, the maps and the KMZ share. Widths are millimetres on paper."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..network.model import Kind, Pipe, PipeSize
+from ..network.model import Kind, PipeSize
+from ..plan.model import Design
 from ..units import LENGTH
 
 LATERAL = "#1b64b0"
@@ -39,18 +39,24 @@ class PipeSymbol:
     width: float
 
 
-def pipe_symbols(pipes: Iterable[Pipe]) -> dict[tuple[Kind, PipeSize], PipeSymbol]:
-    """A symbol for each kind and size in use, in the order of a legend. Widths tell the sizes apart in grey too."""
-    used = {(pipe.kind, pipe.size) for pipe in pipes}
+def pipe_symbols(design: Design) -> dict[tuple[Kind, PipeSize], PipeSymbol]:
+    """A symbol for each kind and size in use, in the order of a legend. Widths tell the sizes apart in grey too.
+
+    A main's colour goes by its place in the catalogue, so that it is the same in every plan of a field.
+    """
+    used = {(pipe.kind, pipe.size) for pipe in design.network.pipes}
+    on_offer = sorted(
+        {*design.catalogue.sizes, *(size for _, size in used)}, key=lambda s: (s.inside_mm, s.material, s.name)
+    )
     symbols = {}
     for kind in Kind:
-        sizes = sorted((size for k, size in used if k == kind), key=lambda s: (s.inside_mm, s.material, s.name))
+        sizes = [size for size in on_offer if (kind, size) in used]
         for rank, size in enumerate(sizes):
             ambiguous = sum(other.name == size.name for other in sizes) > 1
             label = f"{kind.capitalize()}, {size.name}" + (f" {size.material}" if ambiguous else "")
             colour, width = plain_symbol(kind)
             step = min(0.15, 0.7 / len(sizes))
-            colour = _MAINS[rank % len(_MAINS)] if kind is Kind.MAIN else colour
+            colour = _MAINS[on_offer.index(size) % len(_MAINS)] if kind is Kind.MAIN else colour
             symbols[kind, size] = PipeSymbol(label, colour, round(width + rank * step, 2))
     return symbols
 

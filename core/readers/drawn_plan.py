@@ -63,7 +63,9 @@ def stored_site(edited: EditedDesign, inputs: Mapping[str, Any], settings: Setti
     for name, layer in (("soils", "soil_units"), ("boundary", "boundary")):
         if name in inputs:
             raise InputError(f"A design file has its own {name}. Leave that input empty, and edit its layer {layer}.")
-    terrain, warnings = read_ground(inputs["dem"], stored.frame, stored.boundary, settings, UPSLOPE_MARGIN)
+    terrain, warnings = read_ground(
+        inputs["dem"], stored.frame, stored.boundary, settings, UPSLOPE_MARGIN, settings.units
+    )
     soils = edited_soils(stored.soils, settings, warnings)
     site = with_site_inputs(replace(stored, terrain=terrain, soils=soils, outlets=(), warnings=()), inputs, settings)
     outlets = site.outlets or tuple(edited_outlets(edited, site, settings, warnings))

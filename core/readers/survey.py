@@ -14,7 +14,7 @@ from ..settings.reading import SurveyReading
 from ..site.frame import Frame
 from ..site.limits import MAX_FIELD_SPAN_M
 from ..sources import FeatureSource, parts_of_input
-from ..units import HEIGHT_UNITS
+from ..units import HEIGHT_UNITS, LENGTH
 from .crs import design_crs, longitude_latitude, transformer
 from .features import FeatureFile
 from .height_unit import UNIT_NAMES, Lie, assumed_unit_warning, map_unit, same_unit, unit_doubts
@@ -43,7 +43,9 @@ class Survey:
     warnings: tuple[str, ...]
 
 
-def read_survey(source: FeatureSource, boundary: FeatureSource | None, reading: SurveyReading, cell: float) -> Survey:
+def read_survey(
+    source: FeatureSource, boundary: FeatureSource | None, reading: SurveyReading, cell: float, units: str = "metric"
+) -> Survey:
     """Each file is read by itself, in its own format, CRS and unit. A cloud is thinned to `cell` metres."""
     layer, warnings = f"The survey {source.name}", list[str]()
     outline = without_pins(read_layer(boundary, "boundary")) if boundary else None
@@ -61,7 +63,7 @@ def read_survey(source: FeatureSource, boundary: FeatureSource | None, reading: 
             xyz[:, 0], xyz[:, 1] = move.transform(xyz[:, 0], xyz[:, 1])
         xyz[:, :2] *= frame.metres_per_unit
         parts.append(xyz[np.isfinite(xyz).all(axis=1)])
-    _refuse_other_datums([name for name, _ in files], parts)
+    _refuse_other_datums([name for name, _ in files], parts, units)
     near = _near_field(np.vstack(parts), outline, frame, layer)
     return Survey(
         frame,
@@ -123,7 +125,7 @@ def _in_metres(
     return xyz, unit, bool(stated)
 
 
-def _refuse_other_datums(names: list[str], parts: list[Floats]) -> None:
+def _refuse_other_datums(names: list[str], parts: list[Floats], units: str) -> None:
     """Surveys from two benchmarks, or with two antenna heights, would leave a step in the field."""
     for at in range(1, len(parts)):
         earlier, some = np.vstack(parts[:at]), parts[at][:: 1 + len(parts[at]) // 20_000]
@@ -134,9 +136,10 @@ def _refuse_other_datums(names: list[str], parts: list[Floats]) -> None:
         if len(closest) >= 3:
             step = float(np.median(some[closest, 2] - earlier[nearest[closest], 2]))
             if abs(step) > _DATUM_STEP + _STEEPEST * np.median(distance[closest]):
+                size, side = LENGTH.show(abs(step), units, 2), "above" if step > 0 else "below"
                 raise InputError(
-                    f"The survey {names[at]} lies {abs(step):.2f} m {'above' if step > 0 else 'below'} the earlier "
-                    "files where they meet. Bring them to one datum and height unit, or choose one of them."
+                    f"The survey {names[at]} lies {size} {side} the earlier files where they meet. "
+                    "Bring them to one datum and height unit, or choose one of them."
                 )
 
 

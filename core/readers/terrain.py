@@ -13,6 +13,7 @@ from ..settings.reading import TerrainReading
 from ..site.frame import Frame
 from ..site.terrain import Terrain
 from ..sources import RasterHeader, RasterSource
+from ..units import LENGTH
 from .crs import design_crs, known_crs, longitude_latitude, transformer
 from .dem_grid import Gridded, grid_dem
 from .height_unit import (
@@ -48,7 +49,12 @@ def dem_frame(dem: RasterSource, reading: TerrainReading, crs: CRS, x: float, y:
 
 
 def read_ground(
-    dem: RasterSource, frame: Frame, field: BaseGeometry, reading: TerrainReading, margin: float = 100.0
+    dem: RasterSource,
+    frame: Frame,
+    field: BaseGeometry,
+    reading: TerrainReading,
+    margin: float = 100.0,
+    units: str = "metric",
 ) -> tuple[Terrain, list[str]]:
     """The ground under `field` and for `margin` metres around it, and what the user should know about it.
 
@@ -94,8 +100,8 @@ def read_ground(
         )
     if terrain.cell > _COARSEST_CELL:
         warnings.append(
-            f"{layer} has cells of {terrain.cell:.0f} m, which hide the hollows and rises that decide a pipe's depth. "
-            "Use LiDAR or an RTK survey before anything is built."
+            f"{layer} has cells of {LENGTH.show(terrain.cell, units, 0)}, which hide the hollows and rises that "
+            "decide a pipe's depth. Use LiDAR or an RTK survey before anything is built."
         )
     return terrain, warnings
 

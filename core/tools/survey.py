@@ -60,7 +60,7 @@ def run(job: Job[SurveySettings]) -> Report:
 
     settings = job.options
     job.progress(0.0, "Reading the points")
-    survey = read_survey(job.inputs["points"], job.inputs.get("boundary"), settings, settings.cell_size)
+    survey = read_survey(job.inputs["points"], job.inputs.get("boundary"), settings, settings.cell_size, settings.units)
     job.progress(0.1, "Removing spikes")
     spikes, scatter = np.zeros(len(survey.points), dtype=bool), 0.0
     if not survey.from_cloud:

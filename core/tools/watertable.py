@@ -112,7 +112,9 @@ def _on_the_dem(job: Job[WaterTableOptions]) -> tuple["Design", list[str]]:
 
     design, dem, options = read_design(job.inputs["design"]), job.inputs["dem"], job.options
     reading = design.settings if options.z_unit == "auto" else options
-    terrain, warnings = read_ground(dem, design.site.frame, design.site.boundary, reading, UPSLOPE_MARGIN)
+    terrain, warnings = read_ground(
+        dem, design.site.frame, design.site.boundary, reading, UPSLOPE_MARGIN, design.settings.units
+    )
     warnings = [warning for warning in warnings if warning not in design.warnings]
     if pipes := design.network.pipes:
         x, y = np.array([pipe.vertices[0, :2] for pipe in pipes]).T

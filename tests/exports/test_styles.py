@@ -1,9 +1,12 @@
 """The design file in real QGIS, without the plugin."""
 
+from dataclasses import replace
+
 import pytest
 from fielddrain.core.errors import InputError
 from fielddrain.core.exports import symbols
 from fielddrain.core.exports.design_file import write_design
+from fielddrain.core.network.catalogue import Catalogue
 from fielddrain.core.network.structure_kinds import STRUCTURE_KINDS
 from fielddrain.core.plan.layers import MAP_LAYERS
 from fielddrain.core.readers.design_file import read_design, read_edited_design
@@ -107,3 +110,16 @@ def test_edits_saved_in_qgis_are_seen_while_it_has_the_file_open(layers, tmp_pat
     with pytest.raises(InputError, match="regrade"):
         read_design(tmp_path / "d.gpkg")
     assert "#777777" in rendered(layers)[0](40, 10)
+
+
+def test_labels_name_no_font_that_a_machine_may_lack(layers):
+    assert all(each.labeling().settings().format().fontFound() for each in layers.values() if each.labeling())
+
+
+def test_a_size_keeps_its_colour_when_a_smaller_main_is_gone():
+    design = small_design()
+    mains = sorted((pipe for pipe in design.network.pipes if pipe.kind == "main"), key=lambda pipe: pipe.size.inside_mm)
+    design = replace(design, catalogue=Catalogue(tuple({pipe.size: None for pipe in design.network.pipes})))
+    alone, key = replace(design, network=replace(design.network, pipes=(mains[-1],))), ("main", mains[-1].size)
+    assert mains[0].size != mains[-1].size
+    assert symbols.pipe_symbols(alone)[key].colour == symbols.pipe_symbols(design)[key].colour

@@ -338,3 +338,9 @@ def test_centimetres_stop_the_run_until_they_are_named(tmp_path, lower):
             site_from(tmp_path, {"z_unit": unit}, dem=dem)
     site = site_from(tmp_path, {"z_unit": "cm"}, dem=dem)
     assert ground_at(site, [0], [0]) == pytest.approx([302 - lower], abs=0.01) and not warned(site, "whole")
+
+
+@pytest.mark.parametrize(("units", "size"), [("metric", "30 m"), ("us", "98 ft")])
+def test_a_coarse_dem_is_warned_of_in_the_users_units(units, size):
+    _, warnings = read_ground(County(30), Frame(CRS(UTM)), FIELD, TerrainReading(), units=units)
+    assert any(f"has cells of {size}" in warning for warning in warnings)

@@ -54,7 +54,7 @@ class PlanMap:
         self.design, self.measures, self.pipes = design, measures, design.network.pipes
         self.runs, self.blocks, self.land = runs, blocks, land_features(design.site, measures)
         self.lines = as_shapes([pipe.vertices for pipe in self.pipes])
-        self.symbols = symbols.pipe_symbols(self.pipes)
+        self.symbols = symbols.pipe_symbols(design)
         self.classes = symbols.spacing_classes(design.site.soils, measures.system)
         self.soils, self.undrained = soil_groups(design), undrained_groups(design)
         self.block_edges = _block_edges(design, self.lines[[pipe.kind is Kind.MAIN for pipe in self.pipes]])

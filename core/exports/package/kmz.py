@@ -32,7 +32,7 @@ def write_kmz(handover: Handover, path: Path) -> None:
     child(top, "name", handover.title)
     child(top, "description", _html([*(f"{name}: {fact}" for name, fact in handover.facts), handover.reminder]))
     styles, mains = {}, 0
-    for number, ((kind, size), symbol) in enumerate(symbols.pipe_symbols(network.pipes).items()):
+    for number, ((kind, size), symbol) in enumerate(symbols.pipe_symbols(design).items()):
         colour = {Kind.LATERAL: _LATERAL, Kind.INTERCEPTOR: _INTERCEPTOR}.get(kind, _MAINS[mains % len(_MAINS)])
         mains += kind is Kind.MAIN
         styles[kind, size] = _style(top, f"pipe{number}", colour, 1 + 4 * symbol.width)

@@ -39,10 +39,6 @@ class Fault:
     problem: Problem
 
 
-def inspect_network(network: Network, site: Site, settings: Settings) -> tuple[Problem, ...]:
-    return tuple(fault.problem for fault in find_faults(network, site, settings))
-
-
 def find_faults(network: Network, site: Site, settings: Settings) -> list[Fault]:
     if not network.pipes:
         return []

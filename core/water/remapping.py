@@ -1,7 +1,7 @@
 """The water table of a plan that differs from an earlier one only in places.
 
 Drains keep the effect of a change near to it. So only the land round the pipes that changed is solved, with its rim
-held at the earlier levels. That land is widened for as long as the water table still moves near the rim.
+held at the earlier levels. Where the water table still moves near the rim, the whole field is solved after all.
 """
 
 from dataclasses import replace

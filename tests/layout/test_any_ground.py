@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 import shapely
 from fielddrain.core.exports.design_file import write_design
-from fielddrain.core.network.inspection import inspect_network
 from fielddrain.core.network.junctions import junctions
-from support.drains import depths, grades
+from support.drains import depths, grades, inspect_network
 from support.generated import KINDS, designed, dry_share, pipes, random_field
 from support.outside import inspected
 

@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from fielddrain.core.network.inspection import inspect_network
 from fielddrain.core.network.model import Kind, Network, Pipe, PipeSize
-from support.drains import plot
+from support.drains import inspect_network, plot
 
 SMALL, LARGE = PipeSize("100 mm", "", 100, 0.015), PipeSize("150 mm", "", 150, 0.015)
 

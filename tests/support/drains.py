@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 from fielddrain.core.network.build import build_network
+from fielddrain.core.network.inspection import find_faults
 from fielddrain.core.network.model import Kind, Route
 from fielddrain.core.readers.catalogue import read_catalogue
 from fielddrain.core.settings import Settings
@@ -57,6 +58,10 @@ def comb(size=(300, 200), spacing=20.0):
     """A main down the west edge to the origin, and laterals from the east edge."""
     rows = np.arange(spacing / 2, size[1], spacing)
     return [route("main", [(0, rows[-1]), (0, 0)]), *(route("lateral", [(size[0], y), (0, y)], 0) for y in rows)]
+
+
+def inspect_network(network, site, settings):
+    return tuple(fault.problem for fault in find_faults(network, site, settings))
 
 
 def depths(pipe):

@@ -9,13 +9,13 @@ import pyogrio
 import pytest
 import shapely
 from fielddrain.core.exports.design_file import write_design
-from fielddrain.core.network.inspection import inspect_network
 from fielddrain.core.network.model import Kind, PipeSize
 from fielddrain.core.network.rules import RULES
 from fielddrain.core.readers.design_file import read_design
 from fielddrain.core.tools import load_tool
 from fielddrain.core.tools.running import run_tool
 from geopandas import GeoDataFrame
+from support.drains import inspect_network
 from support.files import SOUTH, UTM, WEST, box, line, plane, point, write_dem, write_layer, write_soils
 
 ROWS = (40, 80, 120, 160)

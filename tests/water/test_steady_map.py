@@ -121,9 +121,9 @@ def test_far_from_a_drain_the_water_seeps_out():
 
 def test_a_long_bare_slope_seeps_only_below_where_its_soil_is_full():
     """The soil carries K D times the slope, 2 m2/day, which is the recharge of 286 m. The rest seeps out."""
-    table = water_table(plane_field(400, 20, [], {"k_m_day": 5, "barrier_depth_m": 4}, 0.1), 1.0)
+    table = water_table(plane_field(400, 20, [], {"k_m_day": 5, "barrier_depth_m": 4}, 0.1, upslope_recharge=0), 1.0)
     assert table.converged
-    assert table.balance.seepage == pytest.approx((0.007 * 400 - 2) * 20, rel=0.05)
+    assert table.balance.seepage == pytest.approx((0.007 * 400 - 2) * 20, rel=0.01)
 
 
 def test_a_field_without_pipes_is_wet():

@@ -66,13 +66,18 @@ def in_one_process(inputs, tmp_path_factory):
     return summary, designs(out)
 
 
+def heed_ctrl_c():
+    """A shell's background job, and all that it starts, would ignore it."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.fixture
 def start():
     """Starts a process that will not outlive the test."""
     with ExitStack() as processes:
 
         def started(*command, **streams):
-            process = processes.enter_context(psutil.Popen(command, text=True, **streams))
+            process = processes.enter_context(psutil.Popen(command, text=True, preexec_fn=heed_ctrl_c, **streams))
             processes.callback(lambda: process.poll() is not None or process.kill())
             return process
 

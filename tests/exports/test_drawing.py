@@ -19,7 +19,7 @@ from fielddrain.core.exports.map_image import write_map
 from fielddrain.core.exports.measures import Measures
 from fielddrain.core.exports.package.handover import Handover
 from fielddrain.core.exports.package.plan_set import plan_set
-from fielddrain.core.exports.symbols import LATERAL, spacing_classes
+from fielddrain.core.exports.symbols import LATERAL, pipe_symbols, spacing_classes
 from fielddrain.core.network.model import Kind, Network, Problem
 from fielddrain.core.readers.design_file import read_design
 from fielddrain.core.settings.package import PackageSettings
@@ -192,7 +192,8 @@ def test_north_stays_up_where_turning_gains_nothing():
 def test_the_arrow_turns_with_the_map():
     """The main of the crowded field runs 900 m to the north, so it is laid along the sheet."""
     sheet = drawn(crowded_design(), paper="A1").sheets[0]
-    main = next(mark for mark in sheet.marks if mark.colour == "#16794a").outline.vertices
+    (colour,) = {symbol.colour for (kind, _), symbol in pipe_symbols(crowded_design()).items() if kind == "main"}
+    main = next(mark for mark in sheet.marks if mark.colour == colour).outline.vertices
     (letter,) = [mark for mark in texts(sheet) if mark.text == "N"]
     (upright,) = [mark for mark in texts(drawn(small_design(), paper="A1").sheets[0]) if mark.text == "N"]
     north = (main[0] - main[-1]) / math.dist(main[0], main[-1])

@@ -71,11 +71,18 @@ def _search(block: Block, site: Site, demand: Demand, kept: Network, former: Des
     outlets = (*joints, *(each for each in (*site.outlets, *on_lines(site, settings)) if _usable(each, around, former)))
     strips = shapely.buffer(as_shapes([pipe.vertices for pipe in kept.pipes]), CLEAR_OF_PIPES, quad_segs=1)
     near, is_main = shapely.intersects(strips, around), np.array([main is not None for main in mains], dtype=bool)
-    keep_out = shapely.union_all([site.keep_out, *strips[near & ~is_main]])
+    others = shapely.union_all([shapely.Polygon(), *strips[near & ~is_main]])
+    keep_out = site.keep_out.union(others)
     part = replace(site, outlets=outlets, blocks=(replace(block, area=around),), own_mains=(), keep_out=keep_out)
     taken = shapely.union_all(strips[near & is_main])
-    ground = Ground(part, demand, objective, land.intersection(site.boundary), taken)
+    ground = Ground(part, demand, objective, _up_to(others, land).intersection(site.boundary), taken)
     return Search(Reach(Router(ground), outlets), kept_pipes(ground, kept, routes, mains, joints, around), whole=site)
+
+
+def _up_to(laterals: BaseGeometry, land: BaseGeometry) -> BaseGeometry:
+    """Without the strips of margin behind other blocks' laterals. No row could cross to a main there."""
+    wide = land.difference(laterals).buffer(-MARGIN / 2, join_style="mitre")
+    return land.intersection(wide.buffer(MARGIN / 2 + 1, join_style="mitre"))
 
 
 def _cut_off(kept: Network, network: Network) -> list[str]:

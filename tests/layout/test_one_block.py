@@ -7,7 +7,7 @@ from fielddrain.core import api
 from fielddrain.core.errors import InputError
 from fielddrain.core.layout.standing import joints_on
 from fielddrain.core.network.quantities import total_cost
-from fielddrain.core.pipelines.lay_block import lay_block
+from fielddrain.core.pipelines.lay_block import _up_to, lay_block
 from fielddrain.core.progress import SILENT
 from fielddrain.core.readers.design_file import read_design
 from support.files import write_layer
@@ -88,6 +88,12 @@ def test_a_new_main_branches_off_clear_of_bends_and_junctions(folder):
     site = read_design(folder / "plan.gpkg").site
     joints = shapely.points([(each.x, each.y) for each in joints_on(mains, FIELD.buffer(1), site)])
     assert len(joints) >= 4 and shapely.distance(joints, shapely.multipoints([(12.5, 0), (12.5, 25)])).min() > 3.5
+
+
+def test_the_margin_behind_a_neighbours_lateral_is_not_used():
+    """The lateral ends short of the corner, so the strip is not cut off."""
+    land = _up_to(shapely.LineString([(94, 4), (94, 200)]).buffer(1.5), shapely.box(0, 0, 100, 200))
+    assert land.contains(shapely.box(0, 0, 92, 200)) and not land.intersects(shapely.box(95.5, 10, 100, 200))
 
 
 def test_a_block_may_leave_only_a_sliver_of_the_field(tmp_path):

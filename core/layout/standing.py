@@ -76,9 +76,8 @@ def joints_on(mains: Sequence[shapely.LineString | None], area: BaseGeometry, si
     for index, main in enumerate(mains):
         for xyz in _parts_within(main, area) if main else ():
             length = lines.chainage(xyz)[-1]
-            for x, y, level in lines.points_at(
-                xyz, np.arange(min(JOINT_STEP, length) / 2, length, JOINT_STEP)
-            ).tolist():
+            along = np.linspace(0.5, length - 0.5, round(length / JOINT_STEP) + 1 + (length > 5))
+            for x, y, level in lines.points_at(xyz, along).tolist():
                 found[Outlet(f"joint {len(found)}", x, y, level + 0.005, float(site.terrain.height(x, y)[0]))] = index
     return found
 

@@ -80,7 +80,6 @@ def test_a_turned_block_is_built_whole_and_drains_its_land(tmp_path, kind):
 
 
 def test_a_new_main_branches_off_clear_of_bends_and_junctions(folder):
-    """Every 25 m from the middle of the first stretch would be the bend, and then the junction."""
     mains = [
         shapely.LineString([(0, 0, 98), (12.5, 0, 98), (12.5, 60, 98)]),
         shapely.LineString([(12.5, 25, 98), (70, 25, 98)]),

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..network.catalogue import SAME_SIZE_MM
 from ..network.model import Kind, PipeSize
 from ..plan.model import Design
 from ..units import LENGTH
@@ -48,6 +49,7 @@ def pipe_symbols(design: Design) -> dict[tuple[Kind, PipeSize], PipeSymbol]:
     on_offer = sorted(
         {*design.catalogue.sizes, *(size for _, size in used)}, key=lambda s: (s.inside_mm, s.material, s.name)
     )
+    too_small = sum(size.inside_mm < design.settings.min_main_diameter - SAME_SIZE_MM for size in on_offer)
     symbols = {}
     for kind in Kind:
         sizes = [size for size in on_offer if (kind, size) in used]
@@ -56,7 +58,7 @@ def pipe_symbols(design: Design) -> dict[tuple[Kind, PipeSize], PipeSymbol]:
             label = f"{kind.capitalize()}, {size.name}" + (f" {size.material}" if ambiguous else "")
             colour, width = plain_symbol(kind)
             step = min(0.15, 0.7 / len(sizes))
-            colour = _MAINS[on_offer.index(size) % len(_MAINS)] if kind is Kind.MAIN else colour
+            colour = _MAINS[(on_offer.index(size) - too_small) % len(_MAINS)] if kind is Kind.MAIN else colour
             symbols[kind, size] = PipeSymbol(label, colour, round(width + rank * step, 2))
     return symbols
 

@@ -16,6 +16,7 @@ from .model import Kind
 
 FURTHEST_MOVE = 150.0  # metres along a follower
 PAST_THE_HEAD = 20.0  # metres that a main is carried on to meet a lateral that would just miss it
+LONGEST_TAIL = 20.0  # metres that a lateral may lose to a main which is not its own
 SHORTEST_FOLLOWER = 5.0  # Less is a stub.
 
 
@@ -31,6 +32,7 @@ def follow_mains(
         loose = plan.loose(laterals)
         for index in loose:
             plan.follow(index, set(loose))
+    plan.take_over_crossed()
     texts = (
         (plan.followed, "Pipes were lengthened or shortened to meet a main that was moved"),
         (plan.linked, "Mains were carried on to the pipe or outlet that they drained into"),
@@ -97,6 +99,14 @@ class _Plan:
             self._take_out(run)
         elif ahead and self._is_clear(part(_ray(xy), JOINT, ahead[0] - JOINT), {*loose, *run}):
             self._lengthen(at, *ahead)
+
+    def take_over_crossed(self) -> None:
+        """Another main's lateral ends on a moved one that now crosses it just above its mouth."""
+        moved = {at: self.shapes[at] for at in self._mains() if self.lines[at].edited and self.lines[at].drains_to}
+        for at, line in list(self.lines.items()):
+            hit = moved and line.kind is Kind.LATERAL and not line.edited and _first_hit(line.xy, moved)
+            if hit and hit[0] >= SHORTEST_FOLLOWER and JOINT < self.shapes[at].length - hit[0] <= LONGEST_TAIL:
+                self._cut([at], *hit)
 
     def _rejoin(self, at: int) -> None:
         """For a main: to the head of the piece that it ran into, or straight on, or else by the shortest way."""

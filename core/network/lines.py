@@ -25,11 +25,8 @@ def points_at(points: Floats, distance: Floats) -> Floats:
 
 def levels_at(lines: Sequence[Floats], places: Sequence[Floats]) -> Floats:
     """Each line's Z where it is nearest to its place."""
-    if not lines:
-        return np.zeros(0)
-    owner = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
-    shapes = shapely.linestrings(np.concatenate(lines), indices=owner)
-    along = shapely.line_locate_point(shapes, shapely.points(np.array(places)[:, :2]))
+    shapes = as_shapes(lines, with_z=True)
+    along = shapely.line_locate_point(shapes, shapely.points(np.reshape(places, (-1, 3))))
     return shapely.get_z(shapely.line_interpolate_point(shapes, along))
 
 
@@ -48,12 +45,12 @@ def sloping(line: shapely.LineString, start: float, end: float) -> shapely.LineS
     return shapely.linestrings(np.column_stack([points, np.interp(along, along[[0, -1]], [start, end])]))
 
 
-def as_shapes(lines: Sequence[Floats]) -> np.ndarray:
-    """Flat shapely lines."""
+def as_shapes(lines: Sequence[Floats], with_z: bool = False) -> np.ndarray:
+    """Shapely lines, which are flat unless they are asked for `with_z`."""
     if not lines:
         return np.empty(0, dtype=object)
     owner = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
-    return shapely.linestrings(np.concatenate(lines)[:, :2], indices=owner)
+    return shapely.linestrings(np.concatenate(lines)[:, : 2 + with_z], indices=owner)
 
 
 def bends_only(lines: Sequence[Floats]) -> list[Floats]:

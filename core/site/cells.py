@@ -1,5 +1,7 @@
 """From polygons to the cells of a grid, and back."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -8,12 +10,16 @@ from ..arrays import Floats, Ints, Mask
 
 
 def cells_in(shape: BaseGeometry, x: Floats, y: Floats) -> Mask:
-    """By row and column, whether a cell's centre lies in the shape or on its edge. `x` and `y` rise in equal steps.
+    return cell_owners([shape], x, y) >= 0
 
-    Only the cells just past an edge are tested. Each of the others is like the one before it in its row.
+
+def cell_owners(shapes: Sequence[BaseGeometry | None], x: Floats, y: Floats) -> Ints:
+    """By row and column, the last shape that has a cell's centre in it or on its edge, or -1.
+
+    `x` and `y` rise in equal steps.
     """
-    inside, cell = np.zeros((len(y), len(x)), dtype=bool), x[1] - x[0]
-    for part in shapely.get_parts(shape):
+    owner = np.full((len(y), len(x)), -1, dtype=np.intp)
+    for part, number in zip(*shapely.get_parts(shapes, return_index=True), strict=True):
         if not part.area:
             continue
         west, south, east, north = part.bounds
@@ -21,19 +27,23 @@ def cells_in(shape: BaseGeometry, x: Floats, y: Floats) -> Mask:
             slice(axis.searchsorted(low), axis.searchsorted(high, "right"))
             for axis, low, high in ((x, west, east), (y, south, north))
         )
-        if not (window := inside[rows, columns]).size:
-            continue
-        edge = shapely.get_coordinates(shapely.segmentize(part.boundary, 0.9 * cell))
-        column, row = np.ceil((edge - (x[columns.start], y[rows.start])) / cell - 0.5).astype(np.intp).T
-        tested = np.zeros(window.shape, dtype=bool)
-        tested[:, 0] = True
-        for past in (0, 1):
-            tested[row.clip(0, len(window) - 1), (column + past).clip(0, window.shape[1] - 1)] = True
-        row, column = np.nonzero(tested)
-        shapely.prepare(part)
-        found = shapely.intersects_xy(part, x[columns][column], y[rows][row])
-        window |= np.repeat(found, np.diff(np.flatnonzero(tested), append=tested.size)).reshape(window.shape)
-    return inside
+        if (window := owner[rows, columns]).size:
+            window[_inside(part, x[columns], y[rows], x[1] - x[0])] = number
+    return owner
+
+
+def _inside(part: BaseGeometry, x: Floats, y: Floats, cell: float) -> Mask:
+    """Only the cells just past an edge are tested. Each of the others is like the one before it in its row."""
+    edge = shapely.get_coordinates(shapely.segmentize(part.boundary, 0.9 * cell))
+    column, row = np.ceil((edge - (x[0], y[0])) / cell - 0.5).astype(np.intp).T
+    tested = np.zeros((len(y), len(x)), dtype=bool)
+    tested[:, 0] = True
+    for past in (0, 1):
+        tested[row.clip(0, len(y) - 1), (column + past).clip(0, len(x) - 1)] = True
+    row, column = np.nonzero(tested)
+    shapely.prepare(part)
+    found = shapely.intersects_xy(part, x[column], y[row])
+    return np.repeat(found, np.diff(np.flatnonzero(tested), append=tested.size)).reshape(tested.shape)
 
 
 def outline_of_cells(row: Ints, column: Ints) -> BaseGeometry:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from ..arrays import Floats, Ints, Mask
-from .cells import cells_in
+from .cells import cell_owners, cells_in
 from .model import Block, Site
 
 CELL = 2.0
@@ -96,8 +96,6 @@ def unit_grid(site: Site) -> tuple[float, float, Ints, Mask]:
     west, south, east, north = site.boundary.bounds
     west, south = west - CELL, south - CELL
     x, y = np.arange(west + CELL / 2, east + 1.5 * CELL, CELL), np.arange(south + CELL / 2, north + 1.5 * CELL, CELL)
-    unit = np.full((len(y), len(x)), -1, dtype=np.intp)
-    for row, shape in enumerate(site.soils.geometry):
-        unit[cells_in(shape, x, y)] = row
+    unit = cell_owners(list(site.soils.geometry), x, y)
     unit[np.isnan(site.terrain.height(*np.meshgrid(x, y)))] = -1
     return west, south, unit, cells_in(site.keep_out, x, y)

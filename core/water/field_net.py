@@ -32,10 +32,9 @@ def field_grid(site: Site, cases: Cases, cell: float) -> Grid:
     if count > MOST_CELLS:
         least = np.ceil(10 * cell * np.sqrt(count / MOST_CELLS)) / 10
         raise InputError(f"Cells of {cell:g} m are too many for this field. Set map_cell to {least:g} m or more.")
-    unit = np.full(shape, -1, dtype=np.intp)
-    empty = Grid(float(west * cell), float(north * cell), cell, unit)
-    for row in np.flatnonzero((cases.k_m_day > 0) & (cases.barrier_depth_m > 0)):
-        unit[empty.covered_by(site.soils.geometry.iloc[row])] = row
+    empty = Grid(float(west * cell), float(north * cell), cell, np.full(shape, -1, dtype=np.intp))
+    known = (cases.k_m_day > 0) & (cases.barrier_depth_m > 0)
+    unit = empty.owners([area if has_k else None for area, has_k in zip(site.soils.geometry, known, strict=True)])
     unit[np.isnan(site.terrain.height(*empty.centres()))] = -1
     if (unit < 0).all():
         raise InputError(

@@ -12,7 +12,7 @@ from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Floats, Ints, Mask
-from ..site.cells import cells_in
+from ..site.cells import cell_owners
 
 _SHORTEST_LINK = 0.01  # In cells.
 
@@ -44,10 +44,10 @@ class Grid:
         """The cells' values among those of the nodes as a raster, with NaN where there is no node."""
         return np.where(self.active, values[self.node], np.nan)
 
-    def covered_by(self, shape: BaseGeometry) -> Mask:
-        """The cells whose centre lies in the shape."""
+    def owners(self, shapes: Sequence[BaseGeometry | None]) -> Ints:
+        """By cell, the last of the shapes that its centre lies in, or -1."""
         rows, columns = (np.arange(count) + 0.5 for count in self.unit.shape)
-        return cells_in(shape, self.west + columns * self.cell, self.north - rows[::-1] * self.cell)[::-1]
+        return cell_owners(shapes, self.west + columns * self.cell, self.north - rows[::-1] * self.cell)[::-1].copy()
 
     def edge(self) -> tuple[Ints, Floats, Floats]:
         """For each cell side on the edge: its node, the edge's outward normal (east, north) and the length of edge.

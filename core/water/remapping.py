@@ -47,10 +47,8 @@ def remapped(design: Design, former: Design) -> WaterMap:
 def _where_pipes_differ(grid: Grid, before: list[Floats], after: list[Floats]) -> Mask:
     """The cells beside which a pipe was added, taken away, or laid at another level."""
     differ, found = np.zeros(grid.unit.size, dtype=bool), [find_crossings(grid, lines) for lines in (before, after)]
-    count, levels = (
-        np.array([np.bincount(each.link, weight(each), 2 * differ.size) for each in found])
-        for weight in (lambda _: None, lambda each: each.xyz[2])
-    )
+    count = [np.bincount(each.link, minlength=2 * differ.size) for each in found]
+    levels = [np.bincount(each.link, each.xyz[2], 2 * differ.size) for each in found]
     unlike = (count[0] != count[1]) | (np.abs(levels[0] - levels[1]) > SAME_LEVEL)
     for each in found:
         differ[np.flatnonzero(grid.active)[each.nearest_cell[unlike[each.link]]]] = True

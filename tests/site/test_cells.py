@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from fielddrain.core.site.cells import cells_in, outline_of_cells
+from fielddrain.core.site.cells import cell_owners, cells_in, outline_of_cells
 
 X, Y = np.arange(1.0, 80, 2), np.arange(1.0, 60, 2)
 
@@ -27,3 +27,8 @@ def test_the_outline_of_cells_is_the_union_of_their_squares(share):
     row, column = np.nonzero(np.random.default_rng(1).random((20, 25)) < share)
     outline = outline_of_cells(row, column)
     assert outline.is_valid and outline.equals(shapely.union_all(shapely.box(column, row, column + 1, row + 1)))
+
+
+def test_a_cell_belongs_to_the_last_shape_that_holds_it():
+    shapes = [shapely.box(0, 0, 6, 2), None, shapely.box(2, 0, 4, 2) | shapely.box(8, 0, 10, 2)]
+    assert cell_owners(shapes, X, Y)[0, :6].tolist() == [0, 2, 0, -1, 2, -1]

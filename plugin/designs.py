@@ -7,7 +7,6 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from osgeo import gdal
 from qgis.core import (
     QgsDataProvider,
     QgsFeature,
@@ -19,7 +18,8 @@ from qgis.core import (
 
 from ..core.errors import InputError
 from ..core.plan.layers import BOUNDARY, FACTS, OUTLETS, PIPES, Layer
-from .features import layer_file, source_part
+from ..core.readers.paths import copy_database
+from .features import has_features, layer_file, source_part
 from .text import tr
 
 
@@ -38,7 +38,7 @@ def holds_pipes(layer: QgsMapLayer) -> bool:
 
 def is_worth_showing(declared: Layer, layer: QgsVectorLayer) -> bool:
     """An empty layer is left out, unless it is one that designers draw in."""
-    return declared in (OUTLETS, *PIPES.values(), BOUNDARY) or (layer.isValid() and layer.featureCount() > 0)
+    return declared in (OUTLETS, *PIPES.values(), BOUNDARY) or has_features(layer)
 
 
 def repoint(layer: QgsMapLayer, file: Path) -> None:
@@ -89,40 +89,13 @@ def design_units(file: Path) -> tuple[str, str]:
         return "metric", ""
 
 
-def copy_database(source: Path, target: Path) -> None:
-    """With the changes that QGIS has not yet moved from its log into the file."""
-    try:
-        with closing(sqlite3.connect(source)) as original, closing(sqlite3.connect(target)) as duplicate:
-            original.backup(duplicate)
-    except sqlite3.Error as error:
-        raise OSError(f"{source.name}: {error}") from None
-
-
-def safe_to_read(file: Path) -> Path:
-    """The file itself, or a copy where reading it would delete the log that QGIS is keeping beside it.
-
-    A pyogrio with a GDAL of its own has a second SQLite, which cannot see the locks of the first in the same process.
-    It takes the log for abandoned, and QGIS then reads no features from the file, without an error.
-    """
-    if not file.with_name(f"{file.name}-wal").exists():
-        return file
-    import pyogrio
-
-    return file if pyogrio.__gdal_version_string__ == gdal.VersionInfo("RELEASE_NAME") else _temporary_copy(file)
-
-
-def _temporary_copy(file: Path) -> Path:
-    copy = Path(QgsProcessingUtils.generateTempFilename(file.name))
-    copy_database(file, copy)
-    return copy
-
-
 def design_as_shown(file: Path, project: QgsProject | None) -> Path:
     """The file itself, or while its layers have unsaved edits, a temporary copy that has them too."""
     edited = edited_layers(file, project)
     if not edited or FACTS.name not in table_names(file):
-        return safe_to_read(file)
-    copy = _temporary_copy(file)
+        return file
+    copy = Path(QgsProcessingUtils.generateTempFilename(file.name))
+    copy_database(file, copy)
     for layer in edited:
         _copy_edits(layer, QgsVectorLayer(layer_address(copy, stored_name(layer)), "", "ogr"))
     return copy

@@ -44,6 +44,11 @@ def layer_file(layer: QgsMapLayer) -> Path | None:
     return Path(path) if path and Path(path).is_file() else None
 
 
+def has_features(layer: QgsVectorLayer) -> bool:
+    """QGIS 3.22 cannot count those of a layer that it opens while another layer of the GeoPackage is being edited."""
+    return layer.isValid() and bool(list(layer.getFeatures(QgsFeatureRequest().setLimit(1))))
+
+
 def crs_wkt(crs: QgsCoordinateReferenceSystem) -> str:
     return crs.toWkt(FULL_WKT) if crs.isValid() else ""
 

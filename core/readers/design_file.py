@@ -57,7 +57,8 @@ class EditedDesign:
 
 
 def is_design_file(path: str | Path) -> bool:
-    return layers.FACTS.name in _layer_names(Path(path))
+    with gdal_path(path) as address:
+        return layers.FACTS.name in _layer_names(Path(path), address)
 
 
 def read_design(path: str | Path) -> Design:
@@ -65,8 +66,9 @@ def read_design(path: str | Path) -> Design:
 
     A file whose pipes or outlets were edited is refused, because its levels, flows and ground no longer hold.
     """
-    file = _DesignFile(Path(path))
-    edited = file.edited_design()
+    with gdal_path(path) as address:
+        file = _DesignFile(Path(path), address)
+        edited = file.edited_design()
     if edited.edits:
         more = len(edited.edits) - EDITS_NAMED
         named = "; ".join(edited.edits[:EDITS_NAMED]) + (f"; and {more} more" if more > 0 else "")
@@ -83,7 +85,8 @@ def read_design(path: str | Path) -> Design:
 
 
 def read_edited_design(path: str | Path) -> EditedDesign:
-    return _DesignFile(Path(path)).edited_design()
+    with gdal_path(path) as address:
+        return _DesignFile(Path(path), address).edited_design()
 
 
 def _pipe(kind: Kind, row: Mapping[str, Any], ground: bytes) -> Pipe:
@@ -119,19 +122,16 @@ def _problem(row: Mapping[str, Any]) -> Problem:
     return Problem(place.x, place.y, row["pipe"], row["rule"], row["reason"], label)
 
 
-def _layer_names(path: Path) -> set[str]:
-    if not path.is_file():
-        return set()
+def _layer_names(path: Path, address: str) -> set[str]:
     try:
-        with gdal_path(path) as name:
-            return set(pyogrio.list_layers(name)[:, 0])
+        return set(pyogrio.list_layers(address)[:, 0]) if path.is_file() else set()
     except DataSourceError:
         return set()
 
 
 class _DesignFile:
-    def __init__(self, path: Path) -> None:
-        self.path, self.names, self.version = path, _layer_names(path), 1
+    def __init__(self, path: Path, address: str) -> None:
+        self.path, self.address, self.names, self.version = path, address, _layer_names(path, address), 1
         if not path.is_file():
             raise InputError(f"There is no design file at {path}. Check the path.")
         if layers.FACTS.name not in self.names:
@@ -165,8 +165,7 @@ class _DesignFile:
         names = self.names & {layer.name for layer in (*layers.MAP_LAYERS, *layers.TABLES)}
         tests = (f"SELECT '{name}' WHERE NOT EXISTS (SELECT 1 FROM {name})" for name in names)  # nosec B608: declared
         try:
-            with gdal_path(self.path) as address:
-                return {name for found in pyogrio.raw.read(address, sql=" UNION ".join(tests))[3] for name in found}
+            return {name for found in pyogrio.raw.read(self.address, sql=" UNION ".join(tests))[3] for name in found}
         except (DataLayerError, DataSourceError):  # Reading the layer will name the fault.
             return set()
 
@@ -191,8 +190,7 @@ class _DesignFile:
                 raise self.damaged(f"layer {layer.name} is missing")
             return GeoDataFrame(geometry=[])
         try:
-            with gdal_path(self.path) as name:
-                table = pyogrio.read_dataframe(name, layer=layer.name, fid_as_index=True)
+            table = pyogrio.read_dataframe(self.address, layer=layer.name, fid_as_index=True)
         except (DataLayerError, DataSourceError) as error:
             raise self.damaged(f"layer {layer.name} cannot be read ({error})") from None
         if self.version == 1 and layer is not layers.SOIL_UNITS:

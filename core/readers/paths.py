@@ -2,9 +2,10 @@
 
 import re
 import shutil
+import sqlite3
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from ..errors import InputError
@@ -13,6 +14,7 @@ from ..errors import InputError
 _URI_SYNTAX = re.compile(r"[!;?\t\r\n]|^//")
 _DRIVE = re.compile(r"[A-Za-z]:")
 _NOT_UNICODE = re.compile("[\ud800-\udfff]")  # Bytes of a name in an old code page.
+_QUICK_TO_COPY = 64 * 2**20  # bytes
 
 
 def existing_path(path: str | Path) -> Path:
@@ -30,21 +32,54 @@ def gdal_path(path: str | Path, *, write: bool = False) -> Iterator[str]:
 
     That is the path itself, unless it would be misread. Then it is a link or a copy in a temporary folder, with the
     files that belong to it, and with `write` what was written there takes its real name as the block ends.
+
+    A GeoPackage is read from a copy, because QGIS may begin to edit it at any moment. A pyogrio with a GDAL of its own
+    has a second SQLite, which cannot see the locks of the first in the same process, and deletes QGIS's log of edits.
     """
-    name = str(Path(path).absolute())  # Not resolve(), which turns a mapped drive into a UNC path.
+    real = Path(path).absolute()  # Not resolve(), which turns a mapped drive into a UNC path.
+    name, stem = str(real), _NOT_UNICODE.sub("_", _URI_SYNTAX.sub("_", real.stem))
+    if not write and _is_read_from_a_copy(real):
+        with _temporary_folder() as folder:
+            copy = Path(folder, stem + real.suffix)
+            try:
+                copy_database(real, copy)
+            except OSError:
+                pass  # GDAL will name the fault.
+            else:
+                yield str(copy)
+                return
     if not (_NOT_UNICODE.search(name) or (_URI_SYNTAX.search(name) and not _DRIVE.match(name))):
         yield name
         return
-    real = Path(name)
-    stem = _NOT_UNICODE.sub("_", _URI_SYNTAX.sub("_", real.stem))
-    with tempfile.TemporaryDirectory(prefix="fielddrain-", ignore_cleanup_errors=True) as folder:
-        for file in real.parent.iterdir():
+    with _temporary_folder() as folder:
+        for file in real.parent.iterdir() if write or real.exists() else ():
             if file == real or file.name.startswith(f"{real.stem}."):
                 _stand_in(file, Path(folder, stem + file.name.removeprefix(real.stem)))
         yield str(Path(folder, stem + real.suffix))
         for file in Path(folder).iterdir() if write else ():
             if not file.is_symlink():
                 shutil.copyfile(file, real.with_name(real.stem + file.name.removeprefix(stem)))
+
+
+def copy_database(source: Path, target: Path) -> None:
+    """As it is at one moment, with the changes that QGIS has not yet moved from its log into the file."""
+    try:
+        with closing(sqlite3.connect(source)) as original, closing(sqlite3.connect(target)) as duplicate:
+            original.executescript("BEGIN; SELECT count(*) FROM sqlite_master")  # backup() waits on a lock for ever.
+            original.backup(duplicate)
+    except sqlite3.Error as error:
+        raise OSError(f"{source.name}: {error}") from None
+
+
+def _is_read_from_a_copy(file: Path) -> bool:
+    """A large GeoPackage only while it is being edited."""
+    if file.suffix.lower() != ".gpkg" or not file.is_file():
+        return False
+    return file.stat().st_size <= _QUICK_TO_COPY or Path(f"{file.resolve()}-wal").exists()
+
+
+def _temporary_folder() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="fielddrain-", ignore_cleanup_errors=True)
 
 
 def _stand_in(file: Path, alias: Path) -> None:

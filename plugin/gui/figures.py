@@ -13,7 +13,6 @@ from qgis.PyQt.QtCore import QLocale, QObject, pyqtSignal
 from ...core.errors import FieldDrainError, InputError
 from ...core.report import Report
 from ...core.units import AREA
-from ..designs import safe_to_read
 from ..libraries import missing_packages
 from ..text import tr
 
@@ -69,7 +68,6 @@ def read_figures(file: Path) -> Figures:
     from ...core.plan.summary import summarise
     from ...core.readers.design_file import read_design, read_edited_design
 
-    file = safe_to_read(file)
     try:
         design = read_design(file)
     except InputError:

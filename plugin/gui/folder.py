@@ -11,7 +11,8 @@ from pathlib import Path
 from qgis.core import QgsApplication, QgsProject
 
 from ...core.errors import FieldDrainError
-from ..designs import copy_database, repoint
+from ...core.readers.paths import copy_database
+from ..designs import repoint
 from ..features import layer_file
 from ..text import tr
 

@@ -15,9 +15,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ...core.plan.layers import BOUNDARY, MAP_LAYERS, PIPES
+from ...core.plan.layers import BOUNDARY, MAP_LAYERS, PIPES, Layer
 from ..designs import design_file, holds_pipes, is_worth_showing, layer_address, layers_of, repoint, stored_name
-from ..features import layer_file
+from ..features import has_features, layer_file
 from ..styles import style_design_layer, style_water_table
 from ..text import tr
 from .workspace import Plan, Workspace
@@ -118,7 +118,7 @@ class PlanLayers(QObject):
             if layer is not None and layer_file(layer) == file:
                 continue
             if layer is None:
-                layer = QgsVectorLayer(layer_address(file, declared.name), tr(declared.title), "ogr")
+                layer = self._load(plan, declared)
             else:
                 layer.rollBack()
                 repoint(layer, file)
@@ -130,6 +130,12 @@ class PlanLayers(QObject):
             elif declared.name in layers:
                 self.project.removeMapLayer(layer.id())
         self.watch()
+
+    def _load(self, plan: Plan, declared: Layer) -> QgsVectorLayer:
+        layer = QgsVectorLayer(layer_address(self.workspace.file(plan), declared.name), tr(declared.title), "ogr")
+        if not layer.crs().isValid() and (others := self.of(plan)):  # On QGIS 3.22, while one of them is being edited.
+            layer.setCrs(next(iter(others.values())).crs())
+        return layer
 
     def show_water_table(self, plan: Plan, file: Path) -> None:
         """Under the pipes and over the soils."""
@@ -218,8 +224,8 @@ class PlanLayers(QObject):
         group = self.project.layerTreeRoot().insertGroup(0, tr("{plan}, to compare").format(plan=plan.name))
         group.setCustomProperty(_COMPARED, plan.id)
         for kind, declared in PIPES.items():
-            layer = QgsVectorLayer(layer_address(self.workspace.file(plan), declared.name), tr(declared.title), "ogr")
-            if layer.featureCount() > 0:
+            layer = self._load(plan, declared)
+            if has_features(layer):
                 line = {"color": self.colour(plan), "width": "0.25" if kind == "lateral" else "0.8"}
                 layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple(line)))
                 layer.setLabelsEnabled(False)

@@ -14,7 +14,8 @@ from qgis.core import QgsProcessingUtils, QgsRasterLayer
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ...core.errors import InputError
-from ..designs import copy_database, design_as_shown
+from ...core.readers.paths import copy_database
+from ..designs import design_as_shown
 from ..text import tr
 from .figures import FigureReader, Figures, edited_notice, whole_number
 from .folder import free_path

@@ -24,6 +24,7 @@ from qgis.PyQt.QtGui import QFont
 
 from ...core.settings.package import PAPERS, USUAL_PAPER
 from ...core.units import AREA, LENGTH
+from ..features import has_features
 from ..spellings import DISTANCE_UNITS
 from ..text import tr
 from .figures import Figures
@@ -85,7 +86,7 @@ def follow_plan(layout: QgsPrintLayout, name: str, figures: Figures | str, layer
     values = {"plan_name": name, "plan_totals": figures, "plan_notes": figures}
     if isinstance(figures, Figures):
         values |= {"plan_totals": _totals(figures), "plan_notes": figures.title_block}
-    shown = [layer for layer in layers if layer.featureCount() > 0]
+    shown = [layer for layer in layers if has_features(layer)]
     ids, scope = " ".join(layer.id() for layer in shown), QgsExpressionContextUtils.layoutScope(layout)
     drawing, legend = layout.itemById("plan"), layout.itemById("legend")
     if ids == layout.customProperty(_LAYERS) and all(scope.variable(key) == value for key, value in values.items()):

@@ -7,7 +7,6 @@ from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtGui import QPixmap
 from qgis.PyQt.QtWidgets import QDockWidget, QLabel, QScrollArea, QWidget
 
-from ..designs import safe_to_read
 from ..relay import Relay
 from ..text import tr
 
@@ -28,7 +27,7 @@ class ProfilePanel(QDockWidget):
 
     def show_pipe(self, file: Path, plan: str, pipe: str, room: int) -> None:
         """The drawing shrinks to the width `room`, as far as it stays legible."""
-        picture = _profile(safe_to_read(file), pipe)
+        picture = _profile(file, pipe)
         self.setWindowTitle(tr("Profile of {pipe} in {plan}").format(pipe=pipe, plan=plan))
         ratio = self.devicePixelRatioF()
         width = round(ratio * max(_SMALLEST * picture.width(), min(_LARGEST * picture.width(), room)))

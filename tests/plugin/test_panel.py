@@ -7,12 +7,13 @@ import time
 from pathlib import Path
 
 import processing
+import pyogrio
 import pytest
 from fielddrain.core.errors import InputError
 from fielddrain.core.exports.design_file import write_design
 from fielddrain.core.readers.design_file import read_design
+from fielddrain.core.readers.vector import read_vector
 from fielddrain.core.tools import load_tool
-from fielddrain.plugin.designs import design_as_shown
 from fielddrain.plugin.gui.drawn import read_level
 from fielddrain.plugin.gui.figures import read_figures
 from fielddrain.plugin.gui.folder import free_path
@@ -235,15 +236,35 @@ def test_edits_are_never_exported_or_dropped_and_grading_them_can_be_undone(pane
     assert len(design.read_bytes()) == len(stored)  # A file outside the project's folder is never swept away.
 
 
-def test_reading_a_plan_leaves_the_log_of_a_layer_that_is_being_edited(panel, project, design):
-    """Outside the QGIS programs, a pyogrio wheel has an SQLite of its own."""
+@pytest.mark.parametrize("read", [read_figures, read_design, lambda file: read_vector(file, "mains")])
+def test_editing_may_begin_while_a_plan_is_being_read(panel, design, monkeypatch, read):
+    """Outside the QGIS programs, a pyogrio wheel has an SQLite of its own, which would delete the log of edits."""
     laterals = panel.bench.plans.layers.of(adopt(panel, design))["laterals"]
-    laterals.startEditing()
-    count, log = len(list(laterals.getFeatures())), design.with_name(f"{design.name}-wal")
-    assert log.exists()
-    for read in (read_figures, lambda file: read_design(design_as_shown(file, project))):
+    count, read_rows = laterals.featureCount(), pyogrio.read_dataframe
+
+    def edit_and_read(*arguments, **options):
+        laterals.startEditing()
+        return read_rows(*arguments, **options)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(pyogrio, "read_dataframe", edit_and_read)
         read(design)
-        assert log.exists() and len(list(laterals.getFeatures())) == count
+    assert design.with_name(f"{design.name}-wal").exists()
+    assert laterals.deleteFeature(2) and laterals.commitChanges(False)
+    assert len(read_vector(design, "laterals")) == len(list(laterals.getFeatures())) == count - 1
+
+
+def test_a_plan_that_is_being_edited_can_be_compared_and_gets_its_layers_back(panel, project, design):
+    plans, plan = panel.bench.plans, adopt(panel, design)
+    plans.copy(plan)
+    settle(panel)
+    layers = plans.layers.of(plan)
+    project.removeMapLayer(layers["soil_units"].id())
+    assert layers["laterals"].startEditing()
+    plans.compare(plan, True)
+    compared = project.layerTreeRoot().findGroup(f"{plan.name}, to compare").findLayers()
+    assert {"Laterals", "Mains"} <= {node.name() for node in compared}
+    assert plans.shown_layers(plan)["soil_units"].crs() == layers["mains"].crs()
 
 
 def test_closing_without_saving_keeps_the_saved_plans_and_save_as_copies_them(panel, project, design, tmp_path):

@@ -1,6 +1,8 @@
 """Several files for one input, a DEM as it is downloaded, and paths that look like addresses."""
 
+import sqlite3
 import zipfile
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -123,6 +125,17 @@ def test_any_path_is_written_and_read_as_named(tmp_path, monkeypatch, name, link
     dem = write_dem(tmp_path / "dem.tif").rename(path.with_suffix(".tif"))
     assert site_from(tmp_path, soils=path, dem=dem).soils.k_m_day.tolist() == [0.5, 1.0]
     assert len(open_features(f"/{path}").read()) == 2  # Two slashes, as in //server/share.
+
+
+def test_a_large_geopackage_is_copied_only_while_it_is_being_edited(tmp_path, monkeypatch):
+    monkeypatch.setattr("fielddrain.core.readers.paths._QUICK_TO_COPY", 0)
+    path = write_soils(tmp_path / "soils.gpkg")
+    with gdal_path(path) as address:
+        assert address == str(path)
+    with closing(sqlite3.connect(path)) as editor:
+        editor.executescript("PRAGMA journal_mode = WAL; DELETE FROM soils WHERE fid = 1")
+        assert len(open_features(path).read()) == 1
+        assert path.with_name("soils.gpkg-wal").stat().st_size
 
 
 @pytest.mark.filterwarnings("ignore:.*(truncated|laundered)")

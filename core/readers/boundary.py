@@ -8,7 +8,7 @@ from shapely.geometry.base import BaseGeometry
 from ..errors import InputError
 from ..site.frame import Frame
 from ..site.limits import MAX_FIELD_HA, MAX_FIELD_SPAN_M, MAX_SOIL_UNITS, refuse_beyond
-from ..units import AREA, LENGTH
+from ..units import AREA, LENGTH, Quantity
 from .rings import WIDEST_OPENING, closed_rings, single_areas, with_holes
 from .shapes import FROM_TABLE, LINES, POLYGONS, in_frame, parts_of, wrong_kind
 from .soil_map import SLIVER_WIDTH, is_sliver
@@ -18,7 +18,7 @@ _SMALLER_FIELD = "Give a boundary round one field, or design many fields as a ba
 
 def drawn_field(rows: GeoDataFrame, frame: Frame, layer: str, units: str, warnings: list[str]) -> BaseGeometry:
     """The land within a boundary's polygons, or else within its lines, such as a driven track."""
-    shapes = _shapes(rows, frame, layer)
+    shapes = _shapes(rows, frame, layer, units)
     if rows.attrs.get(FROM_TABLE):
         shapes = np.array([_through_points(shapes, layer)])
         warnings.append(f"{layer} is a table of points, which were joined in their order. Check the outline.")
@@ -39,22 +39,27 @@ def drawn_field(rows: GeoDataFrame, frame: Frame, layer: str, units: str, warnin
             f"{layer} has {count} within its outer ring, taken as a hole: {AREA.show(sum(sizes) / 1e4, units, 2)} is "
             "left out of the field. If that land is to be drained, delete the inner ring."
         )
-    return _tidied(land, len(areas), shapes, layer)
+    return _tidied(land, len(areas), shapes, layer, units)
 
 
-def mapped_field(rows: GeoDataFrame, frame: Frame, layer: str) -> BaseGeometry:
+def mapped_field(rows: GeoDataFrame, frame: Frame, layer: str, units: str) -> BaseGeometry:
     """All the land that a soil map covers. A polygon within another is only another soil."""
-    shapes = _shapes(rows, frame, layer)
+    shapes = _shapes(rows, frame, layer, units)
     areas = single_areas(shapes)
-    return _tidied(shapely.union_all(areas), len(areas), shapes, layer)
+    return _tidied(shapely.union_all(areas), len(areas), shapes, layer, units)
 
 
-def _shapes(rows: GeoDataFrame, frame: Frame, layer: str) -> np.ndarray:
+def _shapes(rows: GeoDataFrame, frame: Frame, layer: str, units: str) -> np.ndarray:
     shapes = in_frame(rows, frame, layer)
     west, south, east, north = shapely.total_bounds(shapes)
-    refuse_beyond(MAX_FIELD_SPAN_M, max(east - west, north - south), f"{layer} spans {{}} m", _SMALLER_FIELD)
+    _refuse_larger(MAX_FIELD_SPAN_M, max(east - west, north - south), LENGTH, units, f"{layer} spans")
     refuse_beyond(MAX_SOIL_UNITS, len(shapes), f"{layer} has {{}} features", _SMALLER_FIELD)
     return shapes
+
+
+def _refuse_larger(limit: float, amount: float, quantity: Quantity, units: str, what: str) -> None:
+    limit, amount = quantity.convert(limit, units), quantity.convert(amount, units)
+    refuse_beyond(limit, amount, f"{what} {{}} {quantity.unit(units)}", _SMALLER_FIELD)
 
 
 def _through_points(points: np.ndarray, layer: str) -> shapely.Polygon:
@@ -66,11 +71,11 @@ def _through_points(points: np.ndarray, layer: str) -> shapely.Polygon:
     return ring
 
 
-def _tidied(field: BaseGeometry, pieces: int, shapes: np.ndarray, layer: str) -> BaseGeometry:
+def _tidied(field: BaseGeometry, pieces: int, shapes: np.ndarray, layer: str, units: str) -> BaseGeometry:
     """With hairline gaps closed, and slivers dropped."""
     if field.area < 0.01:
         raise wrong_kind(shapes, POLYGONS, layer)
-    refuse_beyond(MAX_FIELD_HA, field.area / 1e4, f"{layer} covers {{}} ha", _SMALLER_FIELD)
+    _refuse_larger(MAX_FIELD_HA, field.area / 1e4, AREA, units, f"{layer} covers")
     if pieces > 1:
         closed = field.buffer(SLIVER_WIDTH / 2, join_style="mitre").buffer(-SLIVER_WIDTH / 2, join_style="mitre")
         field = shapely.union(field, closed) if closed.length < field.length - SLIVER_WIDTH else field

@@ -32,7 +32,7 @@ def read_site(inputs: Mapping[str, Any], settings: Settings) -> Site:
     if "boundary" in layers:
         field = drawn_field(rows, frame, title, settings.units, warnings)
     else:
-        field = mapped_field(rows, frame, title)
+        field = mapped_field(rows, frame, title, settings.units)
     terrain, about_ground = read_ground(inputs["dem"], frame, field, settings, UPSLOPE_MARGIN, settings.units)
     warnings += about_ground
     if "soils" in layers:

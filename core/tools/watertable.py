@@ -125,7 +125,7 @@ def _on_the_dem(job: Job[WaterTableOptions]) -> tuple["Design", list[str]]:
             raise InputError(f"{said} Choose the design's DEM, check z_unit, or regrade the design on this one.")
         if typical > _SAME_GROUND:
             warnings.append(f"{said} The pipes keep their levels, so their depths have changed.")
-    settings = design.settings
+    settings = replace(design.settings, units=options.units)
     if options.upslope_recharge is not None:
         settings = replace(settings, upslope_recharge=options.upslope_recharge)
     return replace(design, site=replace(design.site, terrain=terrain), settings=settings), warnings

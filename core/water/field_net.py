@@ -14,6 +14,7 @@ from ..site.model import Site
 from ..site.upslope import upslope_length
 from ..spacing.cases import Cases
 from ..theory.convergence import radial_resistance
+from ..units import LENGTH
 from .aquifer import FILM, Aquifer, Layers
 from .drains import LEAST_RESISTANCE, entry_resistance, soil_layers, soil_thickness
 from .grid import Grid, find_crossings, links_between, node_areas
@@ -23,22 +24,23 @@ _CANAL_REACH = 300.0  # Metres. A canal or ditch further from the field's edge i
 _CANAL_RADIUS = 1.0  # A wetted perimeter of about 3 m.
 
 
-def field_grid(site: Site, cases: Cases, cell: float) -> Grid:
+def field_grid(site: Site, cases: Cases, cell: float, units: str) -> Grid:
     """The cells that have a ground level, a K and a barrier."""
     west, south, east, north = np.array(site.boundary.bounds) / cell
     west, north = np.floor(west) - 1, np.ceil(north) + 1
     shape = int(np.ceil(north - south)) + 1, int(np.ceil(east - west)) + 1
     count = max(site.boundary.area / cell**2, shape[0] * shape[1] / 10)
+    size = LENGTH.show(cell, units, 2)
     if count > MOST_CELLS:
-        least = np.ceil(10 * cell * np.sqrt(count / MOST_CELLS)) / 10
-        raise InputError(f"Cells of {cell:g} m are too many for this field. Set map_cell to {least:g} m or more.")
+        least = f"{np.ceil(10 * LENGTH.convert(cell, units) * np.sqrt(count / MOST_CELLS)) / 10:g} {LENGTH.unit(units)}"
+        raise InputError(f"Cells of {size} are too many for this field. Set map_cell to {least} or more.")
     empty = Grid(float(west * cell), float(north * cell), cell, np.full(shape, -1, dtype=np.intp))
     known = (cases.k_m_day > 0) & (cases.barrier_depth_m > 0)
     unit = empty.owners([area if has_k else None for area, has_k in zip(site.soils.geometry, known, strict=True)])
     unit[np.isnan(site.terrain.height(*empty.centres()))] = -1
     if (unit < 0).all():
         raise InputError(
-            f"No cell of {cell:g} m has a ground level, a K and a barrier. Check the DEM, or set a smaller map_cell."
+            f"No cell of {size} has a ground level, a K and a barrier. Check the DEM, or set a smaller map_cell."
         )
     return replace(empty, unit=unit)
 

@@ -27,7 +27,7 @@ _HOLDING = 1e5  # m2/day, against the few that a cell has to its neighbours.
 def remapped(design: Design, former: Design) -> WaterMap:
     """All of it is solved if the former map was thinned, or rests on other ground, soils or open water."""
     site, cases = design.site, Cases.of(design.site.soils, design.settings)
-    grid, stored = usual_grid(site, cases), former.water_depth
+    grid, stored = usual_grid(site, cases, design.settings.units), former.water_depth
     basis = basis_of(design, cases, grid)
     if stored is None or stored.heights.shape != grid.unit.shape or former.water_basis != basis:
         return water_table(design)

@@ -98,7 +98,8 @@ def water_table(
     site, cases = design.site, Cases.of(design.site.soils, design.settings)
     if recharge_mm_day is not None:
         cases = replace(cases, q_mm_day=np.full(len(cases), recharge_mm_day))
-    grid = field_grid(site, cases, cell) if cell else usual_grid(site, cases)
+    units = design.settings.units
+    grid = field_grid(site, cases, cell, units) if cell else usual_grid(site, cases, units)
     draining = draining_lines(design.network)
     net = FieldNet(site, design.settings, cases, grid, [line for _, line in draining])
     flow = solve(net.aquifer(), net.first_guess, progress.part(0.15, 1.0))
@@ -130,11 +131,11 @@ def _balance(net: FieldNet, flow: Flow, kinds: list[Kind]) -> Balance:
     )
 
 
-def usual_grid(site: Site, cases: Cases) -> Grid:
+def usual_grid(site: Site, cases: Cases, units: str) -> Grid:
     """Cells of a sixth of the narrowest common spacing, from 1 to 4 m: finer on a plot, coarser on a large field."""
     spacing, area = numbers(site.soils, "spacing_m"), shapely.area(site.soils.geometry.to_numpy())
     common = (spacing > 0) & (numbers(site.soils, "gets_laterals", 1.0) != 0) & (area >= 0.1 * area.mean())
     narrowest = spacing[common].min(initial=100.0)
     affordable = min(np.sqrt(area.sum() / _USUAL_CELLS), max(narrowest / 3, 2 * np.sqrt(area.sum() / MOST_CELLS)))
     wanted = np.clip(min(narrowest / _CELLS_TO_A_SPACING, np.sqrt(area.sum() / _FEWEST_CELLS)), 1, 4)
-    return field_grid(site, cases, round(2 * max(wanted, affordable)) / 2)
+    return field_grid(site, cases, round(2 * max(wanted, affordable)) / 2, units)

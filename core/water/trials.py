@@ -52,7 +52,7 @@ class TrialTable:
         self, site: Site, settings: Settings, cases: Cases, cell: float, spacing_at: Callable[[Floats, Floats], Floats]
     ) -> None:
         """Where the site's own soil has no K, `cases` has a stand-in, and the relief is given no say."""
-        self.grid = grid = field_grid(site, cases, cell)
+        self.grid = grid = field_grid(site, cases, cell, settings.units)
         net = FieldNet(site, settings, cases, grid, ())
         rows, columns = np.nonzero(grid.active)
         order = np.argsort((rows + columns) % 2, kind="stable")

@@ -160,6 +160,12 @@ def test_bad_soils_are_named(tmp_path, details, message):
         with_soils(tmp_path, **details)
 
 
+def test_the_largest_field_is_given_in_the_users_units(tmp_path):
+    soils = write_soils(tmp_path / "soils.gpkg", [box(0, 0, 8046.72, 8046.72)])  # 5 miles by 5.
+    with pytest.raises(InputError, match="covers 16,000 acres, but the limit is 12,355"):
+        site_from(tmp_path, {"units": "us"}, soils=soils)
+
+
 def test_a_missing_or_false_crs_is_named(tmp_path):
     path = write_layer(tmp_path / "soils.shp", [FIELD], K=[1.0], D=[2.0])
     path.with_suffix(".prj").unlink()

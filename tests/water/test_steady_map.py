@@ -184,6 +184,8 @@ def test_soil_without_values_is_left_out():
 def test_too_many_cells_are_refused_and_a_run_can_be_cancelled():
     with pytest.raises(InputError, match=r"map_cell to 0\.2 m"):
         water_table(packaged.small_design(), 0.1)
+    with pytest.raises(InputError, match=r"Cells of 0\.33 ft .* map_cell to 0\.5 ft"):
+        water_table(packaged.small_design(units="us"), 0.1)
     steps = []
     with pytest.raises(CancelledError):
         water_table(

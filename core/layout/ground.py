@@ -91,7 +91,7 @@ class Ground:
         within: BaseGeometry | None = None,
         taken: BaseGeometry | None = None,
     ) -> None:
-        """With `within`, new pipes keep to that part of the field, and off the land that others have `taken`."""
+        """With `within`, new pipes keep to that part of the field, and new mains off the land `taken` by old."""
         self._taken = taken
         shapely.prepare(taken)
         self.site, self.demand, self.objective, self.settings = site, demand, objective, objective.settings
@@ -123,7 +123,8 @@ class Ground:
 
     @cached_property
     def for_mains(self) -> Zone:
-        return self._zone(self.land.open_to(Kind.MAIN))
+        land = self.land.open_to(Kind.MAIN)
+        return self._zone(land if self._taken is None else land.difference(self._taken))
 
     @cached_property
     def for_laterals(self) -> Zone:
@@ -141,9 +142,7 @@ class Ground:
         return self._zone(land.difference(shapely.union_all([self.site.sealed, *unwanted])))
 
     def _zone(self, area: BaseGeometry) -> Zone:
-        return Zone(
-            area if self.within is None else area.intersection(self.within).difference(self._taken), self.step / 3
-        )
+        return Zone(area if self.within is None else area.intersection(self.within), self.step / 3)
 
     @cached_property
     def along_the_edge(self) -> Floats:

@@ -16,7 +16,7 @@ from ..network.model import Kind, Network, Route
 from ..network.stations import place_stations
 from ..network.tree import make_tree
 from ..site.model import Outlet, Site
-from .ground import OUTLET_ZONE, Ground
+from .ground import MARGIN, OUTLET_ZONE, Ground
 from .mains.collector import Collector, standing
 from .objective import Objective
 
@@ -69,14 +69,21 @@ def lowest_lines(
 
 
 def joints_on(mains: Sequence[shapely.LineString | None], area: BaseGeometry, site: Site) -> dict[Outlet, int]:
-    """Points of the mains in an area, as outlets for new ones, each with the index of its pipe."""
+    """Points of the mains in an area, as outlets for new ones, each with the index of its pipe.
+
+    Each moves along to the nearest point that is off the site's kept-out land, such as the mouths of other pipes.
+    """
     found: dict[Outlet, int] = {}
     corners = shapely.extract_unique_points(shapely.simplify([main for main in mains if main], 0.01))
     area = area.difference(shapely.union_all(shapely.buffer(corners, CLEAR_OF_CORNERS, quad_segs=2)))
+    barred = site.keep_out.buffer(MARGIN, quad_segs=1)
     for index, main in enumerate(mains):
         for xyz in _parts_within(main, area) if main else ():
             length = lines.chainage(xyz)[-1]
             along = np.linspace(0.5, length - 0.5, round(length / JOINT_STEP) + 1 + (length > 5))
+            places = np.union1d(along, np.arange(0.5, length, 0.5))
+            places = places[~shapely.intersects_xy(barred, *lines.points_at(xyz, places)[:, :2].T)]
+            along = np.unique(places[np.abs(places - along[:, None]).argmin(axis=1)]) if places.size else places
             for x, y, level in lines.points_at(xyz, along).tolist():
                 found[Outlet(f"joint {len(found)}", x, y, level + 0.005, float(site.terrain.height(x, y)[0]))] = index
     return found

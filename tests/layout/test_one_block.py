@@ -1,5 +1,7 @@
 """Laying one block of a design again."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
@@ -87,6 +89,31 @@ def test_a_new_main_branches_off_clear_of_bends_and_junctions(folder):
     site = read_design(folder / "plan.gpkg").site
     joints = shapely.points([(each.x, each.y) for each in joints_on(mains, FIELD.buffer(1), site)])
     assert len(joints) >= 4 and shapely.distance(joints, shapely.multipoints([(12.5, 0), (12.5, 25)])).min() > 3.5
+
+
+def test_a_new_main_branches_off_between_the_mouths_of_other_laterals(folder):
+    """They lie every 5 m along the main, and so at every place that would be tried first."""
+    mouths = shapely.MultiLineString([[(x, 0), (x, -50)] for x in np.arange(4.5, 110, 5)])
+    site = replace(read_design(folder / "plan.gpkg").site, keep_out=mouths.buffer(1.5))
+    main = shapely.LineString([(0, 0, 98), (109, 0, 98)])
+    joints = shapely.points([(each.x, each.y) for each in joints_on([main], FIELD.buffer(1), site)])
+    assert len(joints) >= 4 and shapely.distance(joints, mouths).min() > 1.5
+
+
+def test_rows_that_run_almost_along_an_old_main_join_it(tmp_path):
+    """The wedge west of the main needs no new main, and has a pipe within a spacing of every point."""
+    folder = write_field(tmp_path, lambda x, y: 0.004 * y, shapely.box(0, 0, 160, 300), outlets=[(2, 0, 1.8)])
+    main = shapely.LineString([(2, 0), (2 + 290 * np.tan(np.radians(9)), 290)])
+    layers = {
+        "own_mains": write_layer(tmp_path / "own.gpkg", [placed(main)]),
+        "blocks": write_layer(tmp_path / "all.gpkg", [placed(shapely.box(0, 0, 160, 300))], id=["All"], bearing=[90]),
+    }
+    before = designed(folder, layers, search="quick")
+    after = lay_block(before, "All", 0, 8.0, SILENT)
+    wedge = shapely.Polygon([*main.coords, (2, 290)]).buffer(-1)
+    was, now = (shapely.union_all(shapes(each, "main")).intersection(wedge).length for each in (before, after))
+    assert not after.network.problems and now == pytest.approx(was, abs=0.01)
+    assert shapely.union_all(shapes(after)).buffer(8.0).contains(wedge)
 
 
 def test_the_margin_behind_a_neighbours_lateral_is_not_used():

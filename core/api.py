@@ -44,9 +44,9 @@ def run(
     """
     from pandas import DataFrame
 
-    from .readers.in_memory import RowsInMemory
-    from .tools.resolving import resolve_options
-    from .tools.running import run_tool
+    from .readers.tables.in_memory import RowsInMemory
+    from .tools.framework.resolving import resolve_options
+    from .tools.framework.running import run_tool
 
     if command not in TOOL_NAMES:
         raise InputError(f"There is no command called {command}. The commands are {', '.join(TOOL_NAMES)}.")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 FOOT = 0.3048
 US_SURVEY_FOOT = 1200 / 3937
 INCH = 0.0254
+HECTARE = 10_000.0  # m2
 ACRE = 43560 * FOOT**2
 SECONDS_PER_DAY = 86400.0
 
@@ -82,7 +83,7 @@ def _spelt(unit: str) -> str:
 PLAIN = Quantity("", "", {"": 1.0})
 LENGTH = Quantity("m", "ft", {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": FOOT, "in": INCH})
 DIAMETER = Quantity("mm", "in", {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4})
-AREA = Quantity("ha", "acres", {"ha": 1.0, "m2": 1e-4, "acres": ACRE / 1e4})
+AREA = Quantity("ha", "acres", {"ha": 1.0, "m2": 1 / HECTARE, "acres": ACRE / HECTARE})
 RATE = Quantity("mm/day", "in/day", {"mm/day": 1.0, "cm/day": 10.0, "m/day": 1000.0, "in/day": 25.4})
 CONDUCTIVITY = Quantity(
     "m/day",

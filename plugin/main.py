@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import Qgis, QgsApplication, QgsMessageLog
 from qgis.PyQt import sip
 
-from .libraries import missing_packages
+from .algorithms.provider import FieldDrainProvider
 from .packages.folders import use_installed_packages
-from .provider import FieldDrainProvider
+from .packages.libraries import missing_packages
 from .text import load_translation, tr
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ class FieldDrainPlugin:
         return True
 
     def _add_setting_type(self) -> None:
-        from .setting_type import SettingType
+        from .algorithms.setting_type import SettingType
 
         kind, registry = SettingType(), QgsApplication.processingRegistry()
         if registry.addParameterType(kind):
@@ -69,8 +69,8 @@ class FieldDrainPlugin:
     def _add_setting_fields(self) -> None:
         from qgis.gui import QgsGui
 
-        from .gui.dialogs import close_dialogs
         from .gui.setting_widget import SettingWidgetFactory
+        from .gui.windows.dialogs import close_dialogs
 
         factory, registry = SettingWidgetFactory(), QgsGui.processingGuiRegistry()
         if registry.addParameterWidgetFactory(factory):
@@ -83,13 +83,13 @@ class FieldDrainPlugin:
         self._removals.append(self.desktop.remove)
 
     def _add_install_menu(self) -> None:
-        from .gui.install import install_action
+        from .gui.windows.install import install_action
 
         action = install_action(self.iface.mainWindow())
         self.iface.addPluginToMenu(_TITLE, action)
         self._removals += [action.deleteLater, lambda: self.iface.removePluginMenu(_TITLE, action)]
 
     def _offer_install(self) -> None:
-        from .gui.install import push_install_message
+        from .gui.windows.install import push_install_message
 
         self._removals.append(push_install_message(self.iface.messageBar(), _TITLE))

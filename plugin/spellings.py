@@ -12,7 +12,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..core.tools.declaration import Data
+from ..core.tools.framework.declaration import Data
 
 ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
 ANY_VALIDITY = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks

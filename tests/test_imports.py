@@ -1,17 +1,25 @@
 """Imports run one way, and the core stands without QGIS."""
 
 import ast
+from collections import Counter, defaultdict
 from graphlib import TopologicalSorter
 from pathlib import Path
 
-CORE = Path(__file__).parents[1] / "core"
+import pytest
+
+ROOT = Path(__file__).parents[1]
+SOURCE = {
+    path.relative_to(ROOT).with_suffix("").parts: ast.parse(path.read_text(encoding="utf-8"))
+    for part in ("core", "plugin")
+    for path in (ROOT / part).rglob("*.py")
+}
+FOLDERS = sorted({module[:-1] for module in SOURCE if module[:2] != ("core", "layout")})
 
 
 def imports():
-    """Each module of the core with each thing that it imports, both as tuples of names."""
-    for path in CORE.rglob("*.py"):
-        module = path.relative_to(CORE.parent).with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    """Each module with each thing that it imports, both as tuples of names."""
+    for module, tree in SOURCE.items():
+        for node in ast.walk(tree):
             if isinstance(node, ast.Import):
                 yield from ((module, tuple(name.name.split("."))) for name in node.names)
             elif isinstance(node, ast.ImportFrom):
@@ -19,14 +27,34 @@ def imports():
                 yield from ((module, (*source, name.name)) for name in node.names)
 
 
-def test_the_parts_of_the_core_import_each_other_one_way():
-    parts = TopologicalSorter()
-    for module, imported in imports():
-        if imported[0] == "core" and imported[1] != module[1]:
-            parts.add(module[1], imported[1])
-    order = list(parts.static_order())  # Raises on a cycle, and names it.
+IMPORTS = list(imports())
+
+
+def order_within(folder):
+    """Its files and inner folders, each after all that it imports. Raises on a cycle, and names it."""
+    depth = len(folder)
+    needs = defaultdict(set)
+    for module, imported in IMPORTS:
+        if module[:depth] == imported[:depth] == folder and module[depth] != imported[depth]:
+            needs[module[depth]].add(imported[depth])
+    return list(TopologicalSorter(needs).static_order())
+
+
+@pytest.mark.parametrize("folder", FOLDERS, ids="/".join)
+def test_the_parts_of_each_folder_import_each_other_one_way(folder):
+    order_within(folder)
+
+
+def test_the_equations_come_before_the_layout_and_that_before_the_tools():
+    order = order_within(("core",))
     assert order.index("theory") < order.index("layout") < order.index("tools")
 
 
 def test_the_core_never_imports_qgis_or_the_plugin():
-    assert not [pair for pair in imports() if pair[1][0] in ("qgis", "PyQt5", "PyQt6", "osgeo", "plugin")]
+    foreign = ("qgis", "PyQt5", "PyQt6", "osgeo", "plugin")
+    assert not [(module, name) for module, name in IMPORTS if module[0] == "core" and name[0] in foreign]
+
+
+def test_no_two_classes_share_a_name():
+    names = Counter(node.name for tree in SOURCE.values() for node in tree.body if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1 and not name.startswith("_")] == []

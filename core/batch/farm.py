@@ -10,18 +10,18 @@ from geopandas import GeoDataFrame
 
 from ..arrays import Ints, Mask
 from ..errors import InputError
-from ..exports.measures import one_line
-from ..network.advice import some_of
+from ..exports.display.measures import one_line
 from ..network.limits import OUTLET_ZONE, RIGHT_OF_WAY
-from ..readers.areas import FURTHEST_AREA, FURTHEST_ROOTS, NOTHING_NEAR
-from ..readers.columns import read_names
-from ..readers.in_memory import RowsInMemory
-from ..readers.rings import ring_parents
-from ..readers.shapes import areas_only, in_frame, layer_title, read_layer
-from ..readers.site import read_site
-from ..readers.soil_map import is_sliver
-from ..readers.structures import FURTHEST_LINE
-from ..readers.terrain import dem_frame
+from ..network.rules.advice import some_of
+from ..readers.layers.rings import ring_parents
+from ..readers.layers.shapes import areas_only, in_frame, layer_title, read_layer
+from ..readers.site.areas import FURTHEST_AREA, FURTHEST_ROOTS, NOTHING_NEAR
+from ..readers.site.points_and_lines import FURTHEST_LINE
+from ..readers.site.whole_site import read_site
+from ..readers.soils.soil_map import is_sliver
+from ..readers.tables.columns import read_names
+from ..readers.tables.in_memory import RowsInMemory
+from ..readers.terrain.dem import dem_frame
 from ..settings import Settings
 from ..site.frame import Frame
 from ..site.model import ExistingMain, Site

@@ -11,9 +11,9 @@ from contextlib import closing
 from pathlib import Path
 
 from ..errors import CancelledError, FieldDrainError, InputError
-from ..exports.batch_folder import BatchFolder
+from ..exports.files.batch_folder import BatchFolder
 from ..progress import Progress
-from ..readers.design_file import read_edited_design
+from ..readers.plans.design_file import read_edited_design
 from ..settings.batch import BatchSettings
 from ..site.model import Site
 from .cluster import on_cluster

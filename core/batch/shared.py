@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from ..network.advice import some_of
-from ..network.existing_mains import main_loads
+from ..network.rules.advice import some_of
+from ..network.rules.existing_mains import main_loads
 from ..site.model import ExistingMain, Outlet
 from ..units import FLOW
 from .farm import Farm, Field

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 from geopandas import GeoDataFrame
 
-from ..exports.measures import counted
-from ..network.advice import some_of
+from ..exports.display.measures import counted
+from ..network.rules.advice import some_of
 from ..spacing.columns import with_columns
 from ..units import AREA, LENGTH
 from .outcome import Outcome

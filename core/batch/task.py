@@ -14,9 +14,9 @@ import shapely
 from pyproj import CRS
 
 from ..errors import CancelledError, FieldDrainError
-from ..exports.design_file import write_design
+from ..exports.design_file.writer import write_design
 from ..network.catalogue import Catalogue
-from ..network.prices import PriceList
+from ..network.costs.prices import PriceList
 from ..pipelines.design import design_site
 from ..progress import SILENT, Progress
 from ..settings import Settings

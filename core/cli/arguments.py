@@ -7,8 +7,8 @@ from typing import Any
 from ..errors import InputError
 from ..options import Option
 from ..tools import TOOL_NAMES, load_tool
-from ..tools.declaration import Tool
-from ..tools.resolving import presets_for
+from ..tools.framework.declaration import Tool
+from ..tools.framework.resolving import presets_for
 from ..version import program_version
 
 

@@ -12,8 +12,8 @@ from dataclasses import replace
 from ..errors import FieldDrainError, InputError
 from ..progress import Progress
 from ..tools import load_tool
-from ..tools.resolving import bare_number_warnings, resolve_options
-from ..tools.running import run_tool
+from ..tools.framework.resolving import bare_number_warnings, resolve_options
+from ..tools.framework.running import run_tool
 from .arguments import parse_arguments
 
 

@@ -14,7 +14,7 @@ from scipy.special import expit
 
 from ..arrays import Floats
 from ..sources import RasterHeader, RasterWriter
-from .features import write_features
+from .files.rows import write_features
 
 _CRS = "EPSG:32615"
 _CORNER = (452_000.0, 4_672_000.0)

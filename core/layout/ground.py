@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from ..arrays import Floats, Ints, Mask
 from ..network import limits, lines
 from ..network.model import Kind
-from ..network.rules import Land
+from ..network.rules.land import Land
 from ..site.cells import cells_in
 from ..site.demand import CELL, Demand
 from ..site.model import Site
@@ -26,7 +26,7 @@ ACROSS_SLOPE = np.sin(np.radians(28))  # On steep land laterals keep within 30 d
 
 
 @dataclass(frozen=True)
-class Profile:
+class GroundLine:
     """Points along a line, with the ground level at each."""
 
     x: Floats
@@ -34,8 +34,8 @@ class Profile:
     chainage: Floats
     ground: Floats
 
-    def __getitem__(self, part: slice | Ints) -> "Profile":
-        return Profile(self.x[part], self.y[part], self.chainage[part], self.ground[part])
+    def __getitem__(self, part: slice | Ints) -> "GroundLine":
+        return GroundLine(self.x[part], self.y[part], self.chainage[part], self.ground[part])
 
 
 class Raster:
@@ -114,12 +114,12 @@ class Ground:
     def height(self, x: Floats, y: Floats) -> Floats:
         return self.site.terrain.height(x, y)
 
-    def profile(self, xy: Floats, step: float = 1.0) -> Profile:
+    def profile(self, xy: Floats, step: float = 1.0) -> GroundLine:
         """Evenly spaced points, at most `step` apart, from one end of a line to the other."""
         corners = lines.chainage(xy)
         chainage = np.linspace(0, corners[-1], int(corners[-1] / step) + 2)
         x, y = np.interp(chainage, corners, xy[:, 0]), np.interp(chainage, corners, xy[:, 1])
-        return Profile(x, y, chainage, self.height(x, y))
+        return GroundLine(x, y, chainage, self.height(x, y))
 
     @cached_property
     def for_mains(self) -> Zone:

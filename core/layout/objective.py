@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..network.catalogue import Catalogue
+from ..network.costs.prices import PriceList
 from ..network.model import Kind
-from ..network.prices import PriceList
-from ..network.pumps import SUMP_DRAWDOWN
+from ..network.structures.pumps import SUMP_DRAWDOWN
 from ..settings import Settings
-from ..units import SECONDS_PER_DAY
+from ..units import HECTARE, SECONDS_PER_DAY
 
 BEND = 25.0  # Stopping to turn the machine on a main.
 ANOTHER_MAIN = 40.0  # Moving the machine, and setting out the line.
@@ -44,7 +44,7 @@ class Objective:
     @cached_property
     def wet(self) -> float:
         """A square metre that is wet to the surface."""
-        return self.prices.wet_land / 1e4
+        return self.prices.wet_land / HECTARE
 
     @cached_property
     def lateral_size(self) -> int:

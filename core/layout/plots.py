@@ -8,8 +8,8 @@ from scipy import ndimage
 from ..arrays import Floats, Ints
 from ..spacing.cases import Cases
 from ..spacing.field import with_stand_in_soil
-from ..units import SECONDS_PER_DAY
-from ..water.trials import TrialTable
+from ..units import HECTARE, SECONDS_PER_DAY
+from ..water.steady.trials import TrialTable
 from .ground import Ground, Raster
 from .outlets.reach import Reach
 
@@ -47,7 +47,7 @@ class Plots:
 
     @property
     def hectares(self) -> float:
-        return self.count * self.area / 1e4
+        return self.count * self.area / HECTARE
 
     @property
     def too_small_for_rows(self) -> bool:

@@ -13,6 +13,7 @@ from ..network.model import Kind, Network
 from ..progress import Progress
 from ..site.limits import MAX_PIPES, refuse_beyond
 from ..site.model import Block, Site
+from ..units import HECTARE
 from .drawing import Drawing
 from .effort import ONE_BLOCK, Effort, efforts
 from .interceptors.laying import given_lines, left_out, with_interceptors
@@ -49,7 +50,7 @@ class Undrawn:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Candidate:
     network: Network
     blocks: list[Block]
     warnings: list[str]
@@ -67,7 +68,7 @@ class Search:
         count = self.plots.laterals.sum() / self.ground.settings.max_lateral_length
         refuse_beyond(MAX_PIPES, count, "The plan would have at least {} pipes", "Design the land as several fields.")
 
-    def plans(self, progress: Progress, with_a_runner_up: bool = False) -> list[Plan]:
+    def plans(self, progress: Progress, with_a_runner_up: bool = False) -> list[Candidate]:
         """Each with its own bearing or its own mains. None, if no pipe can reach the land.
 
         Where only one is drawn, the next sketch is its `runner_up`, unless that is asked for as a plan too.
@@ -105,7 +106,7 @@ class Search:
             opened.append((sketch, random))
         return sorted(opened, key=lambda each: each[0].promise), warnings
 
-    def _closed(self, sketch: Sketch, random: Random, rounds: int, passes: int, progress: Progress) -> Plan:
+    def _closed(self, sketch: Sketch, random: Random, rounds: int, passes: int, progress: Progress) -> Candidate:
         progress(0.0, "Drawing a plan")
         sketch = as_herringbone(sketch) if self.ground.settings.pattern == "herringbone" else sketch
         sketch = grown(sketch, self.router, random, CLOSING, rounds, progress.part(0, 0.3))
@@ -118,7 +119,7 @@ class Search:
                 plan = self._drawn(sketch, passes, progress.part(1, 1))
         return plan
 
-    def _drawn(self, sketch: Sketch, passes: int, progress: Progress) -> Plan:
+    def _drawn(self, sketch: Sketch, passes: int, progress: Progress) -> Candidate:
         """Rows at their spacings, their ends by the water table, and then every pipe graded and sized."""
         ground, standing = self.ground, self.standing
         banks = banks_of(sketch, given_lines(ground, self.seeps), standing.collectors)
@@ -142,7 +143,7 @@ class Search:
         )
         drawn, built = sum(chainage(route.xy)[-1] for route in routes), sum(pipe.length for pipe in network.pipes)
         warnings = left_out(ground, sketch.tree, self.seeps)
-        return Plan(
+        return Candidate(
             network, blocks, warnings, ends.wet_ha, drawing.untidiness(ends.length), built > drawn - ground.step * 4
         )
 
@@ -152,7 +153,9 @@ def _compared(other: Sketch, chosen: Sketch) -> Undrawn:
     zones, more = other.zones, float(other.left.sum() - chosen.left.sum())
     wet = LEFT_FOR_GOOD * more
     cost = (other.promise - chosen.promise - wet) / max(chosen.promise - LEFT_FOR_GOOD * chosen.left.sum(), 1e-9)
-    return Undrawn(zones.surveys[0].pattern.name, 1 + float(cost), wet / max(zones.ground.objective.wet * 1e4, 1e-9))
+    return Undrawn(
+        zones.surveys[0].pattern.name, 1 + float(cost), wet / max(zones.ground.objective.wet * HECTARE, 1e-9)
+    )
 
 
 def _shares(progress: Progress, weights: Sequence[float]) -> list[Progress]:

@@ -10,8 +10,8 @@ from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Floats
 from ..network import lines
-from ..network.assembly import FormerPipe
-from ..network.corridor import Corridors
+from ..network.grading.assembly import FormerPipe
+from ..network.grading.corridor import Corridors
 from ..network.model import Kind, Network, Route
 from ..network.stations import place_stations
 from ..network.tree import make_tree

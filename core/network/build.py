@@ -13,23 +13,24 @@ from ..settings import Settings
 from ..site.demand import Demand
 from ..site.model import Outlet, Site
 from ..units import LENGTH
-from .advice import with_advice
-from .assembly import FormerPipe, Piece, make_pipes, name_pieces, piece_at, split_routes
 from .catalogue import Catalogue
-from .corridor import MARGIN, Corridors
-from .grading import Levels, grade_routes
-from .hollows import Hollow
-from .inlets import Inlet, held_back, hollows_to_drain, place_inlets, spurs, without_inlet
-from .inspection import Fault, find_faults
+from .costs.prices import PriceList
+from .gradeline import MARGIN
+from .grading.assembly import FormerPipe, Piece, make_pipes, name_pieces, piece_at, split_routes
+from .grading.corridor import Corridors
+from .grading.levels import Levels, grade_routes
+from .grading.service import nearest_points
+from .grading.sizing import excess_flow, flow_along, least_below, never_shrinking, relief
+from .grading.walls import perforated_segments, too_fast, walls_by_place
 from .limits import JOINT
 from .model import Kind, Network, Pipe, Route
-from .prices import PriceList
-from .service import nearest_points
-from .sizing import excess_flow, flow_along, least_below, never_shrinking, relief
+from .rules.advice import with_advice
+from .rules.inspection import Fault, find_faults
 from .stations import Stations, place_stations
-from .structures import named, place_structures
-from .tree import Tree, cut_back, make_tree
-from .walls import perforated_segments, too_fast, walls_by_place
+from .structures.hollows import Hollow
+from .structures.inlets import Inlet, held_back, hollows_to_drain, place_inlets, spurs, without_inlet
+from .structures.placing import named, place_structures
+from .tree import RouteTree, cut_back, make_tree
 
 NOTABLE_LOSS = 0.01  # of the length that was drawn
 HOLD_BACK = (0.97, 0.8, 0.5, 0.0)  # Of what seemed to fit, at each try: less flow can change the grades.
@@ -96,7 +97,7 @@ class _Builder:
     former: Sequence[FormerPipe]
     prices: PriceList | None
 
-    def attempt(self, tree: Tree, trim: bool) -> Network | dict[int, float]:
+    def attempt(self, tree: RouteTree, trim: bool) -> Network | dict[int, float]:
         """The network, or with `trim` how much to keep of each route that cannot work."""
         site, settings, catalogue = self.site, self.settings, self.catalogue
         self.progress(0.0, "Grading and sizing")
@@ -129,7 +130,7 @@ class _Builder:
             return _short_of(faults, pieces, stations)
         return replace(network, problems=tuple(fault.problem for fault in faults))
 
-    def with_spurs(self, tree: Tree, network: Network) -> Network:
+    def with_spurs(self, tree: RouteTree, network: Network) -> Network:
         """The network with a spur to the bottom of each hollow that its pipes miss, where that can be built."""
         wanted = spurs(self.hollows, tree, place_stations(tree, self.site.terrain)) if self.hollows else []
         quiet = replace(self, progress=self.progress.part(0.9, 1.0))
@@ -178,7 +179,9 @@ class _Builder:
             inlets = [inlet for inlet in held_back(inlets, least_below(tree, stations, share)) if inlet.flow_lps > 0]
         return _Graded(levels, flow, fitting, inlets)
 
-    def _assemble(self, tree: Tree, stations: Stations, pieces: list[Piece], graded: _Graded, flow: Floats) -> Network:
+    def _assemble(
+        self, tree: RouteTree, stations: Stations, pieces: list[Piece], graded: _Graded, flow: Floats
+    ) -> Network:
         names, invert = name_pieces(pieces, tree, stations, self.former), graded.levels.invert
         pipes = make_pipes(pieces, names, tree, stations, graded.levels, flow, self.catalogue, self.site)
         placed = list(place_structures(tree, stations, invert, flow, graded.inlets, self.site, self.settings))
@@ -206,7 +209,7 @@ def _short_of(faults: Sequence[Fault], pieces: Sequence[Piece], stations: Statio
     return keep
 
 
-def _with_flows(tree: Tree, pipes: Sequence[Pipe]) -> tuple[Outlet, ...]:
+def _with_flows(tree: RouteTree, pipes: Sequence[Pipe]) -> tuple[Outlet, ...]:
     flows = dict.fromkeys(tree.outlets, 0.0)
     for pipe in pipes:
         if pipe.drains_to in flows:

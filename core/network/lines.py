@@ -1,11 +1,12 @@
 """Polylines as arrays of points."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, ragged
 
 STRAIGHT = 1e-4  # metres: a vertex this close to the line through its neighbours is no bend
 
@@ -23,11 +24,15 @@ def points_at(points: Floats, distance: Floats) -> Floats:
     return np.column_stack([np.interp(distance, along, axis) for axis in points.T])
 
 
+def nearest_on(lines: Any, points: Any) -> Floats:
+    """x, y and z of each shapely line where it is nearest to its shapely point. One line may serve all points."""
+    nearest = shapely.line_interpolate_point(lines, shapely.line_locate_point(lines, points))
+    return shapely.get_coordinates(nearest, include_z=True)
+
+
 def levels_at(lines: Sequence[Floats], places: Sequence[Floats]) -> Floats:
     """Each line's Z where it is nearest to its place."""
-    shapes = as_shapes(lines, with_z=True)
-    along = shapely.line_locate_point(shapes, shapely.points(np.reshape(places, (-1, 3))))
-    return shapely.get_z(shapely.line_interpolate_point(shapes, along))
+    return nearest_on(as_shapes(lines, with_z=True), shapely.points(np.reshape(places, (-1, 3))))[:, 2]
 
 
 def part(points: Floats, start: float, end: float) -> Floats:
@@ -62,8 +67,8 @@ def bends_only(lines: Sequence[Floats]) -> list[Floats]:
 def subdivide(lengths: Floats, step: float) -> tuple[Ints, Floats]:
     """Equal parts no longer than `step` of each length: which length each belongs to, and the share before it."""
     counts = np.maximum(np.ceil(lengths / step - 1e-6), 1).astype(np.intp)
-    owner = np.repeat(np.arange(len(lengths)), counts)
-    return owner, (np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]) / counts[owner]
+    owner, number = ragged(counts)
+    return owner, number / counts[owner]
 
 
 class Segments:
@@ -90,7 +95,5 @@ class Segments:
     def samples(self, step: float) -> tuple[Ints, Floats]:
         """Segment and distance along it of points that include both ends of each, in order."""
         counts = np.ceil(self.length / step).astype(np.intp) + 1
-        segment = np.repeat(np.arange(len(counts)), counts)
-        return segment, (np.arange(len(segment)) - (np.cumsum(counts) - counts)[segment]) * (
-            self.length / (counts - 1)
-        )[segment]
+        segment, number = ragged(counts)
+        return segment, number * (self.length / (counts - 1))[segment]

@@ -8,8 +8,8 @@ from ..arrays import Floats, Ints, Mask
 from ..site.terrain import Terrain
 from .limits import OUTLET_ZONE
 from .lines import Segments, subdivide
-from .rules import near_outlets
-from .tree import Tree
+from .rules.land import near_outlets
+from .tree import RouteTree
 
 ZONE = OUTLET_ZONE - 0.01
 APART = 0.005  # metres: closer stations are one
@@ -38,7 +38,7 @@ class Stations:
         return _nearest(self.axis, places)
 
 
-def place_stations(tree: Tree, terrain: Terrain) -> Stations:
+def place_stations(tree: RouteTree, terrain: Terrain) -> Stations:
     segments = Segments([route.xy[::-1] for route in tree.routes])
     origins = np.cumsum(tree.lengths + GAP) - (tree.lengths + GAP)
     starts, heads = origins[segments.line] + segments.chainage, origins + tree.lengths
@@ -73,7 +73,7 @@ def _nearest(ordered: Floats, values: Floats) -> Ints:
     return np.searchsorted((ordered[1:] + ordered[:-1]) / 2, values)
 
 
-def _zone_edges(tree: Tree, segments: Segments, starts: Floats) -> Floats:
+def _zone_edges(tree: RouteTree, segments: Segments, starts: Floats) -> Floats:
     """Where routes leave the zone around an outlet, and the limits begin to apply."""
     edges = []
     for outlet in tree.outlets.values():

@@ -20,7 +20,7 @@ DECIMALS = 6  # Rounding to micrometres undoes the noise of converting units in 
 
 
 @dataclass(frozen=True, eq=False)
-class Tree:
+class RouteTree:
     """Routes in the order of laying: up from each outlet, every route before those that drain into it.
 
     Distances along a route are measured up from its mouth, which is its downstream end.
@@ -37,7 +37,7 @@ class Tree:
         return None if isinstance(target, str) else target
 
 
-def make_tree(routes: Sequence[Route], outlets: Sequence[Outlet]) -> Tree:
+def make_tree(routes: Sequence[Route], outlets: Sequence[Outlet]) -> RouteTree:
     """Routes that continue each other become one. Those that reach no outlet are left out."""
     kept = _joined({index: route for index, route in enumerate(routes) if chainage(route.xy)[-1] >= SHORTEST})
     lines = bends_only([np.round(route.xy, DECIMALS) for route in kept.values()])
@@ -58,7 +58,7 @@ def make_tree(routes: Sequence[Route], outlets: Sequence[Outlet]) -> Tree:
             order.append(waiting.pop())
             waiting += feeding[order[-1]][::-1]
     place = {old: new for new, old in enumerate(order)}
-    return Tree(
+    return RouteTree(
         [_renumbered(kept[old], place, xy[old]) for old in order],
         {outlet.id: outlet for outlet in outlets if feeding[outlet.id]},
         np.array([shapes[old].length for old in order]),
@@ -67,7 +67,7 @@ def make_tree(routes: Sequence[Route], outlets: Sequence[Outlet]) -> Tree:
     )
 
 
-def cut_back(tree: Tree, keep: Mapping[int, float]) -> Tree:
+def cut_back(tree: RouteTree, keep: Mapping[int, float]) -> RouteTree:
     """Keep only this much of these routes, and lose whatever drains into the rest."""
     left: dict[int, float] = {}
     for index, length in enumerate(tree.lengths):

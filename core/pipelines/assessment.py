@@ -8,15 +8,15 @@ import numpy as np
 from ..arrays import Mask
 from ..layout.outlets.reach import Reach
 from ..layout.undrained import NO_PIPE_NEAR, undrained_land
-from ..network.service import served_cells
+from ..network.grading.service import served_cells
 from ..network.structure_kinds import LIFT_STATION
 from ..plan.model import Design
 from ..site.demand import hectares
 from ..site.model import Outlet
 from ..site.terrain import Terrain
-from ..water.remapping import remapped
-from ..water.steady_map import WaterMap, water_table
-from ..water.wet_spots import LEAST_AREA, undrained_cells, wet_spots
+from ..water.steady.remapping import remapped
+from ..water.steady.steady_map import WaterMap, water_table
+from ..water.steady.wet_spots import LEAST_AREA, undrained_cells, wet_spots
 
 UNSETTLED = (
     "The water table did not settle, so the dry share and the wet spots are rough. Check each soil's K and barrier."

@@ -9,20 +9,21 @@ from ..layout.objective import Objective
 from ..layout.outlets.advice import gain_of_a_pump, unusable, with_ditch_depths
 from ..layout.outlets.proposals import on_lines, propose_outlets
 from ..layout.outlets.reach import Reach
-from ..layout.search import Plan, Search, Undrawn
+from ..layout.search import Candidate, Search, Undrawn
 from ..layout.standing import Standing, ditches
 from ..layout.undrained import NO_PIPE_NEAR, NOT_WORTH_IT
 from ..network.catalogue import Catalogue
-from ..network.courses import count_runs
+from ..network.costs.prices import PriceList
+from ..network.costs.quantities import total_cost
 from ..network.model import Kind, Network
-from ..network.prices import PriceList
-from ..network.quantities import total_cost
+from ..network.setting_out.courses import count_runs
 from ..plan.model import Alternative, Design
 from ..progress import SILENT, Progress
 from ..settings import Settings
 from ..site.demand import Demand, hectares
 from ..site.model import Site
 from ..spacing.field import with_spacings
+from ..units import HECTARE
 from .assessment import UNSETTLED, Assessment
 
 EARLIER = "From the first layout, so check that it still holds: "
@@ -85,7 +86,7 @@ def with_earlier_warnings(design: Design, former: Design) -> Design:
     return replace(design, warnings=(*design.warnings, *kept))
 
 
-def _ranked(plans: list[Plan], bare: Design, reach: Reach) -> dict[Alternative, Assessment]:
+def _ranked(plans: list[Candidate], bare: Design, reach: Reach) -> dict[Alternative, Assessment]:
     """By their totals, the least first. Of those with the same bearings and as many mains, only the best."""
     totals, has_k = [], bare.site.soils["k_m_day"].notna().all()
     for plan in plans:
@@ -102,7 +103,7 @@ def _ranked(plans: list[Plan], bare: Design, reach: Reach) -> dict[Alternative, 
 
 
 def _estimated(other: Undrawn, chosen: Alternative, site: Site) -> Alternative:
-    wetter = 100 * other.more_wet_ha * 1e4 / site.boundary.area
+    wetter = 100 * other.more_wet_ha * HECTARE / site.boundary.area
     return Alternative(
         f"Laterals along {other.rows} (estimated)",
         chosen.cost * other.times_the_cost,

@@ -14,11 +14,11 @@ from ..layout.outlets.proposals import on_lines
 from ..layout.outlets.reach import Reach
 from ..layout.search import Search
 from ..layout.standing import joints_on, kept_pipes, lowest_lines
-from ..network.advice import some_of
-from ..network.assembly import as_routes
+from ..network.grading.assembly import as_routes
 from ..network.limits import JOINT
 from ..network.lines import as_shapes
 from ..network.model import Kind, Network
+from ..network.rules.advice import some_of
 from ..plan.model import Design
 from ..progress import Progress
 from ..site.demand import Demand

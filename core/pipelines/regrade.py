@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from ..layout.outlets.advice import with_ditch_depths
-from ..network.additions import led_to_outlets, with_lift_stations
-from ..network.drawing import grade_drawing
-from ..network.following import follow_mains
+from ..network.editing.additions import led_to_outlets, with_lift_stations
+from ..network.editing.following import follow_mains
+from ..network.editing.hand_drawn import grade_drawing
 from ..plan.model import Design, DrawnPlan
 from ..progress import Progress
 from ..spacing.field import with_spacings

@@ -11,6 +11,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from ..network.structure_kinds import FIGURES, STRUCTURE_KINDS, Figure
+from ..units import HECTARE
 
 if TYPE_CHECKING:
     from ..arrays import Floats
@@ -152,7 +153,7 @@ UNDRAINED = Layer(
     "Every part of the field that no pipe serves.",
     (
         _column("reason", str, "", "Why no pipe serves it."),
-        _column("area_ha", float, "ha", "Its area.", lambda land: land.area.area / 1e4),
+        _column("area_ha", float, "ha", "Its area.", lambda land: land.area.area / HECTARE),
     ),
 )
 SOIL_UNITS = Layer(
@@ -226,7 +227,7 @@ WET_SPOTS = Layer(
     "MultiPolygon",
     "Land where the steady water table stays above the criterion.",
     (
-        _column("area_ha", float, "ha", "Its area.", lambda spot: spot.area.area / 1e4),
+        _column("area_ha", float, "ha", "Its area.", lambda spot: spot.area.area / HECTARE),
         _column("least_depth_m", float, "m", "The water table's depth at the wettest place.", "least_depth"),
         _column("mean_depth_m", float, "m", "Its mean depth.", "mean_depth"),
         _column("undrained_share", float, "fraction", "The share of it that no pipe serves."),

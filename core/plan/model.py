@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from shapely.geometry.base import BaseGeometry
 
 from ..network.catalogue import Catalogue
-from ..network.drawn_line import DrawnLine
+from ..network.costs.prices import PriceList
+from ..network.editing.drawn_line import DrawnLine
 from ..network.model import Network, Structure
-from ..network.prices import PriceList
 from ..settings import Settings
 from ..site.model import Block, Site
 from ..site.terrain import Terrain

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from typing import Any
 
-from ..network.advice import some_of
-from ..network.existing_mains import main_loads
+from ..network.costs.quantities import pipe_lengths, total_cost
 from ..network.model import Kind, Network
-from ..network.quantities import pipe_lengths, total_cost
+from ..network.rules.advice import some_of
+from ..network.rules.existing_mains import main_loads
 from ..report import Report
-from ..units import AREA, FLOW, LENGTH
+from ..units import AREA, FLOW, HECTARE, LENGTH
 from .model import Design
 
 REASONS_SHOWN = 6
@@ -31,13 +31,13 @@ def _figures(design: Design) -> dict[str, Any]:
     cost = total_cost(network, design.prices)
     undrained: defaultdict[str, float] = defaultdict(float)
     for land in design.undrained:
-        undrained[land.reason] += land.area.area / 1e4
+        undrained[land.reason] += land.area.area / HECTARE
     return {
-        "field_ha": round(design.site.boundary.area / 1e4, 3),
+        "field_ha": round(design.site.boundary.area / HECTARE, 3),
         "served_ha": round(design.served_ha, 3),
         "pipe_m": round(sum(row.length_m for row in lengths), 1),
         "cost": round(cost, 2),
-        "cost_per_ha": round(cost / max(design.site.boundary.area / 1e4, 1e-9), 2),
+        "cost_per_ha": round(cost / max(design.site.boundary.area / HECTARE, 1e-9), 2),
         "dry_pct": _rounded(design.dry_pct, 1),
         "wet_ha": _rounded(design.wet_ha, 3),
         "wet_spots": len(design.wet_spots),
@@ -70,7 +70,7 @@ def _figures(design: Design) -> dict[str, Any]:
                 "id": block.id,
                 "bearing": _rounded(block.bearing, 2),
                 "spacing_m": _rounded(block.spacing, 3),
-                "area_ha": round(block.area.area / 1e4, 3),
+                "area_ha": round(block.area.area / HECTARE, 3),
             }
             for block in design.blocks
         ],
@@ -100,7 +100,7 @@ def _money(design: Design, amount: float) -> str:
 
 
 def _outcome(design: Design, figures: dict[str, Any]) -> list[str]:
-    units, served, field = design.settings.units, design.served_ha, design.site.boundary.area / 1e4
+    units, served, field = design.settings.units, design.served_ha, design.site.boundary.area / HECTARE
     lines = [f"Served: {AREA.show(served, units)} of {AREA.show(field, units)} ({min(served / field, 1):.0%})."]
     if design.dry_pct is not None:
         spots = f"{len(design.wet_spots)} wet spot{'s' * (len(design.wet_spots) != 1)}"

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from .text import read_text
+from .tables.text import read_text
 
 FORMAT_VERSION = 1
 VERSION_KEY = "format_version"

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from ..arrays import Floats, Ints, Mask
+from ..units import HECTARE
 from .cells import cell_owners, cells_in
 from .model import Block, Site
 
@@ -88,7 +89,7 @@ class Demand:
 
 
 def hectares(cells: Mask) -> float:
-    return float(np.count_nonzero(cells)) * CELL**2 / 1e4
+    return float(np.count_nonzero(cells)) * CELL**2 / HECTARE
 
 
 def unit_grid(site: Site) -> tuple[float, float, Ints, Mask]:

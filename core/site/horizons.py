@@ -23,7 +23,7 @@ class Restriction:
 
 
 @dataclass(frozen=True, eq=False)
-class Profile:
+class SoilProfile:
     """Horizons from the top down. Depths in m, K in m/day, water as a share of the volume; NaN where not recorded."""
 
     top: Floats
@@ -53,7 +53,7 @@ class DrainageValues:
 
 
 def drainage_values(
-    profile: Profile, drain_depth: float, water_table_depth: float, k_ratio: float, assumed_barrier: float
+    profile: SoilProfile, drain_depth: float, water_table_depth: float, k_ratio: float, assumed_barrier: float
 ) -> DrainageValues | None:
     """None where no soil with a K lies above the barrier."""
     assumed = []
@@ -85,7 +85,7 @@ def drainage_values(
     return DrainageValues(k, k_above, barrier, porosity, basis, _perches(profile, drain), (*assumed, *how))
 
 
-def _barrier(profile: Profile, k_ratio: float, drain_depth: float) -> tuple[float, str]:
+def _barrier(profile: SoilProfile, k_ratio: float, drain_depth: float) -> tuple[float, str]:
     """A recorded restriction, or the first horizon with at most `k_ratio` times the mean K of the soil above it.
 
     A restriction that ends above the drains is cut through by them, and counts only by its K.
@@ -102,7 +102,7 @@ def _barrier(profile: Profile, k_ratio: float, drain_depth: float) -> tuple[floa
     return restriction.top, restriction.kind
 
 
-def _perches(profile: Profile, drain: float) -> bool:
+def _perches(profile: SoilProfile, drain: float) -> bool:
     """Whether heavy clay begins above the drains, under soil that is much more permeable."""
     return any(
         0 < top < drain and k < HEAVY_CLAY_K and profile.mean(profile.k, 0, top) >= CONTRAST * k
@@ -110,7 +110,7 @@ def _perches(profile: Profile, drain: float) -> bool:
     )
 
 
-def _k_below(profile: Profile, drain: float, barrier: float) -> tuple[float, bool]:
+def _k_below(profile: SoilProfile, drain: float, barrier: float) -> tuple[float, bool]:
     """The mean from the drains to the barrier, and whether the deepest K had to be carried down to reach it."""
     last = np.flatnonzero(np.isfinite(profile.k) & (profile.top < barrier))[-1]
     described = float(np.clip(profile.bottom[last], drain, barrier))
@@ -118,7 +118,7 @@ def _k_below(profile: Profile, drain: float, barrier: float) -> tuple[float, boo
     return float(known + profile.k[last] * (barrier - described)) / (barrier - drain), described < barrier - 0.005
 
 
-def _porosity(profile: Profile, drain: float, k: float) -> tuple[float, tuple[str, ...]]:
+def _porosity(profile: SoilProfile, drain: float, k: float) -> tuple[float, tuple[str, ...]]:
     """The water that the soil above the drains gives up between saturation and a suction of one third of a bar."""
     from_density = 1 - profile.bulk_density / _PARTICLE_DENSITY
     for saturated, how in (

@@ -5,27 +5,28 @@ A tool's module imports the numerical libraries only inside its `run`, so that t
 
 from importlib import import_module
 
-from .declaration import Tool
+from .framework.declaration import Tool
 
-TOOL_NAMES = (
-    "design",
-    "regrade",
-    "lay_block",
-    "batch",
-    "export",
-    "spacing",
-    "auger",
-    "drawdown",
-    "interceptor",
-    "ditches",
-    "watertable",
-    "simulate",
-    "calibrate",
-    "ssurgo",
-    "survey",
-    "demo",
-)
+_FOLDERS = {
+    "design": "plans",
+    "regrade": "plans",
+    "lay_block": "plans",
+    "batch": "plans",
+    "export": "plans",
+    "spacing": "calculators",
+    "auger": "calculators",
+    "drawdown": "calculators",
+    "interceptor": "calculators",
+    "ditches": "calculators",
+    "watertable": "plans",
+    "simulate": "weather",
+    "calibrate": "weather",
+    "ssurgo": "field_data",
+    "survey": "field_data",
+    "demo": "plans",
+}
+TOOL_NAMES = tuple(_FOLDERS)
 
 
 def load_tool(name: str) -> Tool:
-    return import_module(f".{name}", __name__).TOOL
+    return import_module(f".{_FOLDERS[name]}.{name}", __name__).TOOL

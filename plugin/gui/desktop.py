@@ -10,12 +10,12 @@ from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QMenu
 
 from ...core.errors import FieldDrainError
+from ..algorithms.settings import dialog_units, set_dialog_units
 from ..resources import ICON, example_models
-from ..settings import dialog_units, set_dialog_units
 from ..text import tr
-from .dialogs import open_model
-from .install import install_action
-from .workspace import has_workspace
+from .project.workspace import has_workspace
+from .windows.dialogs import open_model
+from .windows.install import install_action
 
 if TYPE_CHECKING:
     from .panel.dock import Panel

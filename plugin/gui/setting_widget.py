@@ -17,11 +17,11 @@ from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QLabel, QLineEdit, QWidg
 from ...core.errors import FieldDrainError
 from ...core.options import Option
 from ...core.tools import load_tool
-from ...core.tools.resolving import inherited_values
-from ..setting_type import SETTING_TYPE, SettingType
-from ..settings import PRESET, SETTINGS, SettingParameter, dialog_units
+from ...core.tools.framework.resolving import inherited_values
+from ..algorithms.setting_type import SETTING_TYPE, SettingType
+from ..algorithms.settings import PRESET, SETTINGS, SettingParameter, dialog_units
+from ..algorithms.values import evaluated
 from ..text import tr
-from ..values import evaluated
 
 _BARE_NUMBER = re.compile(r"[-+\d./eE]+")
 _UNIT_WIDTH = 13  # characters

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from qgis.core import QgsApplication
 
-from ..libraries import PACKAGES, installed_version, numbers
+from .libraries import PACKAGES, installed_version, numbers
 
 
 def _own_folder() -> Path:

@@ -10,11 +10,11 @@ from pathlib import Path
 
 from ...core.errors import FieldDrainError
 from ...core.progress import Progress
-from ..libraries import PACKAGES, Package, has_package, listed
 from ..text import tr
 from . import steps
 from .folders import installations, package_folder, use_installed_packages, wheel_folder
-from .programs import Outcome, Workshop, find_pip, find_python
+from .libraries import PACKAGES, Package, has_package, listed
+from .programs import ProgramOutcome, Workshop, find_pip, find_python
 from .versions import held, own_versions, requirements
 
 _SCRATCH = "unfinished-"
@@ -99,7 +99,7 @@ def _clear_abandoned(home: Path) -> None:
             shutil.rmtree(folder, ignore_errors=True)
 
 
-def _said(outcome: Outcome) -> str:
+def _said(outcome: ProgramOutcome) -> str:
     return "\n".join([tr("The last lines of its log:"), *outcome.output.splitlines()[-_LINES_SHOWN:]])
 
 

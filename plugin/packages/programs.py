@@ -15,7 +15,7 @@ _POLL = 0.05  # seconds
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ProgramOutcome:
     ok: bool
     output: str
 
@@ -27,7 +27,7 @@ class Workshop:
     folder: Path
     variables: Mapping[str, str]
 
-    def run(self, command: list[str], progress: Progress, first_on_path: Path | None = None) -> Outcome:
+    def run(self, command: list[str], progress: Progress, first_on_path: Path | None = None) -> ProgramOutcome:
         """`progress` is given the program's latest line several times a second, and may cancel it."""
         log = self.folder / "output.txt"
         try:
@@ -42,7 +42,7 @@ class Workshop:
                     creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
                 )
         except OSError as error:
-            return Outcome(False, str(error))
+            return ProgramOutcome(False, str(error))
         try:
             while process.poll() is None:
                 progress(0.0, _text(log).rpartition("\n")[2].strip())
@@ -51,7 +51,7 @@ class Workshop:
         finally:
             process.kill()
             process.wait()
-        return Outcome(process.returncode == 0, _text(log))
+        return ProgramOutcome(process.returncode == 0, _text(log))
 
     def _environment(self, first_on_path: Path | None) -> dict[str, str]:
         path = [str(folder) for folder in (first_on_path, *sys.path) if folder]

@@ -5,8 +5,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..libraries import Package
 from ..text import tr
+from .libraries import Package
 
 # By the family of Linux: the command that installs, and how the names of Python packages begin.
 _MANAGERS = {

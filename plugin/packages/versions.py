@@ -6,7 +6,7 @@ from importlib import import_module
 from osgeo import gdal
 from qgis.core import Qgis
 
-from ..libraries import PACKAGES, Package, numbers
+from .libraries import PACKAGES, Package, numbers
 
 # A library of QGIS, the version below which it counts as old, and the first release of a package that is then unfit.
 _LIMITS = (

@@ -6,8 +6,8 @@ import shapely
 from fielddrain.core.batch.farm import Farm
 from fielddrain.core.errors import InputError
 from fielddrain.core.settings import Settings
-from fielddrain.core.tools.batch import TOOL
-from fielddrain.core.tools.running import open_inputs
+from fielddrain.core.tools.framework.running import open_inputs
+from fielddrain.core.tools.plans.batch import TOOL
 from support.farm import write_farm
 from support.files import SOUTH, STATE_PLANE_FEET, WEST, box, line, point, write_layer
 

@@ -13,10 +13,10 @@ from fielddrain.core.batch import task
 from fielddrain.core.cli.main import main
 from fielddrain.core.errors import CancelledError
 from fielddrain.core.progress import SILENT, Progress
-from fielddrain.core.readers.design_file import read_design
+from fielddrain.core.readers.plans.design_file import read_design
 from fielddrain.core.settings.batch import BatchSettings
-from fielddrain.core.tools.batch import TOOL
-from fielddrain.core.tools.running import run_tool
+from fielddrain.core.tools.framework.running import run_tool
+from fielddrain.core.tools.plans.batch import TOOL
 from support.farm import write_farm
 from support.files import box, point, warned, write_layer
 

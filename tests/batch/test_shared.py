@@ -2,7 +2,7 @@
 
 import pytest
 from fielddrain.core.tools import load_tool
-from fielddrain.core.tools.running import run_tool
+from fielddrain.core.tools.framework.running import run_tool
 from support.farm import ground, write_farm
 from support.files import line, point, write_layer
 

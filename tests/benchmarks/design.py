@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from benchmarks.timing import COMMAND, best_seconds, first_release, flags, run_process
 from fielddrain.core import api
-from fielddrain.core.readers.design_file import read_design
+from fielddrain.core.readers.plans.design_file import read_design
 from support.generated import LOAM, write_field
 from support.outside import real_data, site_inputs
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from benchmarks.design import design_command
 from benchmarks.timing import COMMAND, first_release, run_process
-from fielddrain.core.network.quantities import total_cost
-from fielddrain.core.readers.design_file import read_design
-from fielddrain.core.readers.prices import read_prices
-from fielddrain.core.readers.raster import open_raster
-from fielddrain.core.readers.terrain import UPSLOPE_MARGIN, read_ground
-from fielddrain.core.water.steady_map import water_table
+from fielddrain.core.network.costs.quantities import total_cost
+from fielddrain.core.readers.plans.design_file import read_design
+from fielddrain.core.readers.supplies.price_list import read_prices
+from fielddrain.core.readers.terrain.dem import UPSLOPE_MARGIN, read_ground
+from fielddrain.core.readers.terrain.raster import open_raster
+from fielddrain.core.water.steady.steady_map import water_table
 from support.outside import SITES, real_data
 
 

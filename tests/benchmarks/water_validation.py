@@ -5,11 +5,11 @@ from textwrap import fill
 import numpy as np
 from benchmarks.validation import KEPT, PAGE, table
 from fielddrain.core.tools import load_tool
-from fielddrain.core.tools.running import run_tool
-from fielddrain.core.water.calibration import calibrate
-from fielddrain.core.water.steady_map import water_table
-from fielddrain.core.water.uncertainty import BAND
-from fielddrain.core.water.wells import combined
+from fielddrain.core.tools.framework.running import run_tool
+from fielddrain.core.water.calibration.estimate import calibrate
+from fielddrain.core.water.calibration.uncertainty import BAND
+from fielddrain.core.water.calibration.wells import combined
+from fielddrain.core.water.steady.steady_map import water_table
 from support import drained, seepage, wells
 from support.outside import real_data
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from fielddrain.core.exports.design_file import write_design
+from fielddrain.core.exports.design_file.writer import write_design
 from fielddrain.core.network.junctions import junctions
 from support.drains import depths, grades, inspect_network
 from support.generated import KINDS, designed, dry_share, pipes, random_field

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 import shapely
+from fielddrain.core.network.costs.prices import Price, PriceList
 from fielddrain.core.network.junctions import junctions
-from fielddrain.core.network.prices import Price, PriceList
 from support.files import write_layer
 from support.generated import designed, pipes, placed, random_field, reasons, served_share, shapes, write_field
 

@@ -8,13 +8,13 @@ from fielddrain.core.layout.mains.branches import USUAL_DETOUR, Branches
 from fielddrain.core.layout.mains.legs import survey_legs
 from fielddrain.core.layout.mains.runs import whole_mains
 from fielddrain.core.layout.mains.sketch import keeps_clear
-from fielddrain.core.layout.mains.tree import GONE, OUTLET, Node, Tree
+from fielddrain.core.layout.mains.tree import GONE, OUTLET, MainsTree, Node
 from support.generated import LOAM, write_field
 from support.searched import DATUM, at, ground_of, reach_of, sketch_of
 
 FIELD = shapely.box(0, 0, 200, 120)
 SOIL = [(FIELD, LOAM | {"spacing": 20.0})]
-FORK = Tree([Node(0, 0, OUTLET), Node(50, 0, 0), Node(100, 0, 1), Node(50, 40, 1)])
+FORK = MainsTree([Node(0, 0, OUTLET), Node(50, 0, 0), Node(100, 0, 1), Node(50, 40, 1)])
 
 
 @pytest.fixture(scope="module")

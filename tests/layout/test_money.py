@@ -7,11 +7,11 @@ import pytest
 import shapely
 from fielddrain.core import api
 from fielddrain.core.layout.undrained import DRY_ENOUGH, NOT_WORTH_IT
-from fielddrain.core.network.quantities import total_cost
+from fielddrain.core.network.costs.quantities import total_cost
 from fielddrain.core.pipelines.assessment import UNSETTLED
-from fielddrain.core.readers.design_file import read_design
-from fielddrain.core.readers.prices import read_prices
-from fielddrain.core.water import aquifer
+from fielddrain.core.readers.plans.design_file import read_design
+from fielddrain.core.readers.supplies.price_list import read_prices
+from fielddrain.core.water.steady import aquifer
 from support.files import write_layer
 from support.generated import LOAM, bearing_of, designed, pipes, placed, reasons, shapes, write_field
 from support.outside import site_inputs

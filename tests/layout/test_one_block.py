@@ -8,10 +8,10 @@ import shapely
 from fielddrain.core import api
 from fielddrain.core.errors import InputError
 from fielddrain.core.layout.standing import joints_on
-from fielddrain.core.network.quantities import total_cost
+from fielddrain.core.network.costs.quantities import total_cost
 from fielddrain.core.pipelines.lay_block import _up_to, lay_block
 from fielddrain.core.progress import SILENT
-from fielddrain.core.readers.design_file import read_design
+from fielddrain.core.readers.plans.design_file import read_design
 from support.files import write_layer
 from support.generated import LOAM, bearing_of, designed, pipes, placed, random_field, shapes, write_field
 from support.outside import site_inputs

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 import shapely
 from fielddrain.core.errors import CancelledError, InputError
-from fielddrain.core.network.assembly import FormerPipe
 from fielddrain.core.network.catalogue import Catalogue
+from fielddrain.core.network.grading.assembly import FormerPipe
 from fielddrain.core.network.junctions import junctions
 from fielddrain.core.network.model import Kind
 from fielddrain.core.progress import Progress
-from fielddrain.core.readers.catalogue import read_catalogue
+from fielddrain.core.readers.supplies.pipe_list import read_catalogue
 from fielddrain.core.settings import Settings
 from fielddrain.core.site.model import ExistingMain
 from scipy import ndimage

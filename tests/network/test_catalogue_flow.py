@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from fielddrain.core.network.catalogue import full_flow, full_velocity
 from fielddrain.core.network.model import Kind, PipeSize
-from fielddrain.core.readers.catalogue import read_catalogue
+from fielddrain.core.readers.supplies.pipe_list import read_catalogue
 from fielddrain.core.settings import Settings
 
 LPS_PER_ACRE = 4046.856 * 0.375 * 25.4 / 86400  # at 3/8 in/day

@@ -26,7 +26,7 @@ def plugin(qgis_processing, qgis_iface):
 
 @pytest.fixture(autouse=True)
 def project(plugin):
-    from fielddrain.plugin.settings import set_dialog_units
+    from fielddrain.plugin.algorithms.settings import set_dialog_units
     from qgis.core import QgsProject
 
     yield QgsProject.instance()

@@ -62,7 +62,7 @@ def test_every_method_that_it_calls_exists_on_some_class():
 
 
 @pytest.mark.parametrize(
-    ("pattern", "allowed"), [(r"PyQt[56]\b.*|PySide.*|sip", []), (r"processing\..*", ["plugin/gui/dialogs.py"])]
+    ("pattern", "allowed"), [(r"PyQt[56]\b.*|PySide.*|sip", []), (r"processing\..*", ["plugin/gui/windows/dialogs.py"])]
 )
 def test_it_imports_qt_through_qgis_and_keeps_out_of_processings_own_modules(pattern, allowed):
     modules = [(file, node.module or "") for file, node in nodes(ast.ImportFrom) if not node.level]

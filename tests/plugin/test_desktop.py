@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 from fielddrain.core.plan.summary import summarise
-from fielddrain.core.readers.design_file import read_design
+from fielddrain.core.readers.plans.design_file import read_design
 from support import files
 from support.tours import run_tour
 

@@ -9,7 +9,7 @@ from importlib import import_module
 import fielddrain
 import pytest
 import qgis.gui
-from fielddrain.plugin.libraries import PACKAGES
+from fielddrain.plugin.packages.libraries import PACKAGES
 from qgis.core import QgsApplication
 from qgis.PyQt.QtWidgets import QWidget
 from support.qgis_cases import case, run
@@ -80,7 +80,7 @@ def test_a_failure_in_the_desktop_costs_only_that_and_is_logged(
 
 
 def test_a_dialog_that_is_a_dockable_widget_is_closed_its_own_way(plugin):
-    from fielddrain.plugin.gui.dialogs import close_dialogs
+    from fielddrain.plugin.gui.windows.dialogs import close_dialogs
 
     calls = []
 

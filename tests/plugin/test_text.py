@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 import pytest
 from fielddrain.core.tools import load_tool
-from fielddrain.plugin.wording import in_dialog_words
+from fielddrain.plugin.algorithms.wording import in_dialog_words
 from qgis.core import QgsApplication, QgsProcessingException
 from qgis.PyQt.QtCore import QTranslator
 from support.qgis_cases import case, run

@@ -11,19 +11,19 @@ import re
 import numpy as np
 import pytest
 from fielddrain.core.errors import InputError
-from fielddrain.core.readers.catalogue import read_catalogue
-from fielddrain.core.readers.features import open_features
-from fielddrain.core.readers.numbers import parse_number
-from fielddrain.core.readers.prices import read_prices
-from fielddrain.core.readers.series import read_flow, read_weather, read_wells
-from fielddrain.core.readers.shapes import read_layer
-from fielddrain.core.readers.soils import overlooked_columns, soil_doubts, soil_values
-from fielddrain.core.readers.survey import read_survey
+from fielddrain.core.readers.layers.features import open_features
+from fielddrain.core.readers.layers.shapes import read_layer
+from fielddrain.core.readers.soils.soil_columns import overlooked_columns, soil_doubts, soil_values
+from fielddrain.core.readers.supplies.pipe_list import read_catalogue
+from fielddrain.core.readers.supplies.price_list import read_prices
+from fielddrain.core.readers.surveys.gathering import read_survey
+from fielddrain.core.readers.tables.numbers import parse_number
+from fielddrain.core.readers.weather.records import read_flow, read_weather, read_wells
 from fielddrain.core.settings import Settings
 from fielddrain.core.settings.reading import SurveyReading
 from fielddrain.core.settings.water import FlowReading, WeatherReading, WellReading
-from fielddrain.core.tools.resolving import bare_number_warnings, resolve_options
-from fielddrain.core.water.series import Weather
+from fielddrain.core.tools.framework.resolving import bare_number_warnings, resolve_options
+from fielddrain.core.water.weather.series import Weather
 
 TRIALS = int(os.environ.get("FIELDDRAIN_FUZZ", "1"))
 APRIL = Weather(np.datetime64("2020-04-01"), np.zeros(30), np.zeros(30))

@@ -4,7 +4,7 @@ import geopandas
 import pytest
 import rasterio
 from fielddrain.core.cli.main import main
-from fielddrain.core.readers.design_file import read_design
+from fielddrain.core.readers.plans.design_file import read_design
 from rasterio import warp
 from support.files import STATE_PLANE_FEET, US_FOOT
 from support.outside import real_data, site_inputs

@@ -74,7 +74,7 @@ def install_and_design():
     answering.stop()
 
     file = design_in_the_panel(desktop.panel)
-    design = import_module("fielddrain.core.readers.design_file").read_design(file)
+    design = import_module("fielddrain.core.readers.plans.design_file").read_design(file)
     seen["summary"] = {"dry_pct": design.dry_pct, "problems": len(design.network.problems)}
     if seen["pressed"]:
         processing.run("fielddrain:export", {"DESIGN": str(file), "OUTPUT": str(Path("package").resolve())})

@@ -4,7 +4,7 @@ import pytest
 from fielddrain.core.errors import InputError
 from fielddrain.core.settings.spacing import METHODS, SpacingSettings
 from fielddrain.core.spacing.units import spacing_by_depth, unit_spacings
-from fielddrain.core.tools.resolving import resolve_options
+from fielddrain.core.tools.framework.resolving import resolve_options
 from support.scalar_spacing import auto_spacing, equivalent_depth, random_soils
 
 DEFAULTS = SpacingSettings()

@@ -9,7 +9,7 @@ from fielddrain.core.site.frame import Frame
 from fielddrain.core.site.model import Outlet, Site
 from fielddrain.core.site.terrain import Terrain
 from fielddrain.core.spacing.units import unit_spacings
-from fielddrain.core.water.steady_map import water_table
+from fielddrain.core.water.steady.steady_map import water_table
 from geopandas import GeoDataFrame
 from pyproj import CRS
 from scipy.optimize import brentq

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 from fielddrain.core.network.build import build_network
-from fielddrain.core.network.inspection import find_faults
 from fielddrain.core.network.model import Kind, Route
-from fielddrain.core.readers.catalogue import read_catalogue
+from fielddrain.core.network.rules.inspection import find_faults
+from fielddrain.core.readers.supplies.pipe_list import read_catalogue
 from fielddrain.core.settings import Settings
 from fielddrain.core.site.demand import DEPTH_STEP, Demand, unit_grid
 from fielddrain.core.site.frame import Frame

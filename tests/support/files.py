@@ -4,9 +4,9 @@ import geopandas
 import numpy as np
 import rasterio
 import shapely
-from fielddrain.core.readers.features import open_features
-from fielddrain.core.readers.raster import open_raster
-from fielddrain.core.readers.site import read_site
+from fielddrain.core.readers.layers.features import open_features
+from fielddrain.core.readers.site.whole_site import read_site
+from fielddrain.core.readers.terrain.raster import open_raster
 from fielddrain.core.settings import Settings
 from pyproj import CRS, Transformer
 

@@ -5,12 +5,12 @@ import rasterio
 import shapely
 from fielddrain.core.network.model import Kind
 from fielddrain.core.pipelines.design import design_site
-from fielddrain.core.readers.catalogue import read_catalogue
-from fielddrain.core.readers.prices import read_prices
-from fielddrain.core.readers.site import read_site
+from fielddrain.core.readers.site.whole_site import read_site
+from fielddrain.core.readers.supplies.pipe_list import read_catalogue
+from fielddrain.core.readers.supplies.price_list import read_prices
 from fielddrain.core.settings import Settings
-from fielddrain.core.tools.design import TOOL
-from fielddrain.core.tools.running import open_inputs
+from fielddrain.core.tools.framework.running import open_inputs
+from fielddrain.core.tools.plans.design import TOOL
 from scipy import ndimage
 from support.files import SOUTH, UTM, WEST, write_layer
 from support.outside import site_inputs

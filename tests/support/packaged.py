@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 from fielddrain.core.network.catalogue import Catalogue
+from fielddrain.core.network.costs.prices import Price, PriceList
 from fielddrain.core.network.model import Kind, Network, Pipe, PipeSize, Problem
-from fielddrain.core.network.prices import Price, PriceList
 from fielddrain.core.plan.model import Alternative, Design, Undrained
 from fielddrain.core.settings import Settings
 from fielddrain.core.site.frame import Frame

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from fielddrain.core.settings import Settings
 from fielddrain.core.tools import TOOL_NAMES, load_tool
-from fielddrain.core.tools.running import run_tool
+from fielddrain.core.tools.framework.running import run_tool
 from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,

@@ -9,13 +9,13 @@ from fielddrain.core.layout.mains.tree import Node
 from fielddrain.core.layout.objective import Objective
 from fielddrain.core.layout.outlets.reach import Reach
 from fielddrain.core.layout.plots import Plots
-from fielddrain.core.readers.catalogue import read_catalogue
-from fielddrain.core.readers.prices import read_prices
-from fielddrain.core.readers.site import read_site
+from fielddrain.core.readers.site.whole_site import read_site
+from fielddrain.core.readers.supplies.pipe_list import read_catalogue
+from fielddrain.core.readers.supplies.price_list import read_prices
 from fielddrain.core.settings import Settings
 from fielddrain.core.spacing.field import with_spacings
-from fielddrain.core.tools.design import TOOL
-from fielddrain.core.tools.running import open_inputs
+from fielddrain.core.tools.framework.running import open_inputs
+from fielddrain.core.tools.plans.design import TOOL
 from support.files import SOUTH, WEST
 from support.outside import site_inputs
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from fielddrain.core.settings.water import BalanceSettings
-from fielddrain.core.water.balance import Exposure
-from fielddrain.core.water.fitting import Plot
-from fielddrain.core.water.series import Readings, Weather
+from fielddrain.core.water.calibration.fitting import Plot
+from fielddrain.core.water.simulation.balance import Exposure
+from fielddrain.core.water.weather.series import Readings, Weather
 
 FIRST_DAY = np.datetime64("2020-01-01")
 # Their field, with drains so deep that the water table never reaches the surface. Equation 2 gives F = 1.737.

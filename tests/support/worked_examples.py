@@ -10,8 +10,8 @@ from fielddrain.core.theory.ponded import ponded_factor
 from fielddrain.core.theory.roots import bisect
 from fielddrain.core.theory.section import Section
 from fielddrain.core.theory.steady import STEADY
-from fielddrain.core.water.balance import Exposure
-from fielddrain.core.water.simulation import DrainedSoil, Fix, simulate
+from fielddrain.core.water.simulation.balance import Exposure
+from fielddrain.core.water.simulation.daily import DrainedSoil, Fix, simulate
 
 
 @dataclass(frozen=True)

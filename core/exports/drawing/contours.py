@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ...site.model import Site
-from ..measures import Measures
+from ..display.measures import Measures
 from .scales import round_up
 
 MOST_LEVELS = 22

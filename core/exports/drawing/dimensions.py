@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from ...network.courses import WholeRun
 from ...network.lines import points_at
 from ...network.model import Kind
-from ...network.setting_out import LaidBlock
-from ..measures import Measures
+from ...network.setting_out.block_rows import LaidBlock
+from ...network.setting_out.courses import WholeRun
+from ..display.measures import Measures
 from .labels import Label, Labeller
 from .markers import DIMENSION, OUTLET_RADIUS, STATION_TICK, draw_corner, draw_dimension, draw_station
 from .notes import corner_keys, laid_spacing

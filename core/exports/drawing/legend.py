@@ -10,18 +10,11 @@ import shapely
 
 from ...network.model import Kind
 from ...spacing.cases import GIVEN
-from .. import symbols
-from ..measures import counted
+from ...units import HECTARE
+from ..display import symbols
+from ..display.measures import counted
 from . import markers
-from .plan_map import (
-    BLOCK_WIDTH,
-    BOUNDARY_DASHES,
-    EXISTING_DASHES,
-    LAND_DASHES,
-    LAND_WIDTH,
-    PlanMap,
-    tint,
-)
+from .plan_map import BLOCK_WIDTH, BOUNDARY_DASHES, EXISTING_DASHES, LAND_DASHES, LAND_WIDTH, PlanMap, tint
 from .sheet import WHITE, Box, Sheet
 
 Sample = Callable[[Sheet, Box], object]
@@ -70,7 +63,7 @@ def plan_legend(plan: PlanMap, notice: str = "", *, keyed: bool) -> Legend:
     totals = [
         *((counted(kinds.count(kind), kind.value), measures.show_length(_length(plan, kind), 0)) for kind in Kind),
         ("All pipe", measures.show_length(sum(pipe.length for pipe in plan.pipes), 0)),
-        ("Field", measures.show_area(design.site.boundary.area / 1e4)),
+        ("Field", measures.show_area(design.site.boundary.area / HECTARE)),
         ("Served", measures.show_area(design.served_ha)),
         *([] if design.dry_pct is None else [("Dry share of the field", f"{design.dry_pct:.0f} %")]),
     ]
@@ -132,7 +125,7 @@ def _land(plan: PlanMap, keyed: bool) -> Iterator[Entry]:
     if not all(group.drained for group in plan.soils):
         yield patch_sample(symbols.NO_LATERALS), "Soil that gets no laterals", ""
     if plan.undrained:
-        hectares = measures.show_area(sum(land.area for *_, land in plan.undrained) / 1e4)
+        hectares = measures.show_area(sum(land.area for *_, land in plan.undrained) / HECTARE)
         yield patch_sample(symbols.UNDRAINED, True), "Undrained (U)" if keyed else "Undrained", hectares
     if not site.keep_out.is_empty:
         yield patch_sample(symbols.KEPT_OUT, True, False), "Kept out", ""

@@ -7,7 +7,7 @@ from pathlib import Path
 import matplotlib
 from matplotlib import font_manager
 
-from ..measures import one_line
+from ..display.measures import one_line
 
 POINT = 25.4 / 72
 CAPITAL = 0.73  # The height of a capital, as a share of the font's size.

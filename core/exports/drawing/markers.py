@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Floats
 from ...network.structure_kinds import StructureKind
-from .. import symbols
+from ..display import symbols
 from .sheet import BLACK, WHITE, Sheet
 
 OUTLET_RADIUS, OUTFALL_RADIUS, FAULT_RADIUS = 1.5, 1.1, 2.0

@@ -9,15 +9,15 @@ import shapely
 from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
-from ...network.courses import is_pumped, outfall_level
 from ...network.model import Structure
-from ...network.setting_out import LaidBlock
+from ...network.setting_out.block_rows import LaidBlock
+from ...network.setting_out.courses import is_pumped, outfall_level
 from ...plan.model import Design
-from ...readers.height_unit import UNIT_NAMES
+from ...readers.terrain.height_unit import UNIT_NAMES
 from ...site.model import Outlet
-from ..measures import Measures, counted, figure
-from ..state_plane import zones_in_feet
-from ..symbols import gets_laterals
+from ..display.measures import Measures, counted, figure
+from ..display.state_plane import zones_in_feet
+from ..display.symbols import gets_laterals
 
 REMINDER = (
     "Before you dig: have all buried utilities located and marked, and check permits, wetland rules and the right "

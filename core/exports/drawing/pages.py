@@ -5,8 +5,8 @@ from itertools import pairwise, zip_longest
 
 import numpy as np
 
-from ..measures import figure
-from ..tables import Table
+from ..display.measures import figure
+from ..display.tables import Table
 from .lettering import text_width, wrapped
 from .sheet import BLACK, LEFT, PALE, RIGHT, Box, Sheet, line_height
 
@@ -15,7 +15,7 @@ PADDING, GUTTER, NARROWEST_COLUMN = 1.2, 9.0, 180.0  # mm
 _LINE = line_height(SIZE)
 
 
-class Flow:
+class PageFlow:
     def __init__(self, new_sheet: Callable[[], Sheet], area: Box) -> None:
         count = max(1, int((area.width + GUTTER) // (NARROWEST_COLUMN + GUTTER)))
         self.width = (area.width - GUTTER * (count - 1)) / count

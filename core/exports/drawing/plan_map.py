@@ -10,15 +10,15 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import substring
 
 from ...arrays import Floats
-from ...network.courses import WholeRun
 from ...network.lines import as_shapes
 from ...network.model import Kind
-from ...network.setting_out import LaidBlock
+from ...network.setting_out.block_rows import LaidBlock
+from ...network.setting_out.courses import WholeRun
 from ...plan.model import Design
-from .. import symbols
-from ..land import land_features
-from ..measures import Measures
-from ..outlines import lines_of
+from ..display import symbols
+from ..display.land import land_features
+from ..display.measures import Measures
+from ..display.outlines import lines_of
 from . import markers
 from .contours import contours_of
 from .dimensions import BLOCK_INK, draw_stations, draw_ties, label_blocks

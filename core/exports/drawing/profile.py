@@ -11,14 +11,14 @@ import shapely
 
 from ...arrays import Floats
 from ...errors import InputError
-from ...network.courses import GRADE_BREAK, STATION, Course, Stake, WholeRun, courses_of, whole_runs
 from ...network.limits import JOINT
 from ...network.model import Kind
+from ...network.setting_out.courses import GRADE_BREAK, STATION, Course, Stake, WholeRun, courses_of, whole_runs
 from ...network.structure_kinds import StructureKind
 from ...plan.model import Design
 from ...units import HEIGHT_UNITS
-from .. import symbols
-from ..measures import Measures, figure
+from ..display import symbols
+from ..display.measures import Measures, figure
 from .labels import spread
 from .lettering import shortened, text_width
 from .markers import draw_fault, draw_structure
@@ -57,7 +57,7 @@ class _Mark:
 
 
 @dataclass(frozen=True, eq=False)
-class Profile:
+class LongSection:
     """A run, or as much of one as fits across the sheet. `at` is metres from the run's downstream end."""
 
     title: str
@@ -203,7 +203,7 @@ def _between(line: Floats, low: float, high: float) -> Floats:
     return np.c_[at, np.interp(at, *line.T)]
 
 
-def profiles_of(design: Design, run: WholeRun, measures: Measures, width: float) -> list[Profile]:
+def profiles_of(design: Design, run: WholeRun, measures: Measures, width: float) -> list[LongSection]:
     """A run in as many parts as it takes for each to be at most `width` millimetres wide."""
     first, columns = run.first, []
     for course in run.courses:
@@ -222,10 +222,10 @@ def profiles_of(design: Design, run: WholeRun, measures: Measures, width: float)
     roomy = first.pipe.kind is not Kind.LATERAL and run.length < 0.8 * width
     ratio = round_scale(1000 if roomy else 2000, measures.system, steps=PLAIN_STEPS)
 
-    def part(start: int, end: int) -> Profile:
+    def part(start: int, end: int) -> LongSection:
         low, high = columns[start].at if start else -1.0, columns[end].at + (end == len(columns) - 1)
         shown = [mark for mark in marks if low <= mark.at < high]
-        return Profile(title, measures, ratio, run, columns[start : end + 1], shown)
+        return LongSection(title, measures, ratio, run, columns[start : end + 1], shown)
 
     parts, start = [], 0
     while start < len(columns) - 1:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ...units import FOOT
-from ..measures import Measures
+from ..display.measures import Measures
 
 PLAIN_STEPS = (1.0, 2.0, 5.0)
 _SCALE_STEPS = {

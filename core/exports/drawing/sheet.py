@@ -25,8 +25,8 @@ from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
 
 from ...progress import SILENT, Progress
-from ...readers.shapes import POLYGONS, parts_of
-from ..outlines import lines_of
+from ...readers.layers.shapes import POLYGONS, parts_of
+from ..display.outlines import lines_of
 from .lettering import CAPITAL, POINT, font_runs, text_width
 
 BLACK, WHITE, GREY, PALE = "#000000", "#ffffff", "#555555", "#cccccc"

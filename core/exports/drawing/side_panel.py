@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from pyproj import Geod
 
-from ...readers.crs import longitude_latitude
-from .. import symbols
+from ...readers.layers.crs import longitude_latitude
+from ..display import symbols
 from .legend import Legend
 from .lettering import shortened, text_width, wrapped
 from .notes import fault_notice

@@ -8,9 +8,10 @@ import shapely
 
 from ...network.model import Kind
 from ...site.terrain import Terrain
-from .. import symbols
-from ..water_depth import WaterDepth
-from ..water_symbols import depth_classes
+from ...units import HECTARE
+from ..display import symbols
+from ..display.water_depth import WaterDepth
+from ..display.water_symbols import depth_classes
 from .legend import Legend, line_sample, patch_sample
 from .markers import draw_outlet
 from .plan_map import BOUNDARY_DASHES, PlanMap
@@ -30,7 +31,7 @@ def draw_water_table(sheet: Sheet, view: View, plan: PlanMap, water: WaterDepth)
         sheet.lines([view.on_paper(ring) for ring in _deeper_than(water.depth, low, view.ratio / 20_000)], colour, 0.0)
         least, most = (f"{measures.length(limit):.{1 if measures.system == 'us' else 2}f}" for limit in (low, high))
         name = f"{least} to {most} {measures.unit}" if np.isfinite(high) else f"Over {least} {measures.unit}"
-        area = measures.show_area(np.count_nonzero((known > low) & (known <= high)) * water.depth.cell**2 / 1e4)
+        area = measures.show_area(np.count_nonzero((known > low) & (known <= high)) * water.depth.cell**2 / HECTARE)
         entries.append((patch_sample(colour), name if np.isfinite(low) else "At the surface", area))
     lines, lateral = view.shapes(plan.lines), np.array([pipe.kind is Kind.LATERAL for pipe in plan.pipes])
     for name, chosen, colour, width in (

@@ -12,11 +12,11 @@ from ...settings.layout import LayoutSettings
 from ...settings.pipes import PipeSettings
 from ...settings.spacing import SpacingSettings
 from ...spacing.cases import GIVEN
-from ...units import AREA, CONDUCTIVITY, DURATION, FLOW, LENGTH, RATE, Quantity
+from ...units import AREA, CONDUCTIVITY, DURATION, FLOW, HECTARE, LENGTH, RATE, Quantity
+from ..display.measures import figure
+from ..display.tables import Table
 from ..drawing.notes import SoilGroup, soil_groups, undrained_groups
-from ..drawing.pages import Flow
-from ..measures import figure
-from ..tables import Table
+from ..drawing.pages import PageFlow
 from .handover import Handover
 from .schedules import fitting_schedule, pipe_schedule
 
@@ -49,7 +49,7 @@ _OVERRIDES = {
 }
 
 
-def write_basis(flow: Flow, handover: Handover) -> None:
+def write_basis(flow: PageFlow, handover: Handover) -> None:
     groups = soil_groups(handover.design)
     for table in (pipe_schedule(handover), fitting_schedule(handover), _interceptors(handover)):
         flow.table(table)
@@ -92,7 +92,7 @@ def _soils(handover: Handover, groups: list[SoilGroup]) -> Table:
             [
                 group.key,
                 row["unit_name"],
-                AREA.convert(sum(areas) / 1e4, system),
+                AREA.convert(sum(areas) / HECTARE, system),
                 _marked(group, "K", f"{conductivity:.3g}" if math.isfinite(conductivity) else ""),
                 _marked(group, "f", figure(row["porosity"], 3)),
                 _marked(group, "barrier_depth", figure(measures.length(row["barrier_depth_m"]), 2)),
@@ -156,9 +156,10 @@ def _special_values(handover: Handover, group: SoilGroup) -> Iterator[str]:
 def _undrained(handover: Handover) -> Table:
     system = handover.measures.system
     rows: list[list[str | float]] = [
-        [key, AREA.convert(land.area / 1e4, system), reason] for key, reason, land in undrained_groups(handover.design)
+        [key, AREA.convert(land.area / HECTARE, system), reason]
+        for key, reason, land in undrained_groups(handover.design)
     ]
-    total = AREA.convert(sum(land.area.area for land in handover.design.undrained) / 1e4, system)
+    total = AREA.convert(sum(land.area.area for land in handover.design.undrained) / HECTARE, system)
     columns = [("Key", None), (f"Area ({AREA.unit(system)})", 2), ("Reason", None)]
     return Table("Land left undrained", columns, [*rows, ["Total", total]] if rows else [], totalled=True)
 

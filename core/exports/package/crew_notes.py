@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 
-from ...network.advice import some_of
 from ...network.limits import RIGID_LENGTH
 from ...network.model import Kind
-from .. import symbols
-from ..drawing.pages import Flow
-from ..tables import Table
+from ...network.rules.advice import some_of
+from ..display import symbols
+from ..display.tables import Table
+from ..drawing.pages import PageFlow
 from .handover import Handover
 from .schedules import fault_schedule
 
 
-def write_notes(flow: Flow, handover: Handover) -> None:
+def write_notes(flow: PageFlow, handover: Handover) -> None:
     flow.heading("Before work starts")
     flow.paragraph(handover.reminder, bold=True)
     if handover.faults:

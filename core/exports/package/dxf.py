@@ -11,10 +11,10 @@ import shapely
 
 from ...arrays import Floats
 from ...network.model import Kind, Pipe
-from ...readers.height_unit import UNIT_NAMES
+from ...readers.terrain.height_unit import UNIT_NAMES
+from ..display.outlines import lines_of
 from ..drawing.notes import fault_notice, outlet_label, structure_label
-from ..outlines import lines_of
-from .dxf_format import PLAIN, TEXT_HEIGHT, Drawing
+from .dxf_format import PLAIN, TEXT_HEIGHT, DxfDocument
 from .handover import Handover
 
 _RED, _GREEN, _CYAN, _BLUE, _MAGENTA, _GREY, _ORANGE, _BROWN, _TEAL = 1, 3, 4, 5, 6, 8, 30, 34, 134
@@ -29,10 +29,10 @@ def write_old_dxf(handover: Handover, path: Path) -> None:
     path.write_bytes(_drawing(handover).release_12())
 
 
-def _drawing(handover: Handover) -> Drawing:
+def _drawing(handover: Handover) -> DxfDocument:
     design, grid, facts = handover.design, handover.grid, dict(handover.facts)
     points = np.concatenate([*lines_of(design.site.boundary), *(p.vertices[:, :2] for p in design.network.pipes)])
-    drawing, shared = Drawing(grid.unit, grid.metres_per_unit, grid.plan(points)), Counter[tuple[int, ...]]()
+    drawing, shared = DxfDocument(grid.unit, grid.metres_per_unit, grid.plan(points)), Counter[tuple[int, ...]]()
     _draw_pipes(drawing, handover)
     for layer, colour, point, text in _markers(handover):
         place = tuple(round(axis) for axis in point[:2])
@@ -45,7 +45,7 @@ def _drawing(handover: Handover) -> Drawing:
     return drawing
 
 
-def _draw_pipes(drawing: Drawing, handover: Handover) -> None:
+def _draw_pipes(drawing: DxfDocument, handover: Handover) -> None:
     layers: dict[object, str] = {}
     for pipe in handover.design.network.pipes:
         if (key := (pipe.kind, pipe.size, pipe.perforated)) not in layers:
@@ -73,7 +73,7 @@ def _markers(handover: Handover) -> Iterator[tuple[str, int, Floats, str]]:
         yield "FAULT", _RED, grid.plan(np.array([[fault.x, fault.y]]))[0], f"F{number} {fault.pipe}: {fault.reason}"
 
 
-def _draw_land(drawing: Drawing, handover: Handover) -> None:
+def _draw_land(drawing: DxfDocument, handover: Handover) -> None:
     design, grid = handover.design, handover.grid
     outlines = [
         ("BOUNDARY", PLAIN, [design.site.boundary]),

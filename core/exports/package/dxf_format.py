@@ -8,7 +8,7 @@ from itertools import count
 import numpy as np
 
 from ...arrays import Floats
-from ..measures import figure, one_line
+from ..display.measures import figure, one_line
 
 TEXT_HEIGHT, MARKER_RADIUS = 2.0, 1.5  # metres
 LONGEST_TEXT = 250
@@ -28,7 +28,7 @@ _RECORD_CLASSES = {
 _Tag = tuple[int, object]
 
 
-class Drawing:
+class DxfDocument:
     """Coordinates are in `unit`. Colours are AutoCAD's numbers, and belong to layers."""
 
     def __init__(self, unit: str, metres_per_unit: float, extent: Floats) -> None:

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
-from ...network.advice import some_of
+from ...network.rules.advice import some_of
 from ...progress import SILENT, Progress
-from ...readers.height_unit import UNIT_NAMES
-from ..measures import one_line
-from ..staging import withdraw
+from ...readers.terrain.height_unit import UNIT_NAMES
+from ..display.measures import one_line
+from ..files.staging import withdraw
 from .dxf import write_dxf, write_old_dxf
 from .handover import Handover
 from .isoxml import write_isoxml

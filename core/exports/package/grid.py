@@ -10,19 +10,19 @@ from pyproj.exceptions import CRSError
 
 from ...arrays import Floats
 from ...errors import InputError
-from ...readers.crs import SCALE_TOLERANCE, horizontal, transformer
-from ...readers.height_unit import UNIT_NAMES
+from ...readers.layers.crs import SCALE_TOLERANCE, horizontal, transformer
+from ...readers.terrain.height_unit import UNIT_NAMES
 from ...site.model import Site
 from ...units import HEIGHT_UNITS
+from ..display.measures import Measures
+from ..display.state_plane import zones_in_feet
 from ..drawing.notes import crs_name
-from ..measures import Measures
-from ..state_plane import zones_in_feet
 
 WGS84 = "EPSG:4326"
 AREA_SLACK = 0.5  # degrees by which a field may lie outside the area that a CRS is meant for
 
 
-class Grid:
+class SetOutGrid:
     """The CRS that the user chose, or else the design's. Points come in as the core's metres."""
 
     def __init__(self, site: Site, chosen: str, measures: Measures) -> None:

@@ -5,17 +5,17 @@ from datetime import datetime
 from functools import cached_property
 
 from ...errors import InputError
-from ...network.courses import Course, Stake, WholeRun, courses_of, whole_runs
-from ...network.prices import PriceList
-from ...network.setting_out import LaidBlock, laid_blocks
+from ...network.costs.prices import PriceList
+from ...network.setting_out.block_rows import LaidBlock, laid_blocks
+from ...network.setting_out.courses import Course, Stake, WholeRun, courses_of, whole_runs
 from ...plan.model import Design
 from ...settings.package import PackageSettings
+from ..display.land import LandFeature, land_features
+from ..display.measures import Measures, one_line
+from ..display.water_depth import WaterDepth, water_depth
 from ..drawing.notes import fault_notice, reminder, title_facts
 from ..drawing.scales import station_interval
-from ..land import LandFeature, land_features
-from ..measures import Measures, one_line
-from ..water_depth import WaterDepth, water_depth
-from .grid import Grid
+from .grid import SetOutGrid
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class Handover:
     prices: PriceList
     title: str
     measures: Measures
-    grid: Grid
+    grid: SetOutGrid
     courses: list[Course]
     made: datetime
 
@@ -36,7 +36,10 @@ class Handover:
             why = "".join(f" Its largest undrained part says: {land.reason}" for land in design.undrained[:1])
             raise InputError(f"The design {name} has no pipes, so there is nothing to install.{why}")
         measures = Measures.of(design, settings.units, settings.benchmark_offset)
-        grid, title = Grid(design.site, settings.crs, measures), one_line(settings.title).strip() or one_line(name)
+        grid, title = (
+            SetOutGrid(design.site, settings.crs, measures),
+            one_line(settings.title).strip() or one_line(name),
+        )
         return cls(design, settings, prices, title, measures, grid, courses_of(design.network), datetime.now())
 
     @cached_property

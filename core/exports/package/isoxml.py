@@ -7,9 +7,9 @@ import shapely
 
 from ...arrays import Floats
 from ...version import program_version
-from ..measures import figure, one_line
-from ..outlines import lines_of
-from ..xml_elements import Element, child, document
+from ..display.measures import figure, one_line
+from ..display.outlines import lines_of
+from ..files.xml_elements import Element, child, document
 from .handover import Handover
 
 LONGEST_NAME = 32

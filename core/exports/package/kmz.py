@@ -10,13 +10,13 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Floats
-from ...network.courses import Course
 from ...network.model import Kind
-from .. import symbols
+from ...network.setting_out.courses import Course
+from ..display import symbols
+from ..display.measures import figure
+from ..display.outlines import lines_of
 from ..drawing.notes import outlet_label, structure_label, undrained_groups
-from ..measures import figure
-from ..outlines import lines_of
-from ..xml_elements import Element, child, document
+from ..files.xml_elements import Element, child, document
 from .handover import Handover
 from .schedules import size_name
 

@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from ...units import AREA
-from ..tables import Table
+from ...units import AREA, HECTARE
+from ..display.tables import Table
 from .handover import Handover
 from .spreadsheet import FIRST_ROW, Cell
 
@@ -24,7 +24,7 @@ def owner_page(handover: Handover, installed: Cell, running: Cell, area: Cell) -
     land, crop = ("acre", "bushel") if system == "us" else ("hectare", "tonne")
     dry_pct = handover.water.dry_pct if handover.water else math.nan
     spent, served = float(installed.value) + float(running.value), float(area.value)
-    field = AREA.convert(design.site.boundary.area / 1e4, system)
+    field = AREA.convert(design.site.boundary.area / HECTARE, system)
     instalment = spent * INTEREST / 100 / (1 - (1 + INTEREST / 100) ** -LIFE)
 
     names = [name for name in _ROWS if name != "pumping" or running.formula]

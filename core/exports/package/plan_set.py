@@ -11,9 +11,9 @@ from ...progress import SILENT, Progress
 from ...settings.package import PAPERS, USUAL_PAPER
 from ..drawing.legend import plan_legend
 from ..drawing.lettering import shortened, wrapped
-from ..drawing.pages import Flow
+from ..drawing.pages import PageFlow
 from ..drawing.plan_map import PlanMap
-from ..drawing.profile import Profile, profiles_of
+from ..drawing.profile import LongSection, profiles_of
 from ..drawing.scales import round_scale
 from ..drawing.sheet import BLACK, GREY, SMALL, Box, Sheet, line_height
 from ..drawing.side_panel import PANEL_WIDTH, draw_side_panel
@@ -67,7 +67,7 @@ def plan_set(handover: Handover, progress: Progress = SILENT) -> PlanSet:
     plan = PlanMap(handover.design, handover.measures, handover.runs, handover.blocks)
     whole = filling_view(plan.hull, drawn.frame, FIELD_PADDING, handover.measures.system)
     _add_plans(drawn, plan, whole, handover.reminder, progress.part(0.0, 0.5))
-    flow = Flow(lambda: drawn.add("Notes and schedules"), drawn.area)
+    flow = PageFlow(lambda: drawn.add("Notes and schedules"), drawn.area)
     write_notes(flow, handover)
     flow.table(outlet_schedule(handover))
     flow.table(structure_schedule(handover, brief=True))
@@ -77,7 +77,7 @@ def plan_set(handover: Handover, progress: Progress = SILENT) -> PlanSet:
     if water := handover.water:
         sheet = drawn.add("Water table with the drains in")
         draw_side_panel(sheet, drawn.panel, plan, whole, draw_water_table(sheet, whole, plan, water), printed=True)
-    write_basis(Flow(lambda: drawn.add("Design basis and quantities"), drawn.area), handover)
+    write_basis(PageFlow(lambda: drawn.add("Design basis and quantities"), drawn.area), handover)
     for number, (sheet, name) in enumerate(zip(drawn.sheets, drawn.names, strict=True), 1):
         _title_block(sheet, handover, name, f"Sheet {number} of {len(drawn.sheets)}")
     return drawn
@@ -148,7 +148,7 @@ def _add_profiles(drawn: PlanSet, handover: Handover, progress: Progress) -> Non
     if handover.settings.lateral_profiles:
         groups["Profiles of laterals"] = [run for run in runs if run.kind is Kind.LATERAL]
     for name, chosen in groups.items():
-        rows: list[list[tuple[float, Profile]]] = []
+        rows: list[list[tuple[float, LongSection]]] = []
         left = math.inf
         for number, run in enumerate(chosen):
             progress(number / len(chosen))

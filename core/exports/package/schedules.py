@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ...network.courses import WholeRun, is_pumped, outfall_level
+from ...network.costs.quantities import fittings, pipe_lengths
 from ...network.limits import RISER_DROP
 from ...network.model import Kind, PipeSize
-from ...network.quantities import fittings, pipe_lengths
+from ...network.setting_out.courses import WholeRun, is_pumped, outfall_level
 from ...units import DIAMETER, FLOW
-from ..measures import counted
-from ..tables import Table
+from ..display.measures import counted
+from ..display.tables import Table
 from .handover import Handover
 
 

@@ -9,11 +9,11 @@ import pyogrio
 import shapely
 
 from ...arrays import Floats
-from ...network.courses import outfall_level
+from ...network.setting_out.courses import outfall_level
 from ...readers.paths import gdal_path
 from ...units import DIAMETER, FLOW
-from ..land import LandFeature
-from ..measures import one_line
+from ..display.land import LandFeature
+from ..display.measures import one_line
 from .grid import WGS84
 from .handover import Handover
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ..display.measures import figure, one_line
 from ..drawing.notes import structure_label
-from ..features import inert_text
-from ..measures import figure, one_line
+from ..files.rows import inert_text
 from .handover import Handover
 
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ...network.quantities import CostLine, cost_lines, pipe_lengths
-from ...units import AREA
-from ..tables import Table
+from ...network.costs.quantities import CostLine, cost_lines, pipe_lengths
+from ...units import AREA, HECTARE
+from ..display.tables import Table
 from .crew_schedules import block_schedule
 from .handover import Handover
 from .owner_page import owner_page
@@ -129,7 +129,7 @@ def _summary(handover: Handover, pipe: Table, cost: Table, installed: Cell, runn
     design, measures, prices = handover.design, handover.measures, handover.prices
     total, material, installation = (_total(cost, letter) for letter in "FIJ")
     unsplit = float(total.value) - float(material.value) - float(installation.value)
-    field = AREA.convert(design.site.boundary.area / 1e4, measures.system)
+    field = AREA.convert(design.site.boundary.area / HECTARE, measures.system)
     land = "acre" if measures.system == "us" else "hectare"
     rows: list[list[Any]] = [
         ["Waste allowance (%)", Cell(handover.settings.waste, editable=True, decimals=1)],

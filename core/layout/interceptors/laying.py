@@ -13,7 +13,7 @@ from ..mains.joints import JOIN_LENGTH, LEAST_JOIN
 from ..mains.router import Router
 from ..mains.runs import GivenLine
 from ..mains.sketch import Sketch
-from ..mains.tree import OUTLET, Node, Role, Tree
+from ..mains.tree import OUTLET, MainsTree, Node, Role
 from .seepage import Seep, interceptor_depths
 
 SHORTEST_PIECE = 20.0
@@ -48,7 +48,7 @@ def with_interceptors(sketch: Sketch, router: Router, seeps: list[Seep], first: 
     return sketch
 
 
-def left_out(ground: Ground, tree: Tree, seeps: list[Seep]) -> list[str]:
+def left_out(ground: Ground, tree: MainsTree, seeps: list[Seep]) -> list[str]:
     """A warning for each stretch that must have an interceptor and has none."""
     warnings = []
     for number, (seep, given) in enumerate(zip(seeps, given_lines(ground, seeps), strict=True)):
@@ -62,7 +62,7 @@ def left_out(ground: Ground, tree: Tree, seeps: list[Seep]) -> list[str]:
     return warnings
 
 
-def _missing(tree: Tree, seep: Seep, number: int, mains_serve: bool = False) -> list[Floats]:
+def _missing(tree: MainsTree, seep: Seep, number: int, mains_serve: bool = False) -> list[Floats]:
     laid = [tree.xy[[tree.nodes[n].parent, n]] for n in tree.legs if mains_serve or tree.nodes[n].line == number]
     line, legs = shapely.LineString(seep.xy), lines.as_shapes(laid)
     rest = line.difference(

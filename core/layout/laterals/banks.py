@@ -11,7 +11,7 @@ from ..mains.collector import Collector
 from ..mains.runs import GivenLine, whole_mains
 from ..mains.sketch import Sketch
 from .mouths import SIDES, Mouths, mouths_of, row_crossings
-from .survey import RowSurvey
+from .row_survey import RowSurvey
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ from scipy import ndimage
 
 from ...arrays import Floats, Ints, Mask
 from ...progress import SILENT, Progress
-from ...water.trials import Drains, TrialTable
+from ...units import HECTARE
+from ...water.steady.trials import Drains, TrialTable
 from ..drawing import PIECE, Drawing
 
 END_STEPS = (0.6, 0.3, 0.15)  # Of the spacing.
@@ -46,7 +47,7 @@ class Ends:
 
     @property
     def wet_ha(self) -> float:
-        return float(self._area @ self.table.wetness(self.level)) / 1e4
+        return float(self._area @ self.table.wetness(self.level)) / HECTARE
 
     def wet(self, level: Floats) -> Floats:
         """By node, the money that is lost."""

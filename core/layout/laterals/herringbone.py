@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 
 from ..mains.sketch import Sketch
 from .patterns import SLANT, StraightRows
-from .survey import RowSurvey
+from .row_survey import RowSurvey
 from .zones import Zones
 
 

@@ -9,7 +9,7 @@ from ...arrays import Floats, Ints, Mask
 from ...network.lines import subdivide
 from ..ground import OUTLET_ZONE
 from .mouths import ELBOW, LEAST_JUNCTION, LEAST_SLANT
-from .survey import LEVEL_STEP, LEVELS, Laterals, RowSurvey
+from .row_survey import LEVEL_STEP, LEVELS, Laterals, RowSurvey
 
 SPLITS = np.linspace(0, 1, 4)[:, None]  # Where two laterals that face each other may divide the row that both reach.
 CHORD = 25.0  # Metres of leg over which curved rows are taken as straight.

@@ -12,7 +12,7 @@ from ..objective import ANOTHER_BEARING, DOWN_STEEP_LAND
 from ..plots import Plots
 from .bearings import contour_patterns, straight_patterns
 from .patterns import Pattern, StraightRows
-from .survey import RowSurvey
+from .row_survey import RowSurvey
 
 Zoning = list[tuple[Pattern, Mask]]
 """Patterns, each with the plots that it is to serve."""

@@ -12,7 +12,7 @@ from ..laterals.zones import Served, Taps, Zones
 from ..objective import ANOTHER_MAIN
 from .collector import Collector
 from .loads import Inflow, load_legs, lowest_levels
-from .tree import Change, Role, Tree
+from .tree import Change, MainsTree, Role
 from .variants import LegTable, Variants
 
 STANDING = -1  # In place of a tap's node.
@@ -55,7 +55,7 @@ class Appraiser:
             levels.append(collector.level_at(along))
         return Taps.joined(parts), np.concatenate(levels)
 
-    def appraise(self, tree: Tree, table: LegTable, changes: Sequence[Change]) -> Appraisal:
+    def appraise(self, tree: MainsTree, table: LegTable, changes: Sequence[Change]) -> Appraisal:
         """`table` is that of the tree."""
         ground, objective = self.zones.ground, self.zones.ground.objective
         trees = Variants(self.zones, tree, table, changes)

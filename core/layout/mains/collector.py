@@ -7,11 +7,11 @@ import shapely
 
 from ...arrays import Floats
 from ...network import lines
-from ...network.corridor import lowest_above
+from ...network.gradeline import lowest_above
 from ...network.limits import MAX_TURN
 from ...network.model import Kind
 from ...site.model import Ditch, Outlet
-from ..ground import MARGIN, OUTLET_ZONE, SLACK, Ground, Profile, count_leading
+from ..ground import MARGIN, OUTLET_ZONE, SLACK, Ground, GroundLine, count_leading
 
 BEND_MARGIN = 8.0  # Degrees.
 
@@ -21,7 +21,7 @@ class Collector:
     """Drawn upstream from its mouth. By station of `line`, `lowest` is the lowest level that it can have."""
 
     xy: Floats
-    line: Profile
+    line: GroundLine
     lowest: Floats
     parent: "Collector | Outlet | None" = None  # A ditch has none, nor has a main that is in the ground already.
     joins_at: float = 0.0

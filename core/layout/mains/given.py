@@ -7,7 +7,7 @@ import shapely
 
 from ...arrays import Floats
 from ...network import lines
-from ...network.connect import SNAP, connect_lines
+from ...network.editing.connect import SNAP, connect_lines
 from ...network.model import Kind
 from ...units import LENGTH
 from .branches import USUAL_DETOUR, Branches
@@ -16,7 +16,7 @@ from .joints import JOIN_LENGTH
 from .router import Router
 from .runs import CLEARANCE
 from .sketch import Sketch, keeps_clear
-from .tree import OUTLET, Node, Role, Tree
+from .tree import OUTLET, MainsTree, Node, Role
 
 APPROACH = 10.0  # Metres. A link meets its line squarely, from this far off.
 
@@ -42,7 +42,7 @@ def links(
             yield index, change, node, float(level[node]) + 0.005
 
 
-def _on_the_tree(tree: Tree, point: Floats) -> tuple[dict[int, Node], int] | None:
+def _on_the_tree(tree: MainsTree, point: Floats) -> tuple[dict[int, Node], int] | None:
     for number, node in enumerate(tree.nodes):
         if node.role != Role.INTERCEPTOR and np.hypot(*(point - node[:2])) <= SNAP:
             return {}, number
@@ -68,7 +68,7 @@ def possible_length(
     return min(length, first_sharp_bend(xy), crowded.min(initial=np.inf))
 
 
-def with_line(tree: Tree, change: dict[int, Node], foot: int, xy: Floats, like: Node) -> dict[int, Node]:
+def with_line(tree: MainsTree, change: dict[int, Node], foot: int, xy: Floats, like: Node) -> dict[int, Node]:
     """The change, and legs `like` this one from the node `foot` through all but the first of these points."""
     change = dict(change)
     for x, y in xy[1:].tolist():
@@ -77,7 +77,7 @@ def with_line(tree: Tree, change: dict[int, Node], foot: int, xy: Floats, like: 
     return change
 
 
-def from_node(tree: Tree, change: dict[int, Node], foot: int, xy: Floats) -> Floats:
+def from_node(tree: MainsTree, change: dict[int, Node], foot: int, xy: Floats) -> Floats:
     """The line, begun exactly at a node."""
     return np.vstack([(change[foot] if foot in change else tree.nodes[foot])[:2], xy[1:]])
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...progress import Progress
-from ..laterals.survey import RowSurvey
+from ..laterals.row_survey import RowSurvey
 from ..laterals.zones import Zones
 from ..laterals.zoning import Zoning
 from ..objective import ANOTHER_MAIN
@@ -18,7 +18,7 @@ from .collector import Collector
 from .moves import Moves
 from .router import Router
 from .sketch import Sketch
-from .tree import OUTLET, Change, Node, Tree
+from .tree import OUTLET, Change, MainsTree, Node
 
 TARGETS = 20  # The points to which branches are tried in a round.
 MOVES, MOVES_A_LEG = 96, 4  # Those that are appraised at once, and how many a round tries for each leg.
@@ -34,7 +34,7 @@ def start(plots: Plots, zoning: Zoning, standing: Sequence[Collector]) -> Sketch
     """With nothing but the outlets."""
     outlets = plots.ground.site.outlets
     zones = Zones([RowSurvey(plots, pattern, zone) for pattern, zone in zoning])
-    return Sketch(Appraiser(zones, standing), Tree([Node(outlet.x, outlet.y, OUTLET) for outlet in outlets]))
+    return Sketch(Appraiser(zones, standing), MainsTree([Node(outlet.x, outlet.y, OUTLET) for outlet in outlets]))
 
 
 def hollows_first(sketch: Sketch, router: Router, random: Random) -> Sketch:

@@ -8,14 +8,14 @@ import numpy as np
 
 from ...arrays import Floats
 from ..ground import Ground
-from .tree import GONE, OUTLET, Change, Node, Role, Tree
+from .tree import GONE, OUTLET, Change, MainsTree, Node, Role
 
 SCALES = (0.25, 0.6, 1.5, 4.0, 9.0)  # In steps of the ground.
 Point = tuple[float, float]
 
 
 class Moves:
-    def __init__(self, tree: Tree, random: Random, ground: Ground, wanting: Floats, rows: float) -> None:
+    def __init__(self, tree: MainsTree, random: Random, ground: Ground, wanting: Floats, rows: float) -> None:
         """`wanting` holds points of the land that is still wet, drawn by its worth. `rows` is their heading."""
         self.rows, self.edge = rows, ground.along_the_edge
         self.tree, self.nodes, self.random, self.step, self.wanting = tree, tree.nodes, random, ground.step, wanting

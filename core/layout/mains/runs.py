@@ -11,7 +11,7 @@ from ...network.limits import MAX_TURN
 from ...network.model import Kind
 from ..ground import Ground
 from .collector import BEND_MARGIN, Collector, follow
-from .tree import OUTLET, Role, Tree
+from .tree import OUTLET, MainsTree, Role
 
 RUN_ON = 1.5  # Steps. Rows are placed more finely than a head is, so each main is drawn on in case one needs it.
 CLEARANCE = 3.5  # Metres between mains that do not join.
@@ -27,7 +27,7 @@ class GivenLine:
 
 
 def whole_mains(
-    ground: Ground, tree: Tree, given: Sequence[GivenLine]
+    ground: Ground, tree: MainsTree, given: Sequence[GivenLine]
 ) -> tuple[list[Collector], dict[int, tuple[int, float]]]:
     """Each before those that drain into it; and for each leg, its main and the chainage at which it starts."""
     mains, places = list[Collector](), dict[int, tuple[int, float]]()
@@ -61,7 +61,7 @@ def whole_mains(
     return mains, places
 
 
-def _run_from(tree: Tree, first: int) -> list[int]:
+def _run_from(tree: MainsTree, first: int) -> list[int]:
     run, sharpest = [first], np.radians(MAX_TURN[Kind.MAIN][0] - BEND_MARGIN)
     while alike := [each for each in tree.children[run[-1]] if tree.nodes[each].role == tree.nodes[first].role]:
         if tree.nodes[alike[0]].pumped or tree.turn(alike[0]) > sharpest:

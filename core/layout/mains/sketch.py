@@ -14,7 +14,7 @@ from ..laterals.zones import Zones
 from .appraisal import Appraisal, Appraiser
 from .joints import LEAST_JOIN
 from .runs import CLEARANCE
-from .tree import GONE, OUTLET, Change, Role, Tree
+from .tree import GONE, OUTLET, Change, MainsTree, Role
 from .variants import LegTable
 
 LEFT_FOR_GOOD = 0.2  # Of the land that a young sketch has left, about this share stays wet,
@@ -27,7 +27,7 @@ class Sketch:
     """A tree of mains, with an estimate of the laterals that it would take."""
 
     appraiser: Appraiser
-    tree: Tree
+    tree: MainsTree
 
     @property
     def zones(self) -> Zones:
@@ -101,7 +101,7 @@ class Sketch:
         return next((sketch for sketch in changed if np.isfinite(sketch.appraisal.mains[0])), self)
 
 
-def _joined(tree: Tree, first: Change, second: Change) -> Change:
+def _joined(tree: MainsTree, first: Change, second: Change) -> Change:
     """Both changes as one; nothing if they touch the same nodes, or together cut a leg off from the outlets."""
     old = len(tree.nodes)
     if any(number < old and number in first for number in second):
@@ -119,7 +119,7 @@ def _joined(tree: Tree, first: Change, second: Change) -> Change:
     return both if (parents[ancestor[parents >= 0]] == OUTLET).all() else {}
 
 
-def keeps_clear(tree: Tree, change: Change) -> bool:
+def keeps_clear(tree: MainsTree, change: Change) -> bool:
     """Whether the legs that a change touches keep their distance from all others, and their angle where they join."""
     if not change:
         return True

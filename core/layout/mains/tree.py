@@ -42,7 +42,7 @@ Change = Mapping[int, Node]
 
 
 @dataclass(frozen=True, eq=False)
-class Tree:
+class MainsTree:
     """The first nodes are the site's outlets, in their order. Every other comes after its parent."""
 
     nodes: Sequence[Node]
@@ -105,7 +105,7 @@ class Tree:
         between = node._replace(x=parent.x + share * (node.x - parent.x), y=parent.y + share * (node.y - parent.y))
         return {new: between, number: node._replace(parent=new, pumped=False)}, new
 
-    def changed(self, change: Change) -> "Tree":
+    def changed(self, change: Change) -> "MainsTree":
         """The new tree, without nodes that are only points on a straight leg."""
         nodes = dict(enumerate(self.nodes)) | dict(change)
         children: dict[int, list[int]] = {}
@@ -122,7 +122,7 @@ class Tree:
                 continue
             waiting += [(child, len(kept)) for child in above]
             kept.append(node._replace(parent=parent))
-        return Tree(kept)
+        return MainsTree(kept)
 
 
 def _runs_on(below: Node, node: Node, above: Node) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats, Ints, Mask
 from ..laterals.zones import Taps, Zones
 from .legs import SAMPLE_STEP, survey_legs
-from .tree import GONE, OUTLET, Change, Node, Tree
+from .tree import GONE, OUTLET, Change, MainsTree, Node
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class LegTable:
         return LegTable(figures, taps, legs.floor_at(taps.leg, taps.along))
 
     @staticmethod
-    def of(zones: Zones, tree: Tree) -> "LegTable":
+    def of(zones: Zones, tree: MainsTree) -> "LegTable":
         """Read closely, so that a change which slipped between samples shows. An outlet has a leg of no length."""
         below = np.where(tree.parent == OUTLET, np.arange(len(tree.parent)), tree.parent)
         return LegTable.survey(zones, tree.xy[below], tree.xy, tree.parent[below] == OUTLET, zones.ground.finest)
@@ -68,7 +68,7 @@ class Variants:
     An outlet, or a node that is gone, has no leg and is its own parent.
     """
 
-    def __init__(self, zones: Zones, tree: Tree, table: LegTable, changes: Sequence[Change]) -> None:
+    def __init__(self, zones: Zones, tree: MainsTree, table: LegTable, changes: Sequence[Change]) -> None:
         known, self.count = len(tree.nodes), len(changes)
         self.width = max(known, *(max(change, default=0) + 1 for change in changes))
         nodes = np.tile(

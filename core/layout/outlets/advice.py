@@ -9,7 +9,7 @@ from ...network.limits import RIGHT_OF_WAY
 from ...network.model import Network
 from ...site.demand import hectares
 from ...site.model import Outlet
-from ...units import AREA, FLOW, LENGTH, SECONDS_PER_DAY
+from ...units import AREA, FLOW, HECTARE, LENGTH, SECONDS_PER_DAY
 from .reach import Reach
 
 DITCH_BED = 0.3  # Metres below the pipe's invert.
@@ -59,7 +59,7 @@ def gain_of_a_pump(reach: Reach, wet: np.ndarray, currency: str) -> list[str]:
     if (area := hectares(low)) < WORTH_A_WORD:
         return []
     flow = float(ground.demand.recharge[ground.demand.unit[low]].mean()) * area * 1e7 / SECONDS_PER_DAY
-    price, worth = float(objective.lift_station(flow, 1.0)), objective.wet * 1e4 * area
+    price, worth = float(objective.lift_station(flow, 1.0)), objective.wet * HECTARE * area
     price_text, worth_text = (f"{round(amount, -2):,.0f} {currency}".rstrip() for amount in (price, worth))
     size, land = FLOW.show(flow, settings.units, 1), AREA.show(area, settings.units, 2)
     return [

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Floats, Mask
-from ...network.corridor import lowest_above
-from ...network.service import DEPTH_TOLERANCE
+from ...network.gradeline import lowest_above
+from ...network.grading.service import DEPTH_TOLERANCE
 from ...site.model import Outlet
 from ..ground import OUTLET_ZONE
 from ..mains.joints import Joints

@@ -10,17 +10,17 @@ from qgis.PyQt.QtWidgets import QAbstractButton
 from ....core.errors import FieldDrainError
 from ....core.plan.layers import PIPES
 from ....core.tools import load_tool
-from ...designs import stored_name
-from ...settings import note_project_units
-from ...wording import in_dialog_words
-from ..inputs import Inputs
-from ..install import ensure_packages
-from ..map_tools import REACH, Highlight, PanelTool
-from ..plan_layers import belongs_to_a_plan
-from ..plans import Plans
-from ..runner import Runner
+from ...algorithms.settings import note_project_units
+from ...algorithms.wording import in_dialog_words
+from ...layers.designs import stored_name
+from ..canvas.map_tools import REACH, Highlight, PanelTool
+from ..plans.actions import Plans
+from ..plans.runner import Runner
+from ..project.chosen_inputs import Inputs
+from ..project.plan_layers import belongs_to_a_plan
+from ..project.workspace import Plan, Workspace
 from ..shapes import nearest_feature, transformed
-from ..workspace import Plan, Workspace
+from ..windows.install import ensure_packages
 
 
 class Bench(QObject):

@@ -7,19 +7,19 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QSize, QTimer
 from qgis.PyQt.QtWidgets import QComboBox, QDockWidget, QFrame, QScrollArea, QVBoxLayout, QWidget
 
-from ...settings import set_dialog_units
+from ...algorithms.settings import set_dialog_units
 from ...text import tr
-from ..figures import Figures
-from ..install import InstallNotice
-from ..sample import open_sample
+from ..plans.figures import Figures
+from ..project.sample import open_sample
+from ..windows.install import InstallNotice
 from .bench import Bench
-from .design_step import DesignStep
-from .field_step import FieldStep
-from .handover_step import HandoverStep
-from .outlet_step import OutletStep
-from .plans_step import PlansStep
-from .soil_step import SoilStep
 from .status import Status
+from .steps.design_step import DesignStep
+from .steps.field_step import FieldStep
+from .steps.handover_step import HandoverStep
+from .steps.outlet_step import OutletStep
+from .steps.plans_step import PlansStep
+from .steps.soil_step import SoilStep
 from .undo_keys import UndoKeys
 from .widgets import button, plain_tip, row
 

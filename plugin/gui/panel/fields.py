@@ -10,11 +10,11 @@ from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QHBoxLayout, QInputDialo
 from ....core.errors import InputError
 from ....core.options import Option
 from ....core.tools import load_tool
-from ....core.tools.declaration import Data, Input
+from ....core.tools.framework.declaration import Data, Input
 from ...text import tr
-from ..input_layers import add_input_layer, fitting_layers, layers_in
+from ..project.input_layers import add_input_layer, fitting_layers, layers_in
+from ..project.tiles import join_tiles
 from ..setting_widget import ChoiceField, TypedField
-from ..tiles import join_tiles
 from .bench import Bench
 from .widgets import button, end_width, label, stretched
 

@@ -9,9 +9,9 @@ from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QFrame, QLineEdit, QS
 
 from ....core.options import Option, Options
 from ....core.tools import load_tool
-from ....core.tools.declaration import Data, Input
-from ....core.tools.resolving import presets_for
-from ...settings import offered_settings
+from ....core.tools.framework.declaration import Data, Input
+from ....core.tools.framework.resolving import presets_for
+from ...algorithms.settings import offered_settings
 from ...text import tr
 from .bench import Bench
 from .fields import FileField, LayerField, SettingField

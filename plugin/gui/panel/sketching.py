@@ -9,15 +9,15 @@ from qgis.PyQt.QtWidgets import QAbstractButton
 
 from ....core.errors import InputError
 from ...text import tr
-from ..drawn import Drawing, drawing
-from ..ground import design_crs
-from ..input_layers import is_drawn
-from ..map_tools import ClickTool, DrawTool
+from ..canvas.drawn_inputs import DrawnLayer, drawing
+from ..canvas.ground_spot import design_crs
+from ..canvas.map_tools import ClickTool, DrawTool
+from ..project.input_layers import is_drawn
 from ..shapes import bearing_of, nearest_edge, nearest_feature, transformed
 from .bench import Bench
 
 
-def draw_on(bench: Bench, name: str, step: str, afresh: bool = False) -> AbstractContextManager[Drawing]:
+def draw_on(bench: Bench, name: str, step: str, afresh: bool = False) -> AbstractContextManager[DrawnLayer]:
     """With `afresh`, a layer of the user's own is set aside and not copied."""
     start, dem = bench.inputs.of_design(name), bench.inputs.of_design("dem")
     crs = dem.crs() if dem is not None and dem.crs().isValid() else bench.crs

@@ -7,7 +7,7 @@ from qgis.PyQt.QtCore import QEvent, QObject, Qt
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import QAbstractButton, QLineEdit, QWidget
 
-from ..map_tools import DrawTool
+from ..canvas.map_tools import DrawTool
 from .bench import Bench
 from .fields import SettingField
 

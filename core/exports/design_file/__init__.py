@@ -1,0 +1,1 @@
+"""The GeoPackage of a design, with its styles."""

@@ -1,0 +1,226 @@
+"""Writing a design to its GeoPackage."""
+
+import json
+import math
+import sqlite3
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
+from operator import attrgetter
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+from pyproj import CRS
+from shapely.geometry.base import BaseGeometry
+
+from ...arrays import Floats
+from ...network.rules.existing_mains import main_loads
+from ...network.setting_out.courses import outfall_level
+from ...plan import layers
+from ...plan.layers import Column, Layer
+from ...plan.model import Design
+from ...readers.layers.shapes import POLYGONS, parts_of
+from ...readers.paths import gdal_path
+from ...site.frame import Frame
+from ...site.model import Site
+from ...site.terrain import Terrain
+from ..files.geopackage_tables import add_map_layer, add_table
+from ..files.wkt import wkt1
+from .styles import layer_styles
+
+TERRAIN_MARGIN = 40.0  # metres of ground kept around the field
+MOST_TERRAIN_CELLS = 250_000
+HEIGHT_STEP = 2.0**-9  # metres; a power of two leaves zero bits, which compress
+UNCHANGING_DATE = "2000-01-01T00:00:00.000Z"  # so that the same design gives the same file
+
+
+def write_design(design: Design, path: str | Path) -> None:
+    """Write the design file, replacing any file at `path`."""
+    path, frame = Path(path), design.site.frame
+    path.unlink(missing_ok=True)
+    _write_soils(design.site, path)
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("BEGIN")
+        for layer, (items, shape) in _map_layers(design).items():
+            shapes = _in_file_units([shape(item) for item in items], layer, frame)
+            add_map_layer(database, layer, shapes, _rows(layer, items, frame))
+        for layer, rows in _tables(design):
+            add_table(database, layer, _rows(layer, rows, frame))
+        database.execute("UPDATE gpkg_contents SET last_change = ?", (UNCHANGING_DATE,))
+
+
+def _write_soils(site: Site, path: Path) -> None:
+    """With the first layer, GDAL makes the file and describes its CRS."""
+    layer, table = layers.SOIL_UNITS, _soil_table(site.soils)
+    with gdal_path(path, write=True) as name:
+        pyogrio.raw.write(
+            name,
+            shapely.to_wkb(_in_file_units(list(site.soils.geometry), layer, site.frame)),
+            [np.ma.getdata(values) for values in table.values()],
+            list(table),
+            field_mask=[np.ma.getmaskarray(values) for values in table.values()],
+            layer=layer.name,
+            driver="GPKG",
+            geometry_type=layer.geometry,
+            crs=_wkt(site.frame.crs),
+            promote_to_multi=False,
+            dataset_options={"VERSION": "1.2"},  # Older QGIS warns about later versions.
+            layer_options={"SPATIAL_INDEX": "NO", "DESCRIPTION": layer.help},
+        )
+
+
+def _rows(layer: Layer, items: Iterable[Any], frame: Frame) -> Iterator[list[Any]]:
+    def stored(column: Column, value: Any) -> Any:
+        if value is None:
+            return None
+        return column.kind(value / frame.metres_per_height_unit if column.unit == layers.HEIGHT else value)
+
+    return ([stored(column, column.value(item)) for column in layer.columns] for item in items)
+
+
+def _wkt(crs: CRS) -> str:
+    """Given WKT2 without a code, GDAL labels UTM in feet as the zone in metres."""
+    return ("id" not in crs.to_json_dict() and wkt1(crs)) or crs.to_wkt()
+
+
+def _map_layers(design: Design) -> dict[Layer, tuple[Sequence[Any], Callable[[Any], BaseGeometry]]]:
+    site, network = design.site, design.network
+    outlets = [SimpleNamespace(**vars(o), pipe_invert=outfall_level(network, o)) for o in network.outlets]
+    loads = main_loads(site.existing_mains, network.outlets, design.settings)
+    return {
+        layers.UNDRAINED: (design.undrained, attrgetter("area")),
+        layers.WET_SPOTS: (design.wet_spots, attrgetter("area")),
+        layers.TREES: _one_area(site.trees),
+        layers.WETLANDS: (site.wetlands, attrgetter("area")),
+        layers.EASEMENTS: _one_area(site.easements),
+        layers.KEPT_OUT: _one_area(site.keep_out),
+        layers.BLOCKS: (design.blocks, attrgetter("area")),
+        layers.BOUNDARY: _one_area(site.boundary),
+        layers.CANALS: (site.canals, attrgetter("line")),
+        layers.DITCHES: (site.ditches, attrgetter("line")),
+        layers.EXISTING_MAINS: (loads, attrgetter("line")),
+        **{
+            layer: ([pipe for pipe in network.pipes if pipe.kind == kind], lambda p: shapely.linestrings(p.vertices))
+            for kind, layer in reversed(layers.PIPES.items())
+        },
+        layers.OUTLETS: (outlets, _at_invert),
+        layers.STRUCTURES: (network.structures, _at_invert),
+        layers.PROBLEMS: (network.problems, lambda problem: shapely.Point(problem.x, problem.y)),
+    }
+
+
+def _one_area(area: BaseGeometry) -> tuple[list[BaseGeometry], Callable[[Any], BaseGeometry]]:
+    return [] if area.is_empty else [area], lambda shape: shape
+
+
+def _at_invert(item: Any) -> shapely.Point:
+    return shapely.Point(item.x, item.y, item.invert)
+
+
+def _in_file_units(shapes: Sequence[BaseGeometry], layer: Layer, frame: Frame) -> np.ndarray:
+    if layer.geometry == "MultiPolygon":
+        shapes = [shapely.multipolygons(parts_of(shape, POLYGONS)) for shape in shapes]
+    with_z = str(layer.geometry).endswith(" Z")
+    scale = layers.file_scale(frame)[: 2 + with_z]
+    return shapely.transform(np.array(shapes, dtype=object), lambda points: points / scale, include_z=with_z)
+
+
+def _soil_table(soils: Any) -> dict[str, np.ndarray]:
+    """A GeoPackage ignores the case of names, so of two that differ only in case the input's is renamed."""
+    table = {}
+    for column in layers.SOIL_UNITS.columns:
+        table[column.name] = _storable(soils[column.name].astype(float if column.kind is float else object))
+    others = [name for name in soils.columns if name != soils.geometry.name and name not in table]
+    taken, names = {"fid", "geom", *table}, {}
+    for name in reversed(others):  # The calculated columns come last, and keep their names.
+        stored = str(name) or "unnamed"
+        while stored.lower() in taken:
+            stored += "_input"
+        taken.add(stored.lower())
+        names[name] = stored
+    return {names[name]: _storable(soils[name]) for name in others} | table
+
+
+def _storable(column: pd.Series) -> np.ndarray:
+    missing = column.isna().to_numpy()
+    kind = {"boolean": bool, "integer": np.int64, "floating": float, "mixed-integer-float": float}.get(
+        pd.api.types.infer_dtype(column)
+    )
+    values = [(0 if kind else "") if gap else value for value, gap in zip(column, missing, strict=True)]
+    return np.ma.array(values if kind else [str(value) for value in values], dtype=kind or object, mask=missing)
+
+
+def _tables(design: Design) -> Iterator[tuple[Layer, Iterable[Any]]]:
+    sources = dict.fromkeys(design.network.warnings, "network") | dict.fromkeys(design.site.warnings, "site")
+    facts = {
+        "format_version": layers.FORMAT_VERSION,
+        "height_unit": design.site.frame.height_unit,
+        "settings": design.settings.to_mapping(),
+        "served_ha": float(design.served_ha),
+        "dry_pct": design.dry_pct,
+        "wet_ha": design.wet_ha,
+        "water_basis": design.water_basis,
+        "problems": len(design.network.problems),
+        "currency": design.prices.currency,
+        "example_prices": design.prices.example,
+    }
+    yield layers.ALTERNATIVES, design.alternatives
+    yield layers.WARNINGS, [(warning, sources.get(warning, "layout")) for warning in design.warnings]
+    yield layers.CATALOGUE, design.catalogue.sizes
+    yield layers.PRICES, design.prices.rows
+    yield layers.FACTS, [(key, json.dumps(value, sort_keys=True, default=float)) for key, value in facts.items()]
+    yield layers.GRADED, _graded(design)
+    yield layers.TERRAIN, [_grid(design.site.terrain, design)]
+    yield layers.WATER_TABLE, [_grid(design.water_depth, design)] if design.water_depth else []
+    yield layers.GIVEN, _given(design.site)
+    styles = layer_styles(design).items()
+    yield layers.STYLES, [("", "", name, "geom", name, qml, "", True, "", "", None, None) for name, qml in styles]
+
+
+def _graded(design: Design) -> Iterator[tuple[str, str, bytes | None]]:
+    scale, network = layers.file_scale(design.site.frame), design.network
+
+    def digest(layer: Layer, item: Any, coordinates: Floats) -> str:
+        columns = {column.name: column for column in layer.columns}
+        attributes = (columns[name].value(item) for name in layers.graded_columns(layer))
+        return layers.fingerprint(layer, coordinates / scale, *attributes)
+
+    for pipe in network.pipes:
+        ground = pipe.ground.astype(layers.STORED_FLOAT).tobytes()
+        yield pipe.id, digest(layers.PIPES[pipe.kind], pipe, pipe.vertices), ground
+    for layer, items in ((layers.OUTLETS, network.outlets), (layers.STRUCTURES, network.structures)):
+        for item in items:
+            yield item.id, digest(layer, item, np.array([item.x, item.y, item.invert])), None
+
+
+def _given(site: Site) -> Iterator[tuple[str, bytes, str, float | None, float | None]]:
+    for name in ("own_mains", "own_interceptors"):
+        yield from ((name, line.wkb, "", None, None) for line in getattr(site, name))
+    yield from (("blocks", block.area.wkb, block.id, block.bearing, block.spacing) for block in site.blocks)
+
+
+def _grid(terrain: Terrain, design: Design) -> tuple[float, float, float, int, bytes]:
+    """The part around the field and its pipes."""
+    points = np.concatenate(
+        [np.reshape(design.site.boundary.bounds, (2, 2)), *(pipe.vertices[:, :2] for pipe in design.network.pipes)]
+    )
+    margin = max(TERRAIN_MARGIN, 2 * terrain.cell)
+    (west, south), (east, north) = points.min(axis=0) - margin, points.max(axis=0) + margin
+    left, right = (max(0, round((x - terrain.west) / terrain.cell)) for x in (west, east))
+    top, bottom = (max(0, round((terrain.north - y) / terrain.cell)) for y in (north, south))
+    window = terrain.heights[top:bottom, left:right]
+    step = max(1, math.ceil(math.sqrt(window.size / MOST_TERRAIN_CELLS)))
+    heights = (np.round(window[::step, ::step] / HEIGHT_STEP) * HEIGHT_STEP).astype(layers.STORED_FLOAT)
+    shift = (1 - step) / 2  # The cells that are kept stay centred where they were.
+    return (
+        terrain.west + (left + shift) * terrain.cell,
+        terrain.north - (top + shift) * terrain.cell,
+        terrain.cell * step,
+        heights.shape[1],
+        zlib.compress(heights.tobytes(), 1),
+    )

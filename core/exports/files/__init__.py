@@ -1,0 +1,1 @@
+"""Writing files of each general format, so that a failure loses nothing."""

@@ -1,0 +1,1 @@
+"""Tables, charts and maps of the water: simulated, calibrated or steady."""

@@ -1,0 +1,170 @@
+"""A simulation's results as tables and a chart."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats
+from ...settings.water import WATER
+from ...units import LENGTH
+from ...water.simulation.risk import return_level, return_periods
+from ...water.simulation.study import Study, Trial
+
+_USUAL_RETURN_PERIODS = (2.0, 5.0, 10.0, 25.0)
+_YEARLY = {"drained": "drain", "runoff": "runoff", "evaporated": "et", "seeped": "seepage"}
+_MOST_LINES = 9
+
+
+@dataclass(frozen=True, eq=False)
+class Daily:
+    """By day and spacing, in metres."""
+
+    spacings: Floats
+    depth: Floats
+    drained: Floats
+    runoff: Floats
+    evaporated: Floats
+    seeped: Floats
+    pond: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class UnitResult:
+    number: int | str  # The row or feature as the user sees it.
+    name: str
+    design_spacing: float
+    study: Study
+    daily: Daily | None
+    note: str  # What must be said of its safe spacing.
+
+    @property
+    def title(self) -> str:
+        return self.name or f"Unit {self.number}"
+
+    def rows(self, **columns: object) -> pd.DataFrame:
+        return pd.DataFrame({"unit": self.number, "name": self.name, **columns})
+
+
+def comparison_table(results: Sequence[UnitResult], trial: Trial) -> pd.DataFrame:
+    """A row for each unit and spacing. A return period that is longer than the record has no columns."""
+    periods = sorted(p for p in {*_USUAL_RETURN_PERIODS, trial.risk.return_period} if p <= len(trial.seasons) + 1)
+    tables = []
+    for result in results:
+        study = result.study
+        columns = {"spacing_m": study.spacings}
+        for name, values in (
+            (("wet_days", study.wet_days), ("sew30_cm_days", study.sew30)) if len(trial.seasons) else ()
+        ):
+            columns[f"{name}_mean"] = values.mean(axis=0).round(1)
+            columns |= {f"{name}_{period:g}yr": return_level(values, period).round(1) for period in periods}
+        columns |= {f"{label}_mm_yr": (1000 * study.yearly[name]).round(1) for name, label in _YEARLY.items()}
+        if len(trial.springs):
+            columns["fieldwork_days_mean"] = study.fieldwork_days.mean(axis=0).round(1)
+            fewest = {p: np.abs(return_level(-study.fieldwork_days, p)) for p in periods if p <= len(trial.springs) + 1}
+            columns |= {f"fieldwork_days_{period:g}yr": days.round(1) for period, days in fewest.items()}
+        tables.append(result.rows(**columns))
+    return pd.concat(tables, ignore_index=True)
+
+
+def season_table(results: Sequence[UnitResult], trial: Trial) -> pd.DataFrame:
+    tables = [
+        result.rows(
+            spacing_m=np.repeat(result.study.spacings, len(trial.seasons)),
+            season=np.tile(trial.seasons.years, len(result.study.spacings)),
+            wet_days=result.study.wet_days.T.ravel().astype(int),
+            wet_days_return_yr=return_periods(result.study.wet_days).T.ravel().round(1),
+            sew30_cm_days=result.study.sew30.T.ravel().round(1),
+            sew30_return_yr=return_periods(result.study.sew30).T.ravel().round(1),
+            fieldwork_days=pd.DataFrame(result.study.fieldwork_days, trial.springs.years)
+            .reindex(trial.seasons.years)
+            .to_numpy()
+            .T.ravel(),
+        )
+        for result in results
+    ]
+    return pd.concat(tables, ignore_index=True)
+
+
+def daily_table(results: Sequence[UnitResult], trial: Trial) -> pd.DataFrame:
+    weather = trial.surface.weather
+    tables = [
+        result.rows(
+            spacing_m=np.repeat(daily.spacings, len(weather.rain)),
+            date=np.tile(weather.dates.astype(str), len(daily.spacings)),
+            rain_mm=np.tile(1000 * weather.rain, len(daily.spacings)).round(3),
+            depth_m=daily.depth.T.ravel().round(3),
+            drain_mm=(1000 * daily.drained.T.ravel()).round(3),
+            runoff_mm=(1000 * daily.runoff.T.ravel()).round(3),
+            et_mm=(1000 * daily.evaporated.T.ravel()).round(3),
+            pond_mm=(1000 * daily.pond.T.ravel()).round(3),
+            seepage_mm=(1000 * daily.seeped.T.ravel()).round(3),
+            snow_mm=np.tile(1000 * trial.surface.snow, len(daily.spacings)).round(3),
+        )
+        for result in results
+        if (daily := result.daily)
+    ]
+    return pd.concat(tables, ignore_index=True)
+
+
+def write_risk_chart(path: Path, results: Sequence[UnitResult], trial: Trial, units: str) -> None:
+    """Wet days and SEW30 against spacing: at the return period, or their means where the record is too short."""
+    from .chart import Chart, Series, write_chart
+
+    risk, scale = trial.risk, LENGTH.convert(1.0, units)
+    when = f"once in {risk.return_period:g} seasons" if trial.long_enough else "in a mean season"
+    shown = _different(results)
+
+    def lines(name: str) -> list[Series]:
+        return [
+            Series(
+                result.title,
+                result.study.spacings * scale,
+                return_level(values, risk.return_period) if trial.long_enough else _mean(values),
+                "line" if len(result.study.spacings) > 1 else "points",
+            )
+            for result in shown
+            for values in [getattr(result.study, name)]
+        ]
+
+    wet = f"Days with the water table above {LENGTH.show(risk.wet_depth, units, 2)}, {when}"
+    sew_limit = [] if risk.max_sew30 is None else [("Allowed", risk.max_sew30)]
+    write_chart(
+        path,
+        Chart(wet, "", "Days", lines("wet_days"), [("Allowed", risk.max_wet_days)]),
+        Chart(f"SEW30, {when}", f"Spacing ({LENGTH.unit(units)})", "cm days", lines("sew30"), sew_limit),
+    )
+
+
+def write_daily_chart(path: Path, results: Sequence[UnitResult], trial: Trial, units: str) -> None:
+    """The year around the first unit's wettest season, or all the weather where it holds no whole season."""
+    from .chart import Chart, Series, write_chart
+
+    days, title = slice(None), "Water table midway between drains"
+    if len(trial.seasons):
+        wettest = int(np.argmax(results[0].study.sew30.sum(axis=1)))
+        middle = (trial.seasons.starts[wettest] + trial.seasons.ends[wettest]) // 2
+        days, title = slice(max(middle - 183, 0), middle + 183), f"{title}, around the wettest season"
+    dates, depths, flows = trial.surface.weather.dates[days], [], []
+    for name, daily in ((result.title, result.daily) for result in _different(results) if result.daily):
+        for at, spacing in enumerate(daily.spacings):
+            label = f"{name}, {LENGTH.show(spacing, units)}"
+            depths.append(Series(label, dates, daily.depth[days, at] * LENGTH.convert(1.0, units)))
+            flows.append(Series(label, dates, daily.drained[days, at] * WATER.convert(1000.0, units)))
+    limit = [("Too wet", LENGTH.convert(trial.risk.wet_depth, units))]
+    write_chart(
+        path,
+        Chart(title, "", f"Depth ({LENGTH.unit(units)})", depths[:_MOST_LINES], limit, downward=True),
+        Chart("Drain flow", "", f"{WATER.unit(units)}/day", flows[:_MOST_LINES]),
+    )
+
+
+def _different(results: Sequence[UnitResult]) -> list[UnitResult]:
+    """Units of the same soil share one study, and get one line. A chart has colours for only so many."""
+    return list({id(result.study): result for result in reversed(results)}.values())[::-1][:_MOST_LINES]
+
+
+def _mean(by_season: Floats) -> Floats:
+    return by_season.mean(axis=0) if len(by_season) else np.full(by_season.shape[1], np.nan)

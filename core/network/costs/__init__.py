@@ -1,0 +1,1 @@
+"""Prices, quantities and what a network costs."""

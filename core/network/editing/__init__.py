@@ -1,0 +1,1 @@
+"""Lines that a designer drew or moved, joined into a network."""

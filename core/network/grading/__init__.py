@@ -1,0 +1,1 @@
+"""From routes in plan to pipes with levels, sizes and walls."""

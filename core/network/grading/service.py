@@ -1,0 +1,87 @@
+"""Which land each pipe serves."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from ...arrays import Floats, Ints, Mask
+from ...site.demand import CELL, Demand
+from ...site.model import Site
+from ...units import SECONDS_PER_DAY
+from ..lines import Segments
+from ..model import Pipe
+
+DEPTH_TOLERANCE = 0.1  # metres: a drain this much too shallow still counts as at its design depth
+WIDTH_TOLERANCE = 1.05
+
+
+@dataclass(frozen=True, eq=False)
+class Nearest:
+    """For each cell with soil, the nearest point on a set of lines."""
+
+    cell: Ints  # Into the flattened grid.
+    unit: Ints
+    segment: Ints
+    along: Floats  # From the start of the segment.
+    distance: Floats
+
+    def served(self, demand: Demand, depth: Floats) -> Mask:
+        """Whether each cell is served, if the pipe's centre lies `depth` below the ground at that point."""
+        width = demand.spacing_at_depth(self.unit, depth + DEPTH_TOLERANCE)
+        return (self.distance <= width * (WIDTH_TOLERANCE / 2)) & (width > 0)
+
+    def drained(self, demand: Demand) -> Mask:
+        """Whether each cell's water is taken to reach the pipe. That of a gap between rows, or of a knoll, does."""
+        return self.distance <= demand.spacing[self.unit]
+
+    def recharge_lps(self, demand: Demand) -> Floats:
+        return demand.recharge[self.unit] * (1000 * CELL**2 / SECONDS_PER_DAY)
+
+
+def served_cells(pipes: Sequence[Pipe], site: Site, demand: Demand) -> Mask:
+    """The cells within half their own soil's spacing, at its depth there, of the nearest perforated pipe."""
+    served = np.zeros(demand.unit.shape, dtype=bool)
+    if pipes := [pipe for pipe in pipes if pipe.perforated]:
+        segments = Segments([pipe.vertices for pipe in pipes])
+        near = nearest_points(segments, demand)
+        x, y, invert = segments.at(near.segment, near.along)
+        radius = np.array([pipe.size.inside_mm / 2000 for pipe in pipes])[segments.line[near.segment]]
+        served.flat[near.cell] = near.served(demand, site.terrain.height(x, y) - invert - radius)
+    return served
+
+
+def nearest_points(segments: Segments, demand: Demand) -> Nearest:
+    """A distance transform names a near segment for each cell; cells then try those of their neighbours.
+
+    That is many times quicker than a tree search, and differs from it only by centimetres, around junctions.
+    """
+    rows, columns = demand.unit.shape
+    owner, along = segments.samples(CELL / 2)
+    drawn = np.full((rows, columns), -1, dtype=np.int32)
+    drawn[demand.cell_at(*segments.at(owner, along)[:2])] = owner
+    closest = ndimage.distance_transform_edt(drawn < 0, return_distances=False, return_indices=True)
+    label = drawn[tuple(closest)].ravel()
+
+    cell = np.flatnonzero(demand.unit >= 0)
+    east, north = demand.centres()
+    x, y = east[cell % columns], north[cell // columns]
+    segment = label[cell]
+    along, squared = _project(segments, segment, x, y)
+    for offset in (1, -1, columns, -columns, columns + 1, -columns - 1, columns - 1, 1 - columns):
+        other = label.take(cell + offset, mode="clip")
+        differs = np.flatnonzero(other != segment)
+        other_along, other_squared = _project(segments, other[differs], x[differs], y[differs])
+        nearer = other_squared < squared[differs]
+        moved = differs[nearer]
+        segment[moved], along[moved], squared[moved] = other[moved], other_along[nearer], other_squared[nearer]
+    return Nearest(cell, demand.unit.ravel()[cell], segment.astype(np.intp), along, np.sqrt(squared))
+
+
+def _project(segments: Segments, segment: np.ndarray, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """How far along its segment each point's foot lies, and the square of the distance to it."""
+    east, north = segments.direction[:, 0][segment], segments.direction[:, 1][segment]
+    x, y = x - segments.start[:, 0][segment], y - segments.start[:, 1][segment]
+    along = np.minimum(np.maximum(x * east + y * north, 0), segments.length[segment])
+    return along, (x - along * east) ** 2 + (y - along * north) ** 2

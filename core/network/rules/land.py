@@ -1,0 +1,115 @@
+"""The rules that say where a pipe may lie, as geometry."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+from shapely.geometry.base import BaseGeometry
+
+from ...arrays import Floats, Mask
+from ...settings import Settings
+from ...site.model import Outlet, Site
+from ..limits import CLEAR_OF_EXISTING_MAIN, OUTLET_ZONE, RIGHT_OF_WAY
+from ..model import Kind
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """Land that no pipe may enter. A pipe may end in one that `receives` water, if it has an outlet there."""
+
+    rule: str
+    name: str
+    area: BaseGeometry
+    receives: bool = False
+
+
+class Land:
+    """Where pipes may lie. Within OUTLET_ZONE of an outlet, the boundary and its setback do not bind."""
+
+    def __init__(self, site: Site, settings: Settings, outlets: Sequence[Outlet]) -> None:
+        self.site, self.settings, self.outlets = site, settings, outlets
+
+    def open_to(self, kind: Kind) -> BaseGeometry:
+        """All the land on which this kind of pipe keeps every rule. It is sealed on `site.sealed` and off the field."""
+        land = self.inner if kind is Kind.LATERAL else self.allowed(kind).difference(self.setback)
+        return land.difference(self.closed)
+
+    def allowed(self, kind: Kind) -> BaseGeometry:
+        """The field, and for all but laterals the easements and the ways to outlets."""
+        if kind is Kind.LATERAL or self.ways_out.is_empty:
+            return self.site.boundary
+        return self.site.boundary.union(self.ways_out)
+
+    @cached_property
+    def obstacles(self) -> list[Obstacle]:
+        site, bank = self.site, self.settings.exclude_setback
+        found = [
+            Obstacle("kept out", "kept-out land", site.keep_out),
+            *(Obstacle("canal", canal.name, canal.line.buffer(bank)) for canal in site.canals),
+            *(Obstacle("ditch", ditch.name, ditch.line.buffer(bank), True) for ditch in site.ditches),
+            *(
+                Obstacle("existing main", main.name, main.line.buffer(CLEAR_OF_EXISTING_MAIN), True)
+                for main in site.existing_mains
+            ),
+        ]
+        return [obstacle for obstacle in found if not obstacle.area.is_empty]
+
+    @cached_property
+    def closed(self) -> BaseGeometry:
+        """All the obstacles."""
+        return shapely.union_all([shapely.Polygon(), *(obstacle.area for obstacle in self.obstacles)])
+
+    @cached_property
+    def inner(self) -> BaseGeometry:
+        """The field within its setback."""
+        setback = self.settings.boundary_setback
+        return self.site.boundary.buffer(-setback) if setback else self.site.boundary
+
+    @cached_property
+    def ways_out(self) -> BaseGeometry:
+        """The easements, and the land between the field and each outlet that lies near enough to need none."""
+        ways = [
+            point.buffer(gap + 3 * OUTLET_ZONE)
+            for point, gap in self._gaps
+            if OUTLET_ZONE / 2 < gap <= RIGHT_OF_WAY and not self._has_easement(point)
+        ]
+        return shapely.union_all([self.site.easements, *ways]) if ways else self.site.easements
+
+    @cached_property
+    def setback(self) -> BaseGeometry:
+        """The strip along the boundary, but for where pipes must cross it, and where the designer drew a main."""
+        if not (width := self.settings.boundary_setback):
+            return shapely.Polygon()
+        crossings = [
+            *(point.buffer(min(gap, RIGHT_OF_WAY) + 2 * width + 2 * OUTLET_ZONE) for point, gap in self._gaps),
+            *(line.buffer(width + OUTLET_ZONE) for line in (*self.site.own_mains, *self.site.own_interceptors)),
+            self.site.easements.buffer(2 * width),
+        ]
+        return self.site.boundary.difference(shapely.union_all([self.inner, *crossings]))
+
+    @cached_property
+    def _gaps(self) -> list[tuple[shapely.Point, float]]:
+        points = shapely.points(np.reshape([(outlet.x, outlet.y) for outlet in self.outlets], (-1, 2)))
+        return list(zip(points, shapely.distance(points, self.site.boundary).tolist(), strict=True))
+
+    def _has_easement(self, point: shapely.Point) -> bool:
+        return bool(leads_to(self.site.easements, self.site.boundary).distance(point) <= OUTLET_ZONE / 2)
+
+
+def leads_to(easements: BaseGeometry, field: BaseGeometry) -> BaseGeometry:
+    """The easements that touch the field."""
+    parts = shapely.get_parts(easements)
+    return shapely.multipolygons(parts[shapely.intersects(parts, field)])
+
+
+def near_outlets(x: Floats, y: Floats, outlets: Sequence[Outlet], distance: float = OUTLET_ZONE) -> Mask:
+    if len(outlets) > 20:  # As along a ditch.
+        search = cKDTree([(outlet.x, outlet.y) for outlet in outlets])
+        return search.query(np.column_stack([x, y]), distance_upper_bound=distance + 1)[0] <= distance
+    near = np.zeros(len(x), dtype=bool)
+    for outlet in outlets:
+        near |= (x - outlet.x) ** 2 + (y - outlet.y) ** 2 <= distance**2
+    return near

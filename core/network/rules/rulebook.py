@@ -1,0 +1,26 @@
+"""The one list of rules that a plan must keep. The layout draws within them, and the inspection looks for breaches.
+
+`RULES` names them, `limits.py` and the settings hold their figures, and `land.py` gives as geometry those that say where a
+pipe may lie.
+"""
+
+RULES = {
+    "grade": "Too flat",
+    "cover": "Too shallow",
+    "depth": "Too deep",
+    "no ground": "No ground level",
+    "boundary": "Outside the field",
+    "setback": "In the setback",
+    "kept out": "On kept-out land",
+    "canal": "Hits a canal",
+    "ditch": "Hits a ditch",
+    "existing main": "Hits an existing main",
+    "length": "Wrong length",
+    "bend": "Sharp bend",
+    "crossing": "Pipes cross",
+    "connection": "Not connected",
+    "junction": "Arrives too low",
+    "size": "Into a smaller pipe",
+    "capacity": "Overloaded",
+}
+"""Each rule's name, and the label that a breach of it gets on the map."""

@@ -1,0 +1,1 @@
+"""Pipes as a crew stakes and lays them."""

@@ -1,0 +1,1 @@
+"""Vector layers: their files, their shapes and where they lie."""

@@ -1,0 +1,118 @@
+"""A layer's geometry, repaired and in the design's frame."""
+
+import numpy as np
+import pandas as pd
+import shapely
+from geopandas import GeoDataFrame
+from pyproj import CRS
+from shapely.geometry.base import BaseGeometry
+
+from ...arrays import Floats
+from ...errors import InputError
+from ...site.frame import Frame
+from ...sources import FeatureSource
+from ..tables.degrees import degree_columns, read_degrees
+from .crs import known_crs, transformer
+from .places import check_place
+
+POINTS, LINES, POLYGONS = 0, 1, 2  # As shapely counts dimensions.
+FROM_TABLE = "from_table"  # In the attrs of points that were rows of longitude and latitude.
+_KINDS = ("points", "lines", "polygons")
+
+
+def read_layer(source: FeatureSource, role: str, allow_empty: bool = False) -> GeoDataFrame:
+    """The features that have a geometry, in the layer's own CRS. `role` is for messages, as in "soil layer"."""
+    rows, layer = source.read(), layer_title(source, role)
+    if not isinstance(rows, GeoDataFrame) or rows.active_geometry_name is None:
+        rows = _as_points(rows, layer)
+    if rows.active_geometry_name != "geometry":
+        rows = rows.drop(columns="geometry", errors="ignore").rename_geometry("geometry")
+    shapes = rows.geometry.to_numpy()
+    rows = rows[~(shapely.is_missing(shapes) | shapely.is_empty(shapes))]
+    if rows.empty:
+        if allow_empty:
+            return rows
+        raise InputError(f"{layer} has no features with a geometry. Check its filter or selection, or draw some.")
+    crs = known_crs(rows.crs, layer)
+    # The middle feature speaks for the layer, so that one stray fix does not.
+    corners = shapely.bounds(rows.geometry.to_numpy())
+    if not np.isfinite(corners).all():
+        raise InputError(f"{layer} has a feature whose coordinates are not numbers. Redraw it, or delete it.")
+    x, y = np.quantile((corners[:, :2] + corners[:, 2:]) / 2, 0.5, axis=0, method="lower")
+    check_place(crs, x, y, layer)
+    return rows if crs is rows.crs else rows.set_crs(crs, allow_override=True)
+
+
+def _as_points(rows: pd.DataFrame, layer: str) -> GeoDataFrame:
+    if not (columns := degree_columns(rows)):
+        raise InputError(
+            f"{layer} is a table without geometry. Choose a map layer, or give it the columns longitude and latitude."
+        )
+    x, y = (read_degrees(rows, column, layer) for column in columns)
+    for number in rows.index[~np.isfinite(x + y)][:1]:
+        raise InputError(f"{layer}, row {number} lacks its {' or '.join(columns)}. Fill it in, or delete the row.")
+    points = GeoDataFrame(rows.drop(columns="geometry", errors="ignore"), geometry=shapely.points(x, y), crs=4326)
+    points.attrs[FROM_TABLE] = True
+    return points
+
+
+def without_pins(rows: GeoDataFrame) -> GeoDataFrame:
+    """Where areas are wanted, points among them are labels."""
+    dimensions = shapely.get_dimensions(rows.geometry.to_numpy())
+    return rows[dimensions != POINTS] if (dimensions > POINTS).any() else rows
+
+
+def layer_title(source: FeatureSource, role: str) -> str:
+    return f"The {role} {source.name}"
+
+
+def in_frame(rows: GeoDataFrame, frame: Frame, layer: str, keep_z: bool = False) -> np.ndarray:
+    """The geometries in the frame's metres. Z is dropped, or kept just as it is."""
+    if rows.empty:
+        return rows.geometry.to_numpy()
+    return _moved(rows, frame.crs, frame.metres_per_unit, layer, keep_z)
+
+
+def in_crs(rows: GeoDataFrame, crs: CRS, layer: str) -> GeoDataFrame:
+    """Unlike `to_crs`, this leaves Z just as it is."""
+    shapes, with_z = rows.geometry.to_numpy().copy(), rows.geometry.has_z.to_numpy()
+    for keep_z in (False, True):
+        shapes[with_z == keep_z] = _moved(rows[with_z == keep_z], crs, 1.0, layer, keep_z)
+    return GeoDataFrame(rows.drop(columns="geometry"), geometry=shapes, crs=crs)
+
+
+def _moved(rows: GeoDataFrame, crs: CRS, scale: float, layer: str, keep_z: bool) -> np.ndarray:
+    move = transformer(CRS(rows.crs), crs, layer)
+
+    def moved(points: Floats) -> Floats:
+        x, y = move.transform(points[:, 0], points[:, 1]) if move else points.T[:2]
+        if not (np.isfinite(x).all() and np.isfinite(y).all()):
+            raise InputError(f"{layer} has coordinates that are impossible in {rows.crs.name}. Assign its true CRS.")
+        return np.column_stack([x * scale, y * scale, points[:, 2:]])
+
+    return shapely.transform(rows.geometry.to_numpy(), moved, include_z=keep_z)
+
+
+def parts_of(shape: BaseGeometry | np.ndarray, dimension: int) -> np.ndarray:
+    """The single points, lines or polygons in any geometry, however deeply collected."""
+    parts = shapely.get_parts(shape)
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts = shapely.get_parts(parts)
+    return parts[(shapely.get_dimensions(parts) == dimension) & ~shapely.is_empty(parts)]
+
+
+def areas_only(shapes: np.ndarray) -> np.ndarray:
+    """Each geometry as a valid polygon or multipolygon, which is empty if it has no area."""
+    shapes = shapes.copy()
+    polygonal = np.isin(shapely.get_type_id(shapes), (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON))
+    for at in np.flatnonzero(~(polygonal & shapely.is_valid(shapes))):
+        # Part by part, or the land that two parts share would become a hole.
+        pieces = parts_of(shapely.make_valid(parts_of(shapes[at], POLYGONS)), POLYGONS)
+        shapes[at] = shapely.union_all(pieces) if len(pieces) else shapely.Polygon()
+    return shapes
+
+
+def wrong_kind(shapes: np.ndarray, dimension: int, layer: str) -> InputError:
+    held = _KINDS[shapely.get_dimensions(shapes).max()]
+    fault = f"has no {held} of any size" if held == _KINDS[dimension] else f"holds {held}"
+    return InputError(f"{layer} {fault}, but {_KINDS[dimension]} are needed. Choose another layer.")

@@ -1,0 +1,1 @@
+"""Design files, and drains that were drawn by hand."""

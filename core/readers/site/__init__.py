@@ -1,0 +1,1 @@
+"""A field with all that the designer marks in and around it."""

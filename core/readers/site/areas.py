@@ -1,0 +1,190 @@
+"""The areas that a designer marks: land to keep out of, easements, wetlands, trees and blocks."""
+
+from collections.abc import Sequence
+from itertools import count
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ...errors import InputError
+from ...network.limits import RIGHT_OF_WAY
+from ...network.rules.land import leads_to
+from ...site.model import Block, Wetland, grown
+from ...sources import FeatureSource
+from ...spacing.setback import wetland_setbacks
+from ...units import ANGLE
+from ..layers.rings import enclosed
+from ..layers.shapes import LINES, POINTS, POLYGONS, areas_only, parts_of, wrong_kind
+from ..soils.soil_columns import NO, YES, unit_title
+from ..soils.soil_map import is_sliver
+from ..tables.columns import find_column, read_names, read_numbers
+from .site_layer import LayerReader, SiteLayer
+
+FURTHEST_AREA = 1000.0  # metres from the field; the DEM is read no further
+FURTHEST_ROOTS = 100.0
+HEDGE_SETBACK = 1.5
+NOTHING_NEAR = "If it should have, check its CRS and its filter."
+
+
+class AreaReader(LayerReader):
+    def keep_out(self, source: FeatureSource) -> BaseGeometry:
+        """Areas, lines and points alike, grown by the setback. A closed line stands for the land within it."""
+        if not (layer := self._read(source, "keep-out layer")):
+            return shapely.Polygon()
+        field, setback = self.site.boundary, self.settings.exclude_setback
+        areas, lines, points = (parts_of(layer.shapes, dimension) for dimension in (POLYGONS, LINES, POINTS))
+        yards = [ring for ring in enclosed(lines) if ring.intersection(field).area < field.area / 2]  # Not its fence.
+        parts = np.r_[areas_only(areas), lines, points, yards]
+        worked = shapely.union(field, leads_to(self.site.easements, field))
+        area = _union(grown(parts[shapely.distance(parts, worked) <= setback + RIGHT_OF_WAY], setback))
+        if not area.intersects(worked):
+            self._warn_of_nothing(layer, "in the field")
+        elif area.covers(field):
+            raise InputError(
+                f"{layer.title} covers the whole field. It should hold only the land that pipes must avoid."
+            )
+        return area
+
+    def easements(self, source: FeatureSource) -> BaseGeometry:
+        if not (layer := self._read(source, "easement layer")):
+            return shapely.Polygon()
+        if not len(parts_of(layer.shapes, POLYGONS)) + len(parts_of(layer.shapes, LINES)):
+            raise wrong_kind(layer.shapes, POLYGONS, layer.title)
+        layer = layer[self._gaps(layer.shapes) <= FURTHEST_AREA]
+        strips = list(areas_only(layer.shapes))
+        for at, width in enumerate(self._lengths(layer, "width", 0, 200)):
+            if len(lines := parts_of(layer.shapes[at], LINES)):
+                if not width > 0:
+                    raise InputError(
+                        f"{layer.feature(at)} is a line with no width. Give it one in a column width, in metres, or "
+                        "draw the easement as a polygon."
+                    )
+                strips += list(shapely.buffer(lines, width / 2))
+        area = _union(strips)
+        if area.is_empty:
+            self._warn_of_nothing(layer, "near the field")
+        elif (gap := float(self._gaps(area))) > 0:
+            self.warnings.append(
+                f"{layer.title} stops {self._length(gap)} short of the field, so no main can use it. "
+                "Carry it on into the field."
+            )
+        return area
+
+    def wetlands(self, source: FeatureSource) -> tuple[Wetland, ...]:
+        """Those whose setback reaches the land on which pipes may lie."""
+        if not (layer := self._areas(source, "wetland layer")):
+            return ()
+        layer = layer[self._gaps(layer.shapes) <= FURTHEST_AREA]
+        found = []
+        for at, (name, given) in enumerate(
+            zip(layer.names("Wetland"), self._lengths(layer, "setback", 0, FURTHEST_AREA), strict=True)
+        ):
+            setback = self._estimated_setback(layer, at) if np.isnan(given) else float(given)
+            if self._gaps(layer.shapes[at]) <= setback:
+                found.append(Wetland(name, layer.shapes[at], setback, bool(np.isnan(given))))
+        if not found:
+            self._warn_of_nothing(layer, "whose setback reaches the field")
+        self.warnings.extend(
+            f"{wetland.name} has no setback, so {self._length(wetland.setback)} was ESTIMATED from the soil. Where an "
+            "agency sets the setback, its figure binds: ask for it, and put it in a column setback."
+            for wetland in found
+            if wetland.estimated
+        )
+        return tuple(found)
+
+    def _estimated_setback(self, layer: SiteLayer, at: int) -> float:
+        """The greatest of any soil that is near enough to drain the wetland, or else that of the nearest soil."""
+        soils = self.site.soils
+        setbacks, gaps = (
+            wetland_setbacks(soils, self.settings),
+            shapely.distance(soils.geometry.to_numpy(), layer.shapes[at]),
+        )
+        concerned = (gaps <= setbacks) | (gaps == gaps.min())
+        if np.isnan(setbacks[concerned]).all():
+            if gaps.min() > RIGHT_OF_WAY * 3:
+                return 0.0
+            raise InputError(
+                f"{layer.feature(at)} has no setback, and the soil beside it has no K to estimate one from. "
+                "Give it in a column setback, in metres."
+            )
+        return round(float(np.nanmax(setbacks[concerned])), 1)
+
+    def trees(self, source: FeatureSource) -> BaseGeometry:
+        """The land that their roots reach."""
+        if not (layer := self._read(source, "layer of trees")):
+            return shapely.Polygon()
+        given = self._lengths(layer, "setback", 0, FURTHEST_ROOTS)
+        is_hedge = ["hedge" in kind.lower() for kind in read_names(layer.rows, "kind", "type")]
+        reach = np.where(np.isnan(given), np.where(is_hedge, HEDGE_SETBACK, self.settings.tree_setback), given)
+        near = self._gaps(layer.shapes) <= reach
+        if not near.any():
+            self._warn_of_nothing(layer, "whose roots reach the field")
+        return _union(grown(shapely.make_valid(layer.shapes[near]), reach[near]))
+
+    def blocks(self, source: FeatureSource) -> tuple[Block, ...]:
+        """Clipped to the field."""
+        if not (layer := self._areas(source, "layer of blocks")):
+            return ()
+        layer = SiteLayer(layer.title, layer.rows, areas_only(shapely.intersection(layer.shapes, self.site.boundary)))
+        layer = layer[~is_sliver(layer.shapes)]
+        if layer.rows.empty:
+            self._warn_of_nothing(layer, "in the field")
+            return ()
+        column, spacings = find_column(layer.rows, "bearing"), self._lengths(layer, "spacing", 2, 300)
+        bearings = read_numbers(layer.rows, column, layer.title, ANGLE) if column else np.full(len(spacings), np.nan)
+        blocks: list[Block] = []
+        for at, name in enumerate(distinct_ids(read_names(layer.rows, "id", "name"), "B")):
+            area = layer.shapes[at]
+            if bearings[at] < 0 or bearings[at] > 360:
+                raise InputError(
+                    f"{layer.feature(at)}: {column} is {bearings[at]:g}. Give 0 to 360 degrees, clockwise from north."
+                )
+            for other, block in enumerate(blocks):
+                if (shared := area.intersection(block.area)).area > 0:
+                    if not is_sliver(areas_only(np.array([shared])))[0]:
+                        raise InputError(
+                            f"{layer.feature(at)} overlaps feature {layer.rows.index[other]}, but land can lie in only "
+                            "one block. Redraw one of them."
+                        )
+                    area = area.difference(block.area)
+            blocks.append(Block(name, area, *(None if np.isnan(v) else float(v) for v in (bearings[at], spacings[at]))))
+        return tuple(blocks)
+
+    def socked(self) -> BaseGeometry:
+        """The soil units whose column sock asks for one."""
+        soils = self.site.soils
+        cells = [cell.lower() for cell in read_names(soils, "sock")]
+        for at, cell in enumerate(cells):
+            if cell and cell not in (*YES, *NO):
+                unit = unit_title(at + 1, read_names(soils, "unit_name")[at])
+                raise InputError(f"{unit}: sock is {cell!r}, but must be 1, 0 or empty. Correct it.")
+        return _union(soils.geometry.to_numpy()[np.isin(cells, YES)])
+
+    def _areas(self, source: FeatureSource, role: str) -> SiteLayer | None:
+        """Polygons, or the land within closed lines."""
+        if not (layer := self._read(source, role)):
+            return None
+        areas = areas_only(layer.shapes)
+        for at in np.flatnonzero(shapely.is_empty(areas)):
+            areas[at] = _union(enclosed(layer.shapes[[at]]))
+        if (empty := shapely.is_empty(areas)).all():
+            raise wrong_kind(layer.shapes, POLYGONS, layer.title)
+        if empty.any():
+            raise InputError(f"{layer.feature(int(empty.argmax()))} has no area. Draw it as a polygon, or delete it.")
+        return SiteLayer(layer.title, layer.rows, areas)
+
+    def _warn_of_nothing(self, layer: SiteLayer, where: str) -> None:
+        self.warnings.append(f"{layer.title} has nothing {where}. {NOTHING_NEAR}")
+
+
+def distinct_ids(given: Sequence[str], prefix: str) -> list[str]:
+    """The layer's own ids, each for the first feature that has it. The rest are numbered with what is free."""
+    ids = [f"{prefix}{name}" if name.isdigit() else name for name in given]
+    free = (name for number in count(1) if (name := f"{prefix}{number}") not in ids)
+    return [name if name and name not in ids[:at] else next(free) for at, name in enumerate(ids)]
+
+
+def _union(areas: Sequence[BaseGeometry] | np.ndarray) -> BaseGeometry:
+    union = shapely.union_all(areas)
+    return shapely.Polygon() if union.is_empty else union

@@ -1,0 +1,1 @@
+"""Soil maps, soil tables and soil surveys."""

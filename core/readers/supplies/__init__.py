@@ -1,0 +1,1 @@
+"""The supplier's lists: pipe sizes and prices."""

@@ -1,0 +1,1 @@
+"""Survey points and point clouds."""

@@ -1,0 +1,168 @@
+"""Survey points from any number of files, in metres in a frame that is true to scale."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+from scipy.spatial import KDTree
+
+from ...arrays import Floats
+from ...errors import InputError
+from ...settings.reading import SurveyReading
+from ...site.frame import Frame
+from ...site.limits import MAX_FIELD_SPAN_M
+from ...sources import FeatureSource, parts_of_input
+from ...units import HEIGHT_UNITS, LENGTH
+from ..layers.crs import design_crs, longitude_latitude, transformer
+from ..layers.features import FeatureFile
+from ..layers.places import check_place, why_apart
+from ..layers.shapes import in_frame, read_layer, without_pins
+from ..tables.measures import named
+from ..terrain.height_unit import UNIT_NAMES, Lie, assumed_unit_warning, map_unit, same_unit, unit_doubts
+from ..terrain.no_data import CODES, drop_impossible
+from .multiplane import is_multiplane, read_multiplane
+from .point_cloud import cloud_files, read_cloud
+from .survey_points import SurveyPoints
+from .survey_rows import middle_of, points_of_rows
+
+_BEYOND_BOUNDARY = 100.0  # metres
+_NEIGHBOURING, _DATUM_STEP, _STEEPEST = 30.0, 0.1, 0.05  # Between two surveys: metres, metres and a slope.
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    frame: Frame
+    points: Floats
+    heights_from: str
+    unit_is_assumed: bool
+    from_cloud: bool
+    passed_over: int  # Rows without a position or a height, or far from the field.
+    place: tuple[float, float]  # Longitude and latitude.
+    warnings: tuple[str, ...]
+
+
+def read_survey(
+    source: FeatureSource, boundary: FeatureSource | None, reading: SurveyReading, cell: float, units: str = "metric"
+) -> Survey:
+    """Each file is read by itself, in its own format, CRS and unit. A cloud is thinned to `cell` metres."""
+    layer, warnings = f"The survey {source.name}", list[str]()
+    outline = without_pins(read_layer(boundary, "boundary")) if boundary else None
+    files = [file for part in parts_of_input(source) for file in _files(part, reading, cell, outline)]
+    count = sum(len(points.xyz) + points.left_out for _, points in files)
+    # Of a county's tiles, most lie beyond the boundary.
+    files = [(name, points) for name, points in files if len(points.xyz) or not points.from_cloud]
+    if not files:
+        raise InputError(f"{layer} has no points near the boundary. Check the CRS of each.")
+    read, parts = [_in_metres(name, points, reading, warnings) for name, points in files], []
+    x, y = np.quantile(read[0][0][:, :2], 0.5, axis=0, method="lower")
+    frame = Frame(design_crs(files[0][1].crs, x, y, layer), read[0][1])
+    for (_, points), (xyz, _, _) in zip(files, read, strict=True):
+        if move := transformer(points.crs, frame.crs, layer):
+            xyz[:, 0], xyz[:, 1] = move.transform(xyz[:, 0], xyz[:, 1])
+        xyz[:, :2] *= frame.metres_per_unit
+        parts.append(xyz[np.isfinite(xyz).all(axis=1)])
+    _refuse_other_datums([name for name, _ in files], parts, units)
+    near = _near_field(np.vstack(parts), outline, frame, layer)
+    return Survey(
+        frame,
+        near,
+        " and ".join(dict.fromkeys(points.heights_from for _, points in files)),
+        not all(stated for _, _, stated in read),
+        all(points.from_cloud for _, points in files),
+        count - len(near),
+        _place(near, frame),
+        tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _files(
+    source: FeatureSource, reading: SurveyReading, cell: float, outline: GeoDataFrame | None
+) -> Iterator[tuple[str, SurveyPoints]]:
+    layer, is_cloud = f"The survey {source.name}", False
+    if isinstance(source, FeatureFile):
+        for name, stream in cloud_files(source.path):
+            is_cloud = True
+            yield name, read_cloud(name, stream, reading, cell, outline, _BEYOND_BOUNDARY)
+        if is_cloud:
+            return
+    rows = source.read()
+    with named(layer):
+        points = (
+            read_multiplane(rows, reading.z_unit, layer)
+            if is_multiplane(rows)
+            else points_of_rows(rows, reading, layer)
+        )
+    yield source.name, points
+
+
+def _in_metres(
+    name: str, points: SurveyPoints, reading: SurveyReading, warnings: list[str]
+) -> tuple[Floats, str, bool]:
+    """The usable points with their heights in metres, the unit that these were in, and whether that was stated."""
+    layer, xyz = f"The survey {name}", points.xyz
+    # A receiver without a fix logs zeros.
+    usable = (np.abs(xyz) < 1e9).all(axis=1) & xyz[:, :2].any(axis=1) & ~np.isin(xyz[:, 2], CODES)
+    if usable.any() and abs(np.median(xyz[usable, 2])) > 20:
+        usable &= xyz[:, 2] != 0
+    if (middle := middle_of(xyz := xyz[usable])) is None or (len(xyz) < 3 and not points.from_cloud):
+        raise InputError(f"{layer} has {len(xyz)} points with a position and a height, but needs at least 3.")
+    check_place(points.crs, middle[0], middle[1], layer, "Check its CRS (points_crs).")
+    stated = reading.z_unit.replace("auto", "") or points.declared_unit
+    unit = stated or map_unit(points.crs)
+    if points.declared_unit and not same_unit(points.declared_unit, unit):
+        declared, used = UNIT_NAMES[points.declared_unit], UNIT_NAMES[unit]
+        warnings.append(f"{layer} declares {declared}, but is read in {used}, as z_unit says.")
+    xyz[:, 2] *= HEIGHT_UNITS[unit]
+    lie = Lie(unit, float(np.median(xyz[:, 2])), 0.0, *longitude_latitude(points.crs, *middle))
+    doubts = unit_doubts(name, lie, assumed=not stated)
+    if doubts and not stated:
+        raise InputError(f"{doubts[0]} The file does not say, so z_unit must be set.")
+    warnings += [*points.warnings, *([] if points.from_benchmark else doubts)]
+    warnings += [] if stated else [assumed_unit_warning(layer, unit)]
+    drop_impossible(xyz[:, 2])
+    return xyz, unit, bool(stated)
+
+
+def _refuse_other_datums(names: list[str], parts: list[Floats], units: str) -> None:
+    """Surveys from two benchmarks, or with two antenna heights, would leave a step in the field."""
+    for at in range(1, len(parts)):
+        earlier, some = np.vstack(parts[:at]), parts[at][:: 1 + len(parts[at]) // 20_000]
+        if not (len(earlier) and len(some)):
+            continue
+        distance, nearest = KDTree(earlier[:, :2]).query(some[:, :2], distance_upper_bound=_NEIGHBOURING)
+        closest = np.argsort(distance)[: min(200, np.isfinite(distance).sum())]
+        if len(closest) >= 3:
+            step = float(np.median(some[closest, 2] - earlier[nearest[closest], 2]))
+            if abs(step) > _DATUM_STEP + _STEEPEST * np.median(distance[closest]):
+                size, side = LENGTH.show(abs(step), units, 2), "above" if step > 0 else "below"
+                raise InputError(
+                    f"The survey {names[at]} lies {size} {side} the earlier files where they meet. "
+                    "Bring them to one datum and height unit, or choose one of them."
+                )
+
+
+def _place(points: Floats, frame: Frame) -> tuple[float, float]:
+    return longitude_latitude(frame.crs, *np.median(points[:, :2], axis=0) / frame.metres_per_unit)
+
+
+def _near_field(points: Floats, outline: GeoDataFrame | None, frame: Frame, layer: str) -> Floats:
+    if outline is None:
+        middle = np.median(points[:, :2], axis=0) if len(points) else 0.0
+        near = points[np.hypot(*(points[:, :2] - middle).T) <= MAX_FIELD_SPAN_M / 2]
+        if len(near) < max(3, 0.9 * len(points)):
+            raise InputError(f"{layer} spreads over more than {MAX_FIELD_SPAN_M} m. Give a boundary round one field.")
+        return near
+    shapes = in_frame(outline, frame, "The boundary")
+    if shapely.get_dimensions(shapes).max() < 2:  # A track in pieces, or corners.
+        shapes = np.array([shapely.multipoints(shapely.get_coordinates(shapes))])
+    area = shapely.union_all(shapely.buffer(shapely.convex_hull(shapes), _BEYOND_BOUNDARY))
+    shapely.prepare(area)
+    near = points[shapely.intersects_xy(area, points[:, 0], points[:, 1])]
+    if len(near) < 3:
+        cause = why_apart(_place(points, frame), _place(shapely.get_coordinates(area), frame))
+        raise InputError(
+            f"{layer} has no points near the boundary.{cause} Check the CRS of each, and that x and y are not swapped."
+        )
+    return near

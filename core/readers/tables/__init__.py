@@ -1,0 +1,1 @@
+"""Plain tables and their cells: text, numbers, dates and columns."""

@@ -1,0 +1,42 @@
+"""Longitude and latitude in the columns of a table."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats
+from .columns import read_numbers, value_column
+from .numbers import tidy
+
+LONGITUDE = ("longitude", "lon", "long", "lng", "longitude_deg", "lon_dd", "long_dd", "gps_longitude", "gps_lon")
+LATITUDE = ("latitude", "lat", "latitude_deg", "lat_dd", "gps_latitude", "gps_lat")
+_PLAIN = re.compile(r"[-+]?[\d.,]+")
+_PART = r"(\d{1,3}(?:[.,]\d+)?)"
+_ANGLE = re.compile(
+    rf"([NSEW-]?)\s*{_PART}(?:[°º:d\s]+{_PART}(?:['\u2032\u2019:\s]+{_PART})?)?[°º'\"\u2032\u2033\u2019\u201d\s]*([NSEW]?)"
+)
+
+
+def degree_columns(rows: pd.DataFrame) -> tuple[str, str] | None:
+    x, y = value_column(rows, *LONGITUDE), value_column(rows, *LATITUDE)
+    return (x, y) if x and y else None
+
+
+def read_degrees(rows: pd.DataFrame, column: str, layer: str) -> Floats:
+    """Decimal degrees, or degrees, minutes and seconds."""
+    if pd.api.types.is_numeric_dtype(rows[column]):
+        return read_numbers(rows, column, layer)
+    angles = np.array([np.nan if _PLAIN.fullmatch(text) else angle(text) for text in map(tidy, rows[column])])
+    angles[np.isnan(angles)] = read_numbers(rows[np.isnan(angles)], column, layer)
+    return angles
+
+
+def angle(text: str) -> float:
+    """From such as N42:00:02.193, 93°36'12.6"W or 93.6035 W. NaN for anything else."""
+    if not (match := _ANGLE.fullmatch(text)) or (match[1] and match[5]):
+        return np.nan
+    degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in match.groups()[1:4])
+    if degrees > 360 or max(minutes, seconds) > 60 or (match[3] and degrees % 1) or (match[4] and minutes % 1):
+        return np.nan
+    return (degrees + minutes / 60 + seconds / 3600) * (-1 if (match[1] or match[5]) in ("S", "W", "-") else 1)

@@ -1,0 +1,1 @@
+"""DEMs: tiles, height units and holes."""

@@ -1,0 +1,1 @@
+"""Weather, well readings and drain flow."""

@@ -1,0 +1,237 @@
+"""Daily weather, well readings and drain flow, from text tables, workbooks and the weather services' files."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats, Ints
+from ...errors import InputError
+from ...settings.water import WATER, FlowReading, WeatherReading, WellReading
+from ...sources import FeatureSource
+from ...units import LENGTH
+from ...water.weather.series import Days, Flows, Readings, Temperature, Weather
+from ..paths import listed
+from ..tables.columns import column_list, find_column, read_names
+from ..tables.dates import read_dates
+from ..tables.measures import Measure, listed_days, named, refuse_repeats
+from ..tables.numbers import is_blank
+from .weather_table import WeatherTable, chosen_columns, read_weather_table
+
+_DEPTH = Measure(LENGTH, (-1.0, 20.0), "well_unit")
+_DEPTH_NAMES = ("depth", "water_table_depth", "depth_to_water", "wt_depth", "wtd", "dtw")
+_DEEPEST_USUAL_M = 2.5  # Of the water table in a drained field.
+_FLOW = Measure(WATER, (0.0, 200.0), "flow_unit")
+_FLOW_NAMES = ("flow", "drain_flow", "drainflow", "tile_flow", "drain", "drainage", "discharge")
+_VOLUME = re.compile(r"[\W_](l/?s|lps|l_s|m3|m³|ft3|cfs|gpm|gal|gallons|l|lit(re|er)s?)(\b|_)", re.IGNORECASE)
+_CLOUDBURST_MM, _LIKE_CODES = 250.0, (99.9, 99.99)
+_LONGEST_AIR_GAP = 31  # days; across a longer one, a straight line misses the season
+
+
+def read_weather(paths: Path | Sequence[Path], reading: WeatherReading) -> Weather:
+    """Several files may follow each other in time, or hold different measures."""
+    files = [Path(paths)] if isinstance(paths, str | Path) else list(paths)
+    tables = [read_weather_table(path, reading, needs_rain=len(files) == 1) for path in files]
+    layer, known = f"The weather {listed([table.name for table in tables])}", _joined(tables)
+    warnings, measured = [warning for table in tables for warning in table.warnings], known.dropna(subset="rain")
+    for setting, column in chosen_columns(reading).items():
+        if column and not any(table.chosen[setting] for table in tables):
+            raise InputError(f"{layer} has no column {column}. Check {setting}.")
+    if measured.empty:
+        raise InputError(f"{layer} has no column rain_mm. Add it, or choose it (rain_column).")
+    ends, spans = measured.index.to_numpy(), measured.span.to_numpy(np.intp)
+    numbers = np.arange((ends - spans + 1).min(), ends.max() + 1)
+    dates, daily = numbers.astype("datetime64[D]"), known.reindex(numbers)
+    if not known.index.isin(numbers).all():
+        warnings.append(f"{layer} has rain only from {dates[0]} to {dates[-1]}, so the rest of it is left out.")
+    rain = _daily_rain(dates, ends - numbers[0], measured.rain.to_numpy(), spans, reading, layer, warnings)
+    if (odd := (rain > _CLOUDBURST_MM) | np.isin(rain, _LIKE_CODES)).any():
+        warnings.append(
+            f"{layer} has up to {rain[odd].max():g} mm of rain on {listed_days(dates, odd)}. "
+            "If that is a code for a missing value, empty the cell."
+        )
+    air = _daily_air(dates, daily, reading, layer, warnings)
+    demand = _daily_et(dates, daily.et.to_numpy(), air is not None, reading, layer, warnings)
+    day_ends = {table.day_ends for table in tables if table.days.rain.notna().any()}
+    return Weather(
+        dates[0], rain / 1000, demand / 1000, tuple(warnings), air, day_ends.pop() if len(day_ends) == 1 else None
+    )
+
+
+def read_flow(source: FeatureSource, reading: FlowReading, date_order: str, weather: Weather) -> Flows:
+    layer, rows = f"The flow table {source.name}", pd.DataFrame(source.read())
+    with named(layer):
+        columns = _filled(rows, _FLOW.columns(rows, _FLOW_NAMES), "flow_column") if not reading.flow_column else []
+        column = columns[0] if columns else find_column(rows, chosen=reading.flow_column)
+        for name in filter(_VOLUME.search, map(str, [column] if column else rows.columns)):
+            raise InputError(f"{name} is a volume. Divide each day's by the drained area, and call that flow_mm.")
+        if column is None:
+            raise InputError(f"There is no column flow_mm. Add it, or choose it (flow_column). {column_list(rows)}")
+        days, _ = read_dates(rows, layer, "", date_order)
+        refuse_repeats(rows, days, layer, "Give one total for each day, from one outlet.")
+        flow = _FLOW.read(rows, column, layer, reading.flow_unit) / 1000
+    at, read = (days - weather.first).astype(np.intp), np.isfinite(flow)
+    kept, daily = read & (at >= 0) & (at < len(weather.rain)), np.full(len(weather.rain), np.nan)
+    warnings = _outside_weather(read, kept, weather, layer)
+    daily[at[kept]] = flow[kept]
+    drained, fallen = flow[kept].sum(), weather.rain[at[kept]].sum()
+    assumed = reading.flow_unit == "auto" and not _FLOW.stated_unit(column)
+    if kept.sum() >= 30 and (drained > 2 * fallen or (assumed and 0 < flow[kept].max() < 0.001 < fallen / 100)):
+        warnings.append(
+            f"{layer} has {1000 * drained:.3g} mm of flow on days with {1000 * fallen:.0f} mm of rain. "
+            "Check its unit (flow_unit), and the drained area."
+        )
+    return Flows(daily, tuple(warnings))
+
+
+def read_wells(source: FeatureSource, reading: WellReading, date_order: str, weather: Weather) -> Readings:
+    """One row for each reading, with or without the well's name, or one column for each well."""
+    layer, rows = f"The well table {source.name}", pd.DataFrame(source.read())
+    with named(layer):
+        columns = _depth_columns(rows, reading.well_depth_column)
+        days, hours = read_dates(rows, layer, reading.well_date_column, date_order)
+        typed = read_names(rows, "well", "well_id", "well_name", "piezometer", chosen=reading.well_name_column)
+        labels = _one_spelling(typed)
+        depth = np.concatenate([_DEPTH.read(rows, column, layer, reading.well_unit) for column in columns])
+    # A spreadsheet gives a bare date the time 00:00.
+    timed = np.isfinite(hours) & (np.nan_to_num(hours).any())
+    # A reading without a time is taken at the hour at which gauges are read, which is not when every record's day ends.
+    late = np.where(timed, hours, reading.day_ends) - (weather.day_ends or reading.day_ends)
+    time = (days - weather.first).astype(float) + 1 + late / 24
+    seconds = np.round(np.nan_to_num(hours) * 3600).astype("timedelta64[s]")
+    moments = np.where(timed, (days + seconds).astype(str), days.astype(str))
+    keys = [f"{moment} (well {label})" if label else moment for moment, label in zip(moments, labels, strict=True)]
+    filled = np.isfinite(depth).reshape(len(columns), -1).any(axis=0)
+    cure = "Remove one, add the time, or name each row's well in a column called well."
+    refuse_repeats(rows[filled], np.array(keys)[filled], layer, cure)
+
+    each = [f"{label} {column}".strip() if len(columns) > 1 else label for column in columns for label in labels]
+    time = np.tile(time, len(columns))
+    read = np.isfinite(depth)
+    kept = read & (time >= 0) & (time <= len(weather.rain))
+    warnings = _outside_weather(read, kept, weather, layer)
+    if np.median(depth[kept]) < 0:
+        raise InputError(f"{layer} has mostly negative depths. Give the depth below the surface as a positive number.")
+    assumed = reading.well_unit == "auto" and not _DEPTH.stated_unit(columns[0])
+    if assumed and (usual := np.median(depth[kept])) > _DEEPEST_USUAL_M:
+        warnings.append(f"{layer} has the water about {usual:.1f} m deep. If its depths are in feet, set well_unit.")
+    names, well = np.unique(np.array(each)[kept], return_inverse=True)
+    return Readings(time[kept], well, depth[kept], tuple(map(str, names)), tuple(warnings))
+
+
+def _outside_weather(read: np.ndarray, kept: np.ndarray, weather: Weather, layer: str) -> list[str]:
+    span = f"the weather, which runs from {weather.first} to {weather.dates[-1]}"
+    if not kept.any():
+        raise InputError(f"{layer} has no reading within {span}. Check the dates of both files.")
+    outside = np.count_nonzero(read & ~kept)
+    return [f"{layer} has {outside} readings outside {span}. They are left out."] if outside else []
+
+
+def _joined(tables: list[WeatherTable]) -> pd.DataFrame:
+    """A day that two files hold must be the same in both."""
+    known = tables[0].days
+    for table in tables[1:]:
+        apart = (known - table.days).abs() > 0.15
+        for day in apart.index[apart.any(axis=1)][:1]:
+            raise InputError(
+                f"The weather {table.name} and an earlier file give different values for "
+                f"{np.datetime64(int(day), 'D')}. Give files from one station, or cut them so that they do not overlap."
+            )
+        known = known.combine_first(table.days)
+    return known.sort_index()
+
+
+def _filled(rows: pd.DataFrame, columns: list[str], setting: str) -> list[str]:
+    """The one column that holds values, or none."""
+    filled = [column for column in columns if not all(map(is_blank, rows[column]))]
+    if len(filled) > 1:
+        raise InputError(f"The columns {' and '.join(filled)} could both be meant. Choose one ({setting}).")
+    return filled or columns[:1]
+
+
+def _one_spelling(names: list[str]) -> list[str]:
+    """Names that differ only in letter case, spaces or a last full stop are one well."""
+    first: dict[str, str] = {}
+    keys = ("".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".") for name in names)
+    return [first.setdefault(key, name) for key, name in zip(keys, names, strict=True)]
+
+
+def _depth_columns(rows: pd.DataFrame, chosen: str) -> list[str]:
+    if chosen:
+        names = [chosen] if chosen in rows.columns else [name.strip() for name in chosen.split(",") if name.strip()]
+        return list(dict.fromkeys(str(find_column(rows, chosen=name)) for name in names))
+    if columns := _filled(rows, _DEPTH.columns(rows, _DEPTH_NAMES), "well_depth_column"):
+        return columns
+    raise InputError(
+        "There is no column depth_m. Add it, or choose one column for each well (well_depth_column). "
+        + column_list(rows)
+    )
+
+
+def _daily_rain(
+    dates: Days, at: Ints, totals: Floats, spans: Ints, reading: WeatherReading, layer: str, warnings: list[str]
+) -> Floats:
+    gaps = np.diff(at, prepend=-1)
+    for row in np.flatnonzero(spans > gaps)[:1]:
+        raise InputError(
+            f"{layer}: the total of {spans[row]} days on {dates[at[row]]} overlaps the value on {dates[at[row - 1]]}. "
+            "Empty that value, or correct rain_days."
+        )
+    owner = np.repeat(np.arange(len(at)), gaps)
+    missing = at[owner] - np.arange(len(dates)) >= spans[owner]
+    if missing.any():
+        said = f"{layer} has no rain value for {listed_days(dates, missing)}."
+        if reading.missing_rain == "stop":
+            raise InputError(
+                f"{said} Fill them in, or set missing_rain: to zero if they were dry, or to total if the next value "
+                "holds their rain."
+            )
+        if reading.missing_rain == "total":
+            warnings.append(f"{said} The next value was spread over each gap.")
+            return (totals / gaps)[owner]
+        warnings.append(f"{said} They were taken as dry.")
+    return np.where(missing, 0.0, (totals / spans)[owner])
+
+
+def _daily_air(
+    dates: Days, daily: pd.DataFrame, reading: WeatherReading, layer: str, warnings: list[str]
+) -> Temperature | None:
+    missing = (daily.low.isna() | daily.high.isna()).to_numpy()
+    if missing.all():
+        return None
+    known = np.flatnonzero(~missing)
+    said = f"{layer} has no temperature for {listed_days(dates, missing)}."
+    if missing.mean() > 0.5 or np.diff(known, prepend=-1, append=len(dates)).max() - 1 > _LONGEST_AIR_GAP:
+        if reading.temperature_column:
+            raise InputError(f"{said} That is too much to interpolate. Fill it in, or cut the record short.")
+        warnings.append(f"{said} That is too much to interpolate, so its temperatures are not used.")
+        return None
+    if missing.any():
+        warnings.append(f"{said} It was interpolated.")
+    low, high = (np.interp(np.arange(len(dates)), known, daily[name].to_numpy()[known]) for name in ("low", "high"))
+    return Temperature(low, high)
+
+
+def _daily_et(
+    dates: Days, et: Floats, has_air: bool, reading: WeatherReading, layer: str, warnings: list[str]
+) -> Floats:
+    missing = np.isnan(et)
+    if reading.monthly_et:
+        month = dates.astype("datetime64[M]").astype(np.intp) % 12
+        if not missing.any():
+            warnings.append(f"{layer} has its own evapotranspiration, so monthly_et is not used.")
+        et = np.where(missing, np.resize(reading.monthly_et, 12)[month], et)
+    elif missing.all():
+        if not has_air:  # From which it is estimated.
+            warnings.append(
+                f"{layer} has no evapotranspiration, so all rain reaches the water table and summers come out too "
+                "wet. Add a column et_mm or the temperature, or set monthly_et."
+            )
+        return np.zeros(len(et))
+    elif missing.any():
+        warnings.append(f"{layer} has no evapotranspiration for {listed_days(dates, missing)}. It was interpolated.")
+        et = np.interp(np.arange(len(et)), np.flatnonzero(~missing), et[~missing])
+    return np.maximum(et, 0)

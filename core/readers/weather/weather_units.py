@@ -1,0 +1,83 @@
+"""Whether rain and evapotranspiration can be in the unit that they were read in. Values are in mm."""
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import InputError
+from ...water.weather.series import Days
+
+_YEARLY_RAIN_MM = (100.0, 4000.0)
+_WET_DAY_MM = (1.0, 35.0)  # The mean over days with rain, in any climate where land is drained.
+_MOST_INCHES_OF_ET = 0.5  # On the hottest day. From March to October, every farm has a day with more mm than that.
+_SUMMER_ET_MM, _MOST_MEAN_ET_MM = 0.8, 13.0
+
+
+def rain_like_inches(rain: Floats) -> bool:
+    """Small amounts, which American gauges give in hundredths."""
+    wet = rain[rain > 0]
+    if not wet.size or wet.mean() >= _WET_DAY_MM[0]:
+        return False
+    return wet.size >= 3 or _in_hundredths(wet)
+
+
+def et_like_inches(et: Floats) -> bool:
+    return bool((et > 0).any() and np.nanmax(et) < _MOST_INCHES_OF_ET)
+
+
+def rain_doubts(rain: Floats, column: str, layer: str, *, assumed: bool) -> list[str]:
+    """For any length of record. Where the unit was assumed and can hardly be right, the run stops."""
+    known, wet = rain[np.isfinite(rain)], rain[rain > 0]
+    if not wet.size:
+        return [f"{layer} has no rain at all in {column}. Check that it is the right column."] * (known.size >= 30)
+    yearly, whole_year = 365 * known.mean(), known.size >= 365
+    amount = f"{yearly:.0f} mm of rain a year" if whole_year else f"{wet.mean():.2g} mm of rain on a wet day"
+    if (whole_year and yearly < _YEARLY_RAIN_MM[0]) or (assumed and rain_like_inches(rain)):
+        fault = f"{layer} has only {amount}."
+        if assumed and rain_like_inches(rain) and wet.size >= 3 and _in_hundredths(wet) and wet.max() < 8:
+            raise InputError(f"{fault} It seems to be in inches. {_naming(column, 'in')}")
+        return [f'{fault} If it is in inches or cm, say so in the column\'s name, as in "{_bare(column)} (in)".']
+    rises, falls = (np.diff(known) > 0).sum(), (np.diff(known) < 0).sum()
+    if rises >= 6 and falls <= rises / 6 and wet.size > 0.8 * known.size:
+        return [f"{layer}: {column} hardly ever falls, like a running total. It must hold each day's own rain."]
+    in_tenths = assumed and wet.size >= 3 and wet.mean() > _WET_DAY_MM[1] and not (wet % 1).any()
+    if in_tenths or (whole_year and yearly > _YEARLY_RAIN_MM[1]):
+        return [f'{layer} has {amount}. If it is in tenths of a mm, call the column "{_bare(column)} (0.1mm)".']
+    return []
+
+
+def et_doubts(days: Days, et: Floats, column: str, layer: str, *, assumed: bool) -> list[str]:
+    known = np.isfinite(et)
+    et, month = et[known], days[known].astype("datetime64[M]").astype(np.intp) % 12 + 1
+    if not et.size:
+        return []
+    if not (et > 0).any():
+        return [f"{layer} has only zeros in {column}. If evapotranspiration was not measured, delete that column."]
+    growing, summer = (month >= 3) & (month <= 10), (month >= 5) & (month <= 8)
+    if et.mean() > _MOST_MEAN_ET_MM:
+        fault, likely = f"{column} is {et.mean():.0f} mm a day, more than any climate takes.", "0.1mm"
+    elif et_like_inches(et) and (growing.sum() >= 3 or et.max() < 0.1):
+        fault, likely = f"{column} is never over {et.max():.2g} mm a day. It seems to be in inches.", "in"
+        assumed = assumed and growing.sum() >= 3
+    elif summer.sum() >= 10 and et[summer].mean() < _SUMMER_ET_MM and et.max() < 2 * _SUMMER_ET_MM:
+        return [f"{layer}: {column} is only {et[summer].mean():.2g} mm a day from May to August. Is it in cm?"]
+    else:
+        return []
+    if assumed:
+        raise InputError(f"{layer}: {fault} {_naming(column, likely)}")
+    return [f"{layer}: {fault} Check its unit."]
+
+
+def _in_hundredths(values: Floats) -> bool:
+    return np.allclose(values, values.round(2)) and not np.allclose(values, values.round(1))
+
+
+def _bare(column: str) -> str:
+    return str(column).partition("(")[0].strip()
+
+
+def _naming(column: str, likely: str) -> str:
+    """A name holds for one column, whereas the setting would change rain and evapotranspiration alike."""
+    return (
+        f'Give its unit in its name, as "{_bare(column)} ({likely})" or "{_bare(column)} (mm)", or set weather_unit '
+        "if rain and evapotranspiration have the same unit."
+    )

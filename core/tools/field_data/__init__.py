@@ -1,0 +1,1 @@
+"""The tools that get a DEM and a soil map ready."""

@@ -1,0 +1,1 @@
+"""What a tool declares, and how any tool is run."""

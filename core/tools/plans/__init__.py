@@ -1,0 +1,1 @@
+"""The tools that make, change, check and hand over a plan."""

@@ -1,0 +1,1 @@
+"""The tools that take drains through a weather record."""

@@ -1,0 +1,79 @@
+"""The daily water table of each soil unit under a weather series."""
+
+from dataclasses import dataclass
+
+from ...errors import InputError
+from ...options import option
+from ...report import Report
+from ...settings.reading import SoilReading
+from ...settings.risk import RiskSettings
+from ...settings.spacing import SpacingSettings
+from ...settings.water import DE_ZEEUW_HELLINGA, BalanceSettings, KnownLevel, OneSoil, WeatherReading, model_option
+from ...units import LENGTH
+from ..framework.declaration import Data, Input, Job, Output, Tool
+
+_MOST_SPACINGS = 100
+_TABLES = (".csv", ".xlsx", ".gpkg")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulateOptions(OneSoil, SoilReading, WeatherReading, KnownLevel, BalanceSettings, RiskSettings, SpacingSettings):
+    spacings: tuple[float, ...] = option(
+        (),
+        "Spacings to compare",
+        "With commas between them. Leave it empty for six, from half to twice each unit's design spacing.",
+        quantity=LENGTH,
+        low=1,
+        high=2000,
+        advanced=False,
+    )
+    model: str = model_option(DE_ZEEUW_HELLINGA)
+    drain_depth: float = SpacingSettings.shared("drain_depth", high=10)  # As deep as a calibration allows.
+
+    def _check_together(self) -> None:
+        super()._check_together()
+        if len(self.spacings) > _MOST_SPACINGS:
+            raise InputError(f"Setting spacings has {len(self.spacings)} values, but may have {_MOST_SPACINGS}.")
+
+
+def run(job: Job[SimulateOptions]) -> Report:
+    from .simulating import simulate_soils
+
+    return simulate_soils(job)
+
+
+TOOL = Tool(
+    "simulate",
+    "Simulate water table",
+    "Water table",
+    "Run each soil through daily weather, and find the widest spacing that keeps a risk of wet days. "
+    "It compares spacings by wet days, SEW30 and days fit for fieldwork. The output is the soil layer with a column "
+    'called spacing, which "Design drainage" takes as given: design with the same drain depth.',
+    (
+        Input(
+            "soils",
+            Data.TABLE,
+            "Soils",
+            "A table or layer with K, f and barrier_depth or D. Without it, the settings k, f and barrier_depth give "
+            "one soil.",
+            required=False,
+        ),
+        Input(
+            "weather",
+            Data.FILE,
+            "Weather",
+            "Daily date, rain_mm and if possible et_mm and temperatures: CSV, xlsx or a KNMI file.",
+            several=True,
+        ),
+    ),
+    SimulateOptions,
+    (
+        Output("out", Data.TABLE, "Soils with their widest safe spacing", (".gpkg", ".csv", ".xlsx")),
+        Output("comparison", Data.TABLE, "Spacings compared", _TABLES, required=False),
+        Output("seasons", Data.TABLE, "Each season and its return period", _TABLES, required=False),
+        Output("daily", Data.TABLE, "Daily water table and drain flow", _TABLES, required=False),
+        Output("chart", Data.CHART, "Chart of risk against spacing", (".png", ".svg", ".pdf"), required=False),
+        Output("daily_chart", Data.CHART, "Chart of the wettest year", (".png", ".svg", ".pdf"), required=False),
+    ),
+    run,
+)

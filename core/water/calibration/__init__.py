@@ -1,0 +1,1 @@
+"""Fitting the simulation to wells and drain flow."""

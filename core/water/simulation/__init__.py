@@ -1,0 +1,1 @@
+"""The water table and the drain flow from day to day."""

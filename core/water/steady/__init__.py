@@ -1,0 +1,1 @@
+"""The steady water table under a whole plan."""

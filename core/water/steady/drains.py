@@ -1,0 +1,95 @@
+"""How the pipes take water from the soil around them. Metres and days."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Floats
+from ...network.lines import levels_at
+from ...network.model import Kind, Network
+from ...network.structure_kinds import LIFT_STATION
+from ...spacing.cases import Cases
+from ...theory.section import Section
+from ...theory.steady import STEADY, ernst_rate, hooghoudt_rate
+from .aquifer import FILM, Layers
+
+THICKEST_SOIL = 50.0  # Soil below this carries no water across a field, and the barrier may be given as infinite.
+LEAST_RESISTANCE = 0.003  # Times 1 / K. It loses a few millimetres of head, and keeps the equations well scaled.
+
+
+def steady_rate(section: Section, spacing: Floats, head: Floats) -> Floats:
+    """m/day by Hooghoudt, or by Ernst for drains above a second layer, as the spacing method auto chooses."""
+    rate = hooghoudt_rate(section, spacing, head)
+    if not section.above_interface.any():
+        return rate
+    with np.errstate(all="ignore"):
+        return np.where(section.above_interface, ernst_rate(section, spacing, head), rate)
+
+
+def soil_thickness(cases: Cases) -> Floats:
+    return np.minimum(cases.barrier_depth_m, THICKEST_SOIL)
+
+
+def soil_layers(cases: Cases) -> Layers:
+    """From the barrier up: the second layer if there is one, the soil below the drains, and that above them."""
+    thickness, layered = soil_thickness(cases), ~np.isnan(cases.section.interface)
+    lower_top = np.where(layered, np.maximum(thickness - cases.interface_depth_m, 0), 0.0)
+    k_lower = np.where(layered, np.maximum(cases.k_lower_m_day, 1e-6), cases.k_m_day)
+    tops = np.array([lower_top, np.maximum(thickness - cases.depth, lower_top)])
+    return Layers(np.array([k_lower, cases.k_m_day, cases.k_above_m_day]), tops)
+
+
+def draining_lines(network: Network) -> list[tuple[Kind, Floats]]:
+    """The water lines of the pipes that take water from the soil."""
+    loose, pipes = loose_pipes(network), zip(network.pipes, water_lines(network), strict=True)
+    return [(pipe.kind, line) for pipe, line in pipes if pipe.perforated and pipe.id not in loose]
+
+
+def water_lines(network: Network) -> list[Floats]:
+    """For each pipe, x, y and the level to which it drains: its centre, or higher where a rise downstream dams it."""
+    lines = {pipe.id: pipe.vertices.copy() for pipe in network.pipes}
+    for line in lines.values():
+        line[::-1, 2] = np.maximum.accumulate(line[::-1, 2])
+    pumped = {structure.pipe for structure in network.structures if structure.type is LIFT_STATION}
+    waiting = feeders = [pipe for pipe in network.pipes if pipe.drains_to in lines and pipe.id not in pumped]
+    while waiting:
+        sills = levels_at([lines[pipe.drains_to] for pipe in waiting], [pipe.vertices[-1] for pipe in waiting])
+        dammed = {
+            pipe.id: sill for pipe, sill in zip(waiting, sills, strict=True) if sill > lines[pipe.id][-1, 2] + FILM
+        }
+        for name, sill in dammed.items():
+            lines[name][:, 2] = np.maximum(lines[name][:, 2], sill)
+        waiting = [pipe for pipe in feeders if pipe.drains_to in dammed]
+    return [lines[pipe.id] + np.array([0, 0, pipe.size.inside_mm / 2000]) for pipe in network.pipes]
+
+
+def loose_pipes(network: Network) -> set[str]:
+    """The ids of those that end nowhere, and of all that drain through them."""
+    loose = {""}
+    while more := {pipe.id for pipe in network.pipes if pipe.drains_to in loose} - loose:
+        loose |= more
+    return loose
+
+
+def entry_resistance(cases: Cases, depth: Floats, spacing: Floats) -> tuple[Floats, Floats]:
+    """The radial resistance (days/m) of pipes at `depth` among others `spacing` apart, and the head midway.
+
+    It is the part of the steady equation's head that horizontal flow does not explain, over the flow to a metre of
+    pipe. Ernst's ln(D / u) / (pi K) by itself would also charge the water that arrives above the pipe, and it fails
+    for a deep barrier.
+    """
+    thickness, layers = soil_thickness(cases), soil_layers(cases)
+    depth = np.clip(depth, 0.1, np.maximum(thickness, 0.1))
+    section = replace(cases, drain_depth_m=depth, barrier_depth_m=np.maximum(thickness, depth)).section
+    head = np.empty(len(depth))
+    for method, rows in (("hooghoudt", ~section.above_interface), ("ernst", section.above_interface)):
+        if rows.any():
+            head[rows] = STEADY[method].head(section[rows], spacing[rows], cases.q_mm_day[rows] / 1000).value
+    head = np.maximum(np.fmin(head, depth), 0.01)
+    flow = steady_rate(section, spacing, head) * spacing
+    over_pipe = section.barrier + head
+    wanted = layers.potential(over_pipe) - flow * spacing / 8
+    for _ in range(12):
+        excess = (layers.potential(over_pipe) - wanted) / layers.transmissivity(over_pipe)[0]
+        over_pipe = np.maximum(over_pipe - excess, section.barrier + 1e-6)
+    return np.maximum((over_pipe - section.barrier) / flow, LEAST_RESISTANCE / section.k_below), head

@@ -1,0 +1,189 @@
+"""A quick steady water table, on which the layout tries many changes to a plan. Metres and days.
+
+It is the map's flow on coarser cells that never change, so that each solve starts from the last. A pipe shares its
+conductance among the four cells round it. Levels are heights above the ground, so none is positive.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import ndimage, sparse
+
+from ...arrays import Floats, Ints, Mask
+from ...settings import Settings
+from ...site.model import Site
+from ...spacing.cases import Cases
+from .drains import entry_resistance, soil_layers
+from .field_net import FieldNet, field_grid
+from .grid import find_crossings, links_between
+from .steady_map import wetness
+
+_OVER_RELAXATION = 1.5
+_SWEEPS = 7  # For each of Newton's steps.
+_CREST = 0.03  # Metres. The crests between pipes, and the dips in the ground, fall between the coarse cells.
+_USUAL_HEAD = 0.3  # Over a pipe's centre, in the cells round it.
+
+
+@dataclass(frozen=True)
+class Drains:
+    """By node: m2/day of pipe, and the level to which it drains."""
+
+    conductance: Floats
+    level: Floats
+
+
+@dataclass(frozen=True)
+class PipePoints:
+    """Short pieces of pipe, each with the conductance that it gives the nodes, and the smoothed ground over it."""
+
+    conductance: sparse.csr_matrix
+    ground: Floats
+
+
+class TrialTable:
+    """The nodes are the cells of a chessboard, all of one colour first, so that each colour is solved at one stroke.
+
+    Each node's recharge is that at which level drains, `spacing_at` it, give exactly the criterion's water table. So a
+    spacing that drawdown governs, or that the designer chose, is held to as if the steady criterion had set it.
+    """
+
+    def __init__(
+        self, site: Site, settings: Settings, cases: Cases, cell: float, spacing_at: Callable[[Floats, Floats], Floats]
+    ) -> None:
+        """Where the site's own soil has no K, `cases` has a stand-in, and the relief is given no say."""
+        self.grid = grid = field_grid(site, cases, cell, settings.units)
+        net = FieldNet(site, settings, cases, grid, ())
+        rows, columns = np.nonzero(grid.active)
+        order = np.argsort((rows + columns) % 2, kind="stable")
+        self.rows, self.columns, self._red = rows[order], columns[order], int(np.sum((rows + columns) % 2 == 0))
+        self.x, self.y, self.ground, unit = net.x[order], net.y[order], net.ground[order], net.unit[order]
+        self.area, self.target = cell**2, cases.water_table_depth_m[unit].astype(np.float32)
+        self._nearest = self._nearest_nodes()
+
+        self._set_soil(cases, unit, spacing_at(self.x, self.y))
+        level, conductance = net.open_water_terms()
+        cell_of = np.r_[: net.cells, net.crossings.nearest_cell]
+        open_water, pull = (np.bincount(cell_of, values)[order] for values in (conductance, conductance * level))
+        outflow = net.outflow_shape[order] * self._k
+        self._leak = (outflow + open_water).astype(np.float32)
+        supply = self.recharge * self.area + net.inflow[order] - outflow * self._thickness
+        self._supply = (supply + pull - open_water * self.ground).astype(np.float32)
+        self._set_links(np.argsort(order), site.soils["k_m_day"].notna().to_numpy()[unit])
+        self._smooth_ground = self.smoothed(self.ground, 1.5 * cell)
+
+    def _nearest_nodes(self) -> Ints:
+        node = np.full(self.grid.unit.shape, -1)
+        node[self.rows, self.columns] = np.arange(len(self.rows))
+        return node[tuple(ndimage.distance_transform_edt(node < 0, return_distances=False, return_indices=True))]
+
+    def _set_soil(self, cases: Cases, unit: Ints, spacing: Floats) -> None:
+        """One K for each soil. Flow deeper than a quarter of the spacing is radial, and is left to the resistance."""
+        usual = np.bincount(unit, spacing, len(cases)) / np.maximum(np.bincount(unit, spacing > 0, len(cases)), 1)
+        usual = np.where(usual > 0, usual, usual.max() or 20.0)
+        cases = replace(cases, barrier_depth_m=np.minimum(cases.barrier_depth_m, cases.depth + usual / 4))
+        below, head = cases.section.barrier, np.maximum(cases.depth - cases.water_table_depth_m, 0.1)
+        k = soil_layers(cases).transmissivity(below + head / 2)[0] / (below + head / 2)
+        resistance = entry_resistance(cases, cases.depth, usual)[0]
+        self._k, self._thickness = k[unit].astype(np.float32), cases.barrier_depth_m[unit].astype(np.float32)
+        self._resistance, self._transmissivity = resistance[unit], (k * (below + _USUAL_HEAD))[unit]
+        # (D + h)^2 - (D + q L R)^2 = q L^2 / (4 K), solved for q.
+        lift = np.maximum(spacing, 1.0) * self._resistance
+        linear, surplus = below[unit] * lift + spacing**2 / (8 * self._k), (head * (2 * below + head))[unit]
+        matched = surplus / (linear + np.sqrt(linear**2 + lift**2 * surplus))
+        self.recharge = np.where(spacing > 0, matched, cases.q_mm_day[unit] / 1000)
+
+    def _set_links(self, place: Ints, known: np.ndarray) -> None:
+        links = np.sort(place[links_between(self.grid, find_crossings(self.grid, []))[0]], axis=0)
+        self._one, self._other = one, other = links[:, np.lexsort(links[::-1])]  # The order of a matrix's entries.
+        self._link_k = 2 * self._k[one] * self._k[other] / (self._k[one] + self._k[other])
+        self._fall = ((self.ground[one] - self.ground[other]) * (known[one] & known[other])).astype(np.float32)
+        count, each, ones = len(self.x), np.arange(len(one)), np.ones(len(one), dtype=np.float32)
+        self._at_one = sparse.csr_matrix((ones, (one, each)), (count, len(one)))
+        self._at_other = sparse.csr_matrix((ones, (other, each)), (count, len(one)))
+        self._pattern = sparse.csr_matrix((ones, (one, other - self._red)), (self._red, count - self._red))
+
+    def cell_at(self, x: Floats, y: Floats) -> tuple[Ints, Ints]:
+        rows, columns = self.grid.unit.shape
+        row = np.clip((self.grid.north - y) / self.grid.cell, 0, rows - 1).astype(np.intp)
+        return row, np.clip((x - self.grid.west) / self.grid.cell, 0, columns - 1).astype(np.intp)
+
+    def holds(self, x: Floats, y: Floats) -> Mask:
+        node = self.node_at(x, y)
+        return np.hypot(self.x[node] - x, self.y[node] - y) < 1.5 * self.grid.cell
+
+    def node_at(self, x: Floats, y: Floats) -> Ints:
+        return self._nearest[self.cell_at(x, y)]
+
+    def smoothed(self, values: Floats, metres: float) -> Floats:
+        return ndimage.gaussian_filter(values[self._nearest], metres / self.grid.cell)[self.rows, self.columns]
+
+    def pipe_points(self, x: Floats, y: Floats, east: Floats, north: Floats, length: Floats) -> PipePoints:
+        """For pieces of pipe with these middles, unit headings and lengths.
+
+        A node that lies aside from the pipe drains through the soil between them too, which adds to the resistance.
+        """
+        grid, (rows, columns) = self.grid, self.grid.unit.shape
+        row, down = np.divmod(np.clip((grid.north - y) / grid.cell - 0.5, 0, rows - 1.001), 1)
+        column, right = np.divmod(np.clip((x - grid.west) / grid.cell - 0.5, 0, columns - 1.001), 1)
+        below, beside = np.array([[0], [0], [1], [1]]), np.array([[0], [1], [0], [1]])
+        nodes = self._nearest[row.astype(np.intp) + below, column.astype(np.intp) + beside]
+        shares = np.abs(1 - below - down) * np.abs(1 - beside - right)
+        aside = grid.cell * (shares * np.abs((beside - right) * north + (below - down) * east)).sum(axis=0)
+        conductance = shares * length / (self._resistance[nodes] + aside / (2 * self._transmissivity[nodes]))
+        by_point = (conductance.T.ravel().astype(np.float32), nodes.T.ravel(), 4 * np.arange(len(x) + 1))
+        matrix = sparse.csc_matrix(by_point, (len(self.x), len(x))).tocsr()
+        return PipePoints(matrix, (shares * self._smooth_ground[nodes]).sum(axis=0))
+
+    def drains(self, points: PipePoints, laid: np.ndarray, centre: Floats) -> Drains:
+        """Of the pieces that are `laid`, with their centres at these levels. A node's pipe follows the even slope."""
+        conductance = points.conductance @ laid.astype(np.float32)
+        pull = points.conductance @ np.where(laid, centre - points.ground, 0).astype(np.float32)
+        level = pull / np.maximum(conductance, 1e-9) + (self._smooth_ground - self.ground).astype(np.float32)
+        return Drains(conductance, np.maximum(level, -self._thickness))
+
+    def first_guess(self) -> Floats:
+        return np.maximum(-self.target - np.float32(0.15), -0.9 * self._thickness)
+
+    def settled(self, level: Floats, drains: Drains, steps: int = 2, highest: Floats | None = None) -> Floats:
+        """Newton's steps from `level`, each by sweeps of over-relaxation. Water above `highest`, the ground, leaves."""
+        level, colours = level.copy(), (slice(self._red), slice(self._red, None))
+        lowest, highest = -self._thickness, np.zeros_like(level) if highest is None else highest
+        pull, more = drains.conductance * drains.level, np.float32(_OVER_RELAXATION)
+        for _ in range(steps):
+            matrices, diagonal, supply = self._linearised(level)
+            free, drained = 1 / diagonal, 1 / (diagonal + drains.conductance)
+            for _ in range(_SWEEPS):
+                for own, other, matrix in zip(colours, colours[::-1], matrices, strict=True):
+                    water = matrix @ level[other] + supply[own]
+                    # A pipe takes water only from above its level, so the lower of the two is right.
+                    aim = np.minimum(water * free[own], (water + pull[own]) * drained[own])
+                    aim = level[own] + more * (aim - level[own])
+                    np.minimum(np.maximum(aim, lowest[own], out=aim), highest[own], out=level[own])
+        return level
+
+    def _linearised(self, level: Floats) -> tuple[tuple[sparse.spmatrix, sparse.spmatrix], Floats, Floats]:
+        """A link carries K x mean thickness x fall. Near `level`, that is `by_one` h1 - `by_other` h2 + `fixed`."""
+        one, other, thickness = level.take(self._one), level.take(self._other), self._thickness + level
+        fall, mean = one - other + self._fall, (thickness.take(self._one) + thickness.take(self._other)) / 2
+        upwind = np.maximum(mean, np.abs(fall) / 2 + np.float32(1e-3))
+        by_one, by_other = self._link_k * (upwind + fall / 2), self._link_k * (upwind - fall / 2)
+        fixed = self._link_k * mean * fall - by_one * one + by_other * other
+        places, shape = (self._pattern.indices, self._pattern.indptr), self._pattern.shape
+        matrices = sparse.csr_matrix((by_other, *places), shape), sparse.csc_matrix((by_one, *places), shape[::-1])
+        diagonal = self._at_one @ by_one + self._at_other @ by_other + self._leak + np.float32(1e-6)
+        return matrices, diagonal, self._supply - self._at_one @ fixed + self._at_other @ fixed
+
+    def wetness(self, level: Floats) -> Floats:
+        return wetness(-level - np.float32(_CREST), self.target)
+
+    def load(self) -> Floats:
+        """By node, the water that drains must take to hold the usual water table, as a multiple of its own recharge.
+
+        It is 0 on a knoll that sheds all of its water, and above 1 in hollows and at the foot of slopes.
+        """
+        usual = self.first_guess()
+        level = self.settled(usual, Drains(0 * usual, 0 * usual), 4, highest=usual)
+        (to_red, to_black), diagonal, supply = self._linearised(level)
+        surplus = np.r_[to_red @ level[self._red :], to_black @ level[: self._red]] + supply - diagonal * level
+        return np.maximum(surplus, 0) / (self.recharge * self.area)

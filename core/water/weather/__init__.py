@@ -1,0 +1,1 @@
+"""The weather, and what crops, snow and frost make of it."""

@@ -1,0 +1,1 @@
+"""The core's tools as Processing algorithms."""

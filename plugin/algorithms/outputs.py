@@ -1,0 +1,112 @@
+"""A tool's outputs as Processing parameters."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingContext,
+    QgsProcessingDestinationParameter,
+    QgsProcessingOutputDefinition,
+    QgsProcessingOutputHtml,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterVectorDestination,
+    QgsProcessingUtils,
+)
+
+from ...core.errors import InputError
+from ...core.plan import layers as design_layers
+from ...core.tools.framework.declaration import Data, Output, Tool
+from ..layers.designs import edited_layers
+from ..packages.libraries import has_package
+from ..spellings import LAYER_TYPES
+from ..text import tr, tr_later
+from .values import described, evaluated
+
+SAVED_SETTINGS = Output("save_settings", Data.FILE, tr_later("Save the settings"), (".toml",), required=False)
+DESIGN_FIGURES = {
+    "served_ha": tr_later("Area served (ha)"),
+    "pipe_m": tr_later("Length of pipe (m)"),
+    "cost": tr_later("Cost"),
+    "dry_pct": tr_later("Dry share of the field (%)"),
+    "wet_ha": tr_later("Wet land (ha)"),
+}
+_GEOMETRIES = {"Point": Data.POINTS, "LineString": Data.LINES, "MultiPolygon": Data.POLYGONS}
+
+
+def parameter_name(declared: Output) -> str:
+    return "OUTPUT" if declared.name == "out" else declared.name.upper()
+
+
+def is_chart(declared: Output) -> bool:
+    """A picture of a map does not count, because QGIS shows the map itself."""
+    return declared.data is Data.CHART and declared.name != "map"
+
+
+def package_for(declared: Output, path: Path) -> str:
+    """The optional package that writes this file, if any."""
+    return "matplotlib" if declared.data is Data.CHART else "openpyxl" if path.suffix.lower() == ".xlsx" else ""
+
+
+def destinations(tool: Tool) -> tuple[Output, ...]:
+    return (*tool.outputs, SAVED_SETTINGS) if tool.options.declared() else tool.outputs
+
+
+def output_parameter(declared: Output) -> QgsProcessingDestinationParameter:
+    name, label = parameter_name(declared), tr(declared.label)
+    # A design needs only its inputs: without a name, it goes to a temporary file.
+    details: dict[str, Any] = {"optional": not declared.required or declared.data is Data.DESIGN}
+    on_show = is_chart(declared) or declared.data not in (Data.TABLE, Data.FILE, Data.FOLDER, Data.CHART)
+    details["createByDefault"] = declared.required or declared.name == "out" or on_show
+    if declared.data is Data.CHART and not (declared.required or has_package("matplotlib")):
+        details["createByDefault"] = False
+    parameter: QgsProcessingDestinationParameter
+    if not declared.suffixes:
+        parameter = QgsProcessingParameterFolderDestination(name, label, **details)
+    elif declared.data is Data.RASTER:
+        parameter = QgsProcessingParameterRasterDestination(name, label, **details)
+    elif ".gpkg" in declared.suffixes:
+        kind = LAYER_TYPES.get(declared.data, LAYER_TYPES[Data.SHAPES])
+        parameter = QgsProcessingParameterVectorDestination(name, label, kind, **details)
+    else:
+        kinds = ";;".join(f"{suffix[1:].upper()} (*{suffix})" for suffix in declared.suffixes)
+        parameter = QgsProcessingParameterFileDestination(name, label, kinds, **details)
+    text = tr("A file that ends in: {suffixes}").format(suffixes=", ".join(declared.suffixes))
+    return described(parameter, text if declared.suffixes else tr("A folder."), declared is SAVED_SETTINGS)
+
+
+def further_outputs(tool: Tool) -> list[QgsProcessingOutputDefinition]:
+    """What a model can pass on besides the files."""
+    outputs: list[QgsProcessingOutputDefinition] = []
+    if any(declared.data is Data.DESIGN for declared in tool.outputs):
+        for layer in design_layers.MAP_LAYERS:
+            kind = LAYER_TYPES[_GEOMETRIES[str(layer.geometry).removesuffix(" Z")]]
+            outputs.append(QgsProcessingOutputVectorLayer(layer.name.upper(), tr(layer.title), kind))
+        outputs += [QgsProcessingOutputNumber(key.upper(), tr(label)) for key, label in DESIGN_FIGURES.items()]
+    if any(map(is_chart, tool.outputs)):
+        outputs.append(QgsProcessingOutputHtml("REPORT", tr(tool.title)))
+    return [*outputs, QgsProcessingOutputString("JSON", tr("Summary, as JSON in metric units"))]
+
+
+def target_path(declared: Output, parameters: Mapping[str, Any], context: QgsProcessingContext) -> Path | None:
+    value = parameters.get(parameter_name(declared))
+    text = evaluated(value.sink if isinstance(value, QgsProcessingOutputLayerDefinition) else value, context)
+    if text is None and declared.data is not Data.DESIGN:
+        return None
+    suffix = declared.suffixes[0] if declared.suffixes else ""
+    if text is None or text == QgsProcessing.TEMPORARY_OUTPUT or str(text).startswith("memory:"):
+        return Path(QgsProcessingUtils.generateTempFilename(declared.label.lower().replace(" ", "_") + suffix))
+    path = Path(text).expanduser().absolute()
+    # The file dialogs of some QGIS versions end a name without a suffix in ".file".
+    path = path.with_suffix(suffix) if suffix and path.suffix in ("", ".file") else path
+    for layer in edited_layers(path, context.project()):
+        sentence = tr("{layer} in {file} has unsaved edits. Save or discard them, or choose another output.")
+        raise InputError(sentence.format(layer=layer.name(), file=path.name))
+    return path

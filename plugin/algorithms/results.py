@@ -1,0 +1,111 @@
+"""What a finished run hands back to Processing: values, layers to load, the log's summary and a page of charts."""
+
+import html
+from base64 import b64encode
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsVectorLayer,
+)
+
+from ...core.plan import layers as design_layers
+from ...core.report import Report
+from ...core.tools.framework.declaration import Data, Output, Tool
+from ..layers.designs import is_worth_showing, layer_address, table_names
+from ..layers.loading import Shown, load_on_completion
+from ..layers.styles import STYLES
+from ..text import tr
+from .outputs import DESIGN_FIGURES, is_chart, parameter_name
+
+_PICTURES = {".png": "image/png", ".svg": "image/svg+xml"}
+
+
+def result_values(tool: Tool, targets: Mapping[Output, Path], report: Report) -> dict[str, Any]:
+    # The batch dialog puts results into a web page as they are. To a reader of JSON these escapes change nothing.
+    values: dict[str, Any] = {"JSON": report.to_json().replace("<", r"\u003c").replace("&", r"\u0026")}
+    for declared, path in targets.items():
+        if declared.data is Data.DESIGN:
+            values |= {layer.name.upper(): layer_address(path, layer.name) for layer in design_layers.MAP_LAYERS}
+            values |= {key.upper(): report.summary[key] for key in DESIGN_FIGURES}
+        values[parameter_name(declared)] = str(path) if declared.data is Data.DESIGN else _address(path)
+    if any(map(is_chart, tool.outputs)):
+        charts = [path for declared, path in targets.items() if is_chart(declared)]
+        values["REPORT"] = _report_page(tool.title, charts, report)
+    return values
+
+
+def log_report(report: Report, feedback: QgsProcessingFeedback) -> None:
+    for line in report.lines:
+        feedback.pushInfo(line)
+    for warning in report.warnings:
+        feedback.pushWarning(warning)
+
+
+def load_results(
+    tool: Tool,
+    targets: Mapping[Output, Path],
+    report: Report,
+    design: Path | None,
+    units: str,
+    parameters: Mapping[str, Any],
+    context: QgsProcessingContext,
+) -> None:
+    """Queue the outputs that the caller wants opened. `design` is the one that was an input."""
+    layers = []
+    for declared, path in targets.items():
+        name = parameter_name(declared)
+        asked = parameters.get(name)
+        if not (isinstance(asked, QgsProcessingOutputLayerDefinition) and asked.destinationProject):
+            continue
+        temporary = path.is_relative_to(QgsProcessingUtils.tempFolder())
+        title = asked.destinationName or (tr(declared.label) if temporary else path.stem)
+        shown = Shown(_address(path), title, name, asked.destinationProject)
+        if declared.data is Data.DESIGN:
+            layers += _design_layers(path, replace(shown, group=title))
+        elif styled := STYLES.get((tool.name, declared.name)):
+            below = (design, styled.below) if design else None
+            layers.append(replace(shown, style=partial(styled.apply, units), below=below))
+        else:
+            layers.append(shown)
+    # By then Processing has listed every result, and pushed the summary and its warnings out of sight.
+    load_on_completion(layers, context, partial(log_report, report))
+
+
+def _address(path: Path) -> str:
+    """In a GeoPackage that held other layers already, the path alone would open one of those."""
+    layers = [name for name in table_names(path) if name != design_layers.STYLES.name]
+    return layer_address(path, layers[0]) if len(layers) > 1 else str(path)
+
+
+def _design_layers(path: Path, whole: Shown) -> list[Shown]:
+    layers = []
+    for layer in design_layers.MAP_LAYERS:
+        address = layer_address(path, layer.name)
+        if is_worth_showing(layer, QgsVectorLayer(address, "", "ogr")):
+            layers.append(replace(whole, address=address, title=tr(layer.title), output=layer.name.upper()))
+    return layers
+
+
+def _report_page(title: str, charts: list[Path], report: Report) -> str:
+    """A page for the Results Viewer, with the charts inside it."""
+    parts = [f'<!DOCTYPE html><meta charset="utf-8"><title>{html.escape(title)}</title>']
+    parts.append(f'<body style="font-family: sans-serif"><h1>{html.escape(title)}</h1>')
+    for chart in charts:
+        if kind := _PICTURES.get(chart.suffix.lower()):
+            data = b64encode(chart.read_bytes()).decode()
+            parts.append(f'<p><img alt="Chart" style="max-width: min(100%, 60em)" src="data:{kind};base64,{data}"></p>')
+        else:
+            parts.append(f'<p><a href="{html.escape(chart.as_uri())}">{html.escape(chart.name)}</a></p>')
+    text = "\n".join([*report.lines, *(tr("Warning: {text}").format(text=warning) for warning in report.warnings)])
+    parts.append(f'<pre style="white-space: pre-wrap">{html.escape(text)}</pre></body>')
+    page = Path(QgsProcessingUtils.generateTempFilename("report.html"))
+    page.write_text("\n".join(parts), encoding="utf-8")
+    return str(page)

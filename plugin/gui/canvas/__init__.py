@@ -1,0 +1,1 @@
+"""Clicking, drawing and dragging on the map."""

@@ -1,0 +1,203 @@
+"""The boundary, keep-outs, outlets and ditches that a designer draws in the panel.
+
+They are ordinary layers in the project's folder. A layer of the user's own is never written to: drawing on it starts
+from a copy.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFields,
+    QgsGeometry,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from ....core.errors import FieldDrainError, InputError
+from ....core.units import FOOT
+from ...layers.columns import new_field
+from ...layers.features import plain_value
+from ...text import tr
+from ..project.input_layers import DRAWN, add_input_layer, is_drawn
+from ..project.workspace import Workspace
+from ..shapes import POLYGON, transformed
+
+_HAIR = 0.01  # metres: the width of the area that stands for a line or a point to keep out of
+
+
+@dataclass(frozen=True)
+class Drawable:
+    title: str
+    shape: Any
+    key: str = ""  # The column for a name, which is `prefix` and a number.
+    prefix: str = ""
+    levels: tuple[str, ...] = ()  # Columns in the DEM's height unit.
+
+
+def drawable(name: str) -> Drawable:
+    """By the name of the input."""
+    kinds, ends = QgsWkbTypes.Type, ("water_level_start", "water_level_end")
+    return {
+        "boundary": Drawable(tr("Drawn boundary"), kinds.MultiPolygon),
+        "exclude": Drawable(tr("Drawn keep-outs"), kinds.MultiPolygon),
+        "outlets": Drawable(tr("Drawn outlets"), kinds.MultiPoint, "id", "O", ("invert",)),
+        "ditches": Drawable(tr("Drawn ditches"), kinds.MultiLineString, "name", tr("Ditch") + " ", ends),
+    }[name]
+
+
+class DrawnLayer:
+    """One input's drawn layer, while it is being changed."""
+
+    def __init__(self, layer: QgsVectorLayer, kind: Drawable) -> None:
+        self.layer, self._kind = layer, kind
+
+    def add(self, shape: QgsGeometry, crs: QgsCoordinateReferenceSystem) -> int:
+        """Returns the new feature's id."""
+        feature, kind = QgsFeature(self.layer.fields()), self._kind
+        shape = transformed(shape, crs, self.layer.crs())
+        shape.convertToMultiType()
+        feature.setGeometry(shape)
+        if kind.key:
+            taken = {str(other[kind.key]) for other in self.layer.getFeatures()}
+            numbers = (n for n in count(self.layer.featureCount() + 1) if not {str(n), f"{kind.prefix}{n}"} & taken)
+            numeric = self.layer.fields().field(kind.key).isNumeric()
+            feature[kind.key] = next(numbers) if numeric else f"{kind.prefix}{next(numbers)}"
+        done, added = self.layer.dataProvider().addFeatures([feature])
+        _check(done, self.layer)
+        return added[0].id()
+
+    def remove(self, ids: list[int]) -> None:
+        _check(not ids or self.layer.dataProvider().deleteFeatures(ids), self.layer)
+
+    def set_levels(self, feature: int, levels: Mapping[str, float | None], metres_per_height_unit: float) -> None:
+        """`levels` are in metres, by column."""
+        values = {}
+        for name, level in levels.items():
+            at, unit = _level_column(self.layer.fields(), name, metres_per_height_unit)
+            values[at] = None if level is None else round(level / unit, 4)
+        _check(self.layer.dataProvider().changeAttributeValues({feature: values}), self.layer)
+
+
+def read_level(feature: QgsFeature, name: str, metres_per_height_unit: float) -> float | None:
+    """In metres. A ditch may have one level for both its ends."""
+    for column in (name, name.removesuffix("_start").removesuffix("_end")):
+        at, unit = _level_column(feature.fields(), column, metres_per_height_unit)
+        if at >= 0 and re.fullmatch(r"-?[\d.]+", text := str(plain_value(feature[at]))):
+            return float(text) * unit
+    return None
+
+
+@contextmanager
+def drawing(
+    workspace: Workspace, name: str, start: QgsVectorLayer | None, crs: QgsCoordinateReferenceSystem, text: str
+) -> Iterator[DrawnLayer]:
+    """One step that can be undone. `start` is the input's layer so far, and `crs` that of a new one."""
+    if start is None:  # Undoing the first shape leaves an empty layer, which can serve again.
+        layers = [layer for layer in workspace.project.mapLayers().values() if layer.customProperty(DRAWN) == name]
+        start = next(
+            (layer for layer in layers if isinstance(layer, QgsVectorLayer) and layer.featureCount() == 0), None
+        )
+    layer = start if is_drawn(start) else _new_layer(workspace, name, start, crs)
+    is_copy = start is not None and layer is not start
+    _refuse_editing(layer)
+    before = list(layer.getFeatures())
+    yield DrawnLayer(layer, drawable(name))
+    after, layer_id = list(layer.getFeatures()), layer.id()
+
+    def restore(forwards: bool) -> None:
+        if (found := workspace.project.mapLayer(layer_id)) is not None:
+            _replace_features(found, after if forwards else before)
+            if (node := workspace.project.layerTreeRoot().findLayer(layer_id)) is not None and is_copy:
+                node.setItemVisibilityChecked(forwards)
+
+    _redraw(layer)
+    workspace.change(text, restore, inputs={**workspace.state.inputs, name: layer_id})
+
+
+def _new_layer(
+    workspace: Workspace, name: str, start: QgsVectorLayer | None, crs: QgsCoordinateReferenceSystem
+) -> QgsVectorLayer:
+    kind, fields, project = drawable(name), QgsFields(), workspace.project
+    for field in start.fields().toList() if start is not None else ():
+        if field.name().lower() != "fid":
+            is_level = _is_level(field.name(), kind) and field.isNumeric()  # It may have held whole numbers only.
+            fields.append(new_field(field.name(), "double") if is_level else field)
+    if kind.key and fields.lookupField(kind.key) < 0:
+        fields.append(new_field(kind.key, "string"))
+    for level in kind.levels:
+        if _level_column(fields, level, 1.0)[0] < 0:
+            fields.append(new_field(level, "double"))
+    file, options = workspace.folder.new_file(kind.title, ".gpkg"), QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.layerName = "GPKG", name
+    writer = QgsVectorFileWriter.create(str(file), fields, kind.shape, crs, project.transformContext(), options)
+    reason = writer.errorMessage()
+    del writer  # That closes the file.
+    layer = QgsVectorLayer(str(file), file.stem, "ogr")
+    if not layer.isValid():
+        raise FieldDrainError(tr("{file} could not be written ({reason}).").format(file=file, reason=reason))
+    if start is not None:
+        _replace_features(
+            layer, [_copy(feature, start, layer) for feature in start.getFeatures() if feature.hasGeometry()]
+        )
+    layer.setCustomProperty(DRAWN, name)
+    add_input_layer(name, layer, project)
+    return layer
+
+
+def _copy(original: QgsFeature, source: QgsVectorLayer, target: QgsVectorLayer) -> QgsFeature:
+    feature, shape = QgsFeature(target.fields()), transformed(original.geometry(), source.crs(), target.crs())
+    if target.geometryType() == POLYGON and shape.type() != POLYGON:
+        shape = shape.buffer(_HAIR / (111_000 if target.crs().isGeographic() else 1), 2)
+    shape.convertToMultiType()
+    feature.setGeometry(shape)
+    for name in source.fields().names():
+        if name.lower() != "fid":
+            feature[name] = original[name]
+    return feature
+
+
+def _is_level(column: str, kind: Drawable) -> bool:
+    return any(column.lower().startswith(level) for level in kind.levels)
+
+
+def _level_column(fields: QgsFields, name: str, metres_per_height_unit: float) -> tuple[int, float]:
+    """The column's place, or -1, and the metres in its unit. A heading such as invert_ft names a unit of its own."""
+    for at, column in enumerate(fields.names()):
+        if match := re.fullmatch(rf"{name}(?:[ _(\[]+(m|ft)[)\]]?)?", column.lower()):
+            return at, {"m": 1.0, "ft": FOOT, None: metres_per_height_unit}[match[1]]
+    return -1, 1.0
+
+
+def _replace_features(layer: Any, features: list[QgsFeature]) -> None:
+    _refuse_editing(layer)
+    provider, present = layer.dataProvider(), layer.allFeatureIds()
+    _check(
+        (not present or provider.deleteFeatures(present)) and (not features or provider.addFeatures(features)[0]), layer
+    )
+    _redraw(layer)
+
+
+def _redraw(layer: QgsVectorLayer) -> None:
+    layer.updateExtents()
+    layer.triggerRepaint()
+
+
+def _refuse_editing(layer: QgsVectorLayer) -> None:
+    if layer.isEditable():
+        raise InputError(
+            tr("{layer} is being edited in QGIS. Toggle its editing off first.").format(layer=layer.name())
+        )
+
+
+def _check(done: bool, layer: QgsVectorLayer) -> None:
+    if not done:
+        reason = "; ".join(layer.dataProvider().errors())
+        raise FieldDrainError(tr("{file} could not be written ({reason}).").format(file=layer.name(), reason=reason))

@@ -1,0 +1,1 @@
+"""The steps of the panel, from the field to the hand-over."""

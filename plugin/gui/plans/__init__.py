@@ -1,0 +1,1 @@
+"""What can be done with plans, each as a background task."""

@@ -1,0 +1,1 @@
+"""QGIS's layers to and from the core."""

@@ -1,7 +1,7 @@
 """The one list of rules that a plan must keep. The layout draws within them, and the inspection looks for breaches.
 
-`RULES` names them, `limits.py` and the settings hold their figures, and `land.py` gives as geometry those that say where a
-pipe may lie.
+`RULES` names them, `limits.py` and the settings hold their figures, and `land.py` gives as geometry those that say
+where a pipe may lie.
 """
 
 RULES = {

@@ -26,6 +26,7 @@ class Option:
     low: float = -math.inf
     high: float = math.inf
     choices: tuple[str, ...] = ()
+    words: tuple[str, ...] = ()  # Unlike `choices`, any number of these. The value is them with spaces between.
     advanced: bool = True
     required: bool = False
     column_of: str = ""  # The input whose column this setting names, so that a dialog can offer a list.
@@ -69,6 +70,8 @@ class Option:
             if str(value).lower() not in _TRUTH:
                 raise ValueError("true or false")
             return _TRUTH[str(value).lower()]
+        if self.words:
+            return self._chosen_words(value)
         if self.kind is str:
             if not self.choices:
                 return str(value)
@@ -83,6 +86,13 @@ class Option:
         if self.kind is int and not number.is_integer():
             raise ValueError("a whole number")
         return self.kind(number)
+
+    def _chosen_words(self, value: Any) -> str:
+        text = " ".join(map(str, value)) if isinstance(value, list | tuple | set) else str(value)
+        chosen = set(text.lower().replace(",", " ").split())
+        if not chosen or chosen - set(self.words):
+            raise ValueError(f"one or more of {', '.join(self.words)}")
+        return " ".join(word for word in self.words if word in chosen)
 
     def _number(self, value: Any) -> float:
         quantity = self.quantity or PLAIN

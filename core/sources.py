@@ -13,6 +13,10 @@ if TYPE_CHECKING:
 Transform = tuple[float, float, float, float, float, float]
 """a, b, c, d, e, f in x = a column + b row + c and y = d column + e row + f, counted from the corner of the grid."""
 
+# Where a file says whose data it holds, so that the credit reaches the plan however the file is copied or renamed.
+CREDIT_TAG = "TIFFTAG_COPYRIGHT"
+CREDIT_COLUMN = "credit"
+
 
 class FeatureSource(Protocol):
     """A vector layer or a plain table."""
@@ -34,6 +38,7 @@ class RasterHeader:
     transform: Transform
     crs: str  # WKT; empty where the file names none.
     height_unit: str = ""  # As the band declares it.
+    credit: str = ""  # A line for each source. A GeoTIFF holds them in CREDIT_TAG.
 
 
 class RasterSource(Protocol):
@@ -56,6 +61,31 @@ RasterOpener = Callable[[str, Path, str], RasterSource]
 
 RasterWriter = Callable[[Path, "Floats", RasterHeader], None]
 """Writes a GeoTIFF, with NaN as no-data. QGIS on Windows lacks rasterio, so the plugin brings its own."""
+
+
+@dataclass(frozen=True)
+class WebRequest:
+    url: str
+    form: bytes | None  # URL-encoded, and sent by POST.
+    seconds: float  # The longest that the whole exchange may take.
+    most_bytes: int
+
+
+@dataclass(frozen=True)
+class WebReply:
+    """`status` is 0 where no whole reply came, and `fault` then says why."""
+
+    status: int
+    body: bytes = b""
+    fault: str = ""
+    redirect: str = ""
+
+
+WebSender = Callable[[WebRequest, Callable[[], bool]], WebReply]
+"""Sends one request, and follows no redirect. It stops reading past `most_bytes`, or once its second argument is true.
+
+The plugin brings its own, so that the proxy settings of QGIS hold.
+"""
 
 
 def parts_of_input(given: Any) -> list[Any]:

@@ -42,7 +42,8 @@ class _Once(argparse.Action):
 
 
 def _declare(parser: argparse.ArgumentParser, tool: Tool) -> list[argparse.Action]:
-    add, actions = parser.add_argument, []
+    add = parser.add_argument
+    actions = []
     # After a flag, several files can be listed only where none of them could be the command's own argument.
     listing = None if any(source.positional for source in tool.inputs) else "+"
     for source in tool.inputs:
@@ -56,7 +57,9 @@ def _declare(parser: argparse.ArgumentParser, tool: Tool) -> list[argparse.Actio
         metavar = _file_forms(output.suffixes)
         actions.append(add(_flag(output.name), metavar=metavar, required=output.required, help=_escaped(output.label)))
     actions.append(add("--json", action="store_true", help="Print the summary as one JSON object."))
-    main, advanced = parser.add_argument_group("settings"), parser.add_argument_group("advanced settings")
+    actions.append(add("--verbose", action="store_true", help="Log each stage and its time on standard error."))
+    main = parser.add_argument_group("settings")
+    advanced = parser.add_argument_group("advanced settings")
     if presets := presets_for(tool.options):
         actions.append(main.add_argument("--preset", metavar="|".join(presets), help="Start from a region's settings."))
     if tool.options.declared():
@@ -66,7 +69,8 @@ def _declare(parser: argparse.ArgumentParser, tool: Tool) -> list[argparse.Actio
         ):
             actions.append(main.add_argument(flag, metavar="FILE.toml", help=purpose, action=_Once))
     for name, option in tool.options.declared().items():
-        add, text = (advanced if option.advanced else main).add_argument, _described(option)
+        add = (advanced if option.advanced else main).add_argument
+        text = _described(option)
         if option.kind is bool:
             actions.append(add(_flag(name), action=argparse.BooleanOptionalAction, help=text))
         else:

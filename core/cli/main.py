@@ -7,10 +7,12 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 
 from ..errors import FieldDrainError, InputError
 from ..progress import Progress
+from ..stages import log_shown
 from ..tools import load_tool
 from ..tools.framework.resolving import bare_number_warnings, resolve_options
 from ..tools.framework.running import run_tool
@@ -53,14 +55,16 @@ def _tune_process() -> None:
 
 
 def _run(given: argparse.Namespace) -> int:
-    tool, values = load_tool(given.command), vars(given)
+    tool = load_tool(given.command)
+    values = vars(given)
     stated = {name: values[name] for name in tool.options.declared()}
     options = resolve_options(tool.options, stated, values.get("settings"), values.get("preset"))
     doubts = bare_number_warnings(options, stated, values.get("settings"))
     inputs = {declared.name: values[declared.name] for declared in tool.inputs}
     outputs = {declared.name: values[declared.name] for declared in tool.outputs}
     progress = Progress(_StepPrinter())
-    report = run_tool(tool, inputs, options, outputs, progress, save_settings=values.get("save_settings"))
+    with log_shown(lambda line: print(f"     {line}", file=sys.stderr)) if given.verbose else nullcontext():
+        report = run_tool(tool, inputs, options, outputs, progress, save_settings=values.get("save_settings"))
     report = replace(report, warnings=[*doubts, *report.warnings])
     for warning in report.warnings:
         print(f"Warning: {warning}", file=sys.stderr)

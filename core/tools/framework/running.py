@@ -1,5 +1,6 @@
 """Running a tool: the one way in for the command line, the plugin and Python callers."""
 
+import logging
 import os
 from collections.abc import Mapping
 from dataclasses import replace
@@ -20,8 +21,11 @@ from ...readers.terrain.raster import RasterFile
 from ...readers.terrain.tiles import one_raster, tiles_in
 from ...report import Report
 from ...sources import RasterOpener, RasterWriter, input_files
+from ...stages import stage, timed_steps
 from .declaration import Data, Input, Job, Output, Tool
 from .resolving import checked_settings
+
+log = logging.getLogger(__name__)
 
 _SHAPES = {Data.POLYGONS: "Polygon", Data.LINES: "LineString", Data.POINTS: "Point", Data.TABLE: "Rows"}
 _SAVED_SETTINGS = Output("save_settings", Data.FILE, "Saved settings", (".toml",))
@@ -38,21 +42,19 @@ def run_tool(
     open_raster: RasterOpener = RasterFile,
 ) -> Report:
     """Each input is a path, an open source, or a list of those. If this raises, no output has changed."""
-    opened = open_inputs(tool, inputs, open_raster)
-    with Stage(input_files(opened.values())) as stage, gathered_remarks() as remarks:
-        staged = {}
-        for declared in tool.outputs:
-            if given := outputs.get(declared.name):
-                staged[declared.name] = _staged(stage, declared, Path(given))
-            elif declared.required:
-                raise InputError(f"{declared.label} ({declared.name}) is missing. Say where to write it.")
-        if save_settings:
-            path = Path(save_settings).expanduser()
-            waiting = _staged(stage, _SAVED_SETTINGS, path)
-            write_settings(waiting, options, checked_settings(path, type(options)) if path.exists() else {})
-        report = tool.run(Job(opened, options, staged, progress, write_raster or write_geotiff))
-        progress(1.0)
-        stage.commit()
+    with stage(log, tool.title):
+        with stage(log, "Opening the inputs"):
+            opened = open_inputs(tool, inputs, open_raster)
+        with Stage(input_files(opened.values())) as staging, gathered_remarks() as remarks:
+            staged = _staged_outputs(staging, tool, outputs)
+            if save_settings:
+                path = Path(save_settings).expanduser()
+                waiting = _staged(staging, _SAVED_SETTINGS, path)
+                write_settings(waiting, options, checked_settings(path, type(options)) if path.exists() else {})
+            with timed_steps(log, progress) as timed:
+                report = tool.run(Job(opened, options, staged, timed, write_raster or write_geotiff))
+            progress(1.0)
+            staging.commit()
     return replace(report, warnings=[*remarks, *report.warnings]) if remarks else report
 
 
@@ -93,9 +95,19 @@ def _opened(declared: Input, parts: list[Any], open_raster: RasterOpener) -> Any
     return sources[0] if len(sources) == 1 else JoinedFeatures(sources)
 
 
-def _staged(stage: Stage, declared: Output, target: Path) -> Path:
+def _staged_outputs(staging: Stage, tool: Tool, outputs: Mapping[str, str | Path | None]) -> dict[str, Path]:
+    staged = {}
+    for declared in tool.outputs:
+        if given := outputs.get(declared.name):
+            staged[declared.name] = _staged(staging, declared, Path(given))
+        elif declared.required:
+            raise InputError(f"{declared.label} ({declared.name}) is missing. Say where to write it.")
+    return staged
+
+
+def _staged(staging: Stage, declared: Output, target: Path) -> Path:
     if declared.suffixes and target.suffix.lower() not in declared.suffixes:
         raise InputError(f"{declared.label}: the name {target.name} must end in {' or '.join(declared.suffixes)}.")
     if declared.resumable:
         return target.expanduser()
-    return stage.file(target) if declared.suffixes else stage.folder(target)
+    return staging.file(target) if declared.suffixes else staging.folder(target)

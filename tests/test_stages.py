@@ -3,7 +3,6 @@ import re
 import threading
 
 import pytest
-
 from fielddrain.core.cli.main import main
 from fielddrain.core.progress import Progress
 from fielddrain.core.stages import log_shown, stage, timed_steps

@@ -73,6 +73,8 @@ def _declare(parser: argparse.ArgumentParser, tool: Tool) -> list[argparse.Actio
         text = _described(option)
         if option.kind is bool:
             actions.append(add(_flag(name), action=argparse.BooleanOptionalAction, help=text))
+        elif option.words:
+            actions.append(add(_flag(name), nargs="+", action="extend", metavar="|".join(option.words), help=text))
         else:
             actions.append(add(_flag(name), metavar="|".join(option.choices) or "VALUE", help=text))
     return actions

@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 from ...options import Options
 from ...progress import Progress
 from ...report import Report
-from ...sources import RasterWriter
+from ...sources import RasterOpener, RasterWriter, WebSender
 
 OptionsT = TypeVar("OptionsT", bound=Options)
 
@@ -71,6 +71,8 @@ class Job(Generic[OptionsT]):
     outputs: Mapping[str, Path]
     progress: Progress
     write_raster: RasterWriter
+    open_raster: RasterOpener
+    send: WebSender | None = None  # None for that of the standard library.
 
 
 @dataclass(frozen=True)

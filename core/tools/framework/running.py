@@ -20,7 +20,7 @@ from ...readers.remarks import gathered_remarks
 from ...readers.terrain.raster import RasterFile
 from ...readers.terrain.tiles import one_raster, tiles_in
 from ...report import Report
-from ...sources import RasterOpener, RasterWriter, input_files
+from ...sources import RasterOpener, RasterWriter, WebSender, input_files
 from ...stages import stage, timed_steps
 from .declaration import Data, Input, Job, Output, Tool
 from .resolving import checked_settings
@@ -40,6 +40,7 @@ def run_tool(
     write_raster: RasterWriter | None = None,
     save_settings: str | Path | None = None,
     open_raster: RasterOpener = RasterFile,
+    send: WebSender | None = None,
 ) -> Report:
     """Each input is a path, an open source, or a list of those. If this raises, no output has changed."""
     with stage(log, tool.title):
@@ -52,7 +53,8 @@ def run_tool(
                 waiting = _staged(staging, _SAVED_SETTINGS, path)
                 write_settings(waiting, options, checked_settings(path, type(options)) if path.exists() else {})
             with timed_steps(log, progress) as timed:
-                report = tool.run(Job(opened, options, staged, timed, write_raster or write_geotiff))
+                job = Job(opened, options, staged, timed, write_raster or write_geotiff, open_raster, send)
+                report = tool.run(job)
             progress(1.0)
             staging.commit()
     return replace(report, warnings=[*remarks, *report.warnings]) if remarks else report

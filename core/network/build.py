@@ -6,6 +6,7 @@ from typing import cast
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Ints, Mask
 from ..progress import SILENT, Progress
@@ -20,10 +21,10 @@ from .grading.assembly import FormerPipe, Piece, make_pipes, name_pieces, piece_
 from .grading.corridor import Corridors
 from .grading.levels import Levels, grade_routes
 from .grading.service import nearest_points
-from .grading.sizing import excess_flow, flow_along, least_below, never_shrinking, relief
+from .grading.sizing import excess_flow, flow_along, inflow_of, least_below, never_shrinking, relief
 from .grading.walls import perforated_segments, too_fast, walls_by_place
 from .limits import JOINT
-from .model import Kind, Network, Pipe, Route
+from .model import Intake, Kind, Network, Pipe, Route
 from .rules.advice import with_advice
 from .rules.inspection import Fault, find_faults
 from .stations import Stations, place_stations
@@ -48,15 +49,17 @@ def build_network(
     progress: Progress = SILENT,
     former: Sequence[FormerPipe] = (),
     prices: PriceList | None = None,
+    intake: Intake | None = None,
 ) -> Network:
     """Grade, size, seal, name and inspect the routes that reach an outlet, and give them their structures.
 
     With `trim`, what cannot work is cut back, and the result has no problems. Without it, every route is kept and
     its problems are listed. After a cut the work starts afresh, so the result depends only on the lines that remain.
-    With `prices`, grading weighs depth against size.
+    With `prices`, grading weighs depth against size. With `intake`, each pipe is sized for the greater of what that
+    brings to it and the drainage coefficient on its land.
     """
     hollows = hollows_to_drain(site, demand, settings)
-    builder = _Builder(site, demand, settings, catalogue, hollows, progress, former, prices)
+    builder = _Builder(site, demand, settings, catalogue, hollows, progress, former, prices, intake)
     tree = make_tree(routes, outlets)
     drawn = tree.lengths.sum()
     network = Network((), ())
@@ -96,6 +99,7 @@ class _Builder:
     progress: Progress
     former: Sequence[FormerPipe]
     prices: PriceList | None
+    intake: Intake | None
 
     def attempt(self, tree: RouteTree, trim: bool) -> Network | dict[int, float]:
         """The network, or with `trim` how much to keep of each route that cannot work."""
@@ -110,7 +114,7 @@ class _Builder:
 
         walls = walls_by_place(tree, stations, site)
         at_most, served_at = self._drainage(stations, walls)
-        graded = self._grade(corridors, at_most, smallest)
+        graded = self._grade(corridors, self._with_intake(tree, stations, at_most), smallest)
         levels, fitting = graded.levels, graded.largest_fitting
         if trim and (keep := relief(tree, stations, graded.flow, levels.grade, fitting, catalogue)):
             return keep
@@ -121,7 +125,8 @@ class _Builder:
         diameter = np.empty(len(size))
         for piece in pieces:
             diameter[piece.mouth : piece.head + 1] = catalogue.diameters[piece.size]
-        inflow = served_at(stations.ground - levels.invert - diameter / 2) + _inflow(graded.inlets, len(size))
+        served = served_at(stations.ground - levels.invert - diameter / 2)
+        inflow = self._with_intake(tree, stations, served) + _inflow(graded.inlets, len(size))
         network = self._assemble(tree, stations, pieces, graded, flow_along(tree, stations, inflow))
 
         self.progress(0.9, "Inspecting")
@@ -157,6 +162,18 @@ class _Builder:
             return np.bincount(station, np.where(cells, recharge, 0.0), len(walls)).astype(float)
 
         return inflow(near.drained(self.demand)), lambda depth: inflow(near.served(self.demand, depth[station]))
+
+    def _with_intake(self, tree: RouteTree, stations: Stations, from_land: Floats) -> Floats:
+        """By station, the inflow that makes each flow the greater of the land's and the water balance's."""
+        if self.intake is None or not len(self.intake.lps):
+            return from_land
+        places = cKDTree(np.column_stack([stations.x, stations.y]), balanced_tree=False)
+        nearest = places.query(np.column_stack([self.intake.x, self.intake.y]))[1]
+        by_balance = flow_along(
+            tree, stations, np.bincount(nearest, self.intake.lps, len(from_land)), intercepted=False
+        )
+        short = np.maximum(by_balance - flow_along(tree, stations, from_land), 0.0)
+        return from_land + inflow_of(tree, stations, short)
 
     def _grade(self, corridors: Corridors, from_land: Floats, smallest: Ints) -> _Graded:
         """An inlet gets no more flow than the pipes below it have cover for, so that it never costs a drain."""

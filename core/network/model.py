@@ -9,7 +9,7 @@ from ..arrays import Floats
 from ..site.model import Outlet
 from ..units import FLOW
 from .lines import chainage
-from .structure_kinds import STRUCTURE_KINDS, Figure, StructureKind
+from .structure_kinds import STRUCTURE_KINDS, Duty, Figure, StructureKind
 
 
 class Kind(StrEnum):
@@ -27,6 +27,32 @@ class Laid:
     invert: Floats
 
 
+@dataclass(frozen=True)
+class Fixed:
+    """What the designer typed for a pipe. Grading keeps it, and whatever goes wrong by that is a problem."""
+
+    size: str = ""  # The name of a size in the catalogue.
+    depth: float | None = None  # To the centre: all along the pipe, or with a fixed grade at its upper end.
+    grade: float | None = None  # As a fraction, from end to end.
+
+    def __bool__(self) -> bool:
+        return bool(self.size or self.depth or self.grade)
+
+
+@dataclass(frozen=True)
+class PlannedStructure:
+    """A structure at the mouth of a route. `figures` are those that its kind takes as given."""
+
+    kind: str  # A key of STRUCTURE_KINDS.
+    figures: Mapping[str, float] = field(default_factory=dict)
+    variant: str = ""
+    id: str = ""  # Empty until it has been graded.
+
+    @property
+    def type(self) -> StructureKind:
+        return STRUCTURE_KINDS[self.kind]
+
+
 @dataclass(frozen=True, eq=False)
 class Route:
     """A pipe in plan, drawn downstream. It ends on the route with index `drains_to`, or at the outlet of that id."""
@@ -37,10 +63,22 @@ class Route:
     depth: float | None = None  # To the centre, where it is not the soil's drain depth.
     intercepted_lps: float = 0.0
     reason: str = ""
-    pumped: bool = False  # It ends in a lift station, so its level is free of its receiver's or outlet's.
+    pumped: bool = False  # Stands for a lift station among `structures`.
     block: str = ""
     sealed: bool = False  # By the designer's choice, wherever it lies.
     laid: Laid | None = None  # Spares grading it again, if nothing that it depends on has changed.
+    structures: tuple[PlannedStructure, ...] = ()
+    fixed: Fixed = Fixed()
+
+    def __post_init__(self) -> None:
+        if self.pumped and not self.is_freed:
+            object.__setattr__(self, "structures", (*self.structures, PlannedStructure("lift_station")))
+        object.__setattr__(self, "pumped", False)
+
+    @property
+    def is_freed(self) -> bool:
+        """Whether a structure frees its level from that of its receiver or outlet."""
+        return any(each.type.frees_level for each in self.structures)
 
 
 @dataclass(frozen=True)
@@ -72,6 +110,7 @@ class Pipe:
     perforated: bool = True
     sock: bool = False  # Wrapped against fine sand and silt.
     sealed_for: str = ""  # Why it is not perforated; empty where the designer chose so.
+    fixed: Fixed = Fixed()
 
     @property
     def wall(self) -> str:
@@ -108,6 +147,16 @@ class Structure:
         return STRUCTURE_KINDS[self.kind]
 
     @property
+    def planned(self) -> PlannedStructure:
+        """What a route must carry to get this structure again."""
+        given = {figure.name: value for figure, value in self.measures if figure.given}
+        return PlannedStructure(self.kind, given, self.variant, self.id)
+
+    def held_level(self, below: float, flow_lps: float) -> float:
+        """The water level in its pipe just above it, given that just below it and the flow that passes."""
+        return self.type.holds(Duty(self.flow_lps, self.invert, self.ground, self.figures), below, flow_lps)
+
+    @property
     def title(self) -> str:
         """Such as "Lift station" or "Blind inlet"."""
         return f"{self.variant} {self.type.title}".strip().capitalize()
@@ -124,7 +173,7 @@ class Structure:
 
 @dataclass(frozen=True)
 class Problem:
-    """A place where a pipe cannot work as drawn."""
+    """A place where a pipe cannot work as drawn; or, as advice, one that a contractor would draw otherwise."""
 
     x: float
     y: float
@@ -135,9 +184,33 @@ class Problem:
 
 
 @dataclass(frozen=True, eq=False)
+class Intake:
+    """What the ground gives to the pipes, by a water balance: `lps` enters the pipe that passes each x, y."""
+
+    x: Floats
+    y: Floats
+    lps: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Network:
     pipes: tuple[Pipe, ...]
     outlets: tuple[Outlet, ...]
     problems: tuple[Problem, ...] = ()
     warnings: tuple[str, ...] = ()
     structures: tuple[Structure, ...] = ()
+    advice: tuple[Problem, ...] = ()
+
+    @cached_property
+    def at_mouths(self) -> dict[str, tuple[Structure, ...]]:
+        """The planned structures by their pipe's id, in the order in which the water passes them."""
+        found: dict[str, tuple[Structure, ...]] = {}
+        for structure in self.structures:
+            if structure.type.planned:
+                found[structure.pipe] = (*found.get(structure.pipe, ()), structure)
+        return found
+
+    @cached_property
+    def freed(self) -> set[str]:
+        """The ids of the pipes whose level a structure frees from that of their receiver or outlet."""
+        return {structure.pipe for structure in self.structures if structure.type.frees_level}

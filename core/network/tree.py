@@ -132,5 +132,5 @@ def _joined(routes: dict[int, Route]) -> dict[int, Route]:
 
 def _alike(lower: Route, upper: Route) -> bool:
     rates = [route.intercepted_lps / chainage(route.xy)[-1] for route in (lower, upper)]
-    same = all(getattr(lower, name) == getattr(upper, name) for name in ("depth", "reason", "block", "sealed"))
-    return same and not upper.pumped and math.isclose(*rates, rel_tol=1e-4)
+    same = all(getattr(lower, name) == getattr(upper, name) for name in ("depth", "reason", "block", "sealed", "fixed"))
+    return same and not upper.structures and math.isclose(*rates, rel_tol=1e-4)

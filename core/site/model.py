@@ -27,6 +27,7 @@ class Outlet:
     flow_lps: float = 0.0
     note: str = ""
     ditch: str = ""  # The ditch's name, where the outlet is one pipe's end in a ditch.
+    water_level: float | None = None  # Of the water that it discharges into, where the designer gave it.
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,7 @@ class Site:
     trees: BaseGeometry = field(default_factory=shapely.Polygon)  # Grown by the reach of their roots already.
     blocks: tuple[Block, ...] = ()  # The designer's.
     socked: BaseGeometry = field(default_factory=shapely.Polygon)  # Soil in which perforated pipe needs a sock.
+    credits: tuple[str, ...] = ()  # A sentence for each source of public data.
 
     @cached_property
     def sealed(self) -> BaseGeometry:

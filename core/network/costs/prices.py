@@ -10,8 +10,8 @@ from ...arrays import Floats
 from ...settings import Settings
 from ...units import AREA, LENGTH, Quantity
 from ..limits import RISER_DROP
-from ..structure_kinds import LIFT_STATION, STRUCTURE_KINDS, Charge, StructureKind
-from ..structures.pumps import station_figures
+from ..structure_kinds import LIFT_STATION, STRUCTURE_KINDS, Charge, Duty, StructureKind
+from ..structure_kinds.lift_station import station_figures
 
 ITEMS: dict[str, Quantity | None] = {
     "pipe": LENGTH,
@@ -90,6 +90,11 @@ class PriceList:
     def wet_land(self) -> float:
         """The worth of drying a hectare that is wet to the surface."""
         return float(self.of("wet_land"))
+
+    def structure(self, kind: StructureKind, duty: Duty, invert_below: float, settings: Settings) -> float:
+        """A planned structure that is sized for this duty, with today's worth of its running cost."""
+        figures = {**duty.figures, **kind.sized(duty, invert_below, settings)}
+        return sum(amount * float(self.of(charge.item)) for charge, amount in charges(kind, figures))
 
     def lift_station(self, flow_lps: float, lift_m: float, settings: Settings = _USUAL) -> float:
         """With its pump, and today's worth of its running cost."""

@@ -16,7 +16,6 @@ from ..limits import ID_PREFIX
 from ..lines import as_shapes, levels_at
 from ..model import Kind, Laid, Network, Pipe, Route
 from ..stations import Stations
-from ..structure_kinds import LIFT_STATION
 from ..tree import RouteTree
 from .levels import Levels
 from .sizing import piece_starts
@@ -48,7 +47,6 @@ class FormerPipe:
 def as_routes(network: Network) -> list[Route]:
     """A route for each pipe, in their order, from which `build_network` makes the same pipes."""
     place = {pipe.id: index for index, pipe in enumerate(network.pipes)}
-    pumped = {structure.pipe for structure in network.structures if structure.type is LIFT_STATION}
     receivers = {pipe.id: pipe.vertices for pipe in network.pipes}
     receivers |= {
         each.id: np.array([[each.x + step, each.y, each.invert] for step in (0, 1)]) for each in network.outlets
@@ -62,10 +60,11 @@ def as_routes(network: Network) -> list[Route]:
             pipe.depth,
             pipe.intercepted_lps,
             pipe.reason,
-            pipe.id in pumped,
-            pipe.block,
-            not (pipe.perforated or pipe.sealed_for),
-            Laid(start, pipe.length - pipe.chainage[::-1], pipe.vertices[::-1, 2]),
+            block=pipe.block,
+            sealed=not (pipe.perforated or pipe.sealed_for),
+            laid=Laid(start, pipe.length - pipe.chainage[::-1], pipe.vertices[::-1, 2]),
+            structures=tuple(each.planned for each in network.at_mouths.get(pipe.id, ())),
+            fixed=pipe.fixed,
         )
         for pipe, start in zip(network.pipes, starts.tolist(), strict=True)
     ]
@@ -167,6 +166,7 @@ def make_pipes(
             perforated=perforated,
             sock=perforated and socks[index],
             sealed_for=SEALED_FOR.get(piece.wall, ""),
+            fixed=route.fixed,
         )
         pipes.append(pipe)
     return tuple(pipes)

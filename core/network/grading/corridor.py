@@ -48,14 +48,14 @@ class Corridors:
             self.lowest[span] = lowest
 
     def start_level(self, index: int, levels: Floats) -> float:
-        """The level of a route's outlet, or that of its receiver among `levels`. A lift station frees it of both."""
+        """The level of a route's outlet, or that of its receiver among `levels`. A structure may free it of both."""
         route = self.tree.routes[index]
         target = route.drains_to
         level = self.tree.outlets[target].invert if isinstance(target, str) else levels[self.stations.joins[index]]
         ground = self.stations.ground[self.stations.spans[index]]
         return (
             min(level, np.nanmin(ground) - greatest_depth(route.kind, self.settings) + MARGIN)
-            if route.pumped
+            if route.is_freed
             else level
         )
 
@@ -77,7 +77,7 @@ class Corridors:
             highest[span] = highest_below(highest[span], self.rise[span])
             # Above a deep junction a pipe comes up gradually. Hugging the limit would put a waterfall in it.
             highest[span] = np.minimum(highest[span], np.minimum.accumulate(highest[span] - climb[span]) + climb[span])
-            if self.tree.receiver(index) is not None and not self.tree.routes[index].pumped:
+            if self.tree.receiver(index) is not None and not self.tree.routes[index].is_freed:
                 join = self.stations.joins[index]
                 highest[join] = min(highest[join], highest[span.start])
         return highest, np.maximum(highest, tolerable)
@@ -88,7 +88,7 @@ class Corridors:
         for index, span in reversed(list(enumerate(self.stations.spans))):
             rise = rise_along(self.stations.distance[span], grade[span])
             highest[span] = np.maximum(highest_below(highest[span], rise), self.lowest[span])
-            if self.tree.receiver(index) is not None and not self.tree.routes[index].pumped:
+            if self.tree.receiver(index) is not None and not self.tree.routes[index].is_freed:
                 join = self.stations.joins[index]
                 highest[join] = min(highest[join], highest[span.start])
         return highest

@@ -10,10 +10,12 @@ from itertools import pairwise
 import numpy as np
 
 from ...arrays import Floats, Ints
+from ...settings import Settings
 from ..catalogue import Catalogue
 from ..costs.prices import PriceList
 from ..gradeline import least_grade
-from ..model import Kind
+from ..model import Kind, Route
+from ..structure_kinds import Duty
 from .corridor import Corridors
 
 STEP = 30.0  # Metres between the points at which the size may change.
@@ -62,21 +64,33 @@ def cheapest_sizes(
     mouths: dict[int, _Ways] = {}
     for index, route in reversed(list(enumerate(tree.routes))):
         if route.kind is not Kind.LATERAL and largest[spans[index].start] > smallest[index]:
-            joining = [each for each in tree.feeders[index] if each in mouths and not tree.routes[each].pumped]
+            joining = [each for each in tree.feeders[index] if each in mouths and not tree.routes[each].is_freed]
             others = [each for each in tree.feeders[index] if each not in joining]
             mouths[index] = search.down(
                 index, int(smallest[index]), [(each, mouths.pop(each)) for each in joining], others
             )
     waiting = []
     for index, ways in mouths.items():
-        lift = prices.lift_station(flow[spans[index].start], 1.0) - prices.lift_station(flow[spans[index].start], 0.0)
-        waiting.append((ways, int((ways.cost - lift * tree.routes[index].pumped * ways.level).argmin())))
+        deeper = _price_of_a_metre_deeper(tree.routes[index], flow[spans[index].start], prices, corridors.settings)
+        waiting.append((ways, int((ways.cost - deeper * ways.level).argmin())))
     while waiting:
         ways, way = waiting.pop()
         if ways.stations:
             sizes[ways.stations] = ways.size[way]
         waiting += [(source, int(index[way])) for source, index in ways.sources]
     return sizes
+
+
+def _price_of_a_metre_deeper(route: Route, flow_lps: float, prices: PriceList, settings: Settings) -> float:
+    """What the structures at a route's mouth cost more for each metre that it arrives below its receiver."""
+
+    def price(invert: float) -> float:
+        return sum(
+            prices.structure(each.type, Duty(flow_lps, invert, 0.0, each.figures), 0.0, settings)
+            for each in route.structures
+        )
+
+    return price(-1.0) - price(0.0) if route.is_freed else 0.0
 
 
 class _Search:

@@ -15,16 +15,24 @@ SHED_MARGIN = 0.05  # of the flow, shed besides the excess: the pipes that stay 
 CLEAR_OF_JUNCTIONS = 0.7  # metres between a change of size and a junction
 
 
-def flow_along(tree: RouteTree, stations: Stations, inflow: Floats) -> Floats:
-    """The flow that leaves each station, given the flow from the land that enters at each."""
+def flow_along(tree: RouteTree, stations: Stations, inflow: Floats, intercepted: bool = True) -> Floats:
+    """The flow that leaves each station, given the flow that enters at each and what is `intercepted`."""
     flow = inflow.copy()
     for index, span in reversed(list(enumerate(stations.spans))):
         flow[span] = flow[span][::-1].cumsum()[::-1]
-        if intercepted := tree.routes[index].intercepted_lps:
-            flow[span] += intercepted * np.maximum(1 - stations.distance[span] / tree.lengths[index], 0.0)
+        if intercepted and (lps := tree.routes[index].intercepted_lps):
+            flow[span] += lps * np.maximum(1 - stations.distance[span] / tree.lengths[index], 0.0)
         if tree.receiver(index) is not None:
             flow[stations.joins[index]] += flow[span.start]
     return flow
+
+
+def inflow_of(tree: RouteTree, stations: Stations, flow: Floats) -> Floats:
+    """What must enter at each station for this flow to leave it: the inverse of `flow_along`. It may be negative."""
+    inflow = flow - np.r_[np.where(np.diff(stations.route) == 0, flow[1:], 0.0), 0.0]
+    branches = [index for index in range(len(tree.routes)) if tree.receiver(index) is not None]
+    np.subtract.at(inflow, stations.joins[branches], flow[[stations.spans[index].start for index in branches]])
+    return inflow
 
 
 def never_shrinking(tree: RouteTree, stations: Stations, needed: Ints) -> Ints:

@@ -18,7 +18,6 @@ from ..junctions import junctions
 from ..limits import BOUNDARY_TOLERANCE, JOINT, MAX_TURN, OUTLET_ZONE, greatest_depth
 from ..lines import Segments, as_shapes, chainage, points_at
 from ..model import Kind, Network, Problem
-from ..structure_kinds import INLET, LIFT_STATION
 from .land import Land, near_outlets
 from .rulebook import RULES
 
@@ -63,7 +62,9 @@ class _Inspection:
         self.x, self.y, self.invert = self.reaches.at(reach, along)
         self.grade = -self.reaches.direction[:, 2][reach]
         self.ruled = ~near_outlets(self.x, self.y, network.outlets)
-        self.land, self.structures = Land(site, settings, network.outlets), network.structures
+        self.land = Land(site, settings, network.outlets)
+        self.structures = network.structures
+        self.freed = network.freed
 
     def _metres(self, value: float, decimals: int = 2) -> str:
         return LENGTH.show(value, self.settings.units, decimals)
@@ -216,9 +217,8 @@ class _Inspection:
             drained.add(name := waiting.pop())
             waiting += feeders.pop(name, [])
         meeting = {joint.pipe.id: joint for joint in self.junctions}
-        pumped = {structure.pipe for structure in self.structures if structure.type is LIFT_STATION}
         for index, pipe in enumerate(self.pipes):
-            lift = np.inf if pipe.id in pumped else 0.0
+            lift = np.inf if pipe.id in self.freed else 0.0
             if pipe.id not in drained:
                 found = [("connection", "The pipe does not reach an outlet.")]
             elif outlet := self.outlets.get(pipe.drains_to):
@@ -272,7 +272,7 @@ class _Inspection:
         for joint in self.junctions:
             brought[self.index[joint.receiver.id]].append((joint.chainage_m, joint.pipe.flow_lps))
         for inlet in self.structures:
-            if inlet.type is INLET:
+            if inlet.type.brings_water:
                 index = self.index[inlet.pipe]
                 brought[index].append((self.shapes[index].project(shapely.Point(inlet.x, inlet.y)), inlet.flow_lps))
         return brought

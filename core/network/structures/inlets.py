@@ -15,9 +15,9 @@ from ...units import ACRE, AREA, FLOW, FOOT, HECTARE, INCH, LENGTH, SECONDS_PER_
 from ..model import Kind, Route
 from ..rules.land import Land
 from ..stations import Stations
+from ..structure_kinds.lift_station import GRAVITY
 from ..tree import RouteTree
 from .hollows import Hollow, closed_hollows
-from .pumps import GRAVITY
 
 DAYS_TO_EMPTY = {"open": 1.0, "blind": 2.0}
 BED_CONDUCTIVITY = 20 * FOOT  # m/day, of a blind inlet's sand and gravel once some silt has settled in it

@@ -1,4 +1,4 @@
-"""Placing the structures on graded routes. `structure_kinds.py` describes each kind."""
+"""Placing the structures on graded routes. `structure_kinds` declares each kind."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -13,15 +13,14 @@ from ...site.model import Site
 from ..limits import RIGID_LENGTH, RISER_DROP
 from ..model import Structure
 from ..stations import Stations
-from ..structure_kinds import INLET, LIFT_STATION, OUTLET_PIPE, RISER, StructureKind
+from ..structure_kinds import INLET, OUTLET_PIPE, RISER, Duty, StructureKind
 from ..tree import RouteTree
 from .inlets import Inlet
-from .pumps import SUMP_DRAWDOWN, station_figures
 
 
 @dataclass(frozen=True)
 class Placed:
-    """A structure that has no id yet."""
+    """A structure at a station. It has an id only if it had one before."""
 
     kind: StructureKind
     station: int
@@ -29,6 +28,7 @@ class Placed:
     figures: dict[str, float] = field(default_factory=dict)
     variant: str = ""
     note: str = ""
+    id: str = ""
 
 
 def place_structures(
@@ -43,11 +43,15 @@ def place_structures(
     for index, (route, span) in enumerate(zip(tree.routes, stations.spans, strict=True)):
         outlet = tree.outlets[route.drains_to] if isinstance(route.drains_to, str) else None
         mouth, lps = span.start, float(flow[span.start])
-        drop = float(invert[mouth] - (outlet.invert if outlet else invert[stations.joins[index]]))
-        if route.pumped:
-            lift = max(-drop, 0.0) + SUMP_DRAWDOWN
-            yield Placed(LIFT_STATION, mouth, lps, station_figures(lps, lift, settings.q, settings))
-        elif outlet and outlet.max_diameter_mm is None:
+        below = float(outlet.invert if outlet else invert[stations.joins[index]])
+        drop = float(invert[mouth]) - below
+        for planned in route.structures:
+            duty = Duty(lps, float(invert[mouth]), float(stations.ground[mouth]), planned.figures)
+            figures = {**planned.type.sized(duty, below, settings), **planned.figures}
+            yield Placed(planned.type, mouth, lps, figures, planned.variant, id=planned.id)
+        if route.is_freed:
+            continue
+        if outlet and outlet.max_diameter_mm is None:
             yield Placed(OUTLET_PIPE, mouth, lps, {"length_m": _rigid_length(stations, span, site)})
         elif drop > RISER_DROP:
             yield Placed(RISER, mouth, lps, {"drop_m": drop})
@@ -61,11 +65,14 @@ def named(
 ) -> tuple[Structure, ...]:
     """`pipes` has the id of each one's pipe. The minor kinds are named after it, and so keep their ids with it."""
     structures, counts = [], Counter[str]()
+    taken, kept = set(taken), {item.id for item in placed}
     for item, pipe in zip(placed, pipes, strict=True):
-        prefix, name = item.kind.prefix, "" if item.kind.labelled else f"{item.kind.prefix}-{pipe}"
-        while not name or name in taken:
+        prefix = item.kind.prefix
+        name = item.id or ("" if item.kind.labelled else f"{prefix}-{pipe}")
+        while not name or name in taken or (name in kept and name != item.id):
             counts[prefix] += 1
             name = f"{prefix}{counts[prefix]}"
+        taken.add(name)
         x, y, level, ground = (float(each[item.station]) for each in (stations.x, stations.y, invert, stations.ground))
         facts = item.flow_lps, item.figures, item.variant, item.note
         structures.append(Structure(name, item.kind.name, pipe, x, y, level, ground, *facts))

@@ -13,9 +13,9 @@ from fielddrain.core.network.grading.assembly import FormerPipe, as_routes
 from fielddrain.core.network.model import PipeSize
 from fielddrain.core.network.rules.existing_mains import main_loads
 from fielddrain.core.network.structure_kinds import STRUCTURE_KINDS
+from fielddrain.core.network.structure_kinds.lift_station import pumping_energy, station_figures
 from fielddrain.core.network.structures.hollows import find_hollows
 from fielddrain.core.network.structures.inlets import bed_area, inlet_flow, intake_mm, orifice_flow
-from fielddrain.core.network.structures.pumps import pumping_energy, station_figures
 from fielddrain.core.readers.supplies.price_list import read_prices
 from fielddrain.core.settings import Settings
 from fielddrain.core.site.model import ExistingMain, Outlet, Wetland

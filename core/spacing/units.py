@@ -63,6 +63,7 @@ def spacing_columns(
     from_surface = ~np.isnan(numbers(soils, "barrier_depth_m"))
     return {
         "spacing_m": result.spacing,
+        "flat_spacing_m": result.spacing,  # A released name. Slope does not change the spacing.
         "method": np.array([*METHODS, GIVEN, ""], dtype=object)[np.where(given, len(METHODS), cases.method)],
         "governed_by": np.array(CRITERIA, dtype=object)[np.where(unsolved, 0, result.equation)],
         "equation": np.array(EQUATIONS, dtype=object)[np.where(unsolved, 0, result.equation)],

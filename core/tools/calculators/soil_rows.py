@@ -64,8 +64,10 @@ class SpacedRows:
         if units == "us":
             columns["spacing_ft"] = self.results["spacing_m"] / LENGTH.factor("ft")
         columns |= {name: self.results[name] for name in ("method", "governed_by", "equation", "note")}
+        columns |= extra
+        columns["flat_spacing_m"] = self.results["flat_spacing_m"]
         # However it was spelt, the old override must not stand beside the new one.
-        return with_columns(rows.drop(columns=find_column(rows, "method") or []), columns | extra)
+        return with_columns(rows.drop(columns=find_column(rows, "method") or []), columns)
 
 
 def shortened(lines: list[str], most: int = MOST_NAMED) -> list[str]:

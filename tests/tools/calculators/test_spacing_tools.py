@@ -116,7 +116,7 @@ def test_slope_and_an_estimated_f(spaced):
 def test_a_second_run_drops_the_first_runs_alternatives(spaced, tmp_path):
     spaced("K,D\n0.5,2\n", "--compare", "--k-range", "--depths", 1)
     rows, _ = spaced((tmp_path / "out.csv").read_text(), "--method", "donnan")
-    assert list(rows.columns) == ["K", "D", "spacing_m", "method", "governed_by", "equation", "note"]
+    assert list(rows.columns) == ["K", "D", "spacing_m", "method", "governed_by", "equation", "note", "flat_spacing_m"]
     assert "overrides the setting" in rows.note[0]
 
 

@@ -10,8 +10,8 @@ from ..spacing.cases import Cases
 from ..spacing.field import with_stand_in_soil
 from ..units import HECTARE, SECONDS_PER_DAY
 from ..water.steady.trials import TrialTable
-from .ground import Ground, Raster
-from .outlets.reach import Reach
+from .land.ground import Ground, Raster
+from .ways.reach import Reach
 
 LOAD_SMOOTHING = 7.0  # Metres. Water finds a drain this far off as well as one on the spot.
 HEAVIEST_LOAD = 1.5  # Land cannot be wetter than to the surface, but its water wets that round it.

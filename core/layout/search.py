@@ -14,23 +14,23 @@ from ..progress import Progress
 from ..site.limits import MAX_PIPES, refuse_beyond
 from ..site.model import Block, Site
 from ..units import HECTARE
-from .drawing import Drawing
+from .drawing.blocks import blocks_of
+from .drawing.ends import Ends
+from .drawing.lines import Drawing
+from .drawing.routes import routes_of
 from .effort import ONE_BLOCK, Effort, efforts
 from .interceptors.laying import given_lines, left_out, with_interceptors
 from .interceptors.seepage import find_seeps
-from .laterals.banks import banks_of
-from .laterals.blocks import blocks_of
-from .laterals.ends import Ends
-from .laterals.herringbone import as_herringbone
-from .laterals.rows import place_rows
-from .laterals.zoning import zonings
+from .laterals.placing import place_rows
+from .laterals.sides import banks_of
 from .mains.given import with_one_pipe, with_own_mains
 from .mains.growth import grown, hollows_first, start
+from .mains.herringbone import as_herringbone
 from .mains.sketch import LEFT_FOR_GOOD, Sketch
-from .outlets.reach import Reach
 from .plots import Plots
-from .routes import routes_of
+from .rows.zoning import zonings
 from .standing import Standing
+from .ways.reach import Reach
 
 OPENING, CLOSING = (6.0, 3.0), 1.7
 """Mains count for this many times their price at first, so that the land which is cheap to drain shapes the tree."""

@@ -16,8 +16,8 @@ from ..network.model import Kind, Network, Route
 from ..network.stations import place_stations
 from ..network.tree import make_tree
 from ..site.model import Outlet, Site
-from .ground import MARGIN, OUTLET_ZONE, Ground
-from .mains.collector import Collector, standing
+from .land.collectors import Collector, standing
+from .land.ground import MARGIN, OUTLET_ZONE, Ground
 from .objective import Objective
 
 JOINT_STEP = 25.0  # Metres between the points of a standing main at which a new one may join.

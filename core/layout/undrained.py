@@ -13,7 +13,7 @@ from ..plan.model import Undrained
 from ..site.cells import outline_of_cells
 from ..site.demand import CELL, Demand
 from ..units import LENGTH
-from .outlets.reach import Reach, Shortfall
+from .ways.reach import Reach, Shortfall
 
 SPECK, LARGE_PATCH = 40.0, 1000.0  # Square metres. A speck is not mapped.
 NEIGHBOURHOOD = 250.0

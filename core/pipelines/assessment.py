@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Mask
-from ..layout.outlets.reach import Reach
 from ..layout.undrained import NO_PIPE_NEAR, undrained_land
+from ..layout.ways.reach import Reach
 from ..network.grading.service import served_cells
 from ..network.structure_kinds import LIFT_STATION
 from ..plan.model import Design

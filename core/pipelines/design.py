@@ -3,15 +3,15 @@
 from collections import Counter
 from dataclasses import replace
 
-from ..layout.ground import Ground
-from ..layout.mains.router import Router
+from ..layout.land.ground import Ground
 from ..layout.objective import Objective
 from ..layout.outlets.advice import gain_of_a_pump, unusable, with_ditch_depths
 from ..layout.outlets.proposals import on_lines, propose_outlets
-from ..layout.outlets.reach import Reach
 from ..layout.search import Candidate, Search, Undrawn
 from ..layout.standing import Standing, ditches
 from ..layout.undrained import NO_PIPE_NEAR, NOT_WORTH_IT
+from ..layout.ways.reach import Reach
+from ..layout.ways.router import Router
 from ..network.catalogue import Catalogue
 from ..network.costs.prices import PriceList
 from ..network.costs.quantities import total_cost

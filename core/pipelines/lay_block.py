@@ -7,13 +7,13 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ..errors import InputError
-from ..layout.ground import Ground
-from ..layout.mains.router import Router
+from ..layout.land.ground import Ground
 from ..layout.objective import Objective
 from ..layout.outlets.proposals import on_lines
-from ..layout.outlets.reach import Reach
 from ..layout.search import Search
 from ..layout.standing import joints_on, kept_pipes, lowest_lines
+from ..layout.ways.reach import Reach
+from ..layout.ways.router import Router
 from ..network.grading.assembly import as_routes
 from ..network.limits import JOINT
 from ..network.lines import as_shapes

@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from fielddrain.core.layout.drawing import PIECE, Drawing
-from fielddrain.core.layout.laterals.bearings import edge_bearings
-from fielddrain.core.layout.laterals.ends import Ends
+from fielddrain.core.layout.drawing.ends import Ends
+from fielddrain.core.layout.drawing.lines import PIECE, Drawing
+from fielddrain.core.layout.land.collectors import follow
 from fielddrain.core.layout.laterals.gaps import best_strips, widths_to_try
-from fielddrain.core.layout.laterals.mouths import mouths_of
-from fielddrain.core.layout.laterals.patterns import StraightRows
-from fielddrain.core.layout.laterals.rows import Row, RowSet
-from fielddrain.core.layout.mains.collector import follow
+from fielddrain.core.layout.laterals.placing import Row, RowSet
 from fielddrain.core.layout.plots import Plots
+from fielddrain.core.layout.rows.bearings import edge_bearings
+from fielddrain.core.layout.rows.mouths import mouths_of
+from fielddrain.core.layout.rows.patterns import StraightRows
 from support.generated import LOAM, write_field
 from support.searched import DATUM, at, ground_of, reach_of, sketch_of
 

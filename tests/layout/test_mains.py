@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 import shapely
-from fielddrain.core.layout.ground import SLACK, running_maximum
+from fielddrain.core.layout.land.ground import SLACK, running_maximum
 from fielddrain.core.layout.mains.branches import USUAL_DETOUR, Branches
-from fielddrain.core.layout.mains.legs import survey_legs
 from fielddrain.core.layout.mains.runs import whole_mains
 from fielddrain.core.layout.mains.sketch import keeps_clear
 from fielddrain.core.layout.mains.tree import GONE, OUTLET, MainsTree, Node
+from fielddrain.core.layout.ways.legs import survey_legs
 from support.generated import LOAM, write_field
 from support.searched import DATUM, at, ground_of, reach_of, sketch_of
 

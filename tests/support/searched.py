@@ -1,14 +1,14 @@
 """The parts of the layout's search, on a field made from a formula. Places are in metres off the field's corner."""
 
 import numpy as np
-from fielddrain.core.layout.ground import Ground
-from fielddrain.core.layout.laterals.patterns import StraightRows
+from fielddrain.core.layout.land.ground import Ground
 from fielddrain.core.layout.mains.growth import start
-from fielddrain.core.layout.mains.router import Router
 from fielddrain.core.layout.mains.tree import Node
 from fielddrain.core.layout.objective import Objective
-from fielddrain.core.layout.outlets.reach import Reach
 from fielddrain.core.layout.plots import Plots
+from fielddrain.core.layout.rows.patterns import StraightRows
+from fielddrain.core.layout.ways.reach import Reach
+from fielddrain.core.layout.ways.router import Router
 from fielddrain.core.readers.site.whole_site import read_site
 from fielddrain.core.readers.supplies.pipe_list import read_catalogue
 from fielddrain.core.readers.supplies.price_list import read_prices

@@ -6,14 +6,14 @@ import shapely
 from ...arrays import Floats
 from ...network import lines
 from ...units import LENGTH, SECONDS_PER_DAY
-from ..ground import Ground
-from ..mains.collector import turn_between
+from ..land.collectors import turn_between
+from ..land.ground import Ground
 from ..mains.given import from_node, links, possible_length, with_line
-from ..mains.joints import JOIN_LENGTH, LEAST_JOIN
-from ..mains.router import Router
 from ..mains.runs import GivenLine
 from ..mains.sketch import Sketch
 from ..mains.tree import OUTLET, MainsTree, Node, Role
+from ..ways.joints import JOIN_LENGTH, LEAST_JOIN
+from ..ways.router import Router
 from .seepage import Seep, interceptor_depths
 
 SHORTEST_PIECE = 20.0

@@ -11,7 +11,7 @@ from ...arrays import Floats, Mask
 from ...site.upslope import upslope_length
 from ...theory.interceptor import canal_seepage, intercepted_flow, seepage_height
 from ...units import LENGTH, SECONDS_PER_DAY
-from ..ground import Ground
+from ..land.ground import Ground
 
 EDGE_STEP = 5.0
 EDGE_TOLERANCE = 8.0  # Smaller kinks in an edge do not turn the groundwater.

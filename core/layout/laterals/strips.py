@@ -3,10 +3,10 @@
 import numpy as np
 
 from ...arrays import Floats, Mask
-from ..ground import OUTLET_ZONE
+from ..land.ground import OUTLET_ZONE
 from ..objective import DOWN_STEEP_LAND
 from ..plots import Plots
-from .banks import Bank
+from .sides import Bank
 
 STATION_STEP = 4.0  # Metres.
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...network.lines import chainage
-from ..laterals.zones import Served, Taps, Zones
+from ..land.collectors import Collector
 from ..objective import ANOTHER_MAIN
-from .collector import Collector
+from ..rows.zones import Served, Taps, Zones
 from .loads import Inflow, load_legs, lowest_levels
 from .tree import Change, MainsTree, Role
 from .variants import LegTable, Variants

@@ -10,10 +10,10 @@ from ...arrays import Floats, Ints, Mask
 from ...network.limits import MAX_TURN
 from ...network.lines import subdivide
 from ...network.model import Kind
-from .collector import BEND_MARGIN, turn_between
-from .joints import JOIN_LENGTH, Joints
-from .legs import COST, LEVEL, SPARE, TOLL, Legs, along_legs, survey_legs
-from .router import Router, Ways
+from ..land.collectors import BEND_MARGIN, turn_between
+from ..ways.joints import JOIN_LENGTH, Joints
+from ..ways.legs import COST, LEVEL, SPARE, TOLL, Legs, along_legs, survey_legs
+from ..ways.router import Router, Ways
 from .sketch import Sketch
 from .tree import OUTLET, Node, Role
 

@@ -10,10 +10,10 @@ from ...network import lines
 from ...network.editing.connect import SNAP, connect_lines
 from ...network.model import Kind
 from ...units import LENGTH
+from ..land.collectors import first_sharp_bend, follow
+from ..ways.joints import JOIN_LENGTH
+from ..ways.router import Router
 from .branches import USUAL_DETOUR, Branches
-from .collector import first_sharp_bend, follow
-from .joints import JOIN_LENGTH
-from .router import Router
 from .runs import CLEARANCE
 from .sketch import Sketch, keeps_clear
 from .tree import OUTLET, MainsTree, Node, Role

@@ -7,16 +7,16 @@ import numpy as np
 
 from ...arrays import Floats
 from ...progress import Progress
-from ..laterals.row_survey import RowSurvey
-from ..laterals.zones import Zones
-from ..laterals.zoning import Zoning
+from ..land.collectors import Collector
 from ..objective import ANOTHER_MAIN
 from ..plots import Plots
+from ..rows.row_survey import RowSurvey
+from ..rows.zones import Zones
+from ..rows.zoning import Zoning
+from ..ways.router import Router
 from .appraisal import Appraiser
 from .branches import USUAL_DETOUR, Branches
-from .collector import Collector
 from .moves import Moves
-from .router import Router
 from .sketch import Sketch
 from .tree import OUTLET, Change, MainsTree, Node
 

@@ -7,10 +7,10 @@ import numpy as np
 from ...arrays import Floats
 from ...network.limits import MAX_TURN
 from ...network.model import Kind
-from ..ground import SLACK, Ground
+from ..land.collectors import BEND_MARGIN, turn_between
+from ..land.ground import SLACK, Ground
 from ..objective import ANOTHER_MAIN, BEND, IN_PLACE_OF_A_ROW
-from .collector import BEND_MARGIN, turn_between
-from .joints import LEAST_JOIN, SHARPEST_JOIN, SHORTEST_LEG
+from ..ways.joints import LEAST_JOIN, SHARPEST_JOIN, SHORTEST_LEG
 from .tree import Role
 from .variants import Variants
 

@@ -7,7 +7,7 @@ from random import Random
 import numpy as np
 
 from ...arrays import Floats
-from ..ground import Ground
+from ..land.ground import Ground
 from .tree import GONE, OUTLET, Change, MainsTree, Node, Role
 
 SCALES = (0.25, 0.6, 1.5, 4.0, 9.0)  # In steps of the ground.

@@ -9,8 +9,8 @@ import shapely
 from ...network import lines
 from ...network.limits import MAX_TURN
 from ...network.model import Kind
-from ..ground import Ground
-from .collector import BEND_MARGIN, Collector, follow
+from ..land.collectors import BEND_MARGIN, Collector, follow
+from ..land.ground import Ground
 from .tree import OUTLET, MainsTree, Role
 
 RUN_ON = 1.5  # Steps. Rows are placed more finely than a head is, so each main is drawn on in case one needs it.

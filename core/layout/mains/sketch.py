@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats, Ints, Mask
-from ..laterals.zones import Zones
+from ..rows.zones import Zones
+from ..ways.joints import LEAST_JOIN
 from .appraisal import Appraisal, Appraiser
-from .joints import LEAST_JOIN
 from .runs import CLEARANCE
 from .tree import GONE, OUTLET, Change, MainsTree, Role
 from .variants import LegTable

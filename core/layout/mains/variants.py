@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask
-from ..laterals.zones import Taps, Zones
-from .legs import SAMPLE_STEP, survey_legs
+from ..rows.zones import Taps, Zones
+from ..ways.legs import SAMPLE_STEP, survey_legs
 from .tree import GONE, OUTLET, Change, MainsTree, Node
 
 

@@ -10,7 +10,7 @@ from ...network.model import Network
 from ...site.demand import hectares
 from ...site.model import Outlet
 from ...units import AREA, FLOW, HECTARE, LENGTH, SECONDS_PER_DAY
-from .reach import Reach
+from ..ways.reach import Reach
 
 DITCH_BED = 0.3  # Metres below the pipe's invert.
 WORTH_A_WORD = 0.1  # Hectares that a lift station would bring in reach.

@@ -15,10 +15,10 @@ from ...network.limits import OUTLET_ZONE, RIGHT_OF_WAY
 from ...settings import Settings
 from ...site.demand import CELL, Demand
 from ...site.model import Outlet, Site
-from ..ground import Ground
-from ..mains.router import Router
+from ..land.ground import Ground
 from ..objective import Objective
-from .reach import Reach
+from ..ways.reach import Reach
+from ..ways.router import Router
 
 TIE_IN_STEP = 40.0
 BOUNDARY_STEP, LOW_POINT_SPAN, APART = 5.0, 80.0, 100.0

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..mains.sketch import Sketch
-from .patterns import SLANT, StraightRows
-from .row_survey import RowSurvey
-from .zones import Zones
+from ..rows.patterns import SLANT, StraightRows
+from ..rows.row_survey import RowSurvey
+from ..rows.zones import Zones
+from .sketch import Sketch
 
 
 def as_herringbone(sketch: Sketch) -> Sketch:

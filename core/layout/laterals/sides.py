@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats, Ints
+from ..land.collectors import Collector
 from ..mains.appraisal import STANDING
-from ..mains.collector import Collector
 from ..mains.runs import GivenLine, whole_mains
 from ..mains.sketch import Sketch
-from .mouths import SIDES, Mouths, mouths_of, row_crossings
-from .row_survey import RowSurvey
+from ..rows.mouths import SIDES, Mouths, mouths_of, row_crossings
+from ..rows.row_survey import RowSurvey
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from ...network.gradeline import lowest_above
 from ...network.limits import MAX_TURN
 from ...network.model import Kind
 from ...site.model import Ditch, Outlet
-from ..ground import MARGIN, OUTLET_ZONE, SLACK, Ground, GroundLine, count_leading
+from .ground import MARGIN, OUTLET_ZONE, SLACK, Ground, GroundLine, count_leading
 
 BEND_MARGIN = 8.0  # Degrees.
 

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask
-from ..ground import OUTLET_ZONE, Ground, running_maximum
+from ..land.ground import OUTLET_ZONE, Ground, running_maximum
 
 COST, LEVEL, CREST, TOLL, SPARE = range(5)
 SAMPLE_STEP = 2.0

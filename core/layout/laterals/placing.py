@@ -8,13 +8,13 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...network import lines
-from ..ground import Ground, count_leading
-from ..mains.collector import Collector
+from ..land.collectors import Collector
+from ..land.ground import Ground, count_leading
 from ..objective import ANOTHER_GAP
 from ..plots import MAIN_STRIP, Plots
-from .banks import Banks
+from ..rows.patterns import Pattern
 from .gaps import PRECISION, best_strips, widths_to_try
-from .patterns import Pattern
+from .sides import Banks
 from .strips import STATION_STEP, Strips
 
 ROOM_TO_GROW = 120.0  # Metres beyond a bank's land for which its rows are drawn, in case they are wanted there.

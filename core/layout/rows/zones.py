@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Mask
 from ...network.lines import subdivide
-from ..ground import OUTLET_ZONE
+from ..land.ground import OUTLET_ZONE
 from .mouths import ELBOW, LEAST_JUNCTION, LEAST_SLANT
 from .row_survey import LEVEL_STEP, LEVELS, Laterals, RowSurvey
 

@@ -8,7 +8,7 @@ from ...arrays import Floats, Ints, Mask
 from ...network import lines
 from ...network.limits import RIGID_LENGTH
 from ...site.model import Outlet
-from ..mains.collector import Collector
+from ..land.collectors import Collector
 from .patterns import Pattern
 
 SIDES = (1, -1)  # Laterals run from their collector along the rows, or back along them.

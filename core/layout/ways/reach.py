@@ -10,10 +10,10 @@ from ...arrays import Floats, Mask
 from ...network.gradeline import lowest_above
 from ...network.grading.service import DEPTH_TOLERANCE
 from ...site.model import Outlet
-from ..ground import OUTLET_ZONE
-from ..mains.joints import Joints
-from ..mains.legs import COST, LEVEL, SPARE
-from ..mains.router import Router, Ways
+from ..land.ground import OUTLET_ZONE
+from .joints import Joints
+from .legs import COST, LEVEL, SPARE
+from .router import Router, Ways
 
 _FINEST_LEVEL = 0.002
 

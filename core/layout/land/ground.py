@@ -7,15 +7,15 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..arrays import Floats, Ints, Mask
-from ..network import limits, lines
-from ..network.model import Kind
-from ..network.rules.land import Land
-from ..site.cells import cells_in
-from ..site.demand import CELL, Demand
-from ..site.model import Site
-from .effort import step_for
-from .objective import Objective
+from ...arrays import Floats, Ints, Mask
+from ...network import limits, lines
+from ...network.model import Kind
+from ...network.rules.land import Land
+from ...site.cells import cells_in
+from ...site.demand import CELL, Demand
+from ...site.model import Site
+from ..effort import step_for
+from ..objective import Objective
 
 SLACK = 0.035  # Kept from every limit on levels, because grading reads the ground at other points.
 MARGIN = 0.5  # Likewise in plan.

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask
-from ..ground import Ground
-from .collector import turn_between
+from ..land.collectors import turn_between
+from ..land.ground import Ground
 from .legs import COST, CREST, LEVEL, SPARE, Legs, along_legs, survey_legs
 
 LEAST_JOIN = np.radians(33)

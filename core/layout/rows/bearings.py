@@ -6,7 +6,7 @@ from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Floats
-from ..ground import Ground
+from ..land.ground import Ground
 from .patterns import SLANT, CurvedRows, Pattern, StraightRows
 
 BEARING_STEP = 15

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...arrays import Floats, Ints, Mask
-from ..ground import OUTLET_ZONE
+from ..land.ground import OUTLET_ZONE
 from ..objective import ABOVE_DRAIN_DEPTH, DOWN_STEEP_LAND, OFF_THE_EDGE
 from ..plots import MAIN_STRIP, Plots
 from .patterns import Pattern

@@ -12,7 +12,7 @@ from ...arrays import Floats, Ints, Mask
 from ...progress import SILENT, Progress
 from ...units import HECTARE
 from ...water.steady.trials import Drains, TrialTable
-from ..drawing import PIECE, Drawing
+from .lines import PIECE, Drawing
 
 END_STEPS = (0.6, 0.3, 0.15)  # Of the spacing.
 TURNS = 3  # Of whole rows, every third is tried at once, so that its neighbours stand still.

@@ -5,15 +5,15 @@ from itertools import count
 
 import numpy as np
 
-from ..arrays import Ints
-from ..network import lines
-from ..network.discharge import outfall
-from ..network.model import Kind, Route
-from ..site.model import Outlet
-from .drawing import PIECE, Drawing
-from .laterals.rows import RowSet
-from .mains.collector import first_sharp_bend
-from .standing import Standing
+from ...arrays import Ints
+from ...network import lines
+from ...network.discharge import outfall
+from ...network.model import Kind, Route
+from ...site.model import Outlet
+from ..land.collectors import first_sharp_bend
+from ..laterals.placing import RowSet
+from ..standing import Standing
+from .lines import PIECE, Drawing
 
 CAPPED_END = 1.5  # Metres. A main runs on this far past a junction that would otherwise be too sharp a bend.
 

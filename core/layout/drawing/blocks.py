@@ -10,10 +10,10 @@ from scipy import ndimage, sparse
 from ...arrays import Ints
 from ...site.cells import outline_of_cells
 from ...site.model import Block
-from ..drawing import PIECE, Drawing
-from ..ground import Raster
-from .patterns import StraightRows
-from .rows import RowSet
+from ..land.ground import Raster
+from ..laterals.placing import RowSet
+from ..rows.patterns import StraightRows
+from .lines import PIECE, Drawing
 
 FEWEST_ROWS = 3  # Fewer have no spacing of their own, and count to the block beside them.
 

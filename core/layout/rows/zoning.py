@@ -7,7 +7,7 @@ import shapely
 from scipy import ndimage
 
 from ...arrays import Floats, Ints, Mask
-from ..mains.collector import Collector
+from ..land.collectors import Collector
 from ..objective import ANOTHER_BEARING, DOWN_STEEP_LAND
 from ..plots import Plots
 from .bearings import contour_patterns, straight_patterns

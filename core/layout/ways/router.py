@@ -10,7 +10,7 @@ from scipy import ndimage
 from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Ints, Mask
-from ..ground import OUTLET_ZONE, Ground, Raster
+from ..land.ground import OUTLET_ZONE, Ground, Raster
 from .joints import Joints
 from .legs import COST, LEVEL, SPARE, along_legs, survey_legs
 

@@ -7,13 +7,13 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Ints, Mask
-from ..network import lines
-from ..network.model import Kind
-from .ground import MARGIN, OUTLET_ZONE, Ground, running_maximum
-from .laterals.rows import Row
-from .mains.collector import Collector
-from .objective import ANOTHER_BEARING, DOWN_STEEP_LAND, OFF_THE_EDGE
+from ...arrays import Floats, Ints, Mask
+from ...network import lines
+from ...network.model import Kind
+from ..land.collectors import Collector
+from ..land.ground import MARGIN, OUTLET_ZONE, Ground, running_maximum
+from ..laterals.placing import Row
+from ..objective import ANOTHER_BEARING, DOWN_STEEP_LAND, OFF_THE_EDGE
 
 PIECE = 2.0  # Metres. It is also the least that two pipes keep apart.
 AT_THE_MOUTH = 3  # Pieces, in which a lateral is still beside its main and its neighbours.

@@ -1,0 +1,1 @@
+"""The lines of a plan, and how much of each is laid."""

@@ -1,0 +1,1 @@
+"""Patterns of rows, and what laterals along them would gain."""

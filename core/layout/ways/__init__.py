@@ -1,0 +1,1 @@
+"""Where a main can go from the outlets, and how deep."""

@@ -9,18 +9,14 @@ from ..arrays import Mask
 from ..layout.undrained import NO_PIPE_NEAR, undrained_land
 from ..layout.ways.reach import Reach
 from ..network.grading.service import served_cells
-from ..network.structure_kinds import LIFT_STATION
 from ..plan.model import Design
+from ..plan.verdict import UNSETTLED
 from ..site.demand import hectares
 from ..site.model import Outlet
 from ..site.terrain import Terrain
 from ..water.steady.remapping import remapped
 from ..water.steady.steady_map import WaterMap, water_table
 from ..water.steady.wet_spots import LEAST_AREA, undrained_cells, wet_spots
-
-UNSETTLED = (
-    "The water table did not settle, so the dry share and the wet spots are rough. Check each soil's K and barrier."
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +47,10 @@ class Assessment:
         x, y = np.meshgrid(*self.reach.ground.demand.centres())
         return self.served if self.table is None else self.table.is_dry_at(x, y)
 
+    def sized(self) -> "Assessment":
+        """With pipes and pumps that carry all that the ground gives them."""
+        return self
+
     def completed(self, left_wet: str) -> Design:
         """`left_wet` is the reason for wet land that nothing stops a pipe from reaching."""
         table, reach = self.table, self._with_stations()
@@ -67,7 +67,7 @@ class Assessment:
 
     def _with_stations(self) -> Reach:
         """Gravity also reaches what lies above a lift station."""
-        reach, stations = self.reach, [each for each in self.design.network.structures if each.type is LIFT_STATION]
+        reach, stations = self.reach, [each for each in self.design.network.structures if each.type.frees_level]
         sumps = [
             Outlet(each.id, each.x, each.y, each.ground - reach.ground.main_depth, each.ground) for each in stations
         ]

@@ -1,9 +1,11 @@
 """A finished design, which the design file stores and every export reads, and a drawn one. Geometry is in metres."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from shapely.geometry.base import BaseGeometry
 
+from ..arrays import Floats
 from ..network.catalogue import Catalogue
 from ..network.costs.prices import PriceList
 from ..network.editing.drawn_line import DrawnLine
@@ -31,6 +33,24 @@ class WetSpot:
     undrained_share: float  # Of the spot, on land that no pipe serves.
 
 
+@dataclass(frozen=True, eq=False)
+class PipeWater:
+    """The water in one pipe under the steady rain, by the water table's balance."""
+
+    levels: Floats  # Rows of the distance from the upstream end and the level, which is at least the pipe's centre.
+    flow_lps: float  # At its mouth.
+    full_m: float  # The length in which the water stands at the pipe's top or above it.
+
+
+@dataclass(frozen=True, eq=False)
+class FieldBefore:
+    """The same field under the same rain, with no new pipes."""
+
+    water_depth: Terrain
+    dry_pct: float
+    wet_ha: float
+
+
 @dataclass(frozen=True)
 class Alternative:
     """A plan that the search weighed. The first is the one that was chosen."""
@@ -56,11 +76,21 @@ class Design:
     catalogue: Catalogue = field(default_factory=lambda: Catalogue(()))
     prices: PriceList = field(default_factory=lambda: PriceList(()))
     blocks: tuple[Block, ...] = ()  # As laid.
-    dry_pct: float | None = None  # Of the field. This and `wet_ha` are None where there is no K.
-    wet_ha: float | None = None
+    dry_pct: float | None = None  # Of the land that is not protected. This and `wet_ha` are None where there is no K.
+    wet_ha: float | None = None  # Of that land, each hectare weighted by its wetness.
     wet_spots: tuple[WetSpot, ...] = ()
     water_depth: Terrain | None = None  # Of the steady water table below the ground; NaN outside the field.
     water_basis: str = ""  # That of the map, by which a later design knows whether it can start from it.
+    before: FieldBefore | None = None
+    outflow_lps: float | None = None  # All that leaves by the pipes, by the water table's balance.
+    pipe_water: Mapping[str, PipeWater] = field(default_factory=dict)  # By pipe id; empty where there is no map.
+
+    @property
+    def dried_ha(self) -> float | None:
+        """The wet land with no new pipes, less that with them."""
+        if self.before is None or self.wet_ha is None:
+            return None
+        return max(self.before.wet_ha - self.wet_ha, 0.0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,19 +10,23 @@ from ..network.rules.existing_mains import main_loads
 from ..report import Report
 from ..units import AREA, FLOW, HECTARE, LENGTH
 from .model import Design
+from .verdict import Verdict, verdict_on
 
 REASONS_SHOWN = 6
 
 
 def summarise(design: Design) -> Report:
-    figures, warnings = _figures(design), list(design.warnings)
+    figures = _figures(design)
+    verdict = verdict_on(design)
+    warnings = list(dict.fromkeys([*verdict.warnings, *design.warnings]))
     if not design.network.pipes:
         warnings.append("No pipe can be laid. The undrained layer gives the reason for each part of the field.")
-    return Report(figures, [*fact_lines(design, figures), *_leftovers(design, figures)], warnings)
+    lines = [*_verdict_lines(verdict), *fact_lines(design, figures), *_leftovers(design, figures)]
+    return Report(figures, lines, warnings)
 
 
 def fact_lines(design: Design, figures: dict[str, Any]) -> list[str]:
-    """The summary's lines, but for the undrained land and the runners-up."""
+    """The summary's lines, but for the verdict, the undrained land and the runners-up."""
     return [*_outcome(design, figures), *_soil_lines(design)]
 
 
@@ -40,6 +44,8 @@ def _figures(design: Design) -> dict[str, Any]:
         "cost_per_ha": round(cost / max(design.site.boundary.area / HECTARE, 1e-9), 2),
         "dry_pct": _rounded(design.dry_pct, 1),
         "wet_ha": _rounded(design.wet_ha, 3),
+        "dried_ha": _rounded(design.dried_ha, 3),
+        "outflow_lps": _rounded(design.outflow_lps, 3),
         "wet_spots": len(design.wet_spots),
         "problems": len(network.problems),
         "pipes": [
@@ -99,12 +105,28 @@ def _money(design: Design, amount: float) -> str:
     return f"{amount:,.0f} {design.prices.currency}".rstrip()
 
 
+def _verdict_lines(verdict: Verdict) -> list[str]:
+    return [verdict.headline, *(f"  ! {warning}" for warning in verdict.warnings)]
+
+
+def _water_line(design: Design) -> str:
+    units = design.settings.units
+    count = len(design.wet_spots)
+    line = f"Steady water table: {count} wet spot{'s' * (count != 1)}."
+    if design.dried_ha is not None:
+        line += f" Land made dry: {AREA.show(design.dried_ha, units)}."
+    if design.outflow_lps is not None:
+        line += f" The pipes carry off {FLOW.show(design.outflow_lps, units, 2)}."
+    return line
+
+
 def _outcome(design: Design, figures: dict[str, Any]) -> list[str]:
-    units, served, field = design.settings.units, design.served_ha, design.site.boundary.area / HECTARE
+    units = design.settings.units
+    served = design.served_ha
+    field = design.site.boundary.area / HECTARE
     lines = [f"Served: {AREA.show(served, units)} of {AREA.show(field, units)} ({min(served / field, 1):.0%})."]
     if design.dry_pct is not None:
-        spots = f"{len(design.wet_spots)} wet spot{'s' * (len(design.wet_spots) != 1)}"
-        lines.append(f"Dry: {design.dry_pct:.0f}% of the field by the steady water table, with {spots}.")
+        lines.append(_water_line(design))
     for kind in Kind:
         rows = [row for row in figures["pipes"] if row["kind"] == kind]
         walls = ["" if row["wall"] == "perforated" else f" ({row['wall']})" for row in rows]

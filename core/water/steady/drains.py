@@ -7,7 +7,6 @@ import numpy as np
 from ...arrays import Floats
 from ...network.lines import levels_at
 from ...network.model import Kind, Network
-from ...network.structure_kinds import LIFT_STATION
 from ...spacing.cases import Cases
 from ...theory.section import Section
 from ...theory.steady import STEADY, ernst_rate, hooghoudt_rate
@@ -50,8 +49,7 @@ def water_lines(network: Network) -> list[Floats]:
     lines = {pipe.id: pipe.vertices.copy() for pipe in network.pipes}
     for line in lines.values():
         line[::-1, 2] = np.maximum.accumulate(line[::-1, 2])
-    pumped = {structure.pipe for structure in network.structures if structure.type is LIFT_STATION}
-    waiting = feeders = [pipe for pipe in network.pipes if pipe.drains_to in lines and pipe.id not in pumped]
+    waiting = feeders = [pipe for pipe in network.pipes if pipe.drains_to in lines and pipe.id not in network.freed]
     while waiting:
         sills = levels_at([lines[pipe.drains_to] for pipe in waiting], [pipe.vertices[-1] for pipe in waiting])
         dammed = {

@@ -54,10 +54,10 @@ class ChoiceField(_SteadyComboBox):
 
     @staticmethod
     def _name(value: Any) -> str:
-        return (tr("yes") if value else tr("no")) if isinstance(value, bool) else str(value)
+        return (tr("yes") if value else tr("no")) if isinstance(value, bool) else str(value).replace("_", " ")
 
     def show_fallback(self, value: Any) -> None:
-        unset = tr("Not set") if value in (None, "") else tr("Not set: {value}").format(value=self._name(value))
+        unset = tr("Not set") if value in (None, "") else tr("{value} (default)").format(value=self._name(value))
         self.setItemText(0, unset)
 
     def set_value(self, value: Any) -> None:

@@ -12,7 +12,7 @@ from qgis.core import Qgis, QgsRasterLayer, QgsRectangle
 
 from ...core.errors import FieldDrainError, InputError
 from ...core.exports.files.geotiff import NO_DATA
-from ...core.sources import RasterHeader, RasterSource
+from ...core.sources import CREDIT_TAG, RasterHeader, RasterSource
 from ..relay import Relay
 from ..text import tr
 from .features import crs_wkt, layer_file
@@ -74,7 +74,8 @@ class GdalRaster:
         crs = declared.ExportToWkt(["FORMAT=WKT2_2019"]) if declared else ""
         crs = crs if self.crs is None else self.crs
         unit = file.GetRasterBand(1).GetUnitType()
-        return RasterHeader(file.RasterYSize, file.RasterXSize, (a, b, c, d, e, f), crs, unit or "")
+        credit = file.GetMetadataItem(CREDIT_TAG) or ""
+        return RasterHeader(file.RasterYSize, file.RasterXSize, (a, b, c, d, e, f), crs, unit or "", credit=credit)
 
     def _window(self, band: Any, rows: range, columns: range) -> "Floats":
         import numpy as np
@@ -168,6 +169,8 @@ def write_raster(path: Path, values: "Floats", header: RasterHeader) -> None:
     a, b, c, d, e, f = header.transform
     file.SetGeoTransform((c, a, b, f, d, e))
     file.SetProjection(header.crs)
+    if header.credit:
+        file.SetMetadataItem(CREDIT_TAG, header.credit)
     band = file.GetRasterBand(1)
     band.SetNoDataValue(NO_DATA)
     band.SetUnitType(header.height_unit)

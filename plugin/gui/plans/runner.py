@@ -40,9 +40,27 @@ class _Feedback(QgsProcessingFeedback):
         self.errors.append(error)
 
 
+class _Task(QgsProcessingAlgRunnerTask):
+    """QGIS announces "Task failed" for any task that ends early. One that was cancelled has done what it was told."""
+
+    _succeeded = False
+
+    def run(self) -> bool:
+        self._succeeded = super().run()
+        return self._succeeded or self.isCanceled()
+
+    def cancel(self) -> None:
+        if not self.isCanceled():
+            self.setDescription(tr("{work} was cancelled").format(work=self.description()))
+        super().cancel()
+
+    def finished(self, result: bool) -> None:
+        super().finished(self._succeeded)
+
+
 @dataclass
 class _Run:
-    task: QgsProcessingAlgRunnerTask
+    task: _Task
     context: QgsProcessingContext
     feedback: _Feedback
     done: Callable[[Summary], None]
@@ -94,7 +112,7 @@ class Runner(QObject):
         context, feedback = QgsProcessingContext(), _Feedback()
         context.setProject(self._project)
         algorithm = QgsApplication.processingRegistry().algorithmById(f"fielddrain:{tool}")
-        task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
+        task = _Task(algorithm, parameters, context, feedback)
         task.setDescription(title)
         task.setDependentLayers([value for value in given.values() if isinstance(value, QgsMapLayer)])
         self._run = _Run(task, context, feedback, done, otherwise)

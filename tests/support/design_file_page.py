@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fielddrain.core.plan import layers
+from fielddrain.core.plan import layers, tables
 
 PAGE = Path(__file__).parents[2] / "docs" / "reference" / "design-file.md"
 START = "## Layers and tables\n"
@@ -10,7 +10,7 @@ START = "## Layers and tables\n"
 
 def reference():
     alike = {}
-    for layer in (*layers.MAP_LAYERS, *layers.TABLES):
+    for layer in (*layers.MAP_LAYERS, *tables.TABLES):
         alike.setdefault((layer.geometry, layer.help, layer.columns), []).append(f"`{layer.name}`")
     lines = [START]
     for (geometry, help, columns), names in alike.items():

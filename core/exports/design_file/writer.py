@@ -21,8 +21,9 @@ from shapely.geometry.base import BaseGeometry
 from ...arrays import Floats
 from ...network.rules.existing_mains import main_loads
 from ...network.setting_out.courses import outfall_level
-from ...plan import layers
-from ...plan.layers import Column, Layer
+from ...plan import layers, tables
+from ...plan.columns import FORMAT_VERSION, HEIGHT, Column, Layer
+from ...plan.fingerprints import fingerprint, graded_columns
 from ...plan.model import Design
 from ...readers.layers.shapes import POLYGONS, parts_of
 from ...readers.paths import gdal_path
@@ -37,11 +38,13 @@ TERRAIN_MARGIN = 40.0  # metres of ground kept around the field
 MOST_TERRAIN_CELLS = 250_000
 HEIGHT_STEP = 2.0**-9  # metres; a power of two leaves zero bits, which compress
 UNCHANGING_DATE = "2000-01-01T00:00:00.000Z"  # so that the same design gives the same file
+_Row = dict[str, Any]
 
 
 def write_design(design: Design, path: str | Path) -> None:
     """Write the design file, replacing any file at `path`."""
-    path, frame = Path(path), design.site.frame
+    path = Path(path)
+    frame = design.site.frame
     path.unlink(missing_ok=True)
     _write_soils(design.site, path)
     with closing(sqlite3.connect(path)) as database, database:
@@ -56,7 +59,8 @@ def write_design(design: Design, path: str | Path) -> None:
 
 def _write_soils(site: Site, path: Path) -> None:
     """With the first layer, GDAL makes the file and describes its CRS."""
-    layer, table = layers.SOIL_UNITS, _soil_table(site.soils)
+    layer = layers.SOIL_UNITS
+    table = _soil_table(site.soils)
     with gdal_path(path, write=True) as name:
         pyogrio.raw.write(
             name,
@@ -75,12 +79,14 @@ def _write_soils(site: Site, path: Path) -> None:
 
 
 def _rows(layer: Layer, items: Iterable[Any], frame: Frame) -> Iterator[list[Any]]:
-    def stored(column: Column, value: Any) -> Any:
-        if value is None:
-            return None
-        return column.kind(value / frame.metres_per_height_unit if column.unit == layers.HEIGHT else value)
+    return ([_stored(column, item, frame) for column in layer.columns] for item in items)
 
-    return ([stored(column, column.value(item)) for column in layer.columns] for item in items)
+
+def _stored(column: Column, item: Any, frame: Frame) -> Any:
+    value = column.value(item)
+    if value is None:
+        return None
+    return column.kind(value / frame.metres_per_height_unit if column.unit == HEIGHT else value)
 
 
 def _wkt(crs: CRS) -> str:
@@ -136,7 +142,8 @@ def _soil_table(soils: Any) -> dict[str, np.ndarray]:
     for column in layers.SOIL_UNITS.columns:
         table[column.name] = _storable(soils[column.name].astype(float if column.kind is float else object))
     others = [name for name in soils.columns if name != soils.geometry.name and name not in table]
-    taken, names = {"fid", "geom", *table}, {}
+    taken = {"fid", "geom", *table}
+    names = {}
     for name in reversed(others):  # The calculated columns come last, and keep their names.
         stored = str(name) or "unnamed"
         while stored.lower() in taken:
@@ -158,7 +165,7 @@ def _storable(column: pd.Series) -> np.ndarray:
 def _tables(design: Design) -> Iterator[tuple[Layer, Iterable[Any]]]:
     sources = dict.fromkeys(design.network.warnings, "network") | dict.fromkeys(design.site.warnings, "site")
     facts = {
-        "format_version": layers.FORMAT_VERSION,
+        "format_version": FORMAT_VERSION,
         "height_unit": design.site.frame.height_unit,
         "settings": design.settings.to_mapping(),
         "served_ha": float(design.served_ha),
@@ -169,58 +176,74 @@ def _tables(design: Design) -> Iterator[tuple[Layer, Iterable[Any]]]:
         "currency": design.prices.currency,
         "example_prices": design.prices.example,
     }
-    yield layers.ALTERNATIVES, design.alternatives
-    yield layers.WARNINGS, [(warning, sources.get(warning, "layout")) for warning in design.warnings]
-    yield layers.CATALOGUE, design.catalogue.sizes
-    yield layers.PRICES, design.prices.rows
-    yield layers.FACTS, [(key, json.dumps(value, sort_keys=True, default=float)) for key, value in facts.items()]
-    yield layers.GRADED, _graded(design)
-    yield layers.TERRAIN, [_grid(design.site.terrain, design)]
-    yield layers.WATER_TABLE, [_grid(design.water_depth, design)] if design.water_depth else []
-    yield layers.GIVEN, _given(design.site)
-    styles = layer_styles(design).items()
-    yield layers.STYLES, [("", "", name, "geom", name, qml, "", True, "", "", None, None) for name, qml in styles]
+    yield tables.ALTERNATIVES, design.alternatives
+    yield tables.WARNINGS, [{"warning": text, "source": sources.get(text, "layout")} for text in design.warnings]
+    yield tables.CATALOGUE, design.catalogue.sizes
+    yield tables.PRICES, design.prices.rows
+    yield tables.FACTS, [{"key": key, "value": _json(value)} for key, value in facts.items()]
+    yield tables.GRADED, _graded(design)
+    yield tables.TERRAIN, [_grid(design.site.terrain, design)]
+    yield tables.WATER_TABLE, [_grid(design.water_depth, design)] if design.water_depth else []
+    yield tables.GIVEN, _given(design.site)
+    yield tables.STYLES, [_style(name, qml) for name, qml in layer_styles(design).items()]
 
 
-def _graded(design: Design) -> Iterator[tuple[str, str, bytes | None]]:
-    scale, network = layers.file_scale(design.site.frame), design.network
+def _json(value: Any) -> str:
+    return json.dumps(value, sort_keys=True, default=float)
 
-    def digest(layer: Layer, item: Any, coordinates: Floats) -> str:
-        columns = {column.name: column for column in layer.columns}
-        attributes = (columns[name].value(item) for name in layers.graded_columns(layer))
-        return layers.fingerprint(layer, coordinates / scale, *attributes)
+
+def _style(layer: str, qml: str) -> _Row:
+    blank = dict.fromkeys(("f_table_catalog", "f_table_schema", "styleSLD", "description", "owner"), "")
+    named = {"f_table_name": layer, "f_geometry_column": "geom", "styleName": layer}
+    return {**blank, **named, "styleQML": qml, "useAsDefault": True}
+
+
+def _graded(design: Design) -> Iterator[_Row]:
+    frame = design.site.frame
+    network = design.network
+
+    def graded(layer: Layer, item: Any, coordinates: Floats) -> _Row:
+        row = {column.name: _stored(column, item, frame) for column in graded_columns(layer)}
+        return {"id": item.id, "fingerprint": fingerprint(layer, coordinates / layers.file_scale(frame), row)}
 
     for pipe in network.pipes:
-        ground = pipe.ground.astype(layers.STORED_FLOAT).tobytes()
-        yield pipe.id, digest(layers.PIPES[pipe.kind], pipe, pipe.vertices), ground
+        yield graded(layers.PIPES[pipe.kind], pipe, pipe.vertices) | {"ground": _packed(pipe.ground)}
     for layer, items in ((layers.OUTLETS, network.outlets), (layers.STRUCTURES, network.structures)):
         for item in items:
-            yield item.id, digest(layer, item, np.array([item.x, item.y, item.invert])), None
+            yield graded(layer, item, np.array([item.x, item.y, item.invert]))
 
 
-def _given(site: Site) -> Iterator[tuple[str, bytes, str, float | None, float | None]]:
+def _packed(numbers: Floats) -> bytes:
+    return numbers.astype(tables.STORED_FLOAT).tobytes()
+
+
+def _given(site: Site) -> Iterator[_Row]:
     for name in ("own_mains", "own_interceptors"):
-        yield from ((name, line.wkb, "", None, None) for line in getattr(site, name))
-    yield from (("blocks", block.area.wkb, block.id, block.bearing, block.spacing) for block in site.blocks)
+        for line in getattr(site, name):
+            yield {"input": name, "shape": line.wkb, "id": ""}
+    for block in site.blocks:
+        pattern = {"bearing": block.bearing, "spacing_m": block.spacing}
+        yield {"input": "blocks", "shape": block.area.wkb, "id": block.id, **pattern}
 
 
-def _grid(terrain: Terrain, design: Design) -> tuple[float, float, float, int, bytes]:
+def _grid(terrain: Terrain, design: Design) -> _Row:
     """The part around the field and its pipes."""
     points = np.concatenate(
         [np.reshape(design.site.boundary.bounds, (2, 2)), *(pipe.vertices[:, :2] for pipe in design.network.pipes)]
     )
     margin = max(TERRAIN_MARGIN, 2 * terrain.cell)
-    (west, south), (east, north) = points.min(axis=0) - margin, points.max(axis=0) + margin
+    west, south = points.min(axis=0) - margin
+    east, north = points.max(axis=0) + margin
     left, right = (max(0, round((x - terrain.west) / terrain.cell)) for x in (west, east))
     top, bottom = (max(0, round((terrain.north - y) / terrain.cell)) for y in (north, south))
     window = terrain.heights[top:bottom, left:right]
     step = max(1, math.ceil(math.sqrt(window.size / MOST_TERRAIN_CELLS)))
-    heights = (np.round(window[::step, ::step] / HEIGHT_STEP) * HEIGHT_STEP).astype(layers.STORED_FLOAT)
+    heights = np.round(window[::step, ::step] / HEIGHT_STEP) * HEIGHT_STEP
     shift = (1 - step) / 2  # The cells that are kept stay centred where they were.
-    return (
-        terrain.west + (left + shift) * terrain.cell,
-        terrain.north - (top + shift) * terrain.cell,
-        terrain.cell * step,
-        heights.shape[1],
-        zlib.compress(heights.tobytes(), 1),
-    )
+    return {
+        "west_m": terrain.west + (left + shift) * terrain.cell,
+        "north_m": terrain.north - (top + shift) * terrain.cell,
+        "cell_m": terrain.cell * step,
+        "columns": heights.shape[1],
+        "heights": zlib.compress(_packed(heights), 1),
+    }

@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
-from ...plan.layers import FACTS, MAP_LAYERS, STYLES, TABLES
+from ...plan.layers import MAP_LAYERS
+from ...plan.tables import FACTS, STYLES, TABLES
 
 LOCK_WAIT = 2.0  # seconds
 _REGISTERS = (  # Tables with rows about a layer, which they name in table_name.

@@ -275,9 +275,9 @@ def test_edited_features_are_handed_on_in_metres(tmp_path):
 
 
 def test_a_later_format_is_refused(path):
-    execute(path, "UPDATE fielddrain_design SET value = '3' WHERE key = 'format_version'")
+    execute(path, "UPDATE fielddrain_design SET value = '4' WHERE key = 'format_version'")
     execute(path, "DELETE FROM fielddrain_design WHERE key = 'settings'")
-    with pytest.raises(InputError, match=r"format version 3.*Update Field Drain"):
+    with pytest.raises(InputError, match=r"format version 4.*Update Field Drain"):
         read_design(path)
 
 

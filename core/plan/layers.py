@@ -22,6 +22,10 @@ def _least_grade(pipe: "Pipe") -> float:
     return 100 * min(falls[runs > 0] / runs[runs > 0], default=0.0)
 
 
+def _fixed_grade(pipe: "Pipe") -> float | None:
+    return None if pipe.fixed.grade is None else 100 * pipe.fixed.grade
+
+
 def _depths(pipe: "Pipe") -> "Floats":
     import numpy as np
 
@@ -53,6 +57,16 @@ _PIPE_COLUMNS = (
         "sealed_for", str, "", "Why it is sealed. A pipe sealed with no reason stays so when it is regraded.", since=2
     ),
     kept("sock", bool, "", "True where it is wrapped against fine sand and silt.", since=2),
+    derived("fixed_size", str, "", "A size of the catalogue that grading must keep.", "fixed.size", since=3),
+    derived(
+        "fixed_depth_m",
+        float,
+        "m",
+        "A depth to the centre that grading must keep: all along, or with a fixed grade at the upper end.",
+        "fixed.depth",
+        since=3,
+    ),
+    derived("fixed_grade_pct", float, "%", "A grade from end to end that grading must keep.", _fixed_grade, since=3),
 )
 _DOWNSTREAM = "Drawn downstream, with a vertex at each bend and grade break. Z is the invert."
 PIPES = {
@@ -76,6 +90,8 @@ OUTLETS = Layer(
         derived("invert", float, HEIGHT, "The same as Z. Type a level here to change it, or to set a new outlet's."),
         derived("pipe_invert_m", float, "m", "The level at which the lowest pipe arrives.", "pipe_invert"),
         kept("ditch", str, "", "The ditch that a pipe ends in here.", since=2),
+        # It counts in a file of any version, since the designer may add the column to an old plan.
+        kept("water_level", float, HEIGHT, "The level of the water that it discharges into, where that is known."),
     ),
 )
 
@@ -112,6 +128,14 @@ PROBLEMS = Layer(
         kept("reason", str, "", "What is wrong."),
         kept("label", str, "", "The same in a few words.", since=2),
     ),
+)
+ADVICE = Layer(
+    "advice",
+    "Advice",
+    "Point",
+    "Places that work, but that a contractor would draw otherwise.",
+    PROBLEMS.columns,
+    since=3,
 )
 UNDRAINED = Layer(
     "undrained",
@@ -210,7 +234,7 @@ CANALS = Layer(
 )
 
 MAP_LAYERS = (
-    *(PROBLEMS, STRUCTURES, OUTLETS, *PIPES.values(), EXISTING_MAINS, DITCHES, CANALS, BOUNDARY, BLOCKS),
+    *(PROBLEMS, ADVICE, STRUCTURES, OUTLETS, *PIPES.values(), EXISTING_MAINS, DITCHES, CANALS, BOUNDARY, BLOCKS),
     *(KEPT_OUT, EASEMENTS, WETLANDS, TREES, WET_SPOTS, UNDRAINED, SOIL_UNITS),
 )
 """From the top of the map down."""

@@ -54,7 +54,8 @@ FACTS = Layer(
     "Settings and format",
     None,
     "format_version, height_unit, settings (metric), served_ha, dry_pct, wet_ha, water_basis (a digest of the ground, "
-    "soils and open water behind the stored water table), problems (their number), currency and example_prices.",
+    "soils and open water behind the stored water table), problems (their number), currency, example_prices "
+    "and credits (a sentence for each source of public data).",
     (entry("key", str, "", "The name of the fact."), entry("value", str, "", "Its value, as JSON.")),
 )
 GRADED = Layer(

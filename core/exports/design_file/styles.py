@@ -1,7 +1,7 @@
 """The styles that the design file carries, in the QML that QGIS 3.22 and later read."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ...network.model import Kind
@@ -58,6 +58,7 @@ def layer_styles(design: Design) -> dict[str, str]:
     name = "\"unit_name\" || '\\n', " if "unit_name" in design.site.soils else ""
     spacing = f"round(\"spacing_m\" / {metres!r}, 1) || ' {unit}'"
     drained = '"spacing_m" > 0' + (' AND "gets_laterals"' if "gets_laterals" in design.site.soils else "")
+    finding = 'concat("pipe" || \': \', coalesce(nullif("label", \'\'), "rule"))'
     soil_rules = [
         _Rule(c.label, [_fill(c.colour)], f'{drained} AND "spacing_m" > {c.low!r} AND "spacing_m" <= {c.high!r}')
         for c in symbols.spacing_classes(design.site.soils, design.settings.units)
@@ -126,15 +127,13 @@ def layer_styles(design: Design) -> dict[str, str]:
             _Label(f"concat(\"id\", ': ' || {spacing})", symbols.BLOCK, 9, LEVEL_IN_POLYGON, 6),
         ),
         layers.WET_SPOTS: ([_Rule("Wet spot", [_fill(WET_SPOT, "dense5", WET_SPOT)])], None),
+        layers.ADVICE: (
+            [_Rule("Advice", [_marker("triangle", symbols.ADVICE, 2.4)])],
+            _Label(finding, symbols.ADVICE, 7, AROUND_POINT, 4, LATERAL_LABEL_SCALE),
+        ),
         layers.PROBLEMS: (
             [_Rule("Problem", [_marker("triangle", symbols.PROBLEM, 4.2)])],
-            _Label(
-                'concat("pipe" || \': \', coalesce(nullif("label", \'\'), "rule"))',
-                symbols.PROBLEM,
-                8,
-                AROUND_POINT,
-                10,
-            ),
+            _Label(finding, symbols.PROBLEM, 8, AROUND_POINT, 10),
         ),
     }
     for kind in Kind:
@@ -159,11 +158,14 @@ def _pipe_rules(design: Design, kind: Kind) -> list[_Rule]:
         for (of_kind, size), symbol in symbols.pipe_symbols(design).items()
         if of_kind is kind
     ]
+    # The smallest size also takes a pipe that the user has just drawn, which must show too.
+    smallest = rules[0] if rules else _Rule(kind.capitalize(), paints(*symbols.plain_symbol(kind)))
+    others = " OR ".join(rule.condition for rule in rules[1:])
+    rules[:1] = [replace(smallest, condition=f"NOT coalesce({others}, FALSE)" if others else "TRUE")]
     if any(pipe.kind is kind and not pipe.perforated for pipe in design.network.pipes):
         casing = _line(symbols.SEALED, symbols.plain_symbol(kind)[1] + 1.3)
         rules.insert(0, _Rule("Sealed", [casing], 'NOT "perforated"'))
-    # A pipe that the user has just drawn must show too.
-    return [*rules, _Rule("Not sized yet", paints("#777777", symbols.plain_symbol(kind)[1]), "ELSE")]
+    return rules
 
 
 def _structure_rule(kind: StructureKind) -> _Rule:

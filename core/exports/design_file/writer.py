@@ -116,12 +116,17 @@ def _map_layers(design: Design) -> dict[Layer, tuple[Sequence[Any], Callable[[An
         },
         layers.OUTLETS: (outlets, _at_invert),
         layers.STRUCTURES: (network.structures, _at_invert),
-        layers.PROBLEMS: (network.problems, lambda problem: shapely.Point(problem.x, problem.y)),
+        layers.ADVICE: (network.advice, _in_plan),
+        layers.PROBLEMS: (network.problems, _in_plan),
     }
 
 
 def _one_area(area: BaseGeometry) -> tuple[list[BaseGeometry], Callable[[Any], BaseGeometry]]:
     return [] if area.is_empty else [area], lambda shape: shape
+
+
+def _in_plan(item: Any) -> shapely.Point:
+    return shapely.Point(item.x, item.y)
 
 
 def _at_invert(item: Any) -> shapely.Point:
@@ -175,6 +180,7 @@ def _tables(design: Design) -> Iterator[tuple[Layer, Iterable[Any]]]:
         "problems": len(design.network.problems),
         "currency": design.prices.currency,
         "example_prices": design.prices.example,
+        "credits": design.site.credits,
     }
     yield tables.ALTERNATIVES, design.alternatives
     yield tables.WARNINGS, [{"warning": text, "source": sources.get(text, "layout")} for text in design.warnings]

@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...network.model import Structure
 from ...network.setting_out.block_rows import LaidBlock
-from ...network.setting_out.courses import is_pumped, outfall_level
+from ...network.setting_out.courses import discharging_structure, outfall_level
 from ...plan.model import Design
 from ...readers.terrain.height_unit import UNIT_NAMES
 from ...site.model import Outlet
@@ -75,7 +75,8 @@ def fault_notice(design: Design) -> str:
 def outlet_label(design: Design, outlet: Outlet, measures: Measures) -> str:
     level = outfall_level(design.network, outlet)
     count = sum(pipe.drains_to == outlet.id for pipe in design.network.pipes)
-    which = "lowest pipe" if count > 1 else "pump discharge" if is_pumped(design.network, outlet) else "pipe"
+    structure = discharging_structure(design.network, outlet)
+    which = "lowest pipe" if count > 1 else f"{structure.id} discharge" if structure else "pipe"
     return f"{outlet.id}  " + (f"{which} invert {measures.show_level(level)}" if count else "not used")
 
 

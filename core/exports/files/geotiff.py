@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...readers.terrain.raster import import_rasterio
-from ...sources import RasterHeader
+from ...sources import CREDIT_TAG, RasterHeader
 
 if TYPE_CHECKING:
     from ...arrays import Floats
@@ -35,4 +35,6 @@ def write_geotiff(path: Path, values: "Floats", header: RasterHeader) -> None:
             file.write(np.where(np.isnan(values), NO_DATA, values).astype(np.float32), 1)
             if header.height_unit:
                 file.units = (header.height_unit,)
+            if header.credit:
+                file.update_tags(**{CREDIT_TAG: header.credit})
         Path(path).write_bytes(memory.read())

@@ -9,7 +9,7 @@ import numpy as np
 from ...network.costs.quantities import fittings, pipe_lengths
 from ...network.limits import RISER_DROP
 from ...network.model import Kind, PipeSize
-from ...network.setting_out.courses import WholeRun, is_pumped, outfall_level
+from ...network.setting_out.courses import WholeRun, discharging_structure, outfall_level
 from ...units import DIAMETER, FLOW
 from ..display.measures import counted
 from ..display.tables import Table
@@ -80,7 +80,8 @@ def outlet_schedule(handover: Handover) -> Table:
     measures, grid, unit, rows = handover.measures, handover.grid, handover.measures.unit, []
     for outlet in handover.design.network.outlets:
         pipes = [pipe for pipe in handover.design.network.pipes if pipe.drains_to == outlet.id]
-        pumped = "The invert is that of the pump's discharge." * is_pumped(handover.design.network, outlet)
+        structure = discharging_structure(handover.design.network, outlet)
+        discharge = structure and f"The invert is that of the discharge of {structure.title.lower()} {structure.id}."
         arrival = outfall_level(handover.design.network, outlet)
         rows.append(
             [
@@ -89,7 +90,7 @@ def outlet_schedule(handover: Handover) -> Table:
                 *grid.plan(np.array([[outlet.x, outlet.y]]))[0].tolist(),
                 *(measures.level(level) for level in (outlet.ground, arrival, outlet.invert)),
                 FLOW.convert(outlet.flow_lps, measures.system),
-                " ".join(filter(None, (outlet.ditch and f"In {outlet.ditch}.", pumped, outlet.note))),
+                " ".join(filter(None, (outlet.ditch and f"In {outlet.ditch}.", discharge, outlet.note))),
             ]
         )
     columns = [

@@ -16,7 +16,6 @@ from ...arrays import Floats
 from ...site.model import Outlet
 from ..junctions import Junction, junctions
 from ..model import Kind, Network, Pipe, Structure
-from ..structure_kinds import LIFT_STATION
 
 SAME_PLACE = 0.005
 SAME_GRADE = 2e-6  # A change this small moves the end of the longest pipe by a few millimetres.
@@ -232,17 +231,14 @@ def count_runs(network: Network) -> Counter[Kind]:
 def outfall_level(network: Network, outlet: Outlet) -> float:
     """The invert of the lowest pipe at an outlet. It may lie well above the outlet's own, which is only a limit.
 
-    A pump discharges at that limit.
+    A structure that frees its pipe's level discharges at that limit.
     """
-    pumped = _pumped_pipes(network)
     arriving = [pipe for pipe in network.pipes if pipe.drains_to == outlet.id]
-    return min((outlet.invert if p.id in pumped else float(p.vertices[-1, 2]) for p in arriving), default=np.nan)
+    levels = (outlet.invert if pipe.id in network.freed else float(pipe.vertices[-1, 2]) for pipe in arriving)
+    return min(levels, default=np.nan)
 
 
-def is_pumped(network: Network, outlet: Outlet) -> bool:
-    pumped = _pumped_pipes(network)
-    return any(pipe.id in pumped for pipe in network.pipes if pipe.drains_to == outlet.id)
-
-
-def _pumped_pipes(network: Network) -> set[str]:
-    return {structure.pipe for structure in network.structures if structure.type is LIFT_STATION}
+def discharging_structure(network: Network, outlet: Outlet) -> Structure | None:
+    """That whose discharge reaches the outlet in place of a pipe's own end."""
+    arriving = {pipe.id for pipe in network.pipes if pipe.drains_to == outlet.id}
+    return next((each for each in network.structures if each.type.frees_level and each.pipe in arriving), None)

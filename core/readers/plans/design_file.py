@@ -12,7 +12,7 @@ from ...arrays import Floats
 from ...errors import InputError
 from ...network.catalogue import Catalogue
 from ...network.costs.prices import ITEMS, Price, PriceList
-from ...network.model import Kind, Network, Pipe, PipeSize, Problem, Structure
+from ...network.model import Fixed, Kind, Network, Pipe, PipeSize, Problem, Structure
 from ...network.rules.rulebook import RULES
 from ...network.structure_kinds import STRUCTURE_KINDS
 from ...plan import layers, tables
@@ -95,6 +95,7 @@ def _edited_design(file: DesignRows, edits: DesignEdits) -> EditedDesign:
         problems=tuple(map(_problem, file.rows(layers.PROBLEMS))),
         warnings=tuple(row["warning"] for row in warnings if row["source"] == "network"),
         structures=tuple(_structures(file, edits.works[layers.STRUCTURES])),
+        advice=tuple(map(_problem, file.rows(layers.ADVICE))),
     )
     with file.decoding():
         facts = file.facts
@@ -144,7 +145,12 @@ def _pipe(kind: Kind, row: Row, graded: Row) -> Pipe:
         vertices=shapely.get_coordinates(row["geometry"], include_z=True),
         ground=_pairs(graded["ground"]),
         size=PipeSize(row["size"], row["material"], row["diameter_mm"], row["manning_n"]),
+        fixed=Fixed(row["fixed_size"], _given(row["fixed_depth_m"]), _given(row["fixed_grade_pct"] / 100)),
     )
+
+
+def _given(value: float) -> float | None:
+    return None if np.isnan(value) else value
 
 
 def _pairs(stored: bytes) -> Floats:

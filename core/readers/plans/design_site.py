@@ -25,6 +25,7 @@ def site_in(file: DesignRows, outlets: tuple[Outlet, ...], warnings: tuple[str, 
     given = file.rows(tables.GIVEN)
     with file.decoding():
         given = [row | {"shape": shapely.from_wkb(row["shape"])} for row in given]
+        credits = tuple(map(str, file.facts.get("credits", ())))
     return Site(
         frame=file.frame,
         terrain=terrain,
@@ -42,6 +43,7 @@ def site_in(file: DesignRows, outlets: tuple[Outlet, ...], warnings: tuple[str, 
         wetlands=tuple(_wetlands(file)),
         trees=_area(file, layers.TREES),
         blocks=tuple(layers.BLOCKS.item(Block, row, area=row["shape"]) for row in given if row["input"] == "blocks"),
+        credits=credits,
     )
 
 

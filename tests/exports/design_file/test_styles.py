@@ -109,7 +109,7 @@ def test_edits_saved_in_qgis_are_seen_while_it_has_the_file_open(layers, tmp_pat
     assert read_edited_design(tmp_path / "d.gpkg").edits == ("feature 3 of mains is new",)
     with pytest.raises(InputError, match="regrade"):
         read_design(tmp_path / "d.gpkg")
-    assert "#777777" in rendered(layers)[0](40, 10)
+    assert "#16794a" in rendered(layers)[0](40, 10)  # As the smallest main.
 
 
 def test_labels_name_no_font_that_a_machine_may_lack(layers):

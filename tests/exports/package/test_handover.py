@@ -134,7 +134,7 @@ def test_structures_and_land_keep_to_the_schemas(folder, name, schema):
 
 
 def test_a_pump_discharges_at_the_outlets_level(pages):
-    assert "O1 pump discharge invert 99.80 m" in pages[0]
+    assert "O1 P1 discharge invert 99.80 m" in pages[0]
     assert "P1 Lift station, pipe invert 98.55 m" in pages[0]
 
 

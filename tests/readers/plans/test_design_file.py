@@ -54,13 +54,13 @@ def assert_same(read, design):
     for found, pipe in zip(read.network.pipes, design.network.pipes, strict=True):
         for name in ("id", "kind", "drains_to", "size", "flow_lps", "intercepted_lps", "reason", "note", "depth"):
             assert getattr(found, name) == getattr(pipe, name)
-        for name in ("block", "perforated", "sealed_for", "sock"):
+        for name in ("block", "perforated", "sealed_for", "sock", "fixed"):
             assert getattr(found, name) == getattr(pipe, name)
         np.testing.assert_allclose(found.vertices, pipe.vertices, rtol=0, atol=1e-8)
         np.testing.assert_allclose(found.ground, pipe.ground, rtol=0, atol=1e-4)
     for found, item in zip(
-        (*read.network.outlets, *read.network.problems),
-        (*design.network.outlets, *design.network.problems),
+        (*read.network.outlets, *read.network.problems, *read.network.advice),
+        (*design.network.outlets, *design.network.problems, *design.network.advice),
         strict=True,
     ):
         assert vars(found) == pytest.approx(vars(item), abs=1e-6)
@@ -202,7 +202,7 @@ def test_structures_and_the_other_inputs_and_results_come_back(tmp_path):
     write_design(design, tmp_path / "north;v2!.gpkg")
     read = read_design(tmp_path / "north;v2!.gpkg")
     assert_same(read, design)
-    for name in ("ditches", "easements", "wetlands", "trees", "blocks", "own_mains"):
+    for name in ("ditches", "easements", "wetlands", "trees", "blocks", "own_mains", "credits"):
         assert_alike(getattr(read.site, name), getattr(design.site, name))
     for name in ("blocks", "dry_pct", "wet_ha", "wet_spots", "water_depth"):
         assert_alike(getattr(read, name), getattr(design, name))
@@ -237,6 +237,9 @@ EDITS = {
     "drawn": ("mains", lambda rows: with_row(rows, shapely.LineString([(0, 0), (9, 9)])), "feature 3 of mains is new"),
     "without a shape": ("mains", lambda rows: with_row(rows, None), "feature 3 of mains is new"),
     "outlet moved": ("outlets", lambda rows: rows.set_geometry(rows.translate(3)), "O1 was changed"),
+    "water level typed": ("outlets", lambda rows: rows.assign(water_level=98.0), "O1 was changed"),
+    "size fixed": ("mains", lambda rows: rows.assign(fixed_size="200 mm"), "M1 was changed"),
+    "grade fixed": ("laterals", lambda rows: rows.assign(fixed_grade_pct=0.2), "L1 was changed"),
     "fault hidden": ("problems", lambda rows: rows[:0], "problems were deleted"),
 }
 

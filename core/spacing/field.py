@@ -10,7 +10,7 @@ from ..settings import Settings
 from ..site.demand import CELL, DEPTH_STEP, Demand, unit_grid
 from ..site.model import Site
 from ..units import LENGTH
-from .cases import Cases
+from .cases import Cases, numbers
 from .solve import solve
 from .units import spacing_by_depth, unit_spacings
 
@@ -49,6 +49,7 @@ def with_spacings(site: Site, settings: Settings) -> tuple[Site, Demand]:
         spacing = np.where((steps >= 1) & ~fixed, steps * settings.spacing_step, spacing)
     depths = np.arange(0, deepest + 2 * DEPTH_STEP, DEPTH_STEP)
     by_depth = np.where(depths >= depth[:, None], np.inf, spacing_by_depth(with_stand_in_soil(soils), settings, depths))
+    carried = np.fmax(numbers(soils, "q_mm_day"), numbers(soils, "pipe_capacity_mm_day"))
     demand = Demand(
         west,
         south,
@@ -56,7 +57,7 @@ def with_spacings(site: Site, settings: Settings) -> tuple[Site, Demand]:
         wanted=np.append(drained, False)[unit] & ~kept_out,
         spacing=np.append(spacing, 0.0),
         drain_depth=np.nan_to_num(np.append(depth, np.nan), nan=settings.drain_depth),
-        recharge=np.append(np.nan_to_num(soils["q_mm_day"].to_numpy(float)) / 1000, 0.0),
+        recharge=np.append(np.nan_to_num(carried) / 1000, 0.0),
         spacing_by_depth=np.vstack([np.minimum(by_depth, spacing[:, None]), np.zeros(len(depths))]),
     )
     return replace(site, soils=soils), demand.with_blocks(site.blocks)

@@ -67,6 +67,8 @@ _PIPE_COLUMNS = (
         since=3,
     ),
     derived("fixed_grade_pct", float, "%", "A grade from end to end that grading must keep.", _fixed_grade, since=3),
+    derived("balance_lps", float, "l/s", "What the steady water table sends through its mouth.", since=3),
+    derived("full_m", float, "m", "The length that runs full under that flow.", since=3),
 )
 _DOWNSTREAM = "Drawn downstream, with a vertex at each bend and grade break. Z is the invert."
 PIPES = {

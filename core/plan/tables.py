@@ -53,9 +53,9 @@ FACTS = Layer(
     "fielddrain_design",
     "Settings and format",
     None,
-    "format_version, height_unit, settings (metric), served_ha, dry_pct, wet_ha, water_basis (a digest of the ground, "
-    "soils and open water behind the stored water table), problems (their number), currency, example_prices "
-    "and credits (a sentence for each source of public data).",
+    "format_version, height_unit, settings (metric), served_ha, dry_pct, wet_ha, dry_pct_before and wet_ha_before "
+    "(with no new pipes), outflow_lps, water_basis (a digest of the ground, soils and open water behind the stored "
+    "water table), problems (their number), currency, example_prices and credits (a sentence for each source of data).",
     (entry("key", str, "", "The name of the fact."), entry("value", str, "", "Its value, as JSON.")),
 )
 GRADED = Layer(
@@ -69,6 +69,7 @@ GRADED = Layer(
         entry(
             "ground", bytes, "m", "Pairs of distance from the upstream end and ground level, as little-endian float32."
         ),
+        entry("water", bytes, "m", "Such pairs for the level of the water in the pipe, where it is known.", since=3),
     ),
 )
 TERRAIN = Layer(
@@ -91,6 +92,14 @@ WATER_TABLE = Layer(
     "One row, or none: the steady water table's depth below the ground, as a grid like that of the ground.",
     TERRAIN.columns,
     since=2,
+)
+WATER_BEFORE = Layer(
+    "fielddrain_water_before",
+    "Depth of the water table with no new pipes",
+    None,
+    "One row, or none: the same for the field with no new pipes.",
+    TERRAIN.columns,
+    since=3,
 )
 GIVEN = Layer(
     "fielddrain_given",
@@ -119,4 +128,4 @@ STYLES = Layer(
     ),
 )
 
-TABLES = (ALTERNATIVES, WARNINGS, CATALOGUE, PRICES, FACTS, GRADED, TERRAIN, WATER_TABLE, GIVEN, STYLES)
+TABLES = (ALTERNATIVES, WARNINGS, CATALOGUE, PRICES, FACTS, GRADED, TERRAIN, WATER_TABLE, WATER_BEFORE, GIVEN, STYLES)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 from fielddrain.core.network.model import Fixed, Problem, Structure
-from fielddrain.core.plan.model import WetSpot
+from fielddrain.core.plan.model import FieldBefore, PipeWater, WetSpot
 from fielddrain.core.site.model import Block, Ditch, Wetland
 from fielddrain.core.site.terrain import Terrain
 from support.packaged import SOUTH, WEST, box
@@ -48,4 +48,7 @@ def with_everything(design):
         wet_ha=0.04,
         wet_spots=(WetSpot(box(120, 22, 150, 38), 0.2, 0.35, 0.0),),
         water_depth=Terrain(np.full((32, 40), 0.75), WEST, SOUTH + 160, 5.0),
+        before=FieldBefore(Terrain(np.full((32, 40), 0.125), WEST, SOUTH + 160, 5.0), 2.5, 2.4),
+        outflow_lps=3.1,
+        pipe_water={"M1": PipeWater(np.array([(0, 99.75), (70, 98.625)]), 3.1, 52.0)},
     )

@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from operator import attrgetter
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -19,12 +18,13 @@ from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Floats
+from ...network.model import Pipe
 from ...network.rules.existing_mains import main_loads
 from ...network.setting_out.courses import outfall_level
 from ...plan import layers, tables
 from ...plan.columns import FORMAT_VERSION, HEIGHT, Column, Layer
 from ...plan.fingerprints import fingerprint, graded_columns
-from ...plan.model import Design
+from ...plan.model import Design, PipeWater
 from ...readers.layers.shapes import POLYGONS, parts_of
 from ...readers.paths import gdal_path
 from ...site.frame import Frame
@@ -39,6 +39,17 @@ MOST_TERRAIN_CELLS = 250_000
 HEIGHT_STEP = 2.0**-9  # metres; a power of two leaves zero bits, which compress
 UNCHANGING_DATE = "2000-01-01T00:00:00.000Z"  # so that the same design gives the same file
 _Row = dict[str, Any]
+
+
+class _Extended:
+    """An item, with the values of its row that only the whole design knows."""
+
+    def __init__(self, item: Any, **more: Any) -> None:
+        self._item = item
+        vars(self).update(more)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._item, name)
 
 
 def write_design(design: Design, path: str | Path) -> None:
@@ -95,8 +106,10 @@ def _wkt(crs: CRS) -> str:
 
 
 def _map_layers(design: Design) -> dict[Layer, tuple[Sequence[Any], Callable[[Any], BaseGeometry]]]:
-    site, network = design.site, design.network
-    outlets = [SimpleNamespace(**vars(o), pipe_invert=outfall_level(network, o)) for o in network.outlets]
+    site = design.site
+    network = design.network
+    pipes = [_with_water(pipe, design.pipe_water.get(pipe.id)) for pipe in network.pipes]
+    outlets = [_Extended(outlet, pipe_invert=outfall_level(network, outlet)) for outlet in network.outlets]
     loads = main_loads(site.existing_mains, network.outlets, design.settings)
     return {
         layers.UNDRAINED: (design.undrained, attrgetter("area")),
@@ -111,7 +124,7 @@ def _map_layers(design: Design) -> dict[Layer, tuple[Sequence[Any], Callable[[An
         layers.DITCHES: (site.ditches, attrgetter("line")),
         layers.EXISTING_MAINS: (loads, attrgetter("line")),
         **{
-            layer: ([pipe for pipe in network.pipes if pipe.kind == kind], lambda p: shapely.linestrings(p.vertices))
+            layer: ([pipe for pipe in pipes if pipe.kind == kind], lambda p: shapely.linestrings(p.vertices))
             for kind, layer in reversed(layers.PIPES.items())
         },
         layers.OUTLETS: (outlets, _at_invert),
@@ -119,6 +132,10 @@ def _map_layers(design: Design) -> dict[Layer, tuple[Sequence[Any], Callable[[An
         layers.ADVICE: (network.advice, _in_plan),
         layers.PROBLEMS: (network.problems, _in_plan),
     }
+
+
+def _with_water(pipe: Pipe, water: PipeWater | None) -> _Extended:
+    return _Extended(pipe, balance_lps=water and water.flow_lps, full_m=water and water.full_m)
 
 
 def _one_area(area: BaseGeometry) -> tuple[list[BaseGeometry], Callable[[Any], BaseGeometry]]:
@@ -176,6 +193,9 @@ def _tables(design: Design) -> Iterator[tuple[Layer, Iterable[Any]]]:
         "served_ha": float(design.served_ha),
         "dry_pct": design.dry_pct,
         "wet_ha": design.wet_ha,
+        "dry_pct_before": design.before and design.before.dry_pct,
+        "wet_ha_before": design.before and design.before.wet_ha,
+        "outflow_lps": design.outflow_lps,
         "water_basis": design.water_basis,
         "problems": len(design.network.problems),
         "currency": design.prices.currency,
@@ -190,6 +210,7 @@ def _tables(design: Design) -> Iterator[tuple[Layer, Iterable[Any]]]:
     yield tables.GRADED, _graded(design)
     yield tables.TERRAIN, [_grid(design.site.terrain, design)]
     yield tables.WATER_TABLE, [_grid(design.water_depth, design)] if design.water_depth else []
+    yield tables.WATER_BEFORE, [_grid(design.before.water_depth, design)] if design.before else []
     yield tables.GIVEN, _given(design.site)
     yield tables.STYLES, [_style(name, qml) for name, qml in layer_styles(design).items()]
 
@@ -213,7 +234,9 @@ def _graded(design: Design) -> Iterator[_Row]:
         return {"id": item.id, "fingerprint": fingerprint(layer, coordinates / layers.file_scale(frame), row)}
 
     for pipe in network.pipes:
-        yield graded(layers.PIPES[pipe.kind], pipe, pipe.vertices) | {"ground": _packed(pipe.ground)}
+        water = design.pipe_water.get(pipe.id)
+        levels = {"ground": _packed(pipe.ground), "water": water and _packed(water.levels)}
+        yield graded(layers.PIPES[pipe.kind], pipe, pipe.vertices) | levels
     for layer, items in ((layers.OUTLETS, network.outlets), (layers.STRUCTURES, network.structures)):
         for item in items:
             yield graded(layer, item, np.array([item.x, item.y, item.invert]))

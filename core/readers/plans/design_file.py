@@ -17,7 +17,7 @@ from ...network.rules.rulebook import RULES
 from ...network.structure_kinds import STRUCTURE_KINDS
 from ...plan import layers, tables
 from ...plan.columns import Item, Layer
-from ...plan.model import Alternative, Design, Undrained, WetSpot
+from ...plan.model import Alternative, Design, FieldBefore, PipeWater, Undrained, WetSpot
 from ...settings import Settings
 from ...site.model import Block
 from ..paths import gdal_path
@@ -104,6 +104,9 @@ def _edited_design(file: DesignRows, edits: DesignEdits) -> EditedDesign:
         served_ha = float(facts["served_ha"])
         problem_count = int(facts["problems"])
         unpriced = PriceList((), str(facts["currency"]), bool(facts["example_prices"]))
+        depth = file.grid(tables.WATER_BEFORE)
+        before = FieldBefore(depth, float(facts["dry_pct_before"]), float(facts["wet_ha_before"])) if depth else None
+        pipe_water = dict(_pipe_water(edits))
     design = Design(
         site=site_in(file, outlets, tuple(row["warning"] for row in warnings if row["source"] == "site")),
         settings=settings,
@@ -120,6 +123,9 @@ def _edited_design(file: DesignRows, edits: DesignEdits) -> EditedDesign:
         wet_spots=_areas(file, layers.WET_SPOTS, WetSpot),
         water_depth=file.grid(tables.WATER_TABLE),
         water_basis=str(facts.get("water_basis", "")),
+        before=before,
+        outflow_lps=facts.get("outflow_lps"),
+        pipe_water=pipe_water,
     )
     changes, as_graded = edits.changes()
     if len(network.problems) < problem_count:
@@ -151,6 +157,13 @@ def _pipe(kind: Kind, row: Row, graded: Row) -> Pipe:
 
 def _given(value: float) -> float | None:
     return None if np.isnan(value) else value
+
+
+def _pipe_water(edits: DesignEdits) -> Iterator[tuple[str, PipeWater]]:
+    for layer in layers.PIPES.values():
+        for row in edits.works[layer][["id", "balance_lps", "full_m"]].itertuples():
+            if levels := edits.graded.get(row.id, {}).get("water"):
+                yield row.id, PipeWater(_pairs(levels), row.balance_lps, row.full_m)
 
 
 def _pairs(stored: bytes) -> Floats:

@@ -145,5 +145,5 @@ def _with_columns(table: Any, layer: Layer) -> Any:
         elif column.kind in (float, bool) and values.dtype != float:
             table[column.name] = pd.to_numeric(values, errors="coerce").astype(float)
         elif column.name not in table:
-            table[column.name] = values
+            table[column.name] = pd.Series([None] * len(table), table.index, dtype=object)
     return table

@@ -204,8 +204,9 @@ def test_structures_and_the_other_inputs_and_results_come_back(tmp_path):
     assert_same(read, design)
     for name in ("ditches", "easements", "wetlands", "trees", "blocks", "own_mains", "credits"):
         assert_alike(getattr(read.site, name), getattr(design.site, name))
-    for name in ("blocks", "dry_pct", "wet_ha", "wet_spots", "water_depth"):
+    for name in ("blocks", "dry_pct", "wet_ha", "wet_spots", "water_depth", "before", "outflow_lps"):
         assert_alike(getattr(read, name), getattr(design, name))
+    assert_alike(tuple(read.pipe_water.items()), tuple(design.pipe_water.items()))
     assert_alike(read.network.structures, design.network.structures)
     np.testing.assert_allclose(read.site.ditches[0].line.coords, design.site.ditches[0].line.coords, rtol=0, atol=1e-6)
 

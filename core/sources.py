@@ -59,6 +59,13 @@ class RasterSource(Protocol):
 RasterOpener = Callable[[str, Path, str], RasterSource]
 """From a name for messages, the file on disk, and GDAL's address for the raster, which may lie within that file."""
 
+
+class RasterRows(Protocol):
+    """An array, or what makes its rows only as they are asked for, because all of them would not fit in memory."""
+
+    def __getitem__(self, rows: slice, /) -> "Floats": ...
+
+
 RasterWriter = Callable[[Path, "Floats", RasterHeader], None]
 """Writes a GeoTIFF, with NaN as no-data. QGIS on Windows lacks rasterio, so the plugin brings its own."""
 

@@ -2,8 +2,12 @@
 
 import os
 
+import pytest
+from support import loopback
+
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Each core has a test of its own already.
+loopback.install()
 
 SLOW = ("test_real_sites.py", "test_desktop.py", "test_wheel.py", "test_workers.py", "test_programs.py")
 
@@ -11,3 +15,11 @@ SLOW = ("test_real_sites.py", "test_desktop.py", "test_wheel.py", "test_workers.
 def pytest_collection_modifyitems(items):
     """The slow files first, so that no core waits for one at the end."""
     items.sort(key=lambda item: item.path.name not in SLOW)
+
+
+@pytest.fixture(autouse=True)
+def nothing_leaves_this_computer():
+    yield
+    strays = list(loopback.strays)
+    loopback.strays.clear()
+    assert not strays, "These were aimed at, and stopped."

@@ -7,7 +7,7 @@ import shapely
 from fielddrain.core import api
 from fielddrain.core.exports.drawing.sheet import save_picture
 from fielddrain.core.exports.package.handover import Handover
-from fielddrain.core.exports.package.plan_set import plan_set
+from fielddrain.core.exports.package.plans.plan_set import plan_set
 from fielddrain.core.readers.plans.design_file import read_design
 from fielddrain.core.settings.package import PackageSettings
 from geopandas import GeoDataFrame, read_file

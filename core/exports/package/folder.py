@@ -13,13 +13,13 @@ from ...progress import SILENT, Progress
 from ...readers.terrain.height_unit import UNIT_NAMES
 from ..display.measures import one_line
 from ..files.staging import withdraw
-from .dxf import write_dxf, write_old_dxf
+from .data_files.dxf import write_dxf, write_old_dxf
+from .data_files.isoxml import write_isoxml
+from .data_files.kmz import write_kmz
+from .data_files.landxml import write_landxml
+from .data_files.shapefiles import write_grid_shapefiles, write_wgs84_shapefiles
+from .data_files.stakeout import write_pnezd, write_stakeout
 from .handover import Handover
-from .isoxml import write_isoxml
-from .kmz import write_kmz
-from .landxml import write_landxml
-from .shapefiles import write_grid_shapefiles, write_wgs84_shapefiles
-from .stakeout import write_pnezd, write_stakeout
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Written:
 
 
 def _write_workbook(handover: Handover, path: Path) -> None:
-    from .workbook import write_workbook
+    from .workbook.sheets import write_workbook
 
     write_workbook(handover, path)
 
@@ -126,7 +126,7 @@ def _installed(library: str) -> bool:
 def _write_plans(handover: Handover, path: Path, progress: Progress) -> tuple[int, list[str]]:
     """Give the number of sheets, and the warnings."""
     from ..drawing.sheet import save_pdf
-    from .plan_set import plan_set
+    from .plans.plan_set import plan_set
 
     progress(0.0, "Drawing the plans")
     drawn = plan_set(handover, progress.part(0.0, 0.5))

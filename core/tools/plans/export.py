@@ -8,7 +8,7 @@ from ..framework.declaration import Data, Input, Job, Output, Tool
 def run(job: Job[PackageSettings]) -> Report:
     from ...exports.package.folder import write_package
     from ...exports.package.handover import Handover
-    from ...exports.package.schedules import runs_counted
+    from ...exports.package.schedules.works import runs_counted
     from ...network.costs.quantities import total_cost
     from ...readers.plans.design_file import read_design
     from ...readers.supplies.price_list import read_prices

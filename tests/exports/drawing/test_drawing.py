@@ -19,7 +19,7 @@ from fielddrain.core.exports.drawing.profile import write_profile
 from fielddrain.core.exports.drawing.sheet import BLACK, Box, Sheet, Text, save_picture
 from fielddrain.core.exports.drawing.view import filling_view
 from fielddrain.core.exports.package.handover import Handover
-from fielddrain.core.exports.package.plan_set import plan_set
+from fielddrain.core.exports.package.plans.plan_set import plan_set
 from fielddrain.core.network.model import Kind, Network, Problem
 from fielddrain.core.readers.plans.design_file import read_design
 from fielddrain.core.settings.package import PackageSettings

@@ -19,10 +19,10 @@ from fielddrain.core import api
 from fielddrain.core.exports.display.measures import Measures
 from fielddrain.core.exports.display.state_plane import zones_in_feet
 from fielddrain.core.exports.drawing.map_image import write_map
-from fielddrain.core.exports.package.crew_schedules import block_schedule, line_schedule
 from fielddrain.core.exports.package.folder import write_package
 from fielddrain.core.exports.package.handover import Handover
-from fielddrain.core.exports.package.workbook import write_workbook
+from fielddrain.core.exports.package.schedules.setting_out import block_schedule, line_schedule
+from fielddrain.core.exports.package.workbook.sheets import write_workbook
 from fielddrain.core.network.costs.prices import Price, PriceList
 from fielddrain.core.network.model import Kind, Structure
 from fielddrain.core.network.structure_kinds import DROP, STRUCTURE_KINDS, StructureKind

@@ -5,20 +5,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...network.model import Kind
-from ...options import Option
-from ...settings import Settings
-from ...settings.layout import LayoutSettings
-from ...settings.pipes import PipeSettings
-from ...settings.spacing import SpacingSettings
-from ...spacing.cases import GIVEN
-from ...units import AREA, CONDUCTIVITY, DURATION, FLOW, HECTARE, LENGTH, RATE, Quantity
-from ..display.measures import figure
-from ..display.tables import Table
-from ..drawing.notes import SoilGroup, soil_groups, undrained_groups
-from ..drawing.pages import PageFlow
-from .handover import Handover
-from .schedules import fitting_schedule, pipe_schedule
+from ....network.model import Kind
+from ....options import Option
+from ....settings import Settings
+from ....settings.layout import LayoutSettings
+from ....settings.pipes import PipeSettings
+from ....settings.spacing import SpacingSettings
+from ....spacing.cases import GIVEN
+from ....units import AREA, CONDUCTIVITY, DURATION, FLOW, HECTARE, LENGTH, RATE, Quantity
+from ...display.measures import figure
+from ...display.tables import Table
+from ...drawing.notes import SoilGroup, soil_groups, undrained_groups
+from ...drawing.pages import PageFlow
+from ..handover import Handover
+from ..schedules.works import fitting_schedule, pipe_schedule
 
 _ALWAYS_STATED = (
     "method",

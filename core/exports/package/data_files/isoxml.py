@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from ...arrays import Floats
-from ...version import program_version
-from ..display.measures import figure, one_line
-from ..display.outlines import lines_of
-from ..files.xml_elements import Element, child, document
-from .handover import Handover
+from ....arrays import Floats
+from ....version import program_version
+from ...display.measures import figure, one_line
+from ...display.outlines import lines_of
+from ...files.xml_elements import Element, child, document
+from ..handover import Handover
 
 LONGEST_NAME = 32
 CURVE_STEP = 2.0  # metres between the points of a curve; terminals round off whatever lies between them

@@ -6,13 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ...network.costs.quantities import CostLine, cost_lines, pipe_lengths
-from ...units import AREA, HECTARE
-from ..display.tables import Table
-from .crew_schedules import block_schedule
-from .handover import Handover
-from .owner_page import owner_page
-from .schedules import (
+from ....network.costs.quantities import CostLine, cost_lines, pipe_lengths
+from ....units import AREA, HECTARE
+from ...display.tables import Table
+from ..handover import Handover
+from ..schedules.setting_out import block_schedule
+from ..schedules.works import (
     fault_schedule,
     fitting_schedule,
     outlet_schedule,
@@ -21,6 +20,7 @@ from .schedules import (
     size_name,
     structure_schedule,
 )
+from .owner_page import owner_page
 from .spreadsheet import FIRST_ROW, Cell, write_spreadsheet
 
 WASTE_CELL = f"Summary!$B${FIRST_ROW}"

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..display.measures import figure, one_line
-from ..drawing.notes import structure_label
-from ..files.rows import inert_text
-from .handover import Handover
+from ...display.measures import figure, one_line
+from ...drawing.notes import structure_label
+from ...files.rows import inert_text
+from ..handover import Handover
 
 
 def write_stakeout(handover: Handover, path: Path) -> None:

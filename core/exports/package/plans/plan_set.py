@@ -6,24 +6,24 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import shapely
 
-from ...network.model import Kind
-from ...progress import SILENT, Progress
-from ...settings.package import PAPERS, USUAL_PAPER
-from ..drawing.legend import plan_legend
-from ..drawing.lettering import shortened, wrapped
-from ..drawing.pages import PageFlow
-from ..drawing.plan_map import PlanMap
-from ..drawing.profile import LongSection, profiles_of
-from ..drawing.scales import round_scale
-from ..drawing.sheet import BLACK, GREY, SMALL, Box, Sheet, line_height
-from ..drawing.side_panel import PANEL_WIDTH, draw_side_panel
-from ..drawing.view import View, filling_view, turned
-from ..drawing.water_sheet import draw_water_table
+from ....network.model import Kind
+from ....progress import SILENT, Progress
+from ....settings.package import PAPERS, USUAL_PAPER
+from ...drawing.legend import plan_legend
+from ...drawing.lettering import shortened, wrapped
+from ...drawing.pages import PageFlow
+from ...drawing.plan_map import PlanMap
+from ...drawing.profile import LongSection, profiles_of
+from ...drawing.scales import round_scale
+from ...drawing.sheet import BLACK, GREY, SMALL, Box, Sheet, line_height
+from ...drawing.side_panel import PANEL_WIDTH, draw_side_panel
+from ...drawing.view import View, filling_view, turned
+from ...drawing.water_sheet import draw_water_table
+from ..handover import Handover
+from ..schedules.setting_out import block_schedule, corner_schedule, lateral_schedule, line_schedule
+from ..schedules.works import outlet_schedule, structure_schedule
 from .basis import write_basis
 from .crew_notes import write_notes
-from .crew_schedules import block_schedule, corner_schedule, lateral_schedule, line_schedule
-from .handover import Handover
-from .schedules import outlet_schedule, structure_schedule
 
 # Millimetres on paper
 MARGIN, GAP, TITLE_BLOCK = 10.0, 3.0, 17.0

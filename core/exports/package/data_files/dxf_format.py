@@ -7,8 +7,8 @@ from itertools import count
 
 import numpy as np
 
-from ...arrays import Floats
-from ..display.measures import figure, one_line
+from ....arrays import Floats
+from ...display.measures import figure, one_line
 
 TEXT_HEIGHT, MARKER_RADIUS = 2.0, 1.5  # metres
 LONGEST_TEXT = 250

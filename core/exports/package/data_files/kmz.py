@@ -9,16 +9,16 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ...arrays import Floats
-from ...network.model import Kind
-from ...network.setting_out.courses import Course
-from ..display import symbols
-from ..display.measures import figure
-from ..display.outlines import lines_of
-from ..drawing.notes import outlet_label, structure_label, undrained_groups
-from ..files.xml_elements import Element, child, document
-from .handover import Handover
-from .schedules import size_name
+from ....arrays import Floats
+from ....network.model import Kind
+from ....network.setting_out.courses import Course
+from ...display import symbols
+from ...display.measures import figure
+from ...display.outlines import lines_of
+from ...drawing.notes import outlet_label, structure_label, undrained_groups
+from ...files.xml_elements import Element, child, document
+from ..handover import Handover
+from ..schedules.works import size_name
 
 # The colours for paper are too dark on aerial photographs.
 _LATERAL, _INTERCEPTOR, _SEALED, _BOUNDARY = "#4fc3ff", "#ff66ff", "#c0c0c0", "#ffffff"

@@ -16,8 +16,8 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.page import PageMargins
 
-from ..display.measures import one_line
-from ..display.tables import Table
+from ...display.measures import one_line
+from ...display.tables import Table
 
 FIRST_ROW = 4  # Below the title, the remark and the headings.
 # Widths are in characters.

@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from ...arrays import Floats
-from ...network.model import Kind, Pipe
-from ...readers.terrain.height_unit import UNIT_NAMES
-from ..display.outlines import lines_of
-from ..drawing.notes import fault_notice, outlet_label, structure_label
+from ....arrays import Floats
+from ....network.model import Kind, Pipe
+from ....readers.terrain.height_unit import UNIT_NAMES
+from ...display.outlines import lines_of
+from ...drawing.notes import fault_notice, outlet_label, structure_label
+from ..handover import Handover
 from .dxf_format import PLAIN, TEXT_HEIGHT, DxfDocument
-from .handover import Handover
 
 _RED, _GREEN, _CYAN, _BLUE, _MAGENTA, _GREY, _ORANGE, _BROWN, _TEAL = 1, 3, 4, 5, 6, 8, 30, 34, 134
 _COLOURS = {Kind.LATERAL: _BLUE, Kind.MAIN: _GREEN, Kind.INTERCEPTOR: _MAGENTA}

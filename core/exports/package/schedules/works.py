@@ -1,4 +1,4 @@
-"""The tables that the plan set and the workbook share."""
+"""What is to be built: pipe, fittings, outlets and structures, and the run sheet."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ...network.costs.quantities import fittings, pipe_lengths
-from ...network.limits import RISER_DROP
-from ...network.model import Kind, PipeSize
-from ...network.setting_out.courses import WholeRun, discharging_structure, outfall_level
-from ...units import DIAMETER, FLOW
-from ..display.measures import counted
-from ..display.tables import Table
-from .handover import Handover
+from ....network.costs.quantities import fittings, pipe_lengths
+from ....network.limits import RISER_DROP
+from ....network.model import Kind, PipeSize
+from ....network.setting_out.courses import WholeRun, discharging_structure, outfall_level
+from ....units import DIAMETER, FLOW
+from ...display.measures import counted
+from ...display.tables import Table
+from ..handover import Handover
 
 
 def size_name(size: PipeSize | None) -> str:

@@ -8,14 +8,14 @@ import numpy as np
 import pyogrio
 import shapely
 
-from ...arrays import Floats
-from ...network.setting_out.courses import outfall_level
-from ...readers.paths import gdal_path
-from ...units import DIAMETER, FLOW
-from ..display.land import LandFeature
-from ..display.measures import one_line
-from .grid import WGS84
-from .handover import Handover
+from ....arrays import Floats
+from ....network.setting_out.courses import outfall_level
+from ....readers.paths import gdal_path
+from ....units import DIAMETER, FLOW
+from ...display.land import LandFeature
+from ...display.measures import one_line
+from ..grid import WGS84
+from ..handover import Handover
 
 LONGEST_TEXT = 254  # bytes
 

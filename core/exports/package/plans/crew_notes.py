@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from ...network.limits import RIGID_LENGTH
-from ...network.model import Kind
-from ...network.rules.advice import some_of
-from ..display import symbols
-from ..display.tables import Table
-from ..drawing.pages import PageFlow
-from .handover import Handover
-from .schedules import fault_schedule
+from ....network.limits import RIGID_LENGTH
+from ....network.model import Kind
+from ....network.rules.advice import some_of
+from ...display import symbols
+from ...display.tables import Table
+from ...drawing.pages import PageFlow
+from ..handover import Handover
+from ..schedules.works import fault_schedule
 
 
 def write_notes(flow: PageFlow, handover: Handover) -> None:

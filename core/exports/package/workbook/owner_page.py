@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from ...units import AREA, HECTARE
-from ..display.tables import Table
-from .handover import Handover
+from ....units import AREA, HECTARE
+from ...display.tables import Table
+from ..handover import Handover
 from .spreadsheet import FIRST_ROW, Cell
 
 INTEREST, LIFE = 5.0, 25.0  # Percent and years, until the owner types others.

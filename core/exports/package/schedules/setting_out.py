@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from ...network.lines import chainage
-from ...network.model import Kind
-from ...network.setting_out.courses import WholeRun
-from ..display.measures import figure
-from ..display.tables import Table
-from ..drawing.notes import corner_keys, laid_spacing
-from .handover import Handover
+from ....network.lines import chainage
+from ....network.model import Kind
+from ....network.setting_out.courses import WholeRun
+from ...display.measures import figure
+from ...display.tables import Table
+from ...drawing.notes import corner_keys, laid_spacing
+from ..handover import Handover
 
 OFF_LINE = 0.25  # metres by which a main may leave the straight between two points of its schedule
 MOST_BENDS = 3  # A lateral with more is a curve.

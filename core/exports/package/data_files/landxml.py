@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ...network.limits import JOINT
-from ...network.model import Structure
-from ...network.setting_out.courses import Course, Stake
-from ...units import DIAMETER, FLOW
-from ..display.measures import figure
-from ..display.outlines import lines_of
-from ..drawing.notes import fault_notice, structure_label
-from ..files.wkt import wkt1
-from ..files.xml_elements import Element, child, document
-from .handover import Handover
+from ....network.limits import JOINT
+from ....network.model import Structure
+from ....network.setting_out.courses import Course, Stake
+from ....units import DIAMETER, FLOW
+from ...display.measures import figure
+from ...display.outlines import lines_of
+from ...drawing.notes import fault_notice, structure_label
+from ...files.wkt import wkt1
+from ...files.xml_elements import Element, child, document
+from ..handover import Handover
 
 NAMESPACE = "http://www.landxml.org/schema/LandXML-1.2"
 _METRIC = {

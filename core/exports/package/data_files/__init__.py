@@ -1,0 +1,1 @@
+"""The plan as data, for CAD, survey controllers, cab displays and phones."""

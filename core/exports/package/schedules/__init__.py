@@ -1,0 +1,1 @@
+"""The tables that the plans and the workbook share."""

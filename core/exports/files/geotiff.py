@@ -1,21 +1,27 @@
 """GeoTIFF through rasterio, for the command line and Python. The plugin writes rasters through QGIS instead."""
 
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 from ...readers.terrain.raster import import_rasterio
-from ...sources import CREDIT_TAG, RasterHeader
-
-if TYPE_CHECKING:
-    from ...arrays import Floats
+from ...sources import CREDIT_TAG, RasterHeader, RasterRows
 
 NO_DATA = -9999.0
+_STRIP_ROWS = 500
 
 
-def write_geotiff(path: Path, values: "Floats", header: RasterHeader) -> None:
-    """One band of 32-bit numbers. NaN becomes the declared no-data value."""
+def strips(values: RasterRows, rows: int) -> Iterator[tuple[int, Any]]:
+    """Each strip's first row, and its cells as 32-bit numbers with NO_DATA for NaN. A farm's DEM may not fit whole."""
     import numpy as np
 
+    for top in range(0, rows, _STRIP_ROWS):
+        cells = values[top : min(top + _STRIP_ROWS, rows)]
+        yield top, np.where(np.isnan(cells), NO_DATA, cells).astype(np.float32)
+
+
+def write_geotiff(path: Path, values: RasterRows, header: RasterHeader) -> None:
+    """One band of 32-bit numbers. NaN becomes the declared no-data value."""
     rasterio = import_rasterio()
     profile = {
         "driver": "GTiff",
@@ -32,7 +38,8 @@ def write_geotiff(path: Path, values: "Floats", header: RasterHeader) -> None:
     # Built in memory, because GDAL only logs a disk that fills as it closes the file.
     with rasterio.MemoryFile() as memory:
         with memory.open(**profile) as file:
-            file.write(np.where(np.isnan(values), NO_DATA, values).astype(np.float32), 1)
+            for top, cells in strips(values, header.rows):
+                file.write(cells, 1, window=((top, top + len(cells)), (0, header.columns)))
             if header.height_unit:
                 file.units = (header.height_unit,)
             if header.credit:

@@ -15,8 +15,11 @@ from ..theory.ponded import ponded_flow
 from ..theory.reservoir import head_over_rate, porosity_from_k, reaction_from_fall, reservoir_coefficient
 from ..theory.section import Section
 from ..theory.steady import STEADY
+from .solve import PONDED_DEPTH
 
-NUMERICAL, MODEL = "numerical", "grover_kirkham"
+NUMERICAL = "numerical"
+MODEL = "grover_kirkham"
+_FOR_EVER = 1e9  # days
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +29,16 @@ class Recession:
     days: float
     warnings: list[str]
     depth_on: Callable[[Floats], Floats]
+
+    def depth_after(self, days: float) -> float:
+        return float(self.depth_on(np.array([days]))[0])
+
+    @property
+    def final_depth(self) -> float:
+        return self.depth_after(_FOR_EVER)
+
+    def takes_at_most(self, days: float) -> bool:
+        return bool(self.days <= days * (1 + 1e-6))
 
 
 class Drawdown:
@@ -59,6 +72,33 @@ class Drawdown:
             return settings.drawdown_method
         special = settings.f_by_depth or settings.recharge or self.curve is not None or self.section.above_interface
         return NUMERICAL if special else "bouwer"
+
+    @property
+    def warnings(self) -> list[str]:
+        """Of the soil and of the method that gives the answer."""
+        settings = self.settings
+        method = self.method
+        remarks = [
+            (settings.f is None and not settings.f_by_depth, f"f is {self.porosity:.3f}, an estimate from K."),
+            (
+                settings.barrier_depth < settings.drain_depth,
+                "The drains lie on the barrier, above the depth asked for.",
+            ),
+            (
+                method in ("bouwer", "toksoz_kirkham", NUMERICAL)
+                and settings.start_depth < PONDED_DEPTH
+                and settings.c_factor <= 1,
+                "This method is optimistic just after ponding: compare it with grover_kirkham and glover_dumm_series.",
+            ),
+            (self.curve is not None and method != NUMERICAL, "Only the method numerical uses the measured curve."),
+            (bool(settings.f_by_depth) and method != NUMERICAL, "This method takes the mean f over the fall."),
+        ]
+        return [text for applies, text in remarks if applies]
+
+    @property
+    def highest_head(self) -> float:
+        """That the water table can reach, and so that a measured curve must cover."""
+        return self.highest if self.settings.recharge else self.start
 
     def recessions(self) -> dict[str, Recession]:
         """The answer's first. Under recharge there is no other."""

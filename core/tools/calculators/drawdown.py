@@ -20,8 +20,7 @@ def run(job: Job[DrawdownSettings]) -> Report:
     settings, drawdown = job.options, Drawdown(job.options)
     job.progress(0, "Calculating the drawdown")
     if "curve" in job.inputs:
-        highest = drawdown.highest if settings.recharge else drawdown.start
-        drawdown = Drawdown(settings, read_rate_curve(job.inputs["curve"], highest))
+        drawdown = Drawdown(settings, read_rate_curve(job.inputs["curve"], drawdown.highest_head))
     recessions = drawdown.recessions()
     answer = recessions[drawdown.method]
     if math.isnan(answer.days) and drawdown.method != NUMERICAL:
@@ -42,18 +41,17 @@ def run(job: Job[DrawdownSettings]) -> Report:
         summary["regression_case"], summary["regression_days"] = regression
         lines.append(f"  Grover and Kirkham's regression for their case {regression[0]}: {_days(regression[1])}.")
     _add_figures(drawdown, summary, lines)
-    return Report(summary, lines, [*answer.warnings, *_warnings(drawdown)])
+    return Report(summary, lines, [*answer.warnings, *drawdown.warnings])
 
 
 def _answer(drawdown: "Drawdown", answer: "Recession") -> tuple[dict[str, Any], list[str]]:
-    import numpy as np
-
     settings = drawdown.settings
-    reached, final = (float(depth) for depth in answer.depth_on(np.array([settings.days, 1e9])))
+    reached = answer.depth_after(settings.days)
+    final = answer.final_depth
     start, end, then, last = (
         LENGTH.show(depth, settings.units, 2) for depth in (settings.start_depth, settings.end_depth, reached, final)
     )
-    met = bool(answer.days <= settings.days * (1 + 1e-6))
+    met = answer.takes_at_most(settings.days)
     fall = f"The water table falls from {start} to {end} in {_days(answer.days)}"
     if math.isnan(answer.days):
         fall = f"Under this recharge the water table never falls to {end}, but settles at {last}"
@@ -78,26 +76,6 @@ def _add_figures(drawdown: "Drawdown", summary: dict[str, Any], lines: list[str]
         summary["ponded_mm_day"] = 1000 * ponded
         rate = RATE.show(1000 * ponded, drawdown.settings.units, 2)
         lines.append(f"While the surface is ponded, the soil delivers at most {rate} to the drains.")
-
-
-def _warnings(drawdown: "Drawdown") -> list[str]:
-    from ...spacing.drawdown import NUMERICAL
-    from ...spacing.solve import PONDED_DEPTH
-
-    settings, method = drawdown.settings, drawdown.method
-    remarks = [
-        (settings.f is None and not settings.f_by_depth, f"f is {drawdown.porosity:.3f}, an estimate from K."),
-        (settings.barrier_depth < settings.drain_depth, "The drains lie on the barrier, above the depth asked for."),
-        (
-            method in ("bouwer", "toksoz_kirkham", NUMERICAL)
-            and settings.start_depth < PONDED_DEPTH
-            and settings.c_factor <= 1,
-            "This method is optimistic just after ponding: compare it with grover_kirkham and glover_dumm_series.",
-        ),
-        (drawdown.curve is not None and method != NUMERICAL, "Only the method numerical uses the measured curve."),
-        (bool(settings.f_by_depth) and method != NUMERICAL, "This method takes the mean f over the fall."),
-    ]
-    return [text for applies, text in remarks if applies]
 
 
 def _write(job: Job[DrawdownSettings], drawdown: "Drawdown", recessions: dict[str, "Recession"]) -> None:

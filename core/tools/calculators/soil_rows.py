@@ -65,7 +65,7 @@ class SpacedRows:
             columns["spacing_ft"] = self.results["spacing_m"] / LENGTH.factor("ft")
         columns |= {name: self.results[name] for name in ("method", "governed_by", "equation", "note")}
         columns |= extra
-        columns["flat_spacing_m"] = self.results["flat_spacing_m"]
+        columns["flat_spacing_m"] = self.results["spacing_m"]
         # However it was spelt, the old override must not stand beside the new one.
         return with_columns(rows.drop(columns=find_column(rows, "method") or []), columns)
 

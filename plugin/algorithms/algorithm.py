@@ -2,11 +2,15 @@
 
 import difflib
 import html
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (  # type: ignore[attr-defined]  # The stubs lack the exception.
+    Qgis,
+    QgsMessageLog,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
@@ -18,6 +22,7 @@ from ...core.errors import FieldDrainError, InputError
 from ...core.options import Option
 from ...core.progress import Progress
 from ...core.report import Report
+from ...core.stages import log_shown
 from ...core.tools.framework.declaration import Input, Output, Tool
 from ...core.tools.framework.running import run_tool
 from ..layers.rasters import GdalRaster, write_raster
@@ -118,7 +123,8 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         if advice := missing_packages():
             raise FieldDrainError(advice)
-        tool, relay = self.tool, Relay()
+        tool = self.tool
+        relay = Relay()
         self._check_names(parameters, feedback)
         options = read_options(tool, parameters, context)
         inputs = {
@@ -129,10 +135,18 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         }
         targets, left_out = self._targets(parameters, context)
         paths = {declared.name: path for declared, path in targets.items()}
-        saved_settings = targets.get(outputs.SAVED_SETTINGS)
-        progress = Progress(_Steps(feedback, relay), feedback.isCanceled)
-        arguments = (tool, inputs, options, paths, progress, write_raster, saved_settings, GdalRaster)
-        report = relay.run(lambda: _run_quietly(*arguments))
+        work = partial(
+            run_tool,
+            tool,
+            inputs,
+            options,
+            paths,
+            progress=Progress(_Steps(feedback, relay), feedback.isCanceled),
+            write_raster=write_raster,
+            save_settings=targets.get(outputs.SAVED_SETTINGS),
+            open_raster=GdalRaster,
+        )
+        report = relay.run(partial(_run_logged, work, relay))
         reload_layers(targets.values())
         report = report_in_dialog_words(replace(report, warnings=[*report.warnings, *left_out]), tool)
         log_report(report, feedback)
@@ -146,7 +160,8 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[dict[Output, Path], list[str]]:
         """Where each output goes, and a warning for each that is left out for want of a package."""
-        targets, left_out = {}, []
+        targets = {}
+        left_out = []
         for declared in outputs.destinations(self.tool):
             if not (path := outputs.target_path(declared, parameters, context)):
                 continue
@@ -178,7 +193,10 @@ class _Steps:
     """Moves the progress bar, and names each step once."""
 
     def __init__(self, feedback: QgsProcessingFeedback, relay: Relay) -> None:
-        self.feedback, self.relay, self.percent, self.step = feedback, relay, -1, ""
+        self.feedback = feedback
+        self.relay = relay
+        self.percent = -1
+        self.step = ""
 
     def __call__(self, share: float, step: str) -> None:
         if round(100 * share) != self.percent:
@@ -191,12 +209,16 @@ class _Steps:
             self.relay.call(self.feedback.setProgressText if plain else self.feedback.pushInfo, step)
 
 
-def _run_quietly(*arguments: Any) -> Report:
-    """The GEOS in some builds of QGIS sets the processor's flag for an invalid value on sound shapes."""
+def _run_logged(work: Callable[[], Report], relay: Relay) -> Report:
+    """In the relay's thread. Each stage and its time go to the Field Drain tab of the log of QGIS."""
     import numpy as np
 
-    with np.errstate(invalid="ignore"):
-        return run_tool(*arguments)
+    def show(line: str) -> None:
+        relay.call(QgsMessageLog.logMessage, line, "Field Drain", Qgis.MessageLevel.Info, False)
+
+    # The GEOS in some builds of QGIS sets the processor's flag for an invalid value on sound shapes.
+    with log_shown(show), np.errstate(invalid="ignore"):
+        return work()
 
 
 def _escaped(text: str) -> str:

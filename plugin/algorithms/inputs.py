@@ -41,10 +41,13 @@ def input_parameters(declared: Input) -> list[QgsProcessingParameterDefinition]:
     if not (declared.several or declared.data is Data.RASTER):
         return [input_parameter(declared)]
     if declared.data is Data.RASTER:
-        label, text = tr("{input}: further tiles"), tr("They are joined to the first. A ZIP of tiles is one file.")
+        kind = RASTER_LAYERS
+        label = tr("{input}: further tiles")
+        text = tr("They are joined to the first. A ZIP of tiles is one file.")
     else:
-        label, text = tr("{input}: further files"), tr("They are read together with the first.")
-    kind = RASTER_LAYERS if declared.data is Data.RASTER else ANY_FILES
+        kind = ANY_FILES
+        label = tr("{input}: further files")
+        text = tr("They are read together with the first.")
     more = QgsProcessingParameterMultipleLayers(
         _more(declared), label.format(input=tr(declared.label)), kind, optional=True
     )
@@ -56,7 +59,10 @@ def _more(declared: Input) -> str:
 
 
 def input_parameter(declared: Input) -> QgsProcessingParameterDefinition:
-    name, label, optional, text = declared.name.upper(), tr(declared.label), not declared.required, tr(declared.help)
+    name = declared.name.upper()
+    label = tr(declared.label)
+    text = tr(declared.help)
+    optional = not declared.required
     parameter: QgsProcessingParameterDefinition
     if declared.data in LAYER_TYPES:
         kinds = [LAYER_TYPES[data] for data in _accepted(declared)]

@@ -45,6 +45,11 @@ def parameter_name(declared: Output) -> str:
     return "OUTPUT" if declared.name == "out" else declared.name.upper()
 
 
+def is_main_design(declared: Output) -> bool:
+    """The design that a tool is there to make. A further one is written only where it is given a name."""
+    return declared.data is Data.DESIGN and declared.required
+
+
 def is_chart(declared: Output) -> bool:
     """A picture of a map does not count, because QGIS shows the map itself."""
     return declared.data is Data.CHART and declared.name != "map"
@@ -60,10 +65,11 @@ def destinations(tool: Tool) -> tuple[Output, ...]:
 
 
 def output_parameter(declared: Output) -> QgsProcessingDestinationParameter:
-    name, label = parameter_name(declared), tr(declared.label)
+    name = parameter_name(declared)
+    label = tr(declared.label)
     # A design needs only its inputs: without a name, it goes to a temporary file.
     details: dict[str, Any] = {"optional": not declared.required or declared.data is Data.DESIGN}
-    on_show = is_chart(declared) or declared.data not in (Data.TABLE, Data.FILE, Data.FOLDER, Data.CHART)
+    on_show = is_chart(declared) or declared.data not in (Data.TABLE, Data.FILE, Data.FOLDER, Data.CHART, Data.DESIGN)
     details["createByDefault"] = declared.required or declared.name == "out" or on_show
     if declared.data is Data.CHART and not (declared.required or has_package("matplotlib")):
         details["createByDefault"] = False
@@ -85,7 +91,7 @@ def output_parameter(declared: Output) -> QgsProcessingDestinationParameter:
 def further_outputs(tool: Tool) -> list[QgsProcessingOutputDefinition]:
     """What a model can pass on besides the files."""
     outputs: list[QgsProcessingOutputDefinition] = []
-    if any(declared.data is Data.DESIGN for declared in tool.outputs):
+    if any(map(is_main_design, tool.outputs)):
         for layer in design_layers.MAP_LAYERS:
             kind = LAYER_TYPES[_GEOMETRIES[str(layer.geometry).removesuffix(" Z")]]
             outputs.append(QgsProcessingOutputVectorLayer(layer.name.upper(), tr(layer.title), kind))
@@ -98,7 +104,7 @@ def further_outputs(tool: Tool) -> list[QgsProcessingOutputDefinition]:
 def target_path(declared: Output, parameters: Mapping[str, Any], context: QgsProcessingContext) -> Path | None:
     value = parameters.get(parameter_name(declared))
     text = evaluated(value.sink if isinstance(value, QgsProcessingOutputLayerDefinition) else value, context)
-    if text is None and declared.data is not Data.DESIGN:
+    if text is None and not is_main_design(declared):
         return None
     suffix = declared.suffixes[0] if declared.suffixes else ""
     if text is None or text == QgsProcessing.TEMPORARY_OUTPUT or str(text).startswith("memory:"):

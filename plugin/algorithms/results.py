@@ -17,13 +17,14 @@ from qgis.core import (
 )
 
 from ...core.plan import layers as design_layers
+from ...core.plan import tables as design_tables
 from ...core.report import Report
 from ...core.tools.framework.declaration import Data, Output, Tool
 from ..layers.designs import is_worth_showing, layer_address, table_names
 from ..layers.loading import Shown, load_on_completion
 from ..layers.styles import STYLES
 from ..text import tr
-from .outputs import DESIGN_FIGURES, is_chart, parameter_name
+from .outputs import DESIGN_FIGURES, is_chart, is_main_design, parameter_name
 
 _PICTURES = {".png": "image/png", ".svg": "image/svg+xml"}
 
@@ -32,7 +33,7 @@ def result_values(tool: Tool, targets: Mapping[Output, Path], report: Report) ->
     # The batch dialog puts results into a web page as they are. To a reader of JSON these escapes change nothing.
     values: dict[str, Any] = {"JSON": report.to_json().replace("<", r"\u003c").replace("&", r"\u0026")}
     for declared, path in targets.items():
-        if declared.data is Data.DESIGN:
+        if is_main_design(declared):
             values |= {layer.name.upper(): layer_address(path, layer.name) for layer in design_layers.MAP_LAYERS}
             values |= {key.upper(): report.summary[key] for key in DESIGN_FIGURES}
         values[parameter_name(declared)] = str(path) if declared.data is Data.DESIGN else _address(path)
@@ -81,7 +82,7 @@ def load_results(
 
 def _address(path: Path) -> str:
     """In a GeoPackage that held other layers already, the path alone would open one of those."""
-    layers = [name for name in table_names(path) if name != design_layers.STYLES.name]
+    layers = [name for name in table_names(path) if name != design_tables.STYLES.name]
     return layer_address(path, layers[0]) if len(layers) > 1 else str(path)
 
 

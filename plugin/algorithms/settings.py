@@ -30,7 +30,8 @@ from ..text import tr
 from .setting_type import SETTING_TYPE
 from .values import described, evaluated
 
-PRESET, SETTINGS = "PRESET", "SETTINGS"
+PRESET = "PRESET"
+SETTINGS = "SETTINGS"
 _US_PRESET = "us-customary"
 _UNITS_KEY = "fielddrain/dialog_units"
 _project_units = ""
@@ -76,7 +77,8 @@ class SettingParameter(QgsProcessingParameterDefinition):
         is_shown = option.quantity and unit and option.quantity.unit(dialog_units()) == unit
         # Even a required setting may come from the settings file.
         super().__init__(name, tr(option.label) + (f" ({unit})" if is_shown else ""), None, True)
-        self.option, self.dialog_default = option, dialog_default
+        self.option = option
+        self.dialog_default = dialog_default
         described(self, _help(option), option.advanced)
         # Users' models store this path, so the class must stay there.
         plugin = __name__.removesuffix(".algorithms.settings")
@@ -102,7 +104,8 @@ class SettingParameter(QgsProcessingParameterDefinition):
 
 def _help(option: Option) -> str:
     quantity = option.quantity or PLAIN
-    unit, shown = quantity.metric, quantity.unit(dialog_units())
+    unit = quantity.metric
+    shown = quantity.unit(dialog_units())
     sentences = [tr(option.help)]
     if option.choices:
         sentences.append(tr("One of: {choices}.").format(choices=", ".join(option.choices)))

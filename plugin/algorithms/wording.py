@@ -28,7 +28,8 @@ def in_dialog_words(message: str, tool: Tool) -> str:
 
 
 def report_in_dialog_words(report: Report, tool: Tool) -> Report:
-    lines, warnings = ([in_dialog_words(text, tool) for text in part] for part in (report.lines, report.warnings))
+    lines = [in_dialog_words(text, tool) for text in report.lines]
+    warnings = [in_dialog_words(text, tool) for text in report.warnings]
     return replace(report, lines=lines, warnings=warnings)
 
 
@@ -41,7 +42,8 @@ def _labelled(text: str, labels: dict[str, str]) -> str:
             text = text.replace(both, quoted(name))
 
     def replacement(match: re.Match[str]) -> str:
-        before, name = match[1] or "", match[2]
+        before = match[1] or ""
+        name = match[2]
         # A plain word such as "days" or "method" is a name only where the sentence says so.
         is_named = "_" in name or before.lower() in ("setting ", "set ") or (before == "(" and match[3])
         if name not in labels or not is_named or before == "column ":

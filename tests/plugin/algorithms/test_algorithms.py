@@ -2,6 +2,7 @@
 
 import gc
 import json
+import re
 import sys
 import weakref
 from pathlib import Path
@@ -171,3 +172,17 @@ def test_a_chart_goes_to_the_results_viewer_with_text_as_text(tmp_path):
     page = Path(results["REPORT"]).read_text()
     assert 'src="data:image/png;base64,iVBOR' in page and "&lt;b&gt;&amp;" in page and "<b>" not in page
     assert "<" not in results["JSON"] and "<b>&" in str(summary(results))
+
+
+def test_the_stages_of_a_run_and_their_times_are_in_the_log_of_qgis(field):
+    heard = []
+
+    def hear(text, tab, _level):
+        heard.append((tab, text))
+
+    QgsApplication.messageLog().messageReceived.connect(hear)
+    try:
+        run("ssurgo", case("ssurgo", field))
+    finally:
+        QgsApplication.messageLog().messageReceived.disconnect(hear)
+    assert any(tab == "Field Drain" and re.search(r"Reading the tables: \d+\.\d\d s", text) for tab, text in heard)

@@ -189,7 +189,7 @@ def test_empty_fields_show_what_the_preset_and_the_file_give(dialog, tmp_path):
     window = dialog("us", PRESET="us-midwest", SETTINGS=str(tmp_path / "farm.toml"))
     assert box(window, "DRAIN_DEPTH").text.placeholderText() == "5"
     assert float(box(window, "Q").text.placeholderText()) == pytest.approx(options({"PRESET": "us-midwest"}).q / 25.4)
-    assert box(window, "PATTERN").currentText() == "Not set: gridiron"
+    assert box(window, "PATTERN").currentText() == "gridiron (default)"
 
 
 def test_a_us_preset_turns_only_the_empty_fields_to_feet(dialog):

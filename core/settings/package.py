@@ -16,7 +16,7 @@ PAPERS = {
     "arch_d": (914.4, 609.6),
 }
 USUAL_PAPER = {"metric": "A3", "us": "tabloid"}
-_LONGEST_TEXT = {"title": 100, "benchmark": 150}  # What the title block holds on the smallest paper.
+_LONGEST_TEXT = {"title": 100, "benchmark": 150, "out_of_date": 300}  # What the smallest paper holds.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +56,11 @@ class PackageSettings(Options):
     lateral_profiles: bool = option(False, "Profiles of laterals", "Mains and interceptors always get a profile.")
     paper: str = option(
         "auto", "Paper", "With auto, A3, or tabloid (11 by 17 in) in US units.", choices=("auto", *PAPERS)
+    )
+    out_of_date: str = option(
+        "",
+        "Out of date because",
+        "What has changed since the plan was last checked. The sheets and files then say so, in red.",
     )
 
     def _check_together(self) -> None:

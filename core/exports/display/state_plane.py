@@ -14,13 +14,18 @@ _NEWEST_DATUM = "NAD83(2011)"
 
 
 def zones_in_feet(site: Site) -> list[CRS]:
+    return state_plane_zones(site, in_feet=True)
+
+
+def state_plane_zones(site: Site, *, in_feet: bool) -> list[CRS]:
     """None outside the United States. Zones follow county lines, but only their extents are known, which overlap.
 
     They are on the design's own datum where there are such, so that no change of datum is needed.
     """
-    frame, centre = site.frame, site.boundary.centroid
+    frame = site.frame
+    centre = site.boundary.centroid
     longitude, latitude = longitude_latitude(frame.crs, *(axis / frame.metres_per_unit for axis in centre.coords[0]))
-    zones = [CRS.from_epsg(code) for code in _codes_at(longitude, latitude)]
+    zones = [CRS.from_epsg(code) for code in _codes_at(longitude, latitude, in_feet)]
     for datum in (getattr(frame.crs.geodetic_crs, "name", ""), _NEWEST_DATUM):
         if chosen := [zone for zone in zones if zone.name.startswith(f"{datum} /")]:
             return chosen
@@ -28,9 +33,9 @@ def zones_in_feet(site: Site) -> list[CRS]:
 
 
 @cache
-def _codes_at(longitude: float, latitude: float) -> list[str]:
+def _codes_at(longitude: float, latitude: float, in_feet: bool) -> list[str]:
     here = query_crs_info("EPSG", PJType.PROJECTED_CRS, AreaOfInterest(longitude, latitude, longitude, latitude))
-    in_feet = [each.code for each in here if each.name.endswith(("(ftUS)", "(ft)"))]
+    codes = [each.code for each in here if each.name.endswith(("(ftUS)", "(ft)")) == in_feet and "NAD83" in each.name]
     return [
-        code for code in in_feet if getattr(CRS.from_epsg(code).coordinate_operation, "name", "").startswith("SPCS83")
+        code for code in codes if getattr(CRS.from_epsg(code).coordinate_operation, "name", "").startswith("SPCS83")
     ]

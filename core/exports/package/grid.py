@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,23 +11,44 @@ from pyproj.exceptions import CRSError
 
 from ...arrays import Floats
 from ...errors import InputError
+from ...plan.model import Design
 from ...readers.layers.crs import SCALE_TOLERANCE, horizontal, transformer
 from ...readers.terrain.height_unit import UNIT_NAMES
+from ...settings.package import PackageSettings
 from ...site.model import Site
 from ...units import HEIGHT_UNITS
 from ..display.measures import Measures
-from ..display.state_plane import zones_in_feet
+from ..display.state_plane import state_plane_zones
 from ..drawing.notes import crs_name
 
 WGS84 = "EPSG:4326"
 AREA_SLACK = 0.5  # degrees by which a field may lie outside the area that a CRS is meant for
 
 
+@dataclass(frozen=True)
+class GridOutlook:
+    """What an export would write, for asking the user first. `mixed_units` is empty where there is nothing to ask."""
+
+    name: str
+    unit: str  # In words, of the CAD and survey files.
+    mixed_units: str
+    choices: dict[str, str]  # By the value for the setting crs, the names of the grids in the unit of the plans.
+
+
+def grid_outlook(design: Design, settings: PackageSettings) -> GridOutlook:
+    """It refuses a `crs` as the export would."""
+    grid = SetOutGrid(design.site, settings.crs, Measures.of(design, settings.units))
+    choices = {zone.to_string(): crs_name(zone) for zone in grid.zones()}
+    return GridOutlook(crs_name(grid.crs), UNIT_NAMES[grid.unit], grid.mixed_units(), choices)
+
+
 class SetOutGrid:
     """The CRS that the user chose, or else the design's. Points come in as the core's metres."""
 
     def __init__(self, site: Site, chosen: str, measures: Measures) -> None:
-        self.site, self.frame, self.measures = site, site.frame, measures
+        self.site = site
+        self.frame = site.frame
+        self.measures = measures
         self.crs = _projected(chosen) if chosen.strip() else site.frame.crs
         self.metres_per_unit = float(self.crs.axis_info[0].unit_conversion_factor)
         self._to_grid = transformer(site.frame.crs, self.crs, "The design")
@@ -69,21 +91,30 @@ class SetOutGrid:
                 f"Setting crs is {self.crs.name}, which {fault} at this field. Choose the local grid or UTM zone."
             )
 
+    def zones(self) -> list[CRS]:
+        """The State Plane zones that would give every file the unit of the plans."""
+        return state_plane_zones(self.site, in_feet=self.measures.unit != "m")
+
+    def mixed_units(self) -> str:
+        """Empty where the grid is in the unit of the plans."""
+        if (self.unit == "m") == (self.measures.unit == "m"):
+            return ""
+        unit = UNIT_NAMES[self.unit]
+        return (
+            f"The coordinate system is in {unit}. So the DXF, LandXML, point file and grid shapefiles are wholly in "
+            f"{unit}, levels too, while the plans and tables give levels in {UNIT_NAMES[self.measures.height_unit]}."
+        )
+
     def _in_shown_unit(self) -> str:
-        zones = zones_in_feet(self.site) if self.measures.system == "us" else []
+        zones = self.zones()
         if not zones:
             return f"a coordinate system that is in {UNIT_NAMES[self.measures.height_unit]}"
         choice = ", whichever is that of the field's county" if zones[1:] else ""
         return f"the State Plane zone {' or '.join(map(crs_name, zones))}{choice}"
 
     def cautions(self) -> Iterator[str]:
-        if (self.unit == "m") != (self.measures.unit == "m"):
-            unit, shown = UNIT_NAMES[self.unit], UNIT_NAMES[self.measures.height_unit]
-            yield (
-                f"The coordinate system is in {unit}. So the DXF, LandXML, point file and grid shapefiles are wholly "
-                f"in {unit}, levels too, while the plans and tables give levels in {shown}. To have one unit "
-                f"throughout, set crs to {self._in_shown_unit()}."
-            )
+        if mixed := self.mixed_units():
+            yield f"{mixed} To have one unit throughout, export again in {self._in_shown_unit()}."
         if not self._to_grid:
             return
         if self.crs.datum != horizontal(self.frame.crs).datum:
@@ -91,7 +122,8 @@ class SetOutGrid:
                 f"The design was moved from the datum of {self.frame.crs.name} to that of {self.crs.name}, which can "
                 "be a metre or more out. Check a known point on site."
             )
-        (longitude, latitude), area = self.degrees(self._centre)[0], self.crs.area_of_use
+        longitude, latitude = self.degrees(self._centre)[0]
+        area = self.crs.area_of_use
         if area and not (
             (longitude - area.west + AREA_SLACK) % 360 <= (area.east - area.west) % 360 + 2 * AREA_SLACK
             and area.south - AREA_SLACK <= latitude <= area.north + AREA_SLACK

@@ -1,11 +1,15 @@
 """Guidance lines for a tractor's terminal, as ISO 11783-10 (ISOXML 4.3) task data. They steer, and hold no grade."""
 
+from collections.abc import Sequence
+from itertools import count
 from pathlib import Path
 
 import numpy as np
 import shapely
 
 from ....arrays import Floats
+from ....network.setting_out.courses import WholeRun
+from ....readers.layers.shapes import POLYGONS, parts_of
 from ....version import program_version
 from ...display.measures import figure, one_line
 from ...display.outlines import lines_of
@@ -22,15 +26,11 @@ _NO_COPIES, _NO_EXTENSIONS, _MADE_AT_A_DESK = 4, 4, 16
 
 
 def write_isoxml(handover: Handover, folder: Path) -> None:
-    """Each run is one guidance line, which starts at its downstream end as the plough does."""
-    site, title = handover.design.site, _name(handover.title)
+    """AgOpenGPS reads only the outer ring of a field's first boundary, and those of obstacles.
 
-    def line(parent: Element, kind: int, points: Floats, **more: str) -> None:
-        element = child(parent, "LSG", A=kind, **more)
-        roles = [_FIRST, *[_BETWEEN] * (len(points) - 2), _LAST] if kind == _GUIDANCE else [_PLAIN] * len(points)
-        for role, (longitude, latitude) in zip(roles, handover.grid.degrees(points).tolist(), strict=True):
-            child(element, "PNT", A=role, C=figure(latitude, 9), D=figure(longitude, 9))
-
+    So the largest part comes first, each hole is an obstacle too, and each further part is also a field of its own.
+    """
+    title = _name(handover.title)
     root = Element(
         "ISO11783_TaskData",
         VersionMajor="4",
@@ -42,28 +42,67 @@ def write_isoxml(handover: Handover, folder: Path) -> None:
     # Some terminals hide a field that has no customer and farm.
     child(root, "CTR", A="CTR1", B=title)
     child(root, "FRM", A="FRM1", B=title, I="CTR1")
-    field = child(root, "PFD", A="PFD1", C=title, D=round(site.boundary.area), E="CTR1", F="FRM1")
-    for kind, name, area in ((_BOUNDARY, "Boundary", site.boundary), (_OBSTACLE, "Kept out", site.keep_out)):
-        for part in shapely.get_parts(area):
-            if part.area:
-                polygon = child(field, "PLN", A=kind, B=name)
-                for number, ring in enumerate(lines_of(part)):
-                    line(polygon, _INTERIOR if number else _EXTERIOR, ring)
-    for course in handover.courses:
-        line(field, _DRAINAGE, course.pipe.vertices[::-1], B=_name(course.pipe.id))
-    for mark in handover.design.network.structures:
-        longitude, latitude = handover.grid.degrees(np.array([[mark.x, mark.y]]))[0]
-        child(field, "PNT", A=_FLAG, B=_name(f"{mark.id} {mark.title}"), C=figure(latitude, 9), D=figure(longitude, 9))
-    # The lines of one group are in force together, so each run needs a group of its own.
-    for number, run in enumerate(handover.runs, 1):
-        name, points, straight = _name(run.name), run.xy, len(run.xy) == 2
-        group = child(field, "GGP", A=f"GGP{number}", B=name)
-        style = {"C": _AB_LINE if straight else _CURVE, "E": _NO_COPIES, "F": _NO_EXTENSIONS, "I": _MADE_AT_A_DESK}
-        pattern = child(group, "GPN", A=f"GPN{number}", B=name, **style)
-        curve = shapely.get_coordinates(shapely.segmentize(shapely.LineString(points), CURVE_STEP))
-        line(pattern, _GUIDANCE, points if straight else curve)
+    parts = sorted(parts_of(handover.design.site.boundary, POLYGONS), key=lambda part: -part.area)
+    fields = _Fields(root, handover)
+    fields.add_works(fields.add(title, parts))
+    for number, part in enumerate(parts[1:], 2):
+        ending = f", part {number}"
+        field = fields.add(title[: LONGEST_NAME - len(ending)] + ending, [part])
+        fields.add_guidance(field, [run for run in handover.runs if part.intersects(shapely.LineString(run.xy))])
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "TASKDATA.XML").write_bytes(document(root))
+
+
+class _Fields:
+    def __init__(self, root: Element, handover: Handover) -> None:
+        self.root = root
+        self.handover = handover
+        self.field_numbers = count(1)
+        self.guidance_numbers = count(1)
+
+    def add(self, name: str, parts: Sequence[shapely.Polygon]) -> Element:
+        area = round(sum(part.area for part in parts))
+        field = child(self.root, "PFD", A=f"PFD{next(self.field_numbers)}", C=name, D=area, E="CTR1", F="FRM1")
+        for part in parts:
+            self._polygon(field, _BOUNDARY, "Boundary", part)
+        for hole in (ring for part in parts for ring in part.interiors):
+            self._polygon(field, _OBSTACLE, "Hole in the boundary", shapely.Polygon(hole))
+        for kept_out in parts_of(self.handover.design.site.keep_out, POLYGONS):
+            self._polygon(field, _OBSTACLE, "Kept out", kept_out)
+        return field
+
+    def add_works(self, field: Element) -> None:
+        for course in self.handover.courses:
+            self._line(field, _DRAINAGE, course.pipe.vertices[::-1], B=_name(course.pipe.id))
+        for mark in self.handover.design.network.structures:
+            longitude, latitude = self.handover.grid.degrees(np.array([[mark.x, mark.y]]))[0]
+            name = _name(f"{mark.id} {mark.title}")
+            child(field, "PNT", A=_FLAG, B=name, C=figure(latitude, 9), D=figure(longitude, 9))
+        self.add_guidance(field, self.handover.runs)
+
+    def add_guidance(self, field: Element, runs: Sequence[WholeRun]) -> None:
+        """Each run is one guidance line, which starts at its downstream end as the plough does."""
+        for run in runs:
+            number = next(self.guidance_numbers)
+            name = _name(run.name)
+            straight = len(run.xy) == 2
+            # The lines of one group are in force together, so each run needs a group of its own.
+            group = child(field, "GGP", A=f"GGP{number}", B=name)
+            style = {"C": _AB_LINE if straight else _CURVE, "E": _NO_COPIES, "F": _NO_EXTENSIONS, "I": _MADE_AT_A_DESK}
+            pattern = child(group, "GPN", A=f"GPN{number}", B=name, **style)
+            curve = shapely.get_coordinates(shapely.segmentize(shapely.LineString(run.xy), CURVE_STEP))
+            self._line(pattern, _GUIDANCE, run.xy if straight else curve)
+
+    def _polygon(self, field: Element, kind: int, name: str, area: shapely.Polygon) -> None:
+        polygon = child(field, "PLN", A=kind, B=name)
+        for number, ring in enumerate(lines_of(area)):
+            self._line(polygon, _INTERIOR if number else _EXTERIOR, ring)
+
+    def _line(self, parent: Element, kind: int, points: Floats, **more: str) -> None:
+        element = child(parent, "LSG", A=kind, **more)
+        roles = [_FIRST, *[_BETWEEN] * (len(points) - 2), _LAST] if kind == _GUIDANCE else [_PLAIN] * len(points)
+        for role, (longitude, latitude) in zip(roles, self.handover.grid.degrees(points).tolist(), strict=True):
+            child(element, "PNT", A=role, C=figure(latitude, 9), D=figure(longitude, 9))
 
 
 def _name(text: str) -> str:

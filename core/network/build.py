@@ -1,6 +1,6 @@
 """From routes in plan to a tree of graded and sized pipes, with their structures."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import cast
 
@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Ints, Mask
+from ..arrays import Floats, Ints
 from ..progress import SILENT, Progress
 from ..settings import Settings
 from ..site.demand import Demand
@@ -16,21 +16,24 @@ from ..site.model import Outlet, Site
 from ..units import LENGTH
 from .catalogue import Catalogue
 from .costs.prices import PriceList
+from .discharge import lowest_discharge
 from .gradeline import MARGIN
 from .grading.assembly import FormerPipe, Piece, make_pipes, name_pieces, piece_at, split_routes
 from .grading.corridor import Corridors
 from .grading.levels import Levels, grade_routes
-from .grading.service import nearest_points
+from .grading.service import FromLand, from_the_land
 from .grading.sizing import excess_flow, flow_along, inflow_of, least_below, never_shrinking, relief
-from .grading.walls import perforated_segments, too_fast, walls_by_place
+from .grading.trimming import NO_SIZE, Stop, as_cuts
+from .grading.walls import too_fast, walls_by_place
 from .limits import JOINT
-from .model import Intake, Kind, Network, Pipe, Route
+from .model import Cut, Intake, Kind, Network, Pipe, Route
 from .rules.advice import with_advice
 from .rules.inspection import Fault, find_faults
 from .stations import Stations, place_stations
 from .structures.hollows import Hollow
+from .structures.in_the_field import with_lifts_in_the_field
 from .structures.inlets import Inlet, held_back, hollows_to_drain, place_inlets, spurs, without_inlet
-from .structures.placing import named, place_structures
+from .structures.placing import StationFlows, named, place_crossings, place_structures
 from .tree import RouteTree, cut_back, make_tree
 
 NOTABLE_LOSS = 0.01  # of the length that was drawn
@@ -53,22 +56,24 @@ def build_network(
 ) -> Network:
     """Grade, size, seal, name and inspect the routes that reach an outlet, and give them their structures.
 
-    With `trim`, what cannot work is cut back, and the result has no problems. Without it, every route is kept and
-    its problems are listed. After a cut the work starts afresh, so the result depends only on the lines that remain.
-    With `prices`, grading weighs depth against size. With `intake`, each pipe is sized for the greater of what that
-    brings to it and the drainage coefficient on its land.
+    With `trim`, what cannot work is cut back and listed as `cuts`, and the result has no problems. Without it, every
+    route is kept and its problems are listed. After a cut the work starts afresh, so the result depends only on the
+    lines that remain. With `prices`, grading weighs depth against size. With `intake`, each pipe is sized for the
+    greater of what that brings to it and the drainage coefficient on its land.
     """
     hollows = hollows_to_drain(site, demand, settings)
     builder = _Builder(site, demand, settings, catalogue, hollows, progress, former, prices, intake)
-    tree = make_tree(routes, outlets)
+    tree = with_lifts_in_the_field(make_tree(routes, outlets), site, settings)
     drawn = tree.lengths.sum()
     network = Network((), ())
+    cuts: list[Cut] = []
     while tree.routes:
         outcome = builder.attempt(tree, trim)
         if isinstance(outcome, Network):
             network = with_advice(builder.with_spurs(tree, outcome), site, settings)
             break
-        tree = cut_back(tree, outcome)
+        cuts += as_cuts(outcome, tree, routes)
+        tree = cut_back(tree, {index: stop.kept_m for index, stop in outcome.items()})
     if (lost := drawn - tree.lengths.sum()) > NOTABLE_LOSS * drawn:
         length = LENGTH.show(lost, settings.units, 0)
         warning = (
@@ -76,7 +81,7 @@ def build_network(
         )
         network = replace(network, warnings=(*network.warnings, warning))
     progress(1.0)
-    return network
+    return replace(network, cuts=tuple(cuts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,23 +106,24 @@ class _Builder:
     prices: PriceList | None
     intake: Intake | None
 
-    def attempt(self, tree: RouteTree, trim: bool) -> Network | dict[int, float]:
+    def attempt(self, tree: RouteTree, trim: bool) -> Network | dict[int, Stop]:
         """The network, or with `trim` how much to keep of each route that cannot work."""
         site, settings, catalogue = self.site, self.settings, self.catalogue
         self.progress(0.0, "Grading and sizing")
         by_kind = {kind: catalogue.smallest(kind, settings) for kind in Kind}
         smallest = np.array([by_kind[route.kind] for route in tree.routes])
         stations = place_stations(tree, site.terrain)
-        corridors = Corridors(tree, stations, catalogue.diameters[smallest], settings)
+        corridors = Corridors(tree, stations, catalogue.diameters[smallest], settings, site.existing_mains)
+        corridors.keep_freeboard({name: lowest_discharge(each, site, settings) for name, each in tree.outlets.items()})
         if trim and corridors.blocked:
             return corridors.blocked
 
         walls = walls_by_place(tree, stations, site)
-        at_most, served_at = self._drainage(stations, walls)
-        graded = self._grade(corridors, self._with_intake(tree, stations, at_most), smallest)
+        land = from_the_land(stations, walls, self.demand)
+        graded = self._grade(corridors, self._with_intake(tree, stations, land.drained_lps), smallest)
         levels, fitting = graded.levels, graded.largest_fitting
         if trim and (keep := relief(tree, stations, graded.flow, levels.grade, fitting, catalogue)):
-            return keep
+            return {index: Stop(kept, "capacity", NO_SIZE) for index, kept in keep.items()}
 
         size = never_shrinking(tree, stations, catalogue.size_for(graded.flow, levels.grade, smallest[stations.route]))
         fast = too_fast(stations, graded.flow, levels.grade, size, catalogue, settings)
@@ -125,9 +131,9 @@ class _Builder:
         diameter = np.empty(len(size))
         for piece in pieces:
             diameter[piece.mouth : piece.head + 1] = catalogue.diameters[piece.size]
-        served = served_at(stations.ground - levels.invert - diameter / 2)
-        inflow = self._with_intake(tree, stations, served) + _inflow(graded.inlets, len(size))
-        network = self._assemble(tree, stations, pieces, graded, flow_along(tree, stations, inflow))
+        served = land.served_lps(stations.ground - levels.invert - diameter / 2)
+        flows = self._flows(tree, stations, land, served, graded.inlets)
+        network = self._assemble(tree, stations, pieces, graded, diameter, flows)
 
         self.progress(0.9, "Inspecting")
         faults = find_faults(network, site, settings)
@@ -149,19 +155,16 @@ class _Builder:
             wanted = sound if len(sound) < len(wanted) else []
         return network
 
-    def _drainage(self, stations: Stations, walls: Ints) -> tuple[Floats, Callable[[Floats], Floats]]:
-        """What the land brings to each station: all that may reach it, and what it serves at a depth of its centre."""
-        if not (perforated := perforated_segments(stations, walls)):
-            return np.zeros(len(walls)), np.zeros_like
-        segments, starts = perforated
-        near = nearest_points(segments, self.demand)
-        station, recharge = stations.nearest(starts[near.segment] + near.along), near.recharge_lps(self.demand)
-        station -= (walls[station] > 0) & (stations.distance[station] > 0)  # The head of a perforated stretch.
-
-        def inflow(cells: Mask) -> Floats:
-            return np.bincount(station, np.where(cells, recharge, 0.0), len(walls)).astype(float)
-
-        return inflow(near.drained(self.demand)), lambda depth: inflow(near.served(self.demand, depth[station]))
+    def _flows(
+        self, tree: RouteTree, stations: Stations, land: FromLand, served: Floats, inlets: Sequence[Inlet]
+    ) -> StationFlows:
+        from_ground = self._with_intake(tree, stations, served)
+        lps = flow_along(tree, stations, from_ground + _inflow(inlets, len(served)))
+        if not any(route.structures for route in tree.routes):
+            return StationFlows(lps)
+        from_rain = flow_along(tree, stations, land.drained_lps, intercepted=False)
+        seepage = np.maximum(flow_along(tree, stations, from_ground) - from_rain, 0.0)
+        return StationFlows(lps, flow_along(tree, stations, land.drained_ha, intercepted=False), seepage)
 
     def _with_intake(self, tree: RouteTree, stations: Stations, from_land: Floats) -> Floats:
         """By station, the inflow that makes each flow the greater of the land's and the water balance's."""
@@ -197,11 +200,18 @@ class _Builder:
         return _Graded(levels, flow, fitting, inlets)
 
     def _assemble(
-        self, tree: RouteTree, stations: Stations, pieces: list[Piece], graded: _Graded, flow: Floats
+        self,
+        tree: RouteTree,
+        stations: Stations,
+        pieces: list[Piece],
+        graded: _Graded,
+        diameter: Floats,
+        flows: StationFlows,
     ) -> Network:
         names, invert = name_pieces(pieces, tree, stations, self.former), graded.levels.invert
-        pipes = make_pipes(pieces, names, tree, stations, graded.levels, flow, self.catalogue, self.site)
-        placed = list(place_structures(tree, stations, invert, flow, graded.inlets, self.site, self.settings))
+        pipes = make_pipes(pieces, names, tree, stations, graded.levels, flows.lps, self.catalogue, self.site)
+        placed = list(place_structures(tree, stations, invert, flows, graded.inlets, self.site, self.settings))
+        placed += place_crossings(tree, stations, invert, diameter, flows.lps, self.site)
         on_pipes = [names[piece] for piece in piece_at(pieces, [each.station for each in placed])]
         taken = {*names, *tree.outlets, *(outlet.id for outlet in self.site.outlets)}
         warnings = without_inlet(self.hollows, graded.inlets, self.site, self.settings.units)
@@ -216,14 +226,16 @@ def _inflow(inlets: Sequence[Inlet], stations: int) -> Floats:
     return inflow
 
 
-def _short_of(faults: Sequence[Fault], pieces: Sequence[Piece], stations: Stations) -> dict[int, float]:
+def _short_of(faults: Sequence[Fault], pieces: Sequence[Piece], stations: Stations) -> dict[int, Stop]:
     """How much of each faulty route lies below its faults."""
-    keep: dict[int, float] = {}
+    stops: dict[int, Stop] = {}
     for fault in faults:
         piece = pieces[fault.pipe]
-        below = stations.distance[piece.head] - fault.until - 1.0
-        keep[piece.route] = min(keep.get(piece.route, np.inf), below)
-    return keep
+        below = float(stations.distance[piece.head]) - fault.until - 1.0
+        if piece.route not in stops or below < stops[piece.route].kept_m:
+            first_sentence = fault.problem.reason.split(". ")[0].rstrip(".")
+            stops[piece.route] = Stop(below, fault.problem.rule, first_sentence[0].lower() + first_sentence[1:])
+    return stops
 
 
 def _with_flows(tree: RouteTree, pipes: Sequence[Pipe]) -> tuple[Outlet, ...]:

@@ -1,11 +1,12 @@
 """Pipes and their structures: first as routes in plan, then graded and sized. Geometry is in metres."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 
 from ..arrays import Floats
+from ..settings import Settings
 from ..site.model import Outlet
 from ..units import FLOW
 from .lines import chainage
@@ -154,7 +155,15 @@ class Structure:
 
     def held_level(self, below: float, flow_lps: float) -> float:
         """The water level in its pipe just above it, given that just below it and the flow that passes."""
-        return self.type.holds(Duty(self.flow_lps, self.invert, self.ground, self.figures), below, flow_lps)
+        return self.type.holds(self._duty, below, flow_lps)
+
+    def with_yearly_flow(self, volume_m3: float, settings: Settings) -> "Structure":
+        """With the figures that follow from the drain flow of the land above it in a year."""
+        return replace(self, figures=self.type.with_yearly_flow(self._duty, volume_m3, settings))
+
+    @property
+    def _duty(self) -> Duty:
+        return Duty(self.flow_lps, self.invert, self.ground, self.figures)
 
     @property
     def title(self) -> str:
@@ -166,8 +175,12 @@ class Structure:
         return [(figure, self.figures[figure.name]) for figure in self.type.figures if figure.name in self.figures]
 
     def details(self, units: str) -> str:
-        """Such as "flow 6.5 l/s, lift 1.90 m, power 0.20 kW", in a system of units."""
-        shown = [f"{item.label} {item.quantity.show(value, units, item.decimals)}" for item, value in self.measures]
+        """Such as "flow 6.5 l/s, lift 1.90 m, power 0.20 kW", in a system of units. Levels are left out."""
+        shown = [
+            f"{item.label} {item.quantity.show(value, units, item.decimals)}"
+            for item, value in self.measures
+            if not item.is_level
+        ]
         return ", ".join([f"flow {FLOW.show(self.flow_lps, units, 3 if units == 'us' else 1)}", *shown])
 
 
@@ -181,6 +194,20 @@ class Problem:
     rule: str
     reason: str
     label: str = ""  # Two or three words for the map.
+    stretch: tuple[float, float] | None = field(default=None, compare=False)  # Down from the pipe's upper end.
+
+
+@dataclass(frozen=True)
+class Cut:
+    """A route that could not be built all the way. What drained into the lost part is lost with it."""
+
+    route: int  # Its index among the routes that were given.
+    kind: Kind
+    kept_m: float  # From its mouth up to x, y.
+    x: float
+    y: float
+    rule: str
+    reason: str  # A clause, such as "it would have too little cover".
 
 
 @dataclass(frozen=True, eq=False)
@@ -200,6 +227,7 @@ class Network:
     warnings: tuple[str, ...] = ()
     structures: tuple[Structure, ...] = ()
     advice: tuple[Problem, ...] = ()
+    cuts: tuple[Cut, ...] = ()  # What grading took off the routes. They are not stored.
 
     @cached_property
     def at_mouths(self) -> dict[str, tuple[Structure, ...]]:

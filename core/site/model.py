@@ -100,10 +100,14 @@ class Site:
     credits: tuple[str, ...] = ()  # A sentence for each source of public data.
 
     @cached_property
+    def protected(self) -> BaseGeometry:
+        """The wetlands with their setbacks."""
+        return shapely.union_all([shapely.Polygon(), *(grown(each.area, each.setback) for each in self.wetlands)])
+
+    @cached_property
     def sealed(self) -> BaseGeometry:
-        """Where pipe may not be perforated: wetlands with their setbacks, and the reach of trees."""
-        areas = [grown(wetland.area, wetland.setback) for wetland in self.wetlands]
-        return shapely.union_all([*areas, self.trees]) if areas else self.trees
+        """Where pipe may not be perforated: protected land, and the reach of trees."""
+        return self.protected.union(self.trees) if self.wetlands else self.trees
 
 
 def grown(shapes: Any, distance: Any) -> Any:

@@ -11,7 +11,7 @@ from ...settings import Settings
 from ...units import AREA, LENGTH, Quantity
 from ..limits import RISER_DROP
 from ..structure_kinds import LIFT_STATION, STRUCTURE_KINDS, Charge, Duty, StructureKind
-from ..structure_kinds.lift_station import station_figures
+from ..structure_kinds.lift_station import ENERGY, SUMP_DRAWDOWN
 
 ITEMS: dict[str, Quantity | None] = {
     "pipe": LENGTH,
@@ -21,19 +21,35 @@ ITEMS: dict[str, Quantity | None] = {
     "extra_depth": LENGTH,
     "run": None,
     "outfall": None,
+    "tie_in": None,
     "end_cap": None,
     "sock": LENGTH,
     **{c.item: c.per.quantity if c.per else None for kind in STRUCTURE_KINDS.values() for c in kind.charges},
     "mobilisation": None,
+    "upkeep": LENGTH,
+    "pumping": ENERGY,
     "wet_land": AREA,
+    "bend": None,
+    "another_main": None,
+    "another_block": None,
+    "another_bearing": None,
 }
 """What each item is priced by; None for each."""
 
-# Were these free, no pipe would pay, and every pump would. Where a list lacks them, they stand to its price of lateral
-# as in the example list.
+# Were these free, no pipe would pay, every pump would, and no plan would be tidy. Where a list lacks them, they stand
+# to its price of lateral as in the example list.
 _LATERAL_MM = 100.0
-_IN_METRES_OF_LATERAL = {"wet_land": 20_000 / 3.3, "lift_station": 8_000 / 3.3}
-_LABOUR = ("run", "extra_depth", "mobilisation", "pumping")
+_IN_METRES_OF_LATERAL = {
+    "wet_land": 20_000 / 3.3,
+    "lift_station": 8_000 / 3.3,
+    "tie_in": 80 / 3.3,
+    "bend": 80 / 3.3,
+    "another_main": 130 / 3.3,
+    "another_block": 200 / 3.3,
+    "another_bearing": 500 / 3.3,
+}
+_LABOUR = ("run", "extra_depth", "mobilisation", "crossing")
+YEARS_WORTH = (1 - 1.06**-30) / 0.06  # Today's worth of paying 1 a year, for 30 years at 6 %.
 _USUAL = Settings()
 
 
@@ -50,7 +66,7 @@ class Price:
 
 @dataclass(frozen=True)
 class PriceList:
-    """Prices between listed diameters are interpolated. An item that is not listed is free, but for two: see above."""
+    """Prices between listed diameters are interpolated. An item that is not listed is free, but for those above."""
 
     rows: tuple[Price, ...]
     currency: str = ""
@@ -93,13 +109,15 @@ class PriceList:
 
     def structure(self, kind: StructureKind, duty: Duty, invert_below: float, settings: Settings) -> float:
         """A planned structure that is sized for this duty, with today's worth of its running cost."""
-        figures = {**duty.figures, **kind.sized(duty, invert_below, settings)}
-        return sum(amount * float(self.of(charge.item)) for charge, amount in charges(kind, figures))
+        total = 0.0
+        for charge, amount in charges(kind, {**duty.figures, **kind.sized(duty, invert_below, settings)}):
+            times = YEARS_WORTH if charge.yearly else 1 + YEARS_WORTH / (charge.life or np.inf)
+            total += times * amount * float(self.of(charge.item))
+        return total
 
     def lift_station(self, flow_lps: float, lift_m: float, settings: Settings = _USUAL) -> float:
         """With its pump, and today's worth of its running cost."""
-        figures = station_figures(flow_lps, lift_m, settings.q, settings)
-        return sum(amount * float(self.of(charge.item)) for charge, amount in charges(LIFT_STATION, figures))
+        return self.structure(LIFT_STATION, Duty(flow_lps, 0.0, 0.0, {}), lift_m - SUMP_DRAWDOWN, settings)
 
     def riser(self, drop_m: ArrayLike) -> Floats:
         """Nothing, where a junction's drop is too small to need one."""
@@ -118,6 +136,8 @@ class PriceList:
     def of(self, item: str, inside_mm: ArrayLike = _LATERAL_MM) -> Floats:
         """The price of any item, on a pipe of this size."""
         listed = sorted((row.inside_mm or 0.0, row.price) for row in self.rows if row.item == item)
+        if not listed and item == "energy":  # A list may give today's worth of all the years instead.
+            return self.of("pumping", inside_mm) / YEARS_WORTH
         if not listed:
             metres = _IN_METRES_OF_LATERAL.get(item)
             listed = [(0.0, metres * float(self.pipe(_LATERAL_MM)) if metres else 0.0)]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...site.model import Outlet
 from ...units import LENGTH, Quantity
 from ..junctions import Junction, junctions
 from ..lines import Segments
@@ -29,7 +30,7 @@ class PipeLength:
 
 @dataclass(frozen=True)
 class Fitting:
-    """`kind` is wye, tee, reducer or coupling, which lead `onto` another pipe; or elbow, end cap, outlet or outfall."""
+    """`kind` is wye, tee, reducer or coupling, `onto` another pipe; or elbow, end cap, outlet, outfall or tie in."""
 
     kind: str
     size: PipeSize
@@ -98,9 +99,16 @@ def _fittings(network: Network, joints: list[Junction]) -> list[Fitting]:
     counts.update(("end cap", pipe.size, None) for pipe in network.pipes if pipe.id not in continued)
     for pipe in network.pipes:
         if outlet := outlets.get(pipe.drains_to):
-            counts["outfall" if outlet.ditch and pipe.kind is Kind.LATERAL else "outlet", pipe.size, None] += 1
+            counts[_end_of(pipe, outlet), pipe.size, None] += 1
     found = [Fitting(*key, count) for key, count in counts.items()]
     return sorted(found, key=lambda item: (item.kind, item.size.inside_mm, (item.onto or item.size).inside_mm))
+
+
+def _end_of(pipe: Pipe, outlet: Outlet) -> str:
+    """A lateral's end in a ditch or on an existing main is much less work than a main's."""
+    if pipe.kind is Kind.LATERAL and outlet.ditch:
+        return "outfall"
+    return "tie in" if pipe.kind is Kind.LATERAL and outlet.max_diameter_mm is not None else "outlet"
 
 
 def _at_elbows(network: Network, joints: list[Junction]) -> list[Pipe]:
@@ -145,13 +153,15 @@ def _amounts(network: Network, prices: PriceList, waste: float) -> Iterator[tupl
     by_size = {row.item for row in prices.rows if row.inside_mm}
     for structure in network.structures:
         for charge, amount in charges(structure.type, structure.figures, structure.variant):
-            size = sizes.get(structure.pipe) if charge.item in by_size else None
-            yield _Taken(charge.item.replace("_", " "), size), amount
+            if not charge.yearly:
+                size = sizes.get(structure.pipe) if charge.item in by_size else None
+                yield _Taken(charge.item.replace("_", " "), size), amount
     if network.pipes:
         yield _Taken("mobilisation"), 1
 
 
 def total_cost(network: Network, prices: PriceList, waste: float = 0.0) -> float:
+    """Installed. `running.py` has what follows each year."""
     return sum(line.cost for line in cost_lines(network, prices, waste))
 
 

@@ -69,6 +69,7 @@ def grade_routes(
     tree, stations, least = corridors.tree, corridors.stations, least_grade(corridors.settings)
     prices = prices or PriceList(tuple(Price("pipe", size.inside_mm, size.inside_mm) for size in catalogue.sizes))
     largest = never_shrinking(tree, stations, catalogue.size_for(flow, least, smallest[stations.route]))
+    corridors.choose_sides(demand, catalogue.diameters[largest])
     highest = corridors.highest(demand, catalogue.diameters[smallest[stations.route]])[0]
     sizes = cheapest_sizes(corridors, flow, largest, smallest, highest, catalogue, prices)
     highest, tolerable = corridors.highest(demand, catalogue.diameters[sizes])

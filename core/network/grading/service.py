@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
@@ -9,9 +10,11 @@ from scipy import ndimage
 from ...arrays import Floats, Ints, Mask
 from ...site.demand import CELL, Demand
 from ...site.model import Site
-from ...units import SECONDS_PER_DAY
+from ...units import HECTARE, SECONDS_PER_DAY
 from ..lines import Segments
 from ..model import Pipe
+from ..stations import Stations
+from .walls import perforated_segments
 
 DEPTH_TOLERANCE = 0.1  # metres: a drain this much too shallow still counts as at its design depth
 WIDTH_TOLERANCE = 1.05
@@ -38,6 +41,43 @@ class Nearest:
 
     def recharge_lps(self, demand: Demand) -> Floats:
         return demand.recharge[self.unit] * (1000 * CELL**2 / SECONDS_PER_DAY)
+
+
+@dataclass(frozen=True, eq=False)
+class FromLand:
+    """What the land brings to each of `count` stations. `station` is that of each cell of `near`."""
+
+    near: Nearest
+    station: Ints
+    count: int
+    demand: Demand
+
+    @cached_property
+    def drained_lps(self) -> Floats:
+        """All that may reach it."""
+        return self._summed(self.near.drained(self.demand), self.near.recharge_lps(self.demand))
+
+    @property
+    def drained_ha(self) -> Floats:
+        return self._summed(self.near.drained(self.demand), CELL**2 / HECTARE)
+
+    def served_lps(self, depth: Floats) -> Floats:
+        """From the land that it serves, with the pipe's centre at this depth."""
+        return self._summed(self.near.served(self.demand, depth[self.station]), self.near.recharge_lps(self.demand))
+
+    def _summed(self, cells: Mask, values: Floats | float) -> Floats:
+        return np.bincount(self.station, np.where(cells, values, 0.0), self.count).astype(float)
+
+
+def from_the_land(stations: Stations, walls: Ints, demand: Demand) -> FromLand:
+    if not (perforated := perforated_segments(stations, walls)):
+        none = np.empty(0, dtype=np.intp)
+        return FromLand(Nearest(none, none, none, np.empty(0), np.empty(0)), none, len(walls), demand)
+    segments, starts = perforated
+    near = nearest_points(segments, demand)
+    station = stations.nearest(starts[near.segment] + near.along)
+    station -= (walls[station] > 0) & (stations.distance[station] > 0)  # The head of a perforated stretch.
+    return FromLand(near, station, len(walls), demand)
 
 
 def served_cells(pipes: Sequence[Pipe], site: Site, demand: Demand) -> Mask:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -11,11 +11,21 @@ from shapely.geometry.base import BaseGeometry
 from ...arrays import Floats, Ints, Mask
 from ...settings import Settings
 from ...site.demand import CELL
-from ...site.model import Site
+from ...site.model import Outlet, Site
 from ...units import FLOW, LENGTH, SECONDS_PER_DAY
 from ..catalogue import full_flow
+from ..crossings import band_at, tie_in_places, tying_in
+from ..discharge import water_at
 from ..junctions import junctions
-from ..limits import BOUNDARY_TOLERANCE, JOINT, MAX_TURN, OUTLET_ZONE, greatest_depth
+from ..limits import (
+    BOUNDARY_TOLERANCE,
+    CLEAR_OF_EXISTING_MAIN,
+    CROSSING_CLEARANCE,
+    JOINT,
+    MAX_TURN,
+    OUTLET_ZONE,
+    greatest_depth,
+)
 from ..lines import Segments, as_shapes, chainage, points_at
 from ..model import Kind, Network, Problem
 from .land import Land, near_outlets
@@ -43,8 +53,8 @@ def find_faults(network: Network, site: Site, settings: Settings) -> list[Fault]
     if not network.pipes:
         return []
     check = _Inspection(network, site, settings)
-    in_plan = (check.boundary, check.obstacles, check.runs, check.crossings)
-    rules = (check.grades, check.depths, *in_plan, check.joints, check.capacity)
+    in_plan = (check.boundary, check.obstacles, check.existing_mains, check.runs, check.crossings)
+    rules = (check.grades, check.depths, *in_plan, check.joints, check.freeboard, check.capacity)
     return sorted((fault for rule in rules for fault in rule()), key=lambda fault: fault.pipe)
 
 
@@ -79,7 +89,9 @@ class _Inspection:
         return np.split(samples, np.flatnonzero(apart) + 1) if samples.size else []
 
     def _over(self, stretch: Ints, worst: int, rule: str, reason: str) -> Fault:
-        return self._fault(self.pipe[worst], self.distance[worst], rule, reason, self.distance[stretch[-1]])
+        first, last = self.distance[stretch[[0, -1]]].tolist()
+        fault = self._fault(self.pipe[worst], self.distance[worst], rule, reason, last)
+        return replace(fault, problem=replace(fault.problem, stretch=(first, last)))
 
     def grades(self) -> Iterator[Fault]:
         least = self.settings.min_grade
@@ -133,11 +145,30 @@ class _Inspection:
     def obstacles(self) -> Iterator[Fault]:
         binding = ~self._last_metres() if self.land.obstacles else self.ruled
         for obstacle in self.land.obstacles:
+            if obstacle.rule == "existing main":
+                continue
             # Kept-out land may reach up to an outlet, as a stream's buffer strip does.
             ruled = binding if obstacle.receives else self.ruled
             wrong = self._on(obstacle.area.buffer(-KEEP_OUT_TOLERANCE), ruled)
             verb = "enters" if obstacle.rule == "kept out" else "crosses or runs too near to"
             yield from self._faults(wrong, obstacle.rule, f"The pipe {verb} {obstacle.name}.")
+
+    def existing_mains(self) -> Iterator[Fault]:
+        if not (mains := self.site.existing_mains):
+            return
+        diameter = np.array([pipe.size.inside_mm / 1000 for pipe in self.pipes])[self.pipe]
+        ending = tying_in(self.x, self.y, tie_in_places(self._outlets_of_runs(), mains)[self.pipe])
+        for main in mains:
+            band = band_at(self.x, self.y, diameter, [main], CLEAR_OF_EXISTING_MAIN - KEEP_OUT_TOLERANCE)
+            short = np.minimum(self.invert - band.under, band.over - self.invert)
+            for stretch in self._stretches((short > LEVEL_TOLERANCE) & ~ending):
+                worst = stretch[short[stretch].argmax()]
+                reason = (
+                    f"The pipe meets {main.name} with less than {self._metres(CROSSING_CLEARANCE)} between their "
+                    f"walls: it would have to lie {self._metres(band.over[worst] - self.invert[worst])} higher or "
+                    f"{self._metres(self.invert[worst] - band.under[worst])} lower. End it on that main, or go around."
+                )
+                yield self._over(stretch, worst, "existing main", reason)
 
     def _on(self, area: BaseGeometry, ruled: Mask) -> Mask:
         shapely.prepare(area)
@@ -150,14 +181,19 @@ class _Inspection:
 
     def _last_metres(self) -> Mask:
         """Where a run is about to end at an outlet. Other pipes get no leave from lying near that outlet."""
-        ends = np.full((len(self.pipes), 2), np.inf)
+        ends = np.array([(each.x, each.y) if each else (np.inf, np.inf) for each in self._outlets_of_runs()])
+        return np.hypot(self.x - ends[self.pipe, 0], self.y - ends[self.pipe, 1]) <= OUTLET_ZONE
+
+    def _outlets_of_runs(self) -> list[Outlet | None]:
+        """By pipe, the outlet at which the run that it is part of ends."""
+        outlets: list[Outlet | None] = [None] * len(self.pipes)
         above = {joint.receiver.id: joint.pipe.id for joint in self.junctions if joint.in_line}
         for pipe in self.pipes:
-            if outlet := self.outlets.get(pipe.drains_to):
-                name: str | None = pipe.id
-                while name is not None:
-                    ends[self.index[name]], name = (outlet.x, outlet.y), above.get(name)
-        return np.hypot(self.x - ends[self.pipe, 0], self.y - ends[self.pipe, 1]) <= OUTLET_ZONE
+            name = pipe.id if pipe.drains_to in self.outlets else None
+            while name is not None:
+                outlets[self.index[name]] = self.outlets[pipe.drains_to]
+                name = above.get(name)
+        return outlets
 
     def runs(self) -> Iterator[Fault]:
         """Length and bends, over pieces that are laid as one run."""
@@ -174,7 +210,8 @@ class _Inspection:
                 run.append(self.index[above[self.pipes[run[-1]].id]])
             if lowest.kind is Kind.LATERAL and (length := self.lengths[run].sum()) > longest + 0.5:
                 reason = f"The lateral is {self._metres(length, 0)} long, but may be only {self._metres(longest, 0)}."
-                yield self._along_run(run, longest, "length", reason)
+                fault = self._along_run(run, longest, "length", reason)
+                yield replace(fault, problem=replace(fault.problem, stretch=(0.0, fault.until)))
             if len(run) > 1 or run[0] in bent:
                 points = np.concatenate([lowest.vertices[-1:], *(self.pipes[at].vertices[-2::-1] for at in run)])
                 limit, window = MAX_TURN[lowest.kind]
@@ -230,6 +267,21 @@ class _Inspection:
                 if joint.receiver.size.inside_mm < pipe.size.inside_mm - 0.05:
                     found.append(("size", f"The pipe drains into the smaller {pipe.drains_to}."))
             yield from (self._fault(index, self.lengths[index], *fault) for fault in found)
+
+    def freeboard(self) -> Iterator[Fault]:
+        """A structure that frees a pipe's level discharges as high as it must."""
+        for index, pipe in enumerate(self.pipes):
+            outlet = self.outlets.get(pipe.drains_to)
+            if not outlet or pipe.id in self.freed or (water := water_at(outlet, self.site.ditches)) is None:
+                continue
+            above = pipe.vertices[-1, 2] - water
+            if above < self.settings.freeboard - LEVEL_TOLERANCE:
+                reason = (
+                    f"The pipe comes out {self._metres(abs(above))} {'above' if above >= 0 else 'UNDER'} the water at "
+                    f"{outlet.id}, but should be {self._metres(self.settings.freeboard)} above it. Use a lift station "
+                    "or a lower outlet, or design the field again for this water level."
+                )
+                yield self._fault(index, self.lengths[index], "freeboard", reason)
 
     def _meeting(self, receiver: str, gap: float, drop: float) -> list[tuple[str, str]]:
         if gap > JOINT:

@@ -1,7 +1,7 @@
 """The one list of rules that a plan must keep. The layout draws within them, and the inspection looks for breaches.
 
-`RULES` names them, `limits.py` and the settings hold their figures, and `land.py` gives as geometry those that say
-where a pipe may lie.
+`RULES` and `ADVICE` name them, `limits.py` and the settings hold their figures, and `land.py` gives as geometry those
+that say where a pipe may lie.
 """
 
 RULES = {
@@ -20,7 +20,22 @@ RULES = {
     "crossing": "Pipes cross",
     "connection": "Not connected",
     "junction": "Arrives too low",
+    "freeboard": "Too near the water",
     "size": "Into a smaller pipe",
     "capacity": "Overloaded",
 }
 """Each rule's name, and the label that a breach of it gets on the map."""
+
+ADVICE = {
+    "setback": "In the setback",
+    "stub": "Short lateral",
+    "bent mouth": "Bent mouth",
+    "riser": "Riser",
+    "idle main": "No laterals",
+    "side by side": "Side by side",
+    "second outfall": "Second outfall",
+    "two tees": "Two tees",
+    "short grade": "Short grade",
+    "dive": "Steep dive",
+}
+"""Likewise the rules of the trade. A breach of one can be built, so it is pointed out and is no problem."""

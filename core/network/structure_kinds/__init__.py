@@ -4,30 +4,21 @@ To add a kind, declare it, list it in `STRUCTURE_KINDS` and give it an example p
 The plugin imports this folder as it loads, so it imports nothing numerical.
 """
 
-from ...units import AREA, DIAMETER, LENGTH
-from .declaration import SURFACE, VOLUME, Charge, Duty, Figure, StructureKind
+from ...units import DIAMETER, LENGTH
+from .declaration import Charge, Duty, Figure, StructureKind
+from .inlet import INLET
 from .lift_station import LIFT_STATION
 
-__all__ = ["LIFT_STATION", "Charge", "Duty", "Figure", "StructureKind"]
+__all__ = ["INLET", "LIFT_STATION", "Charge", "Duty", "Figure", "StructureKind"]
 
-CATCHMENT = Figure("catchment_ha", "catchment", AREA, 1, "The land that sheds water into the hollow.")
-POND = Figure("pond_m3", "pond", VOLUME, 0, "What stands in the hollow after the design storm.")
-BED = Figure("bed_m2", "gravel bed", SURFACE, 0, "The area of a blind inlet.")
-INTAKE = Figure("intake_mm", "intake", DIAMETER, 0, "The inside diameter of an open inlet.")
 DROP = Figure("drop_m", "drop", LENGTH, 2, "From the pipe's invert down to its receiver's.")
+MAIN_LEVEL = Figure(
+    "old_invert_m", "existing invert", LENGTH, 2, "The level of the main that is crossed.", is_level=True
+)
+MAIN_SIZE = Figure("old_diameter_mm", "existing main", DIAMETER, 0, "The inside diameter of the main that is crossed.")
+CLEARANCE = Figure("clearance_m", "clearance", LENGTH, 2, "Between the walls of the two pipes at a crossing.")
 RIGID_LENGTH = Figure("length_m", "length", LENGTH, 1, "The rigid, sealed pipe that ends in an animal guard.")
 
-INLET = StructureKind(
-    "inlet",
-    "Inlet",
-    "N",
-    "diamond",
-    "#1b9e77",
-    True,
-    (CATCHMENT, POND, BED, INTAKE),
-    (Charge("blind_inlet", BED, "blind"), Charge("open_inlet", variant="open")),
-    brings_water=True,
-)
 RISER = StructureKind("riser", "Riser", "R", "circle", "#7570b3", False, (DROP,), (Charge("riser", DROP),))
 OUTLET_PIPE = StructureKind(
     "outlet_pipe",
@@ -39,6 +30,12 @@ OUTLET_PIPE = StructureKind(
     (RIGID_LENGTH,),
     (Charge("outlet_pipe"),),
 )
+DROP_STRUCTURE = StructureKind(
+    "drop", "Drop structure", "V", "square", "#7570b3", True, (DROP,), (Charge("drop_structure"), Charge("riser", DROP))
+)
+CROSSING = StructureKind(
+    "crossing", "Crossing", "X", "diamond", "#a6761d", False, (MAIN_SIZE, MAIN_LEVEL, CLEARANCE), (Charge("crossing"),)
+)
 
-STRUCTURE_KINDS = {kind.name: kind for kind in (LIFT_STATION, INLET, RISER, OUTLET_PIPE)}
+STRUCTURE_KINDS = {kind.name: kind for kind in (LIFT_STATION, INLET, RISER, OUTLET_PIPE, DROP_STRUCTURE, CROSSING)}
 FIGURES = tuple(dict.fromkeys(figure for kind in STRUCTURE_KINDS.values() for figure in kind.figures))

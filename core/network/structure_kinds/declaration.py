@@ -1,11 +1,12 @@
 """What there is to say about a kind of structure: its looks, figures and prices, and what it does to the water."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from ...settings import Settings
 from ...units import FOOT, Quantity
 
+GRAVITY = 9.81  # m/s2
 VOLUME = Quantity("m3", "ft3", {"m3": 1.0, "ft3": FOOT**3})
 SURFACE = Quantity("m2", "ft2", {"m2": 1.0, "ft2": FOOT**2})
 
@@ -20,6 +21,7 @@ class Figure:
     decimals: int
     help: str
     given: bool = False  # Whoever plans the structure states it, and grading keeps it.
+    is_level: bool = False  # It is a height on the DEM's datum, and no length.
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Charge:
     item: str
     per: Figure | None = None
     variant: str = ""  # Only this variant takes it.
+    yearly: bool = False  # It is a running cost, which is paid each year.
+    life: float | None = None  # The years after which it is bought again, if it wears out before the drains do.
 
 
 @dataclass(frozen=True)
@@ -39,10 +43,20 @@ class Duty:
     invert: float  # Of its pipe.
     ground: float
     figures: Mapping[str, float]
+    land_ha: float | None = None  # All whose drains run to it, if that is known.
+    seepage_lps: float = 0.0  # The part of the flow that is not rain on that land.
 
 
 def _as_given(duty: Duty, invert_below: float, settings: Settings) -> Mapping[str, float]:
     return {}
+
+
+def _unchanged(duty: Duty, volume_m3: float, settings: Settings) -> Mapping[str, float]:
+    return duty.figures
+
+
+def _no_assumptions(figures: Mapping[str, float], settings: Settings) -> Iterable[str]:
+    return ()
 
 
 def _level_below(duty: Duty, below: float, flow_lps: float) -> float:
@@ -57,6 +71,8 @@ class StructureKind:
     `sized` gives the figures that are not given, from the invert of the receiver or outlet.
     `holds` gives the water level in the pipe just above it, from the water level just below it and the flow that
     passes. It may not fall as either of them rises.
+    `with_yearly_flow` gives its figures when the m3 that its land gives in a year are known.
+    `assumptions` gives the sentences that a design's basis needs for a structure with these figures.
     """
 
     name: str
@@ -72,6 +88,8 @@ class StructureKind:
     brings_water: bool = False  # Its flow enters the pipe from outside.
     sized: Callable[[Duty, float, Settings], Mapping[str, float]] = _as_given
     holds: Callable[[Duty, float, float], float] = _level_below
+    with_yearly_flow: Callable[[Duty, float, Settings], Mapping[str, float]] = _unchanged
+    assumptions: Callable[[Mapping[str, float], Settings], Iterable[str]] = _no_assumptions
     removed_by: tuple[tuple[str, str], ...] = ()  # Settings, each with the value that takes it out of a plan.
 
     def is_removed_by(self, stated: Mapping[str, object]) -> bool:

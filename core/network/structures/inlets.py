@@ -1,6 +1,5 @@
 """Inlets in closed hollows: their flow and size, and the pipe that takes each."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -10,20 +9,16 @@ import shapely
 from ...arrays import Floats, Ints
 from ...settings import Settings
 from ...site.demand import Demand
-from ...site.model import Site, grown
-from ...units import ACRE, AREA, FLOW, FOOT, HECTARE, INCH, LENGTH, SECONDS_PER_DAY
+from ...site.model import Site
+from ...units import ACRE, AREA, FLOW, HECTARE, LENGTH
 from ..model import Kind, Route
 from ..rules.land import Land
 from ..stations import Stations
-from ..structure_kinds.lift_station import GRAVITY
+from ..structure_kinds.inlet import inlet_flow, inlet_size
 from ..tree import RouteTree
 from .hollows import Hollow, closed_hollows
 
-DAYS_TO_EMPTY = {"open": 1.0, "blind": 2.0}
-BED_CONDUCTIVITY = 20 * FOOT  # m/day, of a blind inlet's sand and gravel once some silt has settled in it
 LARGEST_BLIND_CATCHMENT = 20 * ACRE  # m2
-ORIFICE_COEFFICIENT, INTAKE_HEAD = 0.6, 0.3  # The head is in metres.
-SMALLEST_INTAKE = 6 * INCH  # metres; a narrower one is soon blocked by crop residue
 NEAR_THE_BOTTOM = 0.05  # metres of water that may be left to soak away
 SHORTEST_SPUR, LONGEST_SPUR = 3.0, 40.0
 
@@ -38,9 +33,9 @@ class Inlet:
     wanted_lps: float
     flow_lps: float
 
-    def figures(self, variant: str) -> dict[str, float]:
-        sizes = {"blind": {"bed_m2": bed_area(self.flow_lps)}, "open": {"intake_mm": intake_mm(self.flow_lps)}}
-        return {"catchment_ha": self.hollow.catchment_m2 / HECTARE, "pond_m3": self.pond_m3, **sizes[variant]}
+    def figures(self, variant: str, depth_m: float) -> dict[str, float]:
+        size = inlet_size(variant, self.flow_lps, depth_m)
+        return {"catchment_ha": self.hollow.catchment_m2 / HECTARE, "pond_m3": self.pond_m3, **size}
 
     def note(self, settings: Settings) -> str:
         notes, units = [], settings.units
@@ -55,32 +50,11 @@ class Inlet:
         return " ".join(notes)
 
 
-def inlet_flow(pond_m3: float, catchment_m2: float, settings: Settings) -> float:
-    """In l/s, the greater of the pond emptied in time and the drainage coefficient on the whole catchment."""
-    daily_m3 = max(pond_m3 / DAYS_TO_EMPTY[settings.inlets], catchment_m2 * settings.inlet_coefficient / 1000)
-    return 1000 * daily_m3 / SECONDS_PER_DAY
-
-
-def bed_area(flow_lps: float) -> float:
-    """The m2 of a blind inlet: Q / K, by Darcy's law with a gradient of one."""
-    return flow_lps / 1000 * SECONDS_PER_DAY / BED_CONDUCTIVITY
-
-
-def orifice_flow(diameter_m: float, head_m: float) -> float:
-    """In l/s: 0.6 A sqrt(2 g h)."""
-    return 1000 * ORIFICE_COEFFICIENT * math.pi * diameter_m**2 / 4 * math.sqrt(2 * GRAVITY * head_m)
-
-
-def intake_mm(flow_lps: float) -> float:
-    """The diameter of an open inlet."""
-    return 1000 * max(math.sqrt(flow_lps / orifice_flow(1.0, INTAKE_HEAD)), SMALLEST_INTAKE)
-
-
 def hollows_to_drain(site: Site, demand: Demand, settings: Settings) -> list[Hollow]:
     """Not those that the designer left out or protected, nor a stretch of ditch that a culvert seems to close."""
     if settings.inlets == "none":
         return []
-    spared = shapely.union_all([Land(site, settings, ()).closed, *(grown(w.area, w.setback) for w in site.wetlands)])
+    spared = Land(site, settings, ()).closed.union(site.protected)
     return [
         hollow
         for hollow in closed_hollows(site)

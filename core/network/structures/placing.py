@@ -1,7 +1,7 @@
 """Placing the structures on graded routes. `structure_kinds` declares each kind."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,10 +10,13 @@ import shapely
 from ...arrays import Floats
 from ...settings import Settings
 from ...site.model import Site
-from ..limits import RIGID_LENGTH, RISER_DROP
+from ...units import LENGTH
+from ..crossings import find_crossings
+from ..discharge import lowest_discharge
+from ..limits import BOUNDARY_TOLERANCE, CROSSING_CLEARANCE, RIGID_LENGTH, RISER_DROP
 from ..model import Structure
 from ..stations import Stations
-from ..structure_kinds import INLET, OUTLET_PIPE, RISER, Duty, StructureKind
+from ..structure_kinds import CROSSING, INLET, OUTLET_PIPE, RISER, Duty, StructureKind
 from ..tree import RouteTree
 from .inlets import Inlet
 
@@ -29,26 +32,42 @@ class Placed:
     variant: str = ""
     note: str = ""
     id: str = ""
+    xy: tuple[float, float] | None = None  # Where it does not lie exactly at its station.
+
+
+@dataclass(frozen=True, eq=False)
+class StationFlows:
+    """By station, what leaves it; and where structures are planned, the land and the seepage that it is from."""
+
+    lps: Floats
+    land_ha: Floats | None = None
+    seepage_lps: Floats | None = None
+
+    def duty(self, station: int, invert: float, ground: float, figures: Mapping[str, float]) -> Duty:
+        land = None if self.land_ha is None else float(self.land_ha[station])
+        seepage = 0.0 if self.seepage_lps is None else float(self.seepage_lps[station])
+        return Duty(float(self.lps[station]), invert, ground, figures, land, seepage)
 
 
 def place_structures(
     tree: RouteTree,
     stations: Stations,
     invert: Floats,
-    flow: Floats,
+    flows: StationFlows,
     inlets: Sequence[Inlet],
     site: Site,
     settings: Settings,
 ) -> Iterator[Placed]:
     for index, (route, span) in enumerate(zip(tree.routes, stations.spans, strict=True)):
         outlet = tree.outlets[route.drains_to] if isinstance(route.drains_to, str) else None
-        mouth, lps = span.start, float(flow[span.start])
-        below = float(outlet.invert if outlet else invert[stations.joins[index]])
+        mouth, lps = span.start, float(flows.lps[span.start])
+        below = float(lowest_discharge(outlet, site, settings) if outlet else invert[stations.joins[index]])
         drop = float(invert[mouth]) - below
         for planned in route.structures:
-            duty = Duty(lps, float(invert[mouth]), float(stations.ground[mouth]), planned.figures)
+            duty = flows.duty(mouth, float(invert[mouth]), float(stations.ground[mouth]), planned.figures)
             figures = {**planned.type.sized(duty, below, settings), **planned.figures}
-            yield Placed(planned.type, mouth, lps, figures, planned.variant, id=planned.id)
+            note = _if_outside(float(stations.x[mouth]), float(stations.y[mouth]), site, settings)
+            yield Placed(planned.type, mouth, lps, figures, planned.variant, note, planned.id)
         if route.is_freed:
             continue
         if outlet and outlet.max_diameter_mm is None:
@@ -57,7 +76,30 @@ def place_structures(
             yield Placed(RISER, mouth, lps, {"drop_m": drop})
     for inlet in inlets:
         variant = settings.inlets
-        yield Placed(INLET, inlet.station, inlet.flow_lps, inlet.figures(variant), variant, inlet.note(settings))
+        figures = inlet.figures(variant, float(stations.ground[inlet.station] - invert[inlet.station]))
+        yield Placed(INLET, inlet.station, inlet.flow_lps, figures, variant, inlet.note(settings))
+
+
+def place_crossings(
+    tree: RouteTree, stations: Stations, invert: Floats, diameter: Floats, flow: Floats, site: Site
+) -> Iterator[Placed]:
+    if not site.existing_mains:
+        return
+    found = find_crossings([route.xy[::-1] for route in tree.routes], site.existing_mains)
+    mouths = np.array([span.start for span in stations.spans])
+    at = stations.nearest(stations.axis[mouths[found.line]] + found.distance)
+    band = found.band(diameter[at])
+    spare_over, spare_under = invert[at] - band.over, band.under - invert[at]
+    for number, station in enumerate(at.tolist()):
+        side = "over" if spare_over[number] >= spare_under[number] else "under"
+        figures = {
+            "old_invert_m": float(found.main_invert[number]),
+            "old_diameter_mm": float(1000 * found.main_diameter[number]),
+            "clearance_m": float(max(spare_over[number], spare_under[number])) + CROSSING_CLEARANCE,
+        }
+        note = f"Passes {side} {site.existing_mains[found.main[number]].name}."
+        xy = float(found.x[number]), float(found.y[number])
+        yield Placed(CROSSING, station, float(flow[station]), figures, side, note, xy=xy)
 
 
 def named(
@@ -73,10 +115,31 @@ def named(
             counts[prefix] += 1
             name = f"{prefix}{counts[prefix]}"
         taken.add(name)
-        x, y, level, ground = (float(each[item.station]) for each in (stations.x, stations.y, invert, stations.ground))
-        facts = item.flow_lps, item.figures, item.variant, item.note
-        structures.append(Structure(name, item.kind.name, pipe, x, y, level, ground, *facts))
+        at = item.station
+        x, y = item.xy or (float(stations.x[at]), float(stations.y[at]))
+        structure = Structure(
+            name,
+            item.kind.name,
+            pipe,
+            x,
+            y,
+            invert=float(invert[at]),
+            ground=float(stations.ground[at]),
+            flow_lps=item.flow_lps,
+            figures=item.figures,
+            variant=item.variant,
+            note=item.note,
+        )
+        structures.append(structure)
     return tuple(structures)
+
+
+def _if_outside(x: float, y: float, site: Site, settings: Settings) -> str:
+    if (gap := site.boundary.distance(shapely.Point(x, y))) <= BOUNDARY_TOLERANCE:
+        return ""
+    return (
+        f"It stands {LENGTH.show(gap, settings.units, 0)} outside the field. Get the right to build there in writing."
+    )
 
 
 def _rigid_length(stations: Stations, span: slice, site: Site) -> float:

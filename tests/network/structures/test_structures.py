@@ -13,39 +13,19 @@ from fielddrain.core.network.grading.assembly import FormerPipe, as_routes
 from fielddrain.core.network.model import PipeSize
 from fielddrain.core.network.rules.existing_mains import main_loads
 from fielddrain.core.network.structure_kinds import STRUCTURE_KINDS
-from fielddrain.core.network.structure_kinds.lift_station import pumping_energy, station_figures
+from fielddrain.core.network.structure_kinds.inlet import bed_area, inlet_flow, intake_mm, orifice_flow
 from fielddrain.core.network.structures.hollows import find_hollows
-from fielddrain.core.network.structures.inlets import bed_area, inlet_flow, intake_mm, orifice_flow
 from fielddrain.core.readers.supplies.price_list import read_prices
 from fielddrain.core.settings import Settings
 from fielddrain.core.site.model import ExistingMain, Outlet, Wetland
 from fielddrain.core.site.terrain import Terrain
 from fielddrain.core.spacing.setback import wetland_setbacks
-from fielddrain.core.units import ACRE, FOOT, INCH
+from fielddrain.core.units import INCH
 from support.drains import comb, plot, route
 
 
 def of_kind(network, kind):
     return [each for each in network.structures if each.kind == kind]
-
-
-def test_a_lift_station_for_80_acres():
-    flow = 80 * ACRE * 3 / 8 * INCH / 86.4
-    figures = station_figures(flow, 10 * FOOT, 3 / 8 * 25.4, Settings(pump_efficiency=60, pump_starts=10))
-    assert (flow, figures["sump_m3"]) == pytest.approx((35.7, 3.2), abs=0.05)
-    assert figures["power_kw"] == pytest.approx(1.78, abs=0.005)
-
-
-def test_the_energy_to_lift_a_years_drain_flow_from_a_hectare():
-    assert pumping_energy(2000, 3, 0.5) == pytest.approx(32.7, abs=0.05)
-    figures = station_figures(70 / 86.4, 3, 7, Settings(pump_efficiency=50, yearly_drainage=200))
-    assert figures["energy_kwh"] == pytest.approx(32.7, abs=0.05)
-
-
-def test_a_lift_stations_price_has_its_pump_and_its_running_cost():
-    prices = PriceList((Price("lift_station", 5000), Price("pump", 1000), Price("pumping", 2)))
-    # 10 l/s by 3 m at 60 % is 0.4905 kW, for the 200 / 7 days that a year's water takes.
-    assert prices.lift_station(10, 3) == pytest.approx(5000 + 490.5 + 2 * 0.4905 * 24 * 200 / 7)
 
 
 def test_inlets_for_a_pond_of_500_m3_with_3_ha():

@@ -173,7 +173,7 @@ class _Builder:
         places = cKDTree(np.column_stack([stations.x, stations.y]), balanced_tree=False)
         nearest = places.query(np.column_stack([self.intake.x, self.intake.y]))[1]
         by_balance = flow_along(
-            tree, stations, np.bincount(nearest, self.intake.lps, len(from_land)), intercepted=False
+            tree, stations, np.bincount(nearest, self.intake.lps, len(from_land)).astype(float), intercepted=False
         )
         short = np.maximum(by_balance - flow_along(tree, stations, from_land), 0.0)
         return from_land + inflow_of(tree, stations, short)

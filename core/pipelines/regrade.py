@@ -1,45 +1,114 @@
-"""The pipeline for drains that a designer edited or drew: from lines to a design."""
+"""The pipeline for drains that a designer edited or drew: from lines to a draft, and from a draft to a design."""
 
 from dataclasses import replace
 
 from ..layout.outlets.advice import with_ditch_depths
-from ..network.editing.additions import led_to_outlets, with_lift_stations
+from ..network.editing.additions import led_to_outlets, with_structures
+from ..network.editing.basis import GradingBasis
+from ..network.editing.drawn_line import as_lines
 from ..network.editing.following import follow_mains
-from ..network.editing.hand_drawn import grade_drawing
-from ..plan.model import Design, DrawnPlan
+from ..network.editing.hand_drawn import grade_drawing, working_part
+from ..network.model import Network
+from ..plan.differences import changed_inputs, changed_settings
+from ..plan.drawn import DrawnPlan
+from ..plan.model import Design
 from ..progress import Progress
 from ..spacing.field import with_spacings
 from .design import finish, with_earlier_warnings
+from .draft import Draft
 
 
-def regrade(plan: DrawnPlan, snap: float, progress: Progress) -> Design:
+def drafted(plan: DrawnPlan, snap: float, progress: Progress) -> Draft:
     """Ends within `snap` metres of a pipe, an outlet or a ditch are moved onto it."""
-    if plan.former and not plan.lines:
-        return plan.former
-    settings, catalogue = plan.settings, plan.catalogue
     progress(0.0, "Calculating spacings")
-    site, demand = with_spacings(plan.site, settings)
+    site, demand = with_spacings(plan.site, plan.settings)
+    basis = GradingBasis(site, demand, plan.settings, plan.catalogue, plan.prices, snap)
 
     lines, of_moves = follow_mains(plan.lines, site.outlets, snap)
-    lines, of_stations = with_lift_stations(lines, plan.lift_stations, snap)
+    lines, of_structures = with_structures(lines, plan.structures, snap)
     lines = led_to_outlets(lines, site.outlets, snap)
-    whole, working = grade_drawing(lines, site, demand, settings, catalogue, snap, progress.part(0.1, 0.7), plan.prices)
-
-    progress(0.7, "Mapping wet and undrained land")
-    noted = {outlet.id: outlet for outlet in with_ditch_depths(working, settings.units).outlets}
-    outlets = tuple(noted.get(outlet.id, outlet) for outlet in whole.outlets)
-    network = replace(whole, outlets=outlets, warnings=(*plan.warnings, *of_moves, *of_stations, *whole.warnings))
-    design = finish(replace(site, outlets=outlets), demand, settings, working, catalogue, plan.prices)
-    design = replace(design, network=network, warnings=(*design.warnings, *network.warnings))
+    network, of_joining = grade_drawing(lines, basis, progress.part(0.15, 1.0))
+    warnings = (*plan.warnings, *of_moves, *of_structures, *of_joining)
+    draft = Draft(basis, network, plan.blocks, plan.former, warnings=warnings, remarks=warnings)
     if not plan.former:
-        return design
-    return _with_history(replace(design, blocks=plan.former.blocks), plan.former, plan.as_designed)
+        return draft
+    inputs = changed_inputs(plan.former, replace(plan, site=site))
+    settings = changed_settings(plan.former, plan)
+    as_designed = not (plan.edited or inputs or settings)
+    return replace(draft, changed_inputs=inputs, changed_settings=settings, as_designed=as_designed)
+
+
+def as_drawn(draft: Draft) -> DrawnPlan:
+    """The plan from which `drafted` makes this draft again. One with no design yet stands for its own."""
+    basis = draft.basis
+    former = draft.design or Design(
+        draft.site, draft.settings, draft.network, (), 0.0, catalogue=basis.catalogue, prices=basis.prices
+    )
+    return DrawnPlan(
+        draft.site,
+        draft.settings,
+        tuple(as_lines(draft.network)),
+        basis.catalogue,
+        basis.prices,
+        warnings=draft.warnings,
+        blocks=draft.blocks,
+        former=former,
+        edited=not (draft.design and draft.as_designed),
+    )
+
+
+def finished(draft: Draft, progress: Progress) -> Design:
+    """Graded as a whole, with the land that it serves, its water table and its cost."""
+    former = draft.design
+    if former and draft.as_designed and not draft.network.pipes:
+        return former
+    settings = draft.settings
+    site, demand = with_spacings(draft.site, settings)
+    draft = replace(draft, basis=replace(draft.basis, site=site, demand=demand))
+    whole = draft.graded_as_a_whole(progress.part(0.0, 0.4)).network
+
+    progress(0.4, "Mapping wet and undrained land")
+    working = working_part(whole)
+    design = finish(
+        replace(site, outlets=whole.outlets), demand, settings, working, draft.catalogue, draft.basis.prices
+    )
+    network = whole if design.network is working else _with_the_rest(design.network, whole)
+    noted = {outlet.id: outlet for outlet in with_ditch_depths(design.network, settings.units).outlets}
+    outlets = tuple(noted.get(outlet.id, outlet) for outlet in whole.outlets)
+    network = replace(network, outlets=outlets, warnings=_once(*draft.warnings, *network.warnings))
+    design = replace(
+        design,
+        site=replace(design.site, outlets=outlets),
+        network=network,
+        warnings=_once(*design.warnings, *network.warnings),
+        blocks=draft.blocks,
+    )
+    return _with_history(design, former, draft.as_designed) if former else design
+
+
+def carried_on_from(design: Design, draft: Draft) -> Draft:
+    """The draft as its finished design has it."""
+    return Draft(draft.basis, design.network, design.blocks, design, as_designed=True)
+
+
+def _with_the_rest(sized: Network, whole: Network) -> Network:
+    """The working part after it was sized for the water table, with the pipes that reach no outlet."""
+    working = {pipe.id for pipe in working_part(whole).pipes}
+    loose = [pipe for pipe in whole.pipes if pipe.id not in working]
+    crossed = [each for each in whole.problems if each.rule == "crossing" and each not in sized.problems]
+    return replace(
+        sized,
+        pipes=(*sized.pipes, *loose),
+        problems=tuple(
+            dict.fromkeys((*(p for p in whole.problems if p.pipe not in working), *sized.problems, *crossed))
+        ),
+        structures=(*sized.structures, *(each for each in whole.structures if each.pipe not in working)),
+    )
 
 
 def _with_history(design: Design, former: Design, as_designed: bool) -> Design:
     """Grading cannot find out again what the layout weighed, or what it had to leave out."""
-    spacings, former_spacings = (each.site.soils["spacing_m"].round(6) for each in (design, former))
-    if not (as_designed and spacings.equals(former_spacings) and design.served_ha == former.served_ha):
+    if not (as_designed and design.served_ha == former.served_ha):
         return with_earlier_warnings(design, former)
     network = replace(design.network, warnings=_once(*former.network.warnings, *design.network.warnings))
     warnings = _once(*former.warnings, *design.warnings)

@@ -1,12 +1,14 @@
-"""Outlets and lift stations on a drawing: those that the designer added, and those that its line ends imply."""
+"""Outlets and structures on a drawing: those that the designer added, and those that its line ends imply."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
 import numpy as np
 import shapely
 
+from ...arrays import Floats
 from ...settings import Settings
 from ...site.model import Ditch, ExistingMain, Outlet, Site
 from ..discharge import outfall, tie_in
@@ -18,36 +20,55 @@ from .drawn_line import DrawnLine
 from .snapping import OPENING, snapped
 
 
+def is_on_a_line(outlet: Outlet) -> bool:
+    """Whether it is only one pipe's end in a ditch or an existing main."""
+    return bool(outlet.ditch) or outlet.max_diameter_mm is not None
+
+
+def outlet_on(
+    receiver: Ditch | ExistingMain, x: float, y: float, taken: Container[str], site: Site, settings: Settings
+) -> Outlet:
+    """An outfall or a tie-in, with the first id that is not `taken`."""
+    prefix = "O" if isinstance(receiver, Ditch) else "T"
+    name = next(f"{prefix}{number}" for number in count(1) if f"{prefix}{number}" not in taken)
+    if isinstance(receiver, Ditch):
+        return outfall(name, receiver, x, y, site.terrain, settings)
+    return tie_in(name, receiver, x, y, site.terrain)
+
+
 def outlets_at_ends(lines: Sequence[DrawnLine], site: Site, settings: Settings, snap: float) -> Iterator[Outlet]:
     """One for each end that lies on a ditch or an existing main and has none yet. Some may turn out to be heads."""
     receivers: tuple[Ditch | ExistingMain, ...] = (*site.ditches, *site.existing_mains)
     if not receivers:
         return
-    known = {outlet.id: (outlet.x, outlet.y) for outlet in site.outlets}
-    plain = [known[outlet.id] for outlet in site.outlets if not outlet.ditch]
-    taken = {*known, *(line.id for line in lines)}
+    outlets = {outlet.id: outlet for outlet in site.outlets}
+    pipes = {line.id for line in lines if line.id}
+
+    def has_outlet(end: Floats) -> bool:
+        return any(
+            math.dist(end, (outlet.x, outlet.y)) <= (JOINT if is_on_a_line(outlet) else snap)
+            for outlet in outlets.values()
+        )
+
     for line in lines:
-        for xy in (line.xy, line.xy[::-1]) if line.edited or line.drains_to not in taken else ():
+        if not line.edited and (line.drains_to in pipes or has_outlet(line.xy[-1])):
+            continue
+        for xy in (line.xy, line.xy[::-1]):
             gaps = shapely.distance([each.line for each in receivers], shapely.Point(xy[-1]))
-            to_plain, to_any = (np.hypot(*(np.reshape(at, (-1, 2)) - xy[-1]).T) for at in (plain, list(known.values())))
-            if gaps.min() > snap or (to_plain <= snap).any() or (to_any <= JOINT).any():
-                continue
-            receiver = receivers[gaps.argmin()]
-            x, y = snapped(xy, shapely.force_2d(receiver.line), snap)[-1]
-            prefix = "O" if isinstance(receiver, Ditch) else "T"
-            taken.add(name := next(f"{prefix}{n}" for n in count(1) if f"{prefix}{n}" not in taken))
-            known[name] = (x, y)
-            if isinstance(receiver, Ditch):
-                yield outfall(name, receiver, x, y, site.terrain, settings)
-            else:
-                yield tie_in(name, receiver, x, y, site.terrain)
+            if gaps.min() <= snap and not has_outlet(xy[-1]):
+                receiver = receivers[gaps.argmin()]
+                x, y = snapped(xy, shapely.force_2d(receiver.line), snap)[-1]
+                outlet = outlet_on(receiver, x, y, {*outlets, *pipes}, site, settings)
+                outlets[outlet.id] = outlet
+                yield outlet
 
 
 def led_to_outlets(lines: Sequence[DrawnLine], outlets: Sequence[Outlet], snap: float) -> list[DrawnLine]:
     """An outlet that nothing drains to, and that lies on a main of a design, takes all the water from above it."""
-    lines, names = list(lines), {outlet.id for outlet in outlets}
+    lines = list(lines)
+    names = {outlet.id for outlet in outlets}
     for outlet in outlets:
-        if outlet.ditch or any(line.drains_to == outlet.id for line in lines):
+        if is_on_a_line(outlet) or any(line.drains_to == outlet.id for line in lines):
             continue
         point = shapely.Point(outlet.x, outlet.y)
         ends = [line.xy[end] for line in lines if line.edited for end in (0, -1)]
@@ -64,29 +85,35 @@ def led_to_outlets(lines: Sequence[DrawnLine], outlets: Sequence[Outlet], snap: 
     return lines
 
 
-def with_lift_stations(
-    lines: Sequence[DrawnLine], stations: Sequence[Structure], snap: float
+def with_structures(
+    lines: Sequence[DrawnLine], structures: Sequence[Structure], snap: float
 ) -> tuple[list[DrawnLine], list[str]]:
-    """A station that names its pipe stays at that pipe's mouth. Any other ends the pipe on which it was put."""
+    """A structure that names its pipe stays at that pipe's mouth. Any other ends the pipe on which it was put."""
     lines, warnings = list(lines), []
-    for station in stations:
-        if own := [at for at, line in enumerate(lines) if station.pipe and line.id == station.pipe]:
-            lines[own[-1]] = replace(lines[own[-1]], pumped=True)
+    for structure in structures:
+        if own := [at for at, line in enumerate(lines) if structure.pipe and line.id == structure.pipe]:
+            lines[own[-1]] = _ending_in(lines[own[-1]], structure)
             continue
-        point = shapely.Point(station.x, station.y)
+        point = shapely.Point(structure.x, structure.y)
         directed = [
             at for at, line in enumerate(lines) if line.drains_to or point.distance(shapely.Point(line.xy[-1])) <= snap
         ]
         if found := _place_on(lines, directed, point, snap):
             at, along, length = found
             upper, *lower = _split(lines[at], along if along < length - snap else length, length, 0.0)
-            lines[at : at + 1] = [replace(upper, pumped=True), *lower]
+            lines[at : at + 1] = [_ending_in(upper, structure), *lower]
         else:
             warnings.append(
-                f"Lift station {station.id or 'with no id'} was left out: it lies on no graded pipe, nor at the "
+                f"{structure.title} {structure.id or 'with no id'} was left out: it lies on no graded pipe, nor at the "
                 "last point of a new line."
             )
     return lines, warnings
+
+
+def _ending_in(line: DrawnLine, structure: Structure) -> DrawnLine:
+    """A pipe has one structure of a kind at its mouth."""
+    others = (each for each in line.structures if each.kind != structure.kind)
+    return replace(line, structures=(*others, structure.planned))
 
 
 def _place_on(
@@ -94,7 +121,8 @@ def _place_on(
 ) -> tuple[int, float, float] | None:
     """The nearest line, mains first, that has some length above the point; how far down it that is; and its length."""
     shapes = as_shapes([lines[at].xy for at in among])
-    gaps, along = shapely.distance(shapes, point), shapely.line_locate_point(shapes, point)
+    gaps = shapely.distance(shapes, point)
+    along = shapely.line_locate_point(shapes, point)
     near = np.flatnonzero((gaps <= snap) & (along > snap)).tolist()
     if not near:
         return None
@@ -108,6 +136,6 @@ def _split(line: DrawnLine, along: float, length: float, gap: float) -> list[Dra
         return [replace(line, xy=part(line.xy, 0.0, along))]
     above = line.intercepted_lps * along / length
     return [
-        replace(line, xy=part(line.xy, 0.0, along), intercepted_lps=above, drains_to=line.id, pumped=False),
+        replace(line, xy=part(line.xy, 0.0, along), intercepted_lps=above, drains_to=line.id, structures=()),
         replace(line, xy=part(line.xy, along + gap, length), intercepted_lps=line.intercepted_lps - above),
     ]

@@ -20,9 +20,9 @@ from ...site.terrain import Terrain
 from ..limits import JOINT, MAX_TURN
 from ..lines import as_shapes, chainage, part
 from ..model import Kind, Route
+from .basis import SNAP
 from .snapping import opened, snapped
 
-SNAP = 2.0  # metres
 OVERSHOOT = 3.0  # times the snapping distance, along a line that crosses at a slant
 LIKELY_GAP = 25.0  # metres: a loose end this near to the network was probably meant to join it
 

@@ -1,9 +1,24 @@
 """A line that a designer drew, or a pipe of a design as it now stands."""
 
-from dataclasses import dataclass
+import math
+import re
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import shapely
 
 from ...arrays import Floats
-from ..model import Kind
+from ...errors import InputError
+from ...settings import Settings
+from ...site.model import Site
+from ...units import DIAMETER, LENGTH
+from ..catalogue import Catalogue
+from ..lines import chainage
+from ..model import Fixed, Kind, Network, Pipe, PlannedStructure, Route
+
+FURTHEST_OUT = 300.0  # metres beyond the field and its easements
+DEEPEST = 10.0  # metres; more is a slip of the unit
+STEEPEST = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,5 +36,92 @@ class DrawnLine:
     note: str = ""
     block: str = ""
     sealed: bool = False  # By the designer's choice.
-    pumped: bool = False
+    structures: tuple[PlannedStructure, ...] = ()  # At its mouth.
+    fixed: Fixed = field(default_factory=Fixed)
     edited: bool = True  # False for a pipe that lies as it was last graded.
+
+    def route(self, kind: Kind, xy: Floats, drains_to: int | str, settings: Settings) -> Route:
+        """The route of this line, or of a part of it, with all that the designer said of it."""
+        share = min(float(chainage(xy)[-1] / chainage(self.xy)[-1]), 1.0)
+        return Route(
+            kind,
+            xy,
+            drains_to,
+            depth=self.depth or (settings.interceptor_depth if kind is Kind.INTERCEPTOR else None),
+            intercepted_lps=self.intercepted_lps * share,
+            reason=self.reason,
+            block=self.block,
+            sealed=self.sealed,
+            structures=self.structures,
+            fixed=self.fixed,
+        )
+
+
+def as_line(pipe: Pipe, network: Network) -> DrawnLine:
+    """The line from which grading makes this pipe again."""
+    return DrawnLine(
+        pipe.id,
+        pipe.vertices[:, :2],
+        pipe.kind,
+        pipe.id,
+        pipe.drains_to,
+        depth=pipe.depth,
+        intercepted_lps=pipe.intercepted_lps,
+        reason=pipe.reason,
+        note=pipe.note,
+        block=pipe.block,
+        sealed=not (pipe.perforated or pipe.sealed_for),
+        structures=tuple(each.planned for each in network.at_mouths.get(pipe.id, ())),
+        fixed=pipe.fixed,
+        edited=False,
+    )
+
+
+def as_lines(network: Network) -> list[DrawnLine]:
+    return [as_line(pipe, network) for pipe in network.pipes]
+
+
+def too_far(title: str, xy: Floats, site: Site, settings: Settings) -> str:
+    """Why a line cannot belong to this field, if it cannot."""
+    low, high = np.reshape(shapely.total_bounds([site.boundary, site.easements]), (2, 2))
+    beyond = np.maximum(low - xy, xy - high).max()
+    if beyond <= FURTHEST_OUT:
+        return ""
+    return (
+        f"{title} runs {LENGTH.show(beyond, settings.units, 0)} beyond the field, but may run only "
+        f"{LENGTH.show(FURTHEST_OUT, settings.units, 0)} beyond it. Move or delete it, or check its CRS."
+    )
+
+
+def checked_fixed(fixed: Fixed, title: str, catalogue: Catalogue, settings: Settings) -> Fixed:
+    """With its size as the catalogue spells it."""
+    if fixed.depth is not None and not 0 < fixed.depth <= DEEPEST:
+        typed, deepest = (LENGTH.show(metres, settings.units) for metres in (fixed.depth, DEEPEST))
+        raise InputError(f"{title}: the depth is {typed}, but must be above 0 and at most {deepest}. Correct it.")
+    if fixed.grade is not None and not 0 < fixed.grade <= STEEPEST:
+        raise InputError(
+            f"{title}: the grade is {100 * fixed.grade:g} %, but must be above 0 and at most {100 * STEEPEST:g} %. "
+            "Correct it."
+        )
+    if not fixed.size:
+        return fixed
+    for size in catalogue.sizes:
+        if _same_size(fixed.size, size.name):
+            return replace(fixed, size=size.name)
+    names = ", ".join(dict.fromkeys(size.name for size in catalogue.sizes))
+    raise InputError(
+        f"{title}: the size {fixed.size!r} is not in the catalogue, which has {names}. Type one of those, or give a "
+        "catalogue that has it."
+    )
+
+
+def _same_size(typed: str, name: str) -> bool:
+    """`6"`, `6in` and a bare `6` all stand for `6 in`."""
+    if "".join(typed.lower().split()) == "".join(name.lower().split()):
+        return True
+    if re.fullmatch(r"\d+", typed.strip()):
+        return re.findall(r"[\d.]+", name) == [typed.strip()]
+    try:
+        return math.isclose(DIAMETER.parse(typed), DIAMETER.parse(name))
+    except ValueError:
+        return False

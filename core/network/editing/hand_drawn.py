@@ -1,159 +1,193 @@
 """Lines that a designer drew or edited, made into a network in which nothing is left out."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 import shapely
 
-from ...progress import Progress
-from ...settings import Settings
-from ...site.demand import Demand
-from ...site.model import Outlet, Site
-from ...units import LENGTH
-from ..build import build_network
-from ..catalogue import Catalogue
-from ..costs.prices import PriceList
+from ...progress import SILENT, Progress
+from ...site.model import Outlet
 from ..grading.assembly import FormerPipe
 from ..limits import greatest_depth
-from ..lines import as_shapes, chainage
-from ..model import Kind, Network, Pipe, Problem, Route
+from ..lines import as_shapes
+from ..model import Kind, Network, Pipe, PlannedStructure, Problem, Route
 from ..rules.advice import FAST_NOTE, SLOW_NOTE, some_of
 from ..rules.rulebook import RULES
 from ..structure_kinds import LIFT_STATION
-from .additions import outlets_at_ends
+from .additions import is_on_a_line, outlets_at_ends
+from .basis import GradingBasis
 from .connect import Connections, DeadEnd, connect_lines
 from .drawn_line import DrawnLine
 
 
 def grade_drawing(
-    lines: Sequence[DrawnLine],
-    site: Site,
-    demand: Demand,
-    settings: Settings,
-    catalogue: Catalogue,
-    snap: float,
-    progress: Progress,
-    prices: PriceList | None = None,
-) -> tuple[Network, Network]:
-    """The whole network, and the part of it that reaches an outlet.
+    lines: Sequence[DrawnLine], basis: GradingBasis, progress: Progress = SILENT
+) -> tuple[Network, list[str]]:
+    """The network, and what was done to the lines to join them.
 
-    Pipes that reach none are graded as if they did, so that they stay in the design to be put right.
+    Pipes that reach no outlet are graded as if they did, so that they stay in the design to be put right.
     """
+    site = basis.site
+    if not lines:
+        return Network((), tuple(_unused(outlet) for outlet in site.outlets if not is_on_a_line(outlet))), []
     progress(0.0, "Connecting the lines")
-    known = [(line.id, line.drains_to) for line in lines]
-    implied = tuple(outlets_at_ends(lines, site, settings, snap))
-    real = (*site.outlets, *implied)
-    joined = connect_lines([line.xy for line in lines], [line.kind for line in lines], real, site.terrain, snap, known)
+    outlets = (*site.outlets, *outlets_at_ends(lines, site, basis.settings, basis.snap))
+    joined = connect_lines(
+        [line.xy for line in lines],
+        [line.kind for line in lines],
+        outlets,
+        site.terrain,
+        basis.snap,
+        known=[(line.id, line.drains_to) for line in lines],
+    )
     drawn = [lines[source] for source in joined.sources]
-    routes = [_described(*pair, settings) for pair in zip(joined.routes + joined.stranded, drawn, strict=True)]
+    routes = [
+        line.route(route.kind, route.xy, route.drains_to, basis.settings)
+        for route, line in zip(joined.routes + joined.stranded, drawn, strict=True)
+    ]
     former = [FormerPipe(line.id, route.kind, route.xy) for route, line in zip(routes, drawn, strict=True) if line.id]
     dead_ends = {end.id: end for end in joined.dead_ends}
-    stand_ins = [_stand_in(dead_ends[r.drains_to], r.kind, site, settings) for r in routes if r.drains_to in dead_ends]
+    stand_ins = [
+        stand_in(end.id, end.x, end.y, route.kind, basis)
+        for route in routes
+        if (end := dead_ends.get(str(route.drains_to)))
+    ]
 
     def build(routes: Sequence[Route]) -> Network:
-        outlets, rest = (*real, *stand_ins), progress.part(0.2, 1.0)
-        return build_network(
-            routes, outlets, site, demand, settings, catalogue, trim=False, progress=rest, former=former, prices=prices
-        )
+        return basis.build(routes, (*outlets, *stand_ins), former, progress.part(0.2, 1.0))
 
-    built = build(routes) if settings.pumps == "never" else _pumped_where_needed(routes, build)
+    built = build(routes) if basis.settings.pumps == "never" else _pumped_where_needed(routes, build)
+    network = _with_dead_ends(replace(built, pipes=with_notes(built.pipes, lines)), dead_ends, basis)
+    network = _with_outlets(network, outlets, basis)
+    warnings = (*_without_water(routes, drawn), *network.warnings)
+    return replace(network, warnings=warnings), list(_what_was_moved(joined, lines, basis))
 
-    notes = {line.id: line.note.replace(SLOW_NOTE, "").replace(FAST_NOTE, "").strip() for line in lines if line.id}
-    pipes: list[Pipe] = []
-    problems, reaching = [], {outlet.id for outlet in real}
-    for pipe in built.pipes:
-        pipe = replace(pipe, note=f"{notes.get(pipe.id, '')} {pipe.note}".strip())
-        if end := dead_ends.get(pipe.drains_to):
-            reason = _gap_reason(end, snap, settings)
-            problems.append(Problem(end.x, end.y, pipe.id, "connection", reason, RULES["connection"]))
-            pipe = replace(pipe, drains_to="")
-        elif pipe.drains_to in reaching:
+
+def reaching_outlets(network: Network) -> set[str]:
+    """The ids of the outlets, and of the pipes that drain to one."""
+    reaching = {outlet.id for outlet in network.outlets}
+    for pipe in network.pipes:  # Each comes after its receiver.
+        if pipe.drains_to in reaching:
             reaching.add(pipe.id)
-        pipes.append(pipe)
-    used = {outlet.id: outlet for outlet in built.outlets}
-    kept = [outlet for outlet in real if outlet.id in used or not (outlet.ditch or outlet in implied)]
-    unused = [_why_unused(outlet, pipes, settings) for outlet in kept if outlet.id not in used]
-    whole = Network(
-        tuple(pipes),
-        tuple(used.get(outlet.id) or replace(outlet, flow_lps=0.0) for outlet in kept),
-        (*problems, *built.problems),
-        (*_warnings(joined, lines, routes, snap, settings), *unused, *built.warnings),
-        tuple(each for each in built.structures if each.pipe in reaching or each.type is LIFT_STATION),
+    return reaching
+
+
+def working_part(network: Network) -> Network:
+    """The pipes that reach an outlet, with their outlets and structures."""
+    reaching = reaching_outlets(network)
+    pipes = tuple(pipe for pipe in network.pipes if pipe.id in reaching)
+    used = {pipe.drains_to for pipe in pipes}
+    return Network(
+        pipes,
+        tuple(outlet for outlet in network.outlets if outlet.id in used),
+        structures=tuple(each for each in network.structures if each.pipe in reaching),
     )
-    working = tuple(pipe for pipe in pipes if pipe.id in reaching)
-    structures = tuple(each for each in whole.structures if each.pipe in reaching)
-    return whole, Network(
-        working, tuple(used[outlet.id] for outlet in kept if outlet.id in used), structures=structures
-    )
+
+
+def with_notes(pipes: Iterable[Pipe], lines: Iterable[DrawnLine]) -> tuple[Pipe, ...]:
+    """The designer's notes, before those that grading made."""
+    notes = {line.id: line.note.replace(SLOW_NOTE, "").replace(FAST_NOTE, "").strip() for line in lines if line.id}
+    return tuple(replace(pipe, note=f"{notes.get(pipe.id, '')} {pipe.note}".strip()) for pipe in pipes)
+
+
+def stand_in(name: str, x: float, y: float, kind: Kind, basis: GradingBasis) -> Outlet:
+    """For a pipe that reaches no outlet: one that lies as deep as the pipe may."""
+    terrain = basis.site.terrain
+    ground = float(terrain.height(x, y)[0])
+    if np.isnan(ground):
+        ground = float(np.nanmin(terrain.heights))
+    return Outlet(name, x, y, ground - greatest_depth(kind, basis.settings), ground)
 
 
 def _pumped_where_needed(routes: Sequence[Route], build: Callable[[Sequence[Route]], Network]) -> Network:
-    """With a lift station at each outlet that is too high for its pipes, if that gives them their cover."""
+    """With a lift station at each outlet that is too high for its pipes, if that cures them."""
+
+    def pumped(route: Route) -> Route:
+        if route.is_freed:
+            return route
+        return replace(route, structures=(*route.structures, PlannedStructure(LIFT_STATION.name)))
 
     def pumped_at(outlets: set[str]) -> Network:
-        return build([replace(route, pumped=True) if route.drains_to in outlets else route for route in routes])
+        return build([pumped(route) if route.drains_to in outlets else route for route in routes])
 
     by_gravity = build(routes)
-    if not (before := _too_shallow(by_gravity)):
+    too_high = _too_high(by_gravity)
+    if not too_high:
         return by_gravity
-    pumped = pumped_at(before)
-    cured = before - _too_shallow(pumped)
-    return pumped if cured == before else pumped_at(cured) if cured else by_gravity
+    with_pumps = pumped_at(too_high)
+    cured = too_high - _too_high(with_pumps)
+    if cured == too_high:
+        return with_pumps
+    return pumped_at(cured) if cured else by_gravity
 
 
-def _too_shallow(network: Network) -> set[str]:
-    """The outlets of the pipes that lack cover."""
+def _too_high(network: Network) -> set[str]:
+    """The outlets of the pipes that lack cover or freeboard."""
     outlet_of: dict[str, str] = {}
     for pipe in network.pipes:  # Each comes after its receiver.
         outlet_of[pipe.id] = outlet_of.get(pipe.drains_to, pipe.drains_to)
-    return {outlet_of[problem.pipe] for problem in network.problems if problem.rule == "cover"}
+    return {outlet_of[problem.pipe] for problem in network.problems if problem.rule in ("cover", "freeboard")}
 
 
-def _described(route: Route, line: DrawnLine, settings: Settings) -> Route:
-    depth = line.depth or (settings.interceptor_depth if route.kind is Kind.INTERCEPTOR else None)
-    flow = line.intercepted_lps * min(float(chainage(route.xy)[-1] / chainage(line.xy)[-1]), 1.0)
-    return Route(route.kind, route.xy, route.drains_to, depth, flow, line.reason, line.pumped, line.block, line.sealed)
+def _with_dead_ends(network: Network, dead_ends: dict[str, DeadEnd], basis: GradingBasis) -> Network:
+    """A problem in place of each stand-in. The pipes behind one keep only the structures that were planned."""
+    pipes, problems = [], []
+    for pipe in network.pipes:
+        if end := dead_ends.get(pipe.drains_to):
+            reason = (
+                f"The pipe reaches no outlet: it ends {basis.length_text(end.gap)} from the nearest outlet or "
+                f"connected pipe. Carry it on to within {basis.length_text(basis.snap)} of one or of a ditch, or add "
+                "an outlet."
+            )
+            problems.append(Problem(end.x, end.y, pipe.id, "connection", reason, RULES["connection"]))
+            pipe = replace(pipe, drains_to="")
+        pipes.append(pipe)
+    outlets = tuple(outlet for outlet in network.outlets if outlet.id not in dead_ends)
+    network = replace(network, pipes=tuple(pipes), outlets=outlets, problems=(*problems, *network.problems))
+    reaching = reaching_outlets(network)
+    structures = tuple(each for each in network.structures if each.pipe in reaching or each.type.planned)
+    return replace(network, structures=structures)
 
 
-def _why_unused(outlet: Outlet, pipes: Sequence[Pipe], settings: Settings) -> str:
+def _with_outlets(network: Network, given: Sequence[Outlet], basis: GradingBasis) -> Network:
+    """An outlet that no pipe reaches stays, with a warning. An outfall or a tie-in goes with its pipe."""
+    used = {outlet.id: outlet for outlet in network.outlets}
+    kept = [outlet for outlet in given if outlet.id in used or not is_on_a_line(outlet)]
+    unused = [_why_unused(outlet, network.pipes, basis) for outlet in kept if outlet.id not in used]
+    outlets = tuple(used.get(outlet.id) or _unused(outlet) for outlet in kept)
+    return replace(network, outlets=outlets, warnings=(*unused, *network.warnings))
+
+
+def _unused(outlet: Outlet) -> Outlet:
+    return replace(outlet, flow_lps=0.0)
+
+
+def _why_unused(outlet: Outlet, pipes: Sequence[Pipe], basis: GradingBasis) -> str:
     gaps = shapely.distance(as_shapes([pipe.vertices for pipe in pipes]), shapely.Point(outlet.x, outlet.y))
     nearest = pipes[gaps.argmin()]
     return (
         f"Outlet {outlet.id} is not used, because no pipe runs down to it. The nearest, {nearest.id}, is "
-        f"{LENGTH.show(gaps.min(), settings.units)} away. End a main at it, put it on a main, or design the field "
+        f"{basis.length_text(gaps.min())} away. End a main at it, put it on a main, or design the field "
         "again with these outlets."
     )
 
 
-def _stand_in(end: DeadEnd, kind: Kind, site: Site, settings: Settings) -> Outlet:
-    ground = float(np.nan_to_num(site.terrain.height(end.x, end.y)[0], nan=float(np.nanmin(site.terrain.heights))))
-    return Outlet(end.id, end.x, end.y, ground - greatest_depth(kind, settings), ground)
-
-
-def _gap_reason(end: DeadEnd, snap: float, settings: Settings) -> str:
-    return (
-        f"The pipe reaches no outlet: it ends {LENGTH.show(end.gap, settings.units)} from the nearest outlet or "
-        f"connected pipe. Carry it on to within {LENGTH.show(snap, settings.units)} of one or of a ditch, or add an "
-        "outlet."
-    )
-
-
-def _warnings(
-    joined: Connections,
-    lines: Sequence[DrawnLine],
-    routes: Sequence[Route],
-    snap: float,
-    settings: Settings,
-) -> list[str]:
-    dry = [
-        source
-        for source, route in zip(joined.sources, routes, strict=True)
+def _without_water(routes: Sequence[Route], drawn: Sequence[DrawnLine]) -> Iterator[str]:
+    titles = [
+        line.title
+        for route, line in zip(routes, drawn, strict=True)
         if route.kind is Kind.INTERCEPTOR and not (route.intercepted_lps or route.reason)
     ]
-    texts = (
-        (joined.moved, f"Ends within {LENGTH.show(snap, settings.units)} of a pipe or outlet were moved onto it"),
+    if titles:
+        named = some_of(list(dict.fromkeys(titles)))
+        yield f"Interceptors with no intercepted_lps are sized only for the land beside them: {named}."
+
+
+def _what_was_moved(joined: Connections, lines: Sequence[DrawnLine], basis: GradingBasis) -> Iterator[str]:
+    for concerned, text in (
+        (joined.moved, f"Ends within {basis.length_text(basis.snap)} of a pipe or outlet were moved onto it"),
         (joined.loops, "Lines that met a pipe at both ends made a loop, and were opened at their upper end"),
-        (dry, "Interceptors with no intercepted_lps are sized only for the land beside them"),
-    )
-    return [f"{text}: {some_of([lines[at].title for at in dict.fromkeys(each)])}." for each, text in texts if each]
+    ):
+        if concerned:
+            yield f"{text}: {some_of([lines[at].title for at in dict.fromkeys(concerned)])}."

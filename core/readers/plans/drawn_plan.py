@@ -5,85 +5,121 @@ from dataclasses import replace
 from typing import Any
 
 from ...errors import InputError
-from ...network.structure_kinds import LIFT_STATION
-from ...plan.model import DrawnPlan
+from ...network.catalogue import Catalogue
+from ...network.costs.prices import PriceList
+from ...network.editing.drawn_line import DrawnLine
+from ...plan.drawn import DrawnPlan
 from ...settings import Settings
 from ...site.model import Site
-from ..site.points_and_lines import with_site_inputs
 from ..site.whole_site import read_site
 from ..supplies.pipe_list import read_catalogue
 from ..supplies.price_list import read_prices
-from ..terrain.dem import UPSLOPE_MARGIN, read_ground
 from .design_file import EditedDesign, is_design_file, read_edited_design
-from .drawn import checked_lines, edited_lines, edited_outlets, edited_soils, line_sources, read_lines
+from .drawn import checked_lines, edited_lines, line_sources, read_lines
+from .revised_site import revised_site
 
 
-def read_drawn_plan(inputs: Mapping[str, Any], stated: Mapping[str, Any]) -> DrawnPlan:
-    """`inputs` are those of regrade. `stated` are the settings that differ from the design's, or from the defaults."""
-    path, sources = inputs.get("design"), [inputs["lines"]] if "lines" in inputs else []
-    edited = read_edited_design(path) if path and is_design_file(path) else None
-    warnings: list[str] = []
-    if edited:
-        settings = replace(edited.design.settings, **stated)
-        site, lines = stored_site(edited, inputs, settings), edited_lines(edited.lines, edited.as_graded, warnings)
+def read_drawn_plan(
+    inputs: Mapping[str, Any], stated: Mapping[str, Any], may_be_bare: bool = False, adds_exclude: bool = True
+) -> DrawnPlan:
+    """`inputs` are those of regrade. `stated` are the settings that differ from the design's, or from the defaults.
+
+    A plan that `may_be_bare` needs no lines and no outlet yet. Unless it `adds_exclude`, kept-out land replaces
+    the design's.
+    """
+    path = inputs.get("design")
+    sources = [inputs["lines"]] if inputs.get("lines") is not None else []
+    if path and is_design_file(path):
+        plan = _stored_plan(read_edited_design(path), inputs, stated, adds_exclude)
     else:
-        settings, sources = Settings(**stated), [*(line_sources(path) if path else ()), *sources]
-        site, lines = _drawn_site(inputs, bool(sources), settings), []
-    lines += [line for source in sources for line in read_lines(source, site.frame, warnings)]
-    as_designed = bool(
-        edited and not edited.edits and settings == edited.design.settings and inputs.keys() <= {"design", "dem"}
-    )
-    if lines or not as_designed:
-        lines = checked_lines(lines, site, settings, warnings)
-        if not (site.outlets or site.ditches or site.existing_mains):
-            raise InputError("There is no outlet. Add a point to the outlet layer where the water leaves the field.")
-    catalogue, prices = read_catalogue(inputs.get("catalogue"), settings), read_prices(inputs.get("prices"))
-    plan = DrawnPlan(site, settings, tuple(lines), catalogue, prices, tuple(warnings))
-    if not edited:
-        return plan
-    former = edited.design
-    keeps_catalogue = former.catalogue.sizes and "catalogue" not in inputs and "pipe_sizes" not in stated
-    return replace(
-        plan,
-        catalogue=former.catalogue if keeps_catalogue else catalogue,
-        prices=former.prices if former.prices.rows and "prices" not in inputs else prices,
-        lift_stations=tuple(
-            station if station.id in edited.as_graded else replace(station, pipe="")
-            for station in former.network.structures
-            if station.type is LIFT_STATION and stated.get("pumps") != "never"
-        ),
-        former=former,
-        as_designed=as_designed,
-    )
+        sources = [*(line_sources(path) if path else ()), *sources]
+        if not (sources or may_be_bare):
+            raise InputError("There is nothing to grade. Give a design file, or a layer of drawn drains (lines).")
+        plan = _bare_plan({name: each for name, each in inputs.items() if each is not None}, stated, may_be_bare)
+    warnings = list(plan.warnings)
+    added = [line for source in sources for line in read_lines(source, plan.site.frame, warnings)]
+    lines = checked_lines([*plan.lines, *added], plan.site, plan.settings, plan.catalogue, warnings)
+    plan = replace(plan, lines=tuple(lines), warnings=tuple(warnings), edited=plan.edited or bool(sources))
+    if not may_be_bare and (lines or plan.edited):
+        _refuse_incomplete(plan.site, lines)
+    return plan
+
+
+def revised_plan(
+    plan: DrawnPlan, inputs: Mapping[str, Any], stated: Mapping[str, Any], adds_exclude: bool
+) -> DrawnPlan:
+    """A plan in memory with other inputs and settings, which are taken as `revised_site` takes them."""
+    settings = replace(plan.settings, **stated)
+    site = revised_site(plan.site, inputs, settings, {outlet.id for outlet in plan.site.outlets}, {}, adds_exclude)
+    catalogue = _catalogue(plan.catalogue, inputs, stated, settings)
+    lines = [
+        replace(line, structures=tuple(each for each in line.structures if not each.type.is_removed_by(stated)))
+        for line in checked_lines(plan.lines, site, settings, catalogue, [])
+    ]
+    prices = _prices(plan.prices, inputs)
+    return replace(plan, site=site, settings=settings, lines=tuple(lines), catalogue=catalogue, prices=prices)
 
 
 def stored_site(edited: EditedDesign, inputs: Mapping[str, Any], settings: Settings) -> Site:
     """A design's site on the ground of the input `dem`, with its edits and with any other inputs in place."""
-    stored = edited.design.site
-    for name, layer in (("soils", "soil_units"), ("boundary", "boundary")):
-        if name in inputs:
-            raise InputError(f"A design file has its own {name}. Leave that input empty, and edit its layer {layer}.")
-    terrain, warnings = read_ground(
-        inputs["dem"], stored.frame, stored.boundary, settings, UPSLOPE_MARGIN, settings.units
+    return revised_site(edited.design.site, inputs, settings, edited.as_graded, edited.outlet_depths, adds_exclude=True)
+
+
+def _stored_plan(
+    edited: EditedDesign, inputs: Mapping[str, Any], stated: Mapping[str, Any], adds_exclude: bool
+) -> DrawnPlan:
+    former = edited.design
+    settings = replace(former.settings, **stated)
+    warnings: list[str] = []
+    lines = edited_lines(edited, _catalogue(former.catalogue, {}, {}, former.settings), warnings)
+    structures = tuple(
+        each if each.id in edited.as_graded else replace(each, pipe="")
+        for each in former.network.structures
+        if each.type.planned and not each.type.is_removed_by(stated)
     )
-    soils = edited_soils(stored.soils, settings, warnings)
-    site = with_site_inputs(replace(stored, terrain=terrain, soils=soils, outlets=(), warnings=()), inputs, settings)
-    outlets = site.outlets or tuple(edited_outlets(edited, site, settings, warnings))
-    return replace(site, outlets=outlets, warnings=tuple(dict.fromkeys((*stored.warnings, *warnings, *site.warnings))))
+    return DrawnPlan(
+        revised_site(former.site, inputs, settings, edited.as_graded, edited.outlet_depths, adds_exclude),
+        settings,
+        tuple(lines),
+        _catalogue(former.catalogue, inputs, stated, settings),
+        _prices(former.prices, inputs),
+        warnings=tuple(warnings),
+        structures=structures,
+        blocks=former.blocks,
+        former=former,
+        edited=bool(edited.edits),
+    )
 
 
-def _drawn_site(inputs: Mapping[str, Any], has_lines: bool, settings: Settings) -> Site:
-    if not has_lines:
-        raise InputError("There is nothing to grade. Give a design file, or a layer of drawn drains (lines).")
+def _bare_plan(inputs: Mapping[str, Any], stated: Mapping[str, Any], may_be_bare: bool) -> DrawnPlan:
+    settings = Settings(**stated)
     given = {
         "soils": "soils" in inputs or bool(settings.fixed_spacing),
         "outlets": not inputs.keys().isdisjoint(("outlets", "ditches", "existing_mains")),
     }
-    if missing := [name for name, is_given in given.items() if not is_given]:
+    if not may_be_bare and (missing := [name for name, is_given in given.items() if not is_given]):
         start = (
             f"{inputs['design'].name} is not a Field Drain design file, and plain" if "design" in inputs else "Plain"
         )
         raise InputError(
             f"{start} lines need soils, for their flow, and outlets or ditches. Give {' and '.join(missing)} too."
         )
-    return read_site(inputs, settings)
+    catalogue = read_catalogue(inputs.get("catalogue"), settings)
+    return DrawnPlan(read_site(inputs, settings), settings, (), catalogue, read_prices(inputs.get("prices")))
+
+
+def _catalogue(own: Catalogue, inputs: Mapping[str, Any], stated: Mapping[str, Any], settings: Settings) -> Catalogue:
+    if own.sizes and "catalogue" not in inputs and "pipe_sizes" not in stated:
+        return own
+    return read_catalogue(inputs.get("catalogue"), settings)
+
+
+def _prices(own: PriceList, inputs: Mapping[str, Any]) -> PriceList:
+    return own if own.rows and "prices" not in inputs else read_prices(inputs.get("prices"))
+
+
+def _refuse_incomplete(site: Site, lines: list[DrawnLine]) -> None:
+    if not lines:
+        raise InputError("There are no drains to grade. Draw some, or check the layer's filter or selection.")
+    if not (site.outlets or site.ditches or site.existing_mains):
+        raise InputError("There is no outlet. Add a point to the outlet layer where the water leaves the field.")

@@ -183,7 +183,6 @@ def test_bad_input_is_refused_and_nothing_is_written(tmp_path, site, comb_file):
     for inputs, settings, message in (
         ({"dem": dem}, {}, "nothing to grade"),
         ({"dem": dem, "design": lines}, {}, "not a Field Drain design file.*Give soils and outlets"),
-        ({**site, "design": comb_file}, {}, "has its own soils"),
         ({"dem": dem, "design": comb_file}, {"z_unit": "ft"}, "Check the DEM's height unit"),
         ({**site, "lines": site["outlets"]}, {}, "holds points"),
         ({**site, "lines": draw(tmp_path / "far.gpkg", [[(0, 0), (9000, 0)]])}, {}, "8800 m beyond the field"),
@@ -228,5 +227,5 @@ def test_a_design_without_pipes_comes_back_the_same(tmp_path):
     first = run("design", tmp_path / "design.gpkg", **site)
     _, second = regraded(tmp_path, site, tmp_path / "design.gpkg")
     assert first.summary["pipe_m"] == 0 and (second.summary, second.warnings) == (first.summary, first.warnings)
-    with pytest.raises(InputError, match="no drains to grade"):
-        regraded(tmp_path, site, tmp_path / "design.gpkg", settings={"drain_depth": 1.0})
+    shallower, _ = regraded(tmp_path, site, tmp_path / "design.gpkg", settings={"drain_depth": 1.0})
+    assert shallower.settings.drain_depth == 1.0 and shallower.network.pipes == ()

@@ -244,7 +244,7 @@ def test_each_rule_is_found_on_the_problems_layer(site, tmp_path):
         "exclude": ([box(150, 33, 160, 37)], {}),
         "canals": ([line((150, 46), (150, 54))], {"water_level": [302.0]}),
         "ditches": ([line((150, 61), (150, 69))], {"water_level": [301.0]}),
-        "existing_mains": ([line((170, 76), (170, 84))], {"invert": [301.5], "diameter_mm": [200]}),
+        "existing_mains": ([line((170, 76), (170, 84))], {"invert": [300.6], "diameter_mm": [1600]}),
     }
     inputs = {name: write_layer(tmp_path / f"{name}.gpkg", rows, **columns) for name, (rows, columns) in layers.items()}
     inputs = site | inputs | {"dem": write_dem(tmp_path / "dem.tif", unit="metre", change=holed)}

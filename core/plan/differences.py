@@ -1,0 +1,110 @@
+"""Which inputs and settings differ from those that a plan was made with."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ..network.editing.additions import is_on_a_line
+from ..network.lines import nearest_on
+from ..site.model import Outlet, Site
+from .drawn import DrawnPlan
+from .model import Design
+
+SAME_PLACE = 0.02  # metres; storing a shape in a file moves it by less
+SAME_LEVEL = 0.011  # metres; the file holds the ground to the centimetre
+_SOIL_VALUES = ("k_m_day", "k_above_m_day", "barrier_depth_m", "spacing_m", "drain_depth_m", "q_mm_day")
+
+
+def changed_settings(before: Design, after: DrawnPlan) -> tuple[str, ...]:
+    was = before.settings.to_mapping()
+    return tuple(name for name, value in after.settings.to_mapping().items() if value != was.get(name))
+
+
+def changed_inputs(before: Design, after: DrawnPlan) -> tuple[str, ...]:
+    """By the names of the tools' inputs. The soils of `after` must have their spacings."""
+    old, new = before.site, after.site
+    same = {
+        "dem": _same_ground(old, new),
+        "boundary": _same_area(old.boundary, new.boundary),
+        "soils": bool(changed_settings(before, after)) or _same_soils(old, new),
+        "outlets": _keeps_outlets(old.outlets, new.outlets),
+        "exclude": _same_area(old.keep_out, new.keep_out),
+        "ditches": _pair_off(old.ditches, new.ditches, lambda a, b: _same_line(a.line, b.line)),
+        "existing_mains": _pair_off(
+            old.existing_mains,
+            new.existing_mains,
+            lambda a, b: _same_line(a.line, b.line) and math.isclose(a.diameter_mm, b.diameter_mm),
+        ),
+        "easements": _same_area(old.easements, new.easements),
+        "wetlands": _pair_off(
+            old.wetlands, new.wetlands, lambda a, b: _same_area(a.area, b.area) and math.isclose(a.setback, b.setback)
+        ),
+        "trees": _same_area(old.trees, new.trees),
+        "canals": _pair_off(
+            old.canals,
+            new.canals,
+            lambda a, b: _same_line(a.line, b.line) and abs(a.water_level - b.water_level) <= SAME_LEVEL,
+        ),
+        # The first version of the design file held neither of these.
+        "catalogue": not before.catalogue.sizes or before.catalogue == after.catalogue,
+        "prices": not before.prices.rows or before.prices == after.prices,
+    }
+    return tuple(name for name, is_same in same.items() if not is_same)
+
+
+def _pair_off(old: Sequence[Any], new: Sequence[Any], same: Callable[[Any, Any], bool]) -> bool:
+    return len(old) == len(new) and all(any(same(one, other) for other in new) for one in old)
+
+
+def _same_ground(old: Site, new: Site) -> bool:
+    """At the cells of the old ground that lie in the field."""
+    terrain = old.terrain
+    if terrain is new.terrain:
+        return True
+    rows, columns = np.indices(terrain.heights.shape).reshape(2, -1)
+    x = terrain.west + (columns + 0.5) * terrain.cell
+    y = terrain.north - (rows + 0.5) * terrain.cell
+    inside = shapely.contains_xy(old.boundary, x, y)
+    apart = np.abs(new.terrain.height(x[inside], y[inside]) - terrain.heights.ravel()[inside])
+    return not (apart > SAME_LEVEL).any()
+
+
+def _same_area(old: BaseGeometry, new: BaseGeometry) -> bool:
+    if old.is_empty or new.is_empty:
+        return old.is_empty and new.is_empty
+    return old.equals_exact(new, SAME_PLACE) or old.symmetric_difference(new).buffer(-SAME_PLACE).is_empty
+
+
+def _same_line(old: shapely.LineString, new: shapely.LineString) -> bool:
+    """In plan and, where they have one, in level."""
+    if shapely.hausdorff_distance(old, new) > SAME_PLACE:
+        return False
+    if not (old.has_z and new.has_z):
+        return True
+    corners = shapely.points(shapely.get_coordinates([old, new]))
+    return bool(np.abs(nearest_on(old, corners)[:, 2] - nearest_on(new, corners)[:, 2]).max() <= SAME_LEVEL)
+
+
+def _same_soils(old: Site, new: Site) -> bool:
+    if len(old.soils) != len(new.soils):
+        return False
+    stored = [name for name in _SOIL_VALUES if name in old.soils]
+    same_values = np.allclose(old.soils[stored].to_numpy(float), new.soils[stored].to_numpy(float), equal_nan=True)
+    return same_values and all(map(_same_area, old.soils.geometry, new.soils.geometry))
+
+
+def _keeps_outlets(old: Sequence[Outlet], new: Sequence[Outlet]) -> bool:
+    """A design file holds only the outlets that it uses, so one more is no difference."""
+
+    def water(outlet: Outlet) -> float:
+        return outlet.invert if outlet.water_level is None else outlet.water_level
+
+    def same(one: Outlet, other: Outlet) -> bool:
+        in_place = math.hypot(one.x - other.x, one.y - other.y) <= SAME_PLACE
+        return in_place and max(abs(one.invert - other.invert), abs(water(one) - water(other))) <= SAME_LEVEL
+
+    return all(any(same(one, other) for other in new) for one in old if not is_on_a_line(one))

@@ -10,7 +10,9 @@ from ..units import ANGLE, CONDUCTIVITY, DURATION, LENGTH, RATE, Quantity
 from .calendar import iso_date, month_and_day
 
 WATER = Quantity("mm", "in", {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "0.1mm": 0.1})
-DE_ZEEUW_HELLINGA, VAN_SCHILFGAARDE = MODELS = ("de_zeeuw_hellinga", "van_schilfgaarde")
+DE_ZEEUW_HELLINGA = "de_zeeuw_hellinga"
+VAN_SCHILFGAARDE = "van_schilfgaarde"
+MODELS = (DE_ZEEUW_HELLINGA, VAN_SCHILFGAARDE)
 
 
 def model_option(default: str) -> Any:

@@ -41,8 +41,10 @@ class Cases:
     @classmethod
     def of(cls, soils: pd.DataFrame, settings: SpacingSettings) -> "Cases":
         """`soils` has the canonical columns, or some of them. Of two barrier columns, barrier_depth counts."""
-        k, depth = numbers(soils, "k_m_day"), numbers(soils, "drain_depth_m", settings.drain_depth)
-        k_lower, interface = numbers(soils, "k_lower_m_day"), numbers(soils, "interface_depth_m")
+        k = numbers(soils, "k_m_day")
+        depth = numbers(soils, "drain_depth_m", settings.drain_depth)
+        k_lower = numbers(soils, "k_lower_m_day")
+        interface = numbers(soils, "interface_depth_m")
         barrier = numbers(soils, "barrier_depth_m", depth + numbers(soils, "barrier_below_drains_m"))
         cases = cls(
             k_m_day=k,

@@ -21,7 +21,8 @@ def with_columns(table: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFram
 
 def set_aside(table: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
     """A copy in which each of these columns is called NAME_input, or the first like name that is free."""
-    taken, renamed = {str(name).lower() for name in table.columns}, {}
+    taken = {str(name).lower() for name in table.columns}
+    renamed = {}
     for name in names:
         renamed[name] = f"{name}_input"
         while renamed[name].lower() in taken:

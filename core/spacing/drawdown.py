@@ -45,8 +45,10 @@ class Drawdown:
     """`curve` is a measured one of heads (m) and rates (m/day), which then replaces the steady equation."""
 
     def __init__(self, settings: DrawdownSettings, curve: tuple[Floats, Floats] | None = None) -> None:
-        self.settings, self.curve = settings, curve
-        depth, ditch = min(settings.drain_depth, settings.barrier_depth), settings.ditch_width
+        self.settings = settings
+        self.curve = curve
+        depth = min(settings.drain_depth, settings.barrier_depth)
+        ditch = settings.ditch_width
         self.section = Section.of(
             settings.k,
             settings.barrier_depth - depth,
@@ -122,7 +124,8 @@ class Drawdown:
 
     def ponded_rate(self) -> float | None:
         """The most that pipes in uniform soil, clear of the barrier, can draw in, m/day."""
-        settings, section = self.settings, self.section
+        settings = self.settings
+        section = self.section
         if settings.k_lower or settings.k_above or settings.ditch_width or section.barrier < section.radius:
             return None
         flow = ponded_flow(settings.k, section.depth, settings.barrier_depth, settings.spacing, settings.radius)
@@ -143,7 +146,9 @@ class Drawdown:
         return float(head_over_rate(reaction_from_fall(self.start, self.end, self.settings.days), self.porosity))
 
     def _by(self, name: str) -> Recession:
-        method, spacing, storage = FALLING[name], self.settings.spacing, (self.porosity, self.settings.c_factor)
+        method = FALLING[name]
+        spacing = self.settings.spacing
+        storage = (self.porosity, self.settings.c_factor)
         result = method.days(self.section, spacing, self.start, self.end, *storage)
 
         def depth_on(days: Floats) -> Floats:

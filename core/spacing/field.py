@@ -15,7 +15,8 @@ from .solve import solve
 from .units import spacing_by_depth, unit_spacings
 
 LEAST_CORRIDOR = 0.15  # From the centre of a drain at design depth down to the greatest depth of its invert.
-_STAND_IN_K, _STAND_IN_FLOW_DEPTH = 0.5, 1.0  # m/day, and metres from the drains down to the barrier
+_STAND_IN_K = 0.5  # m/day
+_STAND_IN_FLOW_DEPTH = 1.0  # metres from the drains down to the barrier
 _TOO_WIDE = 1.1
 
 
@@ -33,7 +34,8 @@ def with_spacings(site: Site, settings: Settings) -> tuple[Site, Demand]:
     soils.loc[soils["barrier_depth_m"].isna(), "barrier_from"] = ""
     _note_where_too_wide(soils, settings)
 
-    drained, depth = soils["gets_laterals"].to_numpy(bool), soils["drain_depth_m"].to_numpy(float)
+    drained = soils["gets_laterals"].to_numpy(bool)
+    depth = soils["drain_depth_m"].to_numpy(float)
     if (deepest := depth[drained].max(initial=0)) + LEAST_CORRIDOR > settings.max_lateral_depth:
         figures = (deepest, settings.max_lateral_depth, deepest + 0.6)
         asked, allowed, advised = (LENGTH.show(value, settings.units, 2) for value in figures)

@@ -52,7 +52,8 @@ def solve(cases: Cases, settings: SpacingSettings) -> Spacings:
     for method in np.flatnonzero(np.bincount(cases.method[wanted])):
         chosen = np.flatnonzero(wanted & (cases.method == method))
         for first in range(0, len(chosen), _BLOCK):
-            rows, name = chosen[first : first + _BLOCK], METHODS[method]
+            rows = chosen[first : first + _BLOCK]
+            name = METHODS[method]
             if name == "auto":
                 _auto(result, cases, rows, settings)
             elif name in STEADY:
@@ -108,7 +109,8 @@ def _falling(result: Spacings, cases: Cases, rows: Ints, name: str, settings: Sp
     if not len(rows):
         return
     start, end = (cases.depth[rows] - depth[rows] for depth in (cases.start_depth_m, cases.end_depth_m))
-    days, porosity = cases.drawdown_days[rows], cases.porosity[rows]
+    days = cases.drawdown_days[rows]
+    porosity = cases.porosity[rows]
     result.take(rows, name, FALLING[name].spacing(cases.section[rows], start, end, days, porosity, settings.c_factor))
     if FALLING[name].integrated:
         early = (result.equation[rows] == EQUATIONS.index(name)) & (cases.start_depth_m[rows] < PONDED_DEPTH)

@@ -27,7 +27,8 @@ def unit_spacings(soils: pd.DataFrame, settings: SpacingSettings, slope: ArrayLi
     """
     cases = Cases.of(soils, settings)
     columns = spacing_columns(soils, cases, settings, slope)
-    problems, _ = columns.pop("problem"), columns.pop("warning")
+    problems = columns.pop("problem")
+    _ = columns.pop("warning")
     if (problems != "").any():
         row = np.flatnonzero(problems != "")[0]
         name = soils["unit_name"].iloc[row] if "unit_name" in soils else ""
@@ -95,7 +96,8 @@ def spacings_at_depths(cases: Cases, settings: SpacingSettings, depths: ArrayLik
     depth = np.column_stack([np.tile(np.asarray(depths, dtype=float), (len(cases), 1)), cases.depth])
     grid = replace(calculated[np.repeat(np.arange(len(cases)), depth.shape[1])], drain_depth_m=depth.ravel())
     spacing = np.nan_to_num(solve(grid, settings).spacing).reshape(depth.shape)
-    spacing, own = spacing[:, :-1], spacing[:, -1:]
+    own = spacing[:, -1:]
+    spacing = spacing[:, :-1]
     works = (depth[:, :-1] > cases.water_table_depth_m[:, None]) & cases.to_drain[:, None]
     share = np.divide(spacing, own, out=works.astype(float), where=own > 0)
     return np.where(given[:, None], cases.given_spacing_m[:, None] * share, spacing)

@@ -44,7 +44,8 @@ def equivalent_depth(barrier: Values, spacing: Values, radius: Values) -> Floats
     Their series F, the sum over odd n of 4 / (n (exp(2nx) - 1)) with x = 2 pi D / L, equals -2 ln(theta), where
     theta is Jacobi's fourth theta function of exp(-2x). Five terms of that give ten digits.
     """
-    barrier, perimeter = np.asarray(barrier, dtype=float), np.pi * np.asarray(radius)
+    barrier = np.asarray(barrier, dtype=float)
+    perimeter = np.pi * np.asarray(radius)
     spacing = np.maximum(spacing, np.e * perimeter)
     with np.errstate(all="ignore"):
         x = 2 * np.pi * barrier / spacing
@@ -65,7 +66,8 @@ def kirkham_factor(barrier: Values, spacing: Values, radius: Values) -> Floats:
     Over a shallow barrier the series needs thousands of terms, so its sum is taken from Jacobi's transformation.
     """
     spacing = np.maximum(spacing, closest_spacing(radius))
-    x, z = 2 * np.pi * np.asarray(barrier) / spacing, np.pi * np.asarray(radius) / spacing
+    x = 2 * np.pi * np.asarray(barrier) / spacing
+    z = np.pi * np.asarray(radius) / spacing
     with np.errstate(all="ignore"):
         closed = (np.pi / 2 - z) ** 2 / x - np.log(-np.expm1(-2 * np.pi * z / x) * z / np.sin(z))
         series = -np.log(z)
@@ -85,7 +87,9 @@ def ernst_factor(k_ratio: Values, thickness_ratio: Values) -> Floats:
     column = np.interp(np.log1p(thickness_ratio), np.log1p(_THICKNESS_RATIOS), np.arange(len(_THICKNESS_RATIOS)))
     top = np.minimum(np.nan_to_num(row).astype(int), len(_K_RATIOS) - 2)
     left = np.minimum(np.nan_to_num(column).astype(int), len(_THICKNESS_RATIOS) - 2)
-    logs, down, across = np.log(_ERNST_FACTORS), row - top, column - left
+    logs = np.log(_ERNST_FACTORS)
+    down = row - top
+    across = column - left
     upper, lower = ((1 - across) * logs[i, left] + across * logs[i, left + 1] for i in (top, top + 1))
     beyond = 4.0 ** np.minimum(column, 1)
     return np.where(np.asarray(k_ratio) > _K_RATIOS[-1], beyond, np.exp((1 - down) * upper + down * lower))

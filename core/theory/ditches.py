@@ -58,10 +58,12 @@ def ditch_network(
     arriving = np.abs(difference.T) @ (recharge * distances / 2)
     arriving[[0, -1]] += [edge.inflow for edge in edges]
     # The unknowns are the flows into the ditches, not the heads, since a radial resistance may be zero.
-    matrix, known = np.eye(count) + leaving * radial, arriving - leaving @ levels
+    matrix = np.eye(count) + leaving * radial
+    known = arriving - leaving @ levels
     for end, edge in zip((0, -1), edges, strict=True):
         if edge.head is not None:
-            matrix[end], known[end] = np.eye(count)[end] * radial[end], edge.head - levels[end]
+            matrix[end] = np.eye(count)[end] * radial[end]
+            known[end] = edge.head - levels[end]
     taken = np.linalg.solve(matrix, known)
     heads = levels + radial * taken
     return DitchFlows(heads, taken, conductance * (difference @ heads), distances, transmissivity, recharge)
@@ -74,7 +76,8 @@ def ditch_flows(section: Section, distances: Floats, recharge: float, edges: tup
     """
     levels = section.barrier
     below, radial = ernst_layers(section, levels)
-    mean_level, head = _by_strip(levels), np.zeros(len(distances))
+    mean_level = _by_strip(levels)
+    head = np.zeros(len(distances))
     for _ in range(200):
         k_over = _by_strip(section.k_over(np.append(head, head[-1]).clip(0)))
         transmissivity = np.maximum(_by_strip(below) + k_over * head / 2, _by_strip(below) / 2)

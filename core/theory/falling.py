@@ -58,7 +58,8 @@ class FallingMethod:
         c_factor: float = 1.0,
     ) -> Solution:
         """The head after `days`. It stays at `start` during the lag that the one-term equations have."""
-        spacing, start = np.asarray(spacing, dtype=float), np.asarray(start, dtype=float)
+        spacing = np.asarray(spacing, dtype=float)
+        start = np.asarray(start, dtype=float)
         target = days / self._storage(porosity, c_factor)
         with np.errstate(all="ignore"):
             decay = bisect(lambda trial: self.equation(section, spacing, start, start / np.exp(trial)) - target, 0, 50)

@@ -35,7 +35,8 @@ def on_hillside(
     """`length` is that of the slope above, which gets `recharge` (m/day), and `soil` is the barrier's depth."""
     inflow = length * recharge
     height = float(seepage_height(k, slope, inflow, soil))
-    taken, carried = float(intercepted_flow(k, slope, height, drain_height)), k * slope * height
+    taken = float(intercepted_flow(k, slope, height, drain_height))
+    carried = k * slope * height
     faded = height - _INFLUENCE * (height - drain_height)
     reach = float(distance_uphill(slope, height, drain_height, faded)) if taken > 0 else 0.0
     distances = np.linspace(0, 1.5 * reach or length, _POINTS)
@@ -54,7 +55,8 @@ def on_hillside(
 
 
 def beside_canal(k: float, canal_height: float, distance: float, drain_height: float) -> Interception:
-    height, distances = max(canal_height, 0), np.linspace(0, distance, _POINTS)
+    height = max(canal_height, 0)
+    distances = np.linspace(0, distance, _POINTS)
     heights = canal_profile(height, min(drain_height, height), distance, distances)
     close = "The canal is nearer than twice the saturated depth, so radial flow governs and the true flow is less."
     taken = float(canal_seepage(k, height, drain_height, distance))
@@ -80,7 +82,8 @@ def distance_uphill(slope: Values, height: Values, drain_height: Values, level: 
 
     It reaches H only at infinity.
     """
-    height, level = np.asarray(height, dtype=float), np.asarray(level, dtype=float)
+    height = np.asarray(height, dtype=float)
+    level = np.asarray(level, dtype=float)
     with np.errstate(divide="ignore"):
         return (height * np.log((height - drain_height) / np.maximum(height - level, 0)) - level + drain_height) / slope
 

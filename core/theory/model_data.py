@@ -4,10 +4,14 @@ import numpy as np
 
 from ..arrays import Floats
 
-K, POROSITY, FRINGE, RADIUS = 1.23, 0.4, 0.75, 0.25
+K = 1.23
+POROSITY = 0.4
+FRINGE = 0.75
+RADIUS = 0.25
 FALLS = (0.5, 1.0, 1.5, 2.0)
 SPACINGS = (50.0, 100.0, 200.0, 400.0)
-DEEP_BARRIER, SHALLOW_BARRIER = 12.0, 0.5  # Below the drains: B, H and I have the shallow one.
+DEEP_BARRIER = 12.0  # Below the drains.
+SHALLOW_BARRIER = 0.5  # That of the cases B, H and I.
 
 # Table 1, for drains above an interface: K lower / K upper, and the interface's depth below the drains.
 LAYERS = {"C": (0.05, 6.0), "D": (0.05, 3.0), "E": (2.5, 6.0), "F": (2.5, 3.0), "G": (2.5, 0.25)}

@@ -19,7 +19,8 @@ from .section import Section
 CASES = tuple(model.REGRESSIONS)
 _REGRESSIONS = np.array(list(model.REGRESSIONS.values()))
 _DEPTHS = (4, 6, 8)  # At 2 cm the fringe nearly reaches the drains, and few runs ended.
-_SHALLOW_RATIO, _DEEP_RATIO = model.SHALLOW_BARRIER / _DEPTHS[0], model.DEEP_BARRIER / _DEPTHS[-1]
+_SHALLOW_RATIO = model.SHALLOW_BARRIER / _DEPTHS[0]
+_DEEP_RATIO = model.DEEP_BARRIER / _DEPTHS[-1]
 
 
 def scaled_days(minutes: Values, scale: Values, k: Values, porosity: Values) -> Floats:
@@ -47,7 +48,8 @@ def size_correction(
 def nearest_case(section: Section) -> Ints:
     """The index in CASES of the model profile that is most like each section."""
     with np.errstate(all="ignore"):
-        k_ratio, share = section.k_lower / section.k, section.interface / section.barrier
+        k_ratio = section.k_lower / section.k
+        share = section.interface / section.barrier
         uniform = np.where(section.barrier / section.depth < np.sqrt(_SHALLOW_RATIO * _DEEP_RATIO), 1, 0)
         unlike = [
             3 * np.abs(np.log(k_ratio / ratio)) + np.abs(share - interface / model.DEEP_BARRIER)
@@ -104,7 +106,8 @@ def _from_surface(section: Section, spacing: Floats, start: Floats, head: Floats
     linear in the equivalent depth.
     """
     depth = np.where(np.isnan(section.depth), start + section.fringe, section.depth)
-    fall, case = np.maximum(depth - section.fringe - head, 1e-12), nearest_case(section)
+    fall = np.maximum(depth - section.fringe - head, 1e-12)
+    case = nearest_case(section)
     deep_time, deep_gap = _case_time(section, np.where(case == 1, 0, case), model.DEEP_BARRIER, depth, spacing, fall)
     shallow_time, shallow_gap = _case_time(section, np.asarray(1), model.SHALLOW_BARRIER, depth, spacing, fall)
     low, own, high = (
@@ -134,7 +137,8 @@ def _interpolated(case: Ints, depth: Floats, spacing: Floats, fall: Floats) -> t
     Beyond the table, time follows the case's regression in the spacing, and an exponential recession in the fall.
     """
     logs, missing = _filled_table()
-    edge_spacing, edge_fall = np.clip(spacing, model.SPACINGS[0], model.SPACINGS[-1]), np.minimum(fall, model.FALLS[-1])
+    edge_spacing = np.clip(spacing, model.SPACINGS[0], model.SPACINGS[-1])
+    edge_fall = np.minimum(fall, model.FALLS[-1])
     cells = []
     for value, axis in ((depth, _DEPTHS), (edge_fall, model.FALLS), (edge_spacing, model.SPACINGS)):
         index = np.clip(np.searchsorted(axis, value) - 1, 0, len(axis) - 2)
@@ -157,7 +161,8 @@ def _filled_table() -> tuple[Floats, Floats]:
     A gap is filled from the next reading of its run, with the step that is usual in the other runs at that depth.
     """
     logs = np.log([[model.MINUTES[case, depth] for depth in _DEPTHS] for case in CASES])
-    missing, steps = np.isnan(logs), np.nanmedian(np.diff(logs, axis=2), axis=(0, 3))
+    missing = np.isnan(logs)
+    steps = np.nanmedian(np.diff(logs, axis=2), axis=(0, 3))
     for gap, known in ((1, 0), (2, 1), (3, 2), (1, 2), (0, 1)):
         guess = logs[:, :, known] + (gap - known) * steps[:, min(gap, known), None]
         logs[:, :, gap] = np.where(np.isnan(logs[:, :, gap]), guess, logs[:, :, gap])

@@ -8,7 +8,8 @@ from . import Values
 
 def ponded_factor(depth: Values, barrier_depth: Values, spacing: Values, radius: Values) -> Floats:
     """Kirkham's D, for uniform soil. Both depths count from the surface, and the drain lies clear of the barrier."""
-    depth, radius = np.asarray(depth, dtype=float), np.asarray(radius, dtype=float)
+    depth = np.asarray(depth, dtype=float)
+    radius = np.asarray(radius, dtype=float)
     # A barrier further down than this changes nothing, but slows the series.
     angle = np.pi / (2 * np.minimum(barrier_depth, depth + np.multiply(2, spacing)))
     near, far = angle * radius, angle * (2 * depth - radius)
@@ -22,9 +23,7 @@ def ponded_factor(depth: Values, barrier_depth: Values, spacing: Values, radius:
     return factor
 
 
-def ponded_flow(
-    k: Values, depth: Values, barrier_depth: Values, spacing: Values, radius: Values, pond: float = 0.0
-) -> Floats:
-    """2 pi K (pond + depth - r) / D, m2/day: the most that a metre of drain, running just full, can draw in."""
-    head = pond + np.subtract(depth, radius)
+def ponded_flow(k: Values, depth: Values, barrier_depth: Values, spacing: Values, radius: Values) -> Floats:
+    """2 pi K (depth - r) / D, m2/day: the most that a metre of drain, running just full, can draw in."""
+    head = np.subtract(depth, radius)
     return 2 * np.pi * head * k / ponded_factor(depth, barrier_depth, spacing, radius)

@@ -38,7 +38,8 @@ class Solution:
 
 def joined(remarks: Sequence[Remark], count: int) -> NDArray[np.object_]:
     """For each of `count` items, its sentences as one text."""
-    texts, text_of = [""], np.zeros(count, dtype=np.intp)
+    texts = [""]
+    text_of = np.zeros(count, dtype=np.intp)
     for where, sentence in remarks:
         before = text_of[where]
         in_use = np.flatnonzero(np.bincount(before))

@@ -27,7 +27,8 @@ def solve_power_law(function: Callable[[Floats], Floats], target: Values, guess:
             moving &= np.abs(step) > _LAST_STEP
             if not moving.any():
                 break
-            previous, miss = miss, np.log(function(x) / target) / power
+            previous = miss
+            miss = np.log(function(x) / target) / power
             slope = np.clip((miss - previous) / step, 0.1, 4.0)
             step = np.where(moving, -miss / slope, 0.0)
         return np.where(moving | (x == 0) | np.isinf(x), np.nan, x)

@@ -23,20 +23,23 @@ class SteadyMethod:
     limits: Callable[[Section, Floats, Floats, Floats], list[Remark]]
 
     def rate(self, section: Section, spacing: Values, head: Values) -> Solution:
-        spacing, head = np.asarray(spacing, dtype=float), np.asarray(head, dtype=float)
+        spacing = np.asarray(spacing, dtype=float)
+        head = np.asarray(head, dtype=float)
         with np.errstate(all="ignore"):
             rate = np.where((head >= 0) & (spacing > 0), self.equation(section, spacing, head), np.nan)
             return Solution.of(rate, self.limits(section, spacing, head, rate))
 
     def head(self, section: Section, spacing: Values, rate: Values) -> Solution:
-        spacing, rate = np.asarray(spacing, dtype=float), np.asarray(rate, dtype=float)
+        spacing = np.asarray(spacing, dtype=float)
+        rate = np.asarray(rate, dtype=float)
         head = solve_power_law(lambda trial: self.equation(section, spacing, trial), rate, 0.5, 1.2)
         head = np.where(rate == 0, 0.0, head)
         with np.errstate(all="ignore"):
             return Solution.of(head, self.limits(section, spacing, head, rate))
 
     def spacing(self, section: Section, head: Values, rate: Values) -> Solution:
-        head, rate = np.asarray(head, dtype=float), np.asarray(rate, dtype=float)
+        head = np.asarray(head, dtype=float)
+        rate = np.asarray(rate, dtype=float)
         spacing = solve_power_law(lambda trial: self.equation(section, trial, head), rate, TYPICAL_SPACING, -1.7)
         with np.errstate(all="ignore"):
             return Solution.of(spacing, self.limits(section, spacing, head, rate))
@@ -63,9 +66,9 @@ def deep_barrier_rate(section: Section, spacing: Floats, head: Floats) -> Floats
     return head / (spacing * radial_resistance(section.k_below, reach, section.radius))
 
 
-def ernst_head(rate: Values, spacing: Values, transmissivity: Values, radial: Values, vertical: Values = 0.0) -> Floats:
-    """h = q (vertical + L^2 / 8KD + L radial): resistances in days and days/m, KD in m2/day (van Beers 1979, 4.1)."""
-    return np.asarray(rate * (vertical + spacing**2 / (8 * transmissivity) + spacing * radial))
+def ernst_head(rate: Values, spacing: Values, transmissivity: Values, radial: Values) -> Floats:
+    """h = q (L^2 / 8KD + L radial), less the vertical loss: `radial` in days/m, KD in m2/day (van Beers 1979, 4.1)."""
+    return np.asarray(rate * (spacing**2 / (8 * transmissivity) + spacing * radial))
 
 
 def ernst_layers(section: Section, barrier: Floats) -> tuple[Floats, Floats]:
@@ -156,7 +159,8 @@ def _layer_limits(section: Section) -> list[Remark]:
 
 
 def _ernst_limits(section: Section, spacing: Floats, head: Floats, rate: Floats) -> list[Remark]:
-    deep, layered = section.barrier > spacing / 4, section.above_interface
+    deep = section.barrier > spacing / 4
+    layered = section.above_interface
     vertical = _vertical_loss(section, head, rate)[0]
     return [
         *shared_limits(section, spacing, two_layers=True),

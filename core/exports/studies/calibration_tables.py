@@ -36,7 +36,8 @@ def estimate_table(result: Calibration, weather: Weather, flow: Floats | None, d
     forecast = result.time > result.time[result.used][-1]
     rounded = {name: values.round(4) for name, values in columns.items()}
     table = pd.DataFrame({"date": dates, **rounded, "kind": np.where(forecast, "forecast", "estimate")})
-    day, ends_a_day = result.time.astype(np.intp) - 1, (result.time % 1 == 0) & (result.time > 0)
+    day = result.time.astype(np.intp) - 1
+    ends_a_day = (result.time % 1 == 0) & (result.time > 0)
     for name, daily in (("model_flow_mm", result.flow), ("measured_flow_mm", flow)):
         if daily is not None:
             table[name] = np.where(ends_a_day, 1000 * daily[day], np.nan).round(3)
@@ -61,7 +62,8 @@ def write_estimate_chart(
 ) -> None:
     from .chart import Chart, Series, write_chart
 
-    when, scale = _moments(result.time, weather, day_ends), LENGTH.convert(1.0, units)
+    when = _moments(result.time, weather, day_ends)
+    scale = LENGTH.convert(1.0, units)
     depth, low, high = (values * scale for values in _band(result))
     later = np.isfinite(result.reading) & ~result.used
     series = [
@@ -73,7 +75,8 @@ def write_estimate_chart(
     series.append(Series("Weather alone", when, result.modelled * scale, "dashed"))
     drains = [("Drains", plot.drain_depth * scale)]
     days = np.arange(int(result.time[0]), len(weather.rain))
-    middays, depth_of_water = _moments(days + 0.5, weather, day_ends), WATER.convert(1000.0, units)
+    middays = _moments(days + 0.5, weather, day_ends)
+    depth_of_water = WATER.convert(1000.0, units)
     rate = f"{WATER.unit(units)}/day"
     panels = [
         Chart("Water table midway between drains", "", f"Depth ({LENGTH.unit(units)})", series, drains, downward=True),

@@ -36,7 +36,8 @@ class _Blocks:
 
 
 def space_blocks(job: Job[Any]) -> Report:
-    options, layer = job.options, layer_title(job.inputs["holes"], "layer of auger holes")
+    options = job.options
+    layer = layer_title(job.inputs["holes"], "layer of auger holes")
     job.progress(0, "Reading the holes")
     holes = read_layer(job.inputs["holes"], "layer of auger holes")
     blocks = _blocks(job, holes, layer)
@@ -78,7 +79,8 @@ def _blocks(job: Job[Any], holes: GeoDataFrame, layer: str) -> _Blocks:
         land = shapely.transform(areas_only(land_around(points, block)), lambda xy: xy / frame.metres_per_unit)
         polygons = GeoDataFrame({"name": names}, geometry=land, crs=frame.crs).set_axis(range(1, len(names) + 1))
         return _Blocks(polygons, np.arange(len(names)), block)
-    polygons, title = read_layer(job.inputs["blocks"], "block layer"), layer_title(job.inputs["blocks"], "block layer")
+    polygons = read_layer(job.inputs["blocks"], "block layer")
+    title = layer_title(job.inputs["blocks"], "block layer")
     areas = areas_only(in_frame(polygons, frame, title))
     if shapely.is_empty(areas).all():
         raise wrong_kind(polygons.geometry.to_numpy(), POLYGONS, title)
@@ -104,8 +106,10 @@ def _with_criteria(holes: GeoDataFrame, blocks: _Blocks) -> pd.DataFrame:
 def _soil_layer(polygons: GeoDataFrame, means: pd.DataFrame, options: Any) -> tuple[pd.DataFrame, Report]:
     """`means` has a row for each polygon, empty where its block has no hole."""
     reading = SoilReading(k_unit=options.k_unit, depth_unit=options.depth_unit, f_unit=options.f_unit)
-    means, own = means.set_axis(polygons.index), _own_soil(polygons, reading)
-    surveyed, soil = means["holes"].notna().to_numpy(), block_soils(means, own, options)
+    means = means.set_axis(polygons.index)
+    own = _own_soil(polygons, reading)
+    surveyed = means["holes"].notna().to_numpy()
+    soil = block_soils(means, own, options)
     columns = {
         "K": soil["k_m_day"],
         "barrier_depth": soil["barrier_depth_m"],
@@ -145,7 +149,8 @@ def _own_soil(polygons: GeoDataFrame, reading: SoilReading) -> pd.DataFrame:
 
 
 def _report(spaced: SpacedRows, extra: dict[str, np.ndarray], units: str) -> Report:
-    blocks, lines = [], []
+    blocks = []
+    lines = []
     for row, title in enumerate(spaced.titles):
         figures = {"spacing_m": spaced.results["spacing_m"][row], **{key: value[row] for key, value in extra.items()}}
         blocks.append(

@@ -17,7 +17,8 @@ def run(job: Job[DrawdownSettings]) -> Report:
     from ...readers.soils.rate_curve import read_rate_curve
     from ...spacing.drawdown import NUMERICAL, Drawdown
 
-    settings, drawdown = job.options, Drawdown(job.options)
+    settings = job.options
+    drawdown = Drawdown(job.options)
     job.progress(0, "Calculating the drawdown")
     if "curve" in job.inputs:
         drawdown = Drawdown(settings, read_rate_curve(job.inputs["curve"], drawdown.highest_head))
@@ -69,7 +70,9 @@ def _answer(drawdown: "Drawdown", answer: "Recession") -> tuple[dict[str, Any], 
 
 
 def _add_figures(drawdown: "Drawdown", summary: dict[str, Any], lines: list[str]) -> None:
-    reservoir, steady, ponded = drawdown.reservoir_days(), drawdown.steady_criterion(), drawdown.ponded_rate()
+    reservoir = drawdown.reservoir_days()
+    steady = drawdown.steady_criterion()
+    ponded = drawdown.ponded_rate()
     summary |= {"f": drawdown.porosity, "reservoir_coefficient_days": reservoir, "head_over_rate_days": steady}
     lines.append(f"The reservoir coefficient is {_days(reservoir)}. As a steady criterion, h/q is {_days(steady)}.")
     if ponded is not None:
@@ -85,7 +88,8 @@ def _write(job: Job[DrawdownSettings], drawdown: "Drawdown", recessions: dict[st
     from ...exports.files.rows import write_features
     from ...spacing.drawdown import MODEL
 
-    settings, method = job.options, drawdown.method
+    settings = job.options
+    method = drawdown.method
     days = np.linspace(0, 2 * np.fmax(recessions[method].days, settings.days), 101)
     depths = {
         name: recession.depth_on(days)
@@ -102,7 +106,8 @@ def _write(job: Job[DrawdownSettings], drawdown: "Drawdown", recessions: dict[st
 def _draw(job: Job[DrawdownSettings], drawdown: "Drawdown", days: Any, depths: dict[str, Any], model: bool) -> None:
     from ...exports.studies.chart import Chart, Series, write_chart
 
-    settings, unit = job.options, LENGTH.unit(job.options.units)
+    settings = job.options
+    unit = LENGTH.unit(job.options.units)
     metres = LENGTH.factor(unit)
     series = [
         Series(name, days, depth / metres, "line" if name == drawdown.method else "dashed")

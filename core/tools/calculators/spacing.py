@@ -62,12 +62,14 @@ def run(job: Job[SpacingOptions]) -> Report:
     from ...theory.convergence import ditch_radius
     from .soil_rows import SpacedRows, shortened
 
-    options, layer = job.options, f"The soil table {job.inputs['soils'].name}"
+    options = job.options
+    layer = f"The soil table {job.inputs['soils'].name}"
     job.progress(0, "Reading the soils")
     rows = job.inputs["soils"].read()
     values = soil_values(rows, options, layer)
     job.progress(0.3, "Calculating the spacing")
-    cases, slope = Cases.of(values, options), np.full(len(rows), options.slope / 100)
+    cases = Cases.of(values, options)
+    slope = np.full(len(rows), options.slope / 100)
     if options.ditch_width is not None:
         water = np.full(len(rows), options.ditch_water_depth)
         cases = replace(cases, radius_m=ditch_radius(options.ditch_width, water), ditch_water_m=water)
@@ -97,13 +99,15 @@ def _alternatives(rows: "DataFrame", spaced: "SpacedRows", options: SpacingOptio
     from ...spacing.alternatives import spacing_by_method, spacing_with_k
     from ...spacing.units import spacings_at_depths
 
-    cases, warnings = spaced.cases, []
+    cases = spaced.cases
+    warnings = []
     columns: dict[str, Any] = {}
     if options.compare:
         columns |= {f"spacing_{name}_m": value for name, value in spacing_by_method(cases, options).items()}
     given = {end: find_column(rows, f"K_{end}") for end in ("low", "high")}
     for end, usual in (("low", 0.5), ("high", 2.0)) if options.k_range or any(given.values()) else ():
-        factor, column = np.full(len(rows), usual), given[end]
+        factor = np.full(len(rows), usual)
+        column = given[end]
         if column is not None:
             k, faults = column_numbers(rows[column], CONDUCTIVITY, named_unit(column, CONDUCTIVITY) or options.k_unit)
             factor = np.where(np.isnan(k), usual, k / cases.k_m_day)
@@ -127,9 +131,11 @@ def _draw(job: Job[SpacingOptions], spaced: "SpacedRows") -> None:
     from ...exports.studies.chart import Chart, Series, write_chart
     from ...spacing.units import spacings_at_depths
 
-    options, unit = job.options, LENGTH.unit(job.options.units)
+    options = job.options
+    unit = LENGTH.unit(job.options.units)
     drained = np.flatnonzero(spaced.cases.to_drain)
-    shown, metres = drained[:_MOST_CURVES], LENGTH.factor(unit)
+    shown = drained[:_MOST_CURVES]
+    metres = LENGTH.factor(unit)
     depths = np.linspace(
         min(0.6, *options.depths, options.drain_depth), max(2, *options.depths, options.drain_depth), 71
     )
@@ -148,8 +154,11 @@ def _draw(job: Job[SpacingOptions], spaced: "SpacedRows") -> None:
 def _report(spaced: "SpacedRows", options: SpacingOptions, warnings: list[str]) -> Report:
     from .soil_rows import shortened
 
-    results, good, problems = spaced.results, spaced.cases.to_drain, spaced.problems()
-    spacings, barriers = results["spacing_m"][good], sorted(set(results["barrier_from"][good]))
+    results = spaced.results
+    good = spaced.cases.to_drain
+    problems = spaced.problems()
+    spacings = results["spacing_m"][good]
+    barriers = sorted(set(results["barrier_from"][good]))
     summary = {
         "rows": len(good),
         "calculated": len(spacings),

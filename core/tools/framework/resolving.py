@@ -28,7 +28,8 @@ def inherited_values(
     options: type[Options], settings_file: str | Path | None = None, preset: str | None = None
 ) -> dict[str, Any]:
     """What the preset and the file set of these options, checked and in metric units."""
-    own, values = options.declared(), {}
+    own = options.declared()
+    values = {}
     sources = [(f"The preset {preset}", read_preset(preset))] if preset else []
     if settings_file:
         path = Path(settings_file).expanduser()

@@ -91,7 +91,8 @@ def run(job: Job[CalibrateOptions]) -> Report:
     weather = read_weather(job.inputs["weather"], options)
     readings = read_wells(job.inputs["wells"], options, options.date_order, weather)
     flows = read_flow(job.inputs["flow"], options, options.date_order, weather) if "flow" in job.inputs else None
-    until, day_ends = math.inf, weather.day_ends or options.day_ends
+    until = math.inf
+    day_ends = weather.day_ends or options.day_ends
     if last := options.last_date():
         # Just before the midnight that ends that date, and never before the date's own reading.
         until = (last - weather.first.item()).days + 1 + max((24 - day_ends) / 24 - 1e-5, 0)
@@ -100,7 +101,9 @@ def run(job: Job[CalibrateOptions]) -> Report:
         measured = replace(measured, variance=options.reading_error**2)
     geometry = (options.spacing, options.drain_depth, options.barrier_depth, options.radius)
     plot = Plot(*geometry, options.model, options.c_factor, options, options.well_depth or math.inf)
-    surface, flow, only_soil = Surface.of(weather, options), flows.daily if flows else None, options.fit == "k_and_f"
+    surface = Surface.of(weather, options)
+    flow = flows.daily if flows else None
+    only_soil = options.fit == "k_and_f"
     result = calibrate(plot, surface.exposure, measured, until, only_soil, flow, job.progress.part(0.05, 0.9))
 
     if "out" in job.outputs:

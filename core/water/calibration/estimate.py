@@ -88,19 +88,25 @@ def calibrate(
     filter, so from there on it forecasts.
     """
     _refuse_too_little(plot, measured, fit_until)
-    exposure, seen = Exposure(*np.broadcast_arrays(*exposure)), Observations.of(plot, measured, flow, fit_until)
+    exposure = Exposure(*np.broadcast_arrays(*exposure))
+    seen = Observations.of(plot, measured, flow, fit_until)
     shown = _shown(plot, seen, only_soil)
     plot = replace(plot, balance=replace(plot.balance, **shown))  # type: ignore[arg-type]
     outcome = fit_terms(plot, exposure, seen, only_soil, progress.part(0.0, 0.9))
-    terms, fit = outcome.terms, outcome.fit
+    terms = outcome.terms
+    fit = outcome.fit
     values = {name: _rounded(terms[name].value(at)) for name, at in zip(terms, fit.point[fit.free], strict=True)}
 
     progress(0.9, "Estimating the noise")
     run = simulate(plot.column(values), exposure, seen.fix)
     time = np.union1d(np.arange(np.ceil(seen.fix.time), len(exposure.water) + 1), measured.time)
-    reading, wells, at = np.full(len(time), np.nan), np.ones(len(time)), np.searchsorted(time, measured.time)
-    reading[at], wells[at] = np.clip(measured.depth, 0, plot.well_depth), measured.wells
-    used, modelled = np.isfinite(reading) & (time <= fit_until), run.depth_at(time)[:, 0]
+    reading = np.full(len(time), np.nan)
+    wells = np.ones(len(time))
+    at = np.searchsorted(time, measured.time)
+    reading[at] = np.clip(measured.depth, 0, plot.well_depth)
+    wells[at] = measured.wells
+    used = np.isfinite(reading) & (time <= fit_until)
+    modelled = run.depth_at(time)[:, 0]
     fitted = np.flatnonzero(used)[1:]
     informs = used & (time > time[0]) & ~((reading >= plot.well_depth) & (modelled >= plot.well_depth))
     draining = np.minimum(modelled, np.r_[modelled[0], modelled[:-1]]) <= run.column.drain_depth
@@ -162,7 +168,8 @@ def _refuse_too_little(plot: Plot, measured: Measurements, fit_until: float) -> 
 
 
 def _shown(plot: Plot, seen: Observations, only_soil: bool) -> dict[str, float]:
-    shown, deepest = {}, max(float(seen.depth.max()), seen.fix.depth)
+    shown = {}
+    deepest = max(float(seen.depth.max()), seen.fix.depth)
     if deepest > max(plot.barrier_depth, plot.balance.lowest_water_table or 0):
         shown["lowest_water_table"] = _rounded(deepest)
     if not only_soil and plot.balance.pipe_capacity is None and (capacity := seen.pipe_capacity()):

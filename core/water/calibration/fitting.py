@@ -20,9 +20,11 @@ _ROUNDS_OF_A_REFIT = 8
 _OBSERVATIONS_TO_A_TERM = 10
 _SPELL = 15  # Days. Errors last about this long, so the readings of one spell count as one, and its flows are summed.
 _FEWEST_SPELLS = 10  # A short record is cut finer.
-_WHOLE_YEAR, _SPIN_UP_DAYS = 365, 730
+_WHOLE_YEAR = 365
+_SPIN_UP_DAYS = 730
 _PRICE_OF_MORE = np.log(5)  # K and f stand alone unless more terms make the records five times as probable.
-_FINEST_READING, _FINEST_FLOW = 0.001, 0.0001  # Metres.
+_FINEST_READING = 0.001  # Metres.
+_FINEST_FLOW = 0.0001  # Metres.
 
 
 @dataclass(frozen=True)
@@ -69,11 +71,10 @@ class Term:
         return any(abs(self.coordinate(value) - self.coordinate(end)) < 0.01 for end in (self.low, self.high) if end)
 
 
-_SOIL, _OFFSET = ("k", "f"), ("drain_level_offset",)
-_ROOT_ZONE, _SEEPAGE = (
-    ("root_zone_store", "extinction_depth", "wet_soil_share"),
-    ("seepage_resistance", "seepage_level", "deep_seepage"),
-)
+_SOIL = ("k", "f")
+_OFFSET = ("drain_level_offset",)
+_ROOT_ZONE = ("root_zone_store", "extinction_depth", "wet_soil_share")
+_SEEPAGE = ("seepage_resistance", "seepage_level", "deep_seepage")
 _WITH_FLOW = ("infiltration_limit", "crop_factor", "bypass_share")  # Wells alone cannot tell these from seepage.
 _NEEDS_DEMAND = (*_ROOT_ZONE, "crop_factor", "bypass_share")
 _HELD_IF_SET = ("seepage_resistance", "seepage_level", "infiltration_limit", "crop_factor")
@@ -94,7 +95,8 @@ class Observations:
     def of(cls, plot: Plot, measured: Measurements, flow: Floats | None, until: float) -> "Observations":
         time, depth = (values[measured.time <= until] for values in (measured.time, measured.depth))
         depth = np.clip(depth, 0, plot.well_depth)
-        fix, flow = Fix(float(time[0]), float(depth[0])), np.zeros(0) if flow is None else flow
+        fix = Fix(float(time[0]), float(depth[0]))
+        flow = np.zeros(0) if flow is None else flow
         days = np.flatnonzero(np.isfinite(flow))
         days = days[(days + 1 <= until) & (days != fix.day)]
         return cls(fix, time[1:], depth[1:], days, flow[days])
@@ -147,10 +149,12 @@ class FitOutcome:
 
 def fit_terms(plot: Plot, exposure: Exposure, seen: Observations, only_soil: bool, progress: Progress) -> FitOutcome:
     """K and f, with those further terms that make the observations most probable."""
-    terms, given = _terms(plot, exposure, seen), _WHEN_ABSENT | plot.balance.to_mapping()
+    terms = _terms(plot, exposure, seen)
+    given = _WHEN_ABSENT | plot.balance.to_mapping()
     first = max(int(min(seen.fix.day, *seen.flow_days[:1], np.inf)) - _SPIN_UP_DAYS, 0)
     end = int(np.ceil(max([seen.time[-1], *(seen.flow_days[-1:] + 1)])))
-    during, fix = Exposure(*(daily[first:end] for daily in exposure)), replace(seen.fix, time=seen.fix.time - first)
+    during = Exposure(*(daily[first:end] for daily in exposure))
+    fix = replace(seen.fix, time=seen.fix.time - first)
 
     def misfits(points: Floats, free: Mask) -> Floats:
         values = {
@@ -188,7 +192,8 @@ def _without_each(
     evidence = [
         [each.without(rows) for each in fit.evidence if not np.isin(each.rows, rows).all()] for rows in stretches
     ]
-    starts, free = np.tile(fit.point, (len(stretches), 1)), np.tile(fit.is_free, (len(stretches), 1))
+    starts = np.tile(fit.point, (len(stretches), 1))
+    free = np.tile(fit.is_free, (len(stretches), 1))
     return best_fits(misfits, evidence, starts, free, bounds, progress, _ROUNDS_OF_A_REFIT)
 
 
@@ -205,7 +210,8 @@ def _with_durations(
     depths have no errors of timing, so they are trusted to half the scatter of the readings.
     """
     best = _cheapest(fits)
-    wells, count = best.evidence[0], len(best.misfit)
+    wells = best.evidence[0]
+    count = len(best.misfit)
 
     def with_ranks(points: Floats, free: Mask) -> Floats:
         own = misfits(points, free)
@@ -220,7 +226,8 @@ def _with_durations(
 
 def _terms(plot: Plot, exposure: Exposure, seen: Observations) -> dict[str, Term]:
     """K starts from what would hold the wells' mean head under the mean rain, and most others from the settings."""
-    balance, head = plot.balance, np.maximum(plot.drain_depth - seen.depth, 0).mean() + 0.02
+    balance = plot.balance
+    head = np.maximum(plot.drain_depth - seen.depth, 0).mean() + 0.02
     rain = max(exposure.water[: int(np.ceil(seen.time[-1]))].mean(), 0.001)
     k = plot.column({"k": 1.0, "f": 0.05}).resistance.item() * rain / head
     offset = balance.drain_level_offset

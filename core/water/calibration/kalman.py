@@ -60,16 +60,22 @@ def run_filter(record: Record, noise: Noise) -> Estimate:
     """Project, and update at each reading (equations 7 to 9). The likelihood is half of equation 10's objective."""
     decays, gains = projection(record, noise)
     errors = noise.reading_variance / record.wells + _LEAST_VARIANCE
-    mean, variance, deviance = 0.0, noise.start_variance, 0.0
-    means, variances = [], []
+    mean = 0.0
+    variance = noise.start_variance
+    deviance = 0.0
+    means = []
+    variances = []
     for decay, gain, departure, error in zip(
         decays.tolist(), gains.tolist(), record.departure.tolist(), errors.tolist(), strict=True
     ):
-        mean, variance = mean * decay, variance * decay * decay + gain
+        mean = mean * decay
+        variance = variance * decay * decay + gain
         if not math.isnan(departure):
-            surprise, spread = departure - mean, variance + error
+            surprise = departure - mean
+            spread = variance + error
             deviance += math.log(math.tau * spread) + surprise * surprise / spread
-            mean, variance = mean + surprise * variance / spread, variance * error / spread
+            mean = mean + surprise * variance / spread
+            variance = variance * error / spread
         means.append(mean)
         variances.append(variance)
     return Estimate(np.array(means), np.array(variances), -deviance / 2)

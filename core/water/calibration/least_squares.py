@@ -16,7 +16,8 @@ Misfits = Callable[[Floats, Mask], Floats]
 
 _NUDGE = 0.003  # For differences. Coordinates are scaled so that 1 is a large change.
 _LEAST_GAIN = 0.003  # In log likelihood.
-_MOST_DAMPING, _LONGEST_STEP = 100.0, 1.5
+_MOST_DAMPING = 100.0
+_LONGEST_STEP = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +75,8 @@ class Fit:
 
     def stepped(self, damping: float, low: Floats, high: Floats) -> Floats:
         """The next point to try. A coordinate that presses against its bound stays there."""
-        at, curvature = self.point[self.free], self.curvature
+        at = self.point[self.free]
+        curvature = self.curvature
         slope = self.jacobian.T @ (self.weights * self.misfit) + at
         loose: Mask = np.where(slope > 0, at > low[self.free], at < high[self.free])
         damped = (curvature + damping * np.diag(np.diag(curvature)))[loose][:, loose]
@@ -99,7 +101,8 @@ def best_fits(
     and returns a column for each.
     """
     fits: dict[int, Fit] = {}
-    trials, damping = dict(enumerate(np.clip(starts, *bounds))), np.full(len(starts), 0.01)
+    trials = dict(enumerate(np.clip(starts, *bounds)))
+    damping = np.full(len(starts), 0.01)
     for turn in range(rounds):
         progress(max(turn / rounds, 1 - len(trials) / len(starts)), "Fitting")
         nudged = [np.vstack([point, point + _NUDGE * np.eye(len(point))[free[at]]]) for at, point in trials.items()]

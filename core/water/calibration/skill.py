@@ -35,7 +35,8 @@ class Skill:
     ) -> tuple["Skill", "Skill"]:
         """Over what was fitted, and over what came later. `flow` is by day, like `dates`."""
         measured = np.full(len(dates), np.nan) if flow is None else flow
-        modelled, reading = np.clip(result.modelled, 0, well_depth), result.reading
+        modelled = np.clip(result.modelled, 0, well_depth)
+        reading = result.reading
         reach = BAND * np.sqrt(result.deviation**2 + result.noise.reading_variance / result.wells)
         low, high = (np.clip(result.estimate + side * reach, 0, well_depth) for side in (-1, 1))
 
@@ -58,7 +59,8 @@ class Skill:
                 1 - _mean((modelled_totals - totals) ** 2) / float(totals.var()) if varies else np.nan,
             )
 
-        gauged, early = np.isfinite(measured), np.arange(1, len(dates) + 1) <= until
+        gauged = np.isfinite(measured)
+        early = np.arange(1, len(dates) + 1) <= until
         return over(result.used, gauged & early), over(np.isfinite(reading) & ~result.used, gauged & ~early)
 
 

@@ -32,7 +32,8 @@ class Uncertainty:
     @classmethod
     def of(cls, outcome: FitOutcome, record: Record, noise: Noise, informs: Mask) -> "Uncertainty":
         """`informs` marks the fitted readings that `record` holds."""
-        fit, (wells, *flows) = outcome.fit, outcome.fit.evidence
+        fit = outcome.fit
+        (wells, *flows) = outcome.fit.evidence
         pull = fit.jacobian * fit.weights[:, None]
         spread = np.eye(len(fit.free)) + covariance_of_sums(record, noise, pull[wells.rows][informs])
         for flow in flows:

@@ -27,7 +27,8 @@ def combined(readings: Readings, trusted_until: float) -> Measurements:
     """
     time, moment, wells = np.unique(readings.time.round(6), return_inverse=True, return_counts=True)
     shared: Mask = (wells[moment] > 1) & (time[moment] <= trusted_until)
-    offsets, variance = np.zeros(len(readings.names)), None
+    offsets = np.zeros(len(readings.names))
+    variance = None
     if shared.any():
         present = np.zeros((len(time), len(offsets)))
         present[moment[shared], readings.well[shared]] = 1

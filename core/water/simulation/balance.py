@@ -82,7 +82,8 @@ def step(column: SoilColumn, state: State, exposure: Exposure, days: Numbers) ->
     on_surface = exposure.water * days + pond
     demand = (exposure.demand + exposure.wet_soil * column.wet_soil_share) * (days * column.crop_factor)
     from_surface = least(on_surface, demand)
-    left, unmet = on_surface - from_surface, demand - from_surface
+    left = on_surface - from_surface
+    unmet = demand - from_surface
     soaked_in = least(left, column.infiltration_limit * days) * exposure.thawed
     available = column.root_zone_store - deficit
     ease = least(available / (column.root_zone_store * (1 - READILY_AVAILABLE) + _TINY), 1.0)
@@ -121,7 +122,8 @@ def _drain(column: SoilColumn, head: Numbers, recharge: Numbers, days: Numbers) 
     flowing = most(days - (above - head) * column.porosity / most(recharge, _TINY), 0.0)
 
     filling = least(column.pipe_capacity * column.resistance, column.drain_depth)
-    greatest, start = filling / column.resistance, least(above, filling)
+    greatest = filling / column.resistance
+    start = least(above, filling)
     full = least((above - start) * column.storage / most(greatest - recharge, _TINY), flowing)
     flowing = flowing - full
 

@@ -67,7 +67,8 @@ def return_periods(by_season: Floats) -> Floats:
 def widest_safe_spacing(is_safe: Callable[[Floats], Mask], narrowest: float) -> float:
     """To a tenth of a metre, up to WIDEST_SPACING; NaN if not even `narrowest` is safe. Wider is never drier."""
     trials = np.geomspace(narrowest, WIDEST_SPACING, 2 * _TRIALS)
-    safe, unsafe = np.nan, np.nan
+    safe = np.nan
+    unsafe = np.nan
     while (trials := np.unique(np.ceil(np.round(trials * 10, 6)) / 10)).size:
         passed = int(np.argmin(np.r_[is_safe(trials), False]))
         safe = trials[passed - 1] if passed else safe

@@ -16,7 +16,8 @@ from .balance import Exposure
 
 _MIDDLE_LATITUDE = 45.0
 _MIDSUMMER = 190  # The day of the year on which the north is warmest and evaporates most, give or take two weeks.
-_CLEAR_SEASONS, _FEWEST_MONTHS = 0.7, 5  # A correlation with the northern year, and the months that can show one.
+_CLEAR_SEASONS = 0.7  # A correlation with the northern year.
+_FEWEST_MONTHS = 5  # That can show one.
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,8 @@ class Surface:
     @classmethod
     def of(cls, weather: Weather, settings: CropSettings, located_at: float | None = None) -> "Surface":
         """`located_at` is the latitude that the soil layer shows. The soil's step applies crop_factor."""
-        dates, temperature = weather.dates, weather.temperature
+        dates = weather.dates
+        temperature = weather.temperature
         southern, warnings = _hemisphere(weather, settings.latitude, located_at)
         name = settings.crop if settings.crop != "auto" else "row_crop" if settings.crop_factor is None else None
         crop = CROPS[name or "grass"]
@@ -48,7 +50,8 @@ class Surface:
             warnings.append("planting_date is not used, as the demand for water is the same all year. Choose a crop.")
         sentences = [f"{said}, in the {'southern' if southern else 'northern'} hemisphere."]
 
-        reference, source = weather.demand, "weather" if weather.demand.any() else None
+        reference = weather.demand
+        source = "weather" if weather.demand.any() else None
         if temperature and not source:
             latitude = located_at if settings.latitude is None else settings.latitude
             if latitude is None:
@@ -57,7 +60,8 @@ class Surface:
             reference, source = from_temperature(dates, temperature, latitude)
             sentences.append(f"Evapotranspiration is from temperature, by {source}, at latitude {latitude:.1f}.")
 
-        snow, thawed = np.zeros(len(dates)), np.ones(len(dates))
+        snow = np.zeros(len(dates))
+        thawed = np.ones(len(dates))
         if temperature and settings.snow_and_frost:
             snow = snow_cover(weather.rain, temperature.mean)
             thawed = thawed_share(temperature.mean, snow)
@@ -80,7 +84,8 @@ class Surface:
 
 def _hemisphere(weather: Weather, latitude: float | None, located_at: float | None) -> tuple[bool, list[str]]:
     """Whether it is the southern: by the setting, else by the weather's seasons, else by the layer. With any doubt."""
-    shown, stated = _summer_in_january(weather), located_at if latitude is None else latitude
+    shown = _summer_in_january(weather)
+    stated = located_at if latitude is None else latitude
     if stated is None or shown is None:
         return bool(shown) if stated is None else stated < 0, []
     if shown == (stated < 0):

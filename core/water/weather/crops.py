@@ -10,7 +10,8 @@ from .series import Days
 
 BARE_SOIL = 0.3  # The initial factor of cereals, which is that of soil that is seldom wetted.
 _WET_SOIL = 1.15
-_READILY_EVAPORATED, _EVAPORABLE = 0.009, 0.025  # Metres of water in the top 10 cm of a silt loam: table 19.
+_READILY_EVAPORATED = 0.009  # Metres of water in the top 10 cm of a silt loam: table 19.
+_EVAPORABLE = 0.025  # Metres of water in the top 10 cm of a silt loam: table 19.
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,8 @@ CROPS = {
 
 def bare_soil_evaporation(water: Floats, reference: Floats) -> Floats:
     """By day, m: in full after rain, and ever less as the surface dries (equations 74 and 77)."""
-    dried, daily = 0.0, []
+    dried = 0.0
+    daily = []
     for wetting, demand in zip(water.tolist(), reference.tolist(), strict=True):
         dried = max(dried - wetting, 0.0)
         left = _EVAPORABLE - dried

@@ -15,7 +15,8 @@ def day_of_year(dates: Days) -> Floats:
 
 def extraterrestrial_radiation(dates: Days, latitude: float) -> Floats:
     """MJ/m2/day at a latitude in degrees, polar day and night included (FAO paper 56, equations 21 to 25)."""
-    angle, north = 2 * np.pi * day_of_year(dates) / 365, np.radians(latitude)
+    angle = 2 * np.pi * day_of_year(dates) / 365
+    north = np.radians(latitude)
     declination = 0.409 * np.sin(angle - 1.39)
     sunset = np.arccos(np.clip(-np.tan(north) * np.tan(declination), -1, 1))
     height = sunset * np.sin(north) * np.sin(declination) + np.cos(north) * np.cos(declination) * np.sin(sunset)
@@ -28,7 +29,8 @@ def from_temperature(dates: Days, temperature: Temperature, latitude: float) -> 
     It is that of Hargreaves (FAO paper 56, equation 52), which takes the day's range as a measure of cloud, or that
     of Oudin and others (2005) where only the mean is known. Both are good for weekly totals, not for single days.
     """
-    sunlight, spread = extraterrestrial_radiation(dates, latitude) / _LATENT_HEAT, temperature.high - temperature.low
+    sunlight = extraterrestrial_radiation(dates, latitude) / _LATENT_HEAT
+    spread = temperature.high - temperature.low
     if spread.any():
         return 0.0023 * np.maximum(temperature.mean + 17.8, 0) * np.sqrt(np.abs(spread)) * sunlight, "Hargreaves"
     return np.maximum(temperature.mean + 5, 0) / 100 * sunlight, "Oudin"

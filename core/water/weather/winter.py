@@ -7,7 +7,8 @@ from ...arrays import Floats
 MELT_RATE = 0.003  # For each degree above freezing, a day.
 SNOW_DENSITY = 0.2  # Of settled snow, over that of water.
 _INDEX_KEPT = 0.97  # From one day to the next.
-_THAWED_INDEX, _FROZEN_INDEX = 56.0, 83.0  # Degree days.
+_THAWED_INDEX = 56.0  # Degree days.
+_FROZEN_INDEX = 83.0  # Degree days.
 
 
 def snow_cover(precipitation: Floats, temperature: Floats) -> Floats:

@@ -11,11 +11,12 @@ from ...arrays import Floats
 from ...settings.water import WATER
 from ...units import LENGTH
 from ...water.simulation.risk import return_level, return_periods
-from ...water.simulation.study import Study, Trial
+from ...water.simulation.study import Study, Trial, Wetness
 
 _USUAL_RETURN_PERIODS = (2.0, 5.0, 10.0, 25.0)
 _YEARLY = {"drained": "drain", "runoff": "runoff", "evaporated": "et", "seeped": "seepage"}
-_MOST_LINES = 9
+_HALF_A_YEAR = 183
+MOST_LINES = 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,7 @@ class UnitResult:
     number: int | str  # The row or feature as the user sees it.
     name: str
     design_spacing: float
+    drain_depth: float
     study: Study
     daily: Daily | None
     note: str  # What must be said of its safe spacing.
@@ -49,24 +51,28 @@ class UnitResult:
 
 
 def comparison_table(results: Sequence[UnitResult], trial: Trial) -> pd.DataFrame:
-    """A row for each unit and spacing. A return period that is longer than the record has no columns."""
-    periods = sorted(p for p in {*_USUAL_RETURN_PERIODS, trial.risk.return_period} if p <= len(trial.seasons) + 1)
-    tables = []
-    for result in results:
-        study = result.study
-        columns = {"spacing_m": study.spacings}
-        for name, values in (
-            (("wet_days", study.wet_days), ("sew30_cm_days", study.sew30)) if len(trial.seasons) else ()
-        ):
-            columns[f"{name}_mean"] = values.mean(axis=0).round(1)
-            columns |= {f"{name}_{period:g}yr": return_level(values, period).round(1) for period in periods}
-        columns |= {f"{label}_mm_yr": (1000 * study.yearly[name]).round(1) for name, label in _YEARLY.items()}
-        if len(trial.springs):
-            columns["fieldwork_days_mean"] = study.fieldwork_days.mean(axis=0).round(1)
-            fewest = {p: np.abs(return_level(-study.fieldwork_days, p)) for p in periods if p <= len(trial.springs) + 1}
-            columns |= {f"fieldwork_days_{period:g}yr": days.round(1) for period, days in fewest.items()}
-        tables.append(result.rows(**columns))
+    """A row for each unit and spacing."""
+    tables = [
+        result.rows(spacing_m=result.study.spacings, **wetness_columns(result.study.wetness, trial))
+        for result in results
+    ]
     return pd.concat(tables, ignore_index=True)
+
+
+def wetness_columns(wetness: Wetness, trial: Trial) -> dict[str, Floats]:
+    """By case. A return period that is longer than the record has no columns."""
+    periods = sorted(p for p in {*_USUAL_RETURN_PERIODS, trial.risk.return_period} if p <= len(trial.seasons) + 1)
+    columns = {}
+    if len(trial.seasons):
+        for name, values in (("wet_days", wetness.wet_days), ("sew30_cm_days", wetness.sew30)):
+            columns[f"{name}_mean"] = values.mean(axis=0)
+            columns |= {f"{name}_{period:g}yr": return_level(values, period) for period in periods}
+    columns |= {f"{label}_mm_yr": 1000 * wetness.yearly[name] for name, label in _YEARLY.items()}
+    if len(trial.springs):
+        columns["fieldwork_days_mean"] = wetness.fieldwork_days.mean(axis=0)
+        for period in (period for period in periods if period <= len(trial.springs) + 1):
+            columns[f"fieldwork_days_{period:g}yr"] = np.abs(return_level(-wetness.fieldwork_days, period))
+    return {name: values.round(1) for name, values in columns.items()}
 
 
 def season_table(results: Sequence[UnitResult], trial: Trial) -> pd.DataFrame:
@@ -74,11 +80,11 @@ def season_table(results: Sequence[UnitResult], trial: Trial) -> pd.DataFrame:
         result.rows(
             spacing_m=np.repeat(result.study.spacings, len(trial.seasons)),
             season=np.tile(trial.seasons.years, len(result.study.spacings)),
-            wet_days=result.study.wet_days.T.ravel().astype(int),
-            wet_days_return_yr=return_periods(result.study.wet_days).T.ravel().round(1),
-            sew30_cm_days=result.study.sew30.T.ravel().round(1),
-            sew30_return_yr=return_periods(result.study.sew30).T.ravel().round(1),
-            fieldwork_days=pd.DataFrame(result.study.fieldwork_days, trial.springs.years)
+            wet_days=result.study.wetness.wet_days.T.ravel().astype(int),
+            wet_days_return_yr=return_periods(result.study.wetness.wet_days).T.ravel().round(1),
+            sew30_cm_days=result.study.wetness.sew30.T.ravel().round(1),
+            sew30_return_yr=return_periods(result.study.wetness.sew30).T.ravel().round(1),
+            fieldwork_days=pd.DataFrame(result.study.wetness.fieldwork_days, trial.springs.years)
             .reindex(trial.seasons.years)
             .to_numpy()
             .T.ravel(),
@@ -113,20 +119,18 @@ def write_risk_chart(path: Path, results: Sequence[UnitResult], trial: Trial, un
     """Wet days and SEW30 against spacing: at the return period, or their means where the record is too short."""
     from .chart import Chart, Series, write_chart
 
-    risk, scale = trial.risk, LENGTH.convert(1.0, units)
+    risk = trial.risk
     when = f"once in {risk.return_period:g} seasons" if trial.long_enough else "in a mean season"
-    shown = _different(results)
 
     def lines(name: str) -> list[Series]:
         return [
             Series(
                 result.title,
-                result.study.spacings * scale,
-                return_level(values, risk.return_period) if trial.long_enough else _mean(values),
+                result.study.spacings * LENGTH.convert(1.0, units),
+                trial.at_risk_or_mean(getattr(result.study.wetness, name)),
                 "line" if len(result.study.spacings) > 1 else "points",
             )
-            for result in shown
-            for values in [getattr(result.study, name)]
+            for result in _different(results)
         ]
 
     wet = f"Days with the water table above {LENGTH.show(risk.wet_depth, units, 2)}, {when}"
@@ -139,15 +143,13 @@ def write_risk_chart(path: Path, results: Sequence[UnitResult], trial: Trial, un
 
 
 def write_daily_chart(path: Path, results: Sequence[UnitResult], trial: Trial, units: str) -> None:
-    """The year around the first unit's wettest season, or all the weather where it holds no whole season."""
+    """The year around the first unit's wettest season."""
     from .chart import Chart, Series, write_chart
 
-    days, title = slice(None), "Water table midway between drains"
-    if len(trial.seasons):
-        wettest = int(np.argmax(results[0].study.sew30.sum(axis=1)))
-        middle = (trial.seasons.starts[wettest] + trial.seasons.ends[wettest]) // 2
-        days, title = slice(max(middle - 183, 0), middle + 183), f"{title}, around the wettest season"
-    dates, depths, flows = trial.surface.weather.dates[days], [], []
+    days, title = around_season(trial, results[0].study.wetness.sew30.sum(axis=1))
+    dates = trial.surface.weather.dates[days]
+    depths = []
+    flows = []
     for name, daily in ((result.title, result.daily) for result in _different(results) if result.daily):
         for at, spacing in enumerate(daily.spacings):
             label = f"{name}, {LENGTH.show(spacing, units)}"
@@ -156,15 +158,21 @@ def write_daily_chart(path: Path, results: Sequence[UnitResult], trial: Trial, u
     limit = [("Too wet", LENGTH.convert(trial.risk.wet_depth, units))]
     write_chart(
         path,
-        Chart(title, "", f"Depth ({LENGTH.unit(units)})", depths[:_MOST_LINES], limit, downward=True),
-        Chart("Drain flow", "", f"{WATER.unit(units)}/day", flows[:_MOST_LINES]),
+        Chart(title, "", f"Depth ({LENGTH.unit(units)})", depths[:MOST_LINES], limit, downward=True),
+        Chart("Drain flow", "", f"{WATER.unit(units)}/day", flows[:MOST_LINES]),
     )
+
+
+def around_season(trial: Trial, sew30: Floats) -> tuple[slice, str]:
+    """The year around the season with the greatest SEW30, or all the weather if it has no whole one; and a title."""
+    title = "Water table midway between drains"
+    if not len(trial.seasons):
+        return slice(None), title
+    wettest = int(np.argmax(sew30))
+    middle = (trial.seasons.starts[wettest] + trial.seasons.ends[wettest]) // 2
+    return slice(max(middle - _HALF_A_YEAR, 0), middle + _HALF_A_YEAR), f"{title}, around the wettest season"
 
 
 def _different(results: Sequence[UnitResult]) -> list[UnitResult]:
     """Units of the same soil share one study, and get one line. A chart has colours for only so many."""
-    return list({id(result.study): result for result in reversed(results)}.values())[::-1][:_MOST_LINES]
-
-
-def _mean(by_season: Floats) -> Floats:
-    return by_season.mean(axis=0) if len(by_season) else np.full(by_season.shape[1], np.nan)
+    return list({id(result.study): result for result in reversed(results)}.values())[::-1][:MOST_LINES]

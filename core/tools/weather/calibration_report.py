@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from ...report import Report
-from ...settings.water import DE_ZEEUW_HELLINGA, VAN_SCHILFGAARDE, WATER, BalanceSettings
+from ...settings.water import DE_ZEEUW_HELLINGA, WATER, BalanceSettings
 from ...units import CONDUCTIVITY, LENGTH, PLAIN, Quantity
 from ...water.calibration.estimate import Calibration, Fitted
 from ...water.calibration.fitting import Plot
@@ -19,7 +19,8 @@ _POOR_BAND = 0.8  # A band that holds less than this of the later readings is no
 def calibration_report(
     result: Calibration, plot: Plot, surface: Surface, fitted: Skill, later: Skill, options: Any
 ) -> Report:
-    model = VAN_SCHILFGAARDE if plot.soil(1.0, 0.1).by_kirkham else DE_ZEEUW_HELLINGA
+    soil = plot.soil(1.0, 0.1)
+    model = DE_ZEEUW_HELLINGA if soil.by_other_model.any() else soil.model
     doubts = [*_doubts_of_values(result, options.units), *_doubts_of_records(result, fitted, later, options)]
     if model != options.model:
         doubts.append("The drains lie on the barrier, where Kirkham's equation fails, so de_zeeuw_hellinga was used.")
@@ -28,7 +29,8 @@ def calibration_report(
 
 
 def _summary(result: Calibration, fitted: Skill, later: Skill, options: Any) -> dict[str, Any]:
-    settings, noise = options.to_mapping() | result.settings, result.noise
+    settings = options.to_mapping() | result.settings
+    noise = result.noise
     summary = {
         "K": result.k.value,
         "K_low": result.k.low,
@@ -74,7 +76,9 @@ def _summary(result: Calibration, fitted: Skill, later: Skill, options: Any) -> 
 
 
 def _doubts_of_values(result: Calibration, units: str) -> list[str]:
-    k, f, doubts = result.k.known, result.porosity.known, []
+    k = result.k.known
+    f = result.porosity.known
+    doubts = []
     if not (k or f) and result.k_over_porosity.known:
         doubts.append(
             f"The readings cannot tell K and f apart. They fix only the ratio K / f, "
@@ -96,8 +100,10 @@ def _doubts_of_values(result: Calibration, units: str) -> list[str]:
 
 
 def _doubts_of_records(result: Calibration, fitted: Skill, later: Skill, options: Any) -> list[str]:
-    readings, units = result.reading[result.used], options.units
-    wet, modelled = fitted.wet_readings + later.wet_readings, fitted.modelled_wet_readings + later.modelled_wet_readings
+    readings = result.reading[result.used]
+    units = options.units
+    wet = fitted.wet_readings + later.wet_readings
+    modelled = fitted.modelled_wet_readings + later.modelled_wet_readings
     remarks = [
         (
             readings.max() > options.barrier_depth + 0.05,

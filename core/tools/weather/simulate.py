@@ -1,4 +1,4 @@
-"""The daily water table of each soil unit under a weather series."""
+"""The daily water table of each soil unit, or of a design, under a weather series."""
 
 from dataclasses import dataclass
 
@@ -37,6 +37,10 @@ class SimulateOptions(OneSoil, SoilReading, WeatherReading, KnownLevel, BalanceS
 
 
 def run(job: Job[SimulateOptions]) -> Report:
+    if "design" in job.inputs:
+        from .simulating_plan import simulate_plan
+
+        return simulate_plan(job)
     from .simulating import simulate_soils
 
     return simulate_soils(job)
@@ -47,8 +51,9 @@ TOOL = Tool(
     "Simulate water table",
     "Water table",
     "Run each soil through daily weather, and find the widest spacing that keeps a risk of wet days. "
-    "It compares spacings by wet days, SEW30 and days fit for fieldwork. The output is the soil layer with a column "
-    'called spacing, which "Design drainage" takes as given: design with the same drain depth.',
+    "It compares spacings by wet days, SEW30 and days fit for fieldwork. The output is the soil layer with that "
+    'spacing and the depth and pipe capacity that it needs, which "Design drainage" takes as given. Given a design, it '
+    "runs that as it was laid: the output is then a map of wet days, with the yearly flow of each outlet.",
     (
         Input(
             "soils",
@@ -65,15 +70,24 @@ TOOL = Tool(
             "Daily date, rain_mm and if possible et_mm and temperatures: CSV, xlsx or a KNMI file.",
             several=True,
         ),
+        Input(
+            "design",
+            Data.DESIGN,
+            "Design file",
+            "In place of soils: a graded design, to be run at the spacing, depth and capacity that its pipes have.",
+            required=False,
+        ),
     ),
     SimulateOptions,
     (
-        Output("out", Data.TABLE, "Soils with their widest safe spacing", (".gpkg", ".csv", ".xlsx")),
-        Output("comparison", Data.TABLE, "Spacings compared", _TABLES, required=False),
+        Output("out", Data.TABLE, "Safe spacings or wet days", (".gpkg", ".csv", ".xlsx")),
+        Output("comparison", Data.TABLE, "Spacings or blocks compared", _TABLES, required=False),
         Output("seasons", Data.TABLE, "Each season and its return period", _TABLES, required=False),
         Output("daily", Data.TABLE, "Daily water table and drain flow", _TABLES, required=False),
-        Output("chart", Data.CHART, "Chart of risk against spacing", (".png", ".svg", ".pdf"), required=False),
+        Output("chart", Data.CHART, "Chart of the risk", (".png", ".svg", ".pdf"), required=False),
         Output("daily_chart", Data.CHART, "Chart of the wettest year", (".png", ".svg", ".pdf"), required=False),
+        Output("outflow", Data.TABLE, "Yearly flow of a design's outlets", _TABLES, required=False),
+        Output("plan", Data.DESIGN, "The design with pumping energy from this weather", (".gpkg",), required=False),
     ),
     run,
 )

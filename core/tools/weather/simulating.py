@@ -1,5 +1,6 @@
 """The work of the simulation tool: read the soils and the weather, study each soil, and write the results."""
 
+from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
@@ -10,43 +11,41 @@ from ...errors import InputError
 from ...exports.files.rows import write_features
 from ...exports.studies import simulation_tables as tables
 from ...exports.studies.simulation_tables import Daily, UnitResult
-from ...readers.layers.crs import known_crs, longitude_latitude
 from ...readers.soils.soil_columns import overlooked_columns, refuse_problems, soil_doubts, soil_values, unit_title
 from ...readers.tables.columns import find_column
-from ...readers.weather.records import read_weather
 from ...report import Report
 from ...settings.reading import SoilReading
-from ...settings.water import VAN_SCHILFGAARDE
 from ...site.limits import refuse_beyond
-from ...spacing.cases import Cases
-from ...spacing.columns import with_columns
+from ...spacing import safe
+from ...spacing.cases import Cases, numbers
+from ...spacing.columns import set_aside
 from ...spacing.solve import solve
 from ...spacing.units import unit_spacings
-from ...water.simulation.daily import DrainedSoil, Fix
+from ...water.simulation.daily import DrainedSoil
 from ...water.simulation.study import Trial
-from ...water.simulation.surface import Surface
 from ..calculators.soil_rows import shortened
 from ..framework.declaration import Job
 from .simulation_report import UNITS_LISTED, risk_note, simulation_report
+from .trial import MOST_DAILY_ROWS, latitude_of, read_trial
 
 _SHARES_OF_DESIGN = (0.5, 0.75, 1.0, 1.25, 1.5, 2.0)
-_MOST_DAILY_ROWS = 1_000_000
+_DEPTH_IN_METRES = f"{safe.DEPTH} (m)"  # A bare heading is read in the setting depth_unit.
 
 
 def simulate_soils(job: Job[Any]) -> Report:
     options = job.options
+    for name in ("outflow", "plan"):
+        if name in job.outputs:
+            raise InputError(f"The output {name} needs a design. Give design in place of soils, or leave {name} empty.")
     job.progress(0.0, "Reading the soils and the weather")
-    (rows, reading, layer), weather = _soil_rows(job), read_weather(job.inputs["weather"], options)
-    surface, fix = Surface.of(weather, options, _latitude(rows)), None
-    if options.known_on and 0 <= (day := (options.known_on - weather.first.item()).days) < len(weather.rain):
-        fix = Fix(day + 1, options.known_depth)
-    trial = Trial(surface, options, options, options.min_spacing, fix)
-    warnings = [*weather.warnings, *surface.warnings]
+    rows, reading, layer = _soil_rows(job)
+    trial = read_trial(job, latitude_of(rows.crs, rows.total_bounds) if getattr(rows, "crs", None) else None)
+    warnings: list[str] = []
     results = _simulated(job, _soils(rows, reading, layer, options, warnings), trial, warnings)
 
     job.progress(0.9, "Writing the results")
     comparison = tables.comparison_table(results, trial)
-    write_features(job.outputs["out"], _with_spacings(rows, results), "soils")
+    write_features(job.outputs["out"], _handed_over(rows, results, reading), "soils")
     if "comparison" in job.outputs:
         write_features(job.outputs["comparison"], comparison, "comparison")
     for name, table in (("seasons", tables.season_table), ("daily", tables.daily_table)):
@@ -73,17 +72,6 @@ def _soil_rows(job: Job[Any]) -> tuple[pd.DataFrame, SoilReading, str]:
     return pd.DataFrame(soil, index=[1], dtype=float), SoilReading(f_unit="fraction"), "The soil in the settings"
 
 
-def _latitude(rows: pd.DataFrame) -> float | None:
-    """Of a layer's middle. A table has none, and a simulation can do without."""
-    try:
-        crs = known_crs(getattr(rows, "crs", None), "")
-    except InputError:
-        return None
-    west, south, east, north = rows.total_bounds
-    latitude = float(longitude_latitude(crs, (west + east) / 2, (south + north) / 2)[1])
-    return latitude if abs(latitude) <= 90 else None
-
-
 def _soils(rows: pd.DataFrame, reading: SoilReading, layer: str, options: Any, warnings: list[str]) -> pd.DataFrame:
     """The rows that are to be drained, resolved, with their design spacing."""
     values = soil_values(rows, reading, layer)
@@ -94,6 +82,9 @@ def _soils(rows: pd.DataFrame, reading: SoilReading, layer: str, options: Any, w
     warnings += overlooked_columns(rows, reading) + soil_doubts(values, reading)
     titles = [f"{layer}: {unit_title(*unit)}" for unit in values.unit_name.items()]
     soils = unit_spacings(values, options).assign(title=titles)
+    if safe.RISK_NOTE in rows:  # An earlier run's capacity is its result, and no limit for this one.
+        soils = soils.assign(pipe_capacity_mm_day=np.nan)
+        warnings += safe.overruled_depth(soils, options)
     for title in soils.title[soils.k_m_day.isna() | soils.barrier_depth_m.isna()]:
         raise InputError(f"{title} needs K and a barrier to be simulated. Give them, or set drain to 0.")
     for title in soils.title[soils.porosity.isna()]:
@@ -104,56 +95,62 @@ def _soils(rows: pd.DataFrame, reading: SoilReading, layer: str, options: Any, w
 
 
 def _simulated(job: Job[Any], soils: pd.DataFrame, trial: Trial, warnings: list[str]) -> list[UnitResult]:
-    options, cases = job.options, Cases.of(soils, job.options)
+    options = job.options
+    cases = Cases.of(soils, options)
     if "daily" in job.outputs:
         count = len(soils) * len(trial.surface.weather.rain) * max(len(options.spacings), 1)
-        refuse_beyond(_MOST_DAILY_ROWS, count, "The daily table would have {} rows", "Use fewer units or spacings.")
+        refuse_beyond(MOST_DAILY_ROWS, count, "The daily table would have {} rows", "Use fewer units or spacings.")
     # A given spacing may be an earlier run's safe one, which is no yardstick for this run's.
     by_criteria = np.where(np.isnan(cases.given_spacing_m), soils.spacing_m, solve(cases.by("auto"), options).spacing)
-    done: dict[bytes, Any] = {}
-    results, remarks = [], []
+    capacities = numbers(soils, "pipe_capacity_mm_day", options.pipe_capacity or np.inf)
+    done: dict[tuple[str, ...], Any] = {}
+    results = []
+    remarks = []
     for at, (number, row) in enumerate(soils.iterrows()):
         progress = job.progress.part(0.9 * at / len(soils), 0.9 * (at + 1) / len(soils))
         progress(0.0, "Simulating")
         soil = DrainedSoil(cases.section[[at]], row.drain_depth_m, row.porosity, options.model, options.c_factor)
         design = max(row.spacing_m, 1.0) if row.spacing_m > 0 else options.min_spacing
         profile = [getattr(soil.section, field.name).item() for field in fields(soil.section)]
-        key = np.array([design, by_criteria[at], row.q_mm_day, soil.drain_depth, soil.porosity, *profile]).tobytes()
+        key = tuple(map(str, (design, by_criteria[at], capacities[at], row.q_mm_day, soil.porosity, *profile)))
         if key not in done:
             spacings = np.unique(options.spacings or np.round(design * np.array(_SHARES_OF_DESIGN), 1))
-            study, outcome = trial.study(soil, spacings, progress)
+            study, run = trial.study(soil, spacings, capacities[at], progress)
             daily = None
             if "daily" in job.outputs or ("daily_chart" in job.outputs and len(done) < UNITS_LISTED):
                 kept = np.arange(len(spacings)) if options.spacings else [np.abs(spacings - design).argmin()]
-                series = (outcome.depth, *outcome.losses, outcome.state.pond)
-                daily = Daily(spacings[kept], *(values[:, kept] for values in series))
-            throttled = np.nan
-            if study.safe_spacing > 0 and options.pipe_capacity is None:
-                throttled = trial.wet_days_with_capacity(soil, study.safe_spacing, row.q_mm_day, progress)
-            note = risk_note(study, trial, by_criteria[at], row.q_mm_day, throttled, options.units)
+                series = {"depth": run.depth, "pond": run.state.pond, **run.losses._asdict()}
+                daily = Daily(spacings[kept], **{name: values[:, kept] for name, values in series.items()})
+            note = risk_note(study, trial, by_criteria[at], row.q_mm_day, options.units)
             done[key] = study, daily, note
-            if options.model == VAN_SCHILFGAARDE and not soil.by_kirkham:
+            if soil.by_other_model.any():
                 remarks.append(
                     f"{row.title}: Kirkham's equation does not fit this profile, so de_zeeuw_hellinga was used."
                 )
             if note and trial.long_enough:
                 remarks.append(f"{row.title}: {note}")
-        results.append(UnitResult(number, row.unit_name, row.spacing_m, *done[key]))
+        results.append(UnitResult(number, row.unit_name, row.spacing_m, row.drain_depth_m, *done[key]))
     warnings += shortened(remarks)
     return results
 
 
-def _with_spacings(rows: pd.DataFrame, results: list[UnitResult]) -> pd.DataFrame:
-    """The user's rows, with the safe spacing in the column that a design takes as given."""
-    rows = rows.drop(columns="risk_note", errors="ignore")
-    if (given := find_column(rows, "spacing")) and given.lower() != "spacing":
-        rows = rows.rename(columns={given: f"{given}_input"})
-    safe = {result.number: result.study.safe_spacing for result in results}
-    notes = {result.number: result.note for result in results}
-    return with_columns(
-        rows,
-        {
-            "spacing": [safe.get(row, np.nan) for row in rows.index],
-            "risk_note": [notes.get(row, "Not to be drained.") for row in rows.index],
-        },
-    )
+def _handed_over(rows: pd.DataFrame, results: list[UnitResult], reading: SoilReading) -> pd.DataFrame:
+    """The user's rows, with the safe spacing, its depth and its capacity in the columns that a design reads."""
+    by_row = {result.number: result for result in results}
+
+    def column(value: Callable[[UnitResult], Any], otherwise: Any = np.nan) -> list[Any]:
+        return [value(by_row[row]) if row in by_row else otherwise for row in rows.index]
+
+    replaced = [safe.SPACING, safe.DEPTH, safe.CAPACITY]
+    if safe.RISK_NOTE in rows:  # An earlier run wrote these, and has set the user's own aside.
+        rows = rows.drop(columns=[name for name in (safe.DEPTH, _DEPTH_IN_METRES, safe.CAPACITY) if name in rows])
+    rows = rows.drop(columns=safe.RISK_NOTE, errors="ignore")
+    rows = set_aside(rows, filter(None, (find_column(rows, name) for name in replaced)))
+    depth = safe.DEPTH if reading.depth_unit == "m" else _DEPTH_IN_METRES
+    columns = {
+        safe.SPACING: column(lambda result: result.study.safe_spacing),
+        safe.RISK_NOTE: column(lambda result: result.note, "Not to be drained."),
+        depth: column(lambda result: round(result.drain_depth, 4)),
+        safe.CAPACITY: column(lambda result: result.study.safe_capacity),
+    }
+    return rows.assign(**columns)

@@ -9,7 +9,7 @@ from ...report import Report
 from ...settings.calendar import written
 from ...settings.water import WATER
 from ...units import LENGTH, RATE
-from ...water.simulation.risk import WIDEST_SPACING, return_level
+from ...water.simulation.risk import WIDEST_SPACING
 from ...water.simulation.study import Study, Trial
 from ...water.weather.crops import BARE_SOIL
 
@@ -18,19 +18,15 @@ _FAR_WIDER = 1.5  # Times the design spacing, which is what a soil with about tw
 _ROW = "{:>10}{:>10}{:>9}{:>9}{:>9}{:>11}{:>9}{:>16}{:>15}"
 
 
-def risk_note(study: Study, trial: Trial, design: float, coefficient: float, throttled: float, units: str) -> str:
-    """What must be said of a safe spacing.
-
-    `design` is the spacing by the design criteria, and `throttled` the wet days with pipes that carry only the
-    drainage `coefficient`.
-    """
-    safe, risk = study.safe_spacing, trial.risk
+def risk_note(study: Study, trial: Trial, design: float, coefficient: float, units: str) -> str:
+    """What must be said of a safe spacing. `design` is the spacing by the criteria, and `coefficient` their q."""
+    safe = study.safe_spacing
+    risk = trial.risk
     if not trial.long_enough:
         return "The weather is too short for the return period."
     if not safe > 0:
         return f"Not even drains {LENGTH.show(trial.narrowest, units)} apart keep the risk, so spacing is left empty."
-    when, rate = f"once in {risk.return_period:g} seasons", RATE.show(coefficient, units, 1 + (units == "us"))
-    ponded = return_level(study.ponded_days, risk.return_period).min()
+    ponded = trial.at_risk(study.wetness.ponded_days).min()
     remarks = [
         (safe >= WIDEST_SPACING, "Even the widest spacing that was tried keeps the risk."),
         (
@@ -39,49 +35,81 @@ def risk_note(study: Study, trial: Trial, design: float, coefficient: float, thr
             f"{LENGTH.show(design, units)}. Check the crop, the season, seepage and f before you design from it.",
         ),
         (
-            throttled > risk.max_wet_days,
-            f"Pipes that carry only the drainage coefficient, {rate}, would give {throttled:.0f} wet days {when}. "
-            "Size them for a higher q, and try it as pipe_capacity.",
+            study.safe_capacity > coefficient,
+            f"It is safe only with pipes that carry {_rate(study.safe_capacity, units)}, which is more than the "
+            f"drainage coefficient, {_rate(coefficient, units)}. A design from this output sizes them for that. For "
+            "smaller pipes closer together, set pipe_capacity.",
         ),
         (
             ponded > risk.max_wet_days,
-            f"Water that cannot soak in stands on {ponded:.0f} more days {when}. That needs surface drainage.",
+            f"Water that cannot soak in stands on {ponded:.0f} more days once in {risk.return_period:g} seasons. "
+            "That needs surface drainage.",
         ),
     ]
     return " ".join(text for applies, text in remarks if applies)
 
 
+def _rate(mm_day: float, units: str) -> str:
+    return RATE.show(mm_day, units, 1 + (units == "us"))
+
+
 def simulation_report(results: list[UnitResult], comparison: pd.DataFrame, trial: Trial, options: Any) -> Report:
+    balance_error = max(result.study.wetness.balance_error for result in results)
+    summary = weather_summary(trial, options, balance_error)
+    summary["units"] = [_unit_summary(result, comparison) for result in results]
+    lines = [*weather_lines(trial, options), *_unit_lines(summary["units"], results, trial, options.units)]
+    return Report(summary, lines, weather_warnings(trial, options, "so no safe spacing is given", "the safe spacing"))
+
+
+def weather_summary(trial: Trial, options: Any, balance_error: float) -> dict[str, Any]:
     weather = trial.surface.weather
-    summary = {
+    return {
         "model": options.model,
         **trial.surface.summary,
         "crop_factor": options.crop_factor,
         "first_date": str(weather.first),
         "last_date": str(weather.dates[-1]),
         "seasons": len(trial.seasons),
-        "balance_error_pct": 100 * max(result.study.balance_error for result in results),
-        "units": [_unit_summary(result, comparison) for result in results],
+        "balance_error_pct": 100 * balance_error,
     }
+
+
+def weather_warnings(trial: Trial, options: Any, if_too_short: str, answer: str) -> list[str]:
+    surface = trial.surface
     remarks = [
         (
-            not trial.surface.summary["crop"]
-            and options.crop_factor > 2 * BARE_SOIL
-            and trial.surface.summary["et_from"],
+            not surface.summary["crop"] and options.crop_factor > 2 * BARE_SOIL and surface.summary["et_from"],
             "crop_factor holds all year, so soil that is bare in spring comes out too dry and the spacing too wide. "
             "Unless the land is grass, choose a crop.",
         ),
         (
             not trial.long_enough,
             f"The weather holds {len(trial.seasons)} whole seasons, too few for a return period of "
-            f"{options.return_period:g} years, so no safe spacing is given. Add weather, or shorten return_period.",
+            f"{options.return_period:g} years, {if_too_short}. Add weather, or shorten return_period.",
         ),
         (
             trial.long_enough and len(trial.seasons) < 3 * options.return_period,
-            f"With only {len(trial.seasons)} seasons, the safe spacing rests on the wettest few.",
+            f"With only {len(trial.seasons)} seasons, {answer} rests on the wettest few.",
         ),
     ]
-    return Report(summary, _lines(summary, results, trial, options), [text for applies, text in remarks if applies])
+    return [*surface.weather.warnings, *surface.warnings, *(text for applies, text in remarks if applies)]
+
+
+def weather_lines(trial: Trial, options: Any) -> list[str]:
+    units = options.units
+    dates = trial.surface.weather.dates
+    sew = "" if options.max_sew30 is None else f" and an SEW30 of {options.max_sew30:g} cm days"
+    season, spring = (
+        " to ".join(map(written, options.period(name, trial.surface.southern))) for name in ("season", "fieldwork")
+    )
+    return [
+        f"{dates[0]} to {dates[-1]}: {len(trial.seasons)} seasons from {season}, by {options.model}.",
+        trial.surface.description,
+        f"Allowed once in {options.return_period:g} seasons: {options.max_wet_days:g} days with the water table above "
+        f"{LENGTH.show(options.wet_depth, units, 2)}{sew}.",
+        f"Fieldwork: days from {spring} with the water table below {LENGTH.show(options.fieldwork_depth, units, 2)} "
+        f"and under {WATER.show(options.fieldwork_rain, units)} of rain.",
+    ]
 
 
 def _unit_summary(result: UnitResult, comparison: pd.DataFrame) -> dict[str, Any]:
@@ -91,35 +119,29 @@ def _unit_summary(result: UnitResult, comparison: pd.DataFrame) -> dict[str, Any
         "name": result.name,
         "design_spacing_m": round(result.design_spacing, 2),
         "safe_spacing_m": safe if safe > 0 else None,
+        "drain_depth_m": round(result.drain_depth, 4),
+        "pipe_capacity_mm_day": result.study.safe_capacity if safe > 0 else None,
         "spacings": comparison[comparison.unit == result.number].drop(columns=["unit", "name"]).to_dict("records"),
     }
 
 
-def _lines(summary: dict[str, Any], results: list[UnitResult], trial: Trial, options: Any) -> list[str]:
-    units, period = options.units, f"{options.return_period:g}"
-    sew = "" if options.max_sew30 is None else f" and an SEW30 of {options.max_sew30:g} cm days"
-    season, spring = (
-        " to ".join(map(written, options.period(name, trial.surface.southern))) for name in ("season", "fieldwork")
-    )
-    lines = [
-        f"{summary['first_date']} to {summary['last_date']}: {summary['seasons']} seasons from {season}, "
-        f"by {options.model}.",
-        trial.surface.description,
-        f"Allowed once in {period} seasons: {options.max_wet_days:g} days with the water table above "
-        f"{LENGTH.show(options.wet_depth, units, 2)}{sew}.",
-        f"Fieldwork: days from {spring} with the water table below {LENGTH.show(options.fieldwork_depth, units, 2)} "
-        f"and under {WATER.show(options.fieldwork_rain, units)} of rain.",
-    ]
+def _unit_lines(summaries: list[dict[str, Any]], results: list[UnitResult], trial: Trial, units: str) -> list[str]:
+    period = f"{trial.risk.return_period:g}"
+    lines = []
     keys = [
         f"{name}_{end}" for name in ("wet_days", "sew30_cm_days", "fieldwork_days") for end in ("mean", f"{period}yr")
     ]
     rare = f"1 in {period}"
     headings = ("Spacing", "Wet days", rare, "SEW30", rare, "Fieldwork", rare, "Drained a year", "Runoff a year")
-    for result, unit in zip(results[:UNITS_LISTED], summary["units"], strict=False):
+    for result, unit in zip(results[:UNITS_LISTED], summaries, strict=False):
         safe = unit["safe_spacing_m"]
         unknown = "no safe spacing" if trial.long_enough else "too little weather to tell what is safe"
         verdict = f"widest safe spacing {LENGTH.show(safe, units)}" if safe else unknown
         lines += ["", f"{result.title}: {verdict}; design spacing {LENGTH.show(result.design_spacing, units)}."]
+        if safe:
+            depth = LENGTH.show(result.drain_depth, units, 2)
+            capacity = _rate(result.study.safe_capacity, units)
+            lines.append(f"That holds for drains {depth} deep, with pipes that carry at least {capacity}.")
         cells = [
             (
                 LENGTH.show(row["spacing_m"], units),

@@ -15,25 +15,27 @@ from ...theory.steady import topsoil_resistance
 from ..steady.drains import steady_rate
 from .balance import Exposure, Losses, Numbers, SoilColumn, State, step, stored_water
 
-_LONGEST_STRETCH, _COMPARED_EVERY = 365, 15  # Days.
+SHALLOWEST_LEVEL = 0.05  # Metres: the model needs some head between the drains and the surface.
+_LONGEST_STRETCH = 365  # Days.
+_COMPARED_EVERY = 15  # Days.
 _WIDTH = 500  # On fewer numbers than this, a step of numpy's takes hardly less time.
-_SAME, _SHALLOWEST_LEVEL = 1e-9, 0.05  # Metres.
+_SAME = 1e-9  # Metres.
 _MOMENT = 1e-12  # Days.
 
 
 @dataclass(frozen=True)
 class DrainedSoil:
     section: Section
-    drain_depth: float
+    drain_depth: Numbers
     porosity: Numbers
     model: str
     c_factor: float = 1.0
 
     @property
-    def by_kirkham(self) -> bool:
+    def by_other_model(self) -> Mask:
         """Kirkham's equation is for one layer below the drains, and fails for drains that lie on the barrier."""
         fits = (self.section.barrier > self.section.radius) & ~self.section.above_interface
-        return self.model == VAN_SCHILFGAARDE and bool(fits.all())
+        return ~fits & (self.model == VAN_SCHILFGAARDE)
 
     def column(
         self, spacing: Numbers, settings: BalanceSettings, trial: Mapping[str, Numbers] | None = None
@@ -43,15 +45,11 @@ class DrainedSoil:
         KD is that of the steady equation with the water table halfway between the drains and the surface. `trial`
         holds values, by the setting's name and in its unit, that take the place of those in `settings`.
         """
-        section, head, given = self.section, np.asarray(self.drain_depth / 2), settings.to_mapping() | dict(trial or {})
-        if self.by_kirkham:
-            storage = self.c_factor * self.porosity
-            resistance = spacing * kirkham_factor(section.barrier, spacing, section.radius) / section.k_below
-        else:
-            storage = MEAN_OVER_MIDWAY * self.porosity
-            transmissivity = steady_rate(section, spacing, head) * spacing**2 / (8 * head)
-            resistance = reservoir_coefficient(transmissivity, spacing, self.porosity) / storage
-        level = np.maximum(self.drain_depth + given["drain_level_offset"], _SHALLOWEST_LEVEL)
+        section = self.section
+        head = np.asarray(self.drain_depth / 2)
+        given = settings.to_mapping() | dict(trial or {})
+        storage, resistance = self._reservoir(spacing, head)
+        level = np.maximum(self.drain_depth + given["drain_level_offset"], SHALLOWEST_LEVEL)
         lowest = np.maximum(self.drain_depth + section.barrier, given.get("lowest_water_table", 0.0))
         return SoilColumn(
             resistance=resistance + np.where(section.above_interface, 0.0, topsoil_resistance(section, head)),
@@ -71,6 +69,28 @@ class DrainedSoil:
             seepage_level=given.get("seepage_level", 0.0),
             pipe_capacity=given.get("pipe_capacity", np.inf) / 1000,
         )
+
+    def _reservoir(self, spacing: Numbers, head: Floats) -> tuple[Numbers, Numbers]:
+        """The storage and the resistance."""
+        if self.model != VAN_SCHILFGAARDE:
+            return self._by_hooghoudt(spacing, head)
+        other = self.by_other_model
+        if not other.any():
+            return self._by_kirkham(spacing)
+        with np.errstate(all="ignore"):
+            storage, resistance = self._by_kirkham(spacing)
+        other_storage, other_resistance = self._by_hooghoudt(spacing, head)
+        return np.where(other, other_storage, storage), np.where(other, other_resistance, resistance)
+
+    def _by_kirkham(self, spacing: Numbers) -> tuple[Numbers, Numbers]:
+        section = self.section
+        resistance = spacing * kirkham_factor(section.barrier, spacing, section.radius) / section.k_below
+        return self.c_factor * self.porosity, resistance
+
+    def _by_hooghoudt(self, spacing: Numbers, head: Floats) -> tuple[Numbers, Numbers]:
+        storage = MEAN_OVER_MIDWAY * self.porosity
+        transmissivity = steady_rate(self.section, spacing, head) * spacing**2 / (8 * head)
+        return storage, reservoir_coefficient(transmissivity, spacing, self.porosity) / storage
 
 
 @dataclass(frozen=True)
@@ -109,7 +129,8 @@ class Run:
         day = np.maximum(np.ceil(time).astype(np.intp) - 1, 0)
         head = self.state.head[day]
         if (within := time < day + 1).any():
-            time, day = time[within, None], day[within]
+            time = time[within, None]
+            day = day[within]
             before = State(*(np.where(day[:, None] > 0, daily[day - 1], 0.0) for daily in self.state))
             exposure = Exposure(*(daily[day, None] for daily in self.exposure))
             part = step(self.column, before, exposure, np.maximum(time - day[:, None], _MOMENT))[0].head
@@ -134,7 +155,9 @@ def simulate(column: SoilColumn, exposure: Exposure, fix: Fix | None = None, pro
     it meets its earlier course. Soil forgets its past within months, so this is the same as running them in turn.
     """
     exposure = Exposure(*np.broadcast_arrays(*exposure))
-    days, cases, held = len(exposure.water), len(column.resistance), len(State._fields)
+    days = len(exposure.water)
+    cases = len(column.resistance)
+    held = len(State._fields)
     length = min(days, int(np.clip(days * cases / _WIDTH, 2 * _COMPARED_EVERY, _LONGEST_STRETCH)))
     stretches = -(-days // length)
     weather = np.array([np.resize(daily, (stretches, length, 1)) for daily in exposure]).transpose(2, 0, 1, 3)
@@ -146,7 +169,8 @@ def simulate(column: SoilColumn, exposure: Exposure, fix: Fix | None = None, pro
         progress(float(running[0]) / stretches)
         state = State(*starts[:, running])
         for day in range(length):
-            today, before = Exposure(*weather[day][:, running]), state
+            today = Exposure(*weather[day][:, running])
+            before = state
             state, losses = step(column, before, today, 1.0)
             if fix and day == fix_day:
                 fixed = fix.head_after(fix.day + 1 - fix.time, column, before.deficit, today)
@@ -154,7 +178,8 @@ def simulate(column: SoilColumn, exposure: Exposure, fix: Fix | None = None, pro
             moved = _differ(np.array(state), results[day][:held, running]) if day % _COMPARED_EVERY == 0 else None
             results[day][:, running] = (*state, *losses)
             if moved is not None:
-                running, state = running[moved], State(*(values[moved] for values in state))
+                running = running[moved]
+                state = State(*(values[moved] for values in state))
                 if not running.size:
                     break
         ends = results[-1, :held, :-1]

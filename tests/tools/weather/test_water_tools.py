@@ -184,7 +184,7 @@ def test_pipes_that_are_too_small_for_the_safe_spacing_are_pointed_out(run):
     write_weather(5)
     inputs = {"k": 0.5, "f": 0.05, "barrier_depth": 3.2, "weather": "weather.csv", "out": "safe.csv"}
     unlimited, limited = run("simulate", **inputs), run("simulate", **inputs, pipe_capacity=7, daily="daily.csv")
-    assert "carry only the drainage coefficient, 7.0 mm/day" in unlimited["warnings"][0]
+    assert "more than the drainage coefficient, 7.0 mm/day" in unlimited["warnings"][0]
     assert (limited["units"][0]["safe_spacing_m"] or 0) < unlimited["units"][0]["safe_spacing_m"]
     assert pd.read_csv("daily.csv").drain_mm.max() == 7
 

@@ -119,7 +119,7 @@ class WaysOut:
         distance = shapely.LineString(self.pipes[index].vertices[:, :2]).project(shapely.Point(x, y))
         return int(self._grade_at(np.array([index]), np.array([distance]))[0])
 
-    def _downstream_sums(self, entering: Floats) -> Floats:
+    def _downstream_sums(self, entering: np.ndarray) -> Floats:
         sums = entering.astype(float)
         for index in reversed(self._upwards):
             if self._next[index] >= 0:

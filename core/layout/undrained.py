@@ -28,7 +28,9 @@ CUT_OFF = "No way within the field leads to an outlet. This part needs an outlet
 def undrained_land(reach: Reach, served: Mask, dry: Mask, otherwise: str) -> tuple[Undrained, ...]:
     """The largest first. `dry` is by the water table. Wet land that nothing stops a pipe from gets `otherwise`."""
     ground = reach.ground
-    site, demand, (x, y) = ground.site, ground.demand, np.meshgrid(*ground.demand.centres())
+    site = ground.site
+    demand = ground.demand
+    x, y = np.meshgrid(*demand.centres())
     areas: defaultdict[str, list[BaseGeometry]] = defaultdict(list)
     areas["There is no soil unit here."].append(site.boundary.difference(shapely.union_all(site.soils.geometry.values)))
     areas["Kept out."].append(site.boundary.intersection(site.keep_out))
@@ -47,9 +49,14 @@ def undrained_land(reach: Reach, served: Mask, dry: Mask, otherwise: str) -> tup
     if (speck := min(SPECK, site.boundary.area / 200)) > CELL**2 * 4:
         unserved = ndimage.binary_opening(unserved, np.ones((2, 2)))  # A strip of one cell is the grid's rounding.
     too_low = unserved & reach.too_low() & ~dry
-    if too_low.any():
-        left[CUT_OFF] = too_low & ~reach.connected(x, y)
-        patches, _ = ndimage.label(too_low & ~left[CUT_OFF], np.ones((3, 3)))
+    out_of_reach = too_low
+    # A layout has weighed a shallower drain already. Elsewhere the designer may just have deleted one.
+    if otherwise == NO_PIPE_NEAR and (shallow := too_low & _with_cover(reach)).any():
+        left[_only_shallower(float(reach.shortage[shallow].max()), ground.settings.units)] = shallow
+        out_of_reach = too_low & ~shallow
+    if out_of_reach.any():
+        left[CUT_OFF] = out_of_reach & ~reach.connected(x, y)
+        patches, _ = ndimage.label(out_of_reach & ~left[CUT_OFF], np.ones((3, 3)))
         for number, window in enumerate(ndimage.find_objects(patches), start=1):
             row, column = np.nonzero(patches[window] == number) + np.array([[window[0].start], [window[1].start]])
             if len(row) * CELL**2 > speck:
@@ -63,6 +70,23 @@ def undrained_land(reach: Reach, served: Mask, dry: Mask, otherwise: str) -> tup
 
     found = [Undrained(area, reason) for reason, shapes in areas.items() for area in _patches(shapes, speck)]
     return tuple(sorted(found, key=lambda land: -land.area.area))
+
+
+def _with_cover(reach: Reach) -> Mask:
+    """The cells in which a lateral can lie at some depth."""
+    ground = reach.ground
+    return reach.shortage <= ground.invert_depth[ground.demand.unit] - ground.cover - ground.lateral_diameter
+
+
+def _only_shallower(shortage: float, units: str) -> str:
+    return (
+        f"No pipe is near enough. Gravity would allow one, though up to {_rounded_up(shortage, units)} shallower than "
+        "the drain depth."
+    )
+
+
+def _rounded_up(metres: float, units: str) -> str:
+    return LENGTH.show(max(ceil(10 * metres) / 10, 0.1), units)
 
 
 def _by_wetness(cells: Mask, dry: Mask) -> tuple[Mask, Mask]:
@@ -90,10 +114,9 @@ def _patches(shapes: list[BaseGeometry], speck: float) -> list[BaseGeometry]:
 
 
 def _out_of_reach(shortfall: Shortfall, units: str) -> str:
-    outlet, main = (
-        LENGTH.show(max(ceil(10 * lack) / 10, 0.1), units) for lack in (shortfall.deeper_outlet, shortfall.deeper_main)
-    )
-    name = f"the ditch {shortfall.outlet.ditch}" if shortfall.outlet.ditch else f"outlet {shortfall.outlet.id}"
+    outlet = _rounded_up(shortfall.deeper_outlet, units)
+    main = _rounded_up(shortfall.deeper_main, units)
+    name = f"the water in {shortfall.outlet.ditch}" if shortfall.outlet.ditch else f"outlet {shortfall.outlet.id}"
     if shortfall.deeper_main <= max(shortfall.deeper_outlet, 0):
         return f"Up to {outlet} too low for {name}, which would have to be that much deeper."
     also = f", and the outlet {outlet} deeper" if shortfall.deeper_outlet > 0 else ""

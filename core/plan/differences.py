@@ -27,6 +27,7 @@ def changed_settings(before: Design, after: DrawnPlan) -> tuple[str, ...]:
 def changed_inputs(before: Design, after: DrawnPlan) -> tuple[str, ...]:
     """By the names of the tools' inputs. The soils of `after` must have their spacings."""
     old, new = before.site, after.site
+    both_examples = before.prices.example and after.prices.example
     same = {
         "dem": _same_ground(old, new),
         "boundary": _same_area(old.boundary, new.boundary),
@@ -51,7 +52,7 @@ def changed_inputs(before: Design, after: DrawnPlan) -> tuple[str, ...]:
         ),
         # The first version of the design file held neither of these.
         "catalogue": not before.catalogue.sizes or before.catalogue == after.catalogue,
-        "prices": not before.prices.rows or before.prices == after.prices,
+        "prices": not before.prices.rows or before.prices == after.prices or both_examples,
     }
     return tuple(name for name, is_same in same.items() if not is_same)
 

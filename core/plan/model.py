@@ -1,4 +1,4 @@
-"""A finished design, which the design file stores and every export reads, and a drawn one. Geometry is in metres."""
+"""A finished design, which the design file stores and every export reads. Geometry is in metres."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,8 +8,7 @@ from shapely.geometry.base import BaseGeometry
 from ..arrays import Floats
 from ..network.catalogue import Catalogue
 from ..network.costs.prices import PriceList
-from ..network.editing.drawn_line import DrawnLine
-from ..network.model import Network, Structure
+from ..network.model import Network
 from ..settings import Settings
 from ..site.model import Block, Site
 from ..site.terrain import Terrain
@@ -91,18 +90,3 @@ class Design:
         if self.before is None or self.wet_ha is None:
             return None
         return max(self.before.wet_ha - self.wet_ha, 0.0)
-
-
-@dataclass(frozen=True, eq=False)
-class DrawnPlan:
-    """Lines to be graded. `former` is the design that they came from, less its pipes."""
-
-    site: Site
-    settings: Settings
-    lines: tuple[DrawnLine, ...]
-    catalogue: Catalogue
-    prices: PriceList
-    warnings: tuple[str, ...] = ()
-    lift_stations: tuple[Structure, ...] = ()
-    former: Design | None = None
-    as_designed: bool = False  # Nothing was edited, and no setting or input differs.

@@ -1,5 +1,6 @@
 """Quantities, their units, and conversion at the edge of the program."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -22,13 +23,13 @@ _SPELLINGS = {
         "cm": "centimetre centimetres centimeter centimeters",
         "mm": "millimetre millimetres millimeter millimeters",
         "um": "micrometre micrometres micrometer micrometers micron microns",
-        "ft": "foot feet ' \u2019 \u2032",
+        "ft": "foot feet usft ftus ' \u2019 \u2032",
         "in": 'inch inches " \u201d \u2033',
         "days": "d day",
         "h": "hr hour hours",
-        "s": "sec second",
+        "s": "sec second seconds",
         "acres": "ac acre",
-        "degrees": "deg °",
+        "degrees": "deg degree °",
         "%": "percent pct",
     }.items()
     for spelling in spellings.split()
@@ -74,8 +75,14 @@ class Quantity:
         return self.factors[_spelt(unit) or self.metric]
 
 
+def height_unit_of(metres: float) -> str:
+    """The height unit that is so many metres long, or ""."""
+    return next((unit for unit, size in HEIGHT_UNITS.items() if math.isclose(size, metres, rel_tol=1e-7)), "")
+
+
 def _spelt(unit: str) -> str:
     plain = unit.lower().replace(" per ", "/").replace(" ", "").replace("\u00b5", "u").replace("\u03bc", "u")
+    plain = re.sub(r"(?<=[a-z])\.$", "", plain)
     first, slash, second = plain.replace("³", "3").replace("²", "2").partition("/")
     return _SPELLINGS.get(first, first) + slash + _SPELLINGS.get(second, second).replace("days", "day")
 

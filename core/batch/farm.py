@@ -16,7 +16,6 @@ from ..network.rules.advice import some_of
 from ..readers.layers.rings import ring_parents
 from ..readers.layers.shapes import areas_only, in_frame, layer_title, read_layer
 from ..readers.site.areas import FURTHEST_AREA, FURTHEST_ROOTS, NOTHING_NEAR
-from ..readers.site.points_and_lines import FURTHEST_LINE
 from ..readers.site.whole_site import read_site
 from ..readers.soils.soil_map import is_sliver
 from ..readers.tables.columns import read_names
@@ -24,6 +23,7 @@ from ..readers.tables.in_memory import RowsInMemory
 from ..readers.terrain.dem import dem_frame
 from ..settings import Settings
 from ..site.frame import Frame
+from ..site.limits import FURTHEST_LINE
 from ..site.model import ExistingMain, Site
 from ..sources import FeatureSource
 from .names import file_stems

@@ -1,12 +1,15 @@
 """Small input files for a 200 m square field in Iowa, on a plane whose height is known everywhere."""
 
+from pathlib import Path
+
 import geopandas
 import numpy as np
 import rasterio
 import shapely
 from fielddrain.core.readers.layers.features import open_features
 from fielddrain.core.readers.site.whole_site import read_site
-from fielddrain.core.readers.terrain.raster import open_raster
+from fielddrain.core.readers.terrain.raster import RasterFile
+from fielddrain.core.readers.terrain.tiles import one_raster, tiles_in
 from fielddrain.core.settings import Settings
 from pyproj import CRS, Transformer
 
@@ -87,6 +90,11 @@ def write_dem(path, crs=UTM, cells=(80, 80), turn=0, area=None, change=None, uni
         if scaling:
             file.scales, file.offsets = scaling[:1], scaling[1:]
     return path
+
+
+def open_raster(path):
+    """A file, or the tiles in a folder or a ZIP."""
+    return one_raster(tiles_in(Path(path), RasterFile))
 
 
 def site_from(folder, settings=None, **paths):

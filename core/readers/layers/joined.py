@@ -9,7 +9,9 @@ from ...sources import FeatureSource
 from ..paths import distinct_names, listed
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
+    from pandas import DataFrame, Index
+
+    from ...arrays import Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,14 +46,19 @@ class JoinedFeatures:
 
     def _in_one_crs(self, tables: list["DataFrame"]) -> list["DataFrame"]:
         from ..tables.in_memory import RowsInMemory
-        from .shapes import in_crs, read_layer
+        from .shapes import in_crs, read_layer, with_z_unit
 
         names = self._names()
-        layers = [
-            read_layer(RowsInMemory(*each), "layer", allow_empty=True) for each in zip(names, tables, strict=True)
-        ]
+        sources = map(RowsInMemory, names, tables, [part.path for part in self.parts])
+        layers = [with_z_unit(read_layer(source, "layer", allow_empty=True)) for source in sources]
         crs: Any = next((rows.crs for rows in layers if len(rows)), None)
         return [in_crs(rows, crs, name) if len(rows) else rows for name, rows in zip(names, layers, strict=True)]
+
+
+def rows_by_file(index: "Index") -> list["Mask"]:
+    """For each file that was joined, which rows are its. What a file's values show of their unit holds for it alone."""
+    files = index.astype(str).str.partition(" of ").get_level_values(2) if len(index) else index
+    return [files == file for file in files.unique()]
 
 
 def _key(column: Any) -> str:
@@ -61,7 +68,7 @@ def _key(column: Any) -> str:
 def _spellings(columns: list[Any]) -> dict[str, Any]:
     """The first spelling of each name. One that a shapefile cut to ten letters takes the whole name."""
     first = {_key(column): column for column in reversed(columns)}
-    for key in [key for key in first if len(key) == 10]:
+    for key in [key for key in first if len(key) == 10 and not key.endswith("_m")]:
         # A longer name that only adds a unit is another column.
         if len(whole := [other for other in first if re.fullmatch(re.escape(key) + "[a-z][a-z_]*", other)]) == 1:
             first[key] = first[whole[0]]

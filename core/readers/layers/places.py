@@ -7,6 +7,7 @@ import numpy as np
 from pyproj import CRS
 
 from ...errors import InputError
+from ...site.frame import Frame
 from ...units import FOOT
 from .crs import horizontal, longitude_latitude
 
@@ -43,6 +44,11 @@ def check_place(crs: CRS, x: float, y: float, layer: str, cure: str = _ASSIGN) -
     raise InputError(
         f"{layer} lies at {x:.{digits}f}, {y:.{digits}f}, far outside the area where {crs.name} is used. {cause} {cure}"
     )
+
+
+def place_in_words(frame: Frame, x: float, y: float) -> str:
+    """For a message, in the coordinates that the map shows. x and y are in the frame's metres."""
+    return f"at {x / frame.metres_per_unit:.0f} E, {y / frame.metres_per_unit:.0f} N"
 
 
 def why_apart(one: tuple[float, float], other: tuple[float, float]) -> str:

@@ -11,12 +11,14 @@ from ...arrays import Floats
 from ...errors import InputError
 from ...site.frame import Frame
 from ...sources import FeatureSource
+from ...units import height_unit_of
 from ..tables.degrees import degree_columns, read_degrees
 from .crs import known_crs, transformer
 from .places import check_place
 
 POINTS, LINES, POLYGONS = 0, 1, 2  # As shapely counts dimensions.
 FROM_TABLE = "from_table"  # In the attrs of points that were rows of longitude and latitude.
+Z_UNIT = "z_unit"  # A column that gives the unit of each feature's Z, as in a package's shapefiles.
 _KINDS = ("points", "lines", "polygons")
 
 
@@ -60,6 +62,13 @@ def without_pins(rows: GeoDataFrame) -> GeoDataFrame:
     """Where areas are wanted, points among them are labels."""
     dimensions = shapely.get_dimensions(rows.geometry.to_numpy())
     return rows[dimensions != POINTS] if (dimensions > POINTS).any() else rows
+
+
+def with_z_unit(rows: GeoDataFrame) -> GeoDataFrame:
+    """With the column Z_UNIT, if the layer has a Z and its CRS has a vertical part."""
+    if Z_UNIT in rows or not (rows.crs and rows.crs.is_compound and rows.geometry.has_z.any()):
+        return rows
+    return rows.assign(**{Z_UNIT: height_unit_of(rows.crs.axis_info[-1].unit_conversion_factor)})
 
 
 def layer_title(source: FeatureSource, role: str) -> str:

@@ -7,18 +7,20 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from ...arrays import Floats
 from ...errors import InputError
 from ...network.limits import RIGHT_OF_WAY
 from ...network.rules.land import leads_to
 from ...site.model import Block, Wetland, grown
 from ...sources import FeatureSource
 from ...spacing.setback import wetland_setbacks
-from ...units import ANGLE
 from ..layers.rings import enclosed
 from ..layers.shapes import LINES, POINTS, POLYGONS, areas_only, parts_of, wrong_kind
+from ..remarks import remark
 from ..soils.soil_columns import NO, YES, unit_title
 from ..soils.soil_map import is_sliver
-from ..tables.columns import find_column, read_names, read_numbers
+from ..tables.columns import column_hint, read_measure, read_names
+from ..tables.terms import BEARING, SETBACK, SPACING, WIDTH
 from .site_layer import LayerReader, SiteLayer
 
 FURTHEST_AREA = 1000.0  # metres from the field; the DEM is read no further
@@ -32,7 +34,8 @@ class AreaReader(LayerReader):
         """Areas, lines and points alike, grown by the setback. A closed line stands for the land within it."""
         if not (layer := self._read(source, "keep-out layer")):
             return shapely.Polygon()
-        field, setback = self.site.boundary, self.settings.exclude_setback
+        field = self.site.boundary
+        setback = self.settings.exclude_setback
         areas, lines, points = (parts_of(layer.shapes, dimension) for dimension in (POLYGONS, LINES, POINTS))
         yards = [ring for ring in enclosed(lines) if ring.intersection(field).area < field.area / 2]  # Not its fence.
         parts = np.r_[areas_only(areas), lines, points, yards]
@@ -53,19 +56,19 @@ class AreaReader(LayerReader):
             raise wrong_kind(layer.shapes, POLYGONS, layer.title)
         layer = layer[self._gaps(layer.shapes) <= FURTHEST_AREA]
         strips = list(areas_only(layer.shapes))
-        for at, width in enumerate(self._lengths(layer, "width", 0, 200)):
-            if len(lines := parts_of(layer.shapes[at], LINES)):
-                if not width > 0:
-                    raise InputError(
-                        f"{layer.feature(at)} is a line with no width. Give it one in a column width, in metres, or "
-                        "draw the easement as a polygon."
-                    )
-                strips += list(shapely.buffer(lines, width / 2))
+        layer = layer[np.array([len(parts_of(shape, LINES)) > 0 for shape in layer.shapes], dtype=bool)]
+        for at, width in enumerate(self._lengths(layer, WIDTH, 0, 200)):
+            if not width > 0:
+                raise InputError(
+                    f"{layer.feature(at)} is a line with no width. Give it one in a column width, in metres, or "
+                    f"draw the easement as a polygon. {column_hint(layer.rows, WIDTH)}"
+                )
+            strips += list(shapely.buffer(parts_of(layer.shapes[at], LINES), width / 2))
         area = _union(strips)
         if area.is_empty:
             self._warn_of_nothing(layer, "near the field")
         elif (gap := float(self._gaps(area))) > 0:
-            self.warnings.append(
+            remark(
                 f"{layer.title} stops {self._length(gap)} short of the field, so no main can use it. "
                 "Carry it on into the field."
             )
@@ -78,28 +81,35 @@ class AreaReader(LayerReader):
         layer = layer[self._gaps(layer.shapes) <= FURTHEST_AREA]
         found = []
         for at, (name, given) in enumerate(
-            zip(layer.names("Wetland"), self._lengths(layer, "setback", 0, FURTHEST_AREA), strict=True)
+            zip(layer.names("Wetland"), self._setbacks(layer, FURTHEST_AREA), strict=True)
         ):
             setback = self._estimated_setback(layer, at) if np.isnan(given) else float(given)
             if self._gaps(layer.shapes[at]) <= setback:
                 found.append(Wetland(name, layer.shapes[at], setback, bool(np.isnan(given))))
         if not found:
             self._warn_of_nothing(layer, "whose setback reaches the field")
-        self.warnings.extend(
-            f"{wetland.name} has no setback, so {self._length(wetland.setback)} was ESTIMATED from the soil. Where an "
-            "agency sets the setback, its figure binds: ask for it, and put it in a column setback."
-            for wetland in found
-            if wetland.estimated
-        )
+        for wetland in found:
+            if wetland.estimated:
+                remark(
+                    f"{wetland.name} has no setback, so {self._length(wetland.setback)} was ESTIMATED from the soil. "
+                    "Where an agency sets the setback, its figure binds: ask for it, and put it in a column setback."
+                )
         return tuple(found)
+
+    def _setbacks(self, layer: SiteLayer, furthest: float) -> Floats:
+        setbacks = self._lengths(layer, SETBACK, 0, furthest)
+        if (zero := setbacks == 0).any():
+            remark(
+                f"{layer.first_of(zero)}: the setback is 0, so perforated pipe may lie right beside it. "
+                "If 0 stands for an empty cell, empty it."
+            )
+        return setbacks
 
     def _estimated_setback(self, layer: SiteLayer, at: int) -> float:
         """The greatest of any soil that is near enough to drain the wetland, or else that of the nearest soil."""
         soils = self.site.soils
-        setbacks, gaps = (
-            wetland_setbacks(soils, self.settings),
-            shapely.distance(soils.geometry.to_numpy(), layer.shapes[at]),
-        )
+        setbacks = wetland_setbacks(soils, self.settings)
+        gaps = shapely.distance(soils.geometry.to_numpy(), layer.shapes[at])
         concerned = (gaps <= setbacks) | (gaps == gaps.min())
         if np.isnan(setbacks[concerned]).all():
             if gaps.min() > RIGHT_OF_WAY * 3:
@@ -114,7 +124,7 @@ class AreaReader(LayerReader):
         """The land that their roots reach."""
         if not (layer := self._read(source, "layer of trees")):
             return shapely.Polygon()
-        given = self._lengths(layer, "setback", 0, FURTHEST_ROOTS)
+        given = self._setbacks(layer, FURTHEST_ROOTS)
         is_hedge = ["hedge" in kind.lower() for kind in read_names(layer.rows, "kind", "type")]
         reach = np.where(np.isnan(given), np.where(is_hedge, HEDGE_SETBACK, self.settings.tree_setback), given)
         near = self._gaps(layer.shapes) <= reach
@@ -131,15 +141,11 @@ class AreaReader(LayerReader):
         if layer.rows.empty:
             self._warn_of_nothing(layer, "in the field")
             return ()
-        column, spacings = find_column(layer.rows, "bearing"), self._lengths(layer, "spacing", 2, 300)
-        bearings = read_numbers(layer.rows, column, layer.title, ANGLE) if column else np.full(len(spacings), np.nan)
+        spacings = self._lengths(layer, SPACING, 2, 300)
+        bearings = self._bearings(layer)
         blocks: list[Block] = []
         for at, name in enumerate(distinct_ids(read_names(layer.rows, "id", "name"), "B")):
             area = layer.shapes[at]
-            if bearings[at] < 0 or bearings[at] > 360:
-                raise InputError(
-                    f"{layer.feature(at)}: {column} is {bearings[at]:g}. Give 0 to 360 degrees, clockwise from north."
-                )
             for other, block in enumerate(blocks):
                 if (shared := area.intersection(block.area)).area > 0:
                     if not is_sliver(areas_only(np.array([shared])))[0]:
@@ -148,8 +154,24 @@ class AreaReader(LayerReader):
                             "one block. Redraw one of them."
                         )
                     area = area.difference(block.area)
-            blocks.append(Block(name, area, *(None if np.isnan(v) else float(v) for v in (bearings[at], spacings[at]))))
+            blocks.append(Block(name, area, bearing=_given(bearings[at]), spacing=_given(spacings[at])))
         return tuple(blocks)
+
+    def _bearings(self, layer: SiteLayer) -> Floats:
+        read = read_measure(layer.rows, BEARING, layer.title)
+        bearings = read.values
+        for at in np.flatnonzero((bearings < 0) | (bearings > 360)):
+            raise InputError(
+                f"{layer.feature(at)}: {read.columns[at]} is {bearings[at]:g}. "
+                "Give 0 to 360 degrees, clockwise from north."
+            )
+        # Zero is north, so it is doubted only in a row that writes 0 for an empty spacing.
+        if (zero := (bearings == 0) & (read_measure(layer.rows, SPACING, layer.title).values == 0)).any():
+            remark(
+                f"{layer.first_of(zero)}: {read.columns[zero.argmax()]} is 0, so its laterals run north. "
+                "If 0 stands for an empty cell, empty it."
+            )
+        return bearings
 
     def socked(self) -> BaseGeometry:
         """The soil units whose column sock asks for one."""
@@ -175,7 +197,7 @@ class AreaReader(LayerReader):
         return SiteLayer(layer.title, layer.rows, areas)
 
     def _warn_of_nothing(self, layer: SiteLayer, where: str) -> None:
-        self.warnings.append(f"{layer.title} has nothing {where}. {NOTHING_NEAR}")
+        remark(f"{layer.title} has nothing {where}. {NOTHING_NEAR}")
 
 
 def distinct_ids(given: Sequence[str], prefix: str) -> list[str]:
@@ -183,6 +205,10 @@ def distinct_ids(given: Sequence[str], prefix: str) -> list[str]:
     ids = [f"{prefix}{name}" if name.isdigit() else name for name in given]
     free = (name for number in count(1) if (name := f"{prefix}{number}") not in ids)
     return [name if name and name not in ids[:at] else next(free) for at, name in enumerate(ids)]
+
+
+def _given(value: float) -> float | None:
+    return None if np.isnan(value) else float(value)
 
 
 def _union(areas: Sequence[BaseGeometry] | np.ndarray) -> BaseGeometry:

@@ -3,14 +3,18 @@
 from collections.abc import Mapping
 from typing import Any
 
+from pandas import DataFrame
+
 from ...errors import InputError
 from ...settings import Settings
 from ...site.model import Site
+from ...sources import CREDIT_COLUMN, RasterSource
 from ..layers.shapes import in_frame, layer_title, read_layer, without_pins
 from ..soils.soil_units import soil_units, unmapped_field
+from ..tables.columns import read_names
 from ..terrain.dem import UPSLOPE_MARGIN, dem_frame, read_ground
+from .additions import with_site_inputs
 from .boundary import drawn_field, mapped_field
-from .points_and_lines import with_site_inputs
 
 
 def read_site(inputs: Mapping[str, Any], settings: Settings) -> Site:
@@ -40,4 +44,12 @@ def read_site(inputs: Mapping[str, Any], settings: Settings) -> Site:
         soils = soil_units(rows, in_frame(rows, frame, title), field, settings, title, warnings)
     else:
         soils = unmapped_field(field, settings)
-    return with_site_inputs(Site(frame, terrain, field, soils, warnings=tuple(warnings)), inputs, settings)
+    site = Site(frame, terrain, field, soils, warnings=tuple(warnings), credits=credits_of(inputs["dem"], soils))
+    return with_site_inputs(site, inputs, settings)
+
+
+def credits_of(dem: RasterSource, soils: DataFrame) -> tuple[str, ...]:
+    """A sentence for each source of public data that the files name."""
+    texts = [dem.header().credit, *read_names(soils, CREDIT_COLUMN)]
+    lines = [line.strip() for text in texts for line in text.splitlines()]
+    return tuple(dict.fromkeys(filter(None, lines)))

@@ -5,20 +5,20 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import InputError
 from ...sources import FeatureSource
-from ...units import LENGTH, RATE
-from ..tables.columns import column_hint, find_column, read_numbers, row_word
+from ..tables.columns import column_hint, read_measure, row_word
+from ..tables.terms import HEAD, RECHARGE
 
 
 def read_rate_curve(source: FeatureSource, highest_head: float) -> tuple[Floats, Floats]:
     """Rising heads (m) from 0 to at least `highest_head`, and their rates (m/day)."""
     rows, layer = source.read(), f"The rate curve {source.name}"
     columns = []
-    for name, quantity, meaning in (("head", LENGTH, "m above the drains"), ("q", RATE, "mm/day")):
-        if (column := find_column(rows, name)) is None:
-            raise InputError(f"{layer} has no column {name} ({meaning}). {column_hint(rows, name)}")
-        columns.append(read_numbers(rows, column, layer, quantity))
+    for term, meaning in ((HEAD, "m above the drains"), (RECHARGE, "mm/day")):
+        if not (read := read_measure(rows, term, layer, name_near=False)):
+            raise InputError(f"{layer} has no column {term.name} ({meaning}). {column_hint(rows, term)}")
+        columns.append(read.values)
         if (empty := np.isnan(columns[-1])).any():
-            raise InputError(f"{layer}, {row_word(rows)} {rows.index[empty][0]}: {column} is empty. Fill it in.")
+            raise InputError(f"{layer}, {row_word(rows)} {rows.index[empty][0]}: {term.name} is empty. Fill it in.")
     order = np.array([row for row in np.argsort(columns[0], kind="stable") if columns[0][row] or columns[1][row]], int)
     heads, rates = (np.append(0.0, column[order]) for column in columns)
     wrong = ~((np.diff(heads) > 0) & (np.diff(rates) >= 0) & (rates[1:] > 0) & np.isfinite(heads + rates)[1:])

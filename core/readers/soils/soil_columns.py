@@ -1,7 +1,8 @@
 """The soil columns of a layer or table, as metric values under fixed names."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import Enum, auto
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,22 @@ from ...errors import InputError
 from ...settings.reading import FieldSoils, SoilReading, SoilUnits
 from ...settings.spacing import SpacingSettings
 from ...spacing.units import contradictions
-from ...units import AREA, CONDUCTIVITY, DURATION, LENGTH, RATE, Quantity
-from ..tables.columns import column_hint, column_key, column_list, ending_unit, find_column, header_unit, read_names
+from ...units import AREA, CONDUCTIVITY, FOOT, LENGTH, PLAIN, Quantity
+from ..layers.joined import rows_by_file
+from ..tables import terms
+from ..tables.columns import (
+    column_hint,
+    column_list,
+    differ,
+    find_column,
+    header_unit,
+    passed_over,
+    read_names,
+    term_headings,
+)
+from ..tables.headings import Heading, Nearness, column_key, words_of
 from ..tables.numbers import column_numbers, is_blank, tidy
+from ..tables.terms import FRACTION, TradeTerm
 
 GAP_COLUMN = "soil_gap"  # 1 in the units of a design that stand for land which the soil map misses.
 _WELL_DRAINED = re.compile(r"(well|(somewhat )?excessively)( drained)?", re.IGNORECASE)
@@ -22,11 +36,11 @@ PERCHED_ADVICE = (
     "Water will perch on the tight subsoil, under a much more permeable topsoil: lay drains just below the top layer, "
     "with permeable backfill, and consider mole drains across them."
 )
+# Among the words of a heading, since a join puts more before them and a summary after them.
 _SURVEY_NAMES = (
-    (re.compile(r"ksat[_.]?([lrh]|wa|wta|dc[pd]?)"), "um/s"),
-    (re.compile(r"(resdep[tb]|hzdep[tb])[_.][lrh]|brockdepmi?n?|dep2(res|any).*"), "cm"),
+    (re.compile(r"(\b|chorizon)ksat ?([lrh]|wa|wta|dc[pd]?)\b"), "um/s"),
+    (re.compile(r"\b((resdep[tb]|hzdep[tb]) [lrh]|brockdepmi?n?|dep2(res|any).*)\b"), "cm"),
 )
-_FRACTION = Quantity("fraction", "fraction", {"fraction": 1.0, "%": 0.01, "m3/m3": 1.0})
 YES, NO = ("1", "1.0", "1,0", "true", "t", "yes", "y"), ("0", "0.0", "0,0", "false", "f", "no", "n")
 _NO_SOIL = "No soil mapped"
 _LEAVE_OUT = "Correct it, or set drain to 0 to leave the unit out."
@@ -34,39 +48,52 @@ _USUAL_K = (0.001, 8)  # Soil surveys give a loam 9 µm/s, which must not pass a
 _USUAL_Q = (0.9, 60)  # Irrigated land needs 1 mm/day. Less is likely to be in inches.
 
 
+class _Zero(Enum):
+    REFUSED = auto()
+    DOUBTED = auto()  # It is possible, but may stand for an empty cell.
+    USUAL = auto()
+
+
 @dataclass(frozen=True)
 class _Column:
     """Values above `highest` are refused. Those outside `usual` are questioned."""
 
-    name: str
+    term: TradeTerm
     canonical: str
-    quantity: Quantity
     highest: float
     usual: tuple[float, float]
-    zero_allowed: bool = False
     unit_setting: str = ""
     column_setting: str = ""
+    zero: _Zero = _Zero.REFUSED
+
+    @property
+    def name(self) -> str:
+        return self.term.name
+
+    @property
+    def quantity(self) -> Quantity:
+        return self.term.quantity or PLAIN
 
 
 _COLUMNS = (
-    _Column("K", "k_m_day", CONDUCTIVITY, 1000, _USUAL_K, False, "k_unit", "k_column"),
-    _Column("K_above", "k_above_m_day", CONDUCTIVITY, 1000, _USUAL_K, False, "k_unit", "k_above_column"),
-    _Column("K_lower", "k_lower_m_day", CONDUCTIVITY, 1000, (0, 100), True, "k_unit", "k_lower_column"),
-    _Column(
-        "interface_depth", "interface_depth_m", LENGTH, 100, (0.1, 15), False, "depth_unit", "interface_depth_column"
-    ),
-    _Column("barrier_depth", "barrier_depth_m", LENGTH, np.inf, (0.2, 20), False, "depth_unit", "barrier_depth_column"),
-    _Column("D", "barrier_below_drains_m", LENGTH, np.inf, (0, 20), True, "depth_unit", "d_column"),
-    _Column("f", "porosity", _FRACTION, 0.6, (0.005, 0.35), False, "f_unit", "f_column"),
-    _Column("q", "q_mm_day", RATE, 200, _USUAL_Q),
-    _Column("drain_depth", "drain_depth_m", LENGTH, 10, (0.4, 3), False, "depth_unit"),
-    _Column("water_table_depth", "water_table_depth_m", LENGTH, 10, (0.1, 2.5), True, "depth_unit"),
-    _Column("radius", "radius_m", LENGTH, 2, (0.001, 0.6)),
-    _Column("start_depth", "start_depth_m", LENGTH, 10, (0, 2.5), True, "depth_unit"),
-    _Column("end_depth", "end_depth_m", LENGTH, 10, (0, 2.5), False, "depth_unit"),
-    _Column("days", "drawdown_days", DURATION, 365, (0.1, 60)),
-    _Column("spacing", "given_spacing_m", LENGTH, 2000, (2, 300)),
+    _Column(terms.K, "k_m_day", 1000, _USUAL_K, "k_unit", "k_column"),
+    _Column(terms.K_ABOVE, "k_above_m_day", 1000, _USUAL_K, "k_unit", "k_above_column"),
+    _Column(terms.K_LOWER, "k_lower_m_day", 1000, (0, 100), "k_unit", "k_lower_column", zero=_Zero.DOUBTED),
+    _Column(terms.INTERFACE_DEPTH, "interface_depth_m", 100, (0.1, 15), "depth_unit", "interface_depth_column"),
+    _Column(terms.BARRIER_DEPTH, "barrier_depth_m", np.inf, (0.2, 20), "depth_unit", "barrier_depth_column"),
+    _Column(terms.BELOW_DRAINS, "barrier_below_drains_m", np.inf, (0, 20), "depth_unit", "d_column", _Zero.DOUBTED),
+    _Column(terms.POROSITY, "porosity", 0.6, (0.005, 0.35), "f_unit", "f_column"),
+    _Column(terms.RECHARGE, "q_mm_day", 200, _USUAL_Q),
+    _Column(terms.DRAIN_DEPTH, "drain_depth_m", 10, (0.4, 3), "depth_unit"),
+    _Column(terms.WATER_TABLE_DEPTH, "water_table_depth_m", 10, (0.1, 2.5), "depth_unit", zero=_Zero.DOUBTED),
+    _Column(terms.RADIUS, "radius_m", 2, (0.001, 0.6)),
+    _Column(terms.START_DEPTH, "start_depth_m", 10, (0, 2.5), "depth_unit", zero=_Zero.USUAL),
+    _Column(terms.END_DEPTH, "end_depth_m", 10, (0, 2.5), "depth_unit"),
+    _Column(terms.DAYS, "drawdown_days", 365, (0.1, 60)),
+    _Column(terms.SPACING, "given_spacing_m", 2000, (2, 300)),
+    _Column(terms.PIPE_CAPACITY, "pipe_capacity_mm_day", 1000, (0.9, 200)),
 )
+_SPACING_RESULTS = re.compile(r".*spacing.*_(m|ft)|f_estimate")
 
 
 def soil_values(rows: pd.DataFrame, reading: SoilReading, layer: str = "The soil layer") -> pd.DataFrame:
@@ -76,15 +103,16 @@ def soil_values(rows: pd.DataFrame, reading: SoilReading, layer: str = "The soil
     """
     gaps = np.array([cell in YES for cell in read_names(rows, GAP_COLUMN)], dtype=bool)
     unmapped = len(rows) > 0 and gaps.all()  # Then there is no soil layer, whose columns could have been chosen.
+    doubts: list[str] = []
     try:
-        found = {spec.name: _find(rows, spec, SoilReading() if unmapped else reading) for spec in _COLUMNS}
+        headings = {spec.name: _headings(rows, spec, SoilReading() if unmapped else reading) for spec in _COLUMNS}
+        found = {name: each[0].column if each else None for name, each in headings.items()}
         chosen = "" if unmapped else reading.name_column
         names = read_names(rows, "name", "unit_name", "soil", "muname", "musym", "unit", "id", chosen=chosen)
         to_drain, problems = _to_drain(rows)
         values = pd.DataFrame({"unit_name": names}, index=rows.index)
         for spec in _COLUMNS:
-            column = found[spec.name]
-            values[spec.canonical] = np.nan if column is None else _numbers(rows[column], spec, reading, problems)
+            values[spec.canonical] = _values(rows, headings[spec.name], spec, reading, problems, doubts)
         methods = ["" if is_blank(method) else method.lower() for method in read_names(rows, "method")]
     except InputError as error:
         raise InputError(f"{layer}: {error}") from None
@@ -123,12 +151,13 @@ def soil_values(rows: pd.DataFrame, reading: SoilReading, layer: str = "The soil
     values["problem"] = [problem if wanted else "" for problem, wanted in zip(problems, to_drain, strict=True)]
     perched = [name for name, cell in zip(names, read_names(rows, PERCHED_COLUMN), strict=True) if cell in YES]
     values.attrs["doubts"] = [  # For `soil_doubts`: only the headings and cells show these.
-        *_bare_spacing(rows, found["spacing"], reading),
-        *_unit_remarks(found, reading),
+        *doubts,
+        *_bare_spacing(rows, headings["spacing"], reading),
+        *_unit_remarks(headings, reading),
         *([f"{', '.join(sorted(set(perched))[:10]) or layer}: {PERCHED_ADVICE}"] if perched else []),
     ]
     values.attrs["named_units"] = {
-        spec.name: unit for spec in _COLUMNS if (unit := named_unit(str(found[spec.name] or ""), spec.quantity))
+        spec.name: _heading_unit(heading, spec) for spec in _COLUMNS for heading in headings[spec.name][:1]
     }
     return values
 
@@ -150,7 +179,13 @@ def soil_doubts(values: pd.DataFrame, reading: SoilReading) -> list[str]:
     doubts = list(values.attrs.get("doubts", ()))
     for spec in _COLUMNS:
         numbers = values[spec.canonical].to_numpy()
-        odd = ((numbers < spec.usual[0]) | (numbers > spec.usual[1])) & np.isfinite(numbers)
+        if spec.zero is _Zero.DOUBTED and (at := np.flatnonzero((numbers == 0) & values.to_drain.to_numpy())).size:
+            others = f", as in {len(at) - 1} more" if len(at) > 1 else ""
+            doubts.append(
+                f"{unit_title(values.index[at[0]], values.unit_name.iloc[at[0]])}: {spec.name} is 0{others}, and was "
+                "taken so. If 0 stands for an empty cell, empty it."
+            )
+        odd = ((numbers < spec.usual[0]) | (numbers > spec.usual[1])) & np.isfinite(numbers) & (numbers != 0)
         if (at := np.flatnonzero(odd & values.to_drain.to_numpy())).size:
             in_name = values.attrs.get("named_units", {}).get(spec.name)
             first, unit = at[0], in_name or _setting_unit(spec, reading) or spec.quantity.metric
@@ -165,16 +200,35 @@ def soil_doubts(values: pd.DataFrame, reading: SoilReading) -> list[str]:
 
 
 def overlooked_columns(rows: pd.DataFrame, reading: SoilReading) -> list[str]:
-    """A warning for each column such as drain_depth_ft, which was surely meant to count but does not."""
-    warnings = []
-    for spec in _COLUMNS:
-        # Results bear such names too: spacing_m, and the canonical columns of a design's soil units.
-        if spec.name == "spacing" or "row_method" in rows or _find(rows, spec, reading):
-            continue
-        for column in map(str, rows.columns):
-            if (unit := ending_unit(column, spec.name, spec.quantity)) and column.lower() not in _chosen(reading):
-                warnings.append(f'The column {column} was not used. To use it, call it "{spec.name} ({unit})".')
-    return warnings
+    """A warning for each column such as lab_f, which may have been meant to count but does not."""
+    given = {spec.name for spec in _COLUMNS if _headings(rows, spec, reading)}
+    if given & {"D", "barrier_depth"}:
+        given |= {"D", "barrier_depth"}
+    spare = _without_results(rows)
+    names = [str(column).lower() for column in spare.columns]
+    spare = spare.loc[:, [name not in _chosen(reading) and not name.endswith("_input") for name in names]]
+    texts = [passed_over(spare, spec.term) for spec in _COLUMNS if spec.name not in given]
+    texts += [
+        f"the column {column} was passed over. If it holds {name}, call it so."
+        for name in ("drain", "method", "sock")
+        for column in _behind_a_join(spare, name)
+    ]
+    return [f"In the soils, {text}" for text in texts if text]
+
+
+def _behind_a_join(rows: pd.DataFrame, name: str) -> list[str]:
+    """Such a column is never used, since a laboratory's method is not the method of spacing."""
+    if find_column(rows, name):
+        return []
+    joined = [
+        heading
+        for spec in _COLUMNS
+        for heading in term_headings(rows, spec.term)
+        if heading.nearness is Nearness.JOINED
+    ]
+    prefixes = {words_of(heading.column)[0] for heading in joined}
+    words = {str(column): words_of(str(column)) for column in rows.columns}
+    return [column for column, each in words.items() if each[1:][-1:] == (name,) and each[0] in prefixes]
 
 
 def well_drained(rows: pd.DataFrame) -> Mask:
@@ -200,8 +254,16 @@ def well_drained_warning(names: list[str], area_ha: float, mapped_ha: float, ski
 
 def named_unit(column: str, quantity: Quantity) -> str:
     """The unit in a heading, or the one that the US soil survey always gives a column of that name."""
-    fixed = (unit for names, unit in _SURVEY_NAMES if names.fullmatch(column_key(column)) and quantity.knows(unit))
-    return header_unit(column, quantity) or next(fixed, "")
+    return header_unit(column, quantity) or _survey_unit(column, quantity)
+
+
+def _survey_unit(column: str, quantity: Quantity) -> str:
+    words = " ".join(words_of(column))
+    return next((unit for names, unit in _SURVEY_NAMES if names.search(words) and quantity.knows(unit)), "")
+
+
+def _heading_unit(heading: Heading, spec: _Column) -> str:
+    return heading.unit or named_unit(heading.column, spec.quantity)
 
 
 def column_units(reading: SoilUnits) -> dict[str, float]:
@@ -215,57 +277,85 @@ def unit_title(number: object, name: str) -> str:
 
 def with_values(rows: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
     """The input's columns and then the canonical ones. An input column with such a name gains the ending _input."""
+    if "row_method" in rows:  # An earlier design's units, whose canonical columns are no input.
+        rows = rows.drop(columns=values.columns.drop("unit_name", errors="ignore"), errors="ignore")
     clashes = {name: f"{name}_input" for name in rows.columns if str(name).lower() in values.columns}
     rows = rows.drop(columns=[name for name in clashes.values() if name in rows]).rename(columns=clashes)
     return rows.assign(**{name: values[name].to_numpy() for name in values.columns})
 
 
 def _k_hint(rows: pd.DataFrame) -> str:
-    hint = column_hint(rows, "Ksat")
-    if not hint.endswith("?"):
-        return hint
-    unit = named_unit(column_key(hint.rpartition("Is it ")[2][:-1]), CONDUCTIVITY)
-    return f"{hint} It is read in {unit}." if unit else f"{hint} Set its unit too (k_unit): soil surveys use um/s."
+    names = [str(column) for column in rows.columns]
+    ksat = next((name for name in names if re.search(r"\bk ?sat", " ".join(words_of(name)))), None)
+    if ksat is None:
+        return column_hint(rows, terms.K)
+    unit = named_unit(column_key(ksat), CONDUCTIVITY)
+    cure = f"It is read in {unit}." if unit else "Set its unit too (k_unit): soil surveys use um/s."
+    return f"{column_list(rows)} Is it {ksat}? {cure}"
 
 
-def _unit_remarks(found: dict[str, str | None], reading: SoilReading) -> list[str]:
-    """Where a chosen column's name points to another unit or meaning than the one that it was read in."""
+def _unit_remarks(headings: dict[str, list[Heading]], reading: SoilReading) -> list[str]:
+    """Where a column's name points to another unit or meaning than the one that it was read in."""
     remarks = []
     for spec in _COLUMNS:
-        column, unit = str(found[spec.name] or ""), _setting_unit(spec, reading)
-        fixed = "" if header_unit(column, spec.quantity) else named_unit(column, spec.quantity)
-        if fixed and unit not in (fixed, spec.quantity.metric):
-            remarks.append(
-                f"The column {column} is always in {fixed}, and was read so, whatever {spec.unit_setting} is."
-            )
-        elif column_key(column).startswith("ksat") and unit == "m/day" and not named_unit(column, spec.quantity):
-            remarks.append(
-                f"The column {column} was read in m/day, but soil surveys give Ksat in um/s, which is 12 times less. "
-                f'Check k_unit, or confirm it by calling the column "{column} (m/day)".'
-            )
+        unit = _setting_unit(spec, reading)
+        for heading in headings[spec.name]:
+            column, own = heading.column, _heading_unit(heading, spec)
+            if own and spec.quantity.factor(unit) not in (spec.quantity.factor(own), 1.0):
+                always = "always " if own == _survey_unit(column, spec.quantity) else ""
+                remarks.append(
+                    f"The column {column} is {always}in {own}, and was read so, whatever {spec.unit_setting} is."
+                )
+            elif re.search(r"k ?sat", " ".join(words_of(column))) and unit == "m/day" and not own:
+                remarks.append(
+                    f"The column {column} was read in m/day, but soil surveys give Ksat in um/s, which is 12 times "
+                    f'less. Check k_unit, or confirm it by calling the column "{column} (m/day)".'
+                )
     return remarks
 
 
-def _bare_spacing(rows: pd.DataFrame, column: str | None, reading: SoilReading) -> list[str]:
-    in_us_units = reading.depth_unit in ("ft", "in") or getattr(reading, "units", "") == "us"
-    if not in_us_units or column is None or header_unit(column, LENGTH):
+def _bare_spacing(rows: pd.DataFrame, headings: list[Heading], reading: SoilReading) -> list[str]:
+    if reading.depth_unit not in ("ft", "in") and getattr(reading, "units", "") != "us":
         return []
-    bare = column_numbers(rows[column])[0]  # NaN for a cell that names its unit.
+    columns = [column_numbers(rows[each.column])[0] for each in headings if not each.unit]  # NaN for "40 ft".
     return [
         f"{unit_title(rows.index[at], '')}: spacing was read as {LENGTH.show(bare[at], 'metric')} "
         f"({LENGTH.show(bare[at], 'us')}). That column is in metres unless its heading says otherwise, as in "
         '"spacing (ft)".'
+        for bare in columns
         for at in np.flatnonzero(bare > 0)[:1]
     ]
 
 
-def _find(rows: pd.DataFrame, spec: _Column, reading: SoilReading) -> str | None:
-    chosen = getattr(reading, spec.column_setting) if spec.column_setting else ""
+def _headings(rows: pd.DataFrame, spec: _Column, reading: SoilReading) -> list[Heading]:
+    if chosen := getattr(reading, spec.column_setting) if spec.column_setting else "":
+        return [Heading(str(find_column(rows, chosen=chosen)), Nearness.NAME)]
     # Choosing one way to give the barrier rules out a column that happens to bear the other's name.
-    if not chosen and {"D": reading.barrier_depth_column, "barrier_depth": reading.d_column}.get(spec.name):
-        return None
-    column = find_column(rows, spec.name, chosen=chosen)
-    return None if not chosen and str(column).lower() in _chosen(reading) else column
+    if {"D": reading.barrier_depth_column, "barrier_depth": reading.d_column}.get(spec.name):
+        return []
+    own = _without_results(rows)
+    set_aside = {f"{name}_input": name for name in _result_names(rows) if "row_method_input" not in rows}
+    real_names = {set_aside.get(column, column): column for column in own.columns}
+    headings = term_headings(own.rename(columns=set_aside), spec.term)
+    headings = [replace(heading, column=real_names[heading.column]) for heading in headings]
+    return [heading for heading in headings if heading.column.lower() not in _chosen(reading)]
+
+
+def _without_results(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.loc[:, ~rows.columns.isin(_result_names(rows))]
+
+
+def _result_names(rows: pd.DataFrame) -> list[str]:
+    """The columns that an earlier run wrote. Its spacing_m or drain_depth_m is no typed value."""
+    if not (mark := next((name for name in ("governed_by", "governed_b", "row_method") if name in rows), None)):
+        return []
+    results = [name for name in map(str, rows.columns) if _SPACING_RESULTS.fullmatch(name)]
+    if "spacing_ft" in rows and "spacing_m" in rows:
+        feet, metres = (column_numbers(rows[name])[0] for name in ("spacing_ft", "spacing_m"))
+        was_typed = (rows[mark] == "given").to_numpy() & ~differ(feet * FOOT, metres)
+        if was_typed[np.isfinite(feet)].all():
+            results.remove("spacing_ft")
+    return results + ([spec.canonical for spec in _COLUMNS] if "row_method" in rows else [])
 
 
 def _chosen(reading: SoilReading) -> list[str]:
@@ -277,27 +367,58 @@ def _setting_unit(spec: _Column, reading: SoilUnits) -> str:
     return "" if unit == "auto" else unit
 
 
-def _numbers(column: pd.Series, spec: _Column, reading: SoilReading, problems: list[str]) -> Floats:
-    """Bad cells become NaN, and each is noted in `problems` unless its row has one already."""
-    in_name = named_unit(str(column.name), spec.quantity)
+def _values(
+    rows: pd.DataFrame,
+    headings: list[Heading],
+    spec: _Column,
+    reading: SoilReading,
+    problems: list[str],
+    doubts: list[str],
+) -> Floats:
+    """Each row takes the first of the columns that has a value for it. Its fault goes to `problems`, if it has none."""
+    values = np.full(len(rows), np.nan)
+    source = np.full(len(rows), -1)
+    for number, heading in enumerate(headings):
+        numbers, faults = _numbers(rows[heading.column], _heading_unit(heading, spec), spec, reading)
+        for row in np.flatnonzero(differ(values, numbers))[:1]:
+            earlier = headings[source[row]]
+            both = f"The columns {earlier.column} and {heading.column} could both be {spec.name}, and differ"
+            if earlier.nearness == heading.nearness:
+                raise InputError(f"{both}. Keep only one of them.")
+            doubts.append(f"{both}. {earlier.column} was used.")
+        new = (source < 0) & (~np.isnan(numbers) | np.array(faults, dtype=bool))
+        values[new] = numbers[new]
+        source[new] = number
+        for row in np.flatnonzero(new & np.isnan(numbers)):
+            problems[row] = problems[row] or faults[row]
+        if heading.nearness is Nearness.JOINED and new.any():
+            doubts.append(f"The column {heading.column} is read as {spec.name}.")
+    return values
+
+
+def _numbers(column: pd.Series, in_name: str, spec: _Column, reading: SoilReading) -> tuple[Floats, list[str]]:
+    """The values, with NaN for bad cells, and for each row what is wrong with it or ""."""
     unit = in_name or _setting_unit(spec, reading)
-    if spec.quantity is _FRACTION and not unit:
-        bare, _ = column_numbers(column)
-        unit = "%" if (bare >= 1).any() and not ((bare > 0) & (bare < spec.highest)).any() else "fraction"
     numbers, faults = column_numbers(column, spec.quantity, unit)
+    if spec.quantity is FRACTION and not unit:
+        bare, _ = column_numbers(column)
+        for own in rows_by_file(column.index):
+            if (bare[own] >= 1).any() and not ((bare[own] > 0) & (bare[own] < spec.highest)).any():
+                numbers[own & np.isfinite(bare)] /= 100
+                unit = "%"
     unit = unit or spec.quantity.metric
-    too_low = numbers < 0 if spec.zero_allowed else numbers <= 0
-    for row in np.flatnonzero(too_low):
-        least = "zero or more" if spec.zero_allowed else "above zero"
+    cures = np.full(len(numbers), _LEAVE_OUT, dtype=object)
+    for row in np.flatnonzero(numbers <= 0 if spec.zero is _Zero.REFUSED else numbers < 0):
+        least = "above zero" if spec.zero is _Zero.REFUSED else "zero or more"
         faults[row] = f"{column.name} is {numbers[row] / spec.quantity.factor(unit):g}, but must be {least}"
+        if numbers[row] == 0 and spec.name != "K":
+            cures[row] = f"If 0 stands for an empty cell, empty it. {_LEAVE_OUT}"
     for row in np.flatnonzero(numbers > spec.highest):
         hint = f" (is {spec.unit_setting} right?)" if spec.unit_setting and not in_name else ""
         most = _shown(spec.highest, spec, unit)
         faults[row] = f"{column.name} is {_shown(numbers[row], spec, unit)}, but must be at most {most}{hint}"
-    for row, fault in enumerate(faults):
-        if fault:
-            numbers[row], problems[row] = np.nan, problems[row] or f"{fault}. {_LEAVE_OUT}"
-    return numbers
+    numbers[np.array(faults, dtype=bool)] = np.nan
+    return numbers, [fault and f"{fault}. {cure}" for fault, cure in zip(faults, cures, strict=True)]
 
 
 def _shown(value: float, spec: _Column, unit: str) -> str:

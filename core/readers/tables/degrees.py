@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
-from .columns import read_numbers, value_column
+from .columns import find_column, read_numbers
 from .numbers import tidy
+from .terms import LATITUDE, LONGITUDE
 
-LONGITUDE = ("longitude", "lon", "long", "lng", "longitude_deg", "lon_dd", "long_dd", "gps_longitude", "gps_lon")
-LATITUDE = ("latitude", "lat", "latitude_deg", "lat_dd", "gps_latitude", "gps_lat")
 _PLAIN = re.compile(r"[-+]?[\d.,]+")
 _PART = r"(\d{1,3}(?:[.,]\d+)?)"
 _ANGLE = re.compile(
@@ -19,7 +18,7 @@ _ANGLE = re.compile(
 
 
 def degree_columns(rows: pd.DataFrame) -> tuple[str, str] | None:
-    x, y = value_column(rows, *LONGITUDE), value_column(rows, *LATITUDE)
+    x, y = find_column(rows, LONGITUDE), find_column(rows, LATITUDE)
     return (x, y) if x and y else None
 
 

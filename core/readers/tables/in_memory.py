@@ -1,6 +1,7 @@
 """Rows that are already in memory, as a FeatureSource."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -11,7 +12,7 @@ if TYPE_CHECKING:
 class RowsInMemory:
     name: str
     rows: "DataFrame"
-    path = None
+    path: Path | None = None
 
     def read(self) -> "DataFrame":
         return self.rows

@@ -12,8 +12,10 @@ from ...arrays import Floats
 from ...errors import InputError
 from ...units import Quantity
 from ...water.weather.series import Days
-from .columns import column_key, ending_unit, header_unit, read_numbers
+from .columns import header_unit, read_numbers
+from .headings import Nearness, headings_of
 from .numbers import tidy
+from .terms import TradeTerm
 
 _PER_DAY = re.compile(r"(?:\s*/\s*|[_ ](?:per[_ ])?)(?:d|day)(?:\^?-1)?(?=[)\]]?$)", re.IGNORECASE)
 _MISSING_WORDS = re.compile(r"m|mm|missing|nd|no ?data|\*+|-{3,}|x+|\?", re.IGNORECASE)
@@ -32,13 +34,12 @@ class Measure:
 
     def columns(self, rows: pd.DataFrame, names: tuple[str, ...]) -> list[str]:
         """Those that have one of the names, with or without a unit after it, in the order of the names."""
-        plain = [(column, _PER_DAY.sub("", tidy(column))) for column in rows.columns]
-        found = [
-            column
-            for name in names
-            for column, heading in plain
-            if column_key(heading) == name or ending_unit(heading, name, self.quantity)
+        plain = {column: _PER_DAY.sub("", tidy(column)).lstrip("#@ ") for column in rows.columns}
+        headings = [
+            each for name in names for each in headings_of(list(plain.values()), TradeTerm(name, self.quantity))
         ]
+        headings = [each for each in headings if each.nearness < Nearness.JOINED] or headings
+        found = [column for each in headings for column, heading in plain.items() if heading == each.column]
         for column in found:
             if list(rows.columns).count(column) > 1:
                 raise InputError(f"Two columns are called {column}. Rename one of them.")

@@ -1,13 +1,12 @@
 """The unit of a DEM's heights, and whether it can be right."""
 
-import math
 import re
 from dataclasses import dataclass, replace
 
 from pyproj import CRS
 
 from ...errors import InputError
-from ...units import HEIGHT_UNITS
+from ...units import HEIGHT_UNITS, height_unit_of
 
 UNIT_NAMES = {"m": "metres", "ft": "feet", "usft": "US survey feet", "cm": "centimetres"}
 _SPELLINGS = {
@@ -46,7 +45,7 @@ def declared_unit(band_unit: str, crs: CRS, layer: str) -> str:
             "or set the height unit (z_unit) if the file is wrong."
         )
     upward = [axis for axis in crs.axis_info if axis.direction == "up"]
-    by_band, by_crs = unit_named(band_unit), _unit_of(upward[0].unit_conversion_factor) if upward else ""
+    by_band, by_crs = unit_named(band_unit), height_unit_of(upward[0].unit_conversion_factor) if upward else ""
     if by_band and by_crs and not same_unit(by_band, by_crs):
         raise InputError(
             f"{layer} declares heights in {UNIT_NAMES[by_band]} in its band, but in {UNIT_NAMES[by_crs]} in its CRS. "
@@ -62,7 +61,7 @@ def same_unit(one: str, other: str) -> bool:
 
 def map_unit(crs: CRS) -> str:
     """Metres for a map in degrees."""
-    return (_unit_of(crs.axis_info[0].unit_conversion_factor) if crs.is_projected else "") or "m"
+    return (height_unit_of(crs.axis_info[0].unit_conversion_factor) if crs.is_projected else "") or "m"
 
 
 def assumed_unit_warning(layer: str, unit: str) -> str:
@@ -132,7 +131,3 @@ def centimetres_hint(lie: Lie) -> str:
         f"Are they centimetres? The field then lies at {lie.level:.1f} m. Set the height unit (z_unit) to cm, or to "
         "the unit that they are in."
     )
-
-
-def _unit_of(metres: float) -> str:
-    return next((unit for unit, size in HEIGHT_UNITS.items() if math.isclose(size, metres, rel_tol=1e-7)), "")

@@ -80,6 +80,7 @@ class Mosaic:
         ]
         whole = replace(
             declaring,
+            credit="\n".join(dict.fromkeys(line for header in headers for line in header.credit.splitlines())),
             rows=max(tile.rows.stop for tile in tiles),
             columns=max(tile.columns.stop for tile in tiles),
             transform=(a, b, c + a * left + b * top, d, e, f + d * left + e * top),

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...errors import FieldDrainError, InputError
-from ...sources import RasterHeader, RasterSource
+from ...sources import CREDIT_TAG, RasterHeader, RasterSource
 from ..paths import existing_path
 from .tiles import one_raster, tiles_in
 
@@ -28,7 +28,8 @@ class RasterFile:
                 raise InputError(f"{self.name} is a picture or a container, not a grid of heights. Choose the DEM.")
             a, b, c, d, e, f = file.transform[:6]
             crs = file.crs.to_wkt(version="WKT2_2019") if file.crs else ""
-            return RasterHeader(file.height, file.width, (a, b, c, d, e, f), crs, file.units[0] or "")
+            credit = file.tags().get(CREDIT_TAG, "")
+            return RasterHeader(file.height, file.width, (a, b, c, d, e, f), crs, file.units[0] or "", credit)
 
     def read(self, rows: range, columns: range) -> "Floats":
         import numpy as np

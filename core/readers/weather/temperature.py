@@ -7,7 +7,8 @@ import pandas as pd
 
 from ...arrays import Floats
 from ...errors import InputError
-from ..tables.columns import column_key, find_column, read_numbers
+from ..tables.columns import find_column, read_numbers
+from ..tables.headings import column_key
 from ..tables.measures import is_missing_code, without_missing
 
 _AIR = r"(?:air_)?(?:t|temp|temperature|t2m|temperature_2m|tas)"

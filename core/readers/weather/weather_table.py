@@ -11,8 +11,9 @@ from ...arrays import Floats
 from ...errors import InputError
 from ...settings.water import WATER, WeatherReading
 from ..layers.features import is_text_table, open_features
-from ..tables.columns import column_key, column_list, find_column, read_numbers
+from ..tables.columns import column_list, find_column, read_numbers
 from ..tables.dates import read_dates
+from ..tables.headings import column_key
 from ..tables.measures import Measure, named, refuse_repeats, without_missing
 from ..tables.numbers import is_blank, tidy
 from ..tables.table import parse_table

@@ -13,11 +13,10 @@ from fielddrain.core.errors import InputError
 from fielddrain.core.readers.layers.features import open_features
 from fielddrain.core.readers.paths import gdal_path
 from fielddrain.core.readers.site.whole_site import read_site
-from fielddrain.core.readers.terrain.raster import open_raster
 from fielddrain.core.settings import Settings
 from fielddrain.core.tools import load_tool
 from fielddrain.core.tools.framework.running import open_inputs
-from support.files import HALVES, box, height_error, point, site_from, write_dem, write_layer, write_soils
+from support.files import HALVES, box, height_error, open_raster, point, site_from, write_dem, write_layer, write_soils
 
 
 def site_of(folder, **given):

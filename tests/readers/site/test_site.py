@@ -188,7 +188,7 @@ def test_outlets_take_their_invert_or_a_depth_below_the_ground(tmp_path):
     site = site_from(tmp_path, {"outlet_depth": 2}, outlets=path)
     assert [outlet.id for outlet in site.outlets] == ["O1", "O2"]
     assert [outlet.invert for outlet in site.outlets] == pytest.approx([298.5, plane(WEST - 20, SOUTH + 100) - 2])
-    assert warned(site, "1 of its 3 features lie more than 100 m") and warned(site, "2.0 m below the ground")
+    assert warned(site, "1 of its 3 features lies more than 100 m") and warned(site, "2.0 m below the ground")
 
 
 @pytest.mark.parametrize(("columns", "invert"), [({"ground_m": [300], "depth_m": [2]}, 298), ({}, 298.4)])
@@ -255,7 +255,7 @@ def test_own_lines_are_joined_where_their_parts_meet(tmp_path):
         ("outlets", FIELD, {}, "holds polygons, but points are needed"),
         ("exclude", FIELD, {}, "covers the whole field"),
         ("boundary", box(0, 220, 50, 270), {}, "no polygon within the field"),
-        ("canals", line((0, 210), (200, 210)), {}, "no column water_level"),
+        ("canals", line((0, 210), (200, 210)), {}, "has no water_level"),
         ("canals", line((0, 210), (200, 210)), {"water_level": [0.8]}, "not a depth"),
         ("existing_mains", line((0, 0), (9, 0)), {"diameter_mm": [200]}, "has no level"),
         ("existing_mains", line((0, 0), (9, 0)), {"diameter_mm": [8], "invert": [298]}, "diameter_mm is 8"),

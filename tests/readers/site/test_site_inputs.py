@@ -124,7 +124,7 @@ BAD = [
     ("trees", [point(9, 9)], {"setback": ["far"]}, "not a number"),
     ("blocks", [box(0, 0, 120, 200), box(100, 0, 200, 200)], {}, "feature 2 overlaps feature 1"),
     ("blocks", [FIELD], {"bearing": [400]}, "bearing is 400"),
-    ("blocks", [FIELD], {"spacing": [0]}, "spacing is 0.0 m"),
+    ("blocks", [FIELD], {"spacing": [1]}, "spacing is 1.0 m"),
 ]
 
 

@@ -6,10 +6,9 @@ from fielddrain.core.errors import InputError
 from fielddrain.core.readers.layers.features import open_features
 from fielddrain.core.readers.plans.drawn import edited_soils
 from fielddrain.core.readers.site.whole_site import read_site
-from fielddrain.core.readers.terrain.raster import open_raster
 from fielddrain.core.settings import Settings
 from fielddrain.core.spacing.field import with_spacings
-from support.files import FIELD, HALVES, SOUTH, WEST, box, warned, write_dem, write_layer, write_soils
+from support.files import FIELD, HALVES, SOUTH, WEST, box, open_raster, warned, write_dem, write_layer, write_soils
 
 FORTY_FEET = 12.192
 

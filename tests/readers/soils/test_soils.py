@@ -117,15 +117,53 @@ def test_usual_values_of_another_unit_are_questioned(columns, reading, words):
     assert words in doubt
 
 
-def test_a_column_that_is_overlooked_for_its_unit_is_named():
-    names = ["K", "K_cm_h", "K_above_cm_h", "D_ft", "Drain_depth_ft", "f_pct", "f_estimate", "spacing_m", "K_low"]
-    warnings = overlooked_columns(pd.DataFrame(columns=names), SoilReading(d_column="d_ft"))
-    assert [warning.split()[2] for warning in warnings] == ["K_above_cm_h", "f_pct", "Drain_depth_ft"]
-    assert warnings[0].endswith('call it "K_above (cm/h)".')
+def test_a_unit_at_the_end_of_a_name_is_followed():
+    columns = {"K_cm_h": [2.5], "D_ft": [5], "Drain_depth_feet": [4], "f_pct": [0.5], "spacing_ft": [40]}
+    read = soil_values(pd.DataFrame(columns), SoilReading()).iloc[0]
+    found = read[["k_m_day", "barrier_below_drains_m", "drain_depth_m", "porosity", "given_spacing_m"]]
+    assert found.tolist() == pytest.approx([0.6, 1.524, 1.2192, 0.005, 12.192])
+
+
+def test_an_earlier_result_is_no_typed_spacing_but_a_typed_one_stays():
+    rows = pd.DataFrame({"K": 1.0, "D": 2.0, "spacing_m": 12.192, "spacing_ft": 40.0, "governed_by": ["steady"]})
+    assert soil_values(rows, SoilReading()).given_spacing_m.isna().all()
+    assert not overlooked_columns(rows, SoilReading())
+    assert soil_values(rows.assign(governed_by="given"), SoilReading()).given_spacing_m[0] == pytest.approx(12.192)
+    stored = rows.drop(columns="spacing_ft").assign(row_method="", drain_depth_m=1.2, drain_depth_m_input=0.9)
+    assert soil_values(stored, SoilReading()).drain_depth_m[0] == 0.9
+
+
+def test_the_columns_of_a_join_are_used_and_a_lone_one_is_named():
+    joined = pd.DataFrame({"lab_K": [0.5], "lab_barrier_depth": [2.0], "lab_f": [0.04], "lab_method": [1]})
+    read = soil_values(joined, SoilReading())
+    assert (read.k_m_day[0], read.barrier_depth_m[0], read.porosity[0]) == (0.5, 2.0, 0.04)
+    assert "The column lab_K is read as K." in soil_doubts(read, SoilReading())
+    (warning,) = overlooked_columns(joined, SoilReading())
+    assert "lab_method was passed over" in warning
+    lone = pd.DataFrame({"K": [0.5], "D": [2.0], "lab_f": [0.04], "row_spacing": [0.76], "K_low": [0.2]})
+    assert soil_values(lone, SoilReading())[["porosity", "given_spacing_m"]].isna().all(axis=None)
+    assert [text.split()[5] for text in overlooked_columns(lone, SoilReading())] == ["lab_f", "row_spacing"]
+
+
+@pytest.mark.parametrize("name", ["D", "water_table_depth"])
+def test_a_zero_that_may_be_an_empty_cell_is_questioned(name):
+    (doubt,) = soil_doubts(soil_values(pd.DataFrame({"K": [0.5], "D": [2.0], name: [0]}), SoilReading()), SoilReading())
+    assert f"{name} is 0" in doubt and "empty" in doubt
 
 
 @pytest.mark.parametrize("k_unit", ["m/day", "in/h", "um/s"])
-@pytest.mark.parametrize("name", ["ksat_r", "Ksat_WTA", "ksat.r", "ksat_micrometers_per_second"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "ksat_r",
+        "Ksat_WTA",
+        "ksat.r",
+        "chorizon.ksat_r",
+        "chorizon_ksat_r",
+        "ksat_r_mean",
+        "ksat_micrometers_per_second",
+    ],
+)
 def test_a_name_that_fixes_the_unit_is_read_in_it(name, k_unit):
     rows = pd.DataFrame({name: [2.8], "resdept_r": [150]})
     read = soil_values(rows, SoilReading(k_column=name, barrier_depth_column="resdept_r", k_unit=k_unit))

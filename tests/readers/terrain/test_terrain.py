@@ -6,7 +6,6 @@ from fielddrain.core.readers.layers.crs import design_crs, known_crs
 from fielddrain.core.readers.terrain import dem_grid
 from fielddrain.core.readers.terrain.dem import read_ground
 from fielddrain.core.readers.terrain.height_unit import Lie, unit_doubts
-from fielddrain.core.readers.terrain.raster import open_raster
 from fielddrain.core.settings.reading import TerrainReading
 from fielddrain.core.site.frame import Frame
 from fielddrain.core.sources import RasterHeader
@@ -21,6 +20,7 @@ from support.files import (
     box,
     ground_at,
     height_error,
+    open_raster,
     plane,
     site_from,
     warned,

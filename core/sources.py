@@ -16,6 +16,7 @@ Transform = tuple[float, float, float, float, float, float]
 # Where a file says whose data it holds, so that the credit reaches the plan however the file is copied or renamed.
 CREDIT_TAG = "TIFFTAG_COPYRIGHT"
 CREDIT_COLUMN = "credit"
+COARSE_SURVEY = "too coarse to grade from"  # In the credit of a DEM whose cells are finer than its survey.
 
 
 class FeatureSource(Protocol):
@@ -66,7 +67,7 @@ class RasterRows(Protocol):
     def __getitem__(self, rows: slice, /) -> "Floats": ...
 
 
-RasterWriter = Callable[[Path, "Floats", RasterHeader], None]
+RasterWriter = Callable[[Path, RasterRows, RasterHeader], None]
 """Writes a GeoTIFF, with NaN as no-data. QGIS on Windows lacks rasterio, so the plugin brings its own."""
 
 

@@ -71,7 +71,7 @@ def _blocks(job: Job[Any], holes: GeoDataFrame, layer: str) -> _Blocks:
     shapes = holes.geometry.to_numpy()
     if (shapely.get_dimensions(shapes) != POINTS).any():
         raise wrong_kind(shapes, POINTS, layer)
-    x, y = shapely.get_coordinates(shapes).mean(axis=0)
+    x, y = np.median(shapely.get_coordinates(shapes), axis=0)
     frame = Frame(design_crs(holes.crs, x, y, layer))
     points = shapely.centroid(in_frame(holes, frame, layer))
     if "blocks" not in job.inputs:

@@ -36,38 +36,112 @@ class Hollow:
 def closed_hollows(site: Site) -> list[Hollow]:
     """Those whose bottom lies in the field, from the north. They are found once for a site."""
     if site.terrain not in _found or _found[site.terrain][0] is not site.boundary:
-        near = find_hollows(_around(site.terrain, site.boundary))
+        near = find_hollows(around(site.terrain, site.boundary))
         inside = [hollow for hollow in near if shapely.contains_xy(site.boundary, hollow.x, hollow.y)]
         _found[site.terrain] = site.boundary, inside
     return _found[site.terrain][1]
 
 
 def find_hollows(terrain: Terrain) -> list[Hollow]:
+    return list(Basins(terrain).hollows().values())
+
+
+class Basins:
     """Each cell drains to a pit by steepest descent. A pit that is too slight overflows into its neighbour.
 
     Two pits within one larger basin are two hollows if the saddle between them is high enough, since an inlet in the
     lower would leave water standing in the other. Water leaves at the edge of the DEM and where it has no data.
+
+    `ground` has a rim round the terrain, and the other arrays are by its flattened cells. All that lies outside is
+    cell 0. `below` is the next cell down, `owner` the pit of the hollow that a cell sheds into, and `depth` that of
+    the water on it when that hollow is full.
     """
-    ground = np.pad(np.nan_to_num(terrain.heights, nan=-np.inf), 1, constant_values=-np.inf)
-    levels, pit = ground.ravel(), _pits(ground)
-    brim, overflow = _spills(ground, pit)
-    with np.errstate(invalid="ignore"):
-        keeps = brim - levels >= LEAST_DEPTH
-        for _ in range(2):  # Areas are known only once the shallow pits have been merged.
-            owner = _ends(np.where(keeps, np.arange(len(levels)), overflow))[pit]
-            depth = np.nan_to_num(np.where(keeps[owner], brim[owner] - levels, 0.0)).clip(min=0.0)
-            area = np.bincount(owner, depth > 0, len(levels)) * terrain.cell**2
-            keeps &= area >= LEAST_AREA
-    volume, catchment = (np.bincount(owner, each, len(levels)) * terrain.cell**2 for each in (depth, None))
-    hollows = []
-    for cell in np.flatnonzero(keeps).tolist():
-        row, column = divmod(cell, ground.shape[1])
-        x, y = terrain.west + (column - 0.5) * terrain.cell, terrain.north - (row - 0.5) * terrain.cell
-        hollows.append(Hollow(x, y, *(float(each[cell]) for each in (levels, brim, area, volume, catchment))))
-    return hollows
+
+    def __init__(self, terrain: Terrain) -> None:
+        self.terrain = terrain
+        self.ground = np.pad(np.nan_to_num(terrain.heights, nan=-np.inf), 1, constant_values=-np.inf)
+        self.below = _steepest_descent(self.ground)
+        self._pit = _ends(self.below)
+        self._brim, overflow = self._spills()
+        levels = self.ground.ravel()
+        with np.errstate(invalid="ignore"):
+            self._keeps = self._brim - levels >= LEAST_DEPTH
+            for _ in range(2):  # Areas are known only once the shallow pits have been merged.
+                self.owner = _ends(np.where(self._keeps, np.arange(len(levels)), overflow))[self._pit]
+                depth = np.where(self._keeps[self.owner], self._brim[self.owner] - levels, 0.0)
+                self.depth = np.nan_to_num(depth).clip(min=0.0)
+                self._area = self._by_hollow(self.depth > 0)
+                self._keeps &= self._area >= LEAST_AREA
+
+    def hollows(self) -> dict[int, Hollow]:
+        """By their pits."""
+        volume = self._by_hollow(self.depth)
+        catchment = self._by_hollow(None)
+        pits = np.flatnonzero(self._keeps)
+        places = self.place(*np.divmod(pits, self.ground.shape[1])).tolist()
+        return {
+            pit: Hollow(
+                x,
+                y,
+                bottom=float(self.ground.flat[pit]),
+                brim=float(self._brim[pit]),
+                area_m2=float(self._area[pit]),
+                volume_m3=float(volume[pit]),
+                catchment_m2=float(catchment[pit]),
+            )
+            for pit, (x, y) in zip(pits.tolist(), places, strict=True)
+        }
+
+    def place(self, row: Floats | Ints, column: Floats | Ints) -> Floats:
+        """Rows of x and y of these cells' centres."""
+        terrain = self.terrain
+        return np.column_stack(
+            [terrain.west + (column - 0.5) * terrain.cell, terrain.north - (row - 0.5) * terrain.cell]
+        )
+
+    def saddles(self) -> tuple[Ints, Ints, Floats]:
+        """Each pair of neighbouring cells that drain to different pits, and the higher of their levels."""
+        cells = np.arange(self.ground.size).reshape(self.ground.shape)
+        one = np.tile(cells.ravel(), 4)
+        other = np.concatenate([np.roll(cells, shift, (0, 1)).ravel() for shift in _NEIGHBOURS[:4]])
+        apart = self._pit[one] != self._pit[other]
+        one, other = one[apart], other[apart]
+        return one, other, np.maximum(self.ground.ravel()[one], self.ground.ravel()[other])
+
+    def _by_hollow(self, weights: np.ndarray | None) -> Floats:
+        return np.bincount(self.owner, weights, self.ground.size) * float(self.terrain.cell**2)
+
+    def _spills(self) -> tuple[Floats, Ints]:
+        """By pit, the level at which its water first reaches a lower pit or the outside, and the basin it enters."""
+        size = self.ground.size
+        one, other, saddle = self.saddles()
+        one, other = self._pit[one], self._pit[other]
+        rising = np.argsort(saddle, kind="stable")
+        _, first = np.unique((np.minimum(one, other) * size + np.maximum(one, other))[rising], return_index=True)
+        lowest = rising[np.sort(first)]
+
+        levels = self.ground.ravel()
+        brim = np.full(size, -np.inf)
+        overflow = np.zeros(size, dtype=np.intp)
+        merged: dict[int, int] = {}
+
+        def deepest(at: int) -> int:
+            while at in merged:
+                merged[at] = at = merged.get(merged[at], merged[at])
+            return at
+
+        for a, b, level in zip(one[lowest].tolist(), other[lowest].tolist(), saddle[lowest].tolist(), strict=True):
+            if (upper := deepest(a)) != (lower := deepest(b)):
+                if levels[upper] < levels[lower]:
+                    upper, lower, b = lower, upper, a
+                merged[upper] = lower
+                brim[upper] = level
+                overflow[upper] = b
+        return brim, overflow
 
 
-def _around(terrain: Terrain, field: BaseGeometry) -> Terrain:
+def around(terrain: Terrain, field: BaseGeometry) -> Terrain:
+    """The ground that may shed water onto a field, on cells that are no finer than hollows need."""
     west, south, east, north = np.add(field.bounds, (-AROUND, -AROUND, AROUND, AROUND))
     left, right = (max(0, round((x - terrain.west) / terrain.cell)) for x in (west, east))
     top, bottom = (max(0, round((terrain.north - y) / terrain.cell)) for y in (north, south))
@@ -77,8 +151,8 @@ def _around(terrain: Terrain, field: BaseGeometry) -> Terrain:
     return Terrain(block_means(heights, (step, step)), *corner, terrain.cell * step)
 
 
-def _pits(ground: Floats) -> Ints:
-    """By cell, the cell at which its steepest descent ends. All that lies outside is cell 0."""
+def _steepest_descent(ground: Floats) -> Ints:
+    """By cell, the neighbour to which it falls most steeply; for a pit, itself."""
     cells = np.arange(ground.size).reshape(ground.shape)
     below, steepest = cells.copy(), np.zeros(ground.shape)
     for shift in _NEIGHBOURS:
@@ -86,7 +160,7 @@ def _pits(ground: Floats) -> Ints:
             fall = (ground - np.roll(ground, shift, (0, 1))) / math.hypot(*shift)
         steeper = fall > steepest
         below[steeper], steepest[steeper] = np.roll(cells, shift, (0, 1))[steeper], fall[steeper]
-    return _ends(np.where(np.isfinite(ground), below, 0).ravel())
+    return np.where(np.isfinite(ground), below, 0).ravel()
 
 
 def _ends(following: Ints) -> Ints:
@@ -94,31 +168,3 @@ def _ends(following: Ints) -> Ints:
     while not np.array_equal(further := following[following], following):
         following = further
     return following
-
-
-def _spills(ground: Floats, pit: Ints) -> tuple[Floats, Ints]:
-    """By pit, the level at which its water first reaches a lower pit or the outside, and the basin that it enters."""
-    basin, pairs = pit.reshape(ground.shape), []
-    for shift in _NEIGHBOURS[:4]:
-        other = np.roll(basin, shift, (0, 1))
-        apart = basin != other
-        pairs.append((basin[apart], other[apart], np.maximum(ground, np.roll(ground, shift, (0, 1)))[apart]))
-    one, other, saddle = map(np.concatenate, zip(*pairs, strict=True))
-    rising = np.argsort(saddle, kind="stable")
-    _, first = np.unique((np.minimum(one, other) * ground.size + np.maximum(one, other))[rising], return_index=True)
-    lowest = rising[np.sort(first)]
-
-    levels, brim, overflow = ground.ravel(), np.full(ground.size, -np.inf), np.zeros(ground.size, dtype=np.intp)
-    merged: dict[int, int] = {}
-
-    def deepest(at: int) -> int:
-        while at in merged:
-            merged[at] = at = merged.get(merged[at], merged[at])
-        return at
-
-    for a, b, level in zip(one[lowest].tolist(), other[lowest].tolist(), saddle[lowest].tolist(), strict=True):
-        if (upper := deepest(a)) != (lower := deepest(b)):
-            if levels[upper] < levels[lower]:
-                upper, lower, b = lower, upper, a
-            merged[upper], brim[upper], overflow[upper] = lower, level, b
-    return brim, overflow

@@ -96,11 +96,13 @@ def _clear_of_each_other(rays: Sequence[Ray], found: list[Extent]) -> list[Exten
     """Of two that would meet, the earlier in the list runs on."""
     lines = [shapely.linestrings(part(ray.xy, 0.0, ray.laid)) for ray in rays]
     for at, ray in enumerate(rays):
+        if found[at].length <= ray.laid + STEP:
+            continue
         further = shapely.linestrings(part(ray.xy, ray.laid, found[at].length))
         near = [
-            line for other, line in enumerate(lines) if other != at and shapely.dwithin(line, further, CLEAR_OF_PIPES)
+            lines[other] for other in np.flatnonzero(shapely.dwithin(lines, further, CLEAR_OF_PIPES)) if other != at
         ]
-        if near and further.length > 0:
+        if near:
             met = further.intersection(shapely.union_all(shapely.buffer(near, CLEAR_OF_PIPES)))
             free = shapely.line_locate_point(further, shapely.points(shapely.get_coordinates(met)))
             if len(free):

@@ -10,13 +10,13 @@ import shapely
 from ...arrays import Floats
 from ...errors import InputError
 from ...settings import Settings
+from ...site.limits import FURTHEST_LINE
 from ...site.model import Site
 from ...units import DIAMETER, LENGTH
 from ..catalogue import Catalogue
 from ..lines import chainage
 from ..model import Fixed, Kind, Network, Pipe, PlannedStructure, Route
 
-FURTHEST_OUT = 300.0  # metres beyond the field and its easements
 DEEPEST = 10.0  # metres; more is a slip of the unit
 STEEPEST = 0.5
 
@@ -85,11 +85,11 @@ def too_far(title: str, xy: Floats, site: Site, settings: Settings) -> str:
     """Why a line cannot belong to this field, if it cannot."""
     low, high = np.reshape(shapely.total_bounds([site.boundary, site.easements]), (2, 2))
     beyond = np.maximum(low - xy, xy - high).max()
-    if beyond <= FURTHEST_OUT:
+    if beyond <= FURTHEST_LINE:
         return ""
     return (
         f"{title} runs {LENGTH.show(beyond, settings.units, 0)} beyond the field, but may run only "
-        f"{LENGTH.show(FURTHEST_OUT, settings.units, 0)} beyond it. Move or delete it, or check its CRS."
+        f"{LENGTH.show(FURTHEST_LINE, settings.units, 0)} beyond it. Move or delete it, or check its CRS."
     )
 
 

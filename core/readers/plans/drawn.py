@@ -23,15 +23,20 @@ from ...site.frame import Frame
 from ...site.limits import MAX_PIPES, refuse_beyond
 from ...site.model import Site
 from ...sources import FeatureSource
-from ...units import FLOW, LENGTH, PERCENT, Quantity
+from ...units import FLOW, LENGTH, PERCENT
 from ..layers.features import FeatureFile, open_features
 from ..layers.shapes import LINES, in_frame, layer_title, parts_of, read_layer, wrong_kind
 from ..paths import gdal_path
 from ..soils.soil_columns import NO
-from ..tables.columns import find_column, read_names, read_numbers
+from ..tables.columns import read_measure, read_names
+from ..tables.terms import NOMINAL_SIZE, TradeTerm
 from .design_file import EditedDesign
 
 SHORTEST_LINE = 0.05  # metres
+_INTERCEPTED = TradeTerm("intercepted_lps", FLOW)
+_AIM_DEPTH = TradeTerm("aim_depth", LENGTH)
+_FIXED_DEPTH = TradeTerm("fixed_depth", LENGTH, hints=("depth", "cut"))
+_FIXED_GRADE = TradeTerm("fixed_grade", PERCENT, hints=("grade", "gradient", "slope"))
 _TEXTS = ("id", "drains_to", "reason", "note", "block", "perforated", "sealed_for")
 _KIND_NAMES = {"submain": Kind.MAIN, "collector": Kind.MAIN} | {kind.value: kind for kind in Kind}
 
@@ -59,7 +64,8 @@ def read_lines(source: FeatureSource, frame: Frame, warnings: list[str]) -> list
             raise InputError(f"{title}, feature {number}: kind is {name!r}, but must be {', '.join(Kind)} or empty.")
         kinds.append(_kind_named(name) or by_name)
     sizes = [
-        size or fixed for size, fixed in zip(read_names(rows, "size"), read_names(rows, "fixed_size"), strict=True)
+        size or fixed
+        for size, fixed in zip(read_names(rows, NOMINAL_SIZE), read_names(rows, "fixed_size"), strict=True)
     ]
     return list(_lines(rows, shapes, kinds, sizes, source.name, warnings))
 
@@ -128,10 +134,10 @@ def _lines(
     warnings: list[str],
 ) -> Iterator[DrawnLine]:
     texts = {name: read_names(rows, name) for name in _TEXTS}
-    flows = _numbers(rows, "intercepted_lps", layer, FLOW, 10_000)
-    aims = _numbers(rows, "aim_depth_m", layer, LENGTH, DEEPEST)
-    depths = _numbers(rows, "fixed_depth_m", layer, LENGTH, DEEPEST)
-    grades = _numbers(rows, "fixed_grade_pct", layer, PERCENT, 100 * STEEPEST) / 100
+    flows = _numbers(rows, _INTERCEPTED, layer, 10_000)
+    aims = _numbers(rows, _AIM_DEPTH, layer, DEEPEST)
+    depths = _numbers(rows, _FIXED_DEPTH, layer, DEEPEST)
+    grades = _numbers(rows, _FIXED_GRADE, layer, 100 * STEEPEST) / 100
     empty: list[str] = []
     several: list[str] = []
     for at, (number, shape) in enumerate(zip(rows.index, shapes, strict=True)):
@@ -178,13 +184,13 @@ def _parts(shape: shapely.Geometry | None) -> list[Floats]:
     return [points[~(np.diff(chainage(points), prepend=-1.0) < 1e-3)] for points in lines]
 
 
-def _numbers(rows: pd.DataFrame, name: str, layer: str, quantity: Quantity, highest: float) -> Floats:
-    if (column := find_column(rows, name)) is None:
-        return np.full(len(rows), np.nan)
-    values = read_numbers(rows, column, layer, quantity)
+def _numbers(rows: pd.DataFrame, term: TradeTerm, layer: str, highest: float) -> Floats:
+    """In a design, the columns with like names are its own, and need no mention."""
+    values = read_measure(rows, term, layer, name_near=bool(term.hints) and "drains_to" not in rows).values
     for at in np.flatnonzero((values < 0) | (values > highest)):
+        unit = term.quantity.metric if term.quantity else ""
         raise InputError(
-            f"{layer}, feature {rows.index[at]}: {column} is {values[at]:g}, but must be from 0 to {highest:g} "
-            f"{quantity.metric}, or empty."
+            f"{layer}, feature {rows.index[at]}: {term.name} is {values[at]:g} {unit}, but must be from 0 to "
+            f"{highest:g} {unit}, or empty."
         )
     return values

@@ -12,6 +12,7 @@ from ...settings import Settings
 from ...site.model import Site
 from ...sources import FeatureSource
 from ..layers.shapes import layer_title
+from ..remarks import gathered_remarks
 from ..site.areas import AreaReader
 from .drawn import read_plain_lines
 
@@ -32,11 +33,12 @@ def read_fills(
     source: FeatureSource, guides: FeatureSource | None, site: Site, settings: Settings
 ) -> tuple[list[AreaToFill], list[str]]:
     """The areas, which are read as a designer's blocks are, and what the user should know about them."""
-    warnings: list[str] = []
+    with gathered_remarks() as warnings:
+        blocks = AreaReader(site, settings).blocks(source)
     layer = layer_title(source, "layer of areas to fill")
     lines = read_plain_lines(guides, "layer of guide lines", site.frame) if guides else []
     fills = []
-    for block in AreaReader(site, settings, warnings).blocks(source):
+    for block in blocks:
         title = f"{layer}, area {block.id}"
         if block.spacing is None:
             raise InputError(f"{title} has no spacing. Give it in a column spacing, in metres, or in spacing_ft.")

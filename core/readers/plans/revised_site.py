@@ -14,16 +14,16 @@ from ...errors import InputError
 from ...network.editing.additions import is_on_a_line, outlet_on
 from ...network.limits import JOINT
 from ...settings import Settings
+from ...site.limits import DEEPEST_LEVEL, FURTHEST_FROM_GROUND, HIGHEST_LIFT
 from ...site.model import Outlet, Site
-from ...sources import CREDIT_COLUMN
 from ...units import AREA, HECTARE, LENGTH
 from ..layers.shapes import in_frame, layer_title, read_layer, without_pins
+from ..site.additions import with_site_inputs
 from ..site.boundary import drawn_field, mapped_field
-from ..site.points_and_lines import DEEPEST_LEVEL, FURTHEST_FROM_GROUND, HIGHEST_LIFT, with_site_inputs
+from ..site.whole_site import credits_of
 from ..soils.soil_columns import soil_doubts, soil_values, unit_title, with_values
 from ..soils.soil_map import clipped, is_sliver, uncovered
 from ..soils.soil_units import soil_units, unmapped_field
-from ..tables.columns import read_names
 from ..terrain.dem import UPSLOPE_MARGIN, read_ground
 
 _NOTHING = {
@@ -66,11 +66,12 @@ def revised_site(
         kept = tuple(each for each in kept if is_on_a_line(each) or (each.proposed and not given))
         kept = tuple(each for each in kept if each.id not in given)
     outlets = (*site.outlets, *_outlets(kept, as_graded, outlet_depths, stored, site, settings, warnings))
+    credits = credits_of(inputs["dem"], soils) if inputs.get("dem") is not None else ()
     return replace(
         site,
         outlets=outlets,
         warnings=tuple(dict.fromkeys((*stored.warnings, *warnings, *site.warnings))),
-        credits=tuple(dict.fromkeys(filter(None, (*stored.credits, *_credits(inputs, soils))))),
+        credits=tuple(dict.fromkeys((*stored.credits, *credits))),
     )
 
 
@@ -79,11 +80,6 @@ def _without_replaced(site: Site, inputs: Mapping[str, Any], adds_exclude: bool)
     if "exclude" in inputs and not adds_exclude:
         nothing["keep_out"] = shapely.Polygon()
     return replace(site, **nothing)
-
-
-def _credits(inputs: Mapping[str, Any], soils: GeoDataFrame) -> list[str]:
-    of_ground = inputs["dem"].header().credit.splitlines() if inputs.get("dem") is not None else []
-    return [*of_ground, *read_names(soils, CREDIT_COLUMN)]
 
 
 def _field(stored: Site, inputs: Mapping[str, Any], settings: Settings, warnings: list[str]) -> BaseGeometry:

@@ -55,9 +55,22 @@ class _Contact(NamedTuple):
 
     line: int
     at: float
-    is_end: bool
     target: int | str
-    target_at: float
+    is_end: bool
+    target_at: float = 0.0
+    gap: float = 0.0
+
+
+class _Rank(NamedTuple):
+    """The least is the likeliest: known joints, then mains before laterals, ends before sides, and the lower end."""
+
+    is_new: bool
+    main_into_lateral: bool
+    is_lateral: bool
+    at_its_mouth: bool
+    into_lateral: bool
+    is_side: bool
+    ground: float
     gap: float
 
 
@@ -75,14 +88,20 @@ def connect_lines(
     """
     if not len(lines):
         return Connections([], [], [], [], [], [])
-    growth = _Growth([np.asarray(line, dtype=float)[:, :2] for line in lines], kinds, outlets, terrain, snap, known)
+    flat = [np.asarray(line, dtype=float)[:, :2] for line in lines]
+    growth = _Growth(flat, kinds, outlets, terrain, snap, known)
     growth.spread([outlet.id for outlet in outlets])
     reaching = len(growth.routes)
     dead_ends = list(growth.strand())
     routes, loops = opened(_with_kinds(growth.routes, [kinds[line] for line in growth.sources]), snap)
     sources = growth.sources
     return Connections(
-        routes[:reaching], routes[reaching:], sources, dead_ends, sorted(growth.moved), [sources[at] for at in loops]
+        routes=routes[:reaching],
+        stranded=routes[reaching:],
+        sources=sources,
+        dead_ends=dead_ends,
+        moved=sorted(growth.moved),
+        loops=[sources[at] for at in loops],
     )
 
 
@@ -96,7 +115,11 @@ class _Growth:
         snap: float,
         known: Sequence[tuple[str, str]],
     ) -> None:
-        self.lines, self.kinds, self.terrain, self.snap, self.known = lines, kinds, terrain, snap, known
+        self.lines = lines
+        self.kinds = kinds
+        self.terrain = terrain
+        self.snap = snap
+        self.known = known
         self.shapes = as_shapes(lines)
         self.lengths = shapely.length(self.shapes)
         self.points = {outlet.id: shapely.Point(outlet.x, outlet.y) for outlet in outlets}
@@ -114,29 +137,33 @@ class _Growth:
         for line, other in zip(first.tolist(), second.tolist(), strict=True):
             if line == other:
                 continue
-            shape, target, length = self.shapes[line], self.shapes[other], self.lengths[line]
+            shape = self.shapes[line]
+            target = self.shapes[other]
+            length = self.lengths[line]
             ends = shapely.points(self.lines[line][[0, -1]])
             gaps = shapely.distance(ends, target)
             crossed = shapely.points(shapely.get_coordinates(shapely.intersection(shape, target)))
             crossings = shapely.line_locate_point(shape, crossed)
             near = np.flatnonzero(gaps <= self.snap) if length > 2 * self.snap else [gaps.argmin()]
             for end in near:
-                at, point = end * length, ends[end]
+                at = end * length
+                point = ends[end]
                 if gaps[end] > 1e-3 and (np.abs(crossings - at) <= min(OVERSHOOT * self.snap, length / 2)).any():
                     nearest = np.abs(crossings - at).argmin()
-                    at, point = crossings[nearest], crossed[nearest]
-                yield _Contact(line, at, True, other, target.project(point), gaps[end])
+                    at = crossings[nearest]
+                    point = crossed[nearest]
+                yield _Contact(line, at, other, is_end=True, target_at=target.project(point), gap=gaps[end])
             if not (gaps <= self.snap).any():
                 # The line is crossed, or the other one ends on its side.
                 tips = shapely.points(self.lines[other][[0, -1]])
                 for point in crossed if len(crossed) else tips[shapely.dwithin(tips, shape, self.snap)]:
-                    yield _Contact(line, shape.project(point), False, other, target.project(point), 0.0)
+                    yield _Contact(line, shape.project(point), other, is_end=False, target_at=target.project(point))
 
     def _outlet_contacts(self) -> Iterator[_Contact]:
         for name, point in self.points.items():
             for line in np.flatnonzero(shapely.dwithin(self.shapes, point, self.snap)).tolist():
-                gaps = shapely.distance(shapely.points(self.lines[line][[0, -1]]), point)
-                yield _Contact(line, self.shapes[line].project(point), gaps.min() <= self.snap, name, 0.0, gaps.min())
+                gap = shapely.distance(shapely.points(self.lines[line][[0, -1]]), point).min()
+                yield _Contact(line, self.shapes[line].project(point), name, is_end=gap <= self.snap, gap=gap)
 
     def _is_known(self, contact: _Contact) -> bool:
         if not (self.known and contact.is_end and contact.gap <= JOINT):
@@ -144,45 +171,59 @@ class _Growth:
         name = contact.target if isinstance(contact.target, str) else self.known[contact.target][0]
         return bool(name) and self.known[contact.line][1] == name
 
-    def _rank(self, contact: _Contact) -> tuple[float, ...]:
-        """Known joints come first, then mains before laterals, ends before sides, and the lower end of two."""
-        is_lateral, into_lateral, at_its_mouth = self.kinds[contact.line] is Kind.LATERAL, False, False
+    def _rank(self, contact: _Contact) -> _Rank:
+        is_lateral = self.kinds[contact.line] is Kind.LATERAL
+        into_lateral = at_its_mouth = False
         if not isinstance(contact.target, str):
             into_lateral = self.kinds[contact.target] is Kind.LATERAL
             # Two laterals that face each other across a main both belong to the main.
             reach = self.snap if contact.gap > JOINT else JOINT
             at_its_mouth = abs(contact.target_at - self.mouth[contact.target]) <= reach
         place = self.shapes[contact.line].interpolate(contact.at)
-        ground = round(float(np.nan_to_num(self.terrain.height(place.x, place.y)[0], nan=-1e9)), 2)
-        unusual = into_lateral and not is_lateral
-        return not self._is_known(contact), unusual, is_lateral, at_its_mouth, into_lateral, not contact.is_end, ground
+        ground = np.nan_to_num(self.terrain.height(place.x, place.y)[0], nan=-1e9)
+        return _Rank(
+            is_new=not self._is_known(contact),
+            main_into_lateral=into_lateral and not is_lateral,
+            is_lateral=is_lateral,
+            at_its_mouth=at_its_mouth,
+            into_lateral=into_lateral,
+            is_side=not contact.is_end,
+            ground=round(float(ground), 2),
+            gap=contact.gap,
+        )
 
     def spread(self, roots: Sequence[int | str]) -> None:
-        waiting: list[tuple[tuple[float, ...], float, int, _Contact]] = []
-        fresh, order = list(roots), count()
+        waiting: list[tuple[_Rank, int, _Contact]] = []
+        fresh = list(roots)
+        order = count()
         while fresh or waiting:
             while fresh:
                 for contact in self.onto[fresh.pop()]:
                     if contact.line not in self.mouth:
-                        heapq.heappush(waiting, (self._rank(contact), contact.gap, next(order), contact))
+                        heapq.heappush(waiting, (self._rank(contact), next(order), contact))
             if waiting and (contact := heapq.heappop(waiting)[-1]).line not in self.mouth:
                 self._attach(contact)
                 fresh.append(contact.line)
 
     def _attach(self, contact: _Contact) -> None:
         """A line that is met on its side becomes two routes. An overshoot is cut off."""
-        line, length = self.lines[contact.line], self.lengths[contact.line]
+        line = self.lines[contact.line]
+        length = self.lengths[contact.line]
         sides = [(contact.at, line), (length - contact.at, line[::-1])]
         sides.sort(key=lambda side: -side[0])
         target: int | str
         if isinstance(contact.target, str):
-            target, receiver = contact.target, self.points[contact.target]
+            target = contact.target
+            receiver = self.points[contact.target]
         else:
             place = self.shapes[contact.target].interpolate(contact.target_at)
             choices = [(shapely.linestrings(self.routes[at].xy), at) for at in self.pieces[contact.target]]
             receiver, target = min(choices, key=lambda choice: choice[0].distance(place))
-        self.mouth[contact.line], self.pieces[contact.line] = contact.at, []
-        for kept, points in sides[: 1 if contact.is_end or sides[1][0] <= self.snap else 2]:
+        self.mouth[contact.line] = contact.at
+        self.pieces[contact.line] = []
+        if contact.is_end or min(contact.at, length - contact.at) <= self.snap:
+            del sides[1]
+        for kept, points in sides:
             xy = points if kept > length - 1e-3 else part(points, 0.0, kept)
             if not self._is_known(contact):
                 xy = snapped(xy, receiver, OVERSHOOT * self.snap)
@@ -212,14 +253,15 @@ class _Growth:
             if (line := left[tip // 2]) not in self.mouth:
                 name = f"dead end {line}"
                 self.points[name] = shapely.Point(tips[tip])
-                self._attach(_Contact(line, tip % 2 * self.lengths[line], True, name, 0.0, 0.0))
+                self._attach(_Contact(line, tip % 2 * self.lengths[line], name, is_end=True))
                 self.spread([line])
                 yield DeadEnd(name, line, float(tips[tip, 0]), float(tips[tip, 1]), float(gaps[tip]))
 
 
 def _with_kinds(routes: list[Route], given: Sequence[Kind | None]) -> list[Route]:
     """A line of no given kind is a main if it receives anything but a lateral that carries straight on."""
-    routes, collects = list(routes), set()
+    routes = list(routes)
+    collects = set()
     for index in reversed(range(len(routes))):
         if given[index] is None and index in collects:
             routes[index] = replace(routes[index], kind=Kind.MAIN)
@@ -232,6 +274,7 @@ def _with_kinds(routes: list[Route], given: Sequence[Kind | None]) -> list[Route
 def _carries_on(upper: Route, lower: Route) -> bool:
     if upper.kind is not Kind.LATERAL or np.hypot(*(upper.xy[-1] - lower.xy[0])) > JOINT:
         return False
-    before, after = upper.xy[-1] - upper.xy[-2], lower.xy[1] - lower.xy[0]
+    before = upper.xy[-1] - upper.xy[-2]
+    after = lower.xy[1] - lower.xy[0]
     straightest = chainage(upper.xy[-2:])[-1] * chainage(lower.xy[:2])[-1]
     return bool(before @ after >= straightest * np.cos(np.radians(MAX_TURN[Kind.LATERAL][0])))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -42,9 +43,17 @@ def follow_mains(
     return list(plan.lines.values()), warnings
 
 
+class _Hit(NamedTuple):
+    """How far along a line it first meets a main, and which."""
+
+    distance: float
+    main: int
+
+
 class _Plan:
     def __init__(self, lines: Sequence[DrawnLine], outlets: Sequence[Outlet], snap: float) -> None:
-        self.lines, self.snap = dict(enumerate(lines)), snap
+        self.lines = dict(enumerate(lines))
+        self.snap = snap
         self.shapes = dict(enumerate(as_shapes([line.xy for line in lines])))
         self.outlets = {outlet.id: shapely.Point(outlet.x, outlet.y) for outlet in outlets}
         self.index = {line.id: at for at, line in reversed(self.lines.items()) if line.id}
@@ -57,7 +66,8 @@ class _Plan:
         return [at for at, line in self.lines.items() if (line.kind is Kind.LATERAL) == laterals and self._is_loose(at)]
 
     def _is_loose(self, at: int) -> bool:
-        line, receiver = self.lines[at], self._receiver(at)
+        line = self.lines[at]
+        receiver = self._receiver(at)
         if line.edited or not line.drains_to or line.drains_to in self.outlets:
             return False
         mouth = shapely.Point(line.xy[-1])
@@ -93,24 +103,31 @@ class _Plan:
         ahead = _first_hit(_ray(xy), {main: mains.get(main, self.shapes[main]) for main in self._mains()})
         behind = _first_hit(_ray(xy[::-1]), mains)
         own = self._receiver(at)
-        if crossing and crossing[0] >= SHORTEST_FOLLOWER:
+        if crossing and crossing.distance >= SHORTEST_FOLLOWER:
             self._cut(run, *crossing)
-        elif crossing or (behind and own in (None, behind[1]) and not (ahead and ahead[0] < behind[0])):
+        elif crossing or (behind and own in (None, behind.main) and not (ahead and ahead.distance < behind.distance)):
             self._take_out(run)
-        elif ahead and self._is_clear(part(_ray(xy), JOINT, ahead[0] - JOINT), {*loose, *run}):
+        elif ahead and self._is_clear(part(_ray(xy), JOINT, ahead.distance - JOINT), {*loose, *run}):
             self._lengthen(at, *ahead)
 
     def take_over_crossed(self) -> None:
         """Another main's lateral ends on a moved one that now crosses it just above its mouth."""
         moved = {at: self.shapes[at] for at in self._mains() if self.lines[at].edited and self.lines[at].drains_to}
         for at, line in list(self.lines.items()):
-            hit = moved and line.kind is Kind.LATERAL and not line.edited and _first_hit(line.xy, moved)
-            if hit and hit[0] >= SHORTEST_FOLLOWER and JOINT < self.shapes[at].length - hit[0] <= LONGEST_TAIL:
+            if not moved or line.kind is not Kind.LATERAL or line.edited:
+                continue
+            hit = _first_hit(line.xy, moved)
+            if (
+                hit
+                and hit.distance >= SHORTEST_FOLLOWER
+                and JOINT < self.shapes[at].length - hit.distance <= LONGEST_TAIL
+            ):
                 self._cut([at], *hit)
 
     def _rejoin(self, at: int) -> None:
         """For a main: to the head of the piece that it ran into, or straight on, or else by the shortest way."""
-        line, receiver = self.lines[at], self._receiver(at)
+        line = self.lines[at]
+        receiver = self._receiver(at)
         if receiver is not None:
             target = {receiver: self.shapes[receiver]}
         elif line.drains_to in self.outlets:
@@ -120,7 +137,7 @@ class _Plan:
         if receiver is not None and self._continued(at, receiver):
             self._redraw(at, np.vstack([line.xy[:-1], self.lines[receiver].xy[0]]))
             self.followed.add(at)
-        elif (crossing := _first_hit(line.xy, target)) and crossing[0] >= SHORTEST_FOLLOWER:
+        elif (crossing := _first_hit(line.xy, target)) and crossing.distance >= SHORTEST_FOLLOWER:
             self._cut([at], *crossing)
         elif ahead := _first_hit(_ray(line.xy), target):
             self._lengthen(at, *ahead)
@@ -132,7 +149,8 @@ class _Plan:
 
     def _continued(self, at: int, receiver: int) -> bool:
         """Whether a main seems to have been the next piece of its receiver: its mouth lies off that one's head."""
-        line, mouth = self.lines[at], shapely.Point(self.lines[at].xy[-1])
+        line = self.lines[at]
+        mouth = shapely.Point(line.xy[-1])
         if line.kind is not self.lines[receiver].kind or self._continuing(receiver) is not None:
             return False
         to_head = mouth.distance(shapely.Point(self.lines[receiver].xy[0]))
@@ -161,7 +179,8 @@ class _Plan:
         self.followed.add(at)
 
     def _redraw(self, at: int, xy: Floats) -> None:
-        self.lines[at], self.shapes[at] = replace(self.lines[at], xy=xy, edited=True), shapely.linestrings(xy)
+        self.lines[at] = replace(self.lines[at], xy=xy, edited=True)
+        self.shapes[at] = shapely.linestrings(xy)
 
     def _take_out(self, pieces: list[int]) -> None:
         for at in pieces:
@@ -207,11 +226,10 @@ def _ray(xy: Floats, length: float = FURTHEST_MOVE) -> Floats:
     return np.array([xy[-1], xy[-1] + length * step / np.hypot(*step)])
 
 
-def _first_hit(xy: Floats, targets: dict[int, shapely.LineString]) -> tuple[float, int] | None:
-    """How far along the line it first meets a target, and which."""
+def _first_hit(xy: Floats, targets: dict[int, shapely.LineString]) -> _Hit | None:
     line = shapely.linestrings(xy)
     points, owner = shapely.get_coordinates(shapely.intersection(line, list(targets.values())), return_index=True)
     if not len(points):
         return None
     along = shapely.line_locate_point(line, shapely.points(points))
-    return float(along.min()), list(targets)[owner[along.argmin()]]
+    return _Hit(float(along.min()), list(targets)[owner[along.argmin()]])

@@ -32,7 +32,7 @@ def drafted(plan: DrawnPlan, snap: float, progress: Progress) -> Draft:
     draft = Draft(basis, network, plan.blocks, plan.former, warnings=warnings, remarks=warnings)
     if not plan.former:
         return draft
-    inputs = changed_inputs(plan.former, replace(plan, site=site))
+    inputs = changed_inputs(plan.former, replace(plan, site=draft.site))
     settings = changed_settings(plan.former, plan)
     as_designed = not (plan.edited or inputs or settings)
     return replace(draft, changed_inputs=inputs, changed_settings=settings, as_designed=as_designed)

@@ -1,7 +1,7 @@
 """Which inputs and settings differ from those that a plan was made with."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -25,14 +25,14 @@ def changed_settings(before: Design, after: DrawnPlan) -> tuple[str, ...]:
 
 
 def changed_inputs(before: Design, after: DrawnPlan) -> tuple[str, ...]:
-    """By the names of the tools' inputs. The soils of `after` must have their spacings."""
+    """By the names of the tools' inputs. `after` must have its spacings, and the flows at its outlets."""
     old, new = before.site, after.site
     both_examples = before.prices.example and after.prices.example
     same = {
         "dem": _same_ground(old, new),
         "boundary": _same_area(old.boundary, new.boundary),
         "soils": bool(changed_settings(before, after)) or _same_soils(old, new),
-        "outlets": _keeps_outlets(old.outlets, new.outlets),
+        "outlets": _same_outlets(old.outlets, new.outlets),
         "exclude": _same_area(old.keep_out, new.keep_out),
         "ditches": _pair_off(old.ditches, new.ditches, lambda a, b: _same_line(a.line, b.line)),
         "existing_mains": _pair_off(
@@ -98,8 +98,8 @@ def _same_soils(old: Site, new: Site) -> bool:
     return same_values and all(map(_same_area, old.soils.geometry, new.soils.geometry))
 
 
-def _keeps_outlets(old: Sequence[Outlet], new: Sequence[Outlet]) -> bool:
-    """A design file holds only the outlets that it uses, so one more is no difference."""
+def _same_outlets(old: Sequence[Outlet], new: Sequence[Outlet]) -> bool:
+    """A design file holds only the outlets that it uses, so one more is no difference until water runs to it."""
 
     def water(outlet: Outlet) -> float:
         return outlet.invert if outlet.water_level is None else outlet.water_level
@@ -108,4 +108,7 @@ def _keeps_outlets(old: Sequence[Outlet], new: Sequence[Outlet]) -> bool:
         in_place = math.hypot(one.x - other.x, one.y - other.y) <= SAME_PLACE
         return in_place and max(abs(one.invert - other.invert), abs(water(one) - water(other))) <= SAME_LEVEL
 
-    return all(any(same(one, other) for other in new) for one in old if not is_on_a_line(one))
+    def among(outlets: Iterable[Outlet], others: Sequence[Outlet]) -> bool:
+        return all(any(same(one, other) for other in others) for one in outlets if not is_on_a_line(one))
+
+    return among(old, new) and among((each for each in new if each.flow_lps), old)

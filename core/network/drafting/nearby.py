@@ -232,7 +232,8 @@ class _Affected:
     def _merged(
         self, built: Network, lines: Sequence[DrawnLine], stubs: set[str], stand_ins: dict[str, str]
     ) -> Network:
-        board, before = self.board, self.board.network
+        board = self.board
+        before = board.network
         gone = self.deleted | {line.id for line in lines}
         pipes = {name: pipe for name, pipe in board.pipes.items() if name not in gone}
         fresh = with_notes((pipe for pipe in built.pipes if pipe.id not in stubs), lines)

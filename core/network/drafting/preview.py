@@ -11,7 +11,7 @@ from ...site.model import Outlet
 from ...units import SECONDS_PER_DAY
 from ..editing.drawn_line import DrawnLine, too_far
 from ..editing.hand_drawn import stand_in
-from ..limits import greatest_depth
+from ..limits import SHORTEST_GRADE, greatest_depth
 from ..lines import chainage, part
 from ..model import Kind, Network, Route
 from ..rules.rulebook import RULES
@@ -69,8 +69,10 @@ class Preview:
 
     @property
     def grade(self) -> float | None:
-        """In per cent."""
-        return _last(100 * np.abs(np.diff(self.invert[-2:]) / np.diff(self.distance[-2:])))
+        """In per cent: that of most of the last few metres, since a line may end in a run too short to matter."""
+        steps = np.diff(self.distance)
+        last = (steps > 0) & (self.distance[1:] > self.length - SHORTEST_GRADE)
+        return float(np.median(100 * np.abs(np.diff(self.invert)[last] / steps[last]))) if last.any() else None
 
 
 def preview(board: Board, kind: Kind, xy: Floats, radius: float) -> Preview:

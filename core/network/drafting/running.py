@@ -80,25 +80,19 @@ def _off_the_land(board: Board, rays: Sequence[Ray], ray: Ints, distance: Floats
     """A lateral may begin in the setback, and one that ends in a ditch may cross its bank."""
     site = board.basis.site
     land = Land(site, board.basis.settings, ())
-    closed = shapely.union_all(
-        [shapely.Polygon(), *(each.area for each in land.obstacles if each.rule != "existing main")]
-    )
+    obstacles = [each.area for each in land.obstacles if each.rule != "existing main"]
+    closed = shapely.union_all([shapely.Polygon(), *obstacles])
+    shapely.prepare([closed, land.inner])
     barred = shapely.intersects_xy(closed, x, y)
-    open_land = shapely.intersects_xy(_own_copy(land.inner), x, y) & ~barred
+    open_land = shapely.intersects_xy(land.inner, x, y) & ~barred
 
     entry = np.full(len(rays), np.inf)
     np.minimum.at(entry, ray[open_land], distance[open_land])
     on_the_way_in = (distance < entry[ray]) & (entry[ray] <= OUTLET_ZONE)
-    on_a_pipe = np.array([each.mouth.onto is Onto.PIPE for each in rays])[ray] & on_the_way_in
-    on_the_way_in[on_a_pipe] = (
-        shapely.intersects_xy(_own_copy(site.boundary), x[on_a_pipe], y[on_a_pipe]) & ~barred[on_a_pipe]
-    )
+    from_a_pipe = on_the_way_in & np.array([each.mouth.onto is Onto.PIPE for each in rays])[ray]
+    in_the_field = shapely.intersects_xy(site.boundary, x[from_a_pipe], y[from_a_pipe])
+    on_the_way_in[from_a_pipe] = in_the_field & ~barred[from_a_pipe]
     return ~open_land & ~on_the_way_in
-
-
-def _own_copy(area: shapely.Geometry) -> shapely.Geometry:
-    """GEOS indexes a shape as it is asked about points, which two threads must not do to one shape."""
-    return shapely.from_wkb(shapely.to_wkb(area))
 
 
 def _near_pipes(

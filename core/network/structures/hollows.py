@@ -17,7 +17,7 @@ LEAST_AREA = 500.0  # m2 when full
 AROUND = 400.0  # metres beyond the field in which a catchment is followed
 FINEST_CELL, MOST_CELLS = 3.0, 400_000
 _NEIGHBOURS = [(down, across) for down in (-1, 0, 1) for across in (-1, 0, 1) if down or across]
-_found: WeakKeyDictionary[Terrain, tuple[BaseGeometry, list["Hollow"]]] = WeakKeyDictionary()
+_found: WeakKeyDictionary[Terrain, tuple[bytes, list["Hollow"]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -35,10 +35,10 @@ class Hollow:
 
 def closed_hollows(site: Site) -> list[Hollow]:
     """Those whose bottom lies in the field, from the north. They are found once for a site."""
-    if site.terrain not in _found or _found[site.terrain][0] is not site.boundary:
+    if site.terrain not in _found or _found[site.terrain][0] != site.boundary.wkb:
         near = find_hollows(around(site.terrain, site.boundary))
         inside = [hollow for hollow in near if shapely.contains_xy(site.boundary, hollow.x, hollow.y)]
-        _found[site.terrain] = site.boundary, inside
+        _found[site.terrain] = site.boundary.wkb, inside
     return _found[site.terrain][1]
 
 

@@ -1,9 +1,15 @@
-"""Opening and saving a draft, for a caller that edits a plan in memory. `regrade` does the same from files."""
+"""Opening and saving a draft, for a caller that edits a plan in memory. `regrade` does the same from files.
+
+Each function may run in the background while the draft that it was given is edited further.
+"""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+import shapely
 
 from ...exports.design_file.writer import write_design
 from ...exports.files.staging import Stage
@@ -15,6 +21,7 @@ from ...readers.plans.drawn_plan import read_drawn_plan, revised_plan
 from ...readers.remarks import gathered_remarks
 from ...readers.terrain.raster import RasterFile
 from ...report import Report
+from ...site.model import Site
 from ...sources import RasterOpener
 from ..framework.running import open_inputs
 from .regrade import TOOL, report_on
@@ -49,7 +56,7 @@ def with_inputs(
     """
     with gathered_remarks() as remarks:
         opened = _opened(inputs, open_raster, keep_stored_exclude, needs_dem=False)
-        plan = revised_plan(as_drawn(draft), opened, settings or {}, adds_exclude=keep_stored_exclude)
+        plan = revised_plan(as_drawn(_unshared(draft)), opened, settings or {}, adds_exclude=keep_stored_exclude)
     revised = drafted(replace(plan, warnings=(*remarks, *plan.warnings)), draft.basis.snap, progress)
     return replace(revised, design=draft.design)
 
@@ -58,11 +65,22 @@ def save_draft(draft: Draft, path: str | Path, progress: Progress = SILENT) -> t
     """The draft as the file has it, with the finished `design`. If this raises, the file is as it was."""
     with Stage([]) as staging:
         waiting = staging.file(Path(path))
-        design = finished(draft, progress.part(0.0, 0.9))
+        design = finished(_unshared(draft), progress.part(0.0, 0.9))
         progress(0.9, "Writing the design")
         write_design(design, waiting)
         staging.commit()
     return carried_on_from(design, draft), report_on(design, draft)
+
+
+def _unshared(draft: Draft) -> Draft:
+    """With shapes of its own. GEOS indexes a shape as it is used, which two threads must not do at once."""
+
+    def copied(site: Site) -> Site:
+        soils = site.soils.set_geometry(shapely.from_wkb(shapely.to_wkb(site.soils.geometry.to_numpy())))
+        return deepcopy(site, {id(site.terrain): site.terrain, id(site.frame): site.frame, id(site.soils): soils})
+
+    design = draft.design and replace(draft.design, site=copied(draft.design.site))
+    return replace(draft, basis=replace(draft.basis, site=copied(draft.basis.site)), design=design)
 
 
 def _opened(

@@ -5,7 +5,7 @@ TESTS ?=
 BENCHMARKS ?= $(filter-out timing,$(basename $(notdir $(wildcard tests/benchmarks/*.py))))
 PYTEST = -m pytest --numprocesses=auto --dist=loadfile --no-loadscope-reorder
 
-.PHONY: demo test lint types zip translation benchmarks test-qgis-versions test-newest setup setup-qgis
+.PHONY: demo test lint types scan live-services zip translation benchmarks test-qgis-versions test-newest setup setup-qgis
 
 demo: setup
 	$(BIN)/fielddrain demo
@@ -13,12 +13,20 @@ demo: setup
 test: lint
 	$(BIN)/python $(PYTEST) $(TESTS)
 
-lint: types
+lint: types scan
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 
 types: setup-qgis
 	bash .ci/check_types.sh $(VENV)
+
+# Bandit, on the plugin's ZIP.
+scan: setup-qgis
+	bash .ci/scan_zip.sh $(VENV)
+
+# The only target that reaches the public services. Run it before a release.
+live-services: setup
+	$(BIN)/python .ci/try_live_services.py dist/live-services
 
 # For the QGIS plugin repository: make zip EMAIL=... TRACKER=... REPOSITORY=... HOMEPAGE=...
 # They are set here so that none is taken from the environment by chance.

@@ -31,6 +31,10 @@ def installations() -> list[Path]:
     return sorted(found, key=lambda folder: int(folder.name))
 
 
+def next_installation() -> Path:
+    return package_folder() / str(max((int(folder.name) for folder in installations()), default=0) + 1)
+
+
 def use_installed_packages() -> None:
     for folder in installations():
         if str(folder) not in sys.path:

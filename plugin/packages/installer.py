@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import sys
 import tempfile
 import time
 from collections.abc import Mapping, Sequence
@@ -12,10 +13,11 @@ from ...core.errors import FieldDrainError
 from ...core.progress import Progress
 from ..text import tr
 from . import steps
-from .folders import installations, package_folder, use_installed_packages, wheel_folder
+from .folders import package_folder, wheel_folder
 from .libraries import PACKAGES, Package, has_package, listed
 from .programs import ProgramOutcome, Workshop, find_pip, find_python
-from .versions import held, own_versions, requirements
+from .trial import keep_if_working
+from .versions import held, offline_requirements, own_versions, requirements
 
 _SCRATCH = "unfinished-"
 _ABANDONED = 6 * 3600  # seconds. A younger scratch folder may be that of another QGIS.
@@ -37,22 +39,20 @@ def install(packages: Sequence[Package], progress: Progress, proxy: Mapping[str,
         home.mkdir(parents=True, exist_ok=True)
         _clear_abandoned(home)
         with tempfile.TemporaryDirectory(prefix=_SCRATCH, dir=home, ignore_cleanup_errors=True) as scratch:
-            ready = _unpack(packages, Workshop(Path(scratch), proxy or {}), progress)
-            progress(1.0)
-            ready.rename(home / str(max((int(folder.name) for folder in installations()), default=0) + 1))
+            _install(packages, Workshop(Path(scratch), proxy or {}), progress)
     except OSError as error:
         cause = tr("Nothing can be written in {folder}: {reason}. Make room there, or allow writing, and try again.")
         raise _failure(cause.format(folder=home, reason=error.strerror or error)) from None
     finally:
         with suppress(OSError):
             home.rmdir()  # Only if it is empty.
-    use_installed_packages()
 
 
-def _unpack(packages: Sequence[Package], workshop: Workshop, progress: Progress) -> Path:
-    own, wheels = own_versions(), wheel_folder()
-    wanted, by_system = requirements(packages, own), steps.from_the_system(packages)
-    by_hand = steps.without_network([*held(own), *wanted], wheels)
+def _install(packages: Sequence[Package], workshop: Workshop, progress: Progress) -> None:
+    own = own_versions()
+    wheels = wheel_folder()
+    by_system = steps.from_the_system(packages)
+    by_hand = steps.without_network(offline_requirements(packages, own, sys.version_info[:2]), wheels)
 
     progress(0.0, tr("Looking for pip"))
     if not (python := find_python(workshop, progress)):
@@ -63,7 +63,7 @@ def _unpack(packages: Sequence[Package], workshop: Workshop, progress: Progress)
 
     # Planned apart, because pip overlooks what is installed when it has a target, and would bring a second numpy.
     (workshop.folder / "held.txt").write_text("\n".join(held(own)))
-    planning = ["--dry-run", "--report=plan.json", "--constraint=held.txt", *wanted]
+    planning = ["--dry-run", "--report=plan.json", "--constraint=held.txt", *requirements(packages, own)]
     sources = [["--no-index", "--find-links", str(wheels)]] if any(wheels.glob("*.whl")) else []
     for source in (*sources, ["--timeout=20"]):
         if (outcome := workshop.run([*pip, *_INSTALL, *source, *planning], progress.part(0.1, 0.4))).ok:
@@ -71,7 +71,8 @@ def _unpack(packages: Sequence[Package], workshop: Workshop, progress: Progress)
     else:
         raise _failure(tr("The packages could not be downloaded."), steps.connect(), by_system, by_hand, _said(outcome))
 
-    ready, releases = workshop.folder / "ready", _planned(workshop.folder / "plan.json", packages)
+    releases = _planned(workshop.folder / "plan.json", packages)
+    ready = workshop.folder / "ready"
     ready.mkdir()
     for done, release in enumerate(releases):
         command = [*pip, *_INSTALL, *source, "--no-deps", "--no-warn-script-location", "--target=ready", release]
@@ -80,10 +81,9 @@ def _unpack(packages: Sequence[Package], workshop: Workshop, progress: Progress)
             raise _failure(cause.format(package=release), by_system, by_hand, _said(outcome))
 
     progress(0.9, tr("Trying the packages"))
-    probe = [python, "-P", str(Path(__file__).with_name("probe.py")), *(package.name for package in packages)]
-    if not (outcome := workshop.run(probe, progress.part(0.9, 1.0), first_on_path=ready)).ok:
+    names = [package.name for package in packages]
+    if not (outcome := keep_if_working(ready, names, python, workshop, progress.part(0.9, 1.0))).ok:
         raise _failure(tr("The packages do not work with this QGIS."), by_system or steps.newer_qgis(), _said(outcome))
-    return ready
 
 
 def _planned(report: Path, packages: Sequence[Package]) -> list[str]:

@@ -32,6 +32,7 @@ class Workshop:
         log = self.folder / "output.txt"
         try:
             with log.open("wb") as output:
+                # No shell, and only the Python of QGIS or Debian's package tools, with words chosen here.
                 process = subprocess.Popen(  # nosec B603
                     command,
                     cwd=self.folder,
@@ -111,7 +112,8 @@ def find_pip(python: str, wheels: Path, workshop: Workshop, progress: Progress) 
 def _debians_pip(workshop: Workshop, progress: Progress) -> Path:
     """Debian and Ubuntu leave pip out of Python. Anyone may fetch and unpack its package, which installs nothing."""
     unpacked = workshop.folder / "debian"
-    apt, dpkg = shutil.which("apt-get"), shutil.which("dpkg-deb")
+    apt = shutil.which("apt-get")
+    dpkg = shutil.which("dpkg-deb")
     if apt and dpkg and workshop.run([apt, "download", "python3-pip-whl"], progress).ok:
         for package in workshop.folder.glob("*.deb"):
             workshop.run([dpkg, "--extract", str(package), str(unpacked)], progress)

@@ -1,6 +1,7 @@
 """Which releases suit the libraries of this QGIS."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from importlib import import_module
 
 from osgeo import gdal
@@ -19,6 +20,23 @@ _LIMITS = (
     ("numpy", "1.25", "matplotlib", "3.11"),
     ("pyproj", "3.5", "geopandas", "1.1"),
 )
+# By the version of Python, the first release that has wheels for it. Flatpak builds an older numpy from its source.
+_FIRST_WHEELS: dict[tuple[int, ...], dict[str, str]] = {
+    (3, 11): {"numpy": "1.23.2", "pyproj": "3.4"},
+    (3, 12): {"numpy": "1.26", "pyproj": "3.6.1"},
+    (3, 13): {"numpy": "2.1", "pyproj": "3.7"},
+    (3, 14): {"numpy": "2.3.2", "pyproj": "3.7.2"},
+}
+# Later releases of these, and of what they bring, need numpy 2, or are not known to do without it.
+_WITH_NUMPY_1 = {
+    "scipy": ("scipy<1.18",),
+    "shapely": ("shapely<2.3",),
+    "pandas": ("pandas<3.1",),
+    "geopandas": ("geopandas<1.2",),
+    "pyogrio": ("pyogrio<0.14",),
+    "matplotlib": ("matplotlib<3.12", "contourpy<1.4"),
+    "laspy": ("laspy<2.8",),
+}
 
 
 def own_versions() -> dict[str, str]:
@@ -39,3 +57,19 @@ def held(own: dict[str, str]) -> list[str]:
     """What pip must leave as it is."""
     bound = [package.name for package in PACKAGES if package.bound_to_qgis]
     return [f"{name}=={own[name]}" for name in bound if numbers(own[name])]
+
+
+def offline_requirements(packages: Sequence[Package], own: dict[str, str], python: tuple[int, ...]) -> list[str]:
+    """For `pip download` on another computer, which fails if it is asked for a release that has no wheel.
+
+    Where it cannot be held to this numpy, it must be kept from releases that need a newer one.
+    """
+    first_wheels = _FIRST_WHEELS.get(python, _FIRST_WHEELS[max(_FIRST_WHEELS)])
+    nameable = {
+        name: own[name] if re.fullmatch(r"[\d.]+", own[name]) and numbers(own[name]) >= numbers(first) else ""
+        for name, first in first_wheels.items()
+    }
+    wanted = [*held(nameable), *requirements(packages, own)]
+    if not nameable["numpy"] and numbers(own["numpy"])[:1] == (1,):
+        wanted += [limit for package in packages for limit in _WITH_NUMPY_1.get(package.name, ())]
+    return wanted

@@ -1,6 +1,5 @@
 """The plugin's ZIP, against the rules of the QGIS plugin repository and in an empty profile."""
 
-import ast
 import configparser
 import subprocess
 import sys
@@ -98,21 +97,6 @@ def test_the_metadata_agrees_with_the_package(plugin_zip, files):
     assert metadata["version"] == project["version"] and metadata["icon"] in files
     needed = {requirement.partition(">")[0] for requirement in project["dependencies"]} - {"rasterio"}
     assert [package for package in needed if package not in metadata["about"]] == []
-
-
-def is_refused(node):
-    """What the repository's scan of an upload objects to."""
-    match node:
-        case ast.Assert() | ast.Name(id="eval" | "exec") | ast.keyword(arg="shell"):
-            return True
-        case ast.alias(name=module) | ast.ImportFrom(module=module):
-            return "pickle" in (module or "")
-    return False
-
-
-def test_the_code_has_nothing_that_the_repository_refuses(files):
-    trees = {name: ast.parse(content) for name, content in files.items() if name.endswith(".py")}
-    assert [f"{name}:{node.lineno}" for name in trees for node in ast.walk(trees[name]) if is_refused(node)] == []
 
 
 @pytest.mark.skipif(find_spec("qgis") is None, reason="QGIS is not installed")

@@ -79,7 +79,8 @@ class InstallNotice(QWidget):
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.text, self.button = _paragraph(), QPushButton(tr("Install Python packages…"))
+        self.text = _paragraph()
+        self.button = QPushButton(tr("Install Python packages…"))
         self.button.clicked.connect(lambda: offer_install(self.window()))
         column = QVBoxLayout(self)
         column.addWidget(self.text)
@@ -88,7 +89,8 @@ class InstallNotice(QWidget):
         self.refresh()
 
     def refresh(self) -> None:
-        before, self._lacking = self._lacking, [package for package in lacking() if package.name not in _LIDAR]
+        before = self._lacking
+        self._lacking = [package for package in lacking() if package.name not in _LIDAR]
         if missing_packages():
             sentence = tr("Field Drain needs Python packages that this QGIS lacks: {packages}.")
         else:
@@ -107,8 +109,12 @@ class InstallDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(tr("Python packages for Field Drain"))
         self.setMinimumWidth(90 * self.fontMetrics().averageCharWidth())
-        self._is_running = self._is_cancelled = False
-        self.text, self.bar, self.step, self.steps = _paragraph(), QProgressBar(), QLabel(), QPlainTextEdit()
+        self._is_running = False
+        self._is_cancelled = False
+        self.text = _paragraph()
+        self.bar = QProgressBar()
+        self.step = QLabel()
+        self.steps = QPlainTextEdit()
         self.step.setTextFormat(Qt.TextFormat.PlainText)
         self.steps.setReadOnly(True)
         self.steps.setMinimumHeight(16 * self.fontMetrics().lineSpacing())
@@ -160,7 +166,8 @@ class InstallDialog(QDialog):
             self._set_running(False)
 
     def _set_running(self, running: bool) -> None:
-        self._is_running, self._is_cancelled = running, False
+        self._is_running = running
+        self._is_cancelled = False
         if running:
             self.steps.hide()
         self.bar.setVisible(running)

@@ -1,6 +1,8 @@
 """Finding and installing packages, with the real pip and a folder of small wheels. Nothing here uses a network."""
 
 import os
+import shlex
+import subprocess
 import sys
 import tomllib
 import zipfile
@@ -12,7 +14,7 @@ import pytest
 from fielddrain.core.errors import CancelledError
 from fielddrain.core.progress import SILENT, Progress
 from fielddrain.plugin.gui.windows import install as button
-from fielddrain.plugin.packages import folders, libraries, steps
+from fielddrain.plugin.packages import folders, libraries, steps, versions
 from fielddrain.plugin.packages.installer import InstallError, install
 from fielddrain.plugin.packages.libraries import PACKAGES, Package, has_package, missing_packages
 from fielddrain.plugin.packages.programs import python_places
@@ -193,3 +195,56 @@ def test_the_steps_are_those_of_the_system(monkeypatch, system, machine, release
     said = steps.from_the_system([NAMED["geopandas"], NAMED["openpyxl"]])
     assert own_way in said and bool(said) == bool(own_way)
     assert f"--platform {tag}" in steps.without_network(["openpyxl>=3"], Path("wheels"))
+
+
+@pytest.fixture
+def macos(profile, monkeypatch):
+    """Gives the code of a module that, like a compiled one there, loads in QGIS but not in the separate Python."""
+    monkeypatch.setattr(steps.platform, "system", lambda: "Darwin")
+    return f"import os\nif os.getpid() != {os.getpid()}: raise ImportError('its compiled part is not valid here')\n"
+
+
+def test_on_macos_what_only_qgis_can_load_is_installed(macos, profile):
+    add_wheel("fdtile", "1.0", code=macos)
+    install([TILE], SILENT)
+    (folder,) = profile.glob("packages/*/*")
+    assert Path(import_module("fdtile").__file__) == folder / "fdtile/__init__.py"
+
+
+def test_on_macos_what_qgis_cannot_load_either_leaves_no_trace(macos, profile):
+    add_wheel("fdclay", "3.0", code=macos)
+    add_wheel("fdtile", "1.0", ["fdclay"], "import fdclay\nraise ImportError('built for another numpy')")
+    path = list(sys.path)
+    with pytest.raises(InstallError, match=r"(?s)do not work with this QGIS.*built for another numpy"):
+        install([TILE], SILENT)
+    assert not left_in(profile) and sys.path == path and "fdclay" not in sys.modules
+
+
+def test_on_flatpak_the_offline_command_runs_and_what_it_brings_is_installed(profile, tmp_path, monkeypatch):
+    """As on the real index, QGIS's numpy has no wheel, and the newest release of a package needs numpy 2."""
+    own = versions.own_versions() | {"numpy": "1.26.4", "pyproj": "3.7.0"}
+    monkeypatch.setitem(versions._WITH_NUMPY_1, "fdtile", ("fdtile<2",))
+    for name, version in {"numpy": "99.0", "pyproj": "3.7.0", "tzdata": "1.0", "pip": "1.0"}.items():
+        add_wheel(name, version)
+    add_wheel("fdtile", "1.0", ["numpy"])
+    add_wheel("fdtile", "2.0", ["numpy>=99"])
+    index = folders.wheel_folder().rename(tmp_path / "index")
+    said = steps.without_network(versions.offline_requirements([TILE], own, (3, 13)), folders.wheel_folder())
+    _, *command = shlex.split(said.splitlines()[1])
+    subprocess.run([sys.executable, *command, "--find-links", index], cwd=profile, check=True, capture_output=True)
+    install([TILE], SILENT)
+    assert import_module("fdtile").__version__ == "1.0" and not list(profile.glob("packages/*/*/numpy*"))
+
+
+@pytest.mark.parametrize(
+    ("python", "numpy", "wanted"),
+    [
+        ((3, 11), "1.26.4", ["numpy==1.26.4", "pandas>=2.2"]),
+        ((3, 13), "1.26.4", ["pandas>=2.2", "pandas<3.1"]),
+        ((3, 13), "2.2.4", ["numpy==2.2.4", "pandas>=2.2"]),
+        ((3, 15), "2.5.0.dev0+git", ["pandas>=2.2"]),
+    ],
+)
+def test_the_offline_command_names_only_releases_that_have_wheels(python, numpy, wanted):
+    own = {"numpy": numpy, "pyproj": "0+unknown", "geos": "3.13.1", "gdal": "3.10.3"}
+    assert versions.offline_requirements([NAMED["pandas"]], own, python) == wanted

@@ -23,6 +23,7 @@ _FOLDERS = {
     "calibrate": "weather",
     "ssurgo": "field_data",
     "survey": "field_data",
+    "relief": "field_data",
     "demo": "plans",
 }
 TOOL_NAMES = tuple(_FOLDERS)

@@ -89,6 +89,7 @@ def case(name, field):
         },
         "ssurgo": {"DOWNLOAD": field["survey"]},
         "survey": {"POINTS": field["points"], "POINTS_CRS": files.UTM, "Z_UNIT": "m"},
+        "relief": {"DEM": field["dem"], "BOUNDARY": field["boundary"]},
     }
     return {key: value if isinstance(value, int | float) else str(value) for key, value in cases[name].items()}
 

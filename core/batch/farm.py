@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..exports.display.measures import one_line
 from ..network.limits import OUTLET_ZONE, RIGHT_OF_WAY
 from ..network.rules.advice import some_of
+from ..readers.layers.outlines import only_outlines
 from ..readers.layers.rings import ring_parents
 from ..readers.layers.shapes import areas_only, in_frame, layer_title, read_layer
 from ..readers.site.areas import FURTHEST_AREA, FURTHEST_ROOTS, NOTHING_NEAR
@@ -76,13 +77,21 @@ class _Layer:
         return RowsInMemory(self.name, self.rows.iloc[chosen])
 
 
+def _fields_among(source: FeatureSource, units: str) -> GeoDataFrame:
+    """Without what farm software saves beside the outlines. A feature with no geometry stays, to be reported."""
+    rows = source.read()
+    drawn = read_layer(RowsInMemory(source.name, rows, source.path), "layer of fields")
+    outlines = only_outlines(drawn, layer_title(source, "layer of fields"), units)
+    return rows.set_crs(drawn.crs, allow_override=True) if len(outlines) == len(drawn) < len(rows) else outlines
+
+
 class Farm:
     """`inputs` holds sources: fields, and those of a single design but for its boundary."""
 
     def __init__(self, inputs: Mapping[str, Any], settings: Settings, name_column: str) -> None:
         self.settings, self._dem = settings, inputs["dem"]
         source = inputs["fields"]
-        every_row = source.read()
+        every_row = _fields_among(source, settings.units)
         self._outlines = _Layer(RowsInMemory(source.name, every_row), "layer of fields", allow_empty=False)
         drawn = self._outlines.rows
         parents = ring_parents(areas_only(drawn.geometry.to_numpy()))

@@ -26,6 +26,13 @@ def existing_path(path: str | Path) -> Path:
     raise InputError(f"There is no file {path}. Check the path.")
 
 
+def beside(path: Path | None, suffix: str) -> Path | None:
+    """The file of the same name with this suffix, in either letter case, if there is one."""
+    if path is None or not path.name:
+        return None
+    return next((file for file in map(path.with_suffix, (suffix, suffix.upper())) if file.is_file()), None)
+
+
 @contextmanager
 def gdal_path(path: str | Path, *, write: bool = False) -> Iterator[str]:
     """The name to give pyogrio for `path`, within a `with` block.
@@ -110,3 +117,9 @@ def distinct_names(names: list[str], paths: list[Path | None]) -> list[str]:
 def listed(names: list[str]) -> str:
     """A name for several files together."""
     return " + ".join(names) if len(names) <= 3 else f"{names[0]} + {len(names) - 1} more"
+
+
+def titled(role: str, name: str) -> str:
+    """For the start of a message. A name of plain words, such as dem, is quoted to part it from the sentence."""
+    is_plain = bool(re.fullmatch(r"[^\W\d_]+( [^\W\d_]+)*", name))
+    return f"The {role} “{name}”" if is_plain else f"The {role} {name}"

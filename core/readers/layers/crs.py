@@ -2,6 +2,7 @@
 
 import math
 import re
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,9 @@ from pyproj.crs import CompoundCRS
 from pyproj.exceptions import CRSError, ProjError
 
 from ...errors import InputError
+from ...sources import RasterHeader, RasterSource
+from ..paths import beside, titled
+from ..tables.text import read_text
 
 SCALE_TOLERANCE = 0.005  # A map that stretches lengths by more than this is not true to scale.
 
@@ -31,6 +35,16 @@ def known_crs(given: Any, layer: str) -> CRS:
             'Assign the right one, in QGIS with "Assign projection".'
         )
     return crs
+
+
+def crs_beside(path: Path | None) -> str:
+    """The text of a .prj file beside one that cannot hold a CRS itself, such as a DXF or a table; or ""."""
+    file = beside(path, ".prj")
+    return read_text(file).strip() if file else ""
+
+
+def dem_crs_of(dem: RasterSource, header: RasterHeader) -> CRS:
+    return known_crs(header.crs or crs_beside(dem.path), titled("DEM", dem.name))
 
 
 def horizontal(crs: CRS) -> CRS:

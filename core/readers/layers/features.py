@@ -34,11 +34,15 @@ class FeatureFile:
     def read(self) -> "DataFrame":
         from ..tables.table import read_table
         from .shapes import without_pins
+        from .task_data import is_task_data, read_task_data
         from .vector import read_vector
 
-        if is_table(self.path):
+        if is_task_data(self.path):
+            rows = read_task_data(self.path, self.layer)
+        elif is_table(self.path):
             return read_table(self.path, self.layer)
-        rows = read_vector(self.path, self.layer, self.shape)
+        else:
+            rows = read_vector(self.path, self.layer, self.shape)
         return without_pins(rows) if self.shape == "Polygon" and "geometry" in rows else rows
 
 

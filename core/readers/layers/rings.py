@@ -5,11 +5,18 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import substring
 
+from ...arrays import Ints, Mask
 from .shapes import LINES, POLYGONS, areas_only, parts_of
 
 WIDEST_OPENING = 30.0  # metres; a gateway, or the width of a sprayer
 _OPENING_SHARE = 0.1  # Of the length of a line. An open U is no ring.
 _WITHIN = 0.95  # The share of a ring that must lie in another, which allows for a yard drawn over the field's edge.
+_ACROSS = 0.25  # With this share in another, a small ring is no neighbour whose edge was drawn roughly.
+_LARGEST_ACROSS = 0.2
+_WIDEST_HEADLAND = 50.0  # metres
+_LEAST_MAIN_FIELD = 0.3  # The share of a small field that lies within its headland.
+_STRIP_SHAPE = 6.0  # Half the perimeter, squared, over the area: that of a strip nearly four times as long as wide.
+_FEWEST_STRIPS = 3
 
 
 def enclosed(shapes: np.ndarray) -> np.ndarray:
@@ -62,11 +69,9 @@ def ring_parents(rings: np.ndarray) -> np.ndarray:
 
     Polygons that together fill another are its parts, or its copy, and do not count as within it.
     """
-    sizes, parents = shapely.area(rings), np.full(len(rings), -1)
-    inner, outer = shapely.STRtree(rings).query(rings)
-    inner, outer = (each[sizes[inner] < _WITHIN * sizes[outer]] for each in (inner, outer))
-    within = shapely.area(shapely.intersection(rings[inner], rings[outer])) >= _WITHIN * sizes[inner]
-    inner, outer = inner[within & (sizes[inner] > 0)], outer[within & (sizes[inner] > 0)]
+    sizes = shapely.area(rings)
+    parents = np.full(len(rings), -1)
+    inner, outer = _pairs_sharing(rings, _WITHIN, np.inf, _WITHIN)
     for parent in sorted(set(outer.tolist()), key=lambda at: -sizes[at]):
         children = inner[outer == parent]
         if shapely.union_all(rings[children]).area < _WITHIN * sizes[parent]:
@@ -76,6 +81,49 @@ def ring_parents(rings: np.ndarray) -> np.ndarray:
         if parents[parents[at]] >= 0 and sizes[at] > sizes[parents[at]] / 2:
             parents[at] = parents[parents[at]]
     return parents
+
+
+def headland_rings(rings: np.ndarray) -> Mask:
+    """Rings that run round just inside another. As holes they would leave nothing of the field but its rim."""
+    found = np.zeros(len(rings), dtype=bool)
+    inner, outer = _pairs_sharing(rings, _WITHIN, np.inf, _WITHIN)
+    for ring, parent in zip(inner, outer, strict=True):
+        if rings[ring].area > _LEAST_MAIN_FIELD * rings[parent].area:
+            edge = shapely.points(shapely.get_coordinates(rings[ring].exterior.segmentize(10)))
+            gaps = shapely.distance(edge, rings[parent].boundary)
+            found[ring] |= np.quantile(gaps, 0.9) <= _WIDEST_HEADLAND
+    return found
+
+
+def worked_strips(rings: np.ndarray) -> Mask:
+    """Long, narrow areas within another, of which several lie side by side."""
+    found = np.zeros(len(rings), dtype=bool)
+    inner = np.unique(_pairs_sharing(rings, _ACROSS, np.inf, 0.5)[0])
+    lengths = shapely.length(rings[inner]) / 2
+    strips = inner[lengths**2 > _STRIP_SHAPE * shapely.area(rings[inner])]
+    one, other = shapely.STRtree(rings[strips]).query(rings[strips], "dwithin", 1.0)
+    if len(np.unique(one[one != other])) >= _FEWEST_STRIPS:
+        found[strips] = True
+    return found
+
+
+def across_edges(rings: np.ndarray) -> Mask:
+    """Small areas that lie partly in another, as a pond does that was drawn over the field's edge."""
+    found = np.zeros(len(rings), dtype=bool)
+    found[_pairs_sharing(rings, _ACROSS, _WITHIN, _LARGEST_ACROSS)[0]] = True
+    found[_pairs_sharing(rings, _WITHIN, np.inf, _WITHIN)[0]] = False
+    return found
+
+
+def _pairs_sharing(rings: np.ndarray, least: float, most: float, largest: float) -> tuple[Ints, Ints]:
+    """Inner and outer rings. The inner has such a share of itself in the outer, and under `largest` of its size."""
+    sizes = shapely.area(rings)
+    inner, outer = shapely.STRtree(rings).query(rings)
+    smaller = (sizes[inner] < largest * sizes[outer]) & (sizes[inner] > 0)
+    inner, outer = inner[smaller], outer[smaller]
+    share = shapely.area(shapely.intersection(rings[inner], rings[outer])) / sizes[inner]
+    sharing = (share >= least) & (share < most)
+    return inner[sharing], outer[sharing]
 
 
 def single_areas(shapes: np.ndarray) -> np.ndarray:

@@ -18,12 +18,23 @@ from shapely.errors import GEOSException
 
 from ...errors import InputError
 from ...site.limits import MAX_FEATURES, refuse_beyond
-from ..paths import gdal_path, zip_address
+from ..paths import beside, gdal_path, zip_address
+from ..remarks import remark
 from ..tables.numbers import tidy
 from ..tables.text import LEGACY_ENCODING
+from .code_pages import question_code_page
+from .groups import GROUP
 from .wkb import from_wkb
 
 _ZIPPED_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".gpx")
+_SHAPEFILE_PARTS = (".shp", ".shx", ".prj", ".cpg")
+_NOT_LAYERS = {
+    **dict.fromkeys((".tif", ".tiff", ".img", ".asc"), "a raster, but a layer of features is needed. Choose one."),
+    **dict.fromkeys((".qgz", ".qgs"), "a QGIS project. Choose the file of one of its layers."),
+    ".dwg": "an AutoCAD drawing that cannot be read. Save it as DXF.",
+    ".xls": "an old Excel workbook. Save it as xlsx or CSV.",
+    ".pdf": "a PDF with no layers in it. Choose the file that it was drawn from.",
+}
 _NOT_DATA = ("layer_styles", "qgis_projects")
 _KML_DISPLAY_COLUMNS = ("timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder")
 _BALLOON_CELLS = re.compile(r"<t[dh][^>]*>([^<]+)</t[dh]>\s*<td[^>]*>([^<]*)</td>", re.IGNORECASE)
@@ -32,10 +43,12 @@ _BALLOON_LINES = re.compile(r"^\s*([A-Za-z][\w ()/]*?)\s*[=:]\s*(.*?)\s*$", re.M
 
 def read_vector(path: Path, layer: str = "", shape: str = "") -> pd.DataFrame:
     """Indexed by feature id. Curves arrive as short straight lines."""
+    if path.suffix.lower() in _SHAPEFILE_PARTS[1:] and (whole := beside(path, ".shp")):
+        path = whole
     try:
         with warnings.catch_warnings(), _addresses(path) as addresses:
             warnings.simplefilter("ignore")  # GDAL's remarks on rings and M values; the geometry is repaired later.
-            chosen = _chosen(path, addresses, layer, shape)
+            chosen = _chosen(path, addresses, "" if path.suffix.lower() == ".dxf" else layer, shape)
             parts = [_read(found.address, found.number, path.name) for found in chosen]
     except (
         DataSourceError,
@@ -46,13 +59,39 @@ def read_vector(path: Path, layer: str = "", shape: str = "") -> pd.DataFrame:
         CRSError,
         NotImplementedError,
     ) as error:
-        reason = str(error).split(";")[0].rstrip(".")
-        raise InputError(f"{path.name} cannot be read as a layer ({reason}). Save it again as a GeoPackage.") from None
+        raise InputError(_why_unread(path, error)) from None
+    if path.suffix.lower() == ".shp" and not beside(path, ".dbf"):
+        remark(f"{path.name} has no .dbf file beside it, so it has no columns. Copy all files of that name together.")
+    if chosen[0].address.lower().endswith(".dxf"):
+        return _cad_layer(parts[0], layer, path.name)
     if not chosen[0].address.lower().endswith((".kml", ".gpx")):
         return parts[0]
+    if chosen[0].address.lower().endswith(".kml") and len(parts) > 1:
+        parts = [part.assign(**{GROUP: found.name}) for found, part in zip(chosen, parts, strict=True)]
     rows = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
     rows.index += 1
     return with_balloon_values(rows)
+
+
+def _why_unread(path: Path, error: Exception) -> str:
+    suffix = path.suffix.lower()
+    if path.is_file() and not path.stat().st_size:
+        return f"{path.name} is an empty file. Copy or download it again."
+    if suffix == ".shp" and not beside(path, ".shx"):
+        return f"{path.name} has no .shx file beside it. A shapefile is several files: copy all of that name together."
+    if suffix in _NOT_LAYERS:
+        return f"{path.name} is {_NOT_LAYERS[suffix]}"
+    reason = str(error).split(";")[0].rstrip(".")
+    return f"{path.name} cannot be read as a layer ({reason}). Save it again as a GeoPackage."
+
+
+def _cad_layer(rows: pd.DataFrame, name: str, file: str) -> pd.DataFrame:
+    """To GDAL a drawing is one layer, with a column that names the drawing's own."""
+    if name.lower() in ("", "entities"):
+        return rows
+    if not (chosen := rows["Layer"].str.lower() == name.lower()).any():
+        raise InputError(f"{file} has no layer {name}. Its layers are {', '.join(rows['Layer'].unique())}.")
+    return rows[chosen]
 
 
 @contextmanager
@@ -128,10 +167,14 @@ def _read(address: str, layer: int, name: str) -> pd.DataFrame:
     undeclared = info["driver"] == "ESRI Shapefile" and info["encoding"] != "UTF-8"
     for encoding in ("UTF-8", LEGACY_ENCODING) if undeclared else (None,):
         try:
-            return _frame(address, layer, encoding)
+            rows = _frame(address, layer, encoding)
         except UnicodeDecodeError:
             continue
-    return _frame(address, layer, "ISO-8859-1")
+        break
+    else:
+        rows = _frame(address, layer, encoding := "ISO-8859-1")
+    question_code_page(rows, name, guessed=encoding not in (None, "UTF-8"))
+    return rows
 
 
 def _frame(address: str, layer: int, encoding: str | None) -> pd.DataFrame:

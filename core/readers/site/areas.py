@@ -14,6 +14,7 @@ from ...network.rules.land import leads_to
 from ...site.model import Block, Wetland, grown
 from ...sources import FeatureSource
 from ...spacing.setback import wetland_setbacks
+from ..layers.groups import GROUP, Purpose, counted, purposes_of_groups
 from ..layers.rings import enclosed
 from ..layers.shapes import LINES, POINTS, POLYGONS, areas_only, parts_of, wrong_kind
 from ..remarks import remark
@@ -34,6 +35,7 @@ class AreaReader(LayerReader):
         """Areas, lines and points alike, grown by the setback. A closed line stands for the land within it."""
         if not (layer := self._read(source, "keep-out layer")):
             return shapely.Polygon()
+        layer = _without_field_records(layer)
         field = self.site.boundary
         setback = self.settings.exclude_setback
         areas, lines, points = (parts_of(layer.shapes, dimension) for dimension in (POLYGONS, LINES, POINTS))
@@ -205,6 +207,16 @@ def distinct_ids(given: Sequence[str], prefix: str) -> list[str]:
     ids = [f"{prefix}{name}" if name.isdigit() else name for name in given]
     free = (name for number in count(1) if (name := f"{prefix}{number}") not in ids)
     return [name if name and name not in ids[:at] else next(free) for at, name in enumerate(ids)]
+
+
+def _without_field_records(layer: SiteLayer) -> SiteLayer:
+    """Farm software saves a field's obstacles in one file with its outline and its worked strips."""
+    labels = read_names(layer.rows, GROUP)
+    unused = np.isin(purposes_of_groups(labels), [Purpose.OUTLINE, Purpose.FIELD_WORK])
+    if unused.all() or not unused.any():
+        return layer
+    remark(f"{layer.title}: these are no keep-outs, and were passed over: {counted(labels, unused)}.")
+    return layer[~unused]
 
 
 def _given(value: float) -> float | None:

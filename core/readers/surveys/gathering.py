@@ -17,8 +17,9 @@ from ...sources import FeatureSource, parts_of_input
 from ...units import HEIGHT_UNITS, LENGTH
 from ..layers.crs import design_crs, longitude_latitude, transformer
 from ..layers.features import FeatureFile
+from ..layers.outlines import read_outline
 from ..layers.places import check_place, why_apart
-from ..layers.shapes import in_frame, read_layer, without_pins
+from ..layers.shapes import in_frame
 from ..tables.measures import named
 from ..terrain.height_unit import UNIT_NAMES, Lie, assumed_unit_warning, map_unit, same_unit, unit_doubts
 from ..terrain.no_data import CODES, drop_impossible
@@ -48,7 +49,7 @@ def read_survey(
 ) -> Survey:
     """Each file is read by itself, in its own format, CRS and unit. A cloud is thinned to `cell` metres."""
     layer, warnings = f"The survey {source.name}", list[str]()
-    outline = without_pins(read_layer(boundary, "boundary")) if boundary else None
+    outline = read_outline(boundary, units) if boundary else None
     files = [file for part in parts_of_input(source) for file in _files(part, reading, cell, outline)]
     count = sum(len(points.xyz) + points.left_out for _, points in files)
     # Of a county's tiles, most lie beyond the boundary.

@@ -1,4 +1,4 @@
-"""Longitude and latitude in the columns of a table."""
+"""Coordinates in the columns of a table."""
 
 import re
 
@@ -6,10 +6,15 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
+from ...units import LENGTH
 from .columns import find_column, read_numbers
 from .numbers import tidy
-from .terms import LATITUDE, LONGITUDE
+from .terms import LATITUDE, LONGITUDE, TradeTerm
 
+GRID_AXES = tuple(
+    (TradeTerm(east, LENGTH), TradeTerm(north, LENGTH))
+    for east, north in (("easting", "northing"), ("east", "north"), ("x", "y"), ("point_x", "point_y"), ("e", "n"))
+)
 _PLAIN = re.compile(r"[-+]?[\d.,]+")
 _PART = r"(\d{1,3}(?:[.,]\d+)?)"
 _ANGLE = re.compile(
@@ -20,6 +25,16 @@ _ANGLE = re.compile(
 def degree_columns(rows: pd.DataFrame) -> tuple[str, str] | None:
     x, y = find_column(rows, LONGITUDE), find_column(rows, LATITUDE)
     return (x, y) if x and y else None
+
+
+def grid_pairs(rows: pd.DataFrame) -> list[tuple[str, str]]:
+    """Each pair of columns that could be an easting and a northing."""
+    named = ((find_column(rows, east), find_column(rows, north)) for east, north in GRID_AXES)
+    return [(x, y) for x, y in named if x and y]
+
+
+def grid_columns(rows: pd.DataFrame) -> tuple[str, str] | None:
+    return next(iter(grid_pairs(rows)), None)
 
 
 def read_degrees(rows: pd.DataFrame, column: str, layer: str) -> Floats:

@@ -18,6 +18,7 @@ from ...site.limits import MAX_FEATURES, refuse_beyond
 from ...units import CONDUCTIVITY, DIAMETER, DURATION, LENGTH, PERCENT, RATE
 from .numbers import decimal_mark, is_blank, parse_number, tidy
 from .text import read_text
+from .totals import without_totals
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 
@@ -161,7 +162,7 @@ def _table(rows: list[Row], name: str, usual_mark: str) -> pd.DataFrame:
     table = pd.DataFrame({at: _typed(columns[at], mark) for at in kept})
     table.columns = [heading[at] or f"field_{at + 1}" for at in kept]
     table.index = [number for number, _ in body]
-    return table
+    return without_totals(table, name)
 
 
 def _below_site_data(rows: list[Row]) -> int:

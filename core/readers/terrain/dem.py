@@ -12,10 +12,11 @@ from ...errors import InputError
 from ...settings.reading import TerrainReading
 from ...site.frame import Frame
 from ...site.terrain import Terrain
-from ...sources import RasterHeader, RasterSource
+from ...sources import COARSE_SURVEY, RasterHeader, RasterSource
 from ...units import LENGTH
-from ..layers.crs import design_crs, known_crs, longitude_latitude, transformer
+from ..layers.crs import dem_crs_of, design_crs, longitude_latitude, transformer
 from ..layers.places import check_place, why_apart
+from ..paths import titled
 from .dem_grid import Gridded, grid_dem
 from .height_unit import (
     UNIT_NAMES,
@@ -24,11 +25,13 @@ from .height_unit import (
     centimetres_hint,
     declared_unit,
     map_unit,
-    same_unit,
+    overruled_unit,
     unit_doubts,
     unit_named,
+    vertical_unit,
 )
 from .no_data import CODES, close_holes
+from .surface import surface_doubts
 
 UPSLOPE_MARGIN = 1000.0  # metres of land around the field, which may shed water onto it
 _COARSEST_CELL = 15.0
@@ -37,8 +40,8 @@ _COARSEST_CELL = 15.0
 def dem_frame(dem: RasterSource, reading: TerrainReading, crs: CRS, x: float, y: float) -> Frame:
     """The frame for a design near x, y, which are in `crs`."""
     header = dem.header()
-    dem_crs = known_crs(header.crs, f"The DEM {dem.name}")
-    check_place(dem_crs, *_middle(header), f"The DEM {dem.name}")
+    dem_crs = dem_crs_of(dem, header)
+    check_place(dem_crs, *_middle(header), titled("DEM", dem.name))
     cause = why_apart(longitude_latitude(crs, x, y), longitude_latitude(dem_crs, *_middle(header)))
     if to_dem := transformer(crs, dem_crs, dem.name):
         x, y = to_dem.transform(x, y)
@@ -55,13 +58,15 @@ def read_ground(
     reading: TerrainReading,
     margin: float = 100.0,
     units: str = "metric",
+    *,
+    surface: bool = True,
 ) -> tuple[Terrain, list[str]]:
     """The ground under `field` and for `margin` metres around it, and what the user should know about it.
 
-    The DEM need not be in the frame's CRS or height unit.
+    The DEM need not be in the frame's CRS or height unit. Without `surface`, the caller looks for crops and roofs.
     """
-    header, layer = dem.header(), f"The DEM {dem.name}"
-    crs = known_crs(header.crs, layer)
+    header, layer = dem.header(), titled("DEM", dem.name)
+    crs = dem_crs_of(dem, header)
     unit, warnings = _height_unit(dem, header, crs, reading)
     gridded = _gridded(dem, crs, Frame(frame.crs, unit), field, margin)
     if gridded is None:
@@ -98,12 +103,17 @@ def read_ground(
             f"{layer} holds only whole {UNIT_NAMES[unit]}. Pipes CANNOT BE GRADED from such steps: "
             "use LiDAR or an RTK survey before anything is built."
         )
+    if COARSE_SURVEY in header.credit:
+        warnings.append(
+            f"{layer} was resampled from a survey that is TOO COARSE TO GRADE pipes from, whatever its cells. "
+            "Use LiDAR or an RTK survey before anything is built."
+        )
     if terrain.cell > _COARSEST_CELL:
         warnings.append(
             f"{layer} has cells of {LENGTH.show(terrain.cell, units, 0)}, which hide the hollows and rises that "
             "decide a pipe's depth. Use LiDAR or an RTK survey before anything is built."
         )
-    return terrain, warnings
+    return terrain, warnings + (surface_doubts(terrain, field, frame, layer, units) if surface else [])
 
 
 @dataclass(frozen=True)
@@ -135,7 +145,7 @@ def _refuse_centimetres(dem: RasterSource, crs: CRS, frame: Frame, field: BaseGe
     if gridded and np.isfinite(ground := gridded.terrain.height(*_spots(field))).any():
         lie = _lie(gridded.terrain, frame, field)
         if lie.level_fits and np.nanmax(ground) - np.nanmin(ground) > 0.005:
-            fault = f"The DEM {dem.name} has heights like {100 * lie.level:.0f}, which cannot be metres or feet."
+            fault = f"{titled('DEM', dem.name)} has heights like {100 * lie.level:.0f}, which cannot be metres or feet."
             raise InputError(f"{fault} {centimetres_hint(lie)}")
 
 
@@ -149,13 +159,11 @@ def _lie(terrain: Terrain, frame: Frame, field: BaseGeometry) -> Lie:
 
 
 def _height_unit(dem: RasterSource, header: RasterHeader, crs: CRS, reading: TerrainReading) -> tuple[str, list[str]]:
-    layer = f"The DEM {dem.name}"
+    layer = titled("DEM", dem.name)
     if reading.z_unit != "auto":
-        in_band = unit_named(header.height_unit)
-        if in_band and not same_unit(in_band, reading.z_unit):
-            used = UNIT_NAMES[reading.z_unit]
-            return reading.z_unit, [f"{layer} declares {UNIT_NAMES[in_band]}, but is read in {used}, as z_unit says."]
-        return reading.z_unit, []
+        return reading.z_unit, overruled_unit(
+            layer, unit_named(header.height_unit) or vertical_unit(crs), reading.z_unit
+        )
     if declared := declared_unit(header.height_unit, crs, layer):
         return declared, []
     return map_unit(crs), [assumed_unit_warning(layer, map_unit(crs))]

@@ -42,16 +42,26 @@ def declared_unit(band_unit: str, crs: CRS, layer: str) -> str:
     if re.fullmatch(_OTHER_LENGTHS, band_unit.strip().lower()):
         raise InputError(
             f"{layer} declares heights in {band_unit}. Convert them to metres or feet, "
-            "or set the height unit (z_unit) if the file is wrong."
+            "or set z_unit if the file is wrong."
         )
-    upward = [axis for axis in crs.axis_info if axis.direction == "up"]
-    by_band, by_crs = unit_named(band_unit), height_unit_of(upward[0].unit_conversion_factor) if upward else ""
+    by_band, by_crs = unit_named(band_unit), vertical_unit(crs)
     if by_band and by_crs and not same_unit(by_band, by_crs):
         raise InputError(
             f"{layer} declares heights in {UNIT_NAMES[by_band]} in its band, but in {UNIT_NAMES[by_crs]} in its CRS. "
-            "Set the height unit (z_unit)."
+            "Set z_unit."
         )
     return by_crs or by_band
+
+
+def vertical_unit(crs: CRS) -> str:
+    upward = [axis for axis in crs.axis_info if axis.direction == "up"]
+    return height_unit_of(upward[0].unit_conversion_factor) if upward else ""
+
+
+def overruled_unit(layer: str, declared: str, used: str) -> list[str]:
+    if not declared or same_unit(declared, used):
+        return []
+    return [f"{layer} declares {UNIT_NAMES[declared]}, but is read in {UNIT_NAMES[used]}, as z_unit says."]
 
 
 def same_unit(one: str, other: str) -> bool:
@@ -67,7 +77,7 @@ def map_unit(crs: CRS) -> str:
 def assumed_unit_warning(layer: str, unit: str) -> str:
     return (
         f"{layer} does not declare its height unit, so heights are ASSUMED TO BE {UNIT_NAMES[unit].upper()}. "
-        "If that is wrong, so is every depth and grade. Set the height unit (z_unit) to confirm or correct it."
+        "If that is wrong, so is every depth and grade. Set z_unit to confirm or correct it."
     )
 
 
@@ -118,9 +128,9 @@ def unit_doubts(layer: str, lie: Lie, *, assumed: bool, whole_numbers: bool = Fa
     if lie.unit != "cm" and in_cm.fits and (impossible or (assumed and (whole_numbers or not other.fits))):
         raise InputError(f"{fault} {centimetres_hint(in_cm)}")
     if explained:
-        cure = f"Are they in {UNIT_NAMES[other.unit]}? Check the height unit (z_unit)."
+        cure = f"Are they in {UNIT_NAMES[other.unit]}? Check z_unit."
     else:
-        cure = "Heights must be in metres, feet or centimetres: check them, and the height unit (z_unit)."
+        cure = "Heights must be in metres, feet or centimetres: check them, and z_unit."
     if impossible:
         raise InputError(f"{fault} {cure}")
     return [f"{fault} {cure}"]
@@ -128,6 +138,6 @@ def unit_doubts(layer: str, lie: Lie, *, assumed: bool, whole_numbers: bool = Fa
 
 def centimetres_hint(lie: Lie) -> str:
     return (
-        f"Are they centimetres? The field then lies at {lie.level:.1f} m. Set the height unit (z_unit) to cm, or to "
+        f"Are they centimetres? The field then lies at {lie.level:.1f} m. Set z_unit to cm, or to "
         "the unit that they are in."
     )

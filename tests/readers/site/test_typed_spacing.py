@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from fielddrain.core.errors import InputError
 from fielddrain.core.readers.layers.features import open_features
-from fielddrain.core.readers.plans.drawn import edited_soils
+from fielddrain.core.readers.plans.revised_site import _read_again
 from fielddrain.core.readers.site.whole_site import read_site
 from fielddrain.core.settings import Settings
 from fielddrain.core.spacing.field import with_spacings
@@ -75,7 +75,7 @@ def test_land_that_the_soil_map_misses(tmp_path, settings, expected):
     site, demand = spaced(tmp_path, [box(0, 0, 60, 200), box(140, 0, 200, 200)], columns, **settings)
     assert spacing_at(demand, (96, 100), (104, 100)) == expected and warned(site, "40% of the field without a soil")
     assert site.soils.area.sum() == pytest.approx(FIELD.area if settings else 24_000)
-    again = edited_soils(site.soils, Settings(**settings), [])  # As regrading reads them.
+    again = _read_again(site.soils, Settings(**settings), [])  # As regrading reads them.
     assert again.given_spacing_m.tolist() == site.soils.given_spacing_m.tolist()
 
 

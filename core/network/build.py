@@ -20,15 +20,18 @@ from .discharge import lowest_discharge
 from .gradeline import MARGIN
 from .grading.assembly import FormerPipe, Piece, make_pipes, name_pieces, piece_at, split_routes
 from .grading.corridor import Corridors
+from .grading.drops import with_drops
 from .grading.levels import Levels, grade_routes
 from .grading.service import FromLand, from_the_land
-from .grading.sizing import excess_flow, flow_along, inflow_of, least_below, never_shrinking, relief
+from .grading.sizing import SizeRange, excess_flow, flow_along, inflow_of, least_below, relief
 from .grading.trimming import NO_SIZE, Stop, as_cuts
 from .grading.walls import too_fast, walls_by_place
+from .grading.wetlands import drawing_wetlands_down, without_sealed_heads
 from .limits import JOINT
-from .model import Cut, Intake, Kind, Network, Pipe, Route
-from .rules.advice import with_advice
+from .model import Cut, Intake, Network, Pipe, Route
+from .rules.advice import with_warnings
 from .rules.inspection import Fault, find_faults
+from .rules.workmanship import find_advice
 from .stations import Stations, place_stations
 from .structures.hollows import Hollow
 from .structures.in_the_field import with_lifts_in_the_field
@@ -53,28 +56,36 @@ def build_network(
     former: Sequence[FormerPipe] = (),
     prices: PriceList | None = None,
     intake: Intake | None = None,
+    advise: bool = True,
 ) -> Network:
     """Grade, size, seal, name and inspect the routes that reach an outlet, and give them their structures.
 
     With `trim`, what cannot work is cut back and listed as `cuts`, and the result has no problems. Without it, every
     route is kept and its problems are listed. After a cut the work starts afresh, so the result depends only on the
     lines that remain. With `prices`, grading weighs depth against size. With `intake`, each pipe is sized for the
-    greater of what that brings to it and the drainage coefficient on its land.
+    greater of what that brings to it and the drainage coefficient on its land. A trial need not `advise`.
     """
     hollows = hollows_to_drain(site, demand, settings)
     builder = _Builder(site, demand, settings, catalogue, hollows, progress, former, prices, intake)
     tree = with_lifts_in_the_field(make_tree(routes, outlets), site, settings)
-    drawn = tree.lengths.sum()
     network = Network((), ())
     cuts: list[Cut] = []
+    lost = 0.0
     while tree.routes:
         outcome = builder.attempt(tree, trim)
         if isinstance(outcome, Network):
-            network = with_advice(builder.with_spurs(tree, outcome), site, settings)
+            network = with_warnings(builder.with_spurs(tree, outcome), site, settings)
+            if advise:
+                network = replace(network, advice=find_advice(network, site, demand, settings))
             break
+        if isinstance(outcome, RouteTree):
+            tree = outcome
+            continue
         cuts += as_cuts(outcome, tree, routes)
-        tree = cut_back(tree, {index: stop.kept_m for index, stop in outcome.items()})
-    if (lost := drawn - tree.lengths.sum()) > NOTABLE_LOSS * drawn:
+        shorter = cut_back(tree, {index: stop.kept_m for index, stop in outcome.items()})
+        lost += tree.lengths.sum() - shorter.lengths.sum()
+        tree = shorter
+    if lost > NOTABLE_LOSS * (lost + tree.lengths.sum()):
         length = LENGTH.show(lost, settings.units, 0)
         warning = (
             f"{length} of the pipe that was laid out is left out, because it could not be built within the limits."
@@ -106,26 +117,34 @@ class _Builder:
     prices: PriceList | None
     intake: Intake | None
 
-    def attempt(self, tree: RouteTree, trim: bool) -> Network | dict[int, Stop]:
-        """The network, or with `trim` how much to keep of each route that cannot work."""
+    def attempt(self, tree: RouteTree, trim: bool) -> Network | RouteTree | dict[int, Stop]:
+        """The network; or a tree to try instead; or with `trim`, how much to keep of each route that cannot work."""
         site, settings, catalogue = self.site, self.settings, self.catalogue
         self.progress(0.0, "Grading and sizing")
-        by_kind = {kind: catalogue.smallest(kind, settings) for kind in Kind}
-        smallest = np.array([by_kind[route.kind] for route in tree.routes])
+        allowed = SizeRange.of(tree.routes, catalogue, settings)
         stations = place_stations(tree, site.terrain)
-        corridors = Corridors(tree, stations, catalogue.diameters[smallest], settings, site.existing_mains)
+        corridors = Corridors(tree, stations, catalogue.diameters[allowed.smallest], settings, site.existing_mains)
         corridors.keep_freeboard({name: lowest_discharge(each, site, settings) for name, each in tree.outlets.items()})
         if trim and corridors.blocked:
             return corridors.blocked
 
         walls = walls_by_place(tree, stations, site)
         land = from_the_land(stations, walls, self.demand)
-        graded = self._grade(corridors, self._with_intake(tree, stations, land.drained_lps), smallest)
+        graded = self._grade(corridors, self._with_intake(tree, stations, land.drained_lps), allowed)
         levels, fitting = graded.levels, graded.largest_fitting
+        if dropping := with_drops(tree, stations, levels):
+            return dropping
         if trim and (keep := relief(tree, stations, graded.flow, levels.grade, fitting, catalogue)):
             return {index: Stop(kept, "capacity", NO_SIZE) for index, kept in keep.items()}
 
-        size = never_shrinking(tree, stations, catalogue.size_for(graded.flow, levels.grade, smallest[stations.route]))
+        size = allowed.carrying(tree, stations, graded.flow, levels.grade, catalogue)
+        depth = stations.ground - levels.invert - catalogue.diameters[size] / 2
+        if (too_deep := drawing_wetlands_down(stations, depth, walls, site, settings)).any():
+            if trim and (useful := without_sealed_heads(tree, stations, too_deep, walls)):
+                return cut_back(tree, useful)
+            walls = walls_by_place(tree, stations, site, too_deep)
+            land = from_the_land(stations, walls, self.demand)
+
         fast = too_fast(stations, graded.flow, levels.grade, size, catalogue, settings)
         pieces = split_routes(tree, stations, size, fitting, walls, fast)
         diameter = np.empty(len(size))
@@ -147,7 +166,8 @@ class _Builder:
         quiet = replace(self, progress=self.progress.part(0.9, 1.0))
         while wanted:
             spurred = make_tree([*tree.routes, *wanted], list(tree.outlets.values()))
-            longer = cast(Network, quiet.attempt(spurred, trim=False))
+            while not isinstance(longer := quiet.attempt(spurred, trim=False), Network):
+                spurred = cast(RouteTree, longer)
             if len(longer.problems) <= len(network.problems):
                 return longer
             places = shapely.multipoints([(problem.x, problem.y) for problem in longer.problems])
@@ -178,14 +198,14 @@ class _Builder:
         short = np.maximum(by_balance - flow_along(tree, stations, from_land), 0.0)
         return from_land + inflow_of(tree, stations, short)
 
-    def _grade(self, corridors: Corridors, from_land: Floats, smallest: Ints) -> _Graded:
+    def _grade(self, corridors: Corridors, from_land: Floats, allowed: SizeRange) -> _Graded:
         """An inlet gets no more flow than the pipes below it have cover for, so that it never costs a drain."""
         tree, stations, catalogue = corridors.tree, corridors.stations, self.catalogue
         inlets, base = place_inlets(self.hollows, tree, stations, self.settings), flow_along(tree, stations, from_land)
         for margin in (*HOLD_BACK, None):
             flow = flow_along(tree, stations, from_land + _inflow(inlets, len(base))) if inlets else base
             levels = grade_routes(
-                corridors, flow, smallest, self.demand, catalogue, self.progress.part(0.2, 0.8), self.prices
+                corridors, flow, allowed, self.demand, catalogue, self.progress.part(0.2, 0.8), self.prices
             )
             headroom = corridors.highest_top + MARGIN / 2 - levels.invert
             fitting = np.searchsorted(catalogue.diameters, headroom, side="right") - 1

@@ -57,6 +57,18 @@ class Catalogue:
             f"{self.sizes[-1].name}. Reduce the setting, or add a larger size to the catalogue."
         )
 
+    def named(self, name: str) -> int:
+        """The index of the size that a designer typed. Case and spaces do not matter, and the unit may be left out."""
+        typed = "".join(name.casefold().split()).replace('"', "in")
+        names = ["".join(size.name.casefold().split()) for size in self.sizes]
+        for forms in (names, [each.removesuffix("mm").removesuffix("in") for each in names]):
+            if typed in forms:
+                return forms.index(typed)
+        raise InputError(
+            f"A pipe's size is {name!r}, but the catalogue has only {', '.join(size.name for size in self.sizes)}. "
+            "Type one of those, or leave the size empty to have it worked out."
+        )
+
     def capacity(self, index: ArrayLike, grade: ArrayLike) -> Floats:
         return self._conveyance[np.asarray(index)] * np.sqrt(grade)
 

@@ -1,6 +1,7 @@
 """Where and how each pipe meets its receiver."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,3 +54,14 @@ def junctions(network: Network) -> list[Junction]:
         drop = invert - float(np.interp(place, distances, receiver.vertices[:, 2]))
         found.append(Junction(pipe, receiver, place, x, y, gap, drop, angle, at_head[receiver.id] == [pipe]))
     return found
+
+
+def whole_runs(network: Network, joints: Sequence[Junction]) -> list[list[Pipe]]:
+    """The pipes as a machine lays them: each list has the pieces that continue each other, from the top down."""
+    above = {joint.receiver.id: joint.pipe for joint in joints if joint.in_line}
+    continuing = {pipe.id for pipe in above.values()}
+    runs = [[pipe] for pipe in network.pipes if pipe.id not in continuing]
+    for run in runs:
+        while run[0].id in above:
+            run.insert(0, above[run[0].id])
+    return runs

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 
+import numpy as np
+
 from ..arrays import Floats
 from ..settings import Settings
 from ..site.model import Outlet
@@ -121,6 +123,12 @@ class Pipe:
     def chainage(self) -> Floats:
         """Each vertex's distance in plan from the upstream end."""
         return chainage(self.vertices)
+
+    @property
+    def centre_depths(self) -> Floats:
+        """At each point of `ground`."""
+        distance, ground = self.ground.T
+        return ground - np.interp(distance, self.chainage, self.vertices[:, 2]) - self.size.inside_mm / 2000
 
     @property
     def length(self) -> float:

@@ -1,6 +1,7 @@
 """Points along every route at which the ground is read and levels are set."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -32,6 +33,15 @@ class Stations:
     segments: Segments  # Of the routes, drawn upstream.
     axis: Floats  # Each station's place on one axis, along which the routes lie end to end.
     segment_axis: Floats
+
+    @cached_property
+    def run(self) -> Floats:
+        """The length of the reach above each station but the last. A route's head has none."""
+        return np.maximum(np.diff(self.distance), 0.0)
+
+    def rise(self, grade: Floats) -> Floats:
+        """At the grade of each reach. Only differences along one route have a meaning."""
+        return np.concatenate([[0.0], np.cumsum(grade[:-1] * self.run)])
 
     def nearest(self, places: Floats) -> Ints:
         """The station nearest to each place on the axis."""

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -35,6 +36,15 @@ class RouteTree:
     def receiver(self, index: int) -> int | None:
         target = self.routes[index].drains_to
         return None if isinstance(target, str) else target
+
+    def outlet(self, index: int) -> Outlet | None:
+        target = self.routes[index].drains_to
+        return self.outlets[target] if isinstance(target, str) else None
+
+    @cached_property
+    def is_bound(self) -> list[bool]:
+        """By route, whether it must arrive at or above another route."""
+        return [not (isinstance(route.drains_to, str) or route.is_freed) for route in self.routes]
 
 
 def make_tree(routes: Sequence[Route], outlets: Sequence[Outlet]) -> RouteTree:

@@ -2,6 +2,9 @@
 
 import numpy as np
 import pandas as pd
+import shapely
+from geopandas import GeoDataFrame
+from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Floats
 from ..settings.spacing import SpacingSettings
@@ -23,3 +26,17 @@ def wetland_setbacks(soils: pd.DataFrame, settings: SpacingSettings) -> Floats:
     porosity = np.where(np.isnan(cases.porosity), porosity_from_k(cases.k_above_m_day), cases.porosity)
     end = np.maximum(cases.depth - FALL, cases.depth / 10)
     return FALLING["bouwer"].spacing(cases.section, cases.depth, end, DAYS, porosity, SCHILFGAARDE_FACTOR).value / 2
+
+
+def setbacks_by_depth(soils: GeoDataFrame, wetland: BaseGeometry, depths: Floats, settings: SpacingSettings) -> Floats:
+    """For drains at each depth, the greatest of any soil that is near enough to drain the wetland, or of the nearest.
+
+    NaN where none of those has a K.
+    """
+    gaps = shapely.distance(soils.geometry.to_numpy(), wetland)
+    barrier = Cases.of(soils, settings).barrier_depth_m
+    rows = np.tile(np.arange(len(soils)), len(depths))
+    table = pd.DataFrame(soils.drop(columns=soils.geometry.name)).iloc[rows].reset_index(drop=True)
+    table = table.assign(drain_depth_m=np.repeat(depths, len(soils)), barrier_depth_m=barrier[rows])
+    setbacks = wetland_setbacks(table, settings).reshape(len(depths), -1)
+    return np.fmax.reduce(np.where((gaps <= setbacks) | (gaps == gaps.min()), setbacks, np.nan), axis=1)

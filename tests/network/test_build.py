@@ -49,8 +49,10 @@ def test_on_a_plane_laterals_lie_at_drain_depth_and_take_their_strip():
 
 def test_a_main_lies_deep_enough_for_laterals_on_level_land_and_no_deeper():
     network = plot(level, outlet_depth=2.8).build(comb())
+    drops = {joint.pipe.id: joint.drop_m for joint in junctions(network)}
     for lateral in of_kind(network, "lateral"):
-        assert grades(lateral) == pytest.approx(0.001, rel=1e-3)
+        # One that arrives just too high for a plain junction is steepened to reach it.
+        assert grades(lateral) == pytest.approx(0.001, rel=1e-3) or drops[lateral.id] == pytest.approx(0.5, abs=0.005)
         assert depths(lateral)[0] == pytest.approx(1.2 + 0.091 / 2, abs=1e-3)
     assert depths(of_kind(network, "main")[-1])[0] == pytest.approx(1.2455 + 0.3, abs=0.01)
     assert min(joint.drop_m for joint in junctions(network)) >= -1e-6
@@ -119,7 +121,7 @@ def test_land_is_given_up_where_the_catalogue_has_no_pipe_large_enough():
     small = Catalogue(read_catalogue(None, field.settings).sizes[:5])
     assert {problem.rule for problem in field.build(comb(size), False, small).problems} == {"capacity"}
     main = field.build(comb(size), True, small).pipes[0]
-    assert 0.8 < main.flow_lps / manning_lps(main.size, grades(main)[-1]) <= 1.001
+    assert manning_lps(main.size, 0.001) < main.flow_lps <= 1.001 * manning_lps(main.size, grades(main)[-1])
 
 
 def test_the_largest_pipe_is_steepened_where_the_outlet_is_deep_enough():

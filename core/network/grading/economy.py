@@ -63,7 +63,8 @@ def cheapest_sizes(
     search = _Search(corridors, flow, largest, highest, catalogue, prices)
     mouths: dict[int, _Ways] = {}
     for index, route in reversed(list(enumerate(tree.routes))):
-        if route.kind is not Kind.LATERAL and largest[spans[index].start] > smallest[index]:
+        is_free = route.kind is not Kind.LATERAL and not route.fixed.grade
+        if is_free and largest[spans[index].start] > smallest[index]:
             joining = [each for each in tree.feeders[index] if each in mouths and not tree.routes[each].is_freed]
             others = [each for each in tree.feeders[index] if each not in joining]
             mouths[index] = search.down(

@@ -1,18 +1,45 @@
 """Flows along the routes, and the sizes that carry them. Flows are in l/s; sizes are indices into the catalogue."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints
+from ...settings import Settings
 from ..catalogue import Catalogue
+from ..model import Kind, Route
 from ..stations import Stations
 from ..tree import RouteTree
 
 SHORTEST_PIECE = 40.0  # metres of one size that are worth a coupling
 SHED_MARGIN = 0.05  # of the flow, shed besides the excess: the pipes that stay take up some of the land that is let go
 CLEAR_OF_JUNCTIONS = 0.7  # metres between a change of size and a junction
+
+
+@dataclass(frozen=True, eq=False)
+class SizeRange:
+    """By route, the sizes that it may have. Both are the same where the designer fixed one."""
+
+    smallest: Ints
+    largest: Ints
+
+    @classmethod
+    def of(cls, routes: Sequence[Route], catalogue: Catalogue, settings: Settings) -> "SizeRange":
+        by_kind = {kind: (catalogue.smallest(kind, settings), len(catalogue.sizes) - 1) for kind in Kind}
+        typed = {route.fixed.size: (catalogue.named(route.fixed.size),) * 2 for route in routes if route.fixed.size}
+        return cls(*np.array([typed.get(route.fixed.size, by_kind[route.kind]) for route in routes]).T)
+
+    def carrying(self, tree: RouteTree, stations: Stations, flow: Floats, grade: Floats, catalogue: Catalogue) -> Ints:
+        """By station, the smallest allowed size that carries its flow and that no larger one drains into."""
+        size = catalogue.size_for(flow, grade, self.smallest[stations.route])
+        for index, span in reversed(list(enumerate(stations.spans))):
+            size[span] = np.minimum(np.maximum.accumulate(size[span][::-1])[::-1], self.largest[index])
+            if tree.receiver(index) is not None:
+                size[stations.joins[index]] = max(size[stations.joins[index]], size[span.start])
+        return size
 
 
 def flow_along(tree: RouteTree, stations: Stations, inflow: Floats, intercepted: bool = True) -> Floats:
@@ -33,16 +60,6 @@ def inflow_of(tree: RouteTree, stations: Stations, flow: Floats) -> Floats:
     branches = [index for index in range(len(tree.routes)) if tree.receiver(index) is not None]
     np.subtract.at(inflow, stations.joins[branches], flow[[stations.spans[index].start for index in branches]])
     return inflow
-
-
-def never_shrinking(tree: RouteTree, stations: Stations, needed: Ints) -> Ints:
-    """The sizes, raised so that none drains into a smaller one."""
-    size = needed.copy()
-    for index, span in reversed(list(enumerate(stations.spans))):
-        size[span] = np.maximum.accumulate(size[span][::-1])[::-1]
-        if tree.receiver(index) is not None:
-            size[stations.joins[index]] = max(size[stations.joins[index]], size[span.start])
-    return size
 
 
 def piece_starts(distance: Floats, size: Ints, largest_fitting: Ints, junctions: Floats) -> list[int]:

@@ -35,13 +35,16 @@ class Wall(IntEnum):
 SEALED_FOR = {Wall.FAST: "fast flow", Wall.OUTSIDE: "outside the field", Wall.TREES: "trees", Wall.WETLAND: "wetland"}
 
 
-def walls_by_place(tree: RouteTree, stations: Stations, site: Site) -> Ints:
+def walls_by_place(tree: RouteTree, stations: Stations, site: Site, too_deep: Mask | None = None) -> Ints:
+    """`too_deep` marks stations that would draw a wetland down from beyond its setback."""
     shapes = as_shapes([route.xy for route in tree.routes])
     walls = np.where(_outside(stations, shapes, site.boundary), Wall.OUTSIDE, Wall.PERFORATED)
     if not site.sealed.is_empty:
         inside = _within(site.sealed.buffer(-GRAZING), stations, shapes)
         by_trees = shapely.intersects_xy(site.trees, stations.x[inside], stations.y[inside])
         walls[inside] = np.where(by_trees, Wall.TREES, Wall.WETLAND)
+    if too_deep is not None:
+        walls[too_deep] = Wall.WETLAND
     for index in np.unique(stations.route[walls > 0]).tolist():
         span = stations.spans[index]
         walls[span][:-1] = np.maximum(walls[span][:-1], walls[span][1:])

@@ -25,7 +25,7 @@ def some_of(names: list[str]) -> str:
     return ", ".join(names[:NAMED]) + (f" and {len(names) - NAMED} more" if len(names) > NAMED else "")
 
 
-def with_advice(network: Network, site: Site, settings: Settings) -> Network:
+def with_warnings(network: Network, site: Site, settings: Settings) -> Network:
     """The network with its warnings summed up, and a note on each pipe that they concern."""
     if not network.pipes:
         return network

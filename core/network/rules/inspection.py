@@ -1,4 +1,4 @@
-"""Checking finished pipes against every rule in `rules.py`. It reads the ground afresh and trusts no level."""
+"""Checking finished pipes against every rule in `rulebook.py`. It reads the ground afresh and trusts no level."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -16,7 +16,7 @@ from ...units import FLOW, LENGTH, SECONDS_PER_DAY
 from ..catalogue import full_flow
 from ..crossings import band_at, tie_in_places, tying_in
 from ..discharge import water_at
-from ..junctions import junctions
+from ..junctions import junctions, whole_runs
 from ..limits import (
     BOUNDARY_TOLERANCE,
     CLEAR_OF_EXISTING_MAIN,
@@ -39,6 +39,7 @@ TOUCHING = 0.45  # Pipes may touch this near to the mouth of either.
 GRADE_SHARE = 0.995
 OVERLOAD_SHARE = 1.02
 TURN_DEGREES = 0.4
+FIXED_TOLERANCE = 0.1
 ONE_PLACE = 20.0  # Faults of one kind that lie this close together along a pipe are one fault.
 
 
@@ -54,7 +55,7 @@ def find_faults(network: Network, site: Site, settings: Settings) -> list[Fault]
         return []
     check = _Inspection(network, site, settings)
     in_plan = (check.boundary, check.obstacles, check.existing_mains, check.runs, check.crossings)
-    rules = (check.grades, check.depths, *in_plan, check.joints, check.freeboard, check.capacity)
+    rules = (check.grades, check.depths, check.fixed_depths, *in_plan, check.joints, check.freeboard, check.capacity)
     return sorted((fault for rule in rules for fault in rule()), key=lambda fault: fault.pipe)
 
 
@@ -64,6 +65,7 @@ class _Inspection:
         self.outlets = {outlet.id: outlet for outlet in network.outlets}
         self.index = {pipe.id: index for index, pipe in enumerate(self.pipes)}
         self.junctions = junctions(network)
+        self.whole_runs = whole_runs(network, self.junctions)
         self.shapes = as_shapes([pipe.vertices for pipe in self.pipes])
         self.lengths = shapely.length(self.shapes)
         self.reaches = Segments([pipe.vertices for pipe in self.pipes])
@@ -125,6 +127,22 @@ class _Inspection:
             )
             yield self._over(stretch, worst, "depth", reason)
 
+    def fixed_depths(self) -> Iterator[Fault]:
+        """With a fixed grade, the depth is that of the upper end."""
+        for run in self.whole_runs:
+            for above, pipe in zip([None, *run], run, strict=False):
+                fixed = pipe.fixed
+                if not fixed.depth or (fixed.grade and above and above.fixed == fixed):
+                    continue
+                shallower = fixed.depth - pipe.centre_depths[: 1 if fixed.grade else None]
+                worst = int(np.nan_to_num(shallower).argmax())
+                if shallower[worst] > FIXED_TOLERANCE:
+                    reason = (
+                        f"You fixed the depth at {self._metres(fixed.depth)}, but the pipe can lie only "
+                        f"{self._metres(fixed.depth - shallower[worst])} deep here and still fall to {pipe.drains_to}."
+                    )
+                    yield self._fault(self.index[pipe.id], pipe.ground[worst, 0], "fixed", reason)
+
     def boundary(self) -> Iterator[Fault]:
         is_lateral = np.array([pipe.kind is Kind.LATERAL for pipe in self.pipes])
         field = self.site.boundary.buffer(BOUNDARY_TOLERANCE)
@@ -137,10 +155,6 @@ class _Inspection:
             wrong = self.ruled & (concerned & ~shapely.covers(area, self.shapes))[self.pipe]
             wrong[wrong] = ~shapely.intersects_xy(area, self.x[wrong], self.y[wrong])
             yield from self._faults(wrong, "boundary", reason)
-        if self.settings.boundary_setback:
-            strip = self.land.setback.difference(self.land.inner.buffer(BOUNDARY_TOLERANCE))
-            reason = f"The pipe lies within the setback of {self._metres(self.settings.boundary_setback, 1)}."
-            yield from self._faults(self._on(strip, self.ruled), "setback", reason)
 
     def obstacles(self) -> Iterator[Fault]:
         binding = ~self._last_metres() if self.land.obstacles else self.ruled
@@ -186,28 +200,17 @@ class _Inspection:
 
     def _outlets_of_runs(self) -> list[Outlet | None]:
         """By pipe, the outlet at which the run that it is part of ends."""
-        outlets: list[Outlet | None] = [None] * len(self.pipes)
-        above = {joint.receiver.id: joint.pipe.id for joint in self.junctions if joint.in_line}
-        for pipe in self.pipes:
-            name = pipe.id if pipe.drains_to in self.outlets else None
-            while name is not None:
-                outlets[self.index[name]] = self.outlets[pipe.drains_to]
-                name = above.get(name)
-        return outlets
+        by_pipe = {pipe.id: self.outlets.get(run[-1].drains_to) for run in self.whole_runs for pipe in run}
+        return [by_pipe.get(pipe.id) for pipe in self.pipes]
 
     def runs(self) -> Iterator[Fault]:
         """Length and bends, over pieces that are laid as one run."""
-        above = {joint.receiver.id: joint.pipe.id for joint in self.junctions if joint.in_line}
-        continued, longest = set(above.values()), self.settings.max_lateral_length
+        longest = self.settings.max_lateral_length
         heading = self.reaches.direction[:, :2]
         turning = (np.diff(self.reaches.line) == 0) & (np.abs(np.diff(heading, axis=0)).max(axis=1) > 1e-4)
         bent = set(self.reaches.line[1:][turning].tolist())
-        for lowest in self.pipes:
-            if lowest.id in continued:
-                continue
-            run = [self.index[lowest.id]]
-            while self.pipes[run[-1]].id in above:
-                run.append(self.index[above[self.pipes[run[-1]].id]])
+        for pieces in self.whole_runs:
+            lowest, run = pieces[-1], [self.index[pipe.id] for pipe in pieces[::-1]]
             if lowest.kind is Kind.LATERAL and (length := self.lengths[run].sum()) > longest + 0.5:
                 reason = f"The lateral is {self._metres(length, 0)} long, but may be only {self._metres(longest, 0)}."
                 fault = self._along_run(run, longest, "length", reason)
@@ -311,10 +314,13 @@ class _Inspection:
             flow[span] += np.maximum(own - entering_below, 0.0)
         for stretch in self._stretches(flow > capacity * OVERLOAD_SHARE):
             worst, units = stretch[(flow / capacity)[stretch].argmax()], self.settings.units
+            cure = "Share the flow between two pipes, or add a larger size to the catalogue."
+            if (pipe := self.pipes[self.pipe[worst]]).fixed.size:
+                needed = 100 * (flow[worst] / conveyance[self.pipe[worst]]) ** 2
+                cure = f"You fixed its size at {pipe.size.name}, which would need a grade of {needed:.2g} %."
             reason = (
                 f"The pipe must carry {FLOW.show(flow[worst], units, 2)}, but on this grade it carries only "
-                f"{FLOW.show(capacity[worst], units, 2)}. Share the flow between two pipes, or add a larger size to "
-                "the catalogue."
+                f"{FLOW.show(capacity[worst], units, 2)}. {cure}"
             )
             yield self._over(stretch, worst, "capacity", reason)
 

@@ -10,7 +10,6 @@ RULES = {
     "depth": "Too deep",
     "no ground": "No ground level",
     "boundary": "Outside the field",
-    "setback": "In the setback",
     "kept out": "On kept-out land",
     "canal": "Hits a canal",
     "ditch": "Hits a ditch",
@@ -22,6 +21,7 @@ RULES = {
     "junction": "Arrives too low",
     "freeboard": "Too near the water",
     "size": "Into a smaller pipe",
+    "fixed": "Off its fixed depth",
     "capacity": "Overloaded",
 }
 """Each rule's name, and the label that a breach of it gets on the map."""
@@ -36,6 +36,6 @@ ADVICE = {
     "second outfall": "Second outfall",
     "two tees": "Two tees",
     "short grade": "Short grade",
-    "dive": "Steep dive",
+    "below fixed depth": "Below its fixed depth",
 }
 """Likewise the rules of the trade. A breach of one can be built, so it is pointed out and is no problem."""

@@ -31,7 +31,15 @@ OUTLET_PIPE = StructureKind(
     (Charge("outlet_pipe"),),
 )
 DROP_STRUCTURE = StructureKind(
-    "drop", "Drop structure", "V", "square", "#7570b3", True, (DROP,), (Charge("drop_structure"), Charge("riser", DROP))
+    "drop",
+    "Drop structure",
+    "V",
+    "square",
+    "#7570b3",
+    True,
+    (DROP,),
+    (Charge("drop_structure"), Charge("riser", DROP)),
+    sized=lambda duty, invert_below, settings: {DROP.name: duty.invert - invert_below},
 )
 CROSSING = StructureKind(
     "crossing", "Crossing", "X", "diamond", "#a6761d", False, (MAIN_SIZE, MAIN_LEVEL, CLEARANCE), (Charge("crossing"),)

@@ -11,6 +11,7 @@ from ...settings import Settings
 from ...site.demand import Demand
 from ...site.model import Site
 from ...units import ACRE, AREA, FLOW, HECTARE, LENGTH
+from ..limits import TEES_APART
 from ..model import Kind, Route
 from ..rules.land import Land
 from ..stations import Stations
@@ -20,7 +21,9 @@ from .hollows import Hollow, closed_hollows
 
 LARGEST_BLIND_CATCHMENT = 20 * ACRE  # m2
 NEAR_THE_BOTTOM = 0.05  # metres of water that may be left to soak away
-SHORTEST_SPUR, LONGEST_SPUR = 3.0, 40.0
+SHORTEST_SPUR = 3.0
+LONGEST_SPUR = 40.0
+SPUR = "spur to an inlet"  # Its reason. It belongs to no block.
 
 
 @dataclass(frozen=True)
@@ -83,17 +86,15 @@ def place_inlets(hollows: Sequence[Hollow], tree: RouteTree, stations: Stations,
 
 def spurs(hollows: Sequence[Hollow], tree: RouteTree, stations: Stations) -> list[Route]:
     """From the bottom of each hollow that no pipe passes, to the nearest pipe. Whether they work is yet to be tried."""
-    found, fittings = (
-        [],
-        np.r_[stations.axis[stations.joins], stations.axis[[span.stop - 1 for span in stations.spans]]],
-    )
+    found = []
+    fittings = np.r_[stations.axis[stations.joins], stations.axis[[span.stop - 1 for span in stations.spans]]]
     for hollow in hollows:
         near, away = _stations_near(hollow, stations)
-        clear = np.abs(stations.axis[near, None] - fittings).min(axis=1) > 1.0
+        clear = np.abs(stations.axis[near, None] - fittings).min(axis=1) > TEES_APART
         if clear.any() and not _at_the_bottom(stations.ground[near] - hollow.bottom, away).any():
             join = near[clear][away[clear].argmin()]
             line = np.array([(hollow.x, hollow.y), (stations.x[join], stations.y[join])])
-            found.append(Route(Kind.LATERAL, line, int(stations.route[join])))
+            found.append(Route(Kind.LATERAL, line, int(stations.route[join]), reason=SPUR))
     return found
 
 

@@ -16,7 +16,7 @@ from ..discharge import lowest_discharge
 from ..limits import BOUNDARY_TOLERANCE, CROSSING_CLEARANCE, RIGID_LENGTH, RISER_DROP
 from ..model import Structure
 from ..stations import Stations
-from ..structure_kinds import CROSSING, INLET, OUTLET_PIPE, RISER, Duty, StructureKind
+from ..structure_kinds import CROSSING, DROP_STRUCTURE, INLET, OUTLET_PIPE, RISER, Duty, StructureKind
 from ..tree import RouteTree
 from .inlets import Inlet
 
@@ -59,7 +59,7 @@ def place_structures(
     settings: Settings,
 ) -> Iterator[Placed]:
     for index, (route, span) in enumerate(zip(tree.routes, stations.spans, strict=True)):
-        outlet = tree.outlets[route.drains_to] if isinstance(route.drains_to, str) else None
+        outlet = tree.outlet(index)
         mouth, lps = span.start, float(flows.lps[span.start])
         below = float(lowest_discharge(outlet, site, settings) if outlet else invert[stations.joins[index]])
         drop = float(invert[mouth]) - below
@@ -68,7 +68,7 @@ def place_structures(
             figures = {**planned.type.sized(duty, below, settings), **planned.figures}
             note = _if_outside(float(stations.x[mouth]), float(stations.y[mouth]), site, settings)
             yield Placed(planned.type, mouth, lps, figures, planned.variant, note, planned.id)
-        if route.is_freed:
+        if route.is_freed or any(each.type is DROP_STRUCTURE for each in route.structures):
             continue
         if outlet and outlet.max_diameter_mm is None:
             yield Placed(OUTLET_PIPE, mouth, lps, {"length_m": _rigid_length(stations, span, site)})

@@ -1,10 +1,15 @@
 import numpy as np
 import pytest
 from fielddrain.core.network.gradeline import highest_below, lowest_above
-from fielddrain.core.network.grading.straight_grades import thread
+from fielddrain.core.network.grading.straight_grades import Lane
 from scipy.optimize import linprog
 
 DISTANCE, GRADE = np.arange(301.0), np.full(301, 0.001)
+
+
+def thread(*lane):
+    runs = Lane(*lane).threaded()
+    return runs.breaks, runs.invert
 
 
 def corridor(seed, height):

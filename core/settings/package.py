@@ -53,7 +53,9 @@ class PackageSettings(Options):
         low=1,
         high=1000,
     )
-    lateral_profiles: bool = option(False, "Profiles of laterals", "Mains and interceptors always get a profile.")
+    lateral_profiles: bool = option(
+        False, "Profiles of laterals", "Mains, interceptors, and laterals with a crossing or a drop always get one."
+    )
     paper: str = option(
         "auto", "Paper", "With auto, A3, or tabloid (11 by 17 in) in US units.", choices=("auto", *PAPERS)
     )

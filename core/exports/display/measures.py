@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...plan.model import Design
-from ...units import AREA, FLOW, HEIGHT_UNITS, LENGTH
+from ...units import AREA, DIAMETER, FLOW, HEIGHT_UNITS, LENGTH
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 
@@ -50,8 +50,17 @@ class Measures:
     def show_area(self, hectares: float) -> str:
         return AREA.show(hectares, self.system, 2)
 
+    def show_diameter(self, millimetres: float) -> str:
+        diameter = round(DIAMETER.convert(millimetres, self.system), 1 if self.system == "us" else 0)
+        return f"{diameter:g} {DIAMETER.unit(self.system)}"
+
+    @property
+    def flow_decimals(self) -> int:
+        """Enough for the flow of one short lateral."""
+        return 3 if self.system == "us" else 2
+
     def show_flow(self, litres_a_second: float) -> str:
-        return FLOW.show(litres_a_second, self.system, 3 if self.system == "us" else 1)
+        return FLOW.show(litres_a_second, self.system, self.flow_decimals)
 
 
 def figure(value: float, decimals: int) -> str:

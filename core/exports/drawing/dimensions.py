@@ -52,14 +52,15 @@ def label_blocks(view: View, labeller: Labeller, blocks: Sequence[LaidBlock], me
         shares = np.array([0.5, 0.3, 0.7, 0.15, 0.85])
         on_rows = np.array([points_at(row.xy, shares * row.length) for row in block.rows])
         ahead = np.array([points_at(row.xy, shares * row.length + 0.1) for row in block.rows]) - on_rows
-        aside = ahead[..., ::-1] * (10, -10) * min(block.spacing.gaps, default=0.0) / 2
+        aside = ahead[..., ::-1] * (10, -10) * np.nan_to_num(min(block.spacing.span, default=block.spacing.step)) / 2
         points = view.on_paper((on_rows + aside).reshape(-1, 2))
         points = points[[view.shows(point) for point in points]]
         if len(points):
             points = points[np.argsort(np.hypot(*(points - np.median(points, axis=0)).T), kind="stable")]
             spacing = laid_spacing(block, measures) if measures else ""
-            label = Label(f"{block.id}  {spacing} apart" if spacing else block.id, 7, BLOCK_INK, True, True)
-            if not labeller.first_free(label, points[:80]):
+            text = f"{block.id}  {spacing} apart".strip() if spacing else block.id
+            label = Label(text, 7, BLOCK_INK, bold=True, framed=True)
+            if text and not labeller.first_free(label, points[:80]):
                 labeller.pointing(label, points[:3])
 
 

@@ -1,6 +1,6 @@
 """What the signs on a map mean, and its totals."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -9,13 +9,16 @@ import numpy as np
 import shapely
 
 from ...network.model import Kind
+from ...site.model import Outlet
 from ...spacing.cases import GIVEN
 from ...units import HECTARE
 from ..display import symbols
+from ..display.land import LandFeature
 from ..display.measures import counted
+from ..display.pipe_water import full_length
 from . import markers
-from .plan_map import BLOCK_WIDTH, BOUNDARY_DASHES, EXISTING_DASHES, LAND_DASHES, LAND_WIDTH, PlanMap, tint
-from .sheet import WHITE, Box, Sheet
+from .plan_map import BLOCK_WIDTH, BOUNDARY_DASHES, FULL_WIDTH, PlanMap, draw_feature, tint
+from .sheet import Box, Sheet
 
 Sample = Callable[[Sheet, Box], object]
 Entry = tuple[Sample, str, str]  # How to draw the sample, its name, and a figure.
@@ -43,14 +46,27 @@ def line_sample(colour: str, width: float, dashes: tuple[float, ...] = (), arrow
     return draw
 
 
-def patch_sample(colour: str, *hatching: bool, edge: str = symbols.SOIL_EDGE, dashes: tuple[float, ...] = ()) -> Sample:
+def patch_sample(colour: str, *, hatched: bool = False) -> Sample:
     def draw(sheet: Sheet, box: Box) -> None:
-        sheet.fill(box.shape, WHITE if hatching else colour)
-        for rising in hatching:
-            sheet.hatch(box.shape, colour, rising=rising)
-        sheet.outline(box.shape, colour if hatching else edge, 0.3 if dashes else 0.12, dashes)
+        (sheet.hatch if hatched else sheet.fill)(box.shape, colour)
+        sheet.outline(box.shape, colour if hatched else symbols.SOIL_EDGE, 0.12)
 
     return draw
+
+
+def feature_entries(plan: PlanMap) -> Iterator[Entry]:
+    def draw(feature: LandFeature, sheet: Sheet, box: Box) -> None:
+        shape = box.shape if feature.shape.area else shapely.LineString(_across(box))
+        sheet.fill(shape, tint(feature.colour))
+        draw_feature(sheet, feature, shape)
+
+    for kind, feature in {feature.kind: feature for feature in reversed(plan.land)}.items():
+        yield partial(draw, feature), kind, ""
+
+
+def full_pipe_entries(plan: PlanMap) -> Iterator[Entry]:
+    if len(plan.full):
+        yield line_sample(symbols.FULL, FULL_WIDTH), "Runs full", plan.measures.show_length(full_length(plan.design), 0)
 
 
 def _point_sample(draw: Callable[[Sheet, np.ndarray], object]) -> Sample:
@@ -58,14 +74,14 @@ def _point_sample(draw: Callable[[Sheet, np.ndarray], object]) -> Sample:
 
 
 def plan_legend(plan: PlanMap, notice: str = "", *, keyed: bool) -> Legend:
-    design, measures = plan.design, plan.measures
+    design = plan.design
+    measures = plan.measures
     kinds = [run.kind for run in plan.runs]
     totals = [
         *((counted(kinds.count(kind), kind.value), measures.show_length(_length(plan, kind), 0)) for kind in Kind),
         ("All pipe", measures.show_length(sum(pipe.length for pipe in plan.pipes), 0)),
         ("Field", measures.show_area(design.site.boundary.area / HECTARE)),
-        ("Served", measures.show_area(design.served_ha)),
-        *([] if design.dry_pct is None else [("Dry share of the field", f"{design.dry_pct:.0f} %")]),
+        ("Within reach of a pipe", measures.show_area(design.served_ha)),
     ]
     entries = [*_works(plan, keyed), *_land(plan, keyed)]
     return Legend("Legend", entries, [total for total in totals if not total[0].startswith("0 ")], notice)
@@ -76,7 +92,9 @@ def _length(plan: PlanMap, kind: Kind) -> float:
 
 
 def _works(plan: PlanMap, keyed: bool) -> Iterator[Entry]:
-    network, measures, lengths = plan.design.network, plan.measures, defaultdict[object, float](float)
+    network = plan.design.network
+    measures = plan.measures
+    lengths: defaultdict[object, float] = defaultdict(float)
     for pipe in plan.pipes:
         lengths[pipe.kind, pipe.size] += pipe.length
     for key, symbol in plan.symbols.items():
@@ -87,9 +105,9 @@ def _works(plan: PlanMap, keyed: bool) -> Iterator[Entry]:
             "Of these, sealed pipe",
             measures.show_length(sealed, 0),
         )
-    for small, name in ((False, "Outlet"), (True, "Pipe's end in a ditch")):
-        if count := sum(bool(outlet.ditch) == small for outlet in network.outlets):
-            yield _point_sample(partial(markers.draw_outlet, small=small)), name, str(count)
+    yield from full_pipe_entries(plan)
+    for name, count in Counter(map(_outlet_kind, network.outlets)).items():
+        yield _point_sample(partial(markers.draw_outlet, small=name != "Outlet")), name, str(count)
     kinds = [structure.type for structure in network.structures]
     for kind in dict.fromkeys(kinds):
         yield _point_sample(partial(markers.draw_structure, kind=kind, largest=1.7)), kind.title, str(kinds.count(kind))
@@ -98,22 +116,22 @@ def _works(plan: PlanMap, keyed: bool) -> Iterator[Entry]:
     if keyed and any(pipe.kind is not Kind.LATERAL for pipe in plan.pipes):
         yield _point_sample(partial(markers.draw_station, side=np.array([0, 1]))), "Station, from the pipe's mouth", ""
     if keyed and plan.blocks:
-        yield lambda sheet, box: markers.draw_dimension(sheet, *_across(box)), "To the first row of a block (B)", ""
+        yield lambda sheet, box: markers.draw_dimension(sheet, *_across(box)), "To the first of a set of rows", ""
         if any(block.tie.from_corner for block in plan.blocks):
             yield _point_sample(markers.draw_corner), "Field corner (C)", ""
 
 
+def _outlet_kind(outlet: Outlet) -> str:
+    if outlet.ditch:
+        return "Pipe's end in a ditch"
+    return "Outlet" if outlet.max_diameter_mm is None else "Tie-in to an existing main"
+
+
 def _land(plan: PlanMap, keyed: bool) -> Iterator[Entry]:
-    site, measures = plan.design.site, plan.measures
+    measures = plan.measures
     if plan.block_edges:
         yield line_sample(tint(symbols.BLOCK), BLOCK_WIDTH), "Edge of a block (B)", ""
-    if site.existing_mains:
-        yield line_sample(symbols.EXISTING_MAIN, 0.7, EXISTING_DASHES), "Existing main", ""
-    if site.canals:
-        yield line_sample(symbols.CANAL, 1.0), "Canal", ""
-    for kind, each in {feature.kind: feature for feature in reversed(plan.land)}.items():
-        area = patch_sample(tint(each.colour), edge=each.colour, dashes=LAND_DASHES)
-        yield area if each.shape.area else line_sample(each.colour, LAND_WIDTH), kind, ""
+    yield from feature_entries(plan)
     yield line_sample(symbols.BOUNDARY, 0.35, BOUNDARY_DASHES), "Field boundary", ""
     if len(plan.contours.lines):
         yield line_sample(symbols.CONTOUR, 0.1), f"Contours every {plan.contours.interval:g} {measures.unit}", ""
@@ -126,6 +144,4 @@ def _land(plan: PlanMap, keyed: bool) -> Iterator[Entry]:
         yield patch_sample(symbols.NO_LATERALS), "Soil that gets no laterals", ""
     if plan.undrained:
         hectares = measures.show_area(sum(land.area for *_, land in plan.undrained) / HECTARE)
-        yield patch_sample(symbols.UNDRAINED, True), "Undrained (U)" if keyed else "Undrained", hectares
-    if not site.keep_out.is_empty:
-        yield patch_sample(symbols.KEPT_OUT, True, False), "Kept out", ""
+        yield patch_sample(symbols.UNDRAINED, hatched=True), "Undrained (U)" if keyed else "Undrained", hectares

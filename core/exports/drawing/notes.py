@@ -1,6 +1,6 @@
 """The wording and the keys that several sheets and files share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,13 +9,14 @@ import shapely
 from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
-from ...network.model import Structure
+from ...network.model import Problem, Structure
 from ...network.setting_out.block_rows import LaidBlock
 from ...network.setting_out.courses import discharging_structure, outfall_level
 from ...plan.model import Design
 from ...readers.terrain.height_unit import UNIT_NAMES
 from ...site.model import Outlet
-from ..display.measures import Measures, counted, figure
+from ..display.findings import fault_notice, in_plain_words  # noqa: F401
+from ..display.measures import Measures, figure
 from ..display.state_plane import zones_in_feet
 from ..display.symbols import gets_laterals
 
@@ -66,22 +67,39 @@ def title_facts(
     ]
 
 
-def fault_notice(design: Design) -> str:
-    """Empty for a sound design."""
-    count = len(design.network.problems)
-    return f"This design has {counted(count, 'fault')}. Do not install the marked pipes as drawn." if count else ""
+def fault_name(number: int, problem: Problem) -> str:
+    return f"F{number} {(problem.label or problem.rule).lower()}"
+
+
+def is_one_of_many(outlet: Outlet) -> bool:
+    """A pipe's end in a ditch or on an existing main. Each lateral may have one, so it is drawn small."""
+    return bool(outlet.ditch) or outlet.max_diameter_mm is not None
 
 
 def outlet_label(design: Design, outlet: Outlet, measures: Measures) -> str:
     level = outfall_level(design.network, outlet)
     count = sum(pipe.drains_to == outlet.id for pipe in design.network.pipes)
     structure = discharging_structure(design.network, outlet)
-    which = "lowest pipe" if count > 1 else f"{structure.id} discharge" if structure else "pipe"
-    return f"{outlet.id}  " + (f"{which} invert {measures.show_level(level)}" if count else "not used")
+    if not count:
+        return f"{outlet.id}  not used"
+    which = "lowest pipe" if count > 1 else "discharge" if structure else "pipe"
+    return f"{outlet.id}  {which} invert {measures.show_level(level)}"
+
+
+def structure_figures(structure: Structure, measures: Measures) -> Iterator[tuple[str, str]]:
+    """The name and value of each. Levels are on the package's datum."""
+    yield "flow", measures.show_flow(structure.flow_lps)
+    for item, value in structure.measures:
+        shown = item.quantity.show(value, measures.system, item.decimals)
+        yield item.label, measures.show_level(value) if item.is_level else shown
+
+
+def structure_details(structure: Structure, measures: Measures) -> str:
+    return ", ".join(f"{name} {value}" for name, value in structure_figures(structure, measures))
 
 
 def structure_label(structure: Structure, measures: Measures) -> str:
-    return f"{structure.id} {structure.title}: {structure.details(measures.system)}"
+    return f"{structure.id} {structure.title}: {structure_details(structure, measures)}"
 
 
 def corner_keys(blocks: Sequence[LaidBlock]) -> dict[tuple[float, ...], str]:
@@ -93,9 +111,13 @@ def corner_keys(blocks: Sequence[LaidBlock]) -> dict[tuple[float, ...], str]:
 def laid_spacing(block: LaidBlock, measures: Measures) -> str:
     """Empty where no row has a neighbour."""
     spacing = block.spacing
-    gaps = dict.fromkeys(figure(measures.length(gap), 1) for gap in spacing.gaps)
-    listed = " to ".join(gaps) if spacing.is_range else " or ".join(gaps).replace(" or ", ", ", max(len(gaps) - 2, 0))
-    return listed and f"{'' if spacing.whole else 'mostly '}{listed} {measures.unit}"
+
+    def shown(metres: float) -> str:
+        return figure(measures.length(metres), 1).removesuffix(".0" if measures.system == "us" else "")
+
+    if spacing.span:
+        return f"{' to '.join(dict.fromkeys(map(shown, spacing.span)))} {measures.unit}"
+    return f"{'' if spacing.regular else 'mostly '}{shown(spacing.step)} {measures.unit}" if spacing.step > 0 else ""
 
 
 @dataclass(frozen=True)
@@ -110,11 +132,13 @@ class SoilGroup:
 
 
 def soil_groups(design: Design) -> list[SoilGroup]:
-    soils, groups = design.site.soils, dict[tuple[str, ...], SoilGroup]()
+    soils = design.site.soils
+    groups: dict[tuple[str, ...], SoilGroup] = {}
     for stored, drained in zip(soils.to_dict("records"), gets_laterals(soils), strict=True):
         row: dict[str, Any] = {name: text if isinstance(text := stored.get(name), str) else "" for name in _SOIL_TEXTS}
         row |= {name: np.nan if stored.get(name) is None else float(stored[name]) for name in SOIL_VALUES}
-        row["spacing_m"], row["soil_gap"] = stored["spacing_m"], float(stored.get("soil_gap") == 1)
+        row["spacing_m"] = stored["spacing_m"]
+        row["soil_gap"] = float(stored.get("soil_gap") == 1)
         alike = tuple(value if isinstance(value, str) else figure(value, 4) for value in row.values())
         group = groups.setdefault(alike, SoilGroup(f"S{len(groups) + 1}", row, bool(drained), [], []))
         group.shapes.append(stored["geometry"])
@@ -126,7 +150,7 @@ def undrained_groups(design: Design) -> list[tuple[str, str, BaseGeometry]]:
     """A key, a reason and the land that it applies to, the largest first."""
     by_reason: dict[str, list[BaseGeometry]] = {}
     for land in design.undrained:
-        by_reason.setdefault(land.reason, []).extend(shapely.get_parts(land.area))
+        by_reason.setdefault(in_plain_words(land.reason), []).extend(shapely.get_parts(land.area))
     merged = sorted(
         ((reason, shapely.GeometryCollection(parts)) for reason, parts in by_reason.items()),
         key=lambda item: -item[1].area,

@@ -10,8 +10,13 @@ from ..display.tables import Table
 from .lettering import text_width, wrapped
 from .sheet import BLACK, LEFT, PALE, RIGHT, Box, Sheet, line_height
 
-SIZE, HEADING_SIZE = 7.0, 10.0  # points
-PADDING, GUTTER, NARROWEST_COLUMN = 1.2, 9.0, 180.0  # mm
+# Points
+SIZE = 7.0
+HEADING_SIZE = 10.0
+# Millimetres
+PADDING = 1.2
+GUTTER = 9.0
+NARROWEST_COLUMN = 180.0
 _LINE = line_height(SIZE)
 
 
@@ -20,14 +25,18 @@ class PageFlow:
         count = max(1, int((area.width + GUTTER) // (NARROWEST_COLUMN + GUTTER)))
         self.width = (area.width - GUTTER * (count - 1)) / count
         self.lefts = [area.left + number * (self.width + GUTTER) for number in range(count)]
-        self.new_sheet, self.area = new_sheet, area
-        self.sheet, self.column, self.top = new_sheet(), 0, area.top
+        self.new_sheet = new_sheet
+        self.area = area
+        self.sheet = new_sheet()
+        self.column = 0
+        self.top = area.top
 
     def _room(self, height: float) -> bool:
         """Move on to the next column if need be, and say whether that was so."""
         if self.top - height >= self.area.bottom or self.top == self.area.top:
             return False
-        self.column, self.top = (self.column + 1) % len(self.lefts), self.area.top
+        self.column = (self.column + 1) % len(self.lefts)
+        self.top = self.area.top
         if not self.column:
             self.sheet = self.new_sheet()
         return True
@@ -45,6 +54,13 @@ class PageFlow:
                 self.sheet.paragraph(["•"], self.lefts[self.column], self.top, SIZE, colour)
             self.top = self.sheet.paragraph([line], self.lefts[self.column] + indent, self.top, SIZE, colour, bold)
         self.top -= 1
+
+    def bullets(self, heading: str, items: Sequence[str]) -> None:
+        """With no items, the heading is left out too."""
+        if items:
+            self.heading(heading)
+        for item in items:
+            self.paragraph(item, bullet=True)
 
     def table(self, table: Table, colour: str = BLACK) -> None:
         """A table with no rows is left out."""
@@ -67,7 +83,8 @@ class PageFlow:
         def broken(row: Sequence[str], bold: bool) -> list[list[str]]:
             return [wrapped(text, width - 2 * PADDING, SIZE, bold) for text, width in zip(row, widths, strict=True)]
 
-        head, most_lines = broken(headings, True), int(self.area.height / _LINE / 2)
+        head = broken(headings, True)
+        most_lines = int(self.area.height / _LINE / 2)
         self._row(head, widths, aligns, True)
         starts = [number for number, row in enumerate(rows) if not number or row[0] or not table.grouped]
         for first, end in pairwise([*starts, len(rows)]):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import shapely
@@ -16,33 +17,55 @@ from ...network.setting_out.block_rows import LaidBlock
 from ...network.setting_out.courses import WholeRun
 from ...plan.model import Design
 from ..display import symbols
-from ..display.land import land_features
+from ..display.land import EXISTING_MAIN, KEPT_OUT, LandFeature, land_features
 from ..display.measures import Measures
 from ..display.outlines import lines_of
+from ..display.pipe_water import full_lines
 from . import markers
 from .contours import contours_of
 from .dimensions import BLOCK_INK, draw_stations, draw_ties, label_blocks
 from .labels import Label, Labeller
-from .notes import outlet_label, soil_groups, undrained_groups
+from .notes import fault_name, is_one_of_many, outlet_label, soil_groups, undrained_groups
 from .sheet import BLACK, Sheet
 from .view import View
 
-BOUNDARY_DASHES, EXISTING_DASHES, LAND_DASHES = (3.0, 0.8, 0.5, 0.8), (2.0, 1.0), (1.6, 0.8)
+BOUNDARY_DASHES = (3.0, 0.8, 0.5, 0.8)
+EXISTING_DASHES = (2.0, 1.0)
+LAND_DASHES = (1.6, 0.8)
 BLOCK_WIDTH = 1.4  # mm: a pale band, which nobody takes for a pipe
 BESIDE_A_MAIN = 15.0  # metres
 LAND_WIDTH = 1.0  # mm, of a ditch
 FAULT_GLOW = "#ffb3b3"
+FULL_WIDTH = 1.2  # mm
 LABEL_PITCH = 130.0  # mm along a main
-LATERAL_ARROW, ARROW_FROM_MOUTH = 0.65, 5.0  # mm
+LATERAL_ARROW = 0.65  # mm
+ARROW_FROM_MOUTH = 5.0  # mm
 SMALLEST_PATCH = 0.8  # mm2; a smaller one would print as a speck
 MOST_FAULT_LABELS = 150
 MAIN_WEIGHT = 30  # A label had better hide this many laterals than one main.
-_SOIL_INK, _UNDRAINED_INK, _CONTOUR_INK, _OUTLET_INK = "#3f4a2c", "#8a4500", "#7d5a2e", "#00545c"
+_SOIL_INK = "#3f4a2c"
+_UNDRAINED_INK = "#8a4500"
+_CONTOUR_INK = "#7d5a2e"
+_OUTLET_INK = "#00545c"
 
 
 def tint(colour: str) -> str:
     """Pale enough to draw pipes on."""
     return "#" + bytes(255 - (255 - part) // 4 for part in bytes.fromhex(colour[1:])).hex()
+
+
+def draw_feature(sheet: Sheet, feature: LandFeature, shapes: Any) -> None:
+    """All but the tint of an area, which lies under the contours. `shapes` are on paper."""
+    if feature.kind == KEPT_OUT:
+        for rising in (True, False):
+            sheet.hatch(shapes, feature.colour, rising=rising)
+        sheet.outline(shapes, feature.colour, 0.3)
+    elif feature.kind == EXISTING_MAIN:
+        sheet.outline(shapes, feature.colour, 0.7, EXISTING_DASHES)
+    elif feature.shape.area:
+        sheet.outline(shapes, feature.colour, 0.3, LAND_DASHES)
+    else:
+        sheet.outline(shapes, feature.colour, LAND_WIDTH)
 
 
 class PlanMap:
@@ -51,12 +74,18 @@ class PlanMap:
     def __init__(
         self, design: Design, measures: Measures, runs: Sequence[WholeRun], blocks: Sequence[LaidBlock]
     ) -> None:
-        self.design, self.measures, self.pipes = design, measures, design.network.pipes
-        self.runs, self.blocks, self.land = runs, blocks, land_features(design.site, measures)
+        self.design = design
+        self.measures = measures
+        self.pipes = design.network.pipes
+        self.runs = runs
+        self.blocks = blocks
+        self.land = land_features(design.site, measures)
+        self.full = as_shapes(full_lines(design))
         self.lines = as_shapes([pipe.vertices for pipe in self.pipes])
         self.symbols = symbols.pipe_symbols(design)
         self.classes = symbols.spacing_classes(design.site.soils, measures.system)
-        self.soils, self.undrained = soil_groups(design), undrained_groups(design)
+        self.soils = soil_groups(design)
+        self.undrained = undrained_groups(design)
         self.block_edges = _block_edges(design, self.lines[[pipe.kind is Kind.MAIN for pipe in self.pipes]])
         self.contours = contours_of(design.site, measures)
         points = [*((outlet.x, outlet.y) for outlet in design.network.outlets), *(block.tie.foot for block in blocks)]
@@ -83,7 +112,7 @@ class PlanMap:
         weights = [1 if pipe.kind is Kind.LATERAL else MAIN_WEIGHT for pipe in self.pipes]
         labeller = Labeller(view.frame, list(lines), weights)
         self._draw_land(sheet, view, contours)
-        self._draw_pipes(sheet, lines, labeller, name_laterals)
+        self._draw_pipes(sheet, view, lines, labeller, name_laterals)
         self._draw_points(sheet, view, labeller)
         for name, window in windows:
             shown = view.shapes(window)[0]
@@ -121,23 +150,14 @@ class PlanMap:
             shown = shown[shapely.area(shown) > SMALLEST_PATCH]
             sheet.hatch(shown, symbols.UNDRAINED)
             sheet.outline(shown, symbols.UNDRAINED, 0.1)
-        kept_out = view.shapes(site.keep_out)[0]
-        for rising in (True, False):
-            sheet.hatch(kept_out, symbols.KEPT_OUT, rising=rising)
-        sheet.outline(kept_out, symbols.KEPT_OUT, 0.15)
         for feature in self.land:
-            if feature.shape.area:
-                sheet.outline(view.shapes(feature.shape.boundary), feature.colour, 0.3, LAND_DASHES)
-            else:
-                sheet.outline(view.shapes(feature.shape), feature.colour, LAND_WIDTH)
+            draw_feature(sheet, feature, view.shapes(feature.shape))
         sheet.outline(view.shapes(site.boundary.boundary), symbols.BOUNDARY, 0.35, BOUNDARY_DASHES)
-        sheet.outline(view.shapes([canal.line for canal in site.canals]), symbols.CANAL, 1.0)
-        existing = view.shapes([main.line for main in site.existing_mains])
-        sheet.outline(existing, symbols.EXISTING_MAIN, 0.7, EXISTING_DASHES)
 
-    def _draw_pipes(self, sheet: Sheet, lines: np.ndarray, labeller: Labeller, in_detail: bool) -> None:
+    def _draw_pipes(self, sheet: Sheet, view: View, lines: np.ndarray, labeller: Labeller, in_detail: bool) -> None:
         faulty = {problem.pipe for problem in self.design.network.problems}
-        sheet.outline(lines[[pipe.id in faulty for pipe in self.pipes]], FAULT_GLOW, 1.8)
+        sheet.outline(lines[[pipe.id in faulty for pipe in self.pipes]], FAULT_GLOW, 2.2)
+        sheet.outline(view.shapes(self.full), symbols.FULL, FULL_WIDTH)
         sealed = np.array([not pipe.perforated for pipe in self.pipes], dtype=bool)
         for (kind, size), symbol in self.symbols.items():
             chosen = np.array([pipe.kind is kind and pipe.size == size for pipe in self.pipes])
@@ -156,21 +176,22 @@ class PlanMap:
 
     def _draw_points(self, sheet: Sheet, view: View, labeller: Labeller) -> None:
         """Large structures lie under an outlet at the same place, and small ones on top of it."""
-        network, pointers = self.design.network, list[tuple[Label, Floats, float]]()
+        network = self.design.network
+        pointers: list[tuple[Label, Floats, float]] = []
+        clear = markers.LARGE_STRUCTURE + 0.1
         lateral_mouths = {pipe.drains_to for pipe in self.pipes if pipe.kind is Kind.LATERAL}
         structures = [(each, at) for each in network.structures if view.shows(at := view.on_paper((each.x, each.y)))]
         for structure, point in structures:
             if structure.type.labelled:
                 labeller.reserve(markers.draw_structure(sheet, point, structure.type))
                 text = f"{structure.id}  {structure.title}, pipe invert {self.measures.show_level(structure.invert)}"
-                label = Label(text, 6.5, BLACK, True, True)
-                pointers.append((label, point, markers.LARGE_STRUCTURE + 0.1))
+                pointers.append((Label(text, 6.5, BLACK, bold=True, framed=True), point, clear))
         for outlet in network.outlets:
             if view.shows(point := view.on_paper((outlet.x, outlet.y))):
-                labeller.reserve(markers.draw_outlet(sheet, point, small=bool(outlet.ditch)))
-                if not (outlet.ditch and outlet.id in lateral_mouths):  # The schedule of laterals has those.
-                    label = Label(outlet_label(self.design, outlet, self.measures), 7.5, _OUTLET_INK, True, True)
-                    pointers.append((label, point, markers.LARGE_STRUCTURE + 0.1))
+                labeller.reserve(markers.draw_outlet(sheet, point, small=is_one_of_many(outlet)))
+                if not (is_one_of_many(outlet) and outlet.id in lateral_mouths):  # The schedule of laterals has those.
+                    text = outlet_label(self.design, outlet, self.measures)
+                    pointers.append((Label(text, 7.5, _OUTLET_INK, bold=True, framed=True), point, clear))
         for structure, point in structures:
             if not structure.type.labelled:
                 markers.draw_structure(sheet, point, structure.type)
@@ -178,10 +199,10 @@ class PlanMap:
         for number, problem in enumerate(network.problems, 1):
             if view.shows(point := view.on_paper((problem.x, problem.y))):
                 labeller.reserve(markers.draw_fault(sheet, point))
-                label = Label(f"F{number} {problem.rule}", 7, symbols.PROBLEM, True, True)
+                label = Label(fault_name(number, problem), 7, symbols.PROBLEM, bold=True, framed=True)
                 pointers.append((label, point, markers.FAULT_RADIUS + 0.1))
-        for label, point, clear in pointers[:most]:
-            labeller.pointing(label, point[None], clear)
+        for label, point, gap in pointers[:most]:
+            labeller.pointing(label, point[None], gap)
 
     def _in_view(self, view: View, lines: np.ndarray, laterals: bool) -> list[tuple[int, BaseGeometry, bool]]:
         """The shortest first: each pipe's number, its longest part in view, and whether enough of it is in view.
@@ -203,7 +224,8 @@ class PlanMap:
             symbol = self.symbols[pipe.kind, pipe.size]
             label = Label(f"{pipe.id}  {pipe.size.name}" + " sealed" * (not pipe.perforated), 6.5, symbol.colour, True)
             ends = np.linspace(0, line.length, int(line.length // LABEL_PITCH) + 2)
-            stretches, aside = [substring(line, *each) for each in pairwise(ends)], symbol.width / 2 + 1.0
+            stretches = [substring(line, *each) for each in pairwise(ends)]
+            aside = symbol.width / 2 + 1.0
             placed = sum(labeller.along(label, each, aside, most_hidden=MAIN_WEIGHT - 1) for each in stretches) > 0
             if not placed and mostly_here and (even_short or line.length > 8):
                 placed = labeller.pointing(replace(label, framed=True), _points_on(line))
@@ -212,7 +234,8 @@ class PlanMap:
         return named
 
     def _label_laterals(self, view: View, lines: np.ndarray, labeller: Labeller) -> set[str]:
-        named, waiting = set(), []
+        named = set()
+        waiting = []
         for number, line, mostly_here in self._in_view(view, lines, laterals=True):
             pipe = self.pipes[number]
             usual = (pipe.kind, pipe.size) == next(iter(self.symbols))
@@ -242,7 +265,8 @@ class PlanMap:
 
     def _label_contours(self, contours: np.ndarray, labeller: Labeller) -> None:
         lines, source = shapely.get_parts(contours, return_index=True)
-        lengths, labelled = shapely.length(lines), dict[float, int]()
+        lengths = shapely.length(lines)
+        labelled: dict[float, int] = {}
         for number in np.argsort(-lengths)[: np.count_nonzero(lengths > 25)]:
             level = self.contours.levels[source[number]]
             label = Label(f"{level:z.6g}", colour=_CONTOUR_INK)

@@ -7,10 +7,8 @@ import shapely
 from pyproj import Geod
 
 from ...readers.layers.crs import longitude_latitude
-from ..display import symbols
 from .legend import Legend
 from .lettering import shortened, text_width, wrapped
-from .notes import fault_notice
 from .plan_map import PlanMap
 from .scales import round_down, scale_name
 from .sheet import BLACK, CENTRE, RIGHT, SMALL, Box, Sheet, line_height
@@ -24,9 +22,8 @@ def draw_side_panel(sheet: Sheet, box: Box, plan: PlanMap, view: View, legend: L
     """A picture that is not `printed` has no fixed size, so it states no scale."""
     _north_arrow(sheet, box.left + 8.5, box.top - 10, _true_north(plan, view) + view.turn)
     _scale_bar(sheet, Box(box.left + 20, box.top - 18, box.right - 4, box.top), plan, view, printed)
-    top, bottom = box.top - 21, box.bottom
-    if notice := fault_notice(plan.design):
-        top = sheet.paragraph(wrapped(notice, box.width, 8, True), box.left, top, 8, symbols.PROBLEM, True) - 2
+    top = box.top - 21
+    bottom = box.bottom
     if legend.notice:
         lines = wrapped(legend.notice, box.width - 3, _SIZE, True)
         boxed = Box(box.left, bottom, box.right, bottom + len(lines) * line_height(_SIZE) + 3)
@@ -72,7 +69,8 @@ def _scale_bar(sheet: Sheet, box: Box, plan: PlanMap, view: View, printed: bool)
     measures = plan.measures
     per_millimetre = measures.length(view.ratio / 1000)
     length = round_down(box.width * per_millimetre, (1, 2, 3, 4, 5))
-    edges, level = box.left + np.linspace(0, length / per_millimetre, 5), box.bottom + 7
+    edges = box.left + np.linspace(0, length / per_millimetre, 5)
+    level = box.bottom + 7
     sheet.fill([shapely.box(edges[n], level, edges[n + 1], level + 1.4) for n in (0, 2)], BLACK)
     sheet.outline(shapely.box(edges[0], level, edges[-1], level + 1.4), BLACK, 0.15)
     for x, text in zip(edges[::2], ("0", f"{length / 2:g}", f"{length:g} {measures.unit}"), strict=True):

@@ -51,16 +51,18 @@ def filling_view(hull: BaseGeometry, frame: Box, padding: float, system: str) ->
 
     Of the turns that give that scale, the one that squares the longest side is taken, since rows mostly run with it.
     """
-    points, room = shapely.get_coordinates(hull), np.subtract((frame.width, frame.height), 2 * padding)
-
-    def view(turn: float) -> View:
-        upright = turned(points, turn)
-        low, high = upright.min(axis=0), upright.max(axis=0)
-        ratio = round_scale(float(np.max(1000 * (high - low) / room)), system)
-        return View(frame, tuple(turned((low + high) / 2, -turn)), ratio, turn)
-
-    sides = np.diff(points @ [1, 1j])
+    sides = np.diff(shapely.get_coordinates(hull) @ [1, 1j])
     squaring = -np.angle(sides[np.argsort(-np.abs(sides), kind="stable")]) % (np.pi / 2)
     turns = [turn for each in squaring.tolist() for turn in sorted((each, each - np.pi / 2), key=abs)]
-    north_up, best = view(0.0), min(map(view, turns), key=lambda each: each.ratio)
+    north_up, *others = (turned_view(hull, frame, padding, system, turn) for turn in (0.0, *turns))
+    best = min(others, key=lambda each: each.ratio)
     return best if best.ratio * WORTH_TURNING <= north_up.ratio else north_up
+
+
+def turned_view(hull: BaseGeometry, frame: Box, padding: float, system: str, turn: float) -> View:
+    """The largest round scale at which it fits with that turn."""
+    upright = turned(shapely.get_coordinates(hull), turn)
+    low, high = upright.min(axis=0), upright.max(axis=0)
+    room = np.subtract((frame.width, frame.height), 2 * padding)
+    ratio = round_scale(float(np.max(1000 * (high - low) / room)), system)
+    return View(frame, tuple(turned((low + high) / 2, -turn)), ratio, turn)

@@ -45,9 +45,11 @@ def _write_workbook(handover: Handover, path: Path) -> None:
     write_workbook(handover, path)
 
 
-GUIDE, PLANS, WORKBOOK = "README.txt", "plans.pdf", "quantities.xlsx"
+GUIDE = "README.txt"
+PLANS = "plans.pdf"
+WORKBOOK = "quantities.xlsx"
 _LIBRARIES = {PLANS: "matplotlib", WORKBOOK: "openpyxl"}  # A QGIS may lack these.
-_PLANS_PURPOSE = "The plan, profiles, schedules, notes and design basis. Print it at full size."
+_PLANS_PURPOSE = "The plan, schedules, profiles, water table and design basis, with no prices. Print it at full size."
 FORMATS = (
     Format(
         WORKBOOK,
@@ -92,7 +94,8 @@ _PLOUGH = (
     "Then survey each run, and enter its start invert, grade and depth limits from the run sheet. Latitude and "
     "longitude can be a metre or more out, so check a known point. Shapefile lines run downstream; you lay upstream."
 )
-_WIDTH, _INDENT = 100, 20
+_WIDTH = 100
+_INDENT = 20
 
 
 def write_package(handover: Handover, folder: Path, progress: Progress = SILENT) -> Written:
@@ -150,7 +153,9 @@ def _guide(handover: Handover, left_out: list[str]) -> Iterator[str]:
     yield from (handover.title, f"Drainage plan, exported by Field Drain on {handover.made:%Y-%m-%d}", "")
     yield from (entry(name, fact) for name, fact in handover.facts)
     yield entry("Chainage", "Runs upstream along each pipe. A station runs upstream along a whole main or lateral.")
+    yield entry("Water table", handover.verdict.headline)
     yield from (entry("CAUTION", caution) for caution in handover.cautions)
+    yield from (entry("Data", credit) for credit in handover.design.site.credits)
     yield from ("", textwrap.fill(handover.reminder, _WIDTH), "")
     for name, purpose in ((PLANS, _PLANS_PURPOSE), *((each.name, each.purpose) for each in FORMATS)):
         missing = f"LEFT OUT of this package: the computer that made it lacks {_LIBRARIES.get(name)}."

@@ -6,14 +6,18 @@ from functools import cached_property
 
 from ...errors import InputError
 from ...network.costs.prices import PriceList
+from ...network.costs.quantities import CostLine
+from ...network.costs.running import running_lines
 from ...network.setting_out.block_rows import LaidBlock, laid_blocks
 from ...network.setting_out.courses import Course, Stake, WholeRun, courses_of, whole_runs
 from ...plan.model import Design
+from ...plan.verdict import Verdict
 from ...settings.package import PackageSettings
+from ..display.findings import other_warnings, shown_verdict
 from ..display.land import LandFeature, land_features
 from ..display.measures import Measures, one_line
-from ..display.water_depth import WaterDepth, water_depth
-from ..drawing.notes import fault_notice, reminder, title_facts
+from ..display.water_depth import with_water_table
+from ..drawing.notes import reminder, title_facts
 from ..drawing.scales import station_interval
 from .grid import SetOutGrid
 
@@ -28,6 +32,7 @@ class Handover:
     grid: SetOutGrid
     courses: list[Course]
     made: datetime
+    water_doubt: str  # Empty where the design stored its water table.
 
     @classmethod
     def of(cls, design: Design, settings: PackageSettings, prices: PriceList, name: str) -> "Handover":
@@ -36,21 +41,40 @@ class Handover:
             why = "".join(f" Its largest undrained part says: {land.reason}" for land in design.undrained[:1])
             raise InputError(f"The design {name} has no pipes, so there is nothing to install.{why}")
         measures = Measures.of(design, settings.units, settings.benchmark_offset)
-        grid, title = (
-            SetOutGrid(design.site, settings.crs, measures),
-            one_line(settings.title).strip() or one_line(name),
+        design, water_doubt = with_water_table(design)
+        return cls(
+            design=design,
+            settings=settings,
+            prices=prices,
+            title=one_line(settings.title).strip() or one_line(name),
+            measures=measures,
+            grid=SetOutGrid(design.site, settings.crs, measures),
+            courses=courses_of(design.network),
+            made=datetime.now(),
+            water_doubt=water_doubt,
         )
-        return cls(design, settings, prices, title, measures, grid, courses_of(design.network), datetime.now())
 
     @cached_property
     def facts(self) -> list[tuple[str, str]]:
         return title_facts(self.design, self.measures, self.grid.crs, one_line(self.settings.benchmark))
 
     @cached_property
+    def verdict(self) -> Verdict:
+        return shown_verdict(self.design, self.measures, self.settings.out_of_date)
+
+    @cached_property
     def cautions(self) -> list[str]:
-        """What the reader of this package must know, beyond the design's own warnings."""
-        notice = fault_notice(self.design)
-        return [*([notice] if notice else []), *self.grid.cautions()]
+        """What the reader of this package must know first."""
+        return [*self.verdict.warnings, *self.grid.cautions()]
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """All but those of the verdict. Some may quote money."""
+        return [*self.grid.cautions(), *other_warnings(self.design)]
+
+    @cached_property
+    def running(self) -> list[CostLine]:
+        return running_lines(self.design.network, self.prices)
 
     @cached_property
     def reminder(self) -> str:
@@ -62,12 +86,7 @@ class Handover:
 
     @cached_property
     def blocks(self) -> list[LaidBlock]:
-        return laid_blocks(self.runs, self.design.network.outlets, self.design.site.boundary)
-
-    @cached_property
-    def block_of(self) -> dict[str, str]:
-        """By pipe."""
-        return {course.pipe.id: block.id for block in self.blocks for row in block.rows for course in row.courses}
+        return laid_blocks(self.runs, self.design.network.outlets, self.design.site.boundary, self.design.blocks)
 
     @cached_property
     def ditch_outlets(self) -> set[str]:
@@ -76,10 +95,6 @@ class Handover:
     @cached_property
     def land(self) -> list[LandFeature]:
         return land_features(self.design.site, self.measures)
-
-    @cached_property
-    def water(self) -> WaterDepth | None:
-        return water_depth(self.design, self.measures)
 
     @property
     def interval(self) -> float:

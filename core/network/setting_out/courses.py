@@ -5,9 +5,11 @@ size or a lateral is sealed.
 """
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -20,6 +22,20 @@ from ..model import Kind, Network, Pipe, Structure
 SAME_PLACE = 0.005
 SAME_GRADE = 2e-6  # A change this small moves the end of the longest pipe by a few millimetres.
 OUTLET, JUNCTION, GRADE_BREAK, BEND, STATION, END = "outlet", "junction", "grade break", "bend", "station", "end"
+
+
+class _Place(NamedTuple):
+    """A reason for a stake."""
+
+    chainage: float
+    mark: str
+    meets: str = ""
+    structure: Structure | None = None
+
+
+class _InRun(NamedTuple):
+    run: str  # The id of its lowest pipe.
+    station: float  # At which the pipe starts.
 
 
 @dataclass(frozen=True)
@@ -104,36 +120,54 @@ class Course:
 
     def stakes(self, interval: float = np.inf) -> list[Stake]:
         """At both ends, at every junction, structure, grade break and bend, and at stations `interval` apart."""
-        vertices, runs = self.pipe.vertices[::-1], np.diff(self.chainage)
-        steps = np.diff(vertices, axis=0)[runs > 0]
-        starts, grades = self.chainage[:-1][runs > 0], steps[:, 2] / runs[runs > 0]
-        bends = np.abs(np.diff(np.unwrap(np.arctan2(steps[:, 1], steps[:, 0])))) > 1e-5
-        places = [(0.0, OUTLET if self.to_outlet else JUNCTION if self.mouth else END, self.pipe.drains_to)]
-        places += [(at, GRADE_BREAK, "") for at in starts[1:][np.abs(np.diff(grades)) > SAME_GRADE].tolist()]
-        places += [(at, BEND, "") for at in starts[1:][bends].tolist()]
-        places += [(self.place_of(feeder), JUNCTION, feeder.pipe.id) for feeder in self.feeders]
-        built = [(self.chainage_of(each.x, each.y), each) for each in self.structures]
-        places += [(at, each.title.lower(), "") for at, each in built]
-        stations = interval * np.arange(self.start // interval + 1, (self.start + self.length) // interval + 1)
-        places += [(at, STATION, "") for at in (stations - self.start).tolist()]
-        groups: list[list[tuple[float, str, str]]] = []
-        for place in sorted([*places, (self.length, END, "")], key=lambda place: place[0]):
-            if groups and place[0] - groups[-1][0][0] <= SAME_PLACE:
+        groups: list[list[_Place]] = []
+        for place in sorted(self._places(interval), key=lambda place: place.chainage):
+            if groups and place.chainage - groups[-1][0].chainage <= SAME_PLACE:
                 groups[-1].append(place)
             else:
                 groups.append([place])
         if len(groups) == 1:
-            groups.append([(self.length, END, "")])
-        at = np.array([0.0, *(group[0][0] for group in groups[1:-1]), self.length])
-        columns = [at, self.start + at, *(np.interp(at, self.chainage, axis) for axis in vertices.T)]
-        columns.append(np.interp(at, *self.ground.T))
-        columns.append(100 * grades[np.searchsorted(starts, at + SAME_PLACE, side="right") - 1])
-        marks = [tuple(dict.fromkeys(mark for _, mark, _ in group)) for group in groups]
-        meets = [tuple(name for *_, name in group if name) for group in groups]
-        structures: list[tuple[Structure, ...]] = [()] * len(at)
-        for place_at, structure in built:
-            structures[int(np.abs(at - place_at).argmin())] += (structure,)
-        return list(map(Stake, *(column.tolist() for column in columns), marks, meets, structures))
+            groups.append([_Place(self.length, END)])
+        at = np.array([0.0, *(group[0].chainage for group in groups[1:-1]), self.length])
+        x, y, invert = (np.interp(at, self.chainage, axis).tolist() for axis in self.pipe.vertices[::-1].T)
+        ground = np.interp(at, *self.ground.T).tolist()
+        starts, _, grades = self._reaches
+        grade = (100 * grades[np.searchsorted(starts, at + SAME_PLACE, side="right") - 1]).tolist()
+        return [
+            Stake(
+                chainage=chainage,
+                station=self.start + chainage,
+                x=x[n],
+                y=y[n],
+                invert=invert[n],
+                ground=ground[n],
+                grade=grade[n],
+                marks=tuple(dict.fromkeys(place.mark for place in group)),
+                meets=tuple(place.meets for place in group if place.meets),
+                structures=tuple(place.structure for place in group if place.structure),
+            )
+            for n, (chainage, group) in enumerate(zip(at.tolist(), groups, strict=True))
+        ]
+
+    @cached_property
+    def _reaches(self) -> tuple[Floats, Floats, Floats]:
+        """Where each straight between two vertices starts, its direction in radians, and its grade."""
+        runs = np.diff(self.chainage)
+        real = runs > 0
+        east, north, rise = np.diff(self.pipe.vertices[::-1], axis=0)[real].T
+        return self.chainage[:-1][real], np.unwrap(np.arctan2(north, east)), rise / runs[real]
+
+    def _places(self, interval: float) -> Iterator[_Place]:
+        starts, directions, grades = self._reaches
+        yield _Place(0.0, OUTLET if self.to_outlet else JUNCTION if self.mouth else END, self.pipe.drains_to)
+        yield from (_Place(at, GRADE_BREAK) for at in starts[1:][np.abs(np.diff(grades)) > SAME_GRADE].tolist())
+        yield from (_Place(at, BEND) for at in starts[1:][np.abs(np.diff(directions)) > 1e-5].tolist())
+        yield from (_Place(self.place_of(feeder), JUNCTION, feeder.pipe.id) for feeder in self.feeders)
+        for each in self.structures:
+            yield _Place(self.chainage_of(each.x, each.y), each.title.lower(), structure=each)
+        stations = interval * np.arange(self.start // interval + 1, (self.start + self.length) // interval + 1)
+        yield from (_Place(at, STATION) for at in (stations - self.start).tolist())
+        yield _Place(self.length, END)
 
     @cached_property
     def key_stakes(self) -> list[Stake]:
@@ -143,7 +177,8 @@ class Course:
     @cached_property
     def grade_lines(self) -> list[GradeLine]:
         first, *between, last = self.key_stakes
-        chainage, cuts = self.ground[:, 0], self.ground[:, 1] - self.invert_at(self.ground[:, 0])
+        chainage, ground = self.ground.T
+        cuts = ground - self.invert_at(chainage)
         lines = []
         for start, end in pairwise([first, *(stake for stake in between if GRADE_BREAK in stake.marks), last]):
             along = np.r_[start.cut, cuts[(chainage > start.chainage) & (chainage < end.chainage)], end.cut]
@@ -166,6 +201,10 @@ class WholeRun:
         return self.first.pipe.kind
 
     @property
+    def block(self) -> str:
+        return self.first.pipe.block
+
+    @property
     def name(self) -> str:
         return self.first.pipe.id + (f" to {self.courses[-1].pipe.id}" if self.courses[1:] else "")
 
@@ -179,40 +218,53 @@ class WholeRun:
         line = shapely.linestrings(np.concatenate([course.pipe.vertices[::-1, :2] for course in self.courses]))
         return shapely.get_coordinates(shapely.simplify(line, SAME_PLACE, preserve_topology=False))
 
+    @cached_property
+    def longest_straight(self) -> tuple[complex, complex]:
+        """Its ends, going upstream."""
+        points = self.xy @ [1, 1j]
+        longest = int(np.abs(np.diff(points)).argmax())
+        return points[longest], points[longest + 1]
+
 
 def courses_of(network: Network) -> list[Course]:
     """In the network's order, which is that of installation."""
-    mouths, feeders, structures = {}, defaultdict(list), defaultdict(list)
+    mouths = {}
+    feeders = defaultdict(list)
+    structures = defaultdict(list)
     for junction in junctions(network):
         mouths[junction.pipe.id] = junction
         feeders[junction.receiver.id].append(junction)
     for structure in network.structures:
         structures[structure.pipe].append(structure)
-    outlets, places = {outlet.id for outlet in network.outlets}, _places_in_runs(network, mouths)
+    outlets = {outlet.id for outlet in network.outlets}
+    places = _places_in_runs(network, mouths)
     return [
         Course(
-            pipe,
-            pipe.drains_to in outlets,
-            mouths.get(pipe.id),
-            tuple(feeders[pipe.id]),
-            tuple(structures[pipe.id]),
-            *places[pipe.id],
-            places[pipe.drains_to][1] if pipe.id in mouths else np.nan,
+            pipe=pipe,
+            to_outlet=pipe.drains_to in outlets,
+            mouth=mouths.get(pipe.id),
+            feeders=tuple(feeders[pipe.id]),
+            structures=tuple(structures[pipe.id]),
+            run=places[pipe.id].run,
+            start=places[pipe.id].station,
+            receiver_start=places[pipe.drains_to].station if pipe.id in mouths else np.nan,
         )
         for pipe in network.pipes
     ]
 
 
-def _places_in_runs(network: Network, mouths: dict[str, Junction]) -> dict[str, tuple[str, float]]:
-    """By pipe: the lowest pipe of its run, and the station at which it starts."""
+def _places_in_runs(network: Network, mouths: dict[str, Junction]) -> dict[str, _InRun]:
     above = {mouth.receiver.id: mouth.pipe for mouth in mouths.values() if mouth.in_line}
-    continuing, places = set(above.values()), dict[str, tuple[str, float]]()
+    continuing = set(above.values())
+    places: dict[str, _InRun] = {}
     # A pipe in a closed loop continues another, but must still be shown.
     for lowest in sorted(network.pipes, key=lambda pipe: pipe in continuing):
-        pipe, station = lowest, 0.0
+        pipe = lowest
+        station = 0.0
         while pipe.id not in places:
-            places[pipe.id] = lowest.id, station
-            pipe, station = above.get(pipe.id, pipe), station + pipe.length
+            places[pipe.id] = _InRun(lowest.id, station)
+            station += pipe.length
+            pipe = above.get(pipe.id, pipe)
     return places
 
 

@@ -20,8 +20,12 @@ def run(job: Job[PackageSettings]) -> Report:
     handover = Handover.of(design, job.options, prices, job.inputs["design"].stem)
     written = write_package(handover, job.outputs["out"], job.progress.part(0.1, 1.0))
 
-    network, measures = design.network, handover.measures
-    length, cost = sum(pipe.length for pipe in network.pipes), total_cost(network, prices, job.options.waste / 100)
+    network = design.network
+    measures = handover.measures
+    length = sum(pipe.length for pipe in network.pipes)
+    cost = total_cost(network, prices)
+    waste = total_cost(network, prices, job.options.waste / 100) - cost
+    running = sum(line.cost for line in handover.running)
     summary = {
         "files": written.files,
         "left_out": written.left_out,
@@ -29,6 +33,8 @@ def run(job: Job[PackageSettings]) -> Report:
         "pipes": len(network.pipes),
         "pipe_m": round(length, 2),
         "cost": round(cost, 2),
+        "waste_cost": round(waste, 2),
+        "yearly_cost": round(running, 2),
         "currency": prices.currency,
         "example_prices": prices.example,
         "faults": len(network.problems),
@@ -36,11 +42,16 @@ def run(job: Job[PackageSettings]) -> Report:
         "crs": handover.grid.crs.to_string(),
         "benchmark_offset_m": measures.offset,
     }
-    price = f"{cost:.0f} {prices.currency}".strip() + (" at example prices" if prices.example else "")
     sheets = f", on {written.sheets} sheets" if written.sheets else ""
+
+    def money(amount: float) -> str:
+        return f"{amount:,.0f} {prices.currency}".strip()
+
     lines = [
         f"Exported {runs_counted(handover.runs)}, {measures.show_length(length, 0)} in all{sheets}.",
-        f"Cost with {job.options.waste:g} % waste: {price}.",
+        handover.verdict.headline,
+        f"Cost: {money(cost)} installed{' at example prices' * prices.example}. Besides, allow {money(waste)} for "
+        f"{job.options.waste:g} % waste, and {money(running)} a year to run it.",
         *(f"{name}: {fact}" for name, fact in handover.facts),
         "README.txt says what each file is for.",
     ]

@@ -8,10 +8,9 @@ import pytest
 from fielddrain.core.exports.files.geotiff import write_geotiff
 from fielddrain.core.exports.files.rows import write_features
 from fielddrain.core.readers.layers.features import open_features
-from fielddrain.core.readers.terrain.raster import open_raster
 from fielddrain.core.sources import RasterHeader
 from pyproj import CRS
-from support.files import FIELD, UTM
+from support.files import FIELD, UTM, open_raster
 
 TEXTS = ["=1+1", "@SUM(A1)", "-2+3", "-2.5", "Löss"]
 TABLE = pd.DataFrame({"=name": TEXTS, "K": [-1.5, np.nan, np.inf, 2, 3]})

@@ -68,6 +68,7 @@ def built_up():
         design,
         site=site,
         network=replace(design.network, pipes=tuple(pipes), outlets=outlets, structures=structures),
+        wet_ha=0.4,
         water_depth=Terrain(depth, WEST, SOUTH + 160, 4.0),
         dry_pct=80.0,
     )
@@ -76,10 +77,9 @@ def built_up():
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder, design = tmp_path_factory.mktemp("built"), built_up()
-    prices = replace(design.prices, rows=(*design.prices.rows, Price("pumping", 3.0)))
     with pytest.MonkeyPatch.context() as patch:
         patch.setitem(STRUCTURE_KINDS, NEW_KIND.name, NEW_KIND)
-        write_package(Handover.of(design, PackageSettings(), prices, "Field"), folder)
+        write_package(Handover.of(design, PackageSettings(), design.prices, "Field"), folder)
         write_map(design, folder / "map.png")
     return folder
 
@@ -135,22 +135,15 @@ def test_structures_and_land_keep_to_the_schemas(folder, name, schema):
 
 
 def test_a_pump_discharges_at_the_outlets_level(pages):
-    assert "O1 P1 discharge invert 99.80 m" in pages[0]
+    assert "O1 discharge invert 99.80 m" in pages[0]
     assert "P1 Lift station, pipe invert 98.55 m" in pages[0]
 
 
 def test_the_plans_give_the_water_table_and_mark_what_is_assumed(pages):
     water = page(pages, "Water table with the drains in")
-    assert all(text in water for text in ("0.01 to 0.30 m 0.64 ha", "0.75 to 1.00 m 2.56 ha", "field 80 %"))
+    assert all(text in water for text in ("0.01 to 0.30 m 0.64 ha", "0.75 to 1.00 m 2.56 ha", "80 % dry"))
     assert page(pages, "Design basis").count("(assumed)") == 1
     assert "3.00 (assumed)" in page(pages, "Design basis")
-
-
-def test_the_years_of_pumping_are_no_part_of_the_installed_cost(folder):
-    book = openpyxl.load_workbook(folder / "quantities.xlsx")
-    owner = {label: calculated(book, "Owner", cell.coordinate) for label, cell in by_label(book, "Owner").items()}
-    assert owner["Pumping over the years"] == 300
-    assert owner["Cost, installed"] == pytest.approx(calculated(book, "Summary", "B7") - 300)
 
 
 def workbook(tmp_path, design, prices, **settings):
@@ -160,26 +153,6 @@ def workbook(tmp_path, design, prices, **settings):
 
 def known_water(design):
     return replace(design, water_depth=design.site.terrain, dry_pct=96.0)
-
-
-def test_the_owners_page_follows_what_the_owner_types(tmp_path):
-    """1,000 spent and 120 gained a year for 30 years at 6 %: the annuity factor of interest tables is 13.7648."""
-    design = known_water(replace(small_design(), served_ha=2.0))
-    book = workbook(tmp_path, design, PriceList((Price("mobilisation", 1000.0),)))
-    cells = by_label(book, "Owner")
-
-    def shown(*labels):
-        return [calculated(book, "Owner", cells[label].coordinate) for label in labels]
-
-    assert shown("Cost, installed", "Cost per hectare of the field", "Dry share of the field") == [1000, 1000 / 3.2, 96]
-    assert all(isinstance(text, str) for text in shown("Payback", "Net present value", "Yield gain that breaks even"))
-    for label, value in {"Yield gain": 0.3, "Crop price": 200, "Interest": 6, "Life of the drains": 30}.items():
-        cells[label].value = value
-    found = shown("Net present value", "Extra income that breaks even", "Payback", "Payback with interest")
-    assert found == pytest.approx([651.78, 72.65 / 2, 1000 / 120, np.log(2) / np.log(1.06)], abs=0.005)
-    assert shown("Yield gain that breaks even") == pytest.approx([72.65 / 400], abs=1e-4)
-    cells["Yield gain"].value = 0.1
-    assert shown("Payback", "Payback with interest") == [25, "never"]
 
 
 @pytest.mark.parametrize("units", ["metric", "us"])
@@ -283,4 +256,4 @@ def test_a_design_of_the_first_release_still_gives_every_file_and_column(tmp_pat
     for sheet, columns in RELEASED_SHEETS.items():
         assert "|".join(cell.value.partition(" (")[0] for cell in book[sheet][3]).startswith(columns)
     text = " ".join(page.extract_text() for page in pypdf.PdfReader(out / "plans.pdf").pages)
-    assert "Spacing laid" in text and "water from upslope may be understated" in " ".join(text.split())
+    assert "Laterals" in text and "water from upslope may be understated" in " ".join(text.split())

@@ -21,14 +21,15 @@ from fielddrain.core.plan.model import Design
 from fielddrain.core.tools.framework.running import run_tool
 from fielddrain.core.tools.plans.export import TOOL
 from pyproj import Transformer
-from support.formulas import calculated
+from support.formulas import by_label, calculated
 from support.packaged import AWKWARD, SOUTH, STATE_PLANE_FEET, WEST, ground_at, small_design
 from support.schemas import ISOXML, LANDXML, schema_errors
 
 FOOT, US_FOOT, CENTIMETRE = 0.3048, 1200 / 3937, 0.01
 LENGTHS = {"lateral": 900.0, "main": 150.0, "interceptor": 120 + np.hypot(60, 5)}
 TOTAL = sum(LENGTHS.values())
-COST = 1.1 * (3 * (900 + LENGTHS["interceptor"]) + 6 * 80 + 10 * 70) + 8 * 20 + 400  # with 10 % waste
+PIPE_COST = 3 * (900 + LENGTHS["interceptor"]) + 6 * 80 + 10 * 70
+COST = PIPE_COST + 8 * 20 + 400
 TITLE = "../=1+1 <b>& $x^2$ Pôle d'Ouest"
 
 
@@ -316,7 +317,11 @@ def test_the_cost_follows_the_editable_cells_and_nothing_else_is_a_formula(packa
     book = openpyxl.load_workbook(package.folder / "quantities.xlsx")
     assert "EXAMPLE PRICES" in book["Cost"]["A2"].value
     assert calculated(book, "Summary", "B7") == pytest.approx(COST)
-    book["Summary"]["B4"], book["Cost"]["G4"], book["Cost"]["H4"] = 0, 0, 0
+    waste = by_label(book, "Summary")["Besides, allow for waste"].coordinate
+    assert (calculated(book, "Summary", waste), package.summary["waste_cost"]) == pytest.approx(
+        [PIPE_COST / 10] * 2, 1e-4
+    )
+    book["Cost"]["G4"] = book["Cost"]["H4"] = 0
     assert calculated(book, "Summary", "B7") == pytest.approx(6 * 80 + 10 * 70 + 8 * 20 + 400)
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert {cell.parent.title for cell in cells if cell.data_type == "f"} == {"Summary", "Owner", "Pipe", "Cost"}
@@ -332,7 +337,7 @@ def test_the_plans_say_what_a_contractor_needs(package):
     assert all(fact in profiles for fact in (outfall, "Interceptor I1", "200 mm", "1.000", "L6"))
     assert "Lateral L3" not in profiles
     spacing = f"{42 / package.shown_metres:.1f}"
-    assert all(fact in basis for fact in (spacing, "hooghoudt", "too tight", "Drainage coefficient"))
+    assert all(fact in basis for fact in (spacing, "Hooghoudt", "too tight", "Drainage coefficient"))
     assert all(fact in notes for fact in ("Coarse DEM.", "100 mm corrugated, perforated", "animal guard"))
     (noted,) = [pipe for pipe in package.pipes.values() if pipe.note]
     assert f"Pipe Note {noted.id} {noted.note}" in notes
@@ -340,16 +345,18 @@ def test_the_plans_say_what_a_contractor_needs(package):
     in_feet, in_indiana = package.shown == "ft", package.crs != "EPSG:32616"
     assert ("call 811" in plan, "call 811" in notes) == (in_feet or in_indiana,) * 2
     # The rows are 20 m apart, and L5 joins the main's second pipe 100 m from the outlet.
-    assert ("B1 65.6 ft apart" if in_feet else "B1 20.0 m apart") in plan
+    assert ("65.6 ft apart" if in_feet else "20.0 m apart") in plan
+    assert "B1" not in plan + notes  # The design has no blocks.
     assert f"{'65.6 ft' if in_feet else '20.0 m'} to {list(package.pipes)[3]}" in plan
     assert ("L5 3+28" if in_feet else "L5 100.0") in profiles
-    lateral = "B1 L5 262.5 100 mm W M2 at 3+28 492 2+46" if in_feet else "B1 L5 80.0 100 mm W M2 at 100.0 150.0 75.0"
+    lateral = "L1+4 262.5 100 mm W M2 at 3+28 492 2+46" if in_feet else "L1+4 80.0 100 mm W M2 at 100.0 150.0 75.0"
+    lateral = lateral.replace("L1", list(package.pipes)[3])
     figures = notes.partition(lateral.replace("M2", list(package.pipes)[1]))[2].split()[:5]
     inverts = ground_at(WEST + np.array([10, 85]), SOUTH + 100) - (1.3, 1.1) + package.offset
     expected = [0.5 + 20 / 75, *np.divide([*inverts, 1.3, 1.1], package.shown_metres)]
     assert list(map(float, figures)) == pytest.approx(expected, abs=0.006)
     faulty = bool(package.design.network.problems)
-    assert ("F1 cover" in plan, "Do not install" in plan, "Only 0.45 m of cover" in notes) == (faulty,) * 3
+    assert ("F1 too shallow" in plan, "Do not install" in plan, "Only 0.45 m of cover" in notes) == (faulty,) * 3
     if faulty:
         assert TITLE in plan
         assert all(name in basis for name in AWKWARD)

@@ -98,9 +98,9 @@ def test_a_broken_network_is_exported_with_its_faults_marked(export, tmp_path):
     network = Network((*design.network.pipes, *more), (*design.network.outlets, unused), problems)
     summary = export(replace(design, network=network, site=replace(design.site, soils=design.site.soils[:0])))
     assert summary["faults"] == 3
-    assert "Do not install" in summary["warnings"][0]
+    assert "3 problems" in summary["warnings"][0] and "Do not install" in summary["warnings"][1]
     plan, *others = (page.extract_text() for page in pypdf.PdfReader(tmp_path / "out" / "plans.pdf").pages)
-    assert all(f"F{number} connection" in plan for number in (1, 2, 3))
+    assert all(f"F{number} not connected" in plan for number in (1, 2, 3))
     assert "Main A to B" in "".join(others)
     document, auditor = ezdxf.recover.readfile(tmp_path / "out" / "drains.dxf")
     assert (auditor.errors, auditor.fixes) == ([], [])

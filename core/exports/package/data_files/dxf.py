@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
@@ -12,12 +13,22 @@ import shapely
 from ....arrays import Floats
 from ....network.model import Kind, Pipe
 from ....readers.terrain.height_unit import UNIT_NAMES
+from ...display.land import EXISTING_MAIN, KEPT_OUT
 from ...display.outlines import lines_of
-from ...drawing.notes import fault_notice, outlet_label, structure_label
+from ...drawing.notes import outlet_label
 from ..handover import Handover
 from .dxf_format import PLAIN, TEXT_HEIGHT, DxfDocument
 
-_RED, _GREEN, _CYAN, _BLUE, _MAGENTA, _GREY, _ORANGE, _BROWN, _TEAL = 1, 3, 4, 5, 6, 8, 30, 34, 134
+# AutoCAD's colour numbers
+_RED = 1
+_GREEN = 3
+_CYAN = 4
+_BLUE = 5
+_MAGENTA = 6
+_GREY = 8
+_ORANGE = 30
+_BROWN = 34
+_TEAL = 134
 _COLOURS = {Kind.LATERAL: _BLUE, Kind.MAIN: _GREEN, Kind.INTERCEPTOR: _MAGENTA}
 
 
@@ -30,9 +41,12 @@ def write_old_dxf(handover: Handover, path: Path) -> None:
 
 
 def _drawing(handover: Handover) -> DxfDocument:
-    design, grid, facts = handover.design, handover.grid, dict(handover.facts)
+    design = handover.design
+    grid = handover.grid
+    facts = dict(handover.facts)
     points = np.concatenate([*lines_of(design.site.boundary), *(p.vertices[:, :2] for p in design.network.pipes)])
-    drawing, shared = DxfDocument(grid.unit, grid.metres_per_unit, grid.plan(points)), Counter[tuple[int, ...]]()
+    drawing = DxfDocument(grid.unit, grid.metres_per_unit, grid.plan(points))
+    shared: Counter[tuple[int, ...]] = Counter()
     _draw_pipes(drawing, handover)
     for layer, colour, point, text in _markers(handover):
         place = tuple(round(axis) for axis in point[:2])
@@ -40,7 +54,8 @@ def _drawing(handover: Handover) -> DxfDocument:
         shared[place] += 1
     _draw_land(drawing, handover)
     notes = [handover.title, facts["CRS"], f"X, Y and Z are in {UNIT_NAMES[grid.unit]}. Z is the invert."]
-    for line, note in enumerate(filter(None, [*notes, f"Benchmark: {facts['Benchmark']}", fault_notice(design)]), 2):
+    notes += [f"Benchmark: {facts['Benchmark']}", *handover.verdict.warnings, *design.site.credits]
+    for line, note in enumerate(notes, 2):
         drawing.text("NOTES", PLAIN, drawing.low - (0, 2 * line * TEXT_HEIGHT * drawing.scale), note)
     return drawing
 
@@ -50,7 +65,8 @@ def _draw_pipes(drawing: DxfDocument, handover: Handover) -> None:
     for pipe in handover.design.network.pipes:
         if (key := (pipe.kind, pipe.size, pipe.perforated)) not in layers:
             layers[key] = _pipe_layer(pipe, set(layers.values()))
-        points, colour = handover.grid.spatial(pipe.vertices), _COLOURS[pipe.kind]
+        points = handover.grid.spatial(pipe.vertices)
+        colour = _COLOURS[pipe.kind]
         drawing.polyline(layers[key], colour, points)
         longest = int(np.diff(pipe.chainage).argmax())
         start, end = points[longest : longest + 2]
@@ -61,35 +77,39 @@ def _draw_pipes(drawing: DxfDocument, handover: Handover) -> None:
 
 
 def _markers(handover: Handover) -> Iterator[tuple[str, int, Floats, str]]:
-    design, grid, measures = handover.design, handover.grid, handover.measures
+    design = handover.design
+    grid = handover.grid
+    measures = handover.measures
     for outlet in design.network.outlets:
         point = grid.spatial(np.array([[outlet.x, outlet.y, outlet.invert]]))[0]
         yield "OUTLET", _CYAN, point, outlet_label(design, outlet, measures)
     for structure in design.network.structures:
         point = grid.spatial(np.array([[structure.x, structure.y, structure.invert]]))[0]
-        text = structure_label(structure, measures) if structure.type.labelled else structure.id
+        text = f"{structure.id} {structure.title}" if structure.type.labelled else structure.id
         yield _layer_name(structure.kind), _BROWN, point, text
     for number, fault in enumerate(design.network.problems, 1):
         yield "FAULT", _RED, grid.plan(np.array([[fault.x, fault.y]]))[0], f"F{number} {fault.pipe}: {fault.reason}"
 
 
 def _draw_land(drawing: DxfDocument, handover: Handover) -> None:
-    design, grid = handover.design, handover.grid
-    outlines = [
-        ("BOUNDARY", PLAIN, [design.site.boundary]),
-        ("KEPT_OUT", _GREY, [design.site.keep_out]),
-        ("UNDRAINED", _ORANGE, [land.area for land in design.undrained]),
-    ]
-    for feature in handover.land:
-        outlines.append((layer := _layer_name(feature.kind), _TEAL, [feature.shape]))
-        if feature.name:  # The layer's name says what the others are.
-            place = grid.plan(shapely.get_coordinates(feature.shape.representative_point()))[0]
-            drawing.text(f"{layer}_LABELS", _TEAL, place, feature.label)
-    for layer, colour, shapes in outlines:
+    grid = handover.grid
+
+    def outline(layer: str, colour: int, shapes: Any) -> None:
         for ring in lines_of(shapes):
             drawing.polyline(layer, colour, grid.plan(ring))
-    for main in design.site.existing_mains:
-        drawing.polyline("EXISTING_MAIN", _GREY, grid.spatial(shapely.get_coordinates(main.line, include_z=True)))
+
+    outline("BOUNDARY", PLAIN, handover.design.site.boundary)
+    outline("UNDRAINED", _ORANGE, [land.area for land in handover.design.undrained])
+    for feature in handover.land:
+        layer = _layer_name(feature.kind)
+        colour = _GREY if feature.kind in (KEPT_OUT, EXISTING_MAIN) else _TEAL
+        if feature.kind == EXISTING_MAIN:
+            drawing.polyline(layer, colour, grid.spatial(shapely.get_coordinates(feature.shape, include_z=True)))
+        else:
+            outline(layer, colour, feature.shape)
+        if feature.name:  # The layer's name says what the others are.
+            place = grid.plan(shapely.get_coordinates(feature.shape.representative_point()))[0]
+            drawing.text(f"{layer}_LABELS", colour, place, feature.label)
 
 
 def _layer_name(text: str, longest: int = 24) -> str:

@@ -15,29 +15,38 @@ from ....network.setting_out.courses import Course
 from ...display import symbols
 from ...display.measures import figure
 from ...display.outlines import lines_of
-from ...drawing.notes import outlet_label, structure_label, undrained_groups
+from ...drawing.notes import fault_name, outlet_label, structure_label, undrained_groups
 from ...files.xml_elements import Element, child, document
 from ..handover import Handover
 from ..schedules.works import size_name
 
 # The colours for paper are too dark on aerial photographs.
-_LATERAL, _INTERCEPTOR, _SEALED, _BOUNDARY = "#4fc3ff", "#ff66ff", "#c0c0c0", "#ffffff"
+_LATERAL = "#4fc3ff"
+_INTERCEPTOR = "#ff66ff"
+_SEALED = "#c0c0c0"
+_BOUNDARY = "#ffffff"
 _MAINS = ("#66ff66", "#ffee33", "#ffaa22", "#ffb3d1", "#c9b3ff", "#ffffff")
 
 
 def write_kmz(handover: Handover, path: Path) -> None:
-    design, measures, network = handover.design, handover.measures, handover.design.network
+    design = handover.design
+    measures = handover.measures
+    network = design.network
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     top = child(root, "Document")
     child(top, "name", handover.title)
-    child(top, "description", _html([*(f"{name}: {fact}" for name, fact in handover.facts), handover.reminder]))
-    styles, mains = {}, 0
+    facts = [f"{name}: {fact}" for name, fact in handover.facts]
+    child(top, "description", _html([*handover.verdict.warnings, *facts, handover.reminder, *design.site.credits]))
+    styles = {}
+    mains = 0
     for number, ((kind, size), symbol) in enumerate(symbols.pipe_symbols(design).items()):
         colour = {Kind.LATERAL: _LATERAL, Kind.INTERCEPTOR: _INTERCEPTOR}.get(kind, _MAINS[mains % len(_MAINS)])
         mains += kind is Kind.MAIN
         styles[kind, size] = _style(top, f"pipe{number}", colour, 1 + 4 * symbol.width)
-    fault, outlet_style = _style(top, "fault", symbols.PROBLEM, 5), _style(top, "outlet", symbols.OUTLET, 1)
-    boundary, undrained = _style(top, "boundary", _BOUNDARY, 2), _style(top, "undrained", symbols.UNDRAINED, 1)
+    fault = _style(top, "fault", symbols.PROBLEM, 5)
+    outlet_style = _style(top, "outlet", symbols.OUTLET, 1)
+    boundary = _style(top, "boundary", _BOUNDARY, 2)
+    undrained = _style(top, "undrained", symbols.UNDRAINED, 1)
     sealed = _style(top, "sealed", _SEALED, 4)
     colours = dict.fromkeys(
         [*(each.type.colour for each in network.structures), *(each.colour for each in handover.land)]
@@ -66,7 +75,7 @@ def write_kmz(handover: Handover, path: Path) -> None:
     if network.problems:
         folder = _folder(top, "Faults")
         for number, problem in enumerate(network.problems, 1):
-            mark = _placemark(folder, f"F{number} {problem.rule}", fault, [f"{problem.pipe}: {problem.reason}"])
+            mark = _placemark(folder, fault_name(number, problem), fault, [f"{problem.pipe}: {problem.reason}"])
             coordinates(child(mark, "Point"), np.array([[problem.x, problem.y]]))
     folder = _folder(top, "Outlets")
     for outlet in network.outlets:
@@ -99,7 +108,8 @@ def write_kmz(handover: Handover, path: Path) -> None:
 
 
 def _described(handover: Handover, course: Course) -> list[str]:
-    measures, pipe = handover.measures, course.pipe
+    measures = handover.measures
+    pipe = course.pipe
     lines = [
         f"{pipe.kind.capitalize()} {pipe.id}: {size_name(pipe.size)}, {pipe.wall}",
         f"Faults: {handover.faults[pipe.id]}" if pipe.id in handover.faults else "",

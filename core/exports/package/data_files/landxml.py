@@ -13,7 +13,7 @@ from ....network.setting_out.courses import Course, Stake
 from ....units import DIAMETER, FLOW
 from ...display.measures import figure
 from ...display.outlines import lines_of
-from ...drawing.notes import fault_notice, structure_label
+from ...drawing.notes import structure_label
 from ...files.wkt import wkt1
 from ...files.xml_elements import Element, child, document
 from ..handover import Handover
@@ -51,7 +51,9 @@ class _Node:
 
 
 def write_landxml(handover: Handover, path: Path) -> None:
-    grid, made, facts = handover.grid, handover.made, dict(handover.facts)
+    grid = handover.grid
+    made = handover.made
+    facts = dict(handover.facts)
     root = Element("LandXML", xmlns=NAMESPACE, version="1.2", date=f"{made:%Y-%m-%d}", time=f"{made:%H:%M:%S}")
     if grid.unit == "m":
         child(child(root, "Units"), "Metric", **_METRIC)
@@ -69,19 +71,20 @@ def write_landxml(handover: Handover, path: Path) -> None:
         name=handover.title,
         pipeNetType="storm",
         state="proposed",
-        desc=f"Subsurface drainage. {fault_notice(handover.design)}".strip(),
+        desc=" ".join(["Subsurface drainage.", *handover.verdict.warnings]),
     )
-    listed, pipes = child(network, "Structs"), child(network, "Pipes")
+    listed = child(network, "Structs")
+    pipes = child(network, "Pipes")
     nodes, along = _nodes(handover.courses)
-    system, unique = "metric" if grid.unit == "m" else "us", _namer(set())
+    system = "metric" if grid.unit == "m" else "us"
+    unique = _namer(set())
     for course in handover.courses:
-        pipe, stations = course.pipe, list(zip(course.key_stakes, along[course], strict=True))
+        pipe = course.pipe
+        stations = list(zip(course.key_stakes, along[course], strict=True))
         fault = handover.faults.get(pipe.id)
         for number, ((lower, end), (upper, start)) in enumerate(pairwise(stations), 1):
-            name, length = (
-                unique(f"{pipe.id}-{number}" if len(stations) > 2 else pipe.id),
-                upper.chainage - lower.chainage,
-            )
+            name = unique(f"{pipe.id}-{number}" if len(stations) > 2 else pipe.id)
+            length = upper.chainage - lower.chainage
             start.inverts.append((upper.invert, "out", name))
             end.inverts.append((lower.invert, "in", name))
             element = child(
@@ -125,10 +128,12 @@ def _nodes(courses: list[Course]) -> tuple[list[_Node], dict[Course, list[_Node]
         course: [_Node(unique(f"{course.pipe.id}.{n}"), stake) for n, stake in enumerate(course.key_stakes)]
         for course in courses
     }
-    by_id, outlets = {course.pipe.id: course for course in courses}, dict[str, _Node]()
+    by_id = {course.pipe.id: course for course in courses}
+    outlets: dict[str, _Node] = {}
     # Receivers come first, so each has its final nodes by the time its feeders look for them.
     for course in courses:
-        stake, receiver = course.key_stakes[0], course.pipe.drains_to
+        stake = course.key_stakes[0]
+        receiver = course.pipe.drains_to
         if course.to_outlet:
             shared = [outlets.setdefault(receiver, _Node(receiver, stake, is_outlet=True))]
         else:
@@ -142,7 +147,8 @@ def _nodes(courses: list[Course]) -> tuple[list[_Node], dict[Course, list[_Node]
 
 
 def _list_nodes(parent: Element, nodes: list[_Node], handover: Handover) -> None:
-    grid, measures = handover.grid, handover.measures
+    grid = handover.grid
+    measures = handover.measures
     places = grid.plan(np.array([(each.stake.x, each.stake.y) for each in nodes])).tolist()
     for node, (easting, northing) in zip(nodes, places, strict=True):
         levels = {"elevRim": node.stake.ground, "elevSump": min(level for level, *_ in node.inverts)}
@@ -157,7 +163,8 @@ def _list_nodes(parent: Element, nodes: list[_Node], handover: Handover) -> None
             feature = child(element, "Feature", name=structure.id, code=structure.kind, source="Field Drain")
             child(feature, "Property", label="flow_lps", value=figure(structure.flow_lps, 3))
             for measure, value in structure.measures:
-                child(feature, "Property", label=measure.name, value=figure(value, 3))
+                on_datum = value + measures.offset if measure.is_level else value
+                child(feature, "Property", label=measure.name, value=figure(on_datum, 3))
 
 
 def _list_land(parent: Element, handover: Handover) -> None:

@@ -1,6 +1,6 @@
 """3D shapefiles, in the package's grid and in WGS 84. A shapefile's column names have at most ten characters."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,15 +9,18 @@ import pyogrio
 import shapely
 
 from ....arrays import Floats
+from ....network.discharge import water_at
 from ....network.setting_out.courses import outfall_level
 from ....readers.paths import gdal_path
 from ....units import DIAMETER, FLOW
-from ...display.land import LandFeature
+from ...display.land import CANAL, EXISTING_MAIN, KEPT_OUT, LandFeature
 from ...display.measures import one_line
+from ...drawing.notes import structure_details
 from ..grid import WGS84
 from ..handover import Handover
 
 LONGEST_TEXT = 254  # bytes
+_Columns = dict[str, tuple[type, Sequence[Any]]]  # By name, the type and the values.
 
 
 def write_grid_shapefiles(handover: Handover, folder: Path) -> None:
@@ -35,7 +38,7 @@ def _write_layers(
     def spatial(points: Floats) -> Floats:
         return np.c_[plan(points), (points[:, 2] + handover.measures.offset) / metres_per_z] if len(points) else points
 
-    def write(name: str, kind: str, shapes: Sequence[Any], columns: Mapping[str, tuple[type, Sequence[Any]]]) -> None:
+    def write(name: str, kind: str, shapes: Sequence[Any], columns: _Columns) -> None:
         with_z = kind.endswith("Z")
         if with_z:
             columns = {**columns, "z_unit": (str, [z_unit] * len(shapes))}
@@ -63,9 +66,21 @@ def _write_layers(
     # Also where there are none, so that those of an earlier package do not outlive it.
     points = [shapely.Point(each.x, each.y, each.invert) for each in design.network.structures]
     write("structures", "Point Z", points, _structures(handover))
-    for name, kind, are_areas in (("land_areas", "Polygon", True), ("land_lines", "LineString Z", False)):
-        features = [feature for feature in handover.land if bool(feature.shape.area) == are_areas]
+    land = [feature for feature in handover.land if feature.kind not in (KEPT_OUT, EXISTING_MAIN, CANAL)]
+    # Each of the others has a file to itself, so that it can be given to a design as it is.
+    for name, kind, features in (
+        ("land_areas", "Polygon", [feature for feature in land if feature.shape.area]),
+        ("land_lines", "LineString Z", [feature for feature in land if not feature.shape.area]),
+        ("kept_out", "Polygon", [feature for feature in handover.land if feature.kind == KEPT_OUT]),
+        ("canals", "LineString Z", [feature for feature in handover.land if feature.kind == CANAL]),
+    ):
         write(name, kind, [feature.shape for feature in features], _land(features))
+    mains = design.site.existing_mains
+    columns: _Columns = {
+        "name": (str, [main.name for main in mains]),
+        **_diameters(handover, [main.diameter_mm for main in mains]),
+    }
+    write("existing_mains", "LineString Z", [main.line for main in mains], columns)
 
 
 def _array(kind: type, values: Sequence[Any]) -> np.ndarray:
@@ -74,16 +89,22 @@ def _array(kind: type, values: Sequence[Any]) -> np.ndarray:
     return np.array(values, dtype=np.int32) if kind is int else np.round(np.array(values, dtype=float), 4)
 
 
-def _flows(handover: Handover, litres_a_second: Sequence[float]) -> dict[str, tuple[type, Sequence[Any]]]:
+def _flows(handover: Handover, litres_a_second: Sequence[float]) -> _Columns:
     system = handover.measures.system
     name = "flow_cfs" if system == "us" else "flow_lps"
     return {name: (float, [FLOW.convert(flow, system) for flow in litres_a_second])}
 
 
-def _pipes(handover: Handover) -> dict[str, tuple[type, Sequence[Any]]]:
-    measures, unit, pipes = handover.measures, handover.measures.unit, handover.design.network.pipes
+def _diameters(handover: Handover, millimetres: Sequence[float]) -> _Columns:
+    system = handover.measures.system
+    return {f"diam_{DIAMETER.unit(system)}": (float, [DIAMETER.convert(each, system) for each in millimetres])}
+
+
+def _pipes(handover: Handover) -> _Columns:
+    measures = handover.measures
+    unit = measures.unit
+    pipes = handover.design.network.pipes
     reaches = [course.grade_lines for course in handover.courses]
-    inside = [DIAMETER.convert(pipe.size.inside_mm, measures.system) for pipe in pipes]
     return {
         "id": (str, [pipe.id for pipe in pipes]),
         "seq": (int, range(1, len(pipes) + 1)),
@@ -91,7 +112,7 @@ def _pipes(handover: Handover) -> dict[str, tuple[type, Sequence[Any]]]:
         "drains_to": (str, [pipe.drains_to for pipe in pipes]),
         "size": (str, [pipe.size.name for pipe in pipes]),
         "material": (str, [pipe.size.material for pipe in pipes]),
-        f"diam_{DIAMETER.unit(measures.system)}": (float, inside),
+        **_diameters(handover, [pipe.size.inside_mm for pipe in pipes]),
         f"length_{unit}": (float, [measures.length(pipe.length) for pipe in pipes]),
         f"inv_up_{unit}": (float, [measures.level(pipe.vertices[0, 2]) for pipe in pipes]),
         f"inv_dn_{unit}": (float, [measures.level(pipe.vertices[-1, 2]) for pipe in pipes]),
@@ -104,14 +125,17 @@ def _pipes(handover: Handover) -> dict[str, tuple[type, Sequence[Any]]]:
         **_flows(handover, [pipe.flow_lps for pipe in pipes]),
         "faults": (str, [handover.faults.get(pipe.id, "") for pipe in pipes]),
         "wall": (str, [pipe.wall for pipe in pipes]),
-        "block": (str, [handover.block_of.get(pipe.id, "") for pipe in pipes]),
+        "block": (str, [pipe.block for pipe in pipes]),
         "run": (str, [course.run for course in handover.courses]),
         f"sta_dn_{unit}": (float, [measures.length(course.start) for course in handover.courses]),
     }
 
 
-def _outlets(handover: Handover) -> dict[str, tuple[type, Sequence[Any]]]:
-    measures, network, outlets = handover.measures, handover.design.network, handover.design.network.outlets
+def _outlets(handover: Handover) -> _Columns:
+    measures = handover.measures
+    network = handover.design.network
+    outlets = network.outlets
+    waters = np.array([water_at(outlet, handover.design.site.ditches) for outlet in outlets], dtype=float)
     return {
         "id": (str, [outlet.id for outlet in outlets]),
         f"invert_{measures.unit}": (float, [measures.level(outfall_level(network, outlet)) for outlet in outlets]),
@@ -119,20 +143,22 @@ def _outlets(handover: Handover) -> dict[str, tuple[type, Sequence[Any]]]:
         f"ground_{measures.unit}": (float, [measures.level(outlet.ground) for outlet in outlets]),
         **_flows(handover, [outlet.flow_lps for outlet in outlets]),
         "note": (str, [outlet.note for outlet in outlets]),
+        f"water_{measures.unit}": (float, measures.level(waters)),
     }
 
 
-def _structures(handover: Handover) -> dict[str, tuple[type, Sequence[Any]]]:
-    measures, structures = handover.measures, handover.design.network.structures
+def _structures(handover: Handover) -> _Columns:
+    measures = handover.measures
+    structures = handover.design.network.structures
     return {
         **{name: (str, [getattr(each, name) for each in structures]) for name in ("id", "kind", "title", "pipe")},
         f"invert_{measures.unit}": (float, [measures.level(each.invert) for each in structures]),
         f"ground_{measures.unit}": (float, [measures.level(each.ground) for each in structures]),
         **_flows(handover, [each.flow_lps for each in structures]),
-        "details": (str, [each.details(measures.system) for each in structures]),
+        "details": (str, [structure_details(each, measures) for each in structures]),
         "note": (str, [each.note for each in structures]),
     }
 
 
-def _land(features: Sequence[LandFeature]) -> dict[str, tuple[type, Sequence[Any]]]:
+def _land(features: Sequence[LandFeature]) -> _Columns:
     return {name: (str, [getattr(feature, name) for feature in features]) for name in ("kind", "name", "remark")}

@@ -14,7 +14,9 @@ from ..handover import Handover
 
 
 def write_stakeout(handover: Handover, path: Path) -> None:
-    measures, grid, unit = handover.measures, handover.grid, handover.measures.unit
+    measures = handover.measures
+    grid = handover.grid
+    unit = measures.unit
     points = np.array([(stake.x, stake.y) for _, stake in handover.stakes])
     rows = [
         [
@@ -43,7 +45,7 @@ def write_stakeout(handover: Handover, path: Path) -> None:
                 *map(_text, (*texts, course.run)),
                 figure(measures.length(stake.station), 3),
                 measures.show_station(stake.station),
-                *map(_text, (pipe.wall, handover.block_of.get(pipe.id, ""), built)),
+                *map(_text, (pipe.wall, pipe.block, built)),
             ]
         )
     _write_csv(path, rows, byte_order_mark=True)
@@ -51,12 +53,15 @@ def write_stakeout(handover: Handover, path: Path) -> None:
 
 def write_pnezd(handover: Handover, path: Path) -> None:
     """Point, northing, easting, invert and description, with no heading. The numbers are those of the stake-out."""
-    grid, measures, rows = handover.grid, handover.measures, []
+    grid = handover.grid
+    measures = handover.measures
+    rows = []
     points = grid.spatial(np.array([(stake.x, stake.y, stake.invert) for _, stake in handover.stakes])).tolist()
     for number, ((course, stake), (easting, northing, invert)) in enumerate(
         zip(handover.stakes, points, strict=True), 1
     ):
-        chainage, station = figure(measures.length(stake.chainage), 1), measures.show_station(stake.station)
+        chainage = figure(measures.length(stake.chainage), 1)
+        station = measures.show_station(stake.station)
         words = [course.pipe.id, chainage, stake.marks[0], *(structure.id for structure in stake.structures)]
         words += ["STA", station] * (station != chainage) + ["FAULT"] * (course.pipe.id in handover.faults)
         description = " ".join(words)

@@ -1,7 +1,9 @@
 """The sheets that say what a design rests on."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from ....settings.pipes import PipeSettings
 from ....settings.spacing import SpacingSettings
 from ....spacing.cases import GIVEN
 from ....units import AREA, CONDUCTIVITY, DURATION, FLOW, HECTARE, LENGTH, RATE, Quantity
+from ...display.findings import in_plain_words
 from ...display.measures import figure
 from ...display.tables import Table
 from ...drawing.notes import SoilGroup, soil_groups, undrained_groups
@@ -37,7 +40,9 @@ _ALWAYS_STATED = (
     "max_main_depth",
     "max_lateral_length",
     "upslope_recharge",
+    "boundary_setback",
 )
+_NEVER_STATED = ("units", "search", "seed")  # They say how the plan was made, and nothing of the work.
 # A soil's column, and the setting that it overrides.
 _OVERRIDES = {
     "q_mm_day": ("q", RATE),
@@ -55,7 +60,19 @@ def write_basis(flow: PageFlow, handover: Handover) -> None:
         flow.table(table)
     for table in (_soils(handover, groups), _soil_notes(handover, groups), _undrained(handover)):
         flow.table(table)
-    flow.table(Table("Criteria and limits", [("Setting", None), ("Value", None)], list(_assumptions(handover))))
+    flow.table(Table("Criteria and limits", [("Setting", None), ("Value", None)], list(_criteria(handover))))
+    flow.table(_structure_assumptions(handover))
+    flow.bullets("Sources of data", handover.design.site.credits)
+
+
+def _structure_assumptions(handover: Handover) -> Table:
+    settings = replace(handover.design.settings, units=handover.measures.system)
+    names = defaultdict(list)
+    for structure in handover.design.network.structures:
+        for sentence in structure.type.assumptions(structure.figures, settings):
+            names[sentence].append(structure.id)
+    rows = [[", ".join(ids), sentence] for sentence, ids in names.items()]
+    return Table("What the structures assume", [("Key", None), ("Assumption", None)], rows)
 
 
 def _assumed(group: SoilGroup, column: str) -> bool:
@@ -84,9 +101,13 @@ def _interceptors(handover: Handover) -> Table:
 
 
 def _soils(handover: Handover, groups: list[SoilGroup]) -> Table:
-    measures, system, unit, rows = handover.measures, handover.measures.system, handover.measures.unit, []
+    measures = handover.measures
+    system = measures.system
+    unit = measures.unit
+    rows = []
     for group in groups:
-        row, areas = group.row, [shape.area for shape in group.shapes]
+        row = group.row
+        areas = [shape.area for shape in group.shapes]
         conductivity = CONDUCTIVITY.convert(row["k_m_day"], system)
         rows.append(
             [
@@ -98,7 +119,7 @@ def _soils(handover: Handover, groups: list[SoilGroup]) -> Table:
                 _marked(group, "barrier_depth", figure(measures.length(row["barrier_depth_m"]), 2)),
                 measures.length(row["drain_depth_m"]),
                 100 * sum(slope * area for slope, area in zip(group.slopes, areas, strict=True)) / (sum(areas) or 1),
-                row["equation"] or row["method"],
+                (row["equation"] or row["method"]).replace("_", " ").title(),
                 row["governed_by"],
                 measures.length(row["spacing_m"]) if group.drained else "none",
             ]
@@ -128,13 +149,14 @@ def _soils(handover: Handover, groups: list[SoilGroup]) -> Table:
 def _soil_notes(handover: Handover, groups: list[SoilGroup]) -> Table:
     keys: dict[str, list[str]] = {}
     for group in groups:
-        if note := " ".join([*_special_values(handover, group), group.row["note"]]).strip():
+        if note := " ".join([*_special_values(handover, group), in_plain_words(group.row["note"])]).strip():
             keys.setdefault(note, []).append(group.key)
     return Table("Notes on the soils", [("Key", None), ("Note", None)], [[", ".join(k), n] for n, k in keys.items()])
 
 
 def _special_values(handover: Handover, group: SoilGroup) -> Iterator[str]:
-    row, system = group.row, handover.measures.system
+    row = group.row
+    system = handover.measures.system
     if row["governed_by"] == GIVEN:
         yield "The spacing was given, not calculated from the soil."
     if group.drained and not row["k_m_day"] > 0:
@@ -142,7 +164,7 @@ def _special_values(handover: Handover, group: SoilGroup) -> Iterator[str]:
     if row["soil_gap"]:
         yield "ASSUMED: the soil map does not cover this land."
     if row["assumed"]:
-        yield f"ASSUMED: {row['assumed'].rstrip('.')}."
+        yield f"ASSUMED: {row['assumed'].rstrip('.').replace('_', ' ')}."
     if abs(row["k_above_m_day"] - row["k_m_day"]) > 1e-9:
         yield f"K above the drains: {_shown(row['k_above_m_day'], CONDUCTIVITY, system)}."
     if math.isfinite(row["k_lower_m_day"] + row["interface_depth_m"]):
@@ -164,12 +186,13 @@ def _undrained(handover: Handover) -> Table:
     return Table("Land left undrained", columns, [*rows, ["Total", total]] if rows else [], totalled=True)
 
 
-def _assumptions(handover: Handover) -> Iterator[list[str]]:
+def _criteria(handover: Handover) -> Iterator[list[str]]:
     """The criteria and limits, and every other setting of the design that is not at its default."""
     declared = SpacingSettings.declared() | PipeSettings.declared() | LayoutSettings.declared()
     for name, option in declared.items():
         value = getattr(handover.design.settings, name)
-        if name in _ALWAYS_STATED or (value != option.default and name != "units"):
+        is_telling = name in _ALWAYS_STATED or (value != option.default and name not in _NEVER_STATED)
+        if is_telling and value not in (None, ""):
             yield [option.label, _stated(option, value, handover.measures.system)]
 
 
@@ -178,4 +201,8 @@ def _stated(option: Option, value: object, system: str) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):
         return _shown(value, option.quantity, system) if option.quantity else f"{value:g}"
-    return str(value)
+    return _in_words(str(value)) if option.choices else str(value)
+
+
+def _in_words(choice: str) -> str:
+    return {"auto": "Chosen for each soil"}.get(choice) or choice.replace("_", " ").capitalize()

@@ -6,32 +6,32 @@ from ....network.limits import RIGID_LENGTH
 from ....network.model import Kind
 from ....network.rules.advice import some_of
 from ...display import symbols
+from ...display.findings import quotes_money
 from ...display.tables import Table
 from ...drawing.pages import PageFlow
 from ..handover import Handover
-from ..schedules.works import fault_schedule
+from ..schedules.findings import advice_schedule, fault_schedule
 
 
 def write_notes(flow: PageFlow, handover: Handover) -> None:
     flow.heading("Before work starts")
     flow.paragraph(handover.reminder, bold=True)
-    if handover.faults:
-        flow.table(fault_schedule(handover), symbols.PROBLEM)
-    warnings = [*handover.cautions, *handover.design.warnings]
-    if warnings and handover.measures.offset:
+    flow.heading("What the plan does")
+    flow.paragraph(handover.verdict.headline)
+    for warning in handover.verdict.warnings:
+        flow.paragraph(warning, symbols.PROBLEM, bold=True, bullet=True)
+    flow.table(fault_schedule(handover), symbols.PROBLEM)
+    warnings = [warning for warning in handover.warnings if not quotes_money(warning)]
+    if len(warnings) < len(handover.warnings):
+        warnings.append("Notes on money are left out of these plans. The owner has them in the workbook.")
+    if (warnings or handover.verdict.warnings) and handover.measures.offset:
         warnings.append("A level that is quoted in a warning or a note is on the DEM's datum.")
-    sections = {
-        "Warnings": warnings,
-        "Levels and stations": list(_levels(handover)),
-        "Pipe and laying": list(_pipe(handover)),
-        "Outlet detail": list(_outlets(handover)),
-    }
-    for heading, notes in sections.items():
-        if notes:
-            flow.heading(heading)
-        for note in notes:
-            flow.paragraph(note, bullet=True)
+    flow.bullets("Warnings", warnings)
+    flow.bullets("Levels and stations", list(_levels(handover)))
+    flow.bullets("Pipe and laying", list(_pipe(handover)))
+    flow.bullets("Outlet detail", list(_outlets(handover)))
     flow.table(_pipe_notes(handover))
+    flow.table(advice_schedule(handover))
 
 
 def _pipe_notes(handover: Handover) -> Table:
@@ -53,7 +53,9 @@ def _levels(handover: Handover) -> Iterator[str]:
 
 
 def _pipe(handover: Handover) -> Iterator[str]:
-    pipes, settings, measures = handover.design.network.pipes, handover.design.settings, handover.measures
+    pipes = handover.design.network.pipes
+    settings = handover.design.settings
+    measures = handover.measures
     for kind in Kind:
         sizes: dict[str, dict[str, None]] = {}
         for pipe in sorted((pipe for pipe in pipes if pipe.kind is kind), key=lambda pipe: pipe.size.inside_mm):
@@ -73,10 +75,15 @@ def _pipe(handover: Handover) -> Iterator[str]:
         f"{measures.show_length(settings.min_cover)} of cover. Join with made fittings, and cap every upper end."
     )
     yield "Connect any working old drain that you cut, and mark its place on this plan."
+    if handover.design.site.existing_mains:
+        yield "Find and expose each existing main before you dig near it, and keep the clearance of each crossing."
+    if not handover.design.site.keep_out.is_empty:
+        yield "Dig nowhere in the kept-out land, which is cross-hatched on the plan. Ask the designer what lies in it."
 
 
 def _outlets(handover: Handover) -> Iterator[str]:
-    design, measures = handover.design, handover.measures
+    design = handover.design
+    measures = handover.measures
     receivers = {pipe.drains_to for pipe in design.network.pipes}
     used = [outlet for outlet in design.network.outlets if outlet.id in receivers]
     if any(outlet.max_diameter_mm is None for outlet in used):

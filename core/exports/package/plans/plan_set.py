@@ -7,29 +7,37 @@ import numpy as np
 import shapely
 
 from ....network.model import Kind
+from ....network.setting_out.courses import WholeRun
 from ....progress import SILENT, Progress
 from ....settings.package import PAPERS, USUAL_PAPER
+from ...display.water_depth import water_basis
+from ...drawing.bands import Bands
 from ...drawing.legend import plan_legend
 from ...drawing.lettering import shortened, wrapped
+from ...drawing.long_section import LongSection
 from ...drawing.pages import PageFlow
 from ...drawing.plan_map import PlanMap
-from ...drawing.profile import LongSection, profiles_of
+from ...drawing.profile import KEY, WATER_KEY, profiles_of
 from ...drawing.scales import round_scale
 from ...drawing.sheet import BLACK, GREY, SMALL, Box, Sheet, line_height
 from ...drawing.side_panel import PANEL_WIDTH, draw_side_panel
 from ...drawing.view import View, filling_view, turned
-from ...drawing.water_sheet import draw_water_table
+from ...drawing.water_sheet import draw_water_tables, water_views
 from ..handover import Handover
 from ..schedules.setting_out import block_schedule, corner_schedule, lateral_schedule, line_schedule
-from ..schedules.works import outlet_schedule, structure_schedule
+from ..schedules.works import existing_main_schedule, figure_schedules, outlet_schedule, structure_schedule
 from .basis import write_basis
 from .crew_notes import write_notes
 
 # Millimetres on paper
-MARGIN, GAP, TITLE_BLOCK = 10.0, 3.0, 17.0
-FIELD_PADDING, OVERLAP = 8.0, 16.0
+MARGIN = 10.0
+GAP = 3.0
+TITLE_BLOCK = 17.0
+FIELD_PADDING = 8.0
+OVERLAP = 16.0
 ROOM_FOR_A_LABEL = 2.8  # Between neighbouring laterals.
-FINER_SCALES_TRIED, FINEST_SCALE = 2, 500
+FINER_SCALES_TRIED = 2
+FINEST_SCALE = 500
 CLOSEST_LATERALS = 4.0  # metres; the odd pair that is closer gets labels with leaders
 
 
@@ -65,32 +73,52 @@ def plan_set(handover: Handover, progress: Progress = SILENT) -> PlanSet:
     paper = handover.settings.paper
     drawn = PlanSet(PAPERS[USUAL_PAPER[handover.measures.system] if paper == "auto" else paper])
     plan = PlanMap(handover.design, handover.measures, handover.runs, handover.blocks)
-    whole = filling_view(plan.hull, drawn.frame, FIELD_PADDING, handover.measures.system)
+    bands = Bands(drawn.frame, handover.verdict, handover.design.site.credits)
+    whole = filling_view(plan.hull, bands.frame, FIELD_PADDING, handover.measures.system)
     _add_plans(drawn, plan, whole, handover.reminder, progress.part(0.0, 0.5))
-    flow = PageFlow(lambda: drawn.add("Notes and schedules"), drawn.area)
-    write_notes(flow, handover)
-    flow.table(outlet_schedule(handover))
-    flow.table(structure_schedule(handover, brief=True))
-    for schedule in (line_schedule, block_schedule, corner_schedule, lateral_schedule):
-        flow.table(schedule(handover))
+    for sheet in drawn.sheets:
+        bands.draw(sheet)
+    _add_schedules(drawn, handover)
     _add_profiles(drawn, handover, progress.part(0.6, 0.8))
-    if water := handover.water:
-        sheet = drawn.add("Water table with the drains in")
-        draw_side_panel(sheet, drawn.panel, plan, whole, draw_water_table(sheet, whole, plan, water), printed=True)
+    if depth := handover.design.water_depth:
+        sheet = drawn.add("Water table with the drains in" + ", and without" * bool(handover.design.before))
+        views = water_views(plan, whole)
+        basis = f"{water_basis(handover.design, depth, handover.measures)} {handover.water_doubt}"
+        legend = draw_water_tables(sheet, views, plan, depth, basis)
+        draw_side_panel(sheet, drawn.panel, plan, views[0], legend, printed=True)
+        bands.draw(sheet)
     write_basis(PageFlow(lambda: drawn.add("Design basis and quantities"), drawn.area), handover)
     for number, (sheet, name) in enumerate(zip(drawn.sheets, drawn.names, strict=True), 1):
         _title_block(sheet, handover, name, f"Sheet {number} of {len(drawn.sheets)}")
     return drawn
 
 
+def _add_schedules(drawn: PlanSet, handover: Handover) -> None:
+    flow = PageFlow(lambda: drawn.add("Notes and schedules"), drawn.area)
+    write_notes(flow, handover)
+    for table in (
+        outlet_schedule(handover),
+        existing_main_schedule(handover),
+        structure_schedule(handover, brief=True),
+        *figure_schedules(handover),
+        line_schedule(handover),
+        block_schedule(handover),
+        corner_schedule(handover),
+        lateral_schedule(handover),
+    ):
+        flow.table(table)
+
+
 def _add_plans(drawn: PlanSet, plan: PlanMap, whole: View, reminder: str, progress: Progress) -> None:
     """One sheet for the whole field, and as many at a larger scale as it takes to name every pipe."""
-    system, names = plan.measures.system, {pipe.id for pipe in plan.pipes}
+    system = plan.measures.system
+    names = {pipe.id for pipe in plan.pipes}
     ratio = min(whole.ratio, round_scale(1000 * _narrow_gap(plan) / ROOM_FOR_A_LABEL, system, finer=True))
     for attempt in range(FINER_SCALES_TRIED + 1):
         tiles = _tiles(plan, whole, ratio) if ratio < whole.ratio else []
         views = [view for view, _ in tiles] or [whole]
-        sheets, named = [Sheet(*drawn.paper) for _ in views], set()
+        sheets = [Sheet(*drawn.paper) for _ in views]
+        named = set()
         for sheet, view in zip(sheets, views, strict=True):
             progress(attempt / (FINER_SCALES_TRIED + 1))
             named |= plan.draw(sheet, view, name_laterals=True)
@@ -130,9 +158,11 @@ def _tiles(plan: PlanMap, whole: View, ratio: float) -> list[tuple[View, shapely
     room = np.subtract((whole.frame.width, whole.frame.height), OVERLAP) / 1000
     counts = np.ceil((high - low) / (room * ratio)).astype(int)
     ties = [shapely.LineString([block.tie.start, block.tie.foot]) for block in plan.blocks]
-    step, work = (high - low) / counts, shapely.STRtree([*plan.lines, *ties])
+    step = (high - low) / counts
+    work = shapely.STRtree([*plan.lines, *ties])
     ratio = min(ratio, round_scale(max(*(step / room), FINEST_SCALE), plan.measures.system))
-    tiles, reach = [], np.minimum(room * ratio, high - low) / 2
+    reach = np.minimum(room * ratio, high - low) / 2
+    tiles = []
     for at in (low + step * (column, row) for row in reversed(range(counts[1])) for column in range(counts[0])):
         land = shapely.Polygon(turned(at + step * [(0, 0), (1, 0), (1, 1), (0, 1)], -whole.turn))
         if len(work.query(land, predicate="intersects")):
@@ -143,10 +173,13 @@ def _tiles(plan: PlanMap, whole: View, ratio: float) -> list[tuple[View, shapely
 
 
 def _add_profiles(drawn: PlanSet, handover: Handover, progress: Progress) -> None:
-    runs, area = handover.runs, drawn.area
-    groups = {"Profiles of mains and interceptors": [run for run in runs if run.kind is not Kind.LATERAL]}
-    if handover.settings.lateral_profiles:
-        groups["Profiles of laterals"] = [run for run in runs if run.kind is Kind.LATERAL]
+    area = drawn.area
+    key = wrapped(f"{KEY} {WATER_KEY}" if handover.design.pipe_water else KEY, area.width, SMALL)
+    laterals = [run for run in handover.runs if run.kind is Kind.LATERAL]
+    groups = {
+        "Profiles of mains and interceptors": [run for run in handover.runs if run.kind is not Kind.LATERAL],
+        "Profiles of laterals": [run for run in laterals if handover.settings.lateral_profiles or _needs_profile(run)],
+    }
     for name, chosen in groups.items():
         rows: list[list[tuple[float, LongSection]]] = []
         left = math.inf
@@ -162,11 +195,16 @@ def _add_profiles(drawn: PlanSet, handover: Handover, progress: Progress) -> Non
         for row in rows:
             height = max(part.height for _, part in row)
             if top - height < area.bottom:
-                drawn.add(name)
-                top = area.top
+                top = drawn.add(name).paragraph(key, area.left, area.top, SMALL, GREY) - GAP
             for left, part in row:
                 part.draw(drawn.sheets[-1], left, top)
             top -= height + 2 * GAP
+
+
+def _needs_profile(lateral: WholeRun) -> bool:
+    """Whether it has a structure that its line in the table cannot show, as a drop or a crossing."""
+    kinds = {each.type for course in lateral.courses for each in course.structures}
+    return any(kind.labelled or any(item.is_level for item in kind.figures) for kind in kinds)
 
 
 def _title_block(sheet: Sheet, handover: Handover, name: str, number: str) -> None:
@@ -179,13 +217,15 @@ def _title_block(sheet: Sheet, handover: Handover, name: str, number: str) -> No
         (number, name, 0.15, 8.0, True),
         ("Field Drain", f"{handover.made:%Y-%m-%d}", 0.09, 7.0, False),
     ]
-    left, top = MARGIN, MARGIN + TITLE_BLOCK
+    left = MARGIN
+    top = MARGIN + TITLE_BLOCK
     for heading, text, share, largest, bold in cells:
         box = Box(left, MARGIN, left + share * (sheet.width - 2 * MARGIN), top)
         sheet.outline(box.shape, BLACK, 0.3)
         sheet.text(heading, left + 1.5, top - 2.2, SMALL, GREY)
         for size in np.arange(largest, SMALL - 0.5, -1.0):
-            lines, most = wrapped(text, box.width - 3, size, bold), int((TITLE_BLOCK - 4.5) / line_height(size))
+            lines = wrapped(text, box.width - 3, size, bold)
+            most = int((TITLE_BLOCK - 4.5) / line_height(size))
             if len(lines) <= most:
                 break
         lines[most - 1 :] = [shortened(" ".join(lines[most - 1 :]), box.width - 3, size, bold)]

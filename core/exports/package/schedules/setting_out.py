@@ -1,21 +1,26 @@
 """The tables from which a crew sets out and lays the pipes with the plan set alone."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
 
 from ....network.lines import chainage
 from ....network.model import Kind
+from ....network.rules.advice import some_of
+from ....network.setting_out.block_rows import LaidBlock
 from ....network.setting_out.courses import WholeRun
-from ...display.measures import figure
+from ...display.measures import Measures, figure
 from ...display.tables import Table
 from ...drawing.notes import corner_keys, laid_spacing
 from ..handover import Handover
+from .works import grid_columns
 
 OFF_LINE = 0.25  # metres by which a main may leave the straight between two points of its schedule
 MOST_BENDS = 3  # A lateral with more is a curve.
+MOST_GUIDES = 4  # Rows that need more follow no pattern.
+NO_BLOCK = "none"
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 _Row = list[str | float]
 
@@ -26,50 +31,78 @@ def _bearing(handover: Handover, start: np.ndarray, end: np.ndarray) -> float:
     return round(math.degrees(math.atan2(*(last - first))), 1) % 360
 
 
-def _grid_columns(handover: Handover) -> list[tuple[str, int | None]]:
-    return [(f"{axis} ({handover.grid.unit})", 2) for axis in ("Easting", "Northing")]
-
-
 def block_schedule(handover: Handover) -> Table:
-    measures, corners, rows = handover.measures, corner_keys(handover.blocks), list[_Row]()
+    measures = handover.measures
+    corners = corner_keys(handover.blocks)
+    rows: list[_Row] = []
     for block in handover.blocks:
-        tie, first = block.tie, block.rows[0]
+        tie = block.tie
         source = f"corner {corners[tuple(tie.start)]}" if tie.from_corner else "the field edge"
         how = "square " * tie.square + f"from {source}" + " to its upper end" * tie.at_head
         ahead = tie.foot + 100 * np.array([np.sin(np.radians(block.bearing)), np.cos(np.radians(block.bearing))])
         rows.append(
             [
-                block.id,
+                block.id or NO_BLOCK,
                 len(block.rows),
                 laid_spacing(block, measures) or "no row beside",
                 "varies" if math.isnan(block.bearing) else f"{_bearing(handover, tie.foot, ahead) % 180:.1f}°",
-                first.first.pipe.id,
+                _id(block.rows[0]),
                 f"{measures.show_length(tie.length)} {how}",
-                *handover.grid.plan(first.xy[-1:])[0].tolist(),
+                *handover.grid.plan(block.rows[0].xy[-1:])[0].tolist(),
+                " ".join(_pattern(block, measures)),
             ]
         )
     columns: list[tuple[str, int | None]] = [("Block", None), ("Rows", 0)]
     columns += [(heading, None) for heading in ("Spacing laid", "Bearing", "First row", "Set it out")]
     remark = (
-        "The spacing is measured between the rows as drawn; the schedule of laterals places each row. Bearings are "
-        "clockwise from grid north. The coordinates are those of the first row's upper end."
+        "Set one guidance line on each row 0, and step the others off at the block's spacing. A half splits a gap in "
+        "two. Bearings are clockwise from grid north. The coordinates are those of the first row's upper end."
     )
-    return Table("Blocks", [*columns, *_grid_columns(handover)], rows, remark)
+    return Table("Blocks", [*columns, *grid_columns(handover), ("Pattern", None)], rows, remark)
+
+
+def _id(run: WholeRun) -> str:
+    return run.first.pipe.id
+
+
+def _pattern(block: LaidBlock, measures: Measures) -> Iterator[str]:
+    if len(block.guides) > MOST_GUIDES:
+        yield "Uneven: go by the table of laterals."
+        return
+    for guide in block.guides:
+        offset = block.offsets[guide.row]
+        aside = "" if guide.row is block.rows[0] else f", at offset {measures.show_length(offset)},"
+        skipped = f"; skip {_spans(guide.skipped)}" if guide.skipped else ""
+        halves = f"; add {_spans(guide.halves)}" if guide.halves else ""
+        yield f"{_id(guide.row)}{aside} is row 0 of 0 to {guide.last}{skipped}{halves}."
+    guided = {row for guide in block.guides for row in guide.steps}
+    if block.guides and (others := [_id(row) for row in block.rows if row not in guided]):
+        yield f"Off the pattern: {some_of(others)}."
+
+
+def _spans(numbers: Sequence[float]) -> str:
+    """Such as "2, 5 to 8". The numbers ascend."""
+    spans = np.split(np.asarray(numbers), np.flatnonzero(np.diff(numbers) > 1) + 1)
+    return ", ".join(f"{span[0]:g}" + f" to {span[-1]:g}" * (len(span) > 1) for span in spans)
 
 
 def corner_schedule(handover: Handover) -> Table:
     corners = corner_keys(handover.blocks).items()
     rows: list[_Row] = [[name, *handover.grid.plan(np.array([place]))[0].tolist()] for place, name in corners]
     remark = "They are taken from the boundary that the design was given. Check that they are where the field's are."
-    return Table("Field corners", [("Corner", None), *_grid_columns(handover)], rows, remark)
+    return Table("Field corners", [("Corner", None), *grid_columns(handover)], rows, remark)
 
 
 def line_schedule(handover: Handover) -> Table:
-    measures, rows, curved = handover.measures, list[_Row](), False
+    measures = handover.measures
+    in_rows = {row for block in handover.blocks for row in block.rows}
+    rows: list[_Row] = []
+    curved = False
     for run in handover.runs:
         points = shapely.get_coordinates(shapely.LineString(run.xy).simplify(OFF_LINE))
-        if run.kind is Kind.LATERAL and not 0 < len(points) - 2 <= MOST_BENDS:
-            curved |= len(points) > 2
+        bends = len(points) - 2
+        if run.kind is Kind.LATERAL and (bends > MOST_BENDS or (not bends and run in in_rows)):
+            curved |= bends > 0
             continue
         stations = chainage(run.xy)[[int(np.hypot(*(run.xy - point).T).argmin()) for point in points]]
         stations[-1] = run.length
@@ -80,11 +113,11 @@ def line_schedule(handover: Handover) -> Table:
                 onward = ["bend" if number else f"into {_receiver(handover, run)}"]
                 onward += [_bearing(handover, start, end), measures.length(math.dist(start, end))]
             rows.append(["" if number else run.name, measures.show_station(station), *place, *onward])
-    columns = [("Pipe", None), ("Station", 0), *_grid_columns(handover), ("Point", None)]
+    columns = [("Pipe", None), ("Station", 0), *grid_columns(handover), ("Point", None)]
     columns += [("Bearing onward (°)", 1), (f"Distance ({measures.unit})", 1)]
-    remark = "Going upstream. Bearings are from grid north. The profiles and the schedule of laterals give the levels."
+    remark = "Going upstream. Bearings are from grid north. The profiles and the table of laterals give the levels."
     remark += " Laterals that curve are not listed: scale them from the plan, or use stakeout.csv." * curved
-    return Table("Lines of mains, interceptors and bent laterals", columns, rows, remark, grouped=True)
+    return Table("Lines of mains and interceptors, and of bent or lone laterals", columns, rows, remark, grouped=True)
 
 
 def _receiver(handover: Handover, run: WholeRun) -> str:
@@ -97,35 +130,40 @@ def _receiver(handover: Handover, run: WholeRun) -> str:
 
 def lateral_schedule(handover: Handover) -> Table:
     unit = handover.measures.unit
-    columns: list[tuple[str, int | None]] = [("Block", None), ("Lateral", None), (f"Offset ({unit})", 1)]
+    columns: list[tuple[str, int | None]] = [("Lateral", None), ("Block", None), ("Row", None), (f"Offset ({unit})", 1)]
     columns += [("Size", None), ("Flows", None), ("Into", None), (f"Length ({unit})", 0 if unit == "ft" else 1)]
     columns += [("To station", 0), ("Grade (%)", 3), ("Start invert", 2), ("End invert", 2)]
     columns += [("Start cut", 2), ("End cut", 2), ("Least, most cut", 0)]
     remark = (
         f"A line for each grade, going upstream from station 0 at the lateral's mouth. Levels and cuts are in {unit}. "
-        "The offset is square from the block's first row."
+        "The row is a guidance line and a number of spacings from it. The offset is square from the block's first row."
     )
-    places = {
-        row: (block.id, at) for block in handover.blocks for row, at in zip(block.rows, block.offsets, strict=True)
-    }
-    runs = sorted(places, key=lambda run: (len(run.first.pipe.id), run.first.pipe.id))
-    rows = [row for run in runs for row in _lateral(handover, run, *places[run])]
+    places = {row: _place(handover, block, row) for block in handover.blocks for row in block.rows}
+    laterals = sorted((run for run in handover.runs if run.kind is Kind.LATERAL), key=lambda r: (len(_id(r)), _id(r)))
+    rows = [row for run in laterals for row in _lateral(handover, run, places.get(run, [NO_BLOCK, "", ""]))]
     return Table("Laterals", columns, rows, remark, grouped=True)
 
 
-def _lateral(handover: Handover, run: WholeRun, block: str, offset: float) -> Iterator[_Row]:
-    measures, flows = handover.measures, _COMPASS[round(_bearing(handover, run.xy[-1], run.xy[0]) / 45) % 8]
+def _place(handover: Handover, block: LaidBlock, row: WholeRun) -> _Row:
+    steps = (f"{_id(guide.row)}{guide.steps[row]:+g}" for guide in block.guides if row in guide.steps)
+    offset = handover.measures.length(block.offsets.get(row, np.nan))
+    return [block.id or f"with {_id(block.rows[0])}", next(steps, ""), offset]
+
+
+def _lateral(handover: Handover, run: WholeRun, place: _Row) -> Iterator[_Row]:
+    measures = handover.measures
+    flows = _COMPASS[round(_bearing(handover, run.xy[-1], run.xy[0]) / 45) % 8]
     for course in run.courses:
         pipe = course.pipe
         name = pipe.id + (" FAULT" if pipe.id in handover.faults else "")
         size = pipe.size.name + ("" if pipe.wall == "perforated" else f" {pipe.wall}")
-        head: _Row = ["", name, "", size, "", "carries on", ""]
+        head: _Row = [name, "", "", "", size, "", "carries on", ""]
         if course is run.first:
-            into, length = _receiver(handover, run), measures.length(run.length)
-            head = [block, name, measures.length(offset), size, flows, into, length]
+            head = [name, *place, size, flows, _receiver(handover, run), measures.length(run.length)]
         for line in course.grade_lines:
             start, end = line.start, line.end
-            cuts = "–".join(figure(measures.length(cut), 2) for cut in (line.least_cut, line.greatest_cut))  # noqa: RUF001
-            levels = *map(measures.level, (start.invert, end.invert)), *map(measures.length, (start.cut, end.cut))
-            yield [*head, measures.show_station(end.station), line.grade, *levels, cuts]
+            inverts = map(measures.level, (start.invert, end.invert))
+            cuts = map(measures.length, (start.cut, end.cut))
+            extremes = "–".join(figure(measures.length(cut), 2) for cut in (line.least_cut, line.greatest_cut))  # noqa: RUF001
+            yield [*head, measures.show_station(end.station), line.grade, *inverts, *cuts, extremes]
             head = [""] * len(head)

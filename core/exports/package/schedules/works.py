@@ -1,19 +1,27 @@
 """What is to be built: pipe, fittings, outlets and structures, and the run sheet."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from ....network.costs.quantities import fittings, pipe_lengths
+from ....network.discharge import water_at
 from ....network.limits import RISER_DROP
-from ....network.model import Kind, PipeSize
+from ....network.model import Kind, PipeSize, Structure
+from ....network.rules.existing_mains import main_loads
 from ....network.setting_out.courses import WholeRun, discharging_structure, outfall_level
 from ....units import DIAMETER, FLOW
+from ...display.land import level_span
 from ...display.measures import counted
 from ...display.tables import Table
+from ...drawing.notes import structure_details, structure_figures
 from ..handover import Handover
+
+FIGURES_IN_A_CELL = 3
+SIDE_BY_SIDE = 6  # Structures in one table.
+_USUAL = ("", "perforated")
 
 
 def size_name(size: PipeSize | None) -> str:
@@ -27,13 +35,18 @@ def runs_counted(runs: Sequence[WholeRun]) -> str:
 
 
 def pipe_schedule(handover: Handover, allowance: str = "") -> Table:
-    measures, waste = handover.measures, handover.settings.waste
+    measures = handover.measures
+    waste = handover.settings.waste
     rows: list[list[str | float]] = []
     lengths = pipe_lengths(handover.design.network)
     for row in lengths:
-        length, inside = measures.length(row.length_m), DIAMETER.convert(row.size.inside_mm, measures.system)
-        kind, order = row.kind.capitalize(), length * (1 + waste / 100)
-        rows.append([kind, row.size.name, row.size.material, inside, row.count, length, order, row.wall])
+        length = measures.length(row.length_m)
+        size: list[str | float] = [
+            row.size.name,
+            row.size.material,
+            DIAMETER.convert(row.size.inside_mm, measures.system),
+        ]
+        rows.append([row.kind.capitalize(), *size, row.count, length, length * (1 + waste / 100), row.wall])
     total = measures.length(sum(row.length_m for row in lengths))
     rows.append(["Total", "", "", "", len(handover.courses), total, total * (1 + waste / 100)])
     columns = [
@@ -77,79 +90,123 @@ def _drops_remark(handover: Handover) -> str:
 
 
 def outlet_schedule(handover: Handover) -> Table:
-    measures, grid, unit, rows = handover.measures, handover.grid, handover.measures.unit, []
-    for outlet in handover.design.network.outlets:
-        pipes = [pipe for pipe in handover.design.network.pipes if pipe.drains_to == outlet.id]
-        structure = discharging_structure(handover.design.network, outlet)
-        discharge = structure and f"The invert is that of the discharge of {structure.title.lower()} {structure.id}."
-        arrival = outfall_level(handover.design.network, outlet)
+    measures = handover.measures
+    network = handover.design.network
+    rows = []
+    for outlet in network.outlets:
+        pipes = [pipe for pipe in network.pipes if pipe.drains_to == outlet.id]
+        notes = [outlet.ditch and f"In {outlet.ditch}.", outlet.note]
+        if structure := discharging_structure(network, outlet):
+            notes.append(f"The invert is that of the discharge of {structure.title.lower()} {structure.id}.")
+        if (water := water_at(outlet, handover.design.site.ditches)) is not None:
+            notes.append(f"Water at {measures.show_level(water)}.")
         rows.append(
             [
                 outlet.id,
                 ", ".join(f"{pipe.id} ({pipe.size.name})" for pipe in pipes) or "Not used",
-                *grid.plan(np.array([[outlet.x, outlet.y]]))[0].tolist(),
-                *(measures.level(level) for level in (outlet.ground, arrival, outlet.invert)),
+                *handover.grid.plan(np.array([[outlet.x, outlet.y]]))[0].tolist(),
+                *map(measures.level, (outlet.ground, outfall_level(network, outlet), outlet.invert)),
                 FLOW.convert(outlet.flow_lps, measures.system),
-                " ".join(filter(None, (outlet.ditch and f"In {outlet.ditch}.", discharge, outlet.note))),
+                " ".join(filter(None, notes)),
             ]
         )
     columns = [
         ("Outlet", None),
         ("Pipe", None),
-        (f"Easting ({grid.unit})", 2),
-        (f"Northing ({grid.unit})", 2),
-        (f"Ground ({unit})", 2),
-        (f"Pipe invert ({unit})", 2),
-        (f"Lowest allowed ({unit})", 2),
-        (f"Flow ({FLOW.unit(measures.system)})", 3 if measures.system == "us" else 1),
+        *grid_columns(handover),
+        *((f"{level} ({measures.unit})", 2) for level in ("Ground", "Pipe invert", "Lowest allowed")),
+        (f"Flow ({FLOW.unit(measures.system)})", measures.flow_decimals),
         ("Note", None),
     ]
     return Table("Outlets", columns, rows)
 
 
+def grid_columns(handover: Handover) -> list[tuple[str, int | None]]:
+    return [(f"{axis} ({handover.grid.unit})", 2) for axis in ("Easting", "Northing")]
+
+
+def existing_main_schedule(handover: Handover) -> Table:
+    design = handover.design
+    measures = handover.measures
+    rows: list[list[str | float]] = []
+    for load in main_loads(design.site.existing_mains, design.network.outlets, design.settings):
+        flows = (FLOW.convert(flow, measures.system) for flow in (load.capacity_lps, load.flow_lps))
+        state = "OVERLOADED" if load.flow_lps > load.capacity_lps else ""
+        size = measures.show_diameter(load.diameter_mm)
+        rows.append([load.name, size, level_span(load.line, measures), len(load.tie_ins), *flows, state])
+    columns: list[tuple[str, int | None]] = [("Name", None), ("Inside", None), ("Invert", None), ("Tie-ins", 0)]
+    columns += [(f"{flow} ({FLOW.unit(measures.system)})", measures.flow_decimals) for flow in ("Carries", "New flow")]
+    remark = (
+        "Sizes and levels are as the designer was given them. The flows are those of the most loaded stretch, besides "
+        "what it carries today."
+    )
+    return Table("Existing mains", [*columns, ("Note", None)], rows, remark)
+
+
 def structure_schedule(handover: Handover, *, brief: bool = False) -> Table:
-    """With `brief`, the small ones at outlets share a row, since the table of outlets places them."""
-    measures, grid, unit = handover.measures, handover.grid, handover.measures.unit
-    rows, at_outlets = list[list[Any]](), Counter[str]()
+    """With `brief`, the small ones at outlets share a row, and long lists of figures are left to `figure_schedules`."""
+    measures = handover.measures
+    rows: list[list[Any]] = []
+    at_outlets: Counter[str] = Counter()
     for course in handover.courses:
         for each in course.structures:
             if brief and course.to_outlet and not each.type.labelled and each in course.key_stakes[0].structures:
                 at_outlets[each.title] += 1
                 continue
-            station = measures.show_station(course.start + course.chainage_of(each.x, each.y))
-            place = (
-                *grid.plan(np.array([[each.x, each.y]]))[0].tolist(),
-                *map(measures.level, (each.ground, each.invert)),
+            details = structure_details(each, measures)
+            if brief and _has_own_table(each):
+                details = "see its own table"
+            rows.append(
+                [
+                    each.id,
+                    each.title,
+                    each.pipe,
+                    measures.show_station(course.start + course.chainage_of(each.x, each.y)),
+                    *handover.grid.plan(np.array([[each.x, each.y]]))[0].tolist(),
+                    *map(measures.level, (each.ground, each.invert)),
+                    f"{_sentence(details)} {each.note}".strip(),
+                ]
             )
-            details = f"{each.details(measures.system)}. {each.note}".strip()
-            rows.append([each.id, each.title, each.pipe, station, *place, details])
     rows.sort(key=lambda row: (row[1], len(row[0]), row[0]))
     rows += [["", title, *[""] * 6, f"{count} in all, at the outlets."] for title, count in at_outlets.items()]
     columns: list[tuple[str, int | None]] = [("Key", None), ("Structure", None), ("On pipe", None), ("Station", 0)]
-    columns += [(f"{axis} ({grid.unit})", 2) for axis in ("Easting", "Northing")]
-    columns += [(f"Ground ({unit})", 2), (f"Invert ({unit})", 2), ("Details", None)]
+    columns += grid_columns(handover)
+    columns += [(f"Ground ({measures.unit})", 2), (f"Invert ({measures.unit})", 2), ("Details", None)]
     remark = "They are placed and sized here. Build them to the drawings of their maker, or of your local standard."
     return Table("Structures", columns, rows, remark)
 
 
-def fault_schedule(handover: Handover) -> Table:
-    grid = handover.grid
-    rows = [
-        [f"F{number}", fault.pipe, *grid.plan(np.array([[fault.x, fault.y]]))[0].tolist(), fault.rule, fault.reason]
-        for number, fault in enumerate(handover.design.network.problems, 1)
-    ]
-    places = (f"Easting ({grid.unit})", 1), (f"Northing ({grid.unit})", 1)
-    return Table("Faults", [("Key", None), ("Pipe", None), *places, ("Rule", None), ("What is wrong", None)], rows)
+def _has_own_table(structure: Structure) -> bool:
+    return len(structure.measures) > FIGURES_IN_A_CELL
+
+
+def _sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def figure_schedules(handover: Handover) -> Iterator[Table]:
+    """For each kind of structure that has many figures, a row for each figure and a column for each structure."""
+    alike = defaultdict(list)
+    for structure in filter(_has_own_table, handover.design.network.structures):
+        alike[structure.title].append(structure)
+    for title, structures in alike.items():
+        for start in range(0, len(structures), SIDE_BY_SIDE):
+            shown = structures[start : start + SIDE_BY_SIDE]
+            figures = [dict(structure_figures(each, handover.measures)) for each in shown]
+            names = dict.fromkeys(name for each in figures for name in each)
+            rows = [[name.capitalize(), *(each.get(name, "") for each in figures)] for name in names]
+            yield Table(title + "s" * (len(shown) > 1), [("Figure", None), *((each.id, 0) for each in shown)], rows)
 
 
 def run_sheet(handover: Handover) -> Table:
-    measures, unit = handover.measures, handover.measures.unit
+    measures = handover.measures
+    unit = measures.unit
     rows: list[list[Any]] = []
     for order, course in enumerate(handover.courses, 1):
-        pipe, mouth = course.pipe, course.mouth
-        joint = [measures.length(course.joins_at), measures.length(mouth.drop_m) if mouth else np.nan]
+        pipe = course.pipe
+        joint = [measures.length(course.joins_at), measures.length(course.mouth.drop_m) if course.mouth else np.nan]
         built = [f"{each.id} {each.title.lower()}" for each in course.structures]
-        remarks = " ".join(f"{text[0].upper()}{text[1:]}." for text in [pipe.wall, *built] if text != "perforated")
+        remarks = [_sentence(text) for text in [pipe.wall, *built, pipe.reason.rstrip(".")] if text not in _USUAL]
         for number, line in enumerate(course.grade_lines):
             start, end = line.start, line.end
             rows.append(
@@ -166,7 +223,7 @@ def run_sheet(handover: Handover) -> Table:
                     line.grade,
                     *map(measures.length, (start.cut, end.cut, line.least_cut, line.greatest_cut)),
                     handover.faults.get(pipe.id, ""),
-                    "" if number else " ".join(filter(None, (remarks, pipe.reason, pipe.note))),
+                    "" if number else " ".join([*remarks, pipe.note]).strip(),
                     "" if number else measures.show_station(course.joins_at_station),
                     *map(measures.show_station, (start.station, end.station)),
                 ]

@@ -1,106 +1,145 @@
-"""The page on which the owner decides: what the plan costs, and what it must give back."""
+"""The page on which the owner decides: what the plan does, what it costs, and what it must give back."""
 
 import math
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from ....network.costs.quantities import CostLine
 from ....units import AREA, HECTARE
 from ...display.tables import Table
 from ..handover import Handover
 from .spreadsheet import FIRST_ROW, Cell
 
-INTEREST, LIFE = 5.0, 25.0  # Percent and years, until the owner types others.
-_NO_GAIN, _NO_PRICE = "type gain and price", "type the price"
-_ROWS = (
-    *("field", "dry", "cost", "unit_cost", "pumping"),
-    *("yours", "area", "gain", "price", "interest", "life", "upkeep"),
-    *("results", "even_money", "even_yield", "income", "payback", "discounted", "value"),
-)
+# Until the owner types others.
+INTEREST = 5.0  # percent
+LIFE = 25.0  # years
+RUNNING = "Running cost"
+_NO_LAND = "type the land"
+_NONE_GAINS = "no land gains"
+_NO_PRICE = "type the price"
+_NO_GAIN = "type gain and price"
+
+_Rows = Iterator[tuple[str, list[Any]]]
+"""Each with the name by which formulas refer to its value, if they do. A formula has such names in braces."""
 
 
-def owner_page(handover: Handover, installed: Cell, running: Cell, area: Cell) -> Table:
-    """`installed` is the cost, `running` today's worth of all later costs, and `area` the land that pipes serve."""
-    design, system, money = handover.design, handover.measures.system, handover.prices.currency
-    land, crop = ("acre", "bushel") if system == "us" else ("hectare", "tonne")
-    dry_pct = handover.water.dry_pct if handover.water else math.nan
-    spent, served = float(installed.value) + float(running.value), float(area.value)
-    field = AREA.convert(design.site.boundary.area / HECTARE, system)
-    instalment = spent * INTEREST / 100 / (1 - (1 + INTEREST / 100) ** -LIFE)
-
-    names = [name for name in _ROWS if name != "pumping" or running.formula]
-    cells = {name: f"B{number}" for number, name in enumerate(names, FIRST_ROW)}
-
-    def result(formula: str, value: float | str, decimals: int, bold: bool = False) -> Cell:
-        return Cell(value, formula.format(**cells), decimals=decimals, bold=bold)
-
-    def with_gain(formula: str, decimals: int, bold: bool = False) -> Cell:
-        return result(f'IF(COUNT({{gain}},{{price}})<2,"{_NO_GAIN}",{formula})', _NO_GAIN, decimals, bold)
-
-    def entry(value: float = math.nan, decimals: int = 2) -> Cell:
-        return Cell(value, editable=True, decimals=decimals)
-
-    outlay, rate = "({cost}+{pumping})" if running.formula else "{cost}", "{interest}/100"
-    rows: dict[str, list[Any]] = {
-        "field": ["Field", field, AREA.unit(system)],
-        "area": ["Land that gains", area, f"{AREA.unit(system)}; to start with, all that the pipes serve"],
-        "dry": [
-            "Dry share of the field",
-            Cell(dry_pct, decimals=0) if handover.water else "not known",
-            "%, under the rain that the drains are designed for"
-            if handover.water
-            else "The soil's conductivity is not known.",
-        ],
-        "cost": [Cell("Cost, installed", bold=True), replace(installed, decimals=0, bold=True), money],
-        "unit_cost": [
-            f"Cost per {land} of the field",
-            result("{cost}/{field}", float(installed.value) / field, 0),
-            money,
-        ],
-        "pumping": ["Pumping over the years", replace(running, decimals=0), f"{money} at today's worth"],
-        "yours": [Cell("Your figures", bold=True)],
-        "gain": ["Yield gain", entry(), f"{crop}s per {land} a year, on that land"],
-        "price": ["Crop price", entry(), f"{money} per {crop}, less the cost of handling it"],
-        "interest": ["Interest", entry(INTEREST, 1), "% a year"],
-        "life": ["Life of the drains", entry(LIFE, 0), "years"],
-        "upkeep": ["Upkeep", entry(0.0, 0), f"{money} a year"],
-        "results": [Cell("What follows", bold=True)],
-        "even_money": [
-            "Extra income that breaks even",
-            result(
-                f'IF({{area}}*{{life}}>0,(PMT({rate},{{life}},-{outlay})+{{upkeep}})/{{area}},"")',
-                instalment / served if served else "",
-                2,
-            ),
-            f"{money} per {land} a year",
-        ],
-        "even_yield": [
-            Cell("Yield gain that breaks even", bold=True),
-            result(f'IF(N({{price}})>0,N({{even_money}})/{{price}},"{_NO_PRICE}")', _NO_PRICE, 2, True),
-            f"{crop}s per {land} a year",
-        ],
-        "income": ["Your gain, less upkeep", with_gain("{gain}*{price}*{area}-{upkeep}", 0), f"{money} a year"],
-        "payback": [
-            Cell("Payback", bold=True),
-            with_gain(f'IF({{income}}>0,{outlay}/{{income}},"never")', 1, True),
-            "years, without interest",
-        ],
-        "discounted": [
-            "Payback with interest",
-            with_gain(f'IF({{income}}>{outlay}*{rate},NPER({rate},{{income}},-{outlay}),"never")', 1),
-            "years",
-        ],
-        "value": [
-            Cell("Net present value", bold=True),
-            with_gain(f"PV({rate},{{life}},-{{income}})-{outlay}", 0, True),
-            f"{money} over their life; above zero, the drains pay",
-        ],
-    }
-    remark = f"{handover.title}: do the drains pay? " + "Amounts are in the price list's currency. " * (not money)
+def owner_page(handover: Handover, installed: Cell) -> Table:
+    page = _OwnerPage(handover, installed)
+    rows = [*page.water(), *page.costs(), *page.entries(), *page.results()]
+    addresses = {name: f"B{number}" for number, (name, _) in enumerate(rows, FIRST_ROW)}
+    remark = f"{handover.title}: do the drains pay? "
+    remark += "Amounts are in the price list's currency. " * (not handover.prices.currency)
     remark += "EXAMPLE PRICES, not a quotation: put a contractor's on the Cost sheet. " * handover.prices.example
     remark += (
         "Type your figures in the yellow cells. The interest and the life are only examples. Field Drain does not "
         "predict yield: take the gain from your own drained and undrained land, or from an adviser. Tax and grants "
         "are left out."
     )
-    listed = [[cell.strip() if isinstance(cell, str) else cell for cell in rows[name]] for name in names]
+    listed = [[_placed(cell, addresses) for cell in row] for _, row in rows]
     return Table("Owner", [("Item", None), ("Value", 1), ("Unit", None)], listed, remark)
+
+
+def _placed(cell: Any, addresses: Mapping[str, str]) -> Any:
+    if isinstance(cell, Cell):
+        return replace(cell, formula=cell.formula.format(**addresses))
+    return cell.strip() if isinstance(cell, str) else cell
+
+
+def _entry(value: float = math.nan, decimals: int = 2) -> Cell:
+    return Cell(value, editable=True, decimals=decimals)
+
+
+def _heading(text: str) -> tuple[str, list[Any]]:
+    return "", [Cell(text, bold=True)]
+
+
+class _OwnerPage:
+    def __init__(self, handover: Handover, installed: Cell) -> None:
+        design = handover.design
+        self.handover = handover
+        self.system = handover.measures.system
+        self.money = handover.prices.currency
+        self.land = "acre" if self.system == "us" else "hectare"
+        self.crop = "bushel" if self.system == "us" else "tonne"
+        self.installed = installed
+        self.running = sum(line.cost for line in handover.running)
+        self.field = AREA.convert(design.site.boundary.area / HECTARE, self.system)
+        self.dried = math.nan if design.dried_ha is None else AREA.convert(design.dried_ha, self.system)
+
+    def water(self) -> _Rows:
+        design = self.handover.design
+        verdict = self.handover.verdict
+        yield "", [Cell(verdict.headline, bold=True, wide=True)]
+        for warning in verdict.warnings:
+            yield "", [Cell(warning, bold=True, wide=True, red=True)]
+        yield "field", ["Field", Cell(self.field, decimals=2), AREA.unit(self.system)]
+        if design.dry_pct is None:
+            yield "", ["Dry share of the field", "not known", "Design with a soil map to learn it."]
+            return
+        yield "", ["Dry share of the field", Cell(design.dry_pct, decimals=0), "%, under the rain of the design"]
+        if design.before:
+            yield "", ["Dry share with no new pipes", Cell(design.before.dry_pct, decimals=0), "%, under the same rain"]
+            counting = "Land with water at its surface counts in full, and less wet land in part."
+            yield "", ["Wet land made dry", Cell(self.dried, decimals=2), f"{AREA.unit(self.system)}. {counting}"]
+
+    def costs(self) -> _Rows:
+        yield _heading("What it costs")
+        cost = replace(self.installed, decimals=0, bold=True)
+        yield "cost", [Cell("Cost, installed", bold=True), cost, f"{self.money} once"]
+        each = Cell(float(cost.value) / self.field, "{cost}/{field}", decimals=0)
+        yield "", [f"Cost per {self.land} of the field", each, self.money]
+        names = [f"running{number}" for number in range(len(self.handover.running))]
+        for name, line in zip(names, self.handover.running, strict=True):
+            yield name, [line.item.capitalize(), _entry(line.cost, 0), f"{self.money} a year{self._basis(line)}"]
+        total = Cell(self.running, f"SUM({{{names[0]}}}:{{{names[-1]}}})", decimals=0, bold=True)
+        yield "running", [Cell(RUNNING, bold=True), total, f"{self.money} a year"]
+
+    def _basis(self, line: CostLine) -> str:
+        if not line.price:
+            return ". The price list has NO PRICE for it: type yours."
+        if not line.measure:
+            return ""
+        amount = line.measure.convert(line.quantity, self.system)
+        unit = line.measure.unit(self.system)
+        if line.item.endswith("replacement"):
+            return ", put by to buy it again when it wears out"
+        return f", for {amount:,.0f} {unit} at {line.price / line.measure.convert(1.0, self.system):.2g}"
+
+    def entries(self) -> _Rows:
+        yield _heading("Your figures")
+        source = "not known, so type the land that is wet now and will be dry"
+        if not math.isnan(self.dried):
+            source = "to start with, the wet land made dry"
+        yield "area", ["Land that gains", _entry(self.dried), f"{AREA.unit(self.system)}; {source}"]
+        yield "gain", ["Yield gain", _entry(), f"{self.crop}s per {self.land} a year, where waterlogged land gets dry"]
+        yield "price", ["Crop price", _entry(), f"{self.money} per {self.crop}, less the cost of handling it"]
+        yield "interest", ["Interest", _entry(INTEREST, 1), "% a year"]
+        yield "life", ["Life of the drains", _entry(LIFE, 0), "years"]
+
+    def results(self) -> _Rows:
+        rate = "{interest}/100"
+        instalment = float(self.installed.value) * INTEREST / 100 / (1 - (1 + INTEREST / 100) ** -LIFE)
+        no_land = _NO_LAND if math.isnan(self.dried) else _NONE_GAINS
+
+        def with_land(formula: str, value: float | str, decimals: int, bold: bool = False) -> Cell:
+            guarded = f'IF(N({{area}})>0,{formula},IF(COUNT({{area}}),"{_NONE_GAINS}","{_NO_LAND}"))'
+            return Cell(value if self.dried > 0 else no_land, guarded, decimals=decimals, bold=bold)
+
+        def with_gain(formula: str, decimals: int, bold: bool = False) -> Cell:
+            return with_land(f'IF(COUNT({{gain}},{{price}})<2,"{_NO_GAIN}",{formula})', _NO_GAIN, decimals, bold)
+
+        yield _heading("What follows")
+        needed = (instalment + self.running) / self.dried if self.dried > 0 else math.nan
+        even = with_land(f'IF(N({{life}})>0,(PMT({rate},{{life}},-{{cost}})+{{running}})/{{area}},"")', needed, 2)
+        yield "even", ["Extra income that breaks even", even, f"{self.money} per {self.land} that gains, a year"]
+        even = with_land(f'IF(N({{price}})>0,N({{even}})/{{price}},"{_NO_PRICE}")', _NO_PRICE, 2, bold=True)
+        yield "", [Cell("Yield gain that breaks even", bold=True), even, f"{self.crop}s per {self.land} a year"]
+        income = with_gain("{gain}*{price}*{area}-{running}", 0)
+        yield "income", ["Your gain, less running cost", income, f"{self.money} a year"]
+        payback = with_gain('IF({income}>0,{cost}/{income},"never")', 1, bold=True)
+        yield "", [Cell("Payback", bold=True), payback, "years, without interest"]
+        payback = with_gain(f'IF({{income}}>{{cost}}*{rate},NPER({rate},{{income}},-{{cost}}),"never")', 1)
+        yield "", ["Payback with interest", payback, "years"]
+        value = with_gain(f"PV({rate},{{life}},-{{income}})-{{cost}}", 0, bold=True)
+        yield "", [Cell("Net present value", bold=True), value, f"{self.money} over their life; above zero, they pay"]

@@ -10,9 +10,10 @@ from ....network.costs.quantities import CostLine, cost_lines, pipe_lengths
 from ....units import AREA, HECTARE
 from ...display.tables import Table
 from ..handover import Handover
+from ..schedules.findings import advice_schedule, fault_schedule
 from ..schedules.setting_out import block_schedule
 from ..schedules.works import (
-    fault_schedule,
+    existing_main_schedule,
     fitting_schedule,
     outlet_schedule,
     pipe_schedule,
@@ -20,33 +21,51 @@ from ..schedules.works import (
     size_name,
     structure_schedule,
 )
-from .owner_page import owner_page
+from .owner_page import RUNNING, owner_page
 from .spreadsheet import FIRST_ROW, Cell, write_spreadsheet
 
 WASTE_CELL = f"Summary!$B${FIRST_ROW}"
-RUNNING_COST = "pumping"
+_BY_THE_METRE = ("pipe", "sock")
 _EXPLAINED = {
     "mobilisation": "Bringing the machines and the crew, once.",
     "run": "Setting the machine in, for each lateral.",
     "outfall": "A lateral's end in a ditch.",
-    RUNNING_COST: "No part of a bid: today's worth of each kWh that the pump takes every year.",
+    "tie in": "A lateral's end on an existing main.",
+    "crossing": "Exposing an existing main, and passing it.",
 }
 
 
 def write_workbook(handover: Handover, path: Path) -> None:
-    lines = cost_lines(handover.design.network, handover.prices, handover.settings.waste / 100)
-    pipe, cost = _with_formulas(pipe_schedule(handover, "the waste on the Summary sheet")), _cost(handover, lines)
-    later = {f"Cost!F{number}": line.cost for number, line in enumerate(lines, FIRST_ROW) if line.item == RUNNING_COST}
-    running, total = Cell(sum(later.values()), "+".join(later)), _total(cost, "F")
-    installed = Cell(float(total.value) - float(running.value), "-".join([total.formula, *later]))
-    served = Cell(AREA.convert(handover.design.served_ha, handover.measures.system), editable=True)
+    lines = cost_lines(handover.design.network, handover.prices)
+    pipe = _with_formulas(pipe_schedule(handover, "the waste on the Summary sheet"))
+    cost = _cost(handover, lines)
+    owner = owner_page(handover, _total(cost, "F"))
     tables = [
-        _summary(handover, pipe, cost, installed, running),
-        owner_page(handover, installed, running, served),
-        *(pipe, fitting_schedule(handover), outlet_schedule(handover), structure_schedule(handover), cost),
-        *(block_schedule(handover), run_sheet(handover), fault_schedule(handover)),
+        _summary(handover, pipe, cost, _waste(handover, lines), _running(owner)),
+        owner,
+        pipe,
+        fitting_schedule(handover),
+        outlet_schedule(handover),
+        structure_schedule(handover),
+        cost,
+        block_schedule(handover),
+        run_sheet(handover),
+        fault_schedule(handover),
+        advice_schedule(handover),
+        existing_main_schedule(handover),
     ]
     write_spreadsheet([table for table in tables if table.rows], path, handover.title, handover.measures.system)
+
+
+def _waste(handover: Handover, lines: Sequence[CostLine]) -> Cell:
+    laid = {f"Cost!F{number}": line.cost for number, line in enumerate(lines, FIRST_ROW) if line.item in _BY_THE_METRE}
+    return Cell(sum(laid.values()) * handover.settings.waste / 100, f"({'+'.join(laid)})*{WASTE_CELL}/100")
+
+
+def _running(owner: Table) -> Cell:
+    rows: Any = enumerate(owner.rows, FIRST_ROW)
+    number, cell = next((number, row[1]) for number, row in rows if row[0] == Cell(RUNNING, bold=True))
+    return Cell(cell.value, f"Owner!B{number}")
 
 
 def _summed(rows: Sequence[Sequence[Any]], letter: str) -> Cell:
@@ -88,21 +107,23 @@ def _cost(handover: Handover, lines: Sequence[CostLine]) -> Table:
 
 
 def _cost_row(handover: Handover, line: CostLine, number: int) -> list[Any]:
-    system, measure = handover.measures.system, line.measure
-    factor, unit = (measure.convert(1.0, system), measure.unit(system)) if measure else (1.0, line.unit)
-    quantity, price = Cell(line.quantity * factor, decimals=None if measure else 0), line.price / factor
-    if line.item in ("pipe", "sock"):
+    system = handover.measures.system
+    factor = line.measure.convert(1.0, system) if line.measure else 1.0
+    price = line.price / factor
+    quantity = Cell(line.quantity * factor, decimals=None if line.measure else 0)
+    if line.item in _BY_THE_METRE:
         lengths = enumerate(pipe_lengths(handover.design.network), FIRST_ROW)
         taken = [at for at, row in lengths if (row.size, row.wall) == (line.size, line.wall or "with sock")]
-        quantity = replace(quantity, formula="+".join(f"Pipe!G{at}" for at in taken))
+        quantity = replace(quantity, formula="+".join(f"Pipe!F{at}" for at in taken))
     material = math.nan if line.material is None else line.material / factor
-    parts, split = {"G": material, "H": price - material}, f"COUNT(G{number}:H{number})"
+    parts = {"G": material, "H": price - material}
+    split = f"COUNT(G{number}:H{number})"
     whole = f"IF({split},G{number}+H{number},{price!r})" if line.material is None else f"G{number}+H{number}"
     return [
         line.item.capitalize() + ("" if line.wall in ("", "perforated") else f", {line.wall}"),
         size_name(line.size),
         quantity,
-        unit,
+        line.measure.unit(system) if line.measure else line.unit,
         Cell(price, whole),
         Cell(line.cost, f"C{number}*E{number}"),
         *(Cell(part, editable=True) for part in parts.values()),
@@ -115,7 +136,8 @@ def _cost_row(handover: Handover, line: CostLine, number: int) -> list[Any]:
 
 
 def _extra_depth(handover: Handover) -> str:
-    measures, unit = handover.measures, handover.measures.unit
+    measures = handover.measures
+    unit = measures.unit
     rates = ", and ".join(
         f"{row.price / measures.length(1.0) ** 2:.3g} for each {unit} of depth below "
         f"{measures.show_length(row.below_m or 0)}"
@@ -125,8 +147,10 @@ def _extra_depth(handover: Handover) -> str:
     return f"Deep digging: each {unit} of pipe pays {rates}. This is the length that lies so deep, at its mean price."
 
 
-def _summary(handover: Handover, pipe: Table, cost: Table, installed: Cell, running: Cell) -> Table:
-    design, measures, prices = handover.design, handover.measures, handover.prices
+def _summary(handover: Handover, pipe: Table, cost: Table, waste: Cell, running: Cell) -> Table:
+    design = handover.design
+    measures = handover.measures
+    prices = handover.prices
     total, material, installation = (_total(cost, letter) for letter in "FIJ")
     unsplit = float(total.value) - float(material.value) - float(installation.value)
     field = AREA.convert(design.site.boundary.area / HECTARE, measures.system)
@@ -141,18 +165,20 @@ def _summary(handover: Handover, pipe: Table, cost: Table, installed: Cell, runn
     ]
     if round(unsplit, 2):
         rows.append(["Of that, not split", Cell(unsplit, "B7-B8-B9")])
-    if running.formula:
-        rows.append(["Cost without the years of pumping", installed])
-    rows.append(
-        [f"Cost per {land} of the field", Cell(float(installed.value) / field, f"({installed.formula})/{field!r}")]
-    )
     rows += [
-        ["Currency", prices.currency or "Not stated. Give it in the price list's column currency."],
+        [f"Cost per {land} of the field", Cell(float(total.value) / field, f"B7/{field!r}")],
+        ["Besides, allow for waste", waste],
+        ["Besides, running cost a year", running],
+        ["Currency", prices.currency or "Not stated in the price list."],
         ["Land served", measures.show_area(design.served_ha)],
+        ["Water table", handover.verdict.headline],
+        *(["Warning", Cell(warning, red=True)] for warning in handover.verdict.warnings),
         ["Project", handover.title],
         ["Date", f"{handover.made:%Y-%m-%d}"],
         *map(list, handover.facts),
         ["Reminder", handover.reminder],
-        *(["Warning", warning] for warning in (*handover.cautions, *design.warnings)),
+        *(["Warning", warning] for warning in handover.warnings),
+        *(["Data", credit] for credit in design.site.credits),
     ]
-    return Table("Summary", [("Item", None), ("Value", None)], rows, "Yellow cells are for you to change.")
+    remark = "The cost is that of the plan as laid. Yellow cells are for you to change."
+    return Table("Summary", [("Item", None), ("Value", None)], rows, remark)

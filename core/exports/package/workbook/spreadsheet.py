@@ -21,12 +21,20 @@ from ...display.tables import Table
 
 FIRST_ROW = 4  # Below the title, the remark and the headings.
 # Widths are in characters.
-NARROWEST_COLUMN, WIDEST_COLUMN, NARROWEST_TEXT, UPRIGHT_PAGE, WIDE_PAGE = 4, 62, 26, 112, 150
+NARROWEST_COLUMN = 4
+WIDEST_COLUMN = 62
+NARROWEST_TEXT = 26
+UPRIGHT_PAGE = 112
+WIDE_PAGE = 150
 LARGE_PAGE = 165  # Anything wider would print on office paper at under 8 points.
+_BOLD_WIDTH = 1.1
 LINE_HEIGHT = 15.0  # points
 _PAPER_CODES = {"metric": (9, 8), "us": (1, 3)}  # A4 and A3; letter and tabloid.
-_BOLD, _TITLE = Font(name="Calibri", size=11, bold=True), Font(name="Calibri", size=14, bold=True)
-_HEADING_FILL, _EDITABLE_FILL = PatternFill("solid", fgColor="DDE6F0"), PatternFill("solid", fgColor="FFF6C8")
+_BOLD = Font(name="Calibri", size=11, bold=True)
+_RED = Font(name="Calibri", size=11, bold=True, color="C00000")
+_TITLE = Font(name="Calibri", size=14, bold=True)
+_HEADING_FILL = PatternFill("solid", fgColor="DDE6F0")
+_EDITABLE_FILL = PatternFill("solid", fgColor="FFF6C8")
 _RULED = Border(bottom=Side("thin", color="CCCCCC"))
 _LEFT, _RIGHT = (Alignment(wrap_text=True, vertical="top", horizontal=side) for side in ("left", "right"))
 _INDENTED = Alignment(wrap_text=True, vertical="top", horizontal="left", indent=1)
@@ -42,12 +50,15 @@ class Cell:
     editable: bool = False
     decimals: int | None = None  # Where they are not those of the column.
     bold: bool = False
+    red: bool = False
+    wide: bool = False  # It is alone in its row, and runs across all columns.
 
 
 def write_spreadsheet(tables: Sequence[Table], path: Path, title: str, system: str) -> None:
     book = Workbook()
     book.remove(book.active)
-    book.properties.creator, book.properties.title = "Field Drain", title
+    book.properties.creator = "Field Drain"
+    book.properties.title = title
     results = [_fill(book.create_sheet(table.title), table) for table in tables]
     for sheet in book:
         office, large = _PAPER_CODES[system]
@@ -62,16 +73,21 @@ def _fill(sheet: Any, table: Table) -> dict[str, float | str]:
     """Write a table, and give the result of each formula by its cell."""
     rows = [[each if isinstance(each, Cell) else Cell(each) for each in row] for row in table.rows]
     rows = [row + [Cell("")] * (len(table.columns) - len(row)) for row in rows]
-    results, after_number = {}, False
+    results = {}
+    after_number = False
     calculates = any(cell.formula for row in rows for cell in row)  # Sums read better in thousands; levels do not.
     for column, (heading, decimals) in enumerate(table.columns, 1):
         aligned = _RIGHT if decimals is not None else _INDENTED if after_number else _LEFT
-        cell, after_number = _put(sheet.cell(FIRST_ROW - 1, column), Cell(heading)), decimals is not None
-        cell.font, cell.fill, cell.alignment = _BOLD, _HEADING_FILL, aligned
+        after_number = decimals is not None
+        cell = _put(sheet.cell(FIRST_ROW - 1, column), Cell(heading))
+        cell.font = _BOLD
+        cell.fill = _HEADING_FILL
+        cell.alignment = aligned
         for number, row in enumerate(rows, FIRST_ROW):
             content = row[column - 1]
             cell = _put(sheet.cell(number, column), content)
-            cell.alignment, cell.border = aligned, _RULED
+            cell.alignment = aligned
+            cell.border = _RULED
             if content.formula or not isinstance(content.value, str):
                 places = (decimals or 0) if content.decimals is None else content.decimals
                 cell.number_format = "#,##" * calculates + f"{0:.{places}f}"
@@ -79,8 +95,8 @@ def _fill(sheet: Any, table: Table) -> dict[str, float | str]:
                 results[cell.coordinate] = content.value
             if content.editable:
                 cell.fill = _EDITABLE_FILL
-            if content.bold or (table.totalled and row is rows[-1]):
-                cell.font = _BOLD
+            if content.bold or content.red or (table.totalled and row is rows[-1]):
+                cell.font = _RED if content.red else _BOLD
     _lay_out(sheet, table, rows)
     return results
 
@@ -90,7 +106,7 @@ def _widths(table: Table, rows: list[list[Cell]]) -> list[float]:
 
     def characters(cell: Cell, decimals: int) -> int:
         if isinstance(cell.value, str):
-            return len(cell.value)
+            return 0 if cell.wide else len(cell.value)
         return len(f"{cell.value:.{decimals}f}") + 3 * bool(cell.formula or cell.editable)  # Those may grow.
 
     wanted = [
@@ -119,10 +135,15 @@ def _lay_out(sheet: Any, table: Table, rows: list[list[Cell]]) -> None:
     # LibreOffice does not fit a row to its text when it opens a file, and would print one row over the next.
     for number, row in enumerate([[Cell(heading) for heading, _ in table.columns], *rows], FIRST_ROW - 1):
         lines = max(_lines(cell.value, width) for cell, width in zip(row, widths, strict=True))
+        if row[0].wide:
+            sheet.merge_cells(start_row=number, end_row=number, start_column=1, end_column=len(widths))
+            lines = _lines(row[0].value, sum(widths) / _BOLD_WIDTH)
         sheet.row_dimensions[number].height = LINE_HEIGHT * lines
-    sheet.freeze_panes, sheet.print_title_rows = f"A{FIRST_ROW}", f"${FIRST_ROW - 1}:${FIRST_ROW - 1}"
+    sheet.freeze_panes = f"A{FIRST_ROW}"
+    sheet.print_title_rows = f"${FIRST_ROW - 1}:${FIRST_ROW - 1}"
     sheet.page_setup.orientation = "portrait" if sum(widths) <= UPRIGHT_PAGE else "landscape"
-    sheet.page_setup.fitToHeight, sheet.sheet_properties.pageSetUpPr.fitToPage = 0, True
+    sheet.page_setup.fitToHeight = 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.page_margins = PageMargins(left=0.4, right=0.4, top=0.5, bottom=0.7, footer=0.3)
 
 

@@ -123,3 +123,12 @@ def test_a_line_that_is_no_pipe_is_previewed_empty_and_refused(with_main):
         with pytest.raises(InputError, match=r"two points|too short|8760 m beyond the field"):
             with_main.add("lateral", at(*points))
     assert with_main.ground_at(*at((9000, 50))[0]) is None
+
+
+def test_a_line_from_the_head_of_a_lateral_is_held_to_its_bends(with_main):
+    draft = with_main.add("lateral", at((10, 100), (100, 100)))
+    onward = draft.preview("lateral", at((100, 100), (180, 110)))
+    assert (onward.mouth.name, onward.faults, onward.distance[-1]) == ("L1", (), pytest.approx(onward.length))
+    (fault,) = draft.preview("lateral", at((100, 100), (150, 170))).faults
+    assert (fault.rule, fault.start) == ("bend", 0)
+    assert rules(draft.add("lateral", at((100, 100), (150, 170)))) == {"bend"}

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
-import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import split
@@ -16,6 +15,7 @@ from .board import Board
 from .rows import carried_on
 
 SLIVER = 1.0  # metres: land that is narrower than twice this is no part of a block
+HAIRLINE = 0.01
 
 
 def free_block_id(blocks: Sequence[Block]) -> str:
@@ -64,7 +64,7 @@ def mostly_in(board: Board, block: str, larger: BaseGeometry, smaller: BaseGeome
 
 
 def _solid(shape: BaseGeometry) -> BaseGeometry | None:
-    parts = shapely.get_parts(shapely.get_parts(shape))
-    parts = parts[shapely.area(parts) > 0]
+    """Without slivers, nor the hairlines that are left where two edges nearly coincide."""
+    parts = shapely.get_parts(shape.buffer(-HAIRLINE, join_style="mitre").buffer(HAIRLINE, join_style="mitre"))
     parts = parts[~shapely.is_empty(shapely.buffer(parts, -SLIVER))]
-    return shapely.union_all(parts) if np.size(parts) else None
+    return shapely.union_all(parts) if len(parts) else None

@@ -1,5 +1,6 @@
 """What a line would become if it were laid, for each move of the mouse. Grading itself works it out."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
@@ -11,9 +12,9 @@ from ...site.model import Outlet
 from ...units import SECONDS_PER_DAY
 from ..editing.drawn_line import DrawnLine, too_far
 from ..editing.hand_drawn import stand_in
-from ..limits import SHORTEST_GRADE, greatest_depth
+from ..limits import JOINT, MAX_TURN, SHORTEST_GRADE, greatest_depth
 from ..lines import chainage, part
-from ..model import Kind, Network, Route
+from ..model import Kind, Network, Pipe, Route
 from ..rules.rulebook import RULES
 from .board import Board, Onto, Snap
 from .strokes import Stroke, crossings, strokes
@@ -94,23 +95,23 @@ def preview(board: Board, kind: Kind, xy: Floats, radius: float) -> Preview:
 
 def _preview_of(board: Board, kind: Kind, stroke: Stroke) -> Preview:
     basis = board.basis.without_inlets
-    route = DrawnLine("", stroke.xy).route(kind, stroke.xy, _WAY_OUT, basis.settings)
+    line, mouth = _with_its_run(board, kind, stroke)
+    route = DrawnLine("", line).route(kind, line, _WAY_OUT, basis.settings)
     # Sharing out the land would take longer than all the rest, so the line takes one spacing's width of it.
-    route = replace(route, sealed=True, intercepted_lps=_likely_flow(board, stroke.xy))
-    network = basis.build([route], [_outlet(board, route, stroke.mouth)])
-
-    pieces = network.pipes[::-1]
-    starts = dict(zip((pipe.id for pipe in pieces), np.cumsum([0.0, *(pipe.length for pipe in pieces)]), strict=False))
-    distance = np.concatenate([starts[pipe.id] + pipe.ground[:, 0] for pipe in pieces])
-    ground = np.concatenate([pipe.ground[:, 1] for pipe in pieces])
-    invert = np.concatenate([np.interp(pipe.ground[:, 0], pipe.chainage, pipe.vertices[:, 2]) for pipe in pieces])
-    diameter = np.concatenate([np.full(len(pipe.ground), pipe.size.inside_mm / 1000) for pipe in pieces])
+    route = replace(route, sealed=True, intercepted_lps=_likely_flow(board, line))
+    network = basis.build([route], [_outlet(board, route, mouth)])
 
     length = float(chainage(stroke.xy)[-1])
+    pieces = network.pipes[::-1]
+    starts = dict(zip((pipe.id for pipe in pieces), np.cumsum([0.0, *(pipe.length for pipe in pieces)]), strict=False))
+    profile = np.concatenate([_profile(pipe, starts[pipe.id]) for pipe in pieces])
+    distance, ground, invert, diameter = profile[profile[:, 0] <= length + JOINT].T
+
     order = slice(None, None, -1 if stroke.backwards else 1)
     xy = stroke.xy[order]
     faults = []
     for start, end, rule, reason in _faults(board, stroke, network, starts):
+        start, end = min(start, length), min(end, length)
         if stroke.backwards:
             start, end = length - end, length - start
         spare = max(SPOT - (end - start) / 2, 0.0)
@@ -127,6 +128,28 @@ def _preview_of(board: Board, kind: Kind, stroke: Stroke) -> Preview:
         lowest=ground[order] - greatest_depth(kind, basis.settings),
         highest=(ground - basis.settings.min_cover - diameter)[order],
     )
+
+
+def _with_its_run(board: Board, kind: Kind, stroke: Stroke) -> tuple[Floats, Snap | None]:
+    """A line that carries on from the head of a run is laid with it, so the rules of bends and length hold for both."""
+    mouth = stroke.mouth
+    lower = board.pipes.get(mouth.name) if mouth and mouth.onto is Onto.PIPE else None
+    if not lower or lower.kind is not kind or math.dist(lower.vertices[0, :2], stroke.xy[-1]) > JOINT:
+        return stroke.xy, mouth
+    run = board.run_of(lower.id)
+    if run[-1] is not lower:
+        return stroke.xy, mouth
+    if kind is Kind.LATERAL:
+        return np.vstack([stroke.xy, *(pipe.vertices[1:, :2] for pipe in run[::-1])]), board.mouth_of(run[0])
+    below = part(lower.vertices[:, :2], 0.0, min(MAX_TURN[kind][1], lower.length))
+    return np.vstack([stroke.xy, below[1:]]), board.snap_on_pipe(lower.id, *below[-1])
+
+
+def _profile(pipe: Pipe, start: float) -> Floats:
+    """Rows of distance, ground, invert and diameter."""
+    distance, ground = pipe.ground.T
+    invert = np.interp(distance, pipe.chainage, pipe.vertices[:, 2])
+    return np.column_stack([start + distance, ground, invert, np.full(len(ground), pipe.size.inside_mm / 1000)])
 
 
 def _outlet(board: Board, route: Route, mouth: Snap | None) -> Outlet:

@@ -9,7 +9,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Ints, Mask
-from ..limits import OUTLET_ZONE
+from ..limits import JOINT, OUTLET_ZONE
 from ..lines import Segments, as_shapes, chainage, part
 from ..model import Fixed, Kind, Route
 from ..rules.land import Land
@@ -73,6 +73,8 @@ def extents(board: Board, rays: Sequence[Ray], clearance: float, own: Collection
         for at, length in zip(stopped.tolist(), (distance[samples[first]] - STEP).tolist(), strict=True):
             if length < found[at].length:
                 found[at] = Extent(max(length, rays[at].laid), stop)
+    for at in _crossed_at_once(board, rays):
+        found[at] = Extent(0.0, Halt.PIPE)
     return _by_gravity(board, rays, found)
 
 
@@ -106,6 +108,13 @@ def _near_pipes(
     search = cKDTree(np.column_stack(segments.at(*segments.samples(STEP))), balanced_tree=False)
     gap = search.query(points, distance_upper_bound=clearance)[0]
     return gap < np.minimum(clearance, distance * np.sin(np.radians(LEAST_ANGLE)))
+
+
+def _crossed_at_once(board: Board, rays: Sequence[Ray]) -> list[int]:
+    """The new ones that cross a pipe so near to their mouth that the points which are tried may miss it."""
+    new = [at for at, ray in enumerate(rays) if not ray.laid]
+    starts = as_shapes([part(rays[at].xy, JOINT, CLEAR_OF_PIPES) for at in new])
+    return [new[at] for at in board.index.query(starts, "intersects")[0]] if new else []
 
 
 def _by_gravity(board: Board, rays: Sequence[Ray], found: list[Extent]) -> list[Extent]:

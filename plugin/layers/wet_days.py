@@ -9,7 +9,7 @@ from .columns import show_units
 
 _COLUMN = "wet_days"
 _KEPT = "#e3f1dc"
-_TOO_WET = ((7, "#9ecae1"), (21, "#4292c6"), (60, "#08519c"), (math.inf, "#08214b"))  # Up to so many days too many.
+_TOO_WET = ((7, "#fddba8"), (21, "#f4a582"), (60, "#d6604d"), (math.inf, "#8c1c2b"))  # Up to so many days too many.
 _ALL_YEAR = 366
 
 

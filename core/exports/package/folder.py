@@ -13,7 +13,7 @@ from ...progress import SILENT, Progress
 from ...readers.terrain.height_unit import UNIT_NAMES
 from ..display.measures import one_line
 from ..files.staging import withdraw
-from .data_files.dxf import write_dxf, write_old_dxf
+from .data_files.dxf import write_dxf, write_old_dxf, write_projection
 from .data_files.isoxml import write_isoxml
 from .data_files.kmz import write_kmz
 from .data_files.landxml import write_landxml
@@ -71,6 +71,8 @@ FORMATS = (
     ),
     Format("drains.dxf", write_dxf, "For CAD: 3D polylines on a layer for each kind and size. All in {grid}."),
     Format("drains_r12.dxf", write_old_dxf, "The same for older programs. It cannot tell them its unit."),
+    Format("drains.prj", write_projection, "The CRS of drains.dxf. Keep the two together."),
+    Format("drains_r12.prj", write_projection, "The same for drains_r12.dxf."),
     Format(
         "drains_landxml.xml", write_landxml, "A LandXML 1.2 pipe network, for civil design programs. All in {grid}."
     ),

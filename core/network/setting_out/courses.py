@@ -17,6 +17,7 @@ import shapely
 from ...arrays import Floats
 from ...site.model import Outlet
 from ..junctions import Junction, junctions
+from ..junctions import whole_runs as pieces_of_runs
 from ..model import Kind, Network, Pipe, Structure
 
 SAME_PLACE = 0.005
@@ -237,7 +238,7 @@ def courses_of(network: Network) -> list[Course]:
     for structure in network.structures:
         structures[structure.pipe].append(structure)
     outlets = {outlet.id for outlet in network.outlets}
-    places = _places_in_runs(network, mouths)
+    places = _places_in_runs(network, list(mouths.values()))
     return [
         Course(
             pipe=pipe,
@@ -253,18 +254,14 @@ def courses_of(network: Network) -> list[Course]:
     ]
 
 
-def _places_in_runs(network: Network, mouths: dict[str, Junction]) -> dict[str, _InRun]:
-    above = {mouth.receiver.id: mouth.pipe for mouth in mouths.values() if mouth.in_line}
-    continuing = set(above.values())
-    places: dict[str, _InRun] = {}
-    # A pipe in a closed loop continues another, but must still be shown.
-    for lowest in sorted(network.pipes, key=lambda pipe: pipe in continuing):
-        pipe = lowest
+def _places_in_runs(network: Network, joints: list[Junction]) -> dict[str, _InRun]:
+    # A pipe in a closed loop is in no run, but must still be shown.
+    places = {pipe.id: _InRun(pipe.id, 0.0) for pipe in network.pipes}
+    for pieces in pieces_of_runs(network, joints):
         station = 0.0
-        while pipe.id not in places:
-            places[pipe.id] = _InRun(lowest.id, station)
+        for pipe in reversed(pieces):
+            places[pipe.id] = _InRun(pieces[-1].id, station)
             station += pipe.length
-            pipe = above.get(pipe.id, pipe)
     return places
 
 

@@ -19,6 +19,7 @@ from fielddrain.core.site.model import Canal, ExistingMain
 from fielddrain.core.site.terrain import Terrain
 from support import design_file_page
 from support.packaged import AWKWARD, SOUTH, STATE_PLANE_FEET, UTM, WEST, ground_at, small_design
+from support.released import restore_design
 from support.structured import with_everything
 
 US_FOOT = 1200 / 3937
@@ -108,6 +109,31 @@ def test_what_a_user_added_to_format_1_under_a_later_name_is_neither_read_nor_lo
     write_design(read, new := format_1.with_name("new.gpkg"))
     with pytest.raises(InputError, match="already has a layer ditches"), merged_layers(new, format_1):
         pass
+
+
+@pytest.fixture
+def format_2(tmp_path):
+    restore_design(tmp_path / "old.gpkg")
+    return tmp_path / "old.gpkg"
+
+
+def test_a_file_of_format_2_opens_unedited_and_without_what_came_later(format_2):
+    edit(format_2, "mains", lambda rows: rows.assign(fixed_size="mine", full_m=3.0))
+    gpd.read_file(format_2, layer="outlets").to_file(format_2, layer="advice")
+    read = read_design(format_2)
+    assert len(read.network.pipes) == len(pyogrio.read_dataframe(format_2, layer="fielddrain_graded").ground.dropna())
+    assert read.dry_pct > 0 and not any(pipe.fixed for pipe in read.network.pipes)
+    assert (read.network.advice, read.before, read.pipe_water, read.site.credits) == ((), None, {}, ())
+    write_design(read, new := format_2.with_name("new.gpkg"))
+    with pytest.raises(InputError, match="already has a layer advice"), merged_layers(new, format_2):
+        pass
+
+
+def test_a_water_level_that_is_added_to_format_2_is_read_and_calls_for_grading(format_2):
+    edit(format_2, "outlets", lambda rows: rows.assign(water_level=7.5))
+    edited = read_edited_design(format_2)
+    assert {outlet.water_level for outlet in edited.design.site.outlets} == {7.5}
+    assert edited.edits == tuple(f"{outlet.id} was changed" for outlet in edited.design.site.outlets)
 
 
 def test_the_file_is_in_the_unit_of_its_crs_and_the_height_unit_of_its_dem(tmp_path):

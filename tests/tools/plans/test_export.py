@@ -101,7 +101,7 @@ def test_a_broken_network_is_exported_with_its_faults_marked(export, tmp_path):
     assert "3 problems" in summary["warnings"][0] and "Do not install" in summary["warnings"][1]
     plan, *others = (page.extract_text() for page in pypdf.PdfReader(tmp_path / "out" / "plans.pdf").pages)
     assert all(f"F{number} not connected" in plan for number in (1, 2, 3))
-    assert "Main A to B" in "".join(others)
+    assert all(f"Main {name}, into" in "".join(others) for name in "AB")
     document, auditor = ezdxf.recover.readfile(tmp_path / "out" / "drains.dxf")
     assert (auditor.errors, auditor.fixes) == ([], [])
     assert "A 100 мм/\\U+0041 100%%%%%% ^ " in [text.dxf.text for text in document.modelspace().query("TEXT")]

@@ -16,6 +16,7 @@ from ....readers.terrain.height_unit import UNIT_NAMES
 from ...display.land import EXISTING_MAIN, KEPT_OUT
 from ...display.outlines import lines_of
 from ...drawing.notes import outlet_label
+from ...files.wkt import wkt1
 from ..handover import Handover
 from .dxf_format import PLAIN, TEXT_HEIGHT, DxfDocument
 
@@ -38,6 +39,12 @@ def write_dxf(handover: Handover, path: Path) -> None:
 
 def write_old_dxf(handover: Handover, path: Path) -> None:
     path.write_bytes(_drawing(handover).release_12())
+
+
+def write_projection(handover: Handover, path: Path) -> None:
+    """A DXF cannot name its CRS, so CAD and GIS programs look for it in a .prj of the same name."""
+    crs = handover.grid.crs
+    path.write_text(wkt1(crs) or crs.to_wkt(), encoding="utf-8")
 
 
 def _drawing(handover: Handover) -> DxfDocument:

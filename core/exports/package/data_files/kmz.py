@@ -96,13 +96,17 @@ def write_kmz(handover: Handover, path: Path) -> None:
                 pipe = course.pipe
                 style = fault if pipe.id in handover.faults else styles[kind, pipe.size] if pipe.perforated else sealed
                 line(_placemark(folder, pipe.id, style, _described(handover, course)), pipe.vertices)
-    folder = _folder(top, "Field")
+    folder = _folder(top, "Boundary")
     for ring in lines_of(design.site.boundary):
         line(_placemark(folder, "Boundary", boundary, [handover.title]), ring)
-    for key, reason, land in undrained_groups(design):
-        shape(_placemark(folder, f"Undrained {key}", undrained, [reason]), land)
+    if design.undrained:
+        folder = _folder(top, "Undrained")
+        for key, reason, land in undrained_groups(design):
+            shape(_placemark(folder, f"Undrained {key}", undrained, [reason]), land)
+    folders = {name: _folder(top, name) for name in dict.fromkeys(feature.kind for feature in handover.land)}
     for feature in handover.land:
-        shape(_placemark(folder, feature.name or feature.kind, inks[feature.colour], [feature.label]), feature.shape)
+        mark = _placemark(folders[feature.kind], feature.name or feature.kind, inks[feature.colour], [feature.label])
+        shape(mark, feature.shape)
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("doc.kml", document(root))
 

@@ -4,6 +4,7 @@
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsEditFormConfig,
+    QgsPalLayerSettings,
     QgsProcessing,
     QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition,
@@ -15,6 +16,7 @@ from qgis.core import (
 from ..core.tools.framework.declaration import Data
 
 ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+ALONG_LINES = QgsPalLayerSettings.Placement.Line
 ANY_VALIDITY = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 MODEL_INPUT = QgsProcessingParameterType.ParameterFlag.ExposeToModeler
 NO_FORM = QgsEditFormConfig.FeatureFormSuppress.SuppressOn

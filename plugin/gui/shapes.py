@@ -8,6 +8,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
+    QgsDistanceArea,
     QgsFeature,
     QgsGeometry,
     QgsProject,
@@ -34,6 +35,19 @@ def transformed(
             tr("That place lies outside the range of a layer's CRS. Check the CRS of each layer.")
         ) from None
     return moved
+
+
+def ruler_for(crs: QgsCoordinateReferenceSystem) -> QgsDistanceArea:
+    """It measures shapes of that CRS in metres."""
+    ruler = QgsDistanceArea()
+    ruler.setSourceCrs(crs, QgsProject.instance().transformContext())
+    ruler.setEllipsoid(crs.ellipsoidAcronym() or "WGS84")
+    return ruler
+
+
+def refuse_tangles(shape: QgsGeometry) -> None:
+    if not shape.isGeosValid():
+        raise InputError(tr("That outline crosses itself. Draw it again, going round in one direction."))
 
 
 def nearest_feature(

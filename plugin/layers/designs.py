@@ -17,7 +17,9 @@ from qgis.core import (
 )
 
 from ...core.errors import InputError
-from ...core.plan.layers import BOUNDARY, FACTS, OUTLETS, PIPES, Layer
+from ...core.plan.columns import Layer
+from ...core.plan.layers import BOUNDARY, OUTLETS, PIPES
+from ...core.plan.tables import FACTS
 from ...core.readers.paths import copy_database
 from ..text import tr
 from .features import has_features, layer_file, source_part

@@ -81,19 +81,28 @@ class LayerFeatures:
         self.name = source.sourceName()
         self.path = None if layer is None else layer_file(layer)
         self._source, self._relay = source, relay
+        self._held: _Contents | None = None
         # A GeoPackage's fid is the feature's number and not one of its columns, as on the command line.
         self._keys = layer.primaryKeyAttributes() if layer is not None and layer.providerType() == "ogr" else []
+
+    def hold(self) -> None:
+        """Take the features now, so that reading needs the layer no more."""
+        self._held = self._contents()
+        self._source = None
 
     def read(self) -> "DataFrame":
         import pandas as pd
         from geopandas import GeoDataFrame
 
+        from ...core.readers.layers.code_pages import question_code_page
         from ...core.readers.layers.vector import with_balloon_values
+        from ...core.readers.tables.totals import without_totals
 
-        contents = self._relay.call(self._contents)
+        contents = self._held or self._relay.call(self._contents)
         rows = pd.DataFrame(contents.columns, index=pd.Index(contents.ids, dtype="int64"))
+        question_code_page(rows, self.name)
         if contents.shapes is None:
-            return rows
+            return without_totals(rows, self.name)
         rows = rows.drop(columns="geometry", errors="ignore")
         rows = GeoDataFrame(rows, geometry=self._parsed(contents.shapes), crs=contents.crs or None)
         return with_balloon_values(rows) if self.path and self.path.suffix.lower() in (".kml", ".kmz") else rows

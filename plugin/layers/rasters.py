@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 from uuid import uuid4
@@ -11,8 +11,9 @@ from osgeo import gdal
 from qgis.core import Qgis, QgsRasterLayer, QgsRectangle
 
 from ...core.errors import FieldDrainError, InputError
-from ...core.exports.files.geotiff import NO_DATA
-from ...core.sources import CREDIT_TAG, RasterHeader, RasterSource
+from ...core.exports.files.geotiff import NO_DATA, strips
+from ...core.readers.terrain.tiles import one_raster
+from ...core.sources import CREDIT_TAG, RasterHeader, RasterRows, RasterSource
 from ..relay import Relay
 from ..text import tr
 from .features import crs_wkt, layer_file
@@ -21,16 +22,20 @@ if TYPE_CHECKING:
     from ...core.arrays import Floats
 
 T = TypeVar("T")
+TILED = "FIELDDRAIN_TILES"  # An item of the metadata of a virtual raster that only joins tiles.
 _COMPOUND_CRS = "GTIFF_REPORT_COMPD_CS"
 _PICTURES = (Qgis.DataType.ARGB32, Qgis.DataType.ARGB32_Premultiplied)
 
 
 def layer_raster(layer: QgsRasterLayer, relay: Relay) -> RasterSource:
-    """A layer, with the CRS and the no-data values that the user has set on it."""
+    """A layer, with the CRS and the no-data values that the user has set on it.
+
+    Tiles that the panel has joined are read one by one, so that those which disagree are refused.
+    """
     provider = layer.dataProvider()
     if layer.providerType() != "gdal":
         return ProviderRaster(layer, relay)
-    return GdalRaster(
+    whole = GdalRaster(
         layer.name(),
         layer_file(layer),
         layer.source(),
@@ -38,6 +43,8 @@ def layer_raster(layer: QgsRasterLayer, relay: Relay) -> RasterSource:
         no_data=tuple(provider.userNoDataValues(1)),
         masked=provider.useSourceNoDataValue(1) or not provider.sourceHasNoDataValue(1),
     )
+    tiles = [replace(whole, name=tile.name, path=tile, address=str(tile)) for tile in whole.tiles()]
+    return one_raster(tiles or [whole])
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,12 @@ class GdalRaster:
             near = 1e-7 * np.abs(heights)  # A typed -99.9 must match a 32-bit cell.
             heights[~(heights + near < low) & ~(heights - near > high)] = np.nan
         return heights
+
+    def tiles(self) -> list[Path]:
+        if self.path is None or self.path.suffix.lower() != ".vrt":
+            return []
+        names = self._with_file(lambda file: file.GetFileList()[1:] if file.GetMetadataItem(TILED) else [])
+        return list(map(Path, names))
 
     def _header(self, file: Any) -> RasterHeader | None:
         if not file.RasterCount or (file.RasterCount >= 3 and file.GetRasterBand(1).DataType == gdal.GDT_Byte):
@@ -155,10 +168,8 @@ def _not_heights(name: str) -> InputError:
     )
 
 
-def write_raster(path: Path, values: "Floats", header: RasterHeader) -> None:
+def write_raster(path: Path, values: RasterRows, header: RasterHeader) -> None:
     """The core's RasterWriter: one band of 32-bit numbers, in which NaN becomes the declared no-data value."""
-    import numpy as np
-
     # Built in memory, because GDAL only logs a disk that fills as it closes the file.
     folder = f"/vsimem/{uuid4().hex}"
     address = f"{folder}/raster"
@@ -174,8 +185,8 @@ def write_raster(path: Path, values: "Floats", header: RasterHeader) -> None:
     band = file.GetRasterBand(1)
     band.SetNoDataValue(NO_DATA)
     band.SetUnitType(header.height_unit)
-    cells = np.where(np.isnan(values), NO_DATA, values).astype(np.float32)
-    band.WriteRaster(0, 0, header.columns, header.rows, cells.tobytes())
+    for top, cells in strips(values, header.rows):
+        band.WriteRaster(0, top, header.columns, len(cells), cells.tobytes())
     del band, file  # GDAL finishes a file when the last reference to it goes.
     # A CRS that GeoTIFF cannot describe comes in a second file.
     contents = {name.removeprefix("raster"): _taken(f"{folder}/{name}") for name in gdal.ReadDir(folder)}

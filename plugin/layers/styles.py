@@ -9,6 +9,7 @@ from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsColorRampShader,
     QgsFillSymbol,
+    QgsLineSymbol,
     QgsRasterLayer,
     QgsRasterShader,
     QgsRendererCategory,
@@ -20,13 +21,15 @@ from qgis.PyQt.QtGui import QColor
 
 from ...core.exports.display.water_symbols import WET_SPOT, depth_classes
 from ...core.exports.files.geotiff import NO_DATA
-from ...core.plan.layers import BOUNDARY, HEIGHT, MAP_LAYERS, PIPES
+from ...core.plan.columns import HEIGHT
+from ...core.plan.layers import BOUNDARY, MAP_LAYERS, PIPES
 from ...core.units import FOOT, LENGTH
 from ..spellings import NO_FORM
 from ..text import tr
 from .columns import show_levels, show_units
 from .designs import design_units, holds_pipes, repoint, stored_name
 from .features import layer_file
+from .wet_days import style_wet_days
 
 
 def style_design_layer(layer: QgsVectorLayer) -> None:
@@ -90,6 +93,11 @@ def _wet_spots(system: str, layer: QgsVectorLayer) -> None:
     show_units(system, layer)
 
 
+def style_full_pipes(system: str, layer: QgsVectorLayer) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple({"color": "255,0,140,150", "width": "1.6"})))
+    show_units(system, layer)
+
+
 def _field_status(system: str, layer: QgsVectorLayer) -> None:
     categories = [
         QgsRendererCategory(status, QgsFillSymbol.createSimple({"color": colour}), label)
@@ -107,7 +115,9 @@ class Style:
 
 STYLES = {
     ("batch", "summary"): Style(_field_status),
+    ("simulate", "out"): Style(style_wet_days, BOUNDARY.name),
     ("watertable", "out"): Style(style_water_table, BOUNDARY.name),
     ("watertable", "wet_spots"): Style(_wet_spots, PIPES["lateral"].name),
+    ("watertable", "full_pipes"): Style(style_full_pipes, PIPES["lateral"].name),
 }
 """By the names of the tool and of its output."""

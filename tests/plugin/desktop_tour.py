@@ -15,11 +15,13 @@ from qgis.PyQt.QtWidgets import QDockWidget, QToolBar
 from qgis.utils import iface, plugins
 from support.desktop_user import (
     RIGHT,
+    canvas,
     choose,
     click,
     click_action,
     click_cell,
     click_map,
+    confirm,
     drag,
     panel,
     part,
@@ -56,7 +58,7 @@ def note(name):
     table, workspace = panel().plans.table, panel().bench.workspace
     rows = [table.topLevelItem(row) for row in range(table.topLevelItemCount())]
     seen[name] = {
-        "list": [[row.text(column) for column in range(1, 7)] for row in rows],
+        "list": [[row.text(column) for column in range(1, 8)] for row in rows],
         "export": part("export").text(),
         "file": str(workspace.file(workspace.plan)),
         "shown": [group.name() for group in project.layerTreeRoot().findGroups() if group.isVisible()],
@@ -182,18 +184,21 @@ def compare_and_export():
     click_cell(table, table.topLevelItem(0), 1)
     note("chosen")
 
+    size = canvas.size()
     click("profile")
     pipe = max(layers()["mains"].getFeatures(), key=lambda main: main.geometry().length())
     middle = pipe.geometry().interpolate(pipe.geometry().length() / 2).asPoint()
     click_map(middle.x(), middle.y(), UTM)
-    seen["profile"] = [panel().plans.profile.windowTitle(), panel().plans.profile.picture.pixmap().width()]
-    panel().plans.profile.close()
+    side = part("side_view")
+    seen["profile"] = [side.section.title, side.height(), canvas.size() == size]
     press(Qt.Key.Key_Escape)
 
     (HERE / "farm").mkdir()
     with picking(HERE / "farm" / "north.qgz"):
         click_action(iface.actionSaveProject())
     click("export")
+    choose("cad_unit", "Metres: NAD83 / UTM zone 15N")
+    confirm()
     settle()
     seen["exported"] = said()
 

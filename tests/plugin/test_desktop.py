@@ -27,9 +27,9 @@ def bearings(lines):
 
 
 def row(stage, name):
-    """Cost, cost an acre, dry share, feet of pipe and problems."""
+    """Cost, cost a served acre, served and dry shares, feet of pipe and problems."""
     (found,) = (cells for title, *cells in stage["list"] if title == name)
-    return [float(cell.replace(",", "")) if cell[0].isdigit() else None for cell in found]
+    return [float(cell.replace(",", "").removesuffix(" %")) if cell[0].isdigit() else None for cell in found]
 
 
 def test_from_a_dem_alone_to_a_project_that_is_opened_again(tmp_path):
@@ -72,19 +72,20 @@ def check_the_changes(seen):
         assert shapely.Point(line.coords[-1]).distance(pipes(moved)[moved["pipes"][name]["to"]]) < 0.01
     assert seen["undone"] == turned and seen["redone"] == moved
     for totals, stage in ((seen["totals before"], designed), (seen["totals after"], moved)):
-        assert f"Pipe: {row(stage, 'Plan 1')[3]:.0f} ft" in totals
+        assert f"Pipe: {row(stage, 'Plan 1')[4]:.0f} ft" in totals
 
 
 def check_the_list(seen):
     second = seen["second"]
-    assert row(second, "Plan 2")[3] < 0.8 * row(second, "Plan 1")[3]
+    assert row(second, "Plan 2")[4] < 0.8 * row(second, "Plan 1")[4]
     assert (second["export"], second["shown"]) == ("Export Plan 2", ["Plan 2", "Field"])
     assert seen["compared"]["shown"] == ["Plan 1, to compare", "Plan 2", "Field"]
     assert seen["compared"]["export"] == "Export Plan 2"
     assert "Plan 2" not in [name for name, *_ in seen["deleted"]["list"]]
     chosen = seen["chosen"]
     assert (chosen["export"], chosen["shown"], chosen["list"]) == ("Export Plan 1", ["Plan 1", "Field"], second["list"])
-    assert seen["profile"][0].endswith(" in Plan 1") and seen["profile"][1] > 300
+    title, height, map_kept_its_size = seen["profile"]
+    assert title.startswith("M") and height > 250 and map_kept_its_size
 
 
 def check_what_is_kept(seen, folder):
@@ -97,7 +98,8 @@ def check_what_is_kept(seen, folder):
     assert seen["reopened"] == seen["reloaded"] == seen["chosen"] | {"file": str(file)}
     assert len(list(file.parent.glob("Plan *.gpkg"))) == len(seen["reopened"]["list"])  # No earlier versions.
     stored = summarise(read_design(file)).summary
-    expected = [stored["cost"], stored["cost"] / stored["field_ha"] * ACRE, None, stored["pipe_m"] / FOOT, 0]
+    served = 100 * stored["served_ha"] / stored["field_ha"]
+    expected = [stored["cost"], stored["cost"] / stored["served_ha"] * ACRE, served, None, stored["pipe_m"] / FOOT, 0]
     assert row(seen["reopened"], "Plan 1") == pytest.approx(expected, abs=0.6)
     assert stored["field_ha"] == pytest.approx(1.92, rel=0.01)
     assert seen["lives"] == [[False, 0, 0, 0], [True, 1, 1, 1]]

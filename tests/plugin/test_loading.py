@@ -10,7 +10,7 @@ import fielddrain
 import pytest
 import qgis.gui
 from fielddrain.plugin.packages.libraries import PACKAGES
-from qgis.core import QgsApplication
+from qgis.core import Qgis, QgsApplication
 from qgis.PyQt.QtWidgets import QWidget
 from support.qgis_cases import case, run
 from support.qgis_programs import environment
@@ -47,8 +47,8 @@ def loaded_anew(plugin, qgis_iface):
 def log():
     lines = []
 
-    def keep(text, tag, _level):
-        lines.extend([text] if tag == "Field Drain" else [])
+    def keep(text, tag, level):
+        lines.extend([text] if tag == "Field Drain" and level != Qgis.MessageLevel.Info else [])
 
     QgsApplication.messageLog().messageReceived.connect(keep)
     yield lines

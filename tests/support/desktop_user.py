@@ -20,6 +20,7 @@ from qgis.PyQt.QtWidgets import (
     QDialogButtonBox,
     QDockWidget,
     QFileDialog,
+    QLabel,
     QLineEdit,
     QMessageBox,
     QScrollArea,
@@ -30,6 +31,7 @@ from qgis.utils import iface, plugins
 
 LEFT, RIGHT, PLAIN = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton, Qt.KeyboardModifier.NoModifier
 window, canvas, project = iface.mainWindow(), iface.mapCanvas(), QgsProject.instance()
+LAPTOP = 1366, 700  # What a screen of 1366 by 768 leaves between the title bar and the task bar.
 seen = {"errors": [], "clicks": 0}
 
 
@@ -71,7 +73,7 @@ def play(script):
 
 
 def tidy_window():
-    window.setGeometry(0, 0, 1400, 860)
+    window.setGeometry(0, 0, *LAPTOP)
     for dock in window.findChildren(QDockWidget):
         dock.setVisible(dock.objectName() == "Layers")
     for bar in window.findChildren(QToolBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
@@ -112,7 +114,7 @@ def settle():
     """Until all work in the background is done. A refusal in the panel is an error."""
     bench = panel().bench
     pause()
-    wait_for(lambda: not (bench.runner.busy or bench.plans.reader.busy))
+    wait_for(lambda: not bench.busy)
     pause()
     if panel().status.is_fault:
         raise AssertionError(said())
@@ -125,7 +127,7 @@ def part(name):
     return found
 
 
-def click(target, at=None, button=LEFT):
+def click(target, at=None, button=LEFT, keys=PLAIN):
     widget = part(target) if isinstance(target, str) else target
     assert widget.isVisible() and widget.isEnabled(), widget.objectName()
     for area in widget.window().findChildren(QScrollArea):
@@ -136,7 +138,7 @@ def click(target, at=None, button=LEFT):
     top = widget.window()
     place = widget.mapTo(top, widget.rect().center() if at is None else at)
     QTest.mouseMove(top.windowHandle(), place)
-    QTest.mouseClick(top.windowHandle(), button, PLAIN, place)
+    QTest.mouseClick(top.windowHandle(), button, keys, place)
     seen["clicks"] += 1
     pause()
 
@@ -212,8 +214,24 @@ def pixel(x, y, crs):
     return at
 
 
-def click_map(x, y, crs, button=LEFT):
-    click(canvas.viewport(), pixel(x, y, crs), button)
+def click_map(x, y, crs, button=LEFT, keys=PLAIN):
+    click(canvas.viewport(), pixel(x, y, crs), button, keys)
+
+
+def point_at(x, y, crs):
+    """Returns what is said beside the pointer."""
+    place = canvas.viewport().mapTo(window, pixel(x, y, crs))
+    for step in (QPoint(1, 0), QPoint()):
+        QTest.mouseMove(window.windowHandle(), place + step)
+        pause()
+    return "".join(note.text() for note in canvas.findChildren(QLabel, "pointer_note") if note.isVisible())
+
+
+def outline(corners, crs):
+    """A click for each corner, and a right click to finish."""
+    for corner in corners:
+        click_map(*corner, crs)
+    click_map(*corners[-1], crs, RIGHT)
 
 
 def drag(start, end, crs):

@@ -1,4 +1,4 @@
-"""The boundary, keep-outs, outlets and ditches that a designer draws in the panel.
+"""The boundary, keep-outs, outlets, ditches, mains and blocks that a designer draws in the panel.
 
 They are ordinary layers in the project's folder. A layer of the user's own is never written to: drawing on it starts
 from a copy.
@@ -22,7 +22,7 @@ from qgis.core import (
 )
 
 from ....core.errors import FieldDrainError, InputError
-from ....core.units import FOOT
+from ....core.units import LENGTH
 from ...layers.columns import new_field
 from ...layers.features import plain_value
 from ...text import tr
@@ -40,16 +40,28 @@ class Drawable:
     key: str = ""  # The column for a name, which is `prefix` and a number.
     prefix: str = ""
     levels: tuple[str, ...] = ()  # Columns in the DEM's height unit.
+    numbers: tuple[str, ...] = ()  # Other columns that its form fills in.
+
+    @property
+    def measures(self) -> tuple[str, ...]:
+        return (*self.levels, *self.numbers)
 
 
 def drawable(name: str) -> Drawable:
     """By the name of the input."""
-    kinds, ends = QgsWkbTypes.Type, ("water_level_start", "water_level_end")
+    kinds = QgsWkbTypes.Type
+    water = "water_level_start", "water_level_end"
+    inverts = "invert_start", "invert_end"
     return {
         "boundary": Drawable(tr("Drawn boundary"), kinds.MultiPolygon),
         "exclude": Drawable(tr("Drawn keep-outs"), kinds.MultiPolygon),
-        "outlets": Drawable(tr("Drawn outlets"), kinds.MultiPoint, "id", "O", ("invert",)),
-        "ditches": Drawable(tr("Drawn ditches"), kinds.MultiLineString, "name", tr("Ditch") + " ", ends),
+        "outlets": Drawable(tr("Drawn outlets"), kinds.MultiPoint, "id", "O", ("invert", "water_level")),
+        "ditches": Drawable(tr("Drawn ditches"), kinds.MultiLineString, "name", tr("Ditch") + " ", water),
+        "existing_mains": Drawable(
+            tr("Existing mains"), kinds.MultiLineString, "name", tr("Existing main") + " ", inverts, ("diameter_mm",)
+        ),
+        "own_mains": Drawable(tr("Your own mains"), kinds.MultiLineString),
+        "blocks": Drawable(tr("Your own blocks"), kinds.MultiPolygon, "id", "B", numbers=("bearing", "spacing_m")),
     }[name]
 
 
@@ -77,19 +89,19 @@ class DrawnLayer:
     def remove(self, ids: list[int]) -> None:
         _check(not ids or self.layer.dataProvider().deleteFeatures(ids), self.layer)
 
-    def set_levels(self, feature: int, levels: Mapping[str, float | None], metres_per_height_unit: float) -> None:
-        """`levels` are in metres, by column."""
+    def set_measures(self, feature: int, measures: Mapping[str, float | None], usual_unit: float = 1.0) -> None:
+        """Lengths are in metres. `usual_unit` is the metres in the unit of a column whose heading names none."""
         values = {}
-        for name, level in levels.items():
-            at, unit = _level_column(self.layer.fields(), name, metres_per_height_unit)
-            values[at] = None if level is None else round(level / unit, 4)
+        for name, measure in measures.items():
+            at, unit = _measure_column(self.layer.fields(), name, usual_unit)
+            values[at] = None if measure is None else round(measure / unit, 4)
         _check(self.layer.dataProvider().changeAttributeValues({feature: values}), self.layer)
 
 
-def read_level(feature: QgsFeature, name: str, metres_per_height_unit: float) -> float | None:
-    """In metres. A ditch may have one level for both its ends."""
+def read_measure(feature: QgsFeature, name: str, usual_unit: float = 1.0) -> float | None:
+    """As `set_measures` takes it. A line may have one level for both its ends."""
     for column in (name, name.removesuffix("_start").removesuffix("_end")):
-        at, unit = _level_column(feature.fields(), column, metres_per_height_unit)
+        at, unit = _measure_column(feature.fields(), column, usual_unit)
         if at >= 0 and re.fullmatch(r"-?[\d.]+", text := str(plain_value(feature[at]))):
             return float(text) * unit
     return None
@@ -108,6 +120,7 @@ def drawing(
     layer = start if is_drawn(start) else _new_layer(workspace, name, start, crs)
     is_copy = start is not None and layer is not start
     _refuse_editing(layer)
+    _add_lacking_columns(layer, drawable(name))
     before = list(layer.getFeatures())
     yield DrawnLayer(layer, drawable(name))
     after, layer_id = list(layer.getFeatures()), layer.id()
@@ -128,13 +141,10 @@ def _new_layer(
     kind, fields, project = drawable(name), QgsFields(), workspace.project
     for field in start.fields().toList() if start is not None else ():
         if field.name().lower() != "fid":
-            is_level = _is_level(field.name(), kind) and field.isNumeric()  # It may have held whole numbers only.
-            fields.append(new_field(field.name(), "double") if is_level else field)
+            is_measure = field.name().lower().startswith(tuple(map(_stem, kind.measures))) and field.isNumeric()
+            fields.append(new_field(field.name(), "double") if is_measure else field)  # It may have held whole numbers.
     if kind.key and fields.lookupField(kind.key) < 0:
         fields.append(new_field(kind.key, "string"))
-    for level in kind.levels:
-        if _level_column(fields, level, 1.0)[0] < 0:
-            fields.append(new_field(level, "double"))
     file, options = workspace.folder.new_file(kind.title, ".gpkg"), QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName = "GPKG", name
     writer = QgsVectorFileWriter.create(str(file), fields, kind.shape, crs, project.transformContext(), options)
@@ -164,15 +174,25 @@ def _copy(original: QgsFeature, source: QgsVectorLayer, target: QgsVectorLayer) 
     return feature
 
 
-def _is_level(column: str, kind: Drawable) -> bool:
-    return any(column.lower().startswith(level) for level in kind.levels)
+def _add_lacking_columns(layer: QgsVectorLayer, kind: Drawable) -> None:
+    lacking = [name for name in kind.measures if _measure_column(layer.fields(), _stem(name), 1.0)[0] < 0]
+    if lacking:
+        _check(layer.dataProvider().addAttributes([new_field(name, "double") for name in lacking]), layer)
+        layer.updateFields()
 
 
-def _level_column(fields: QgsFields, name: str, metres_per_height_unit: float) -> tuple[int, float]:
+def _stem(column: str) -> str:
+    return re.sub(r"_mm?$", "", column)
+
+
+def _measure_column(fields: QgsFields, name: str, usual_unit: float) -> tuple[int, float]:
     """The column's place, or -1, and the metres in its unit. A heading such as invert_ft names a unit of its own."""
     for at, column in enumerate(fields.names()):
-        if match := re.fullmatch(rf"{name}(?:[ _(\[]+(m|ft)[)\]]?)?", column.lower()):
-            return at, {"m": 1.0, "ft": FOOT, None: metres_per_height_unit}[match[1]]
+        if match := re.fullmatch(rf"{name}(?:[ _(\[]+([a-z]+)[)\]]?)?", column.lower()):
+            if match[1] is None:
+                return at, usual_unit
+            if LENGTH.knows(match[1]):
+                return at, LENGTH.factor(match[1])
     return -1, 1.0
 
 

@@ -1,6 +1,8 @@
 """The ground at a place on the map, read just as a design will read it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsRasterLayer
 
@@ -23,14 +25,26 @@ def design_crs(
     dem: QgsRasterLayer, z_unit: str, point: QgsGeometry, crs: QgsCoordinateReferenceSystem
 ) -> QgsCoordinateReferenceSystem:
     """The CRS of a design there, from whose grid north a bearing counts."""
-    from pyproj import CRS
+    return QgsCoordinateReferenceSystem.fromWkt(_of_frame(dem, z_unit, point, crs, lambda frame: frame.crs.to_wkt()))
 
+
+def metres_per_height_unit(dem: QgsRasterLayer, z_unit: str) -> float:
+    middle = QgsGeometry.fromPointXY(dem.extent().center())
+    return float(_of_frame(dem, z_unit, middle, dem.crs(), lambda frame: frame.metres_per_height_unit))
+
+
+def _of_frame(
+    dem: QgsRasterLayer, z_unit: str, point: QgsGeometry, crs: QgsCoordinateReferenceSystem, ask: Callable[[Any], Any]
+) -> Any:
+    from ....core.readers.layers.crs import known_crs
     from ....core.readers.terrain.dem import dem_frame
 
-    relay, wkt, place = Relay(), crs_wkt(crs), point.asPoint()
-    source, reading = layer_raster(dem, relay), TerrainReading(z_unit=z_unit)
-    found = relay.run(lambda: dem_frame(source, reading, CRS(wkt), place.x(), place.y()).crs.to_wkt())
-    return QgsCoordinateReferenceSystem.fromWkt(found)
+    relay = Relay()
+    wkt = crs_wkt(crs)
+    place = point.asPoint()
+    source = layer_raster(dem, relay)
+    reading = TerrainReading(z_unit=z_unit)
+    return relay.run(lambda: ask(dem_frame(source, reading, known_crs(wkt, source.name), place.x(), place.y())))
 
 
 def ground_at(dem: QgsRasterLayer, z_unit: str, point: QgsGeometry, crs: QgsCoordinateReferenceSystem) -> GroundSpot:
@@ -38,8 +52,8 @@ def ground_at(dem: QgsRasterLayer, z_unit: str, point: QgsGeometry, crs: QgsCoor
     from pyproj import CRS
 
     from ....core.readers.layers.crs import transformer
-    from ....core.readers.site.points_and_lines import FURTHEST_FROM_GROUND
     from ....core.readers.terrain.dem import dem_frame, read_ground
+    from ....core.site.limits import FURTHEST_FROM_GROUND
 
     relay, wkt, place = Relay(), crs_wkt(crs), point.asPoint()
     source, reading = layer_raster(dem, relay), TerrainReading(z_unit=z_unit)

@@ -5,21 +5,28 @@ from typing import Any
 
 from qgis.core import QgsGeometry, QgsPointXY
 from qgis.gui import QgsMapCanvas, QgsMapTool, QgsRubberBand, QgsSnapIndicator
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QCursor, QKeySequence
 
 from ..shapes import LINE, POLYGON
+from .pointer_note import PointerNote
 
 REACH = 10  # pixels within which a click finds something
 _SLIP = 4  # pixels that a hand moves in a click
-_COLOUR = "#ff5a1f"
+_ORANGE = "#ff5a1f"
+RED = "#e00000"  # The core's module of colours needs packages that may not be installed yet.
+
+Describer = Callable[[QgsPointXY, QgsGeometry | None], str]
+"""What to say beside the pointer, given its place and the shape so far."""
 
 
 class Highlight:
     """One shape, drawn over the map."""
 
-    def __init__(self, canvas: QgsMapCanvas) -> None:
+    def __init__(self, canvas: QgsMapCanvas, colour: str = _ORANGE, width: int = 3) -> None:
         self._canvas = canvas
+        self._colour = colour
+        self._width = width
         self._band: QgsRubberBand | None = None
 
     def show(self, shape: QgsGeometry | None) -> None:
@@ -28,9 +35,9 @@ class Highlight:
             self._band = None
         if shape is not None and not shape.isEmpty():
             self._band = QgsRubberBand(self._canvas, shape.type())
-            self._band.setStrokeColor(QColor(_COLOUR))
+            self._band.setStrokeColor(QColor(self._colour))
             self._band.setFillColor(QColor(0, 0, 0, 0))  # A tint would pass for wet land.
-            self._band.setWidth(3)
+            self._band.setWidth(self._width)
             self._band.setIconSize(18)
             self._band.setToGeometry(shape, None)
 
@@ -43,7 +50,11 @@ class PanelTool(QgsMapTool):
 
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__(canvas)
-        self.highlight, self._snap = Highlight(canvas), QgsSnapIndicator(canvas)
+        self.highlight = Highlight(canvas)
+        self.note = PointerNote(canvas)
+        self.describe: Describer | None = None
+        self._snap = QgsSnapIndicator(canvas)
+        self.destroyed.connect(self.note.deleteLater)
         self.setCursor(QCursor(Qt.CursorShape.CrossCursor))
 
     def snapped(self, event: Any) -> QgsPointXY:
@@ -58,6 +69,7 @@ class PanelTool(QgsMapTool):
 
     def deactivate(self) -> None:
         self.highlight.show(None)
+        self.note.hide()
         self._snap.setVisible(False)
         super().deactivate()
 
@@ -72,9 +84,11 @@ class ClickTool(PanelTool):
         self._preview = preview
 
     def canvasMoveEvent(self, event: Any) -> None:
-        point = QgsGeometry.fromPointXY(self.snapped(event))
+        point = self.snapped(event)
         if self._preview:
-            self.highlight.show(self._preview(point))
+            self.highlight.show(self._preview(QgsGeometry.fromPointXY(point)))
+        if self.describe:
+            self.note.show_at(event.pos(), self.describe(point, None))
 
     def canvasReleaseEvent(self, event: Any) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
@@ -98,7 +112,7 @@ class DrawTool(PanelTool):
         return bool(self._corners)
 
     def canvasMoveEvent(self, event: Any) -> None:
-        self.highlight.show(self._shape([*self._corners, self.snapped(event)]))
+        self.show_corners([*self._corners, self.snapped(event)], event.pos())
 
     def canvasReleaseEvent(self, event: Any) -> None:
         point, slip = self.snapped(event), _SLIP * self.canvas().mapUnitsPerPixel()
@@ -113,26 +127,41 @@ class DrawTool(PanelTool):
                 self._finish()
             else:
                 self._corners.append(point)
-                self.highlight.show(self._shape(self._corners))
+                self.show_corners(self._corners, event.pos())
+                if self.is_complete():
+                    self._finish()
 
     def keyPressEvent(self, event: Any) -> None:
         if event.key() in (Qt.Key.Key_Backspace, Qt.Key.Key_Delete) or event.matches(QKeySequence.StandardKey.Undo):
             del self._corners[-1:]
-            self.highlight.show(self._shape(self._corners))
+            self.show_corners(self._corners)
             event.ignore()  # Or QGIS would delete the selected features.
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self._finish()
         else:
             super().keyPressEvent(event)
 
+    def show_corners(self, corners: list[QgsPointXY], pointer: QPoint | None = None) -> None:
+        """The last may be the pointer's place, and not clicked yet."""
+        shape = self.shape(corners)
+        self.highlight.show(shape)
+        if pointer is None or self.describe is None:
+            self.note.hide()
+        else:
+            self.note.show_at(pointer, self.describe(corners[-1], shape))
+
+    def is_complete(self) -> bool:
+        """Whether the last click leaves nothing to add."""
+        return False
+
     def _finish(self) -> None:
-        shape = self._shape(self._corners)
+        shape = self.shape(self._corners)
         if shape is not None and shape.type() == self._kind:
             self._corners = []
-            self.highlight.show(None)
+            self.show_corners([])
             self.chosen.emit(shape)
 
-    def _shape(self, corners: list[QgsPointXY]) -> QgsGeometry | None:
+    def shape(self, corners: list[QgsPointXY]) -> QgsGeometry | None:
         if len(corners) < 2:
             return QgsGeometry.fromPointXY(corners[0]) if corners else None
         if len(corners) == 2 or self._kind == LINE:
@@ -166,3 +195,54 @@ class DragTool(PanelTool):
             self.given_up.emit()
         elif held and (event.pos() - self._start).manhattanLength() > _SLIP:
             self.chosen.emit(QgsGeometry.fromPointXY(event.mapPoint()))
+
+
+class SelectTool(PanelTool):
+    """A click gives a point, and a drag the line that it drew. `preview` gives what either would take."""
+
+    deleted = pyqtSignal()
+
+    def __init__(self, canvas: QgsMapCanvas, preview: Callable[[QgsGeometry], QgsGeometry | None]) -> None:
+        super().__init__(canvas)
+        self._preview = preview
+        self._stroke = Highlight(canvas, "#1a1a1a", 1)
+        self._start: tuple[QPoint, QgsPointXY] | None = None
+        self.is_adding = False  # Shift or Ctrl was held.
+        self.setCursor(QCursor(Qt.CursorShape.ArrowCursor))
+
+    def canvasPressEvent(self, event: Any) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._start = event.pos(), event.mapPoint()
+
+    def canvasMoveEvent(self, event: Any) -> None:
+        shape = self._shape(event)
+        self._stroke.show(shape if shape.type() == LINE else None)
+        self.highlight.show(self._preview(shape))
+
+    def canvasReleaseEvent(self, event: Any) -> None:
+        shape = self._shape(event)
+        self._start = None
+        self._stroke.show(None)
+        self.highlight.show(None)
+        if event.button() == Qt.MouseButton.RightButton:
+            self.given_up.emit()
+        elif event.button() == Qt.MouseButton.LeftButton:
+            keys = Qt.KeyboardModifier
+            self.is_adding = bool(event.modifiers() & (keys.ShiftModifier | keys.ControlModifier))
+            self.chosen.emit(shape)
+
+    def keyPressEvent(self, event: Any) -> None:
+        if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            self.deleted.emit()
+            event.ignore()  # Or QGIS would delete the selected features.
+        else:
+            super().keyPressEvent(event)
+
+    def deactivate(self) -> None:
+        self._stroke.show(None)
+        super().deactivate()
+
+    def _shape(self, event: Any) -> QgsGeometry:
+        if self._start and (event.pos() - self._start[0]).manhattanLength() > _SLIP:
+            return QgsGeometry.fromPolylineXY([self._start[1], event.mapPoint()])
+        return QgsGeometry.fromPointXY(event.mapPoint())

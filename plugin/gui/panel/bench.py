@@ -1,26 +1,35 @@
 """What the steps of the panel work with."""
 
 from collections.abc import Callable
-from typing import Any
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsMapLayer, QgsProject, QgsRectangle
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QAbstractButton
 
-from ....core.errors import FieldDrainError
+from ....core.errors import FieldDrainError, InputError
 from ....core.plan.layers import PIPES
 from ....core.tools import load_tool
 from ...algorithms.settings import note_project_units
 from ...algorithms.wording import in_dialog_words
 from ...layers.designs import stored_name
-from ..canvas.map_tools import REACH, Highlight, PanelTool
+from ..canvas.ground_spot import metres_per_height_unit
+from ..canvas.map_tools import REACH, Describer, Highlight, PanelTool
+from ..canvas.overlay import Overlay
+from ..canvas.plan_frame import PlanFrame
+from ..canvas.pointer_note import measurer
 from ..plans.actions import Plans
+from ..plans.hand_edits import HandEdits
 from ..plans.runner import Runner
 from ..project.chosen_inputs import Inputs
 from ..project.plan_layers import belongs_to_a_plan
 from ..project.workspace import Plan, Workspace
 from ..shapes import nearest_feature, transformed
 from ..windows.install import ensure_packages
+
+if TYPE_CHECKING:
+    from ....core.pipelines.draft import Draft
 
 
 class Bench(QObject):
@@ -30,6 +39,7 @@ class Bench(QObject):
     refused = pyqtSignal(str)
     hinted = pyqtSignal(str)  # How to use the map tool at hand. Empty when it is put down.
     editing = pyqtSignal(object)  # The editor that is open now, or None. The others close.
+    handled = pyqtSignal()  # A tool was taken up or put down, or an editor opened or closed.
 
     def __init__(self, iface: Any, project: QgsProject, parent: QObject) -> None:
         super().__init__(parent)
@@ -37,9 +47,15 @@ class Bench(QObject):
         self.workspace = Workspace(project, self)
         self.inputs, self.runner = Inputs(self.workspace), Runner(project, self)
         self.plans = Plans(self.workspace, self.inputs, self.runner, self)
+        self.edits = HandEdits(self.plans, self)
         self.highlight = Highlight(self.canvas)
+        self.overlay = Overlay(self.canvas)
+        self.button: QAbstractButton | None = None  # That of the tool at hand.
+        self.editor: Any = None
         self._tool: PanelTool | None = None
-        self._button: QAbstractButton | None = None
+        self._tool_follows_plan = False
+        self._plan_id = self.workspace.state.current
+        self.changed.connect(self._show_newest)
         for signal in (self.plans.changed, self.runner.started, self.runner.stopped):
             signal.connect(self.changed)
         self._layers_timer = QTimer(self)  # Many layers come and go at once.
@@ -51,7 +67,10 @@ class Bench(QObject):
             signal.connect(self._note_layers)
         self.workspace.changed.connect(self._note_choices)
         self.plans.said.connect(self.said)
-        self.runner.failed.connect(lambda text: self.refused.emit(self.plans.by_their_names(text)))
+        self.edits.said.connect(self.said)
+        self.edits.refused.connect(lambda text: self.refused.emit(self.in_words(text)))
+        for runner in (self.runner, self.plans.water.runner):
+            runner.failed.connect(lambda text: self.refused.emit(self.plans.by_their_names(text)))
         self.workspace.stayed.connect(self.refused)
         self.workspace.opened.connect(self.put_away)
         self.plans.moved_on.connect(self._leave_plan)
@@ -71,6 +90,20 @@ class Bench(QObject):
         """Of a click, in the map's unit."""
         return REACH * self.canvas.mapUnitsPerPixel()
 
+    @property
+    def busy(self) -> bool:
+        """With anything, in the background too."""
+        plans = self.plans
+        return self.runner.busy or plans.reader.busy or plans.drafts.busy or plans.water.busy
+
+    def frame(self, draft: "Draft | None" = None) -> PlanFrame:
+        """Of the current plan, unless another is given."""
+        return PlanFrame((draft or self.edits.draft()).site.frame, self.canvas)
+
+    def in_words(self, message: object) -> str:
+        """A message of the core, with settings and plans called as the panel calls them."""
+        return self.plans.by_their_names(in_dialog_words(str(message), load_tool("design")))
+
     def attempt(self, act: Callable[..., Any], *arguments: Any) -> bool:
         """Do what the user asked for, or say why not."""
         try:
@@ -78,27 +111,40 @@ class Bench(QObject):
                 act(*arguments)
                 return True
         except (FieldDrainError, OSError) as error:
-            self.refused.emit(in_dialog_words(str(error), load_tool("design")))
+            self.refused.emit(self.in_words(error))
         return False
 
-    def on_click(self, button: QAbstractButton, act: Callable[[], Any]) -> None:
+    def on_click(self, button: QAbstractButton, act: Callable[[], Any], keeps_tool: bool = False) -> None:
         """A button with a map tool stays down while the tool is at hand, and a second click puts that down."""
 
         def clicked() -> None:
             button.setFocus()  # A tool button takes none by itself. So typed text is entered, and Ctrl+Z comes here.
-            again = button is self._button
-            self.put_down()
+            again = button is self.button
+            if not keeps_tool:
+                self.put_down()
             self.said.emit("")
             if not again:
                 self.attempt(act)
-            button.setChecked(button is self._button)
+            button.setChecked(button is self.button)
 
         button.clicked.connect(clicked)
 
     def take_up(
-        self, tool: PanelTool, button: QAbstractButton, hint: str, act: Callable[[QgsGeometry], Any], once: bool = True
+        self,
+        tool: PanelTool,
+        button: QAbstractButton,
+        hint: str,
+        act: Callable[[QgsGeometry], Any],
+        *,
+        once: bool = True,
+        measured: bool = False,
+        follows_plan: bool = True,
     ) -> None:
-        """The tool stays at hand after a shape that `act` refuses, and unless `once`, after any."""
+        """The tool stays at hand after a shape that `act` refuses, and unless `once`, after any.
+
+        If `measured`, heights, lengths and areas show beside the pointer. Unless it `follows_plan`, it is put down
+        when the current plan gets a new version.
+        """
 
         def chosen(shape: QgsGeometry) -> None:
             self.said.emit("")
@@ -107,10 +153,16 @@ class Bench(QObject):
 
         tool.chosen.connect(chosen)
         tool.given_up.connect(self.put_down)
+        if measured:
+            tool.describe = self._measurer()
         self.canvas.setMapTool(tool)
-        self._tool, self._button = tool, button
+        self._tool = tool
+        self._tool_follows_plan = follows_plan
+        self.button = button
+        button.setChecked(True)
         self.canvas.setFocus()
         self.hinted.emit(hint)
+        self.handled.emit()
 
     def put_down(self) -> None:
         if (tool := self._tool) is not None:
@@ -126,7 +178,9 @@ class Bench(QObject):
     def edit(self, editor: QObject | None, shape: QgsGeometry | None = None) -> None:
         """`shape` is what the editor is about, in the map's CRS."""
         self.highlight.show(shape)
+        self.editor = editor
         self.editing.emit(editor)
+        self.handled.emit()
 
     def feature_at(self, plan: Plan, names: list[str], point: QgsGeometry) -> tuple[QgsFeature, QgsGeometry] | None:
         """The nearest to a click in these layers of a plan, with its shape in the map's CRS."""
@@ -146,16 +200,34 @@ class Bench(QObject):
 
     def close(self) -> None:
         self.put_away()
-        self.runner.abandon()
-        self.runner.wait()
-        self.plans.reader.clear()
+        self.plans.close()
+        self.changed.disconnect(self._show_newest)
+        self.overlay.remove()
         self.workspace.tidy()
         note_project_units("")
 
+    def _measurer(self) -> Describer:
+        dem = self.inputs.of_design("dem")
+        height_unit = None
+        with suppress(InputError):  # A design says what is wrong with the DEM.
+            height_unit = dem and metres_per_height_unit(dem, self.inputs.value("z_unit"))
+        return measurer(self.canvas, self.workspace.units, dem, height_unit)
+
+    def _show_newest(self) -> None:
+        plans = self.plans
+        plan = self.workspace.plan
+        draft = plan and plans.newer_than_file(plan)
+        file = plans.layers.file_on_map(plan) if plan and draft else None
+        self.overlay.show(draft, file and (plans.drafts.version(file.name) or plans.drafts.version(file)))
+
     def _leave_plan(self) -> None:
-        """A tool or a card that was meant for one version of a plan must not act on another."""
-        self.put_down()
-        self.edit(None)
+        """A tool or a card that was meant for one plan, or one version of it, must not act on another."""
+        is_same_plan = self._plan_id == self.workspace.state.current
+        self._plan_id = self.workspace.state.current
+        if not (is_same_plan and self._tool_follows_plan):
+            self.put_down()
+        if not (is_same_plan and (self.editor is None or self.editor.follows_plan)):
+            self.edit(None)
         self._activation.start()
 
     def _activate_plan(self) -> None:
@@ -182,6 +254,7 @@ class Bench(QObject):
     def _note_tool(self) -> None:
         if self._tool is not None and self.canvas.mapTool() is not self._tool:
             self._tool.deleteLater()
-            self._button.setChecked(False)
-            self._tool = self._button = None
+            self.button.setChecked(False)
+            self._tool = self.button = None
             self.hinted.emit("")
+            self.handled.emit()

@@ -1,6 +1,7 @@
 """Fields that show one input or setting of the workspace, and change it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from ....core.tools import load_tool
 from ....core.tools.framework.declaration import Data, Input
 from ...text import tr
 from ..project.input_layers import add_input_layer, fitting_layers, layers_in
+from ..project.outlines import needs_picking_out, write_outline
 from ..project.tiles import join_tiles
 from ..setting_widget import ChoiceField, TypedField
 from .bench import Bench
@@ -34,13 +36,43 @@ def ask_for_files(parent: QWidget, title: str, several: bool = False) -> list[Pa
 
 
 def option_field(name: str, option: Option) -> Any:
-    field = ChoiceField(option) if option.choices or option.kind is bool else TypedField(option)
+    is_choice = option.choices or option.kind is bool
+    return _dressed(ChoiceField(option), name) if is_choice else NumberField(name, option)
+
+
+def _dressed(field: Any, name: str) -> Any:
     field.setObjectName(name)
-    field.setToolTip(tr(option.help))
-    if isinstance(field, TypedField):
-        field.layout().setSpacing(3)
-        field.unit.setFixedWidth(end_width(field))
+    field.setToolTip(tr(field.option.help))
     return stretched(field)
+
+
+class NumberField(TypedField):
+    """As narrow as the panel needs."""
+
+    def __init__(self, name: str, option: Option) -> None:
+        super().__init__(option)
+        self.layout().setSpacing(3)
+        self.unit.setFixedWidth(end_width(self))
+        _dressed(self, name)
+
+    @classmethod
+    def like(cls, name: str, setting: str, help: str) -> "NumberField":
+        """With the unit and the range of a design's setting."""
+        return cls(name, replace(load_tool("design").options.declared()[setting], help=help))
+
+    def show_value(self, value: float | None, units: str) -> None:
+        show_value(self, value, units)
+
+    def number(self) -> float | None:
+        """Metric: the one that was typed, or else the grey one."""
+        if (typed := self.value()) is None:
+            return self._fallback
+        try:
+            return float(self.option.checked("", typed))
+        except InputError:
+            text = tr("{text} cannot be used here. Type a number {range}.")
+            limits = self.option.range_in(self.unit.currentText())
+            raise InputError(text.format(text=self.text.text().strip(), range=limits)) from None
 
 
 def show_value(field: Any, value: Any, units: str) -> None:
@@ -171,6 +203,10 @@ class LayerField(QWidget):
             return
         if len(files) > 1:
             files = [join_tiles(files, bench.workspace.folder.new_file(tr("DEM from tiles"), ".vrt"))]
+        if declared.name == "boundary" and needs_picking_out(files[0]):
+            outline = bench.workspace.folder.new_file(tr("Boundary from {file}").format(file=files[0].stem), ".gpkg")
+            bench.said.emit("\n".join(write_outline(files[0], outline, bench.workspace.units)))
+            files = [outline]
         layers, at = layers_in(files[0], declared), 0
         if not layers and declared.data is Data.TABLE:  # Such as a point cloud.
             bench.inputs.choose(declared, files[0])

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from typing import Any
 
-from qgis.core import QgsGeometry, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsVectorLayer
 from qgis.PyQt.QtWidgets import QAbstractButton
 
 from ....core.errors import InputError
@@ -56,7 +56,7 @@ def start_drawing(
             else tr("Or right-click one that you drew to remove it.")
         )
         hint = f"{hint} {old}"
-    bench.take_up(tool, button, hint, add)
+    bench.take_up(tool, button, hint, add, measured=True)
 
 
 def take_bearing(
@@ -66,10 +66,20 @@ def take_bearing(
     dem, shapes = bench.inputs.dem(), list(_shapes(bench, layers))
     if not shapes:
         raise InputError(tr("Choose or draw the field's boundary in step 1."))
+    pick_edge(bench, button, shapes, lambda point: design_crs(dem, bench.inputs.value("z_unit"), point, bench.crs), use)
+
+
+def pick_edge(
+    bench: Bench,
+    button: QAbstractButton,
+    shapes: list[QgsGeometry],
+    grid_at: Callable[[QgsGeometry], QgsCoordinateReferenceSystem],
+    use: Callable[[float], None],
+) -> None:
+    """`shapes` are in the map's CRS. The bearing counts from the north of the grid at the click."""
 
     def chosen(point: QgsGeometry) -> None:
-        grid = design_crs(dem, bench.inputs.value("z_unit"), point, bench.crs)
-        use(bearing_of(transformed(nearest_edge(shapes, point), bench.crs, grid)))
+        use(bearing_of(transformed(nearest_edge(shapes, point), bench.crs, grid_at(point))))
 
     tool = ClickTool(bench.canvas, lambda point: nearest_edge(shapes, point))
     bench.take_up(tool, button, tr("Click the edge that the rows are to run with."), chosen)

@@ -6,10 +6,8 @@ from qgis.PyQt.QtWidgets import QProgressBar, QVBoxLayout, QWidget
 
 from ...text import tr
 from .bench import Bench
-from .widgets import button, label, row, stretched
+from .widgets import FAULT, HINT, NEWS, button, label, row, stretched, tint
 
-_NOTE = "background: {}; color: #1a1a1a; padding: 5px; border-radius: 3px"
-_HINT, _NEWS, _FAULT = "#fff3c4", "#dfeaf4", "#fbdcdc"
 _LONGEST = 700  # characters
 
 
@@ -18,7 +16,7 @@ class Status(QWidget):
         super().__init__()
         self._title = ""
         self.hint, self.message, self._work, self.bar = label(), label(), label(), stretched(QProgressBar())
-        self.hint.setStyleSheet(_NOTE.format(_HINT))
+        tint(self.hint, HINT)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.is_fault = False
         cancel = button("cancel", tr("Cancel"), tr("Stop, and leave everything as it was"))
@@ -62,6 +60,6 @@ class Status(QWidget):
         if len(text) > _LONGEST:
             QgsMessageLog.logMessage(text, "Field Drain", Qgis.MessageLevel.Info)
             text = tr("{start}… The rest is in the Log Messages panel.").format(start=text[:_LONGEST])
-        self.message.setStyleSheet(_NOTE.format(_FAULT if is_fault else _NEWS))
+        tint(self.message, FAULT if is_fault else NEWS)
         self.message.setText(text)
         self._said.setVisible(bool(text))

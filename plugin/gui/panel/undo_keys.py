@@ -47,5 +47,7 @@ class UndoKeys(QObject):
         if (layer := bench.iface.activeLayer()) is not None and layer.isEditable():
             return True
         if isinstance(widget, QLineEdit) and widget not in self._stored:
-            return widget.isUndoAvailable() if button is self._undo else widget.isRedoAvailable()
+            return (
+                widget.isModified() and widget.isUndoAvailable() if button is self._undo else widget.isRedoAvailable()
+            )
         return isinstance(tool := bench.canvas.mapTool(), DrawTool) and widget is bench.canvas and tool.is_drawing

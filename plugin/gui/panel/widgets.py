@@ -4,7 +4,7 @@ import html
 from typing import Any
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QEvent, QSize, Qt
 from qgis.PyQt.QtGui import QPainter, QPalette
 from qgis.PyQt.QtWidgets import (
     QAbstractButton,
@@ -12,13 +12,15 @@ from qgis.PyQt.QtWidgets import (
     QGridLayout,
     QHBoxLayout,
     QLabel,
+    QScrollArea,
     QSizePolicy,
     QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
-_LABEL_WIDTH, _BUTTON_WIDTH = 13, 12.5  # characters
+_LABEL_WIDTH, _BUTTON_WIDTH = 14, 12.5  # characters
+HINT, NEWS, FAULT = "#fff3c4", "#dfeaf4", "#fbdcdc"  # The backgrounds of notes.
 
 
 def button(name: str, text: str, tip: str, icon: str = "", checkable: bool = False) -> QToolButton:
@@ -82,6 +84,16 @@ def label(text: str = "", bold: bool = False) -> QLabel:
     return made
 
 
+def note(text: str, colour: str) -> QLabel:
+    made = label(text)
+    tint(made, colour)
+    return made
+
+
+def tint(made: QLabel, colour: str) -> None:
+    made.setStyleSheet(f"background: {colour}; color: #1a1a1a; padding: 5px; border-radius: 3px")
+
+
 def row(*parts: QWidget | None) -> Any:
     """None is a gap that takes up the spare room. Without one, the first part does."""
     made = QWidget()
@@ -122,8 +134,41 @@ class Rows(QWidget):
         return [title, whole]
 
 
+class Scroller(QScrollArea):
+    """It asks for the height of what it holds, and scrolls only if it gets less."""
+
+    def __init__(self, *parts: QWidget, least_lines: int) -> None:
+        super().__init__()
+        held = QWidget()
+        self.column = QVBoxLayout(held)
+        self.column.setContentsMargins(0, 0, 0, 0)
+        self.column.setSpacing(2)
+        for part in parts:
+            self.column.addWidget(part)
+        self.column.addStretch(0)
+        self._least = least_lines * self.fontMetrics().height()
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setWidget(held)
+
+    def sizeHint(self) -> QSize:
+        wrapped = self.widget().heightForWidth(self.viewport().width())
+        return QSize(100, wrapped if wrapped > 0 else self.widget().sizeHint().height())
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(100, min(self._least, self.sizeHint().height()))
+
+    def eventFilter(self, watched: Any, event: Any) -> bool:
+        if event.type() == QEvent.Type.LayoutRequest:
+            self.updateGeometry()
+        return super().eventFilter(watched, event)
+
+
 class Card(QFrame):
     """A frame round the values of one thing on the map. It is hidden until that is clicked."""
+
+    follows_plan = False  # It stays open when the current plan gets a new version.
 
     def __init__(self) -> None:
         super().__init__()

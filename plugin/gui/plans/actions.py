@@ -2,18 +2,20 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from shutil import rmtree
 from string import ascii_lowercase
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from uuid import uuid4
 
-from qgis.core import QgsProcessingUtils, QgsRasterLayer
+from qgis.core import QgsProcessingUtils
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ....core.errors import InputError
+from ....core.network.structure_kinds import LIFT_STATION
 from ....core.readers.paths import copy_database
 from ...layers.designs import design_as_shown
 from ...text import tr
@@ -21,9 +23,14 @@ from ..project.chosen_inputs import Inputs
 from ..project.folder import free_path
 from ..project.plan_layers import PlanLayers
 from ..project.workspace import Plan, Workspace
+from .drafts import Drafts, OutOfDate
 from .figures import FigureReader, Figures, edited_notice, whole_number
 from .print_layout import follow_plan, plan_layouts
 from .runner import Runner, Summary
+from .water_view import WaterView
+
+if TYPE_CHECKING:
+    from ....core.pipelines.draft import Draft
 
 
 class Plans(QObject):
@@ -36,6 +43,8 @@ class Plans(QObject):
         super().__init__(parent)
         self.workspace, self.inputs, self.runner = workspace, inputs, runner
         self.layers, self.reader = PlanLayers(workspace, self), FigureReader(self)
+        self.drafts = Drafts(workspace, inputs, self.reader, self)
+        self.water = WaterView(inputs, self.layers, self)
         self._on_map: Any = None
         self._at_hand: Path | None = None
         self._rewritten: Path | None = None
@@ -47,25 +56,55 @@ class Plans(QObject):
         workspace.opened.connect(self._start)
         workspace.changed.connect(self._follow)
         workspace.moved.connect(self._note_move)
-        runner.stopped.connect(self._map_water_table)
+        self.drafts.changed.connect(self._report)
+        self.drafts.written.connect(self._note_written)
+        self.water.changed.connect(self.changed)
+        self.water.said.connect(self.said)
         self.layers.edited.connect(self._report)
         self.layers.rewritten.connect(self._note_rewritten)
         self.reader.arrived.connect(self._report)
         self._start()
 
     def figures(self, plan: Plan) -> Figures | str | None:
-        """Or why there are none. None while they are being read."""
+        """Or why there are none. None while they are being read or worked out."""
+        if self.drafts.is_unwritten(plan):
+            return None
         if self.layers.with_edits(plan):
             return edited_notice()
         return self.reader.get(self.workspace.file(plan))
 
+    def settled_figures(self, plan: Plan) -> Figures:
+        """It waits for them."""
+        self.drafts.write_now()
+        self.figures(plan)
+        self.reader.finish()
+        self.refuse_ungraded(plan)
+        if not isinstance(figures := self.figures(plan), Figures):
+            raise InputError(figures or tr("{plan} could not be written.").format(plan=plan.name))
+        return figures
+
+    def checked(self, plan: Plan) -> OutOfDate | None:
+        """Against the inputs as they are at this moment. It waits for the answer."""
+        self.drafts.fingerprints.forget()
+        if self.drafts.out_of_date(plan, check=True) or self.drafts.busy:
+            with suppress(InputError):  # The answer holds the reason.
+                self.drafts.wait_for(plan)
+        return self.drafts.out_of_date(plan)
+
+    def newer_than_file(self, plan: Plan) -> "Draft | None":
+        """The plan as it stands, where an edit or a changed input has overtaken its file."""
+        if (state := self.drafts.out_of_date(plan)) and state.draft:
+            return state.draft
+        return self.drafts.version(plan.file) if self.drafts.is_unwritten(plan) else None
+
     def current(self) -> Plan:
         if (plan := self.workspace.plan) is None:
-            raise InputError(tr("There is no plan yet. Press Design."))
+            raise InputError(tr("There is no plan yet. Press Design, or Draw by hand."))
         return plan
 
     def shown_layers(self, plan: Plan) -> dict[str, Any]:
         """Those that the user removed or hid come back."""
+        self.drafts.write_now()
         if not (file := self.workspace.file(plan)).is_file():
             raise InputError(tr("The file of {plan} is missing: {file}").format(plan=plan.name, file=file))
         self.choose(plan)
@@ -73,26 +112,31 @@ class Plans(QObject):
 
     def design(self) -> None:
         workspace, given = self.workspace, self.inputs.for_design()
-        name = self._free_name(tr("Plan {number}").format(number=number) for number in count(1))
+        name = self.next_name()
+        basis = self.drafts.fingerprints.now()
         file, others = workspace.folder.new_version(name), Path(QgsProcessingUtils.generateTempFilename("runners-up"))
         dem = given["dem"].id()
 
         def done(summary: Summary) -> None:
             weighed = summary["plans"]
-            made = [Plan(uuid4().hex, name, self._kept(file), dem, weighed[0]["description"] if weighed else "")]
+            description = weighed[0]["description"] if weighed else ""
+            made = [Plan(uuid4().hex, name, self._kept(file), dem, description, basis)]
             for letter, other in zip(
                 ascii_lowercase[1:], [each for each in weighed[1:] if each.get("file")], strict=False
             ):
                 copy = self._copied(others / other["file"], name + letter)
-                made.append(Plan(uuid4().hex, name + letter, copy, dem, other["description"]))
+                made.append(Plan(uuid4().hex, name + letter, copy, dem, other["description"], basis))
             rmtree(others, ignore_errors=True)
-            self._add(tr("Design {plan}").format(plan=name), made)
+            self.add(tr("Design {plan}").format(plan=name), made)
             self.designed.emit()
 
         title = tr("Designing {plan}").format(plan=name)
         self.runner.run(
             title, "design", {**given, "out": file, "runners_up": others}, done, lambda: workspace.folder.give_up(file)
         )
+
+    def next_name(self) -> str:
+        return self._free_name(tr("Plan {number}").format(number=number) for number in count(1))
 
     def choose(self, plan: Plan) -> None:
         self._on_map = None  # Its layers may have been removed or hidden.
@@ -108,12 +152,13 @@ class Plans(QObject):
             return
         if any(other.name == name for other in self.workspace.state.plans):
             raise InputError(tr("There is a plan called {plan} already. Choose another name.").format(plan=name))
-        self._replace(tr("Rename {plan}").format(plan=plan.name), replace(plan, name=name))
+        self.put(tr("Rename {plan}").format(plan=plan.name), replace(plan, name=name))
 
     def copy(self, plan: Plan) -> None:
+        self.drafts.write_now()
         name = self._name_like(tr("{plan} copy").format(plan=plan.name))
         file = self._copied(design_as_shown(self.workspace.file(plan), self.workspace.project), name)
-        self._add(tr("Copy {plan}").format(plan=plan.name), [replace(plan, id=uuid4().hex, name=name, file=file)])
+        self.add(tr("Copy {plan}").format(plan=plan.name), [replace(plan, id=uuid4().hex, name=name, file=file)])
 
     def delete(self, plan: Plan) -> None:
         """Its file stays until the project is closed, and for good if it lies outside the project's folder."""
@@ -138,22 +183,59 @@ class Plans(QObject):
             tr("Lay block {block} of {plan}").format(**words),
         )
 
-    def regrade(self, plan: Plan, step: str = "", otherwise: Callable[[], None] = lambda: None) -> None:
+    def regrade(self, plan: Plan, settings: Mapping[str, Any] | None = None) -> None:
         """With the edits of its layers, saved or not."""
-        title, usual = tr("Grading {plan}").format(plan=plan.name), tr("Grade {plan}").format(plan=plan.name)
-        self._revise(plan, "regrade", {}, title, step or usual, otherwise)
+        title = tr("Grading {plan}").format(plan=plan.name)
+        self._revise(plan, "regrade", settings or {}, title, tr("Grade {plan}").format(plan=plan.name))
+
+    def simulate(self, plan: Plan, given: Mapping[str, Any]) -> None:
+        """A plan with a pump gets a new version, whose pumping energy is that of this weather."""
+        workspace = self.workspace
+        is_pumped = any(each.type is LIFT_STATION for each in self.settled_figures(plan).network.structures)
+        version = workspace.folder.new_version(plan.name) if is_pumped else None
+        wet_days = workspace.folder.new_file(tr("{plan} wet days").format(plan=plan.name), ".gpkg")
+
+        def done(summary: Summary) -> None:
+            now = workspace.find(plan.id)
+            if now is None or now.file != plan.file:
+                raise InputError(tr("{plan} was changed meanwhile. Run the weather again.").format(plan=plan.name))
+            if version:
+                now = replace(now, file=self._kept(version))
+                self.put(tr("Take the pumping of {plan} from the weather").format(plan=plan.name), now)
+            workspace.show(water_table=False)
+            self.layers.show_wet_days(now, workspace.folder.collect(wet_days))
+            self.said.emit("\n".join([*self.runner.lines, *summary["warnings"]]))
+
+        given = {**given, "design": workspace.file(plan), "units": workspace.units, "out": wet_days, "plan": version}
+        self.runner.run(tr("Taking {plan} through the weather").format(plan=plan.name), "simulate", given, done)
 
     def export(self, plan: Plan, home: Path, done: Callable[[Path, Summary], None]) -> None:
         """Into a new folder in `home`, so that a package which was handed over never changes."""
         self.refuse_ungraded(plan)
+        self.drafts.write_now()
         folder = free_path(home, tr("{plan} package").format(plan=plan.name))
         given = {"title": plan.name, "units": self.workspace.units, **self.workspace.settings("export")}
         given |= {"design": self.workspace.file(plan), "out": folder}
+        if state := self.checked(plan):
+            given["out_of_date"] = tr("Changed since: {inputs}.").format(inputs=state.named)
         title = tr("Exporting {plan}").format(plan=plan.name)
         self.runner.run(title, "export", given, lambda summary: done(folder, summary))
 
+    def close(self) -> None:
+        """The project's state names every plan's file, so those that are due are written."""
+        self.drafts.write_now()
+        self.water.close()
+        self.runner.abandon()
+        for runner in (self.runner, self.water.runner):
+            runner.wait()
+        self.drafts.clear()
+        self.reader.clear()
+
     def read_again(self) -> None:
         self.reader.clear()
+        for plan in self.workspace.state.plans:
+            if not self.drafts.is_unwritten(plan):
+                self.drafts.forget(plan.file)
         self._report()
 
     def refuse_edits(self, *plans: Plan) -> None:
@@ -189,47 +271,35 @@ class Plans(QObject):
             kept: str | Path = file.name if file.parent == workspace.folder.path else file
             if file.is_relative_to(QgsProcessingUtils.tempFolder()):
                 kept = self._copied(design_as_shown(file, workspace.project), name)
-            plan = Plan(uuid4().hex, name, kept)
+            plan = Plan(uuid4().hex, name, kept, basis=self.drafts.fingerprints.now(), adopted=True)
             self.layers.claim(plan, file)
-            self._add(tr("Add {plan}").format(plan=name), [plan])
+            self.add(tr("Add {plan}").format(plan=name), [plan])
 
-    def _revise(
-        self,
-        plan: Plan,
-        tool: str,
-        given: Mapping[str, Any],
-        title: str,
-        step: str,
-        otherwise: Callable[[], None] = lambda: None,
-    ) -> None:
+    def _revise(self, plan: Plan, tool: str, given: Mapping[str, Any], title: str, step: str) -> None:
         """Run a tool that makes the plan's next version."""
-        workspace, dem, edits = self.workspace, self._dem(plan), self._edits(plan)
-        file, source = workspace.folder.new_version(plan.name), design_as_shown(workspace.file(plan), workspace.project)
-
+        self.drafts.write_now()
+        workspace = self.workspace
+        dem = self.inputs.dem_of(plan)
+        edits = self._edits(plan)
+        file = workspace.folder.new_version(plan.name)
+        source = design_as_shown(workspace.file(plan), workspace.project)
         before = self.reader.get(workspace.file(plan))
-
-        def undone() -> None:
-            workspace.folder.give_up(file)
-            otherwise()
 
         def done(summary: Summary) -> None:
             now, made = workspace.find(plan.id), self._kept(file)
             if now is not None and now.file == plan.file and self._edits(plan) == edits:
                 name = now.name
-                self._replace(step, replace(now, file=made, dem=dem.id()))
+                self.put(step, replace(now, file=made, dem=dem.id()))
             else:  # It was changed meanwhile, and that must not be lost.
                 name = self._name_like(plan.name)
-                self._add(step, [Plan(uuid4().hex, name, made, dem.id())])
+                self.add(step, [replace(plan, id=uuid4().hex, name=name, file=made, dem=dem.id())])
             self.said.emit(_outcome(name, before, summary))
 
-        self.runner.run(title, tool, {**given, "design": source, "dem": dem, "out": file}, done, undone)
+        given = {**given, "design": source, "dem": dem, "out": file}
+        self.runner.run(title, tool, given, done, lambda: workspace.folder.give_up(file))
 
     def _edits(self, plan: Plan) -> list[tuple[str, int]]:
         return [(layer.id(), layer.undoStack().index()) for layer in self.layers.with_edits(plan)]
-
-    def _dem(self, plan: Plan) -> QgsRasterLayer:
-        own = self.workspace.project.mapLayer(plan.dem)
-        return own if isinstance(own, QgsRasterLayer) else self.inputs.dem()
 
     def _kept(self, file: Path) -> str:
         self.workspace.folder.release(file := self.workspace.folder.collect(file))
@@ -248,10 +318,11 @@ class Plans(QObject):
         taken = {name for plan in self.workspace.state.plans for name in (plan.name, plan.name.rstrip(ascii_lowercase))}
         return next(name for name in names if name not in taken)
 
-    def _add(self, step: str, made: list[Plan]) -> None:
+    def add(self, step: str, made: list[Plan]) -> None:
         self.workspace.change(step, plans=(*self.workspace.state.plans, *made), current=made[0].id)
 
-    def _replace(self, step: str, changed: Plan) -> None:
+    def put(self, step: str, changed: Plan) -> None:
+        """In the place of the plan with its id."""
         workspace = self.workspace
         workspace.folder.release(workspace.file(workspace.find(changed.id)))
         plans = tuple(changed if plan.id == changed.id else plan for plan in workspace.state.plans)
@@ -260,7 +331,9 @@ class Plans(QObject):
     def _start(self) -> None:
         """A project opens with its layers as they were saved."""
         self.runner.abandon()
+        self.water.close()
         self.reader.clear()
+        self.drafts.clear()
         self.layers.forget()
         self.layers.watch()
         self._on_map, self._at_hand = self._wanted_on_map(), self._current_file()
@@ -291,10 +364,17 @@ class Plans(QObject):
         self._at_hand = self._current_file()
         self.reader.note_move(old, self.workspace.folder.path)
 
+    def _note_written(self) -> None:
+        self.layers.update()
+        if self.workspace.is_saving:
+            QTimer.singleShot(0, self.layers.update)
+        self._report()
+
     def _note_rewritten(self, file: Path) -> None:
         """Edits were saved, or the Toolbox has written over the file."""
         if not self.layers.updating and file in map(self.workspace.file, self.workspace.state.plans):
             self.reader.forget(file)
+            self.drafts.forget(file.name if file.parent == self.workspace.folder.path else file)
             self._rewritten = file
             self._expect_arrivals()
             self._report()
@@ -307,36 +387,9 @@ class Plans(QObject):
                 follow_plan(layout, "", tr("This plan was deleted."), [])
             elif (figures := self.figures(plan)) is not None:
                 follow_plan(layout, plan.name, figures, list(self.layers.of(plan).values()))
-        self._map_water_table()
+        plan = self.workspace.plan
+        self.water.follow(plan, plan and self.figures(plan))
         self.changed.emit()
-
-    def _map_water_table(self) -> None:
-        """While it is ticked, the map follows the current plan."""
-        workspace, plan = self.workspace, self.workspace.plan
-        if plan is None or not workspace.state.water_table:
-            return
-        figures, file = self.figures(plan), None
-        if figures is None:
-            return
-        if isinstance(figures, Figures) and figures.has_conductivity:
-            file = workspace.folder.water_map(workspace.file(plan), figures.digest)
-        if file and file.exists():
-            self.layers.show_water_table(plan, file)
-            return
-        self.layers.hide_water_table()
-        if file and not self.runner.busy:
-            try:
-                given = {"design": workspace.file(plan), "dem": self._dem(plan), "units": workspace.units, "out": file}
-            except InputError as error:
-                workspace.show(water_table=False)
-                self.runner.failed.emit(str(error))
-                return
-            title = tr("Mapping the water table of {plan}").format(plan=plan.name)
-            self.runner.run(title, "watertable", given, self._note_doubts, lambda: workspace.show(water_table=False))
-
-    def _note_doubts(self, summary: Summary) -> None:
-        if summary["warnings"]:
-            self.said.emit("\n".join(summary["warnings"]))
 
 
 def _outcome(name: str, before: Figures | str | None, summary: Summary) -> str:

@@ -2,22 +2,25 @@
 
 import hashlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from threading import Thread
 from typing import TYPE_CHECKING, Any
 
 from qgis.PyQt.QtCore import QLocale, QObject, pyqtSignal
 
-from ....core.errors import FieldDrainError, InputError
+from ....core.errors import InputError
 from ....core.report import Report
 from ....core.units import AREA, HECTARE
-from ...packages.libraries import missing_packages
 from ...text import tr
+from .worker import Worker
 
 if TYPE_CHECKING:
+    from ....core.network.model import Network
     from ....core.plan.model import Design
+    from ....core.plan.verdict import Verdict
+    from ....core.site.frame import Frame
 
 Box = tuple[float, float, float, float]
 """West, south, east and north, in the unit of the plan's CRS."""
@@ -25,9 +28,18 @@ Box = tuple[float, float, float, float]
 
 @dataclass(frozen=True)
 class Notice:
-    kind: str  # problem, warning, undrained or fact
+    kind: str  # verdict, caution, problem, warning, undrained, note, advice or fact
     text: str
-    box: Box
+    box: Box | None
+
+
+@dataclass(frozen=True)
+class MapGrid:
+    """A CRS in which a package can be set out."""
+
+    code: str
+    name: str
+    in_feet: bool
 
 
 @dataclass(frozen=True)
@@ -39,6 +51,7 @@ class Figures:
     field_ha: float
     served_ha: float
     dry_pct: float | None
+    cautions: tuple[str, ...]  # What changes the verdict on it.
     pipe_m: float
     problems: int
     notices: tuple[Notice, ...]
@@ -47,6 +60,13 @@ class Figures:
     title_block: str
     has_conductivity: bool
     digest: str  # Of the pipes and the soils.
+    network: "Network"
+    settings: Mapping[str, Any]
+    grids: tuple[MapGrid, ...]  # The plan's own, and then the State Plane zones in feet.
+
+    @property
+    def served_pct(self) -> float:
+        return min(100 * self.served_ha / self.field_ha, 100.0)
 
 
 def whole_number(number: float) -> str:
@@ -62,10 +82,6 @@ def edited_notice() -> str:
 
 def read_figures(file: Path) -> Figures:
     """Call it in a thread of its own, as `Relay` explains. A file that was edited is refused."""
-    import shapely
-
-    from ....core.exports.drawing.notes import fault_notice, reminder, title_facts
-    from ....core.plan.summary import summarise
     from ....core.readers.plans.design_file import read_design, read_edited_design
 
     try:
@@ -74,34 +90,57 @@ def read_figures(file: Path) -> Figures:
         if read_edited_design(file).edits:
             raise InputError(edited_notice()) from None
         raise
+    return figures_of(design)
+
+
+def figures_of(design: "Design") -> Figures:
+    import shapely
+
+    from ....core.exports.drawing.notes import fault_notice, reminder, title_facts
+    from ....core.plan.summary import summarise
+    from ....core.plan.verdict import verdict_on
+
     report = summarise(design)
-    summary, facts = report.summary, "\n".join(f"{name}: {fact}" for name, fact in title_facts(design))
+    verdict = verdict_on(design)
+    site = design.site
+    facts = "\n".join(f"{name}: {fact}" for name, fact in title_facts(design))
     outlets = [shapely.Point(outlet.x, outlet.y) for outlet in design.network.outlets]
-    soils, digest = (
-        design.site.soils,
-        hashlib.sha256(b"".join(pipe.vertices.tobytes() for pipe in design.network.pipes)),
-    )
-    digest.update(soils.select_dtypes("number").to_numpy(float).tobytes())
+    digest = hashlib.sha256(b"".join(pipe.vertices.tobytes() for pipe in design.network.pipes))
+    digest.update(site.soils.select_dtypes("number").to_numpy(float).tobytes())
     return Figures(
-        design.settings.units,
-        summary["cost"],
-        design.prices.currency,
-        design.prices.example,
-        summary["field_ha"],
-        summary["served_ha"],
-        design.dry_pct,
-        summary["pipe_m"],
-        summary["problems"],
-        tuple(_notices(design, report)),
-        _box(design, [design.site.boundary, *outlets]),
-        design.site.frame.metres_per_unit,
-        "\n\n".join(filter(None, (fault_notice(design), facts, reminder(design)))),
-        "k_m_day" in soils and bool(soils["k_m_day"].notna().any()),
-        digest.hexdigest()[:8],
+        units=design.settings.units,
+        cost=report.summary["cost"],
+        currency=design.prices.currency,
+        example_prices=design.prices.example,
+        field_ha=report.summary["field_ha"],
+        served_ha=report.summary["served_ha"],
+        dry_pct=design.dry_pct,
+        cautions=verdict.warnings,
+        pipe_m=report.summary["pipe_m"],
+        problems=report.summary["problems"],
+        notices=tuple(_notices(design, report, verdict)),
+        box=_box(site.frame, [site.boundary, *outlets]),
+        metres_per_unit=site.frame.metres_per_unit,
+        title_block="\n\n".join(filter(None, (fault_notice(design), *verdict.warnings, facts, reminder(design)))),
+        has_conductivity="k_m_day" in site.soils and bool(site.soils["k_m_day"].notna().any()),
+        digest=digest.hexdigest()[:8],
+        network=design.network,
+        settings=design.settings.to_mapping(),
+        grids=_grids(design),
     )
 
 
-def _notices(design: "Design", report: Report) -> Iterator[Notice]:
+def pipe_notices(network: "Network", frame: "Frame") -> Iterator[Notice]:
+    """Its problems, and the advice on it."""
+    import shapely
+
+    for kind, findings in (("problem", network.problems), ("advice", network.advice)):
+        for found in findings:
+            text = ": ".join(filter(None, (found.pipe, found.reason)))
+            yield Notice(kind, text, _box(frame, [shapely.Point(found.x, found.y)]))
+
+
+def _notices(design: "Design", report: Report, verdict: "Verdict") -> Iterator[Notice]:
     """A warning is about the pipes and outlets that it names, or else about the whole field."""
     import shapely
 
@@ -109,62 +148,77 @@ def _notices(design: "Design", report: Report) -> Iterator[Notice]:
     from ....core.plan.summary import fact_lines
 
     network = design.network
-    for problem in network.problems:
-        text = ": ".join(filter(None, (problem.pipe, problem.reason)))
-        yield Notice("problem", text, _box(design, [shapely.Point(problem.x, problem.y)]))
+    frame = design.site.frame
     places = {pipe.id: shapely.LineString(pipe.vertices[:, :2]) for pipe in network.pipes}
     points: list[Any] = [*network.outlets, *network.structures]
     places |= {each.id: shapely.Point(each.x, each.y) for each in points}
 
     def place_of(text: str) -> Box:
         named = [places[word] for word in re.findall(r"\w+(?:[-.]\w+)*", text) if word in places]
-        return _box(design, named or [design.site.boundary])
+        return _box(frame, named or [design.site.boundary])
 
+    yield Notice("verdict", verdict.headline, place_of(""))
+    for warning in verdict.warnings:
+        yield Notice("caution", warning, place_of(warning))
+    yield from pipe_notices(network, frame)
+    if design.prices.example:
+        yield Notice("note", tr("The cost is at example prices. Press Prices… to type your own."), place_of(""))
     for warning in report.warnings:
-        yield Notice("warning", warning, place_of(warning))
+        if warning not in verdict.warnings:
+            yield Notice("warning", warning, place_of(warning))
     for _, reason, land in undrained_groups(design):
         area = AREA.show(land.area / HECTARE, design.settings.units, 2)
-        yield Notice("undrained", f"{area}: {reason}", _box(design, [land]))
+        yield Notice("undrained", f"{area}: {reason}", _box(frame, [land]))
     for line in fact_lines(design, report.summary):
         yield Notice("fact", line, place_of(line))
 
 
-def _box(design: "Design", shapes: list[Any]) -> Box:
+def _box(frame: "Frame", shapes: list[Any]) -> Box:
     import shapely
 
-    west, south, east, north = (shapely.total_bounds(shapes) / design.site.frame.metres_per_unit).tolist()
+    west, south, east, north = (shapely.total_bounds(shapes) / frame.metres_per_unit).tolist()
     return west, south, east, north
 
 
+def _grids(design: "Design") -> tuple[MapGrid, ...]:
+    from ....core.exports.display.state_plane import zones_in_feet
+
+    frame = design.site.frame
+    own = MapGrid(frame.crs.to_string(), frame.crs.name, in_feet=frame.metres_per_unit < 1)
+    zones = [] if own.in_feet else zones_in_feet(design.site)
+    return own, *(MapGrid(zone.to_string(), zone.name, in_feet=True) for zone in zones)
+
+
 class FigureReader(QObject):
-    """Reads files in the background, one after another, and remembers them."""
+    """Reads files in the background, and remembers them."""
 
     arrived = pyqtSignal()
-    _read = pyqtSignal(object, object)
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._known: dict[Path, Figures | str] = {}
-        self._wanted: list[Path] = []
-        self._reading: Path | None = None
-        self._thread: Thread | None = None
-        self._read.connect(self._keep)
+        self._worker = Worker(self)
 
     @property
     def busy(self) -> bool:
-        return self._thread is not None
+        return self._worker.busy
 
     def get(self, file: Path) -> Figures | str | None:
         """The figures, or why there are none. None while they are being read."""
-        if file not in self._known and file not in (*self._wanted, self._reading):
-            self._wanted.append(file)
-            self._read_next()
+        if file not in self._known:
+            self._worker.add(file, lambda _: read_figures(file), partial(self._arrive, file))
         return self._known.get(file)
+
+    def keep(self, file: Path, figures: Figures) -> None:
+        """Those of a file that was just written."""
+        self._known[file] = figures
+
+    def finish(self) -> None:
+        self._worker.finish()
 
     def forget(self, file: Path) -> None:
         self._known.pop(file, None)
-        if file == self._reading:
-            self._reading = None
+        self._worker.drop(lambda key: key == file)
 
     def note_move(self, old: Path, new: Path) -> None:
         """Of a folder."""
@@ -172,27 +226,9 @@ class FigureReader(QObject):
 
     def clear(self) -> None:
         """Afterwards no file is held open."""
-        self._known, self._wanted, self._reading = {}, [], None
-        if self._thread is not None:
-            self._thread.join()
+        self._worker.clear()
+        self._known = {}
 
-    def _read_next(self) -> None:
-        if self._thread is None and self._wanted:
-            self._reading = self._wanted.pop(0)
-            self._thread = Thread(target=self._work, args=(self._reading,), name="fielddrain")
-            self._thread.start()
-
-    def _work(self, file: Path) -> None:
-        found: Figures | str
-        try:
-            found = missing_packages() or read_figures(file)
-        except Exception as error:  # Whatever is wrong with one plan, the list must go on to the next.
-            found = str(error) if isinstance(error, FieldDrainError) else f"{file.name}: {error!r}"
-        self._read.emit(file, found)
-
-    def _keep(self, file: Path, found: Figures | str) -> None:
-        if file == self._reading:
-            self._known[file] = found
-        self._thread = self._reading = None
-        self._read_next()
+    def _arrive(self, file: Path, found: Figures | str) -> None:
+        self._known[file] = found
         self.arrived.emit()

@@ -12,7 +12,7 @@ from ....core.tools.framework.resolving import inherited_values
 from ...algorithms.settings import PRESET, dialog_defaults
 from ...text import tr
 from .input_layers import is_drawn, likely_layer
-from .workspace import Workspace
+from .workspace import Plan, Workspace
 
 
 def declared_input(tool: str, name: str) -> Input:
@@ -49,6 +49,11 @@ class Inputs:
             raise InputError(tr("Choose a DEM in step 1 first, or make one from survey points."))
         return layer
 
+    def dem_of(self, plan: Plan) -> QgsRasterLayer:
+        """The one that it was graded on, while the project has that."""
+        own = self.workspace.project.mapLayer(plan.dem)
+        return own if isinstance(own, QgsRasterLayer) else self.dem()
+
     def given(self, declared: Input) -> Any:
         """A drawn layer from which everything was removed counts as none."""
         layer = self.layer(declared)
@@ -74,7 +79,19 @@ class Inputs:
         typed, option = self.workspace.settings("design").get(name), load_tool("design").options.declared()[name]
         return self.fallbacks("design")[name] if typed is None else option.checked(name, typed)
 
+    def values(self) -> dict[str, Any]:
+        """Every setting of the design, checked and metric."""
+        fallbacks = self.fallbacks("design")
+        typed = self.workspace.settings("design")
+        options = load_tool("design").options
+        values = {name: typed.get(name, fallbacks[name]) for name in options.declared()}
+        return options.from_mapping(values | {"units": self.workspace.units}).to_mapping()
+
     def for_design(self) -> dict[str, Any]:
+        return self.design_layers() | self.settings("design") | {"units": self.workspace.units}  # Over a preset's.
+
+    def design_layers(self) -> dict[str, Any]:
+        """Refuses a field that cannot be designed yet."""
         self.dem()
         layers = {declared.name: self.given(declared) for declared in load_tool("design").inputs}
         if layers["soils"] is None and layers["boundary"] is None:
@@ -85,4 +102,4 @@ class Inputs:
         used = {name: layer.id() for name, layer in layers.items() if isinstance(layer, QgsMapLayer)}
         self.workspace.show(inputs={**self.workspace.state.inputs, **used})
         self.workspace.set_units(self.workspace.units)
-        return layers | self.settings("design") | {"units": self.workspace.units}  # Whatever a preset says.
+        return layers

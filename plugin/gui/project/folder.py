@@ -142,6 +142,7 @@ def _unsaved() -> Path:
 
 
 def _copy_files(old: Path, new: Path) -> None:
-    for file in [file for file in old.glob("*") if file.is_file() and not file.name.endswith(_SQLITE_COMPANIONS)]:
-        new.mkdir(exist_ok=True)
-        (copy_database if file.suffix == ".gpkg" else shutil.copy2)(file, new / file.name)
+    for file in [file for file in old.rglob("*") if file.is_file() and not file.name.endswith(_SQLITE_COMPANIONS)]:
+        copy = new / file.relative_to(old)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        (copy_database if file.suffix == ".gpkg" else shutil.copy2)(file, copy)

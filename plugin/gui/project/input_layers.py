@@ -47,6 +47,9 @@ _SYMBOLS: dict[tuple[str, Any], tuple[Any, dict[str, str]]] = {
     ("soils", POLYGON): (QgsFillSymbol, {"color": "201,171,124,110", "outline_color": "#8a7a5a"}),
     ("outlets", POINT): (QgsMarkerSymbol, {"color": "#00a5b5", "size": "3.2", "outline_color": "white"}),
     ("ditches", LINE): (QgsLineSymbol, {"color": "#4fb8e8", "width": "1"}),
+    ("existing_mains", LINE): (QgsLineSymbol, {"color": "#555555", "width": "0.8", "line_style": "dash"}),
+    ("own_mains", LINE): (QgsLineSymbol, {"color": "#16794a", "width": "0.8", "line_style": "dot"}),
+    ("blocks", POLYGON): (QgsFillSymbol, {"color": "122,92,153,30", "outline_color": "#7a5c99"}),
     ("points", POINT): (QgsMarkerSymbol, {"color": "#555555", "size": "0.6", "outline_style": "no"}),
 }
 _HEIGHT_COLOURS = ("#b4bfcc", "#d6dbe0", "#f1efe8", "#e6d8bf", "#cdb59d")  # From low ground to high.

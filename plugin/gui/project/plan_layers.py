@@ -15,20 +15,28 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ....core.plan.layers import BOUNDARY, MAP_LAYERS, PIPES, Layer
+from ....core.plan.columns import Layer
+from ....core.plan.layers import BOUNDARY, MAP_LAYERS, PIPES, UNDRAINED, WET_SPOTS
 from ...layers.designs import design_file, holds_pipes, is_worth_showing, layer_address, layers_of, repoint, stored_name
 from ...layers.features import has_features, layer_file
-from ...layers.styles import style_design_layer, style_water_table
+from ...layers.styles import style_design_layer, style_full_pipes, style_water_table
+from ...layers.wet_days import style_wet_days
 from ...text import tr
 from .workspace import Plan, Workspace
 
 # Properties of layers and groups. Each holds a plan's id.
-_PLAN, _COMPARED, _WATER = "fielddrain/plan", "fielddrain/compared", "fielddrain/water"
+_PLAN = "fielddrain/plan"
+_COMPARED = "fielddrain/compared"
+_WATER = "fielddrain/water"
+_WEATHER = "fielddrain/weather"
+_VERSION = "fielddrain/version"  # The name of the plan's file that a result belongs to.
+_MUCH = 0.3  # Of a field.
+_FAINT = 0.15
 _COLOURS = ("#e0218a", "#e07b00", "#111111", "#7a3fd1")
 
 
 def belongs_to_a_plan(layer: QgsMapLayer) -> bool:
-    return any(layer.customProperty(key) for key in (_PLAN, _COMPARED, _WATER))
+    return any(layer.customProperty(key) for key in (_PLAN, _COMPARED, _WATER, _WEATHER))
 
 
 class PlanLayers(QObject):
@@ -47,6 +55,10 @@ class PlanLayers(QObject):
         """Those that are open, by their names in the file, from the top of the map down."""
         found = {stored_name(layer): layer for layer in self._tagged(_PLAN, plan.id)}
         return {declared.name: found[declared.name] for declared in MAP_LAYERS if declared.name in found}
+
+    def file_on_map(self, plan: Plan) -> Path | None:
+        """It lags behind while the plan's newest version is being written."""
+        return next(map(layer_file, self.of(plan).values()), None)
 
     def with_edits(self, plan: Plan) -> list[QgsVectorLayer]:
         return [layer for layer in self.of(plan).values() if layer.isModified()]
@@ -91,9 +103,21 @@ class PlanLayers(QObject):
         """Make the map agree with the workspace."""
         self.updating = True
         try:
-            self._update()
+            if self.workspace.is_saving:
+                self._turn_to_files()
+            else:
+                self._update()
         finally:
             self.updating = False
+
+    def _turn_to_files(self) -> None:
+        """While a project is being saved, no layer may come or go."""
+        for plan in self.workspace.state.plans:
+            file = self.workspace.file(plan)
+            for layer in self.of(plan).values():
+                if file.is_file() and layer_file(layer) != file:
+                    repoint(layer, file)
+                    _restyle(layer)
 
     def _update(self) -> None:
         state, current = self.workspace.state, self.workspace.plan
@@ -101,13 +125,15 @@ class PlanLayers(QObject):
         self._remove_all_but(_PLAN, state.plans)
         self._remove_all_but(_COMPARED, compared)
         self._remove_all_but(_WATER, [current] if current and state.water_table else [])
+        self._remove_all_but(_WEATHER, filter(self._has_its_wet_days, state.plans))
         for plan in state.plans:
             if self.workspace.file(plan).is_file() and (plan == current or self.of(plan)):
                 self._open(plan)
-        if current and self.of(current):
+        if current and (self.of(current) or not self.workspace.file(current).is_file()):
             self._bring_forward(current)
         for plan in compared:
-            self._compare(plan)
+            if self.workspace.file(plan).is_file():
+                self._compare(plan)
 
     def _open(self, plan: Plan) -> None:
         """Load the plan's layers, or turn them to its present file."""
@@ -123,13 +149,22 @@ class PlanLayers(QObject):
                 layer.rollBack()
                 repoint(layer, file)
             if is_worth_showing(declared, layer):
-                layer.loadDefaultStyle()
-                style_design_layer(layer)
+                _restyle(layer)
                 if declared.name not in layers:
                     self._insert(layer, _PLAN, plan, group, self._place(plan, group, declared.name))
             elif declared.name in layers:
                 self.project.removeMapLayer(layer.id())
+        self._thin_hatching(plan)
         self.watch()
+
+    def _thin_hatching(self, plan: Plan) -> None:
+        """While much of a field has no pipes yet, the ground must show through."""
+        layers = self.of(plan)
+        undrained = layers.get(UNDRAINED.name)
+        field = layers.get(BOUNDARY.name)
+        if undrained is not None and field is not None and _area(undrained) > _MUCH * _area(field):
+            for name in {UNDRAINED.name, WET_SPOTS.name} & layers.keys():
+                layers[name].setOpacity(_FAINT)
 
     def _load(self, plan: Plan, declared: Layer) -> QgsVectorLayer:
         layer = QgsVectorLayer(layer_address(self.workspace.file(plan), declared.name), tr(declared.title), "ogr")
@@ -137,18 +172,37 @@ class PlanLayers(QObject):
             layer.setCrs(next(iter(others.values())).crs())
         return layer
 
-    def show_water_table(self, plan: Plan, file: Path) -> None:
-        """Under the pipes and over the soils."""
-        if any((path := layer_file(layer)) and path.name.startswith(file.stem) for layer in self._tagged(_WATER)):
+    def show_water_table(self, plan: Plan, file: Path, full_pipes: Path) -> None:
+        """Under the pipes and over the soils. Pipes that run full are marked over all."""
+        names = (file.name, f"{file.stem} in feet.vrt")
+        if any((path := layer_file(layer)) and path.name in names for layer in self._tagged(_WATER)):
             return
         self.hide_water_table()
         layer, group = QgsRasterLayer(str(file), tr("Depth to the water table"), "gdal"), self._group(plan)
         style_water_table(self.workspace.units, layer)
         self._insert(layer, _WATER, plan, group, self._place(plan, group, MAP_LAYERS[-1].name))
         group.findLayer(layer.id()).setExpanded(True)
+        full = QgsVectorLayer(str(full_pipes), tr("Pipes that run full"), "ogr") if full_pipes.is_file() else None
+        if full is not None and has_features(full):
+            style_full_pipes(self.workspace.units, full)
+            self._insert(full, _WATER, plan, group, 0)
 
     def hide_water_table(self) -> None:
         self._remove_all_but(_WATER, [])
+
+    def show_wet_days(self, plan: Plan, file: Path) -> None:
+        """Until the plan changes."""
+        self._remove_all_but(_WEATHER, [other for other in self.workspace.state.plans if other != plan])
+        layer = QgsVectorLayer(layer_address(file, "wet_days"), tr("Wet days"), "ogr")
+        style_wet_days(self.workspace.units, layer)
+        layer.setCustomProperty(_VERSION, self.workspace.file(plan).name)
+        group = self._group(plan)
+        self._insert(layer, _WEATHER, plan, group, self._place(plan, group, MAP_LAYERS[-1].name))
+        group.findLayer(layer.id()).setExpanded(True)
+
+    def _has_its_wet_days(self, plan: Plan) -> bool:
+        version = self.workspace.file(plan).name
+        return any(layer.customProperty(_VERSION) == version for layer in self._tagged(_WEATHER, plan.id))
 
     def _note_rewritten(self) -> None:
         if file := layer_file(self.sender()):
@@ -232,6 +286,16 @@ class PlanLayers(QObject):
                 layer.setReadOnly(True)
                 self._insert(layer, _COMPARED, plan, group, -1)
         group.setExpanded(False)
+
+
+def _restyle(layer: QgsVectorLayer) -> None:
+    layer.setOpacity(1.0)
+    layer.loadDefaultStyle()
+    style_design_layer(layer)
+
+
+def _area(layer: QgsVectorLayer) -> float:
+    return sum(feature.geometry().area() for feature in layer.getFeatures())
 
 
 def _remove(node: Any) -> None:

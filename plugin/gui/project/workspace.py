@@ -26,6 +26,8 @@ class Plan:
     file: str | Path  # A name in the project's folder, or else a whole path.
     dem: str = ""  # The id of the layer that it was graded on.
     description: str = ""
+    basis: Mapping[str, str] = field(default_factory=dict)  # The fingerprint of each input that it was made from.
+    adopted: bool = False  # It was made outside the panel, perhaps from other layers.
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,9 @@ def has_workspace(project: QgsProject) -> bool:
 
 
 class Workspace(QObject):
+    changing = pyqtSignal()  # Just before `changed`, for what others will ask about then.
     changed = pyqtSignal()
+    saving = pyqtSignal()  # The last moment to write the files that the state names.
     moved = pyqtSignal(object)  # The folder has gone beside the project, from this path.
     stayed = pyqtSignal(str)  # Why it could not.
     opened = pyqtSignal()  # Another project, or an empty one, has taken the place of the last.
@@ -65,6 +69,7 @@ class Workspace(QObject):
         self.done: list[UndoStep] = []
         self.undone: list[UndoStep] = []
         self.loading = False
+        self.is_saving = False
         self._saved: tuple[Plan, ...] = ()
         self._typing = False
         self._read()
@@ -95,6 +100,7 @@ class Workspace(QObject):
         """A change of what is looked at, which is no step to undo."""
         self.state = replace(self.state, **changes)
         self._store()
+        self.changing.emit()
         self.changed.emit()
 
     def change(self, text: str, restore: Callable[[bool], None] | None = None, **changes: Any) -> None:
@@ -164,7 +170,10 @@ class Workspace(QObject):
         note_project_units(self.state.units)
 
     def _save(self) -> None:
-        """QGIS writes the layers and the project's entries after this."""
+        """QGIS has written the layer tree, and writes the layers and the project's entries after this."""
+        self.is_saving = True
+        self.saving.emit()
+        self.is_saving = False
         try:
             if old := self.folder.follow_project():
                 self.moved.emit(old)

@@ -15,9 +15,9 @@ from fielddrain.core.readers.layers.vector import read_vector
 from fielddrain.core.readers.plans.design_file import read_design
 from fielddrain.core.tools import load_tool
 from fielddrain.plugin.algorithms.settings import dialog_units, offered_settings, set_dialog_units
-from fielddrain.plugin.gui.canvas.drawn_inputs import read_level
+from fielddrain.plugin.gui.canvas.drawn_inputs import read_measure
 from fielddrain.plugin.gui.panel.dock import Panel
-from fielddrain.plugin.gui.panel.forms import ToolForm
+from fielddrain.plugin.gui.panel.forms.tool_form import ToolForm
 from fielddrain.plugin.gui.plans.figures import read_figures
 from fielddrain.plugin.gui.plans.print_layout import add_plan_layout
 from fielddrain.plugin.gui.project.folder import free_path
@@ -61,7 +61,7 @@ def shape(geometry):
 def settle(panel):
     bench, end = panel.bench, time.monotonic() + 300
     QTest.qWait(10)
-    while (bench.runner.busy or bench.plans.reader.busy) and time.monotonic() < end:
+    while bench.busy and time.monotonic() < end:
         QTest.qWait(20)
 
 
@@ -163,7 +163,7 @@ def test_a_ditch_over_a_dem_in_feet_gets_its_levels_in_feet(panel, project, tmp_
     type_into(end.level, "298.25")
     type_into(end.level, "a lot")
     (ditch,) = panel.bench.inputs.of_design("ditches").getFeatures()
-    assert read_level(ditch, "water_level_end", FOOT) == pytest.approx(298.25, abs=1e-4)
+    assert read_measure(ditch, "water_level_end", FOOT) == pytest.approx(298.25, abs=1e-4)
     assert "a lot is not a length" in panel.status.message.text()
 
 
@@ -337,9 +337,11 @@ def test_the_water_table_is_one_tick_away_under_the_pipes_and_in_feet(panel, pro
 def test_a_problem_in_the_list_zooms_to_its_place(panel, tmp_path):
     plan, notices = drawn_plan(panel, tmp_path / "north.gpkg", faulty=True), panel.plans.notices
     problem = next(panel.bench.plans.layers.of(plan)["problems"].getFeatures())
-    assert notices.item(0).text().startswith(f"{problem['pipe']}: ")
+    verdict, caution, first = (notices.item(row) for row in range(3))
+    assert "Dryness is unknown" in verdict.text() and "cannot be built" in caution.text()
+    assert first.text().startswith(f"{problem['pipe']}: ")
     panel.bench.canvas.setDestinationCrs(panel.bench.plans.layers.of(plan)["problems"].crs())
-    notices.itemClicked.emit(notices.item(0))
+    notices.itemClicked.emit(first)
     view = panel.bench.canvas.extent()
     assert view.center().distance(problem.geometry().asPoint()) < 0.01 and min(view.width(), view.height()) < 100
     notices.itemClicked.emit(notices.item(notices.count() - 1))
@@ -453,8 +455,18 @@ def test_tiles_become_one_dem_that_keeps_their_unit(tmp_path):
     header = layer_raster(QgsRasterLayer(str(join_tiles([west, east], tmp_path / "both.vrt"))), Relay()).header()
     assert (header.rows, header.columns, header.height_unit) == (20, 40, "foot")
     metric = files.write_dem(tmp_path / "metric.tif", cells=(20, 20), unit="metre")
-    with pytest.raises(InputError, match=r"metric.tif and 0.tif differ"):
+    with pytest.raises(InputError, match=r"0.tif and metric.tif have heights in feet and in metres"):
         join_tiles([west, metric], tmp_path / "mixed.vrt")
+
+
+def test_tiles_that_disagree_are_refused_when_they_are_read(tmp_path):
+    tiles = [
+        files.write_dem(tmp_path / f"{rise}.tif", cells=(20, 20), change=lambda heights, rise=rise: heights + rise)
+        for rise in (0, 2)
+    ]
+    joined = layer_raster(QgsRasterLayer(str(join_tiles(tiles, tmp_path / "both.vrt"))), Relay())
+    with pytest.raises(InputError, match=r"0.tif and 2.tif cover the same land, but their values differ by up to 2.0"):
+        joined.read(range(20), range(20))
 
 
 def test_the_panel_can_offer_the_packages_before_they_are_installed():

@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 import rasterio
-from fielddrain.core.readers.terrain.raster import open_raster
 from fielddrain.core.sources import RasterHeader
 from fielddrain.plugin.layers.rasters import layer_raster, write_raster
 from fielddrain.plugin.relay import Relay
@@ -18,6 +17,7 @@ from qgis.core import (
     QgsRasterRange,
 )
 from support import files
+from support.files import open_raster
 from support.qgis_cases import GRID, case, run, summary
 
 WINDOW = range(3, 40), range(5, 61)

@@ -1,1 +1,1 @@
-"""The parts of a step that deal with one thing: a block, a level, a main or the plans."""
+"""The parts of a step that deal with one thing: a drawn input, the plans, or what is known of one."""

@@ -1,34 +1,27 @@
-"""The levels of an outlet or a ditch, beside the ground there."""
+"""The levels of an outlet, a ditch or an existing main, beside the ground there."""
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from qgis.core import QgsFeature, QgsGeometry
+from qgis.core import QgsGeometry
 from qgis.PyQt.QtCore import QLocale
 from qgis.PyQt.QtWidgets import QGridLayout, QLineEdit, QWidget
 
 from .....core.errors import InputError
-from .....core.tools import load_tool
-from .....core.units import LENGTH
-from ....algorithms.wording import in_dialog_words
+from .....core.options import Option
+from .....core.units import DIAMETER, LENGTH
 from ....text import tr
-from ...canvas.drawn_inputs import drawable, read_level
-from ...canvas.ground_spot import GroundSpot, ground_at
-from ...shapes import LINE, transformed
+from ...canvas.drawn_inputs import drawable, read_measure
+from ...canvas.ground_spot import GroundSpot
 from ..bench import Bench
-from ..sketching import draw_on
-from ..widgets import Card, button, label, row, stretched
+from ..fields import NumberField
+from ..widgets import label, stretched
+from .drawn_card import DrawnCard, end_grounds
 
 _HIGHEST, _DEEPEST = -0.5, 15.0  # metres below the ground. Beyond them, a depth was typed as a level or the reverse.
-
-
-def end_grounds(bench: Bench, shape: QgsGeometry) -> list[GroundSpot]:
-    """At a point, or at both ends of a line."""
-    vertices = list(shape.vertices())
-    ends = [vertices[0], vertices[-1]] if shape.type() == LINE else vertices[:1]
-    dem, z_unit = bench.inputs.dem(), bench.inputs.value("z_unit")
-    return [ground_at(dem, z_unit, QgsGeometry(end.clone()), bench.crs) for end in ends]
+_MILLIMETRE = LENGTH.factor("mm")
 
 
 @dataclass(frozen=True)
@@ -41,21 +34,20 @@ class _Spot:
     depth: QLineEdit
 
 
-class LevelCard(Card):
-    """The levels of one outlet or ditch."""
+class LevelCard(DrawnCard):
+    """An outlet's two lines are its invert and its water. Those of a ditch or a main are its two ends."""
 
     def __init__(self, bench: Bench) -> None:
-        super().__init__()
-        self._bench, self._name, self._feature, self._layer = bench, "", -1, ""
+        super().__init__(bench, "outlet")
         self._grounds: list[GroundSpot] = []
-        self._context: Any = None
-        self._writing = False
-        remove = button("remove_outlet", "", tr("Remove it"), "/mActionDeleteSelected.svg")
-        done = button("close_outlet", tr("Done"), tr("Close this card"))
-        table, self._headings, self._note = QWidget(), [label(), label(), label()], label()
+        self._headings = [label(), label(), label()]
+        self.spots = [_Spot(label(), label(), stretched(QLineEdit()), stretched(QLineEdit())) for _ in range(2)]
+        inside = Option(None, tr("Diameter"), tr("The inside diameter"), float, DIAMETER, low=40, high=3000)
+        self.diameter = NumberField("diameter", inside)
+        table = QWidget()
         grid = QGridLayout(table)
         grid.setContentsMargins(0, 0, 0, 0)
-        self.spots = [_Spot(label(), label(), stretched(QLineEdit()), stretched(QLineEdit())) for _ in range(2)]
+        grid.setVerticalSpacing(3)
         for column, heading in enumerate(self._headings, 1):
             grid.addWidget(heading, 0, column)
             grid.setColumnStretch(column, 1)
@@ -64,95 +56,57 @@ class LevelCard(Card):
                 grid.addWidget(part, at + 1, column)
             for name, field in (("level", spot.level), ("depth", spot.depth)):
                 field.setObjectName(f"{name}_{at}")
-                field.editingFinished.connect(lambda at=at, field=field: self._finish(at, field))
-        for part in (row(self.title, remove, done), table, self._note):
-            self.rows.add("", part)
-        bench.on_click(remove, self._remove)
-        bench.on_click(done, lambda: bench.edit(None))
-        bench.editing.connect(self._note_editor)
-        bench.workspace.changed.connect(self._follow)
+                self._take(field, partial(self._store, at, field))
+        self._take(self.diameter.text, self._store_diameter)
+        self.rows.add("", table)
+        self._diameter_row = self.rows.add(tr("Diameter"), self.diameter)
+        self.rows.add("", self._note)
 
-    def open(self, name: str, feature: int, grounds: list[GroundSpot] | None = None) -> None:
-        bench, layer = self._bench, self._bench.inputs.of_design(name)
-        shape = transformed(layer.getFeature(feature).geometry(), layer.crs(), bench.crs)
-        self._grounds, self._context = grounds or end_grounds(bench, shape), self._reading()
-        self._name, self._feature, self._layer = name, feature, layer.id()
-        self._show()
-        bench.edit(self, shape)
-        self.spots[0].depth.setFocus()
-        self.spots[0].depth.selectAll()  # Or a typed 6 would make 1.70 into 1.706.
+    def _measure(self, shape: QgsGeometry) -> None:
+        grounds = end_grounds(self._bench, shape)
+        self._grounds = [grounds[0], grounds[-1]]
 
-    def _reading(self) -> Any:
-        """What the ground levels depend on."""
-        workspace = self._bench.workspace
-        return self._bench.inputs.of_design("dem"), workspace.settings("design").get("z_unit")
-
-    def _stored(self) -> QgsFeature | None:
-        layer = self._bench.inputs.of_design(self._name)
-        feature = layer.getFeature(self._feature) if layer is not None and layer.id() == self._layer else None
-        return feature if feature is not None and feature.isValid() else None
-
-    def _holds(self) -> bool:
-        return self._stored() is not None and self._context == self._reading()
-
-    def _note_editor(self, editor: QWidget | None) -> None:
-        """What was typed is kept, even without Enter."""
-        if not self.isHidden() and self._holds():
-            for at, spot in enumerate(self.spots):
-                for field in (spot.level, spot.depth):
-                    self._finish(at, field)
-        self.setVisible(editor is self)
-
-    def _follow(self) -> None:
-        if self.isHidden() or self._writing:
-            return
-        if self._holds():
-            self._show()
-        else:
-            self._bench.edit(None)
+    def _first_box(self) -> QLineEdit:
+        return self.spots[0].depth
 
     def _show(self) -> None:
-        kind, feature, units = drawable(self._name), self._stored(), self._bench.workspace.units
-        is_ditch, unit = len(kind.levels) > 1, LENGTH.unit(units)
-        name = str(feature[kind.key] or "") if feature.fields().lookupField(kind.key) >= 0 else ""
-        self.title.setText(name or tr("Ditch") if is_ditch else tr("Outlet {name}").format(name=name))
+        feature = self._stored()
+        units = self._bench.workspace.units
+        is_outlet = self._name == "outlets"
+        name = self._own_name()
+        unnamed = tr("Ditch") if self._name == "ditches" else tr("Existing main")
+        self.title.setText(tr("Outlet {name}").format(name=name) if is_outlet else name or unnamed)
         for heading, text in zip(self._headings, (tr("Ground"), tr("Level"), tr("Depth")), strict=True):
-            heading.setText(f"{text} ({unit})")
-        titles = (tr("Start"), tr("End")) if is_ditch else (tr("Invert"),)
-        for at, spot in enumerate(self.spots):
-            for part in (spot.title, spot.ground, spot.level, spot.depth):
-                part.setVisible(at < len(titles))
-        usual = None
+            heading.setText(f"{text} ({LENGTH.unit(units)})")
+        titles = (tr("Invert"), tr("Water")) if is_outlet else (tr("Start"), tr("End"))
+        usual: list[float | None] = [None, None]
         with suppress(InputError):  # The setting may be half typed.
-            usual = None if is_ditch else self._bench.inputs.value("outlet_depth")
-        for spot, title, ground, column in zip(self.spots, titles, self._grounds, kind.levels, strict=False):
-            level = read_level(feature, column, ground.metres_per_height_unit)
+            usual[0] = self._bench.inputs.value("outlet_depth") if is_outlet else None
+        columns = drawable(self._name).levels
+        for spot, title, ground, column, depth in zip(self.spots, titles, self._grounds, columns, usual, strict=True):
+            level = read_measure(feature, column, ground.metres_per_height_unit)
             spot.title.setText(title)
             spot.ground.setText(_number(ground.level, units))
             spot.level.setText(_number(level, units))
             spot.depth.setText(_number(None if level is None else ground.level - level, units))
-            spot.level.setPlaceholderText(_number(usual and ground.level - usual, units))
-            spot.depth.setPlaceholderText(_number(usual, units))
-        asked = (
-            tr("Type the level of the water, or its depth below the ground.")
-            if is_ditch
-            else tr("Type the lowest that the pipe's bottom may lie, as a level or a depth.")
-        )
-        if self._bench.workspace.plan is not None:
-            asked += " " + tr("The next plan that you design uses it.")
-        self._note.setText(
-            "\n".join([asked, *(in_dialog_words(doubt, load_tool("design")) for doubt in self._grounds[0].doubts[:1])])
-        )
-
-    def _finish(self, at: int, field: QLineEdit) -> None:
-        if field.isModified() and not self.isHidden():
-            field.setModified(False)
-            if self._bench.attempt(self._store, at, field):
-                self._bench.said.emit("")
-            self._show()
+            spot.level.setPlaceholderText(_number(depth and ground.level - depth, units))
+            spot.depth.setPlaceholderText(_number(depth, units))
+        for part in self._diameter_row:
+            part.setVisible(self._name == "existing_mains")
+        inside = read_measure(feature, "diameter", _MILLIMETRE)
+        self.diameter.show_value(inside and inside / _MILLIMETRE, units)
+        self.diameter.text.setPlaceholderText(tr("Required"))
+        asked = {
+            "outlets": tr("Type the lowest that the pipe's bottom may lie. If water stands there, type its level too."),
+            "ditches": tr("Type the level of the water, or its depth below the ground."),
+            "existing_mains": tr("Type the level of the pipe's bottom, or its depth below the ground."),
+        }
+        self._say([asked[self._name], *map(self._bench.in_words, self._grounds[0].doubts[:1])])
 
     def _store(self, at: int, field: QLineEdit) -> None:
-        kind, ground, units = drawable(self._name), self._grounds[at], self._bench.workspace.units
+        columns = drawable(self._name).levels
+        ground = self._grounds[at]
+        units = self._bench.workspace.units
         level = _typed(field.text(), units)
         if level is not None and field is self.spots[at].depth:
             level = ground.level - level
@@ -163,32 +117,23 @@ class LevelCard(Card):
             raise InputError(
                 text.format(level=LENGTH.show(level, units, 2), ground=LENGTH.show(ground.level, units, 2))
             )
-        levels = {column: read_level(self._stored(), column, ground.metres_per_height_unit) for column in kind.levels}
-        for column, other in zip(kind.levels, self._grounds, strict=True):
-            if levels[column] is None and level is not None:  # An end that has none takes the same depth, or level.
+        levels = {column: read_measure(self._stored(), column, ground.metres_per_height_unit) for column in columns}
+        for column, other in zip(columns, self._grounds, strict=True):
+            # An end that has none takes the same depth, or level.
+            if levels[column] is None and level is not None and self._name != "outlets":
                 levels[column] = level if field is self.spots[at].level else level - ground.level + other.level
-        levels[kind.levels[at]] = level
+        levels[columns[at]] = level
         self._change(
             tr("Set the level of {name}"),
-            lambda drawn: drawn.set_levels(self._feature, levels, ground.metres_per_height_unit),
+            lambda drawn: drawn.set_measures(self._feature, levels, ground.metres_per_height_unit),
         )
 
-    def _remove(self) -> None:
-        self._change(tr("Remove {name}"), lambda drawn: drawn.remove([self._feature]))
-        self._bench.edit(None)
-
-    def _change(self, step: str, change: Any) -> None:
-        """The first change to a layer of the user's own makes a copy, in which the feature has another id."""
-        layer = self._bench.inputs.of_design(self._name)
-        place = [feature.id() for feature in layer.getFeatures() if feature.hasGeometry()].index(self._feature)
-        self._writing = True
-        try:
-            with draw_on(self._bench, self._name, step.format(name=self.title.text())) as drawn:
-                self._feature = [feature.id() for feature in drawn.layer.getFeatures() if feature.hasGeometry()][place]
-                self._layer = drawn.layer.id()
-                change(drawn)
-        finally:
-            self._writing = False
+    def _store_diameter(self) -> None:
+        inside = self.diameter.number()
+        measures = {"diameter": inside and inside * _MILLIMETRE}
+        self._change(
+            tr("Set the diameter of {name}"), lambda drawn: drawn.set_measures(self._feature, measures, _MILLIMETRE)
+        )
 
 
 def _number(metres: float | None, units: str) -> str:

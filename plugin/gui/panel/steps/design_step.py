@@ -1,22 +1,21 @@
-"""Step 4: the criteria, and the button that makes a plan."""
+"""Step 4: the criteria, and the mains and blocks that a design must keep to."""
 
-from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtWidgets import QPushButton
+from functools import partial
 
-from ....resources import ICON
+from qgis.core import QgsGeometry
+from qgis.PyQt.QtWidgets import QAbstractButton
+
 from ....text import tr
+from ...project.chosen_inputs import declared_input
+from ...shapes import LINE, POLYGON, refuse_tangles
 from ..bench import Bench
-from ..fields import SettingField
-from ..forms import ToolForm
-from ..sketching import take_bearing
-from ..widgets import Step, button, row, same_width
-
-_IN_THE_PANEL = ("dem", "boundary", "exclude", "soils", "outlets", "ditches")
+from ..cards.drawn_card import OwnBlockCard, OwnMainCard
+from ..fields import LayerField, SettingField
+from ..sketching import draw_on, start_drawing, take_bearing
+from ..widgets import Step, button, same_width
 
 
 class DesignStep(Step):
-    """Its buttons stay when it is folded."""
-
     def __init__(self, bench: Bench) -> None:
         super().__init__("design", tr("4  Design"))
         self._bench = bench
@@ -30,28 +29,25 @@ class DesignStep(Step):
             "/mActionMeasureBearing.svg",
             True,
         )
-        more = button(
-            "more_settings",
-            tr("All settings…"),
-            tr("Every setting and input: pumps, inlets, wetlands, prices and more"),
+        main = button(
+            "draw_own_main", tr("Draw"), tr("Draw a main for a design to use"), "/mActionCaptureLine.svg", True
         )
-        self._design = QPushButton(QIcon(str(ICON)), tr("Design"))
-        self._design.setObjectName("design")
-        self._design.setToolTip(tr("Make a new plan. Those that you have stay."))
-        same_width(edge)
-        more.setMinimumHeight(self._design.sizeHint().height())
+        tip = tr("Draw a block, and give it a bearing or a spacing")
+        block = button("draw_block", tr("Draw"), tip, "/mActionCapturePolygon.svg", True)
+        same_width(edge, main, block)
+        self.cards = {"own_mains": OwnMainCard(bench), "blocks": OwnBlockCard(bench)}
         self.rows.add(tr("Drain depth"), self._depth)
         self.rows.add(tr("Coefficient"), self._rate)
         self.rows.add(tr("Row bearing"), self._bearing, edge)
-        buttons = row(self._design, more)
-        buttons.layout().setContentsMargins(6, 0, 4, 4)
-        self.box.addWidget(buttons)
+        self.rows.add(tr("Own mains"), LayerField(bench, declared_input("design", "own_mains")), main)
+        self.rows.add(tr("Own blocks"), LayerField(bench, declared_input("design", "blocks")), block)
+        for card in self.cards.values():
+            self.rows.add("", card)
         bench.on_click(edge, lambda: take_bearing(bench, edge, self._outlines(), self._bearing.set))
-        bench.on_click(more, lambda: ToolForm(bench, "design", self, _IN_THE_PANEL).open())
-        bench.on_click(self._design, self._start)
+        bench.on_click(main, lambda: self._start_drawing(main, "own_mains", LINE))
+        bench.on_click(block, lambda: self._start_drawing(block, "blocks", POLYGON))
 
     def refresh(self) -> None:
-        self._design.setEnabled(not self._bench.runner.busy)
         bearing = self._bearing.text()
         self.summarise(
             tr("{depth} deep").format(depth=self._depth.text()),
@@ -63,6 +59,12 @@ class DesignStep(Step):
         boundary, soils, *others = map(self._bench.inputs.of_design, ("boundary", "soils", "ditches", "exclude"))
         return [soils if boundary is None else boundary, *others]
 
-    def _start(self) -> None:
-        self._bench.edit(None)
-        self._bench.plans.design()
+    def add(self, name: str, shape: QgsGeometry) -> None:
+        refuse_tangles(shape)
+        step = tr("Draw a block") if name == "blocks" else tr("Draw a main for the design")
+        with draw_on(self._bench, name, step) as drawn:
+            added = drawn.add(shape, self._bench.crs)
+        self.cards[name].open(name, added)
+
+    def _start_drawing(self, button: QAbstractButton, name: str, kind: object) -> None:
+        start_drawing(self._bench, button, name, kind, partial(self.add, name), partial(self.cards[name].open, name))

@@ -1,18 +1,21 @@
 """Step 1: the ground, the boundary and the land to keep out of."""
 
+import hashlib
 from pathlib import Path
 
 from qgis.core import QgsGeometry, QgsRasterLayer
+from qgis.PyQt.QtWidgets import QCheckBox
 
 from .....core.errors import InputError
 from ....text import tr
 from ...plans.runner import Summary
 from ...project.chosen_inputs import declared_input
 from ...project.input_layers import fitting_layers, is_drawn
-from ...shapes import POLYGON, transformed
+from ...project.relief_layers import hide_relief, relief_group, show_relief
+from ...shapes import POLYGON, refuse_tangles, transformed
 from ..bench import Bench
 from ..fields import LayerField, SettingField, use_layer
-from ..forms import ToolForm
+from ..forms.tool_form import ToolForm
 from ..sketching import draw_on, start_drawing
 from ..widgets import Step, button, same_width
 
@@ -32,6 +35,10 @@ class FieldStep(Step):
         self.rows.add(tr("Height unit"), self._heights)
         self.rows.add(tr("Boundary"), LayerField(bench, declared_input("design", "boundary")), boundary)
         self.rows.add(tr("Keep out of"), LayerField(bench, declared_input("design", "exclude")), keep_out)
+        self._relief = QCheckBox(tr("Show contours, hollows and flow paths"))
+        self._relief.setObjectName("relief")
+        self.rows.add("", self._relief)
+        self._relief.clicked.connect(self._switch_relief)
         self._heights.field.activated.connect(self._recall_levels)
         bench.on_click(survey, self._ask_for_survey)
         bench.on_click(boundary, lambda: start_drawing(bench, boundary, "boundary", POLYGON, self._add_boundary))
@@ -41,6 +48,38 @@ class FieldStep(Step):
         layers = map(self._bench.inputs.of_design, ("dem", "boundary", "exclude"))
         unit = self._heights.field.value() and tr("heights in {unit}").format(unit=self._heights.field.value())
         self.summarise(unit, *(layer.name() for layer in layers if layer is not None))
+        self._relief.setEnabled(not self._bench.runner.busy)
+        if not self._bench.runner.busy:
+            group = relief_group(self._bench.project)
+            self._relief.setChecked(group is not None and bool(group.findLayers()))
+
+    def _switch_relief(self, shown: bool) -> None:
+        if not shown:
+            hide_relief(self._bench.project)
+        elif not self._bench.attempt(self._map_relief):
+            self._relief.setChecked(False)
+
+    def _map_relief(self) -> None:
+        """The files are named after what they were made from, so those of the same ground serve again."""
+        bench = self._bench
+        folder = bench.workspace.folder
+        units = bench.workspace.units
+        given = {"dem": bench.inputs.dem(), "boundary": bench.inputs.given(declared_input("design", "boundary"))}
+        marks = bench.plans.drafts.fingerprints.now()
+        mark = hashlib.sha256(f"{marks['dem']} {marks['boundary']} {units}".encode()).hexdigest()[:6]
+        titles = {"out": tr("Contours"), "hollows": tr("Hollows"), "flow_paths": tr("Flow paths")}
+        files = {name: folder.path / f"{title} {mark}.gpkg" for name, title in titles.items()}
+        if all(file.exists() for file in files.values()):
+            show_relief(bench.project, files, units)
+            return
+
+        def done(summary: Summary) -> None:
+            show_relief(bench.project, {name: folder.collect(file) for name, file in files.items()}, units)
+            bench.said.emit(" ".join([*bench.runner.lines, *summary["warnings"]]))
+
+        folder.path.mkdir(parents=True, exist_ok=True)
+        given |= {"units": units, "z_unit": bench.inputs.value("z_unit"), **files}
+        bench.runner.run(tr("Mapping the ground"), "relief", given, done)
 
     def _recall_levels(self) -> None:
         layers = map(self._bench.inputs.of_design, ("outlets", "ditches"))
@@ -52,7 +91,7 @@ class FieldStep(Step):
     def _add_boundary(self, shape: QgsGeometry) -> None:
         """It takes the place of those that it overlaps, and is otherwise another part of the field."""
         bench = self._bench
-        _refuse_tangles(shape)
+        refuse_tangles(shape)
         with draw_on(bench, "boundary", tr("Draw the boundary"), afresh=True) as drawn:
             own = transformed(shape, bench.crs, drawn.layer.crs())
             shared = {old.id(): old.geometry().intersection(own).area() for old in drawn.layer.getFeatures()}
@@ -60,7 +99,7 @@ class FieldStep(Step):
             drawn.add(shape, bench.crs)
 
     def _add_keep_out(self, shape: QgsGeometry) -> None:
-        _refuse_tangles(shape)
+        refuse_tangles(shape)
         with draw_on(self._bench, "exclude", tr("Draw a keep-out")) as drawn:
             drawn.add(shape, self._bench.crs)
 
@@ -89,8 +128,3 @@ class FieldStep(Step):
             bench.said.emit("\n".join([*bench.runner.lines, *summary["warnings"]]))
 
         bench.runner.run(tr("Making the DEM"), "survey", given | bench.inputs.settings("survey"), done)
-
-
-def _refuse_tangles(shape: QgsGeometry) -> None:
-    if not shape.isGeosValid():
-        raise InputError(tr("That outline crosses itself. Draw it again, going round in one direction."))

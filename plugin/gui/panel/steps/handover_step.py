@@ -2,23 +2,20 @@
 
 from pathlib import Path
 
-from qgis.PyQt.QtCore import QUrl, pyqtSignal
+from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog, QPushButton
 
 from .....core.errors import InputError
 from ....text import tr
-from ...plans.figures import Figures
 from ...plans.print_layout import add_plan_layout, plan_layouts
 from ...plans.runner import Summary
 from ..bench import Bench
-from ..forms import ToolForm
+from ..forms.export_form import ExportForm
 from ..widgets import Step, button, name_button, plain_tip, row, stretched
 
 
 class HandoverStep(Step):
-    exported = pyqtSignal()
-
     def __init__(self, bench: Bench) -> None:
         super().__init__("handover", tr("5  Hand over"))
         self._bench = bench
@@ -26,19 +23,15 @@ class HandoverStep(Step):
         self._export, self._layout = stretched(QPushButton()), stretched(QPushButton())
         self._export.setObjectName("export")
         self._layout.setObjectName("print_layout")
-        options = button(
-            "export_options", "", tr("Title, benchmark, CRS and paper of the package"), "/mActionOptions.svg"
-        )
         self._pdf = button(
             "open_pdf", tr("Open the PDF"), tr("The plan, the profiles and the design basis"), "/mActionSaveAsPDF.svg"
         )
         folder = button("open_package", tr("Open the folder"), tr("Every file of the package"), "/mActionFileOpen.svg")
-        actions = row(self._export, options, self._layout)
-        actions.layout().setStretch(2, 1)
+        actions = row(self._export, self._layout)
+        actions.layout().setStretch(1, 1)
         self.rows.add("", actions)
         (self._results,) = self.rows.add("", row(self._pdf, folder, None))
-        bench.on_click(self._export, self._start_export)
-        bench.on_click(options, lambda: ToolForm(bench, "export", self, ("design", "prices")).open())
+        bench.on_click(self._export, lambda: ExportForm(bench, self, self._start_export).open())
         bench.on_click(self._layout, self._open_layout)
         bench.on_click(self._pdf, lambda: _open(self._package[2]))
         bench.on_click(folder, lambda: _open(self._package[1]))
@@ -68,7 +61,6 @@ class HandoverStep(Step):
             self._package = file, folder, next(folder.glob("*.pdf"), None)
             said = tr("{plan} is exported to {folder}.").format(plan=plan.name, folder=folder)
             (bench.refused if summary["faults"] else bench.said).emit("\n".join([said, *summary["warnings"]]))
-            self.exported.emit()
 
         bench.plans.export(plan, Path(home), done)
 
@@ -77,10 +69,7 @@ class HandoverStep(Step):
         bench, plan = self._bench, self._bench.plans.current()
         layout = next((layout for plan_id, layout in plan_layouts(bench.project) if plan_id == plan.id), None)
         if layout is None:
-            if not isinstance(figures := bench.plans.figures(plan), Figures):
-                raise InputError(
-                    figures or tr("{plan} is still being read. Try again in a moment.").format(plan=plan.name)
-                )
+            figures = bench.plans.settled_figures(plan)
             layout = add_plan_layout(plan, figures, list(bench.plans.shown_layers(plan).values()), bench.project)
         bench.iface.openLayoutDesigner(layout)
 

@@ -9,7 +9,7 @@ from ...plans.runner import Summary
 from ...project.chosen_inputs import declared_input
 from ..bench import Bench
 from ..fields import LayerField, SettingField, use_layer
-from ..forms import ToolForm
+from ..forms.tool_form import ToolForm
 from ..widgets import Step, button, same_width
 
 _FROM_DESIGN = ("drain_depth", "water_table_depth", "k_unit", "depth_unit", "f_unit")

@@ -2,20 +2,29 @@
 
 from collections.abc import Callable, Collection, Iterator
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QFrame, QLineEdit, QScrollArea, QVBoxLayout, QWidget
 
-from ....core.options import Option, Options
-from ....core.tools import load_tool
-from ....core.tools.framework.declaration import Data, Input
-from ....core.tools.framework.resolving import presets_for
-from ...algorithms.settings import offered_settings
-from ...text import tr
-from .bench import Bench
-from .fields import FileField, LayerField, SettingField
-from .widgets import Rows, label
+from .....core.options import Option, Options
+from .....core.tools import load_tool
+from .....core.tools.framework.declaration import Data, Input
+from .....core.tools.framework.resolving import presets_for
+from ....algorithms.settings import offered_settings
+from ....text import tr
+from ..bench import Bench
+from ..fields import FileField, LayerField, SettingField
+from ..widgets import Rows, label
+
+_TALLEST = 620  # pixels, which a laptop's screen holds
+
+
+class Entry(NamedTuple):
+    name: str
+    text: str
+    help: str
+    field: QWidget
 
 
 class ToolForm(QDialog):
@@ -48,34 +57,44 @@ class ToolForm(QDialog):
         search.setClearButtonEnabled(True)
         search.textChanged.connect(self._find)
         kinds = QDialogButtonBox.StandardButton
-        buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel if run else kinds.Close)
-        buttons.accepted.connect(self._start)
-        buttons.rejected.connect(self.reject)
+        self.buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel if run else kinds.Close)
+        self.buttons.accepted.connect(self._start)
+        self.buttons.rejected.connect(self.reject)
         bench.refused.connect(self._fault.setText)
         box = QVBoxLayout(self)
-        for part in (label(tr(self._tool.help)) if run else search, area, self._fault, buttons):
+        if not run:
+            box.addWidget(search)
+        elif self._introduction():
+            box.addWidget(label(self._introduction()))
+        for part in (area, self._fault, self.buttons):
             box.addWidget(part, int(part is area))
-        self.resize(max(620, self._rows.sizeHint().width() + 60), min(640, self._rows.sizeHint().height() + 190))
+        self.fit()
 
-    def _groups(self, without: Collection[str]) -> Iterator[tuple[str, list[tuple[str, str, str, QWidget]]]]:
-        """Each entry is a name, a label, its help and its field."""
+    def fit(self) -> None:
+        rows = self._rows.sizeHint()
+        self.resize(max(620, rows.width() + 60), min(_TALLEST, rows.height() + 190))
+
+    def _introduction(self) -> str:
+        return tr(self._tool.help)
+
+    def _groups(self, without: Collection[str]) -> Iterator[tuple[str, list[Entry]]]:
         tool, bench = self._tool, self._bench
         inputs = [declared for declared in tool.inputs if declared.name not in without]
-        yield tr("Layers and files"), [(i.name, tr(i.label), tr(i.help), self._input_field(i)) for i in inputs]
+        yield tr("Layers and files"), [Entry(i.name, tr(i.label), tr(i.help), self._input_field(i)) for i in inputs]
         if tool.name == "design":
             yield tr("Starting values"), list(self._starting_values())
-        groups: dict[str, list[tuple[str, str, str, QWidget]]] = {}
+        groups: dict[str, list[Entry]] = {}
         for name, option in offered_settings(tool).items():
             if name not in without and name != "units":
-                entry = name, tr(option.label), tr(option.help), SettingField(bench, tool.name, name)
+                entry = Entry(name, tr(option.label), tr(option.help), SettingField(bench, tool.name, name))
                 groups.setdefault(_subject(tool.options, name, option), []).append(entry)
         yield from groups.items()
 
-    def _starting_values(self) -> Iterator[tuple[str, str, str, QWidget]]:
+    def _starting_values(self) -> Iterator[Entry]:
         workspace, tool = self._bench.workspace, self._tool
         text = tr("A region's usual values, for the settings that you leave empty.")
         preset = Option(None, tr("Preset"), text, str, choices=presets_for(tool.options))
-        yield "preset", preset.label, text, SettingField(self._bench, tool.name, "preset", preset)
+        yield Entry("preset", preset.label, text, SettingField(self._bench, tool.name, "preset", preset))
         title, text = tr("Settings file"), tr("It fills in the settings that you leave empty, over the preset.")
         step = tr("Choose {input}").format(input=title)
         file = FileField(
@@ -85,7 +104,7 @@ class ToolForm(QDialog):
             lambda: workspace.settings(tool.name).get("settings"),
             lambda path: workspace.set_setting(step, tool.name, "settings", path),
         )
-        yield "settings", title, text, file
+        yield Entry("settings", title, text, file)
 
     def _input_field(self, declared: Input) -> QWidget:
         bench = self._bench
@@ -99,7 +118,7 @@ class ToolForm(QDialog):
             partial(bench.inputs.choose, declared),
         )
 
-    def _add_group(self, title: str, entries: list[tuple[str, str, str, QWidget]]) -> None:
+    def _add_group(self, title: str, entries: list[Entry]) -> None:
         heading = label(title, bold=True)
         heading.setContentsMargins(0, 8, 0, 2)
         self._rows.add("", heading)

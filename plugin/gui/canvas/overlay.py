@@ -1,0 +1,60 @@
+"""What a plan's layers do not show yet: its newest edits, and the problems that changed inputs give it."""
+
+from typing import TYPE_CHECKING
+
+from qgis.gui import QgsMapCanvas
+
+from .map_tools import RED, Highlight
+from .plan_frame import PlanFrame
+
+if TYPE_CHECKING:
+    from ....core.network.model import Network, Pipe
+    from ....core.pipelines.draft import Draft
+
+_PIXELS_PER_MILLIMETRE = 4
+
+
+class Overlay:
+    def __init__(self, canvas: QgsMapCanvas) -> None:
+        self._canvas = canvas
+        self._marks: list[Highlight] = []
+        self._shown: tuple[Draft | None, Draft | None] = None, None
+        canvas.destinationCrsChanged.connect(self._draw)
+
+    def show(self, draft: "Draft | None", on_map: "Draft | None" = None) -> None:
+        """`on_map` is the version that the layers have."""
+        if draft is not self._shown[0] or on_map is not self._shown[1]:
+            self._shown = draft, on_map
+            self._draw()
+
+    def remove(self) -> None:
+        self.show(None)
+        self._canvas.destinationCrsChanged.disconnect(self._draw)
+
+    def _draw(self) -> None:
+        while self._marks:
+            self._marks.pop().show(None)
+        draft, on_map = self._shown
+        if draft is None:
+            return
+        from ....core.exports.display.symbols import plain_symbol
+
+        frame = PlanFrame(draft.site.frame, self._canvas)
+        now = _by_course(draft.network)
+        before = _by_course(on_map.network) if on_map else {}
+        gone = [pipe.vertices for course, pipe in before.items() if course not in now]
+        self._mark("#e6ffffff", 5).show(frame.lines_on_map(gone))
+        new = [pipe for course, pipe in now.items() if course not in before]
+        for kind in {pipe.kind for pipe in new}:
+            colour, width = plain_symbol(kind)
+            lines = frame.lines_on_map(pipe.vertices for pipe in new if pipe.kind is kind)
+            self._mark(colour, round(width * _PIXELS_PER_MILLIMETRE) + 1).show(lines)
+        self._mark(RED, 3).show(frame.points_on_map(draft.network.problems))
+
+    def _mark(self, colour: str, width: int) -> Highlight:
+        self._marks.append(Highlight(self._canvas, colour, width))
+        return self._marks[-1]
+
+
+def _by_course(network: "Network") -> dict[bytes, "Pipe"]:
+    return {pipe.vertices[:, :2].round(2).tobytes(): pipe for pipe in network.pipes}

@@ -1,0 +1,1 @@
+"""Drawing and changing the pipes of the current plan."""

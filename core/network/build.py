@@ -6,7 +6,6 @@ from typing import cast
 
 import numpy as np
 import shapely
-from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Ints
 from ..progress import SILENT, Progress
@@ -21,9 +20,10 @@ from .gradeline import MARGIN
 from .grading.assembly import FormerPipe, Piece, make_pipes, name_pieces, piece_at, split_routes
 from .grading.corridor import Corridors
 from .grading.drops import with_drops
+from .grading.flows import Gathering, StationFlows
 from .grading.levels import Levels, grade_routes
 from .grading.service import FromLand, from_the_land
-from .grading.sizing import SizeRange, excess_flow, flow_along, inflow_of, least_below, relief
+from .grading.sizing import SizeRange, excess_flow, least_below, relief
 from .grading.trimming import NO_SIZE, Stop, as_cuts
 from .grading.walls import too_fast, walls_by_place
 from .grading.wetlands import drawing_wetlands_down, without_sealed_heads
@@ -36,7 +36,7 @@ from .stations import Stations, place_stations
 from .structures.hollows import Hollow
 from .structures.in_the_field import with_lifts_in_the_field
 from .structures.inlets import Inlet, held_back, hollows_to_drain, place_inlets, spurs, without_inlet
-from .structures.placing import StationFlows, named, place_crossings, place_structures
+from .structures.placing import named, place_crossings, place_structures
 from .tree import RouteTree, cut_back, make_tree
 
 NOTABLE_LOSS = 0.01  # of the length that was drawn
@@ -130,7 +130,8 @@ class _Builder:
 
         walls = walls_by_place(tree, stations, site)
         land = from_the_land(stations, walls, self.demand)
-        graded = self._grade(corridors, self._with_intake(tree, stations, land.drained_lps), allowed)
+        gathering = Gathering(tree, stations, self.intake)
+        graded = self._grade(corridors, gathering, land, allowed)
         levels, fitting = graded.levels, graded.largest_fitting
         if dropping := with_drops(tree, stations, levels):
             return dropping
@@ -150,8 +151,7 @@ class _Builder:
         diameter = np.empty(len(size))
         for piece in pieces:
             diameter[piece.mouth : piece.head + 1] = catalogue.diameters[piece.size]
-        served = land.served_lps(stations.ground - levels.invert - diameter / 2)
-        flows = self._flows(tree, stations, land, served, graded.inlets)
+        flows = _flows(gathering, land, stations.ground - levels.invert - diameter / 2, graded.inlets)
         network = self._assemble(tree, stations, pieces, graded, diameter, flows)
 
         self.progress(0.9, "Inspecting")
@@ -175,35 +175,13 @@ class _Builder:
             wanted = sound if len(sound) < len(wanted) else []
         return network
 
-    def _flows(
-        self, tree: RouteTree, stations: Stations, land: FromLand, served: Floats, inlets: Sequence[Inlet]
-    ) -> StationFlows:
-        from_ground = self._with_intake(tree, stations, served)
-        lps = flow_along(tree, stations, from_ground + _inflow(inlets, len(served)))
-        if not any(route.structures for route in tree.routes):
-            return StationFlows(lps)
-        from_rain = flow_along(tree, stations, land.drained_lps, intercepted=False)
-        seepage = np.maximum(flow_along(tree, stations, from_ground) - from_rain, 0.0)
-        return StationFlows(lps, flow_along(tree, stations, land.drained_ha, intercepted=False), seepage)
-
-    def _with_intake(self, tree: RouteTree, stations: Stations, from_land: Floats) -> Floats:
-        """By station, the inflow that makes each flow the greater of the land's and the water balance's."""
-        if self.intake is None or not len(self.intake.lps):
-            return from_land
-        places = cKDTree(np.column_stack([stations.x, stations.y]), balanced_tree=False)
-        nearest = places.query(np.column_stack([self.intake.x, self.intake.y]))[1]
-        by_balance = flow_along(
-            tree, stations, np.bincount(nearest, self.intake.lps, len(from_land)).astype(float), intercepted=False
-        )
-        short = np.maximum(by_balance - flow_along(tree, stations, from_land), 0.0)
-        return from_land + inflow_of(tree, stations, short)
-
-    def _grade(self, corridors: Corridors, from_land: Floats, allowed: SizeRange) -> _Graded:
+    def _grade(self, corridors: Corridors, gathering: Gathering, land: FromLand, allowed: SizeRange) -> _Graded:
         """An inlet gets no more flow than the pipes below it have cover for, so that it never costs a drain."""
         tree, stations, catalogue = corridors.tree, corridors.stations, self.catalogue
-        inlets, base = place_inlets(self.hollows, tree, stations, self.settings), flow_along(tree, stations, from_land)
+        inlets = place_inlets(self.hollows, tree, stations, self.settings)
+        base = gathering.from_ground(land.drained_lps)
         for margin in (*HOLD_BACK, None):
-            flow = flow_along(tree, stations, from_land + _inflow(inlets, len(base))) if inlets else base
+            flow = base + _from_inlets(gathering, inlets)
             levels = grade_routes(
                 corridors, flow, allowed, self.demand, catalogue, self.progress.part(0.2, 0.8), self.prices
             )
@@ -239,11 +217,19 @@ class _Builder:
         return Network(pipes, _with_flows(tree, pipes), (), tuple(warnings), structures)
 
 
-def _inflow(inlets: Sequence[Inlet], stations: int) -> Floats:
-    inflow = np.zeros(stations)
+def _from_inlets(gathering: Gathering, inlets: Sequence[Inlet]) -> Floats:
+    entering = np.zeros(len(gathering.stations.x))
     for inlet in inlets:
-        inflow[inlet.station] += inlet.flow_lps
-    return inflow
+        entering[inlet.station] += inlet.flow_lps
+    return gathering.summed(entering) if inlets else entering
+
+
+def _flows(gathering: Gathering, land: FromLand, depth: Floats, inlets: Sequence[Inlet]) -> StationFlows:
+    """With the pipes' centres at this depth."""
+    from_ground, from_inlets = gathering.from_ground(land.served_lps(depth)), _from_inlets(gathering, inlets)
+    if any(route.structures for route in gathering.tree.routes):
+        return gathering.with_sources(from_ground, from_inlets, land.drained_lps, land.drained_ha)
+    return StationFlows(from_ground + from_inlets)
 
 
 def _short_of(faults: Sequence[Fault], pieces: Sequence[Piece], stations: Stations) -> dict[int, Stop]:

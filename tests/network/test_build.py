@@ -286,3 +286,12 @@ def test_both_pieces_of_a_main_keep_their_ids_when_its_change_of_size_moves():
     ]
     again = [pipe.id for pipe in field.build(comb(), former=former).pipes if pipe.kind == "main"]
     assert len(mains) > 1 and again == [each.id for each in former]
+
+
+def test_a_cut_names_the_route_that_was_given_its_station_and_the_cause():
+    field = plot(lambda x, y: 100 + 0.002 * x - 1.5 * (y > 120))
+    upper, lower = route("main", [(0, 190), (0, 100)], 2), route("main", [(0, 100), (0, 0)])
+    laterals = [route("lateral", [(200, y), (0, y)], receiver) for y, receiver in ((150, 1), (50, 2))]
+    (cut,) = field.build([laterals[0], upper, lower, laterals[1]]).cuts
+    assert (cut.route, cut.kind, cut.rule) == (1, Kind.MAIN, "cover") and "too low" in cut.reason
+    assert (cut.kept_m, cut.y) == pytest.approx((20.5, 120.5), abs=1)

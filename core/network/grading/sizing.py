@@ -1,4 +1,4 @@
-"""Flows along the routes, and the sizes that carry them. Flows are in l/s; sizes are indices into the catalogue."""
+"""The sizes that carry the flows along the routes. Flows are in l/s; sizes are indices into the catalogue."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -40,26 +40,6 @@ class SizeRange:
             if tree.receiver(index) is not None:
                 size[stations.joins[index]] = max(size[stations.joins[index]], size[span.start])
         return size
-
-
-def flow_along(tree: RouteTree, stations: Stations, inflow: Floats, intercepted: bool = True) -> Floats:
-    """The flow that leaves each station, given the flow that enters at each and what is `intercepted`."""
-    flow = inflow.copy()
-    for index, span in reversed(list(enumerate(stations.spans))):
-        flow[span] = flow[span][::-1].cumsum()[::-1]
-        if intercepted and (lps := tree.routes[index].intercepted_lps):
-            flow[span] += lps * np.maximum(1 - stations.distance[span] / tree.lengths[index], 0.0)
-        if tree.receiver(index) is not None:
-            flow[stations.joins[index]] += flow[span.start]
-    return flow
-
-
-def inflow_of(tree: RouteTree, stations: Stations, flow: Floats) -> Floats:
-    """What must enter at each station for this flow to leave it: the inverse of `flow_along`. It may be negative."""
-    inflow = flow - np.r_[np.where(np.diff(stations.route) == 0, flow[1:], 0.0), 0.0]
-    branches = [index for index in range(len(tree.routes)) if tree.receiver(index) is not None]
-    np.subtract.at(inflow, stations.joins[branches], flow[[stations.spans[index].start for index in branches]])
-    return inflow
 
 
 def piece_starts(distance: Floats, size: Ints, largest_fitting: Ints, junctions: Floats) -> list[int]:

@@ -310,8 +310,9 @@ class _Inspection:
                 flow[span] += lps * (distance > at + 0.01)
             flow[span] += pipe.intercepted_lps * distance / length
             own = pipe.flow_lps - pipe.intercepted_lps - sum(lps for _, lps in brought[index])
-            entering_below = (length - distance + width * (distance < length - 1e-6)) * width * rate
-            flow[span] += np.maximum(own - entering_below, 0.0)
+            # What is more than rain on its own strip is seepage, which may all enter at the mouth.
+            from_above = min(own, (length + 2 * width) * width * rate) - (length - distance + width) * width * rate
+            flow[span] += np.maximum(np.where(distance < length - 1e-6, from_above, own), 0.0)
         for stretch in self._stretches(flow > capacity * OVERLOAD_SHARE):
             worst, units = stretch[(flow / capacity)[stretch].argmax()], self.settings.units
             cure = "Share the flow between two pipes, or add a larger size to the catalogue."

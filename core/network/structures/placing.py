@@ -1,7 +1,7 @@
 """Placing the structures on graded routes. `structure_kinds` declares each kind."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,10 +13,11 @@ from ...site.model import Site
 from ...units import LENGTH
 from ..crossings import find_crossings
 from ..discharge import lowest_discharge
+from ..grading.flows import StationFlows
 from ..limits import BOUNDARY_TOLERANCE, CROSSING_CLEARANCE, RIGID_LENGTH, RISER_DROP
 from ..model import Structure
 from ..stations import Stations
-from ..structure_kinds import CROSSING, DROP_STRUCTURE, INLET, OUTLET_PIPE, RISER, Duty, StructureKind
+from ..structure_kinds import CROSSING, DROP_STRUCTURE, INLET, OUTLET_PIPE, RISER, StructureKind
 from ..tree import RouteTree
 from .inlets import Inlet
 
@@ -33,20 +34,6 @@ class Placed:
     note: str = ""
     id: str = ""
     xy: tuple[float, float] | None = None  # Where it does not lie exactly at its station.
-
-
-@dataclass(frozen=True, eq=False)
-class StationFlows:
-    """By station, what leaves it; and where structures are planned, the land and the seepage that it is from."""
-
-    lps: Floats
-    land_ha: Floats | None = None
-    seepage_lps: Floats | None = None
-
-    def duty(self, station: int, invert: float, ground: float, figures: Mapping[str, float]) -> Duty:
-        land = None if self.land_ha is None else float(self.land_ha[station])
-        seepage = 0.0 if self.seepage_lps is None else float(self.seepage_lps[station])
-        return Duty(float(self.lps[station]), invert, ground, figures, land, seepage)
 
 
 def place_structures(

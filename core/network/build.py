@@ -155,7 +155,7 @@ class _Builder:
         network = self._assemble(tree, stations, pieces, graded, diameter, flows)
 
         self.progress(0.9, "Inspecting")
-        faults = find_faults(network, site, settings)
+        faults = find_faults(network, site, settings, with_seepage=self.intake is not None)
         if trim and faults:
             return _short_of(faults, pieces, stations)
         return replace(network, problems=tuple(fault.problem for fault in faults))

@@ -16,6 +16,7 @@ CLOSELY = 0.22  # likewise, where depth costs more than the breaks do
 A_LITTLE_DEEP = 0.1
 UNCHANGED = 1e-4  # metres
 DEEPER_FOR_A_RISER = 0.03  # metres that a lateral may lie deeper on average, to do without one
+RISER_TROUBLE = 0.5  # of a grade break: what a riser costs the crew besides its price
 DEPTH_PRICE = 0.01  # of a grade break, for each metre of lateral and each metre that it lies below its drain depth
 
 
@@ -109,10 +110,13 @@ class RouteProfile:
         by_metre = self.prices.extra_depth(self.ground - runs.invert)
         cost = self.break_price * len(runs.breaks)
         if len(self.joins):
-            cost += self.prices.riser(self.feeder_levels - runs.invert[self.joins]).sum()
+            cost += self._risers(self.feeder_levels - runs.invert[self.joins])
         else:
             by_metre += DEPTH_PRICE * self.break_price * (self.limits.wanted - runs.invert)
         return float(cost + by_metre[1:] @ (self.distance[1:] - self.distance[:-1]))
+
+    def _risers(self, drops: Floats) -> float:
+        return float(self.prices.riser(drops).sum() + RISER_TROUBLE * self.break_price * (drops > RISER_DROP).sum())
 
     def _flaws(self, runs: Runs, ends: bool = True) -> Mask:
         """By run, whether it is a dive, or short. One at the `ends` may be let be short."""
@@ -151,7 +155,7 @@ class RouteProfile:
             return runs
         lower = self._threaded(low, np.concatenate([[highest_mouth], high[1:]]))
         deeper = float(np.mean(runs.invert - lower.invert))
-        saved = float(self.prices.riser(runs.invert[0] - highest_mouth + RISER_DROP))
+        saved = self._risers(runs.invert[:1] - highest_mouth + RISER_DROP)
         is_cheap = deeper <= DEEPER_FOR_A_RISER and self._cost(lower) <= self._cost(runs) + saved
         return lower if is_cheap and not self._flaws(lower).any() else runs
 

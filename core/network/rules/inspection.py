@@ -50,17 +50,19 @@ class Fault:
     problem: Problem
 
 
-def find_faults(network: Network, site: Site, settings: Settings) -> list[Fault]:
+def find_faults(network: Network, site: Site, settings: Settings, with_seepage: bool = False) -> list[Fault]:
+    """`with_seepage` says that the flows are more than rain, so all of a pipe's own may enter at its mouth."""
     if not network.pipes:
         return []
-    check = _Inspection(network, site, settings)
+    check = _Inspection(network, site, settings, with_seepage)
     in_plan = (check.boundary, check.obstacles, check.existing_mains, check.runs, check.crossings)
     rules = (check.grades, check.depths, check.fixed_depths, *in_plan, check.joints, check.freeboard, check.capacity)
     return sorted((fault for rule in rules for fault in rule()), key=lambda fault: fault.pipe)
 
 
 class _Inspection:
-    def __init__(self, network: Network, site: Site, settings: Settings) -> None:
+    def __init__(self, network: Network, site: Site, settings: Settings, with_seepage: bool) -> None:
+        self.with_seepage = with_seepage
         self.pipes, self.site, self.settings = network.pipes, site, settings
         self.outlets = {outlet.id: outlet for outlet in network.outlets}
         self.index = {pipe.id: index for index, pipe in enumerate(self.pipes)}
@@ -310,9 +312,10 @@ class _Inspection:
                 flow[span] += lps * (distance > at + 0.01)
             flow[span] += pipe.intercepted_lps * distance / length
             own = pipe.flow_lps - pipe.intercepted_lps - sum(lps for _, lps in brought[index])
-            # What is more than rain on its own strip is seepage, which may all enter at the mouth.
-            from_above = min(own, (length + 2 * width) * width * rate) - (length - distance + width) * width * rate
-            flow[span] += np.maximum(np.where(distance < length - 1e-6, from_above, own), 0.0)
+            entering_below = (length - distance + width * (distance < length - 1e-6)) * width * rate
+            if self.with_seepage:
+                entering_below = np.where(distance < length - 1e-6, np.inf, 0.0)
+            flow[span] += np.maximum(own - entering_below, 0.0)
         for stretch in self._stretches(flow > capacity * OVERLOAD_SHARE):
             worst, units = stretch[(flow / capacity)[stretch].argmax()], self.settings.units
             cure = "Share the flow between two pipes, or add a larger size to the catalogue."

@@ -81,7 +81,7 @@ class _Workmanship:
         roomy = field.buffer(-half_neck).buffer(half_neck + SETBACK_TOLERANCE)
         for index, within in zip(near.tolist(), shapely.intersection(shapes[near], strip), strict=True):
             if pipes[index].kind is not Kind.LATERAL:
-                within = within.intersection(roomy)
+                within = within.difference(within.difference(roomy).buffer(2 * width))
             if within.length > LONGEST_IN_SETBACK:
                 reason = (
                     f"{self._metres(within.length)} of the pipe lies within {self._metres(width, 1)} of the boundary, "
@@ -146,9 +146,11 @@ class _Workmanship:
         samples = defaultdict(set)
         for first, second in zip(one[beside].tolist(), other[beside].tolist(), strict=True):
             samples[run[first], run[second]].add(first)
-        for (first, second), found in sorted(samples.items()):
-            along = sorted(found)
-            if (length := float(step[along].sum())) > SIDE_BY_SIDE_LENGTH:
+            samples[run[second], run[first]].add(second)
+        for first, second in sorted(pair for pair in samples if pair[0] < pair[1]):
+            along = sorted(samples[first, second])
+            length = float(min(step[along].sum(), step[sorted(samples[second, first])].sum()))
+            if length > SIDE_BY_SIDE_LENGTH:
                 middle = along[len(along) // 2]
                 reason = (
                     f"The pipe runs beside {self.runs[second][-1].id} for {self._metres(length)}, so near that one of "

@@ -44,7 +44,7 @@ def test_a_size_that_is_not_in_the_catalogue_is_refused_with_those_that_are():
         built(Fixed("110 mm"))
 
 
-@pytest.mark.parametrize(("grade", "found"), [(0.003, set()), (0.0005, {"grade", "depth"})])
+@pytest.mark.parametrize(("grade", "found"), [(0.003, set()), (0.0005, {"grade"})])
 def test_a_fixed_grade_runs_from_end_to_end(grade, found):
     network, pieces = built(lateral=Fixed(grade=grade), outlet_depth=2.5)
     assert np.concatenate([grades(pipe) for pipe in pieces]) == pytest.approx(grade)

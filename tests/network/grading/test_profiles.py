@@ -27,11 +27,11 @@ def steepest_gain_of_depth(pipe):
 @pytest.mark.parametrize("seed", range(15))
 def test_rough_ground_gets_no_short_grade_and_no_dive(seed):
     random = np.random.default_rng(seed)
-    height, phase = random.uniform(0.05, 0.3, 3), random.uniform(0, 7, 3)
+    height, phase = random.uniform(0.3, 0.7, 3), random.uniform(0, 7, 3)
 
     def ground(x, y):
         waves = np.sin(x / 30 + phase[0]), np.sin(y / 25 + phase[1]), np.sin((x + y) / 7 + phase[2]) / 3
-        return 100 + 0.006 * (x + y) + sum(each * wave for each, wave in zip(height, waves, strict=True))
+        return 100 + 0.02 * (x + y) + sum(each * wave for each, wave in zip(height, waves, strict=True))
 
     network = plot(ground, outlet_depth=random.uniform(1.3, 2.5)).build(comb())
     assert sum(len(pipe.vertices) > 3 for pipe in network.pipes) > 0
@@ -42,7 +42,7 @@ def test_rough_ground_gets_no_short_grade_and_no_dive(seed):
 
 def test_a_main_that_passes_over_an_old_one_just_above_a_deep_junction_has_a_drop_structure():
     field = plot(lambda x, y: 100 + 0.002 * y, outlet_depth=2.7)
-    old = ExistingMain("Old", shapely.LineString([(-10, 104, 97.8), (10, 104, 97.8)]), 600)
+    old = ExistingMain("Old", shapely.LineString([(-10, 104, 97.4), (10, 104, 97.4)]), 1000)
     field = replace(field, site=replace(field.site, existing_mains=(old,)))
     deep = route("interceptor", [(100, 100), (0, 100)], 0, fixed=Fixed(depth=2.3))
     network = field.build([route("main", [(0, 190), (0, 0)]), deep, route("lateral", [(100, 150), (0, 150)], 0)])

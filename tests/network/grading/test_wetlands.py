@@ -31,10 +31,10 @@ def nearest_perforated(depth, trim, estimated=True):
 
 @pytest.mark.parametrize(("trim", "sealed"), [(False, ["wetland"]), (True, [])])
 def test_a_deep_pipe_is_sealed_further_out_or_ends_sooner(trim, sealed):
-    assert setback(1.7) > setback(1.2) + 4
-    assert nearest_perforated(1.7, trim) == (pytest.approx(setback(1.7) + 1, abs=1.3), sealed)
+    assert setback(1.6) > setback(1.2) + 3
+    assert nearest_perforated(1.6, trim) == (pytest.approx(setback(1.6) + 1, abs=1.3), sealed)
 
 
-@pytest.mark.parametrize(("depth", "estimated"), [(1.2, True), (1.7, False)])
+@pytest.mark.parametrize(("depth", "estimated"), [(1.2, True), (1.6, False)])
 def test_the_design_depth_and_an_agencys_figure_keep_the_setback_as_it_is(depth, estimated):
     assert nearest_perforated(depth, False, estimated) == (pytest.approx(setback(1.2) + 0.5), [])

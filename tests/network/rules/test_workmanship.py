@@ -56,7 +56,7 @@ def test_a_main_may_pass_a_neck():
 
 def test_a_short_grade_is_found_across_the_pieces_of_a_main():
     upper = route("main", [(10, 190), (10, 104)], 1, fixed=Fixed("125 mm", 1.3, 0.003))
-    lower = route("main", [(10, 104), (10, 0)], fixed=Fixed("160 mm", 1.3125, 0.003))
+    lower = route("main", [(10, 104), (10, 0)], fixed=Fixed("160 mm", 1.2855, 0.003))
     network = FIELD.build([upper, lower, row(150)], trim=False)
     lower, upper, _ = network.pipes
     assert network.advice == ()

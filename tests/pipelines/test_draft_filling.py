@@ -73,7 +73,9 @@ def test_rows_are_offset_from_a_bent_line(with_main):
     assert sorted(laterals(draft)[:, 0, 1]) == pytest.approx(range(40, 170, 15), abs=1e-3)
     gaps = [one.distance(other) for one, other in pairwise(lines)]
     assert gaps == pytest.approx([15] * 8, abs=0.3)
-    assert rules(draft.graded_as_a_whole()) == set() and min(line.length for line in lines) > 120
+    assert rules(draft.graded_as_a_whole()) == set()
+    heads = shapely.points(laterals(draft)[:, 1])
+    assert shapely.distance(heads, shapely.box(0, 30, 200, 170).exterior).max() < NEARLY
 
 
 def test_rows_run_from_a_ditch_beside_the_field_with_an_outfall_each(tmp_path):
@@ -150,7 +152,11 @@ def test_a_size_a_depth_and_a_grade_are_kept_through_other_edits(comb):
         assert grades(lateral) == pytest.approx(0.007, rel=1e-3)
     assert draft.fixed(name) == Fixed("", 1.0, pytest.approx(0.7))
     assert pipe_at(draft.fix(["M1"], size=None), 10, 150).size == pipe_at(comb, 10, 150).size
-    for typed, words in (({"size": "7 in"}, "not in the catalogue"), ({"depth": -1}, "depth"), ({"grade": 0}, "grade")):
+    for typed, words in (
+        ({"size": "7 in"}, "L[0-9]+: .*the catalogue has only"),
+        ({"depth": -1}, "depth"),
+        ({"grade": 0}, "grade"),
+    ):
         with pytest.raises(InputError, match=words):
             comb.fix([name], **typed)
 

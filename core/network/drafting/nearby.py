@@ -160,7 +160,7 @@ class _Affected:
         built = Network((), ())
         if routes:
             window, intake = self._water(lines, stubs)
-            basis = replace(board.basis.without_inlets, demand=window)
+            basis = replace(board.basis.for_a_part, demand=window)
             built = basis.build(routes, list(outlets.values()), [*former, *self._last_numbered], intake=intake)
         kept = {pipe.id for pipe in stubs}
         if any(problem.pipe not in kept and problem.rule != "connection" for problem in built.problems):

@@ -94,7 +94,7 @@ def preview(board: Board, kind: Kind, xy: Floats, radius: float) -> Preview:
 
 
 def _preview_of(board: Board, kind: Kind, stroke: Stroke) -> Preview:
-    basis = board.basis.without_inlets
+    basis = board.basis.for_a_part
     line, mouth = _with_its_run(board, kind, stroke)
     route = DrawnLine("", line).route(kind, line, _WAY_OUT, basis.settings)
     # Sharing out the land would take longer than all the rest, so the line takes one spacing's width of it.
@@ -161,9 +161,8 @@ def _outlet(board: Board, route: Route, mouth: Snap | None) -> Outlet:
         return replace(outlet, x=outlet.x + 1e5)
     if mouth.onto is not Onto.PIPE:
         return board.way_out(mouth, _WAY_OUT)
-    return board.way_out(
-        mouth, _WAY_OUT, float(np.clip(board.wanted_level(route), board.lowest_at(mouth), mouth.level))
-    )
+    level = min(board.wanted_level(route), mouth.level)
+    return board.way_out(mouth, _WAY_OUT, max(level, board.lowest_at(mouth)))
 
 
 def _likely_flow(board: Board, xy: Floats) -> float:

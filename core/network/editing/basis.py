@@ -28,6 +28,7 @@ class GradingBasis:
     catalogue: Catalogue
     prices: PriceList
     snap: float = SNAP
+    advise: bool = True
 
     def build(
         self,
@@ -50,12 +51,13 @@ class GradingBasis:
             former=former,
             prices=self.prices,
             intake=intake,
+            advise=self.advise,
         )
 
     @cached_property
-    def without_inlets(self) -> "GradingBasis":
-        """For a part of a plan, which cannot tell whether another part drains a hollow."""
-        return replace(self, settings=replace(self.settings, inlets="none"))
+    def for_a_part(self) -> "GradingBasis":
+        """A part of a plan cannot tell whether another part drains a hollow, nor what a contractor would redraw."""
+        return replace(self, settings=replace(self.settings, inlets="none"), advise=False)
 
     def length_text(self, metres: float, decimals: int = 1) -> str:
         return LENGTH.show(metres, self.settings.units, decimals)

@@ -1,7 +1,5 @@
 """A line that a designer drew, or a pipe of a design as it now stands."""
 
-import math
-import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,7 +10,7 @@ from ...errors import InputError
 from ...settings import Settings
 from ...site.limits import FURTHEST_LINE
 from ...site.model import Site
-from ...units import DIAMETER, LENGTH
+from ...units import LENGTH
 from ..catalogue import Catalogue
 from ..lines import chainage
 from ..model import Fixed, Kind, Network, Pipe, PlannedStructure, Route
@@ -105,23 +103,7 @@ def checked_fixed(fixed: Fixed, title: str, catalogue: Catalogue, settings: Sett
         )
     if not fixed.size:
         return fixed
-    for size in catalogue.sizes:
-        if _same_size(fixed.size, size.name):
-            return replace(fixed, size=size.name)
-    names = ", ".join(dict.fromkeys(size.name for size in catalogue.sizes))
-    raise InputError(
-        f"{title}: the size {fixed.size!r} is not in the catalogue, which has {names}. Type one of those, or give a "
-        "catalogue that has it."
-    )
-
-
-def _same_size(typed: str, name: str) -> bool:
-    """`6"`, `6in` and a bare `6` all stand for `6 in`."""
-    if "".join(typed.lower().split()) == "".join(name.lower().split()):
-        return True
-    if re.fullmatch(r"\d+", typed.strip()):
-        return re.findall(r"[\d.]+", name) == [typed.strip()]
     try:
-        return math.isclose(DIAMETER.parse(typed), DIAMETER.parse(name))
-    except ValueError:
-        return False
+        return replace(fixed, size=catalogue.sizes[catalogue.named(fixed.size)].name)
+    except InputError as error:
+        raise InputError(f"{title}: {error}") from None

@@ -17,7 +17,10 @@ from ...settings import Settings
 from ...site.limits import DEEPEST_LEVEL, FURTHEST_FROM_GROUND, HIGHEST_LIFT
 from ...site.model import Outlet, Site
 from ...units import AREA, HECTARE, LENGTH
+from ..layers.outlines import read_outline
 from ..layers.shapes import in_frame, layer_title, read_layer, without_pins
+from ..paths import titled
+from ..remarks import gathered_remarks
 from ..site.additions import with_site_inputs
 from ..site.boundary import drawn_field, mapped_field
 from ..site.whole_site import credits_of
@@ -25,6 +28,7 @@ from ..soils.soil_columns import soil_doubts, soil_values, unit_title, with_valu
 from ..soils.soil_map import clipped, is_sliver, uncovered
 from ..soils.soil_units import soil_units, unmapped_field
 from ..terrain.dem import UPSLOPE_MARGIN, read_ground
+from ..terrain.surface import surface_doubts
 
 _NOTHING = {
     "ditches": (),
@@ -48,15 +52,16 @@ def revised_site(
 
     `as_graded` has the ids of the outlets that were not edited, and `outlet_depths` the depths typed for the others.
     """
-    warnings: list[str] = []
-    field = _field(stored, inputs, settings, warnings)
-    terrain = stored.terrain
-    if inputs.get("dem") is not None:
-        terrain, about_ground = read_ground(
-            inputs["dem"], stored.frame, field, settings, UPSLOPE_MARGIN, settings.units
-        )
-        warnings += about_ground
-    soils = _soils(stored, field, inputs, settings, warnings)
+    dem = inputs.get("dem")
+    with gathered_remarks() as warnings:
+        field = _field(stored, inputs, settings, warnings)
+        terrain = stored.terrain
+        if dem is not None:
+            terrain, about_ground = read_ground(
+                dem, stored.frame, field, settings, UPSLOPE_MARGIN, settings.units, surface=False
+            )
+            warnings += about_ground
+        soils = _soils(stored, field, inputs, settings, warnings)
     site = replace(stored, terrain=terrain, boundary=field, soils=soils, outlets=(), warnings=())
     site = with_site_inputs(_without_replaced(site, inputs, adds_exclude), inputs, settings)
 
@@ -66,7 +71,10 @@ def revised_site(
         kept = tuple(each for each in kept if is_on_a_line(each) or (each.proposed and not given))
         kept = tuple(each for each in kept if each.id not in given)
     outlets = (*site.outlets, *_outlets(kept, as_graded, outlet_depths, stored, site, settings, warnings))
-    credits = credits_of(inputs["dem"], soils) if inputs.get("dem") is not None else ()
+    credits = credits_of(dem, soils) if dem is not None else ()
+    if dem is not None:
+        land = field.difference(site.keep_out)  # Roofs and trees do no harm where pipes are kept out.
+        warnings += surface_doubts(terrain, land, site.frame, titled("DEM", dem.name), settings.units)
     return replace(
         site,
         outlets=outlets,
@@ -86,7 +94,8 @@ def _field(stored: Site, inputs: Mapping[str, Any], settings: Settings, warnings
     """Where the boundary is removed, the soils give it."""
     if (source := inputs.get("boundary")) is not None:
         title = layer_title(source, "boundary")
-        field = drawn_field(without_pins(read_layer(source, "boundary")), stored.frame, title, settings.units, warnings)
+        outline = read_outline(source, settings.units, one_field=True)
+        field = drawn_field(outline, stored.frame, title, settings.units, warnings)
     elif "boundary" in inputs and (source := inputs.get("soils")) is not None:
         title = layer_title(source, "soil layer")
         field = mapped_field(without_pins(read_layer(source, "soil layer")), stored.frame, title, settings.units)

@@ -12,7 +12,9 @@ from ...site.frame import Frame
 from ...site.terrain import Terrain
 from ...sources import FeatureSource, RasterSource
 from ..layers.crs import horizontal, known_crs
-from ..layers.shapes import layer_title, read_layer, without_pins
+from ..layers.outlines import read_outline
+from ..layers.shapes import layer_title
+from ..paths import titled
 from ..terrain.dem import dem_frame, read_ground
 from .boundary import drawn_field
 
@@ -30,11 +32,11 @@ def read_bare_ground(
 ) -> BareGround:
     """Without a boundary, the field is all that the DEM covers."""
     if boundary is None:
-        title = f"The DEM {dem.name}"
+        title = titled("DEM", dem.name)
         rows = _footprint(dem, title)
     else:
         title = layer_title(boundary, "boundary")
-        rows = without_pins(read_layer(boundary, "boundary"))
+        rows = read_outline(boundary, units)
     west, south, east, north = rows.total_bounds
     frame = dem_frame(dem, reading, rows.crs, (west + east) / 2, (south + north) / 2)
     warnings: list[str] = []

@@ -136,7 +136,7 @@ def test_bad_edits_are_refused_and_nothing_is_written(tmp_path, site, filled):
         ({"fill": layer(square, bearing=[90])}, {}, "area B1 has no spacing"),
         ({"fill": layer(square, spacing=[20])}, {}, "area B1 has no bearing"),
         ({"guides": layer(MAIN)}, {}, "no areas to fill"),
-        ({"lines": layer(line((90, 150), (10, 150)), size=["7 in"])}, {}, "'7 in' is not in the catalogue.*100 mm"),
+        ({"lines": layer(line((90, 150), (10, 150)), size=["7 in"])}, {}, "feature 1 of .*'7 in'.*100 mm"),
         ({}, {"delete": "L77"}, "no pipe L77"),
         ({}, {"lengthen_by": 5}, "no laterals to lengthen"),
     ):

@@ -220,7 +220,6 @@ def test_each_rule_is_found_on_the_problems_layer(site, tmp_path):
 
     drawn = {
         "boundary": ("lateral", (230, 20), (100, 20)),
-        "setback": ("main", (3, 50), (3, 30), (100, 10)),
         "kept out": ("lateral", (190, 35), (100, 35)),
         "canal": ("lateral", (190, 50), (100, 50)),
         "ditch": ("lateral", (190, 65), (100, 65)),
@@ -232,6 +231,7 @@ def test_each_rule_is_found_on_the_problems_layer(site, tmp_path):
         "depth": ("lateral", (10, 98), (100, 92)),
         "cover": ("lateral", (10, 110), (100, 188)),
         "length": ("lateral", (100, 190), (194, 194)),
+        "fixed": ("lateral", (60, 20), (100, 12)),
         "capacity": ("interceptor", (20, 75), (100, 45)),
     }
     kinds, shapes = ["main"], [line((100, 192), (100, 0))]
@@ -239,16 +239,18 @@ def test_each_rule_is_found_on_the_problems_layer(site, tmp_path):
         kinds.append(kind)
         shapes.append(line(*points))
     flows = [1e4 if kind == "interceptor" else None for kind in kinds]  # Too much for the fall that there is.
+    ids = ["M1", *drawn]
+    depths = [3.5 if name == "fixed" else None for name in ids]
     layers = {
-        "lines": (shapes, {"kind": kinds, "intercepted_lps": flows, "id": ["M1", *drawn]}),
+        "lines": (shapes, {"kind": kinds, "intercepted_lps": flows, "id": ids, "fixed_depth_m": depths}),
         "exclude": ([box(150, 33, 160, 37)], {}),
         "canals": ([line((150, 46), (150, 54))], {"water_level": [302.0]}),
         "ditches": ([line((150, 61), (150, 69))], {"water_level": [301.0]}),
-        "existing_mains": ([line((170, 76), (170, 84))], {"invert": [300.6], "diameter_mm": [1600]}),
+        "existing_mains": ([line((170, 76), (170, 84))], {"invert": [301.6], "diameter_mm": [1400]}),
     }
     inputs = {name: write_layer(tmp_path / f"{name}.gpkg", rows, **columns) for name, (rows, columns) in layers.items()}
     inputs = site | inputs | {"dem": write_dem(tmp_path / "dem.tif", unit="metre", change=holed)}
-    design, _ = regrade(tmp_path / "out.gpkg", {"boundary_setback": 5, "max_lateral_length": 93}, **inputs)
+    design, _ = regrade(tmp_path / "out.gpkg", {"max_lateral_length": 93}, **inputs)
     found = pyogrio.read_dataframe(tmp_path / "out.gpkg", layer="problems")
     for rule, shape in zip(drawn, shapes[1:], strict=True):
         assert (found[found.rule == rule].distance(shape) < 0.01).any(), rule
@@ -257,7 +259,8 @@ def test_each_rule_is_found_on_the_problems_layer(site, tmp_path):
     pipes = {pipe.id: pipe for pipe in design.network.pipes}
     pipes["canal"].vertices[:, 2] = pipes["canal"].vertices[-1, 2] - 2
     pipes["ditch"] = replace(pipes["ditch"], size=PipeSize("2 m", "", 2000, 0.015))
-    network = replace(design.network, pipes=tuple(pipes.values()))
+    drowned = tuple(replace(outlet, water_level=outlet.ground) for outlet in design.network.outlets)
+    network = replace(design.network, pipes=tuple(pipes.values()), outlets=drowned)
     network = replace(network, problems=inspect_network(network, design.site, design.settings))
     write_design(replace(design, network=network), tmp_path / "by_hand.gpkg")
     found = pd.concat([found, pyogrio.read_dataframe(tmp_path / "by_hand.gpkg", layer="problems")])

@@ -21,6 +21,7 @@ _FOLDERS = {
     "watertable": "plans",
     "simulate": "weather",
     "calibrate": "weather",
+    "fetch": "field_data",
     "ssurgo": "field_data",
     "survey": "field_data",
     "relief": "field_data",

@@ -35,6 +35,7 @@ from . import outputs
 from .inputs import input_parameters, open_input
 from .results import load_results, log_report, result_values
 from .settings import offered_settings, read_options, setting_parameters
+from .web import send_through_qgis
 from .wording import in_dialog_words, report_in_dialog_words
 
 
@@ -145,6 +146,7 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
             write_raster=write_raster,
             save_settings=targets.get(outputs.SAVED_SETTINGS),
             open_raster=GdalRaster,
+            send=partial(relay.call, send_through_qgis),
         )
         report = relay.run(partial(_run_logged, work, relay))
         reload_layers(targets.values())

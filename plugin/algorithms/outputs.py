@@ -9,9 +9,11 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingDestinationParameter,
     QgsProcessingOutputDefinition,
+    QgsProcessingOutputFile,
     QgsProcessingOutputHtml,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingOutputNumber,
+    QgsProcessingOutputRasterLayer,
     QgsProcessingOutputString,
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterFileDestination,
@@ -96,6 +98,12 @@ def further_outputs(tool: Tool) -> list[QgsProcessingOutputDefinition]:
             kind = LAYER_TYPES[_GEOMETRIES[str(layer.geometry).removesuffix(" Z")]]
             outputs.append(QgsProcessingOutputVectorLayer(layer.name.upper(), tr(layer.title), kind))
         outputs += [QgsProcessingOutputNumber(key.upper(), tr(label)) for key, label in DESIGN_FIGURES.items()]
+    if tool.name == "fetch":
+        outputs += [
+            QgsProcessingOutputRasterLayer("DEM", tr("DEM")),
+            QgsProcessingOutputVectorLayer("SOILS", tr("Soil units"), LAYER_TYPES[Data.POLYGONS]),
+            QgsProcessingOutputFile("WEATHER", tr("Weather")),
+        ]
     if any(map(is_chart, tool.outputs)):
         outputs.append(QgsProcessingOutputHtml("REPORT", tr(tool.title)))
     return [*outputs, QgsProcessingOutputString("JSON", tr("Summary, as JSON in metric units"))]

@@ -19,6 +19,7 @@ from qgis.core import (
 from ...core.plan import layers as design_layers
 from ...core.plan import tables as design_tables
 from ...core.report import Report
+from ...core.settings.fetching import FETCHED_FILES
 from ...core.tools.framework.declaration import Data, Output, Tool
 from ..layers.designs import is_worth_showing, layer_address, table_names
 from ..layers.loading import Shown, load_on_completion
@@ -37,6 +38,7 @@ def result_values(tool: Tool, targets: Mapping[Output, Path], report: Report) ->
             values |= {layer.name.upper(): layer_address(path, layer.name) for layer in design_layers.MAP_LAYERS}
             values |= {key.upper(): report.summary[key] for key in DESIGN_FIGURES}
         values[parameter_name(declared)] = str(path) if declared.data is Data.DESIGN else _address(path)
+    values |= {what.upper(): str(path) for what, path in _fetched(tool, targets, report).items()}
     if any(map(is_chart, tool.outputs)):
         charts = [path for declared, path in targets.items() if is_chart(declared)]
         values["REPORT"] = _report_page(tool.title, charts, report)
@@ -76,8 +78,20 @@ def load_results(
             layers.append(replace(shown, style=partial(styled.apply, units), below=below))
         else:
             layers.append(shown)
+    # Processing has no box to tick for opening what lies in a folder.
+    for what, path in _fetched(tool, targets, report).items():
+        if what != "weather" and context.project():
+            title = f"{path.stem} ({report.summary[what]['source']})"
+            layers.append(Shown(str(path), title, what.upper(), context.project()))
     # By then Processing has listed every result, and pushed the summary and its warnings out of sight.
     load_on_completion(layers, context, partial(log_report, report))
+
+
+def _fetched(tool: Tool, targets: Mapping[Output, Path], report: Report) -> dict[str, Path]:
+    """The files of this run in the folder of fetch."""
+    if tool.name != "fetch":
+        return {}
+    return {what: targets[tool.outputs[0]] / name for what, name in FETCHED_FILES.items() if what in report.summary}
 
 
 def _address(path: Path) -> str:

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
+_SPOILT = "A shape changed on its way through a GeoPackage."  # For a log, which is not translated.
+
 
 def try_packages(names: Sequence[str], scratch: Path) -> None:
     """Raises unless they work."""
@@ -19,7 +21,7 @@ def try_packages(names: Sequence[str], scratch: Path) -> None:
         square = shapely.from_wkb(shapely.box(0, 0, 2, 2).wkb)
         geopandas.GeoDataFrame(geometry=[square], crs="EPSG:32616").to_file(file, engine="pyogrio")
         if geopandas.read_file(file, engine="pyogrio").area.sum() != square.area:
-            raise RuntimeError("a shape changed on its way through a GeoPackage")
+            raise RuntimeError(_SPOILT)
 
 
 def _load_gdal_as_qgis_does() -> None:

@@ -87,6 +87,7 @@ def case(name, field):
             "BARRIER_DEPTH": wells.BARRIER_DEPTH,
             "FIT": "k_and_f",
         },
+        "fetch": {"BOUNDARY": field["boundary"], "WEATHER_YEARS": 1},
         "ssurgo": {"DOWNLOAD": field["survey"]},
         "survey": {"POINTS": field["points"], "POINTS_CRS": files.UTM, "Z_UNIT": "m"},
         "relief": {"DEM": field["dem"], "BOUNDARY": field["boundary"]},

@@ -23,3 +23,14 @@ def nothing_leaves_this_computer():
     strays = list(loopback.strays)
     loopback.strays.clear()
     assert not strays, "These were aimed at, and stopped."
+
+
+@pytest.fixture
+def server(monkeypatch):
+    """Stands in for the public services. To save time there is no pause between tries, and little land upslope."""
+    from support.stand_in import serving
+
+    monkeypatch.setattr("fielddrain.core.services.client.PAUSES", (0.0, 0.0))
+    monkeypatch.setattr("fielddrain.core.services.heights.UPSLOPE_MARGIN", 100.0)
+    with serving() as stand_in:
+        yield stand_in

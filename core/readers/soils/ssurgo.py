@@ -1,9 +1,9 @@
 """SSURGO, the US soil survey: its map units and their soils, from any number of downloads."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -13,13 +13,12 @@ from ...errors import InputError
 from ...site.horizons import Restriction, SoilProfile
 from ...units import CONDUCTIVITY
 from ..layers.shapes import in_crs
-from ..paths import listed
 from ..tables.columns import column_hint, find_column, read_names, read_numbers
-from .ssurgo_files import FILE_STEMS, Download, downloads_in
+from .ssurgo_files import FILE_STEMS, Download
 
 # These stop roots, or only mark a change of texture. Whether they stop water is left to their K.
 _NOT_BARRIERS = re.compile("salic|sulfuric|textural", re.IGNORECASE)
-_HORIZON_VALUES = ("hzdept_r", "hzdepb_r", "ksat_r", "wsatiated_r", "wthirdbar_r", "dbthirdbar_r")
+HORIZON_VALUES = ("hzdept_r", "hzdepb_r", "ksat_r", "wsatiated_r", "wthirdbar_r", "dbthirdbar_r")
 
 
 @dataclass(frozen=True)
@@ -33,29 +32,35 @@ class MapUnit:
     profile: SoilProfile
 
 
+class SurveyTables(Protocol):
+    """A download, or what was fetched."""
+
+    def tables(self, table: str, columns: list[str]) -> Iterator[tuple[str, pd.DataFrame]]:
+        """Each copy of the table with its name, holding at least those of the columns that it has."""
+
+
+def soil_map(downloads: Sequence[Download], name: str, near: GeoDataFrame | None) -> GeoDataFrame:
+    """Polygons with mukey and musym. Of a database, which may hold a whole state, only those `near` a layer."""
+    maps = [rows for download in downloads for rows in download.soil_maps(near)]
+    if not maps:
+        raise InputError(f"{name} holds no soil map. Choose the map unit polygons (map_units).")
+    maps = [rows for rows in maps if len(rows)] or maps[:1]
+    parts = [keyed(in_crs(rows, maps[0].crs, "The soil map") if len(rows) else rows) for rows in maps]
+    joined = pd.concat(parts, ignore_index=True)
+    return joined[~(joined.mukey + joined.geometry.to_wkb(hex=True)).duplicated()]  # Downloads may overlap.
+
+
 class SoilSurvey:
-    """Each path is a ZIP, a database, a folder, or any file in the folder."""
-
-    def __init__(self, paths: Sequence[Path]) -> None:
-        self.downloads: list[Download] = [download for path in paths for download in downloads_in(path)]
-        self.name = listed([download.root.name for download in self.downloads])
+    def __init__(self, name: str, sources: Sequence[SurveyTables]) -> None:
+        self.name = name
+        self.sources = sources
         self.has_restrictions = False
-
-    def polygons(self, near: GeoDataFrame | None) -> GeoDataFrame:
-        """Their mukey and musym. Of a database, which may hold a whole state, only those `near` a layer are read."""
-        maps = [rows for download in self.downloads for rows in download.soil_maps(near)]
-        if not maps:
-            raise InputError(f"{self.name} holds no soil map. Choose the map unit polygons (map_units).")
-        maps = [rows for rows in maps if len(rows)] or maps[:1]
-        parts = [keyed(in_crs(rows, maps[0].crs, "The soil map") if len(rows) else rows) for rows in maps]
-        joined = pd.concat(parts, ignore_index=True)
-        return joined[~(joined.mukey + joined.geometry.to_wkb(hex=True)).duplicated()]  # Downloads may overlap.
 
     def map_units(self, keys: set[str]) -> dict[str, MapUnit]:
         """By mukey, for those of `keys` that the tables hold."""
         components = self._table("component", ("mukey", "cokey", "compname", "drainagecl"), ("comppct_r",), keys)
         cokeys = set(components.cokey)
-        horizons = self._table("chorizon", ("cokey",), _HORIZON_VALUES, cokeys, required=4)
+        horizons = self._table("chorizon", ("cokey",), HORIZON_VALUES, cokeys, required=4)
         horizons = horizons.dropna(subset=["hzdept_r", "hzdepb_r"])
         restrictions = self._table("corestrictions", ("cokey", "reskind"), ("resdept_r", "resdepb_r"), cokeys, 0)
         restrictions = restrictions.dropna(subset="resdept_r")
@@ -80,7 +85,7 @@ class SoilSurvey:
     ) -> pd.DataFrame:
         """The rows whose first column is among `keys`. The first `required` columns must be there, and comppct_r."""
         parts = []
-        for name, rows in (found for each in self.downloads for found in each.tables(table, [*texts, *numbers])):
+        for name, rows in (found for each in self.sources for found in each.tables(table, [*texts, *numbers])):
             rows = rows.rename(columns=lambda column: str(column).lower().replace(".", "_"))
             for column in [*(*texts, *numbers)[: required or 1], *({"comppct_r"} & set(numbers))]:
                 if column not in rows and len(rows):

@@ -52,6 +52,7 @@ def figures(values):
     return {key: value for key, value in values.items() if isinstance(value, int | float) and "second" not in key}
 
 
+@pytest.mark.usefixtures("server")
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_a_script_and_a_model_get_the_command_lines_answer_without_rasterio(name, field, tmp_path, capsys, monkeypatch):
     parameters = case(name, field)

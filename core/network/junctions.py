@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -27,8 +28,13 @@ class Junction:
 
 def junctions(network: Network) -> list[Junction]:
     """One for each pipe that drains into another, in the order of the pipes."""
-    by_id = {pipe.id: pipe for pipe in network.pipes}
-    feeders = [pipe for pipe in network.pipes if pipe.drains_to in by_id]
+    return list(_junctions(tuple(network.pipes)))
+
+
+@lru_cache(maxsize=2)  # The inspection, the advice and the cost ask in turn.
+def _junctions(pipes: tuple[Pipe, ...]) -> list[Junction]:
+    by_id = {pipe.id: pipe for pipe in pipes}
+    feeders = [pipe for pipe in pipes if pipe.drains_to in by_id]
     if not feeders:
         return []
     receivers = {name: by_id[name] for name in dict.fromkeys(pipe.drains_to for pipe in feeders)}

@@ -83,16 +83,16 @@ class RouteProfile:
         wanted, tolerable = self.limits.wanted, self.limits.tolerable
         low, high = self._under(SPARE_DEPTH), wanted
         best = self._threaded(low, high)
-        cost = self._cost(best)
-        other = None
-        if cost > self._cost(Runs(best.breaks, wanted - CLOSELY / 2)) + self.break_price:
-            other = self._threaded(other_low := self._under(CLOSELY), tolerable)
-        elif len(best.breaks) > 2:
-            # Give up a few centimetres on either side if that saves a break.
-            other = self._threaded(other_low := self._under(SPARE_DEPTH + A_LITTLE_DEEP), tolerable)
-            other = other if len(other.breaks) < len(best.breaks) else None
-        if other and self._cost(other) < cost:
-            best, low, high = other, other_low, tolerable
+        count, cost = len(best.breaks) - 1, self._cost(best)
+        lies_deep = (wanted - best.invert).max() > CLOSELY / 2
+        if lies_deep and cost > self._cost(Runs(best.breaks, wanted - CLOSELY / 2)) + self.break_price:
+            other_low, most = self._under(CLOSELY), np.inf
+        else:  # Give up a few centimetres on either side if that saves a break.
+            other_low, most = self._under(SPARE_DEPTH + A_LITTLE_DEEP), count - 1
+        if most:
+            other = self._threaded(other_low, tolerable, most)
+            if len(other.breaks) - 1 <= most and self._cost(other) < cost:
+                best, low, high = other, other_low, tolerable
         if self._flaws(best).any():
             return self._mended(best, low, high)
         return self._without_riser(best, low, high, needs_riser_above)
@@ -100,11 +100,11 @@ class RouteProfile:
     def _under(self, depth: float) -> Floats:
         return np.maximum(self.limits.floor, self.limits.wanted - depth)
 
-    def _threaded(self, low: Floats, high: Floats) -> Runs:
+    def _threaded(self, low: Floats, high: Floats, most: float = np.inf) -> Runs:
         from_start = self.start + self.rise
         high = np.maximum(highest_below(high, self.rise), from_start)
         low = np.maximum(np.minimum(lowest_above(low, self.rise), high), from_start)
-        return Lane(self.distance, low, high, self.grade).threaded()
+        return Lane(self.distance, low, high, self.grade).threaded(most)
 
     def _cost(self, runs: Runs) -> float:
         by_metre = self.prices.extra_depth(self.ground - runs.invert)

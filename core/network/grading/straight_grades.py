@@ -14,6 +14,7 @@ from ..limits import SHORTEST_GRADE
 
 TRIALS = np.linspace(1.0, 0.0, 9)
 LIFTS = 2
+NOTABLE_LIFT = 0.02  # metres
 SLACK = 1e-9  # metres, for rounding where the corridor has no height at all
 GRADE_SLACK = 1e-10  # for rounding along a run that is held at exactly the least grade
 LONG_ENOUGH = SHORTEST_GRADE + 0.01
@@ -41,12 +42,12 @@ class Lane:
     high: Floats
     grade: Floats
 
-    def threaded(self) -> Runs:
-        """The fewest runs, and those as high as they go."""
+    def threaded(self, most: float = np.inf) -> Runs:
+        """The fewest runs, and those as high as they go. If they are more than `most`, they are left where they are."""
         breaks, levels = self._fewest_runs()
         if len(breaks) == 2:
             return Runs(breaks, self._pivoted(np.interp(self.distance, self.distance[breaks], levels)))
-        for _ in range(LIFTS):
+        for _ in range(LIFTS if len(breaks) - 1 <= most else 0):
             if not self._lift(breaks, levels):
                 break
         return Runs(breaks, np.interp(self.distance, self.distance[breaks], levels))
@@ -84,12 +85,16 @@ class Lane:
         """For each trial point, the furthest station that one run can reach, and the range of slopes that reach it."""
         first = int(at[-1]) + 1
         run = self.distance[first:] - self.distance[at][:, None]
-        behind = run[:, : at[0] + 1 - first] <= 0
-        run[:, : behind.shape[1]][behind] = 1.0
-        flattest = np.maximum((self.low[first:] - (level + SLACK)[:, None]) / run, self.grade[first - 1 : -1])
-        steepest = (self.high[first:] - (level - SLACK)[:, None]) / run
-        flattest[:, : behind.shape[1]][behind] = -np.inf
-        steepest[:, : behind.shape[1]][behind] = np.inf
+        passed = int(at[0]) + 1 - first  # Only so many stations lie behind any of the points.
+        behind = run[:, :passed] <= 0
+        run[:, :passed][behind] = 1.0
+        flattest = self.low[first:] - (level + SLACK)[:, None]
+        flattest /= run
+        np.maximum(flattest, self.grade[first - 1 : -1], out=flattest)
+        steepest = self.high[first:] - (level - SLACK)[:, None]
+        steepest /= run
+        flattest[:, :passed][behind] = -np.inf
+        steepest[:, :passed][behind] = np.inf
         np.maximum.accumulate(flattest, axis=1, out=flattest)
         np.minimum.accumulate(steepest, axis=1, out=steepest)
         reach = np.maximum(first - 1 + (flattest <= steepest).sum(axis=1), at + 1)
@@ -113,7 +118,7 @@ class Lane:
     def _lift(self, breaks: list[int], levels: list[float]) -> bool:
         """The fewest runs tend to lie needlessly deep, so move each break to where it raises its two runs the most.
 
-        The result is whether any moved.
+        The result is whether any moved far enough to give its neighbours more room.
         """
         before = levels.copy()
         levels[-1] = max(levels[-1], self._seen_from(breaks[-2], levels[-2], breaks[-1])[1][-1])
@@ -132,7 +137,7 @@ class Lane:
             if gain[best := int(gain.argmax())] > -np.inf:
                 breaks[index], levels[index] = below + 1 + best, ceiling[best]
         levels[0] = max(levels[0], self._seen_from(breaks[1], levels[1], 0)[1][-1])
-        return max(abs(new - old) for new, old in zip(levels, before, strict=True)) > SLACK
+        return max(abs(new - old) for new, old in zip(levels, before, strict=True)) > NOTABLE_LIFT
 
     def _seen_from(self, at: int, level: float, to: int) -> tuple[Floats, Floats]:
         """The lowest and highest levels that a straight run from a point can have at each station on to another."""

@@ -191,7 +191,7 @@ class _Workmanship:
     def grades(self) -> Iterator[Problem]:
         """Across the pieces of a run. A machine starts afresh at a structure, where the level steps."""
         for run, line in zip(self.runs, self.lines, strict=True):
-            if len(line) == 2:
+            if len(line) == 2 or min(np.diff(pipe.chainage).min() for pipe in run) >= SHORTEST_GRADE:
                 continue
             piece = np.repeat(np.arange(len(run)), [len(pipe.vertices) for pipe in run])
             steps = np.flatnonzero((np.diff(piece) > 0) & (np.abs(np.diff(line[:, 2])) > 1e-3)) + 1

@@ -25,8 +25,8 @@ class StructureSettings(DisplaySettings):
     )
     freeboard: float = option(
         0.3,
-        "Freeboard in ditches",
-        "A pipe's bottom lies at least this far above the water in a ditch.",
+        "Freeboard at outlets",
+        "A pipe's bottom lies at least this far above the water in a ditch, or at an outlet.",
         quantity=LENGTH,
         low=0,
         high=2,
@@ -62,7 +62,7 @@ class StructureSettings(DisplaySettings):
     yearly_drainage: float = option(
         200.0,
         "Drain flow in a year",
-        "The depth of water that a lift station pumps, for its running cost.",
+        "What the drained land gives to a lift station, for its running cost, unless the plan was simulated.",
         quantity=WATER_DEPTH,
         low=0,
         high=3000,

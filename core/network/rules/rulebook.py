@@ -19,7 +19,7 @@ RULES = {
     "crossing": "Pipes cross",
     "connection": "Not connected",
     "junction": "Arrives too low",
-    "freeboard": "Too near the water",
+    "freeboard": "No freeboard",
     "size": "Into a smaller pipe",
     "fixed": "Off its fixed depth",
     "capacity": "Overloaded",

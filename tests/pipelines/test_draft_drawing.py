@@ -132,3 +132,8 @@ def test_a_line_from_the_head_of_a_lateral_is_held_to_its_bends(with_main):
     (fault,) = draft.preview("lateral", at((100, 100), (150, 170))).faults
     assert (fault.rule, fault.start) == ("bend", 0)
     assert rules(draft.add("lateral", at((100, 100), (150, 170)))) == {"bend"}
+
+
+def test_a_line_that_is_snapped_onto_one_pipe_at_both_ends_lies_on_it(with_main):
+    (fault,) = with_main.preview("lateral", at((11, 50), (10, 120))).faults
+    assert (fault.reason, fault.end - fault.start) == ("The pipe lies on M1.", pytest.approx(70))

@@ -36,6 +36,8 @@ def run_length(run: Run) -> float:
 def carried_up(run: Run, metres: float) -> Floats:
     """Its line from the mouth up, and straight on from its head."""
     xy = np.concatenate([run[0].vertices[-1:, :2], *(pipe.vertices[-2::-1, :2] for pipe in run)])
+    if not metres:
+        return xy
     before = points_at(xy, chainage(xy)[-1:] - min(STEP, run[-1].length))[0]
     heading = (xy[-1] - before) / np.hypot(*(xy[-1] - before))
     return np.vstack([xy, xy[-1] + metres * heading])

@@ -12,6 +12,7 @@ from ...site.model import Outlet
 from ...units import SECONDS_PER_DAY
 from ..editing.drawn_line import DrawnLine, too_far
 from ..editing.hand_drawn import stand_in
+from ..editing.snapping import TOUCH
 from ..limits import JOINT, MAX_TURN, SHORTEST_GRADE, greatest_depth
 from ..lines import chainage, part
 from ..model import Kind, Network, Pipe, Route
@@ -185,6 +186,12 @@ def _faults(
     for at, pipe in crossings(board, stroke.xy):
         if at > board.basis.snap:  # Nearer to its head, the line is drawn back.
             yield at, at, "crossing", f"The pipe crosses {pipe.id}."
+    middle = line.interpolate(0.5, normalized=True)
+    for pipe in board.near(middle, TOUCH):
+        shared = line.intersection(shapely.linestrings(pipe.vertices[:, :2]).buffer(TOUCH))
+        if shared.length > board.basis.snap:
+            along = shapely.line_locate_point(line, shapely.points(shapely.get_coordinates(shared)))
+            yield float(along.min()), float(along.max()), "crossing", f"The pipe lies on {pipe.id}."
 
 
 def _last(values: Floats) -> float | None:

@@ -76,7 +76,7 @@ class GdalRaster:
     def tiles(self) -> list[Path]:
         if self.path is None or self.path.suffix.lower() != ".vrt":
             return []
-        names = self._with_file(lambda file: file.GetFileList()[1:] if file.GetMetadataItem(TILED) else [])
+        names: list[str] = self._with_file(lambda file: file.GetFileList()[1:] if file.GetMetadataItem(TILED) else [])
         return list(map(Path, names))
 
     def _header(self, file: Any) -> RasterHeader | None:

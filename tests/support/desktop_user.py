@@ -251,10 +251,19 @@ def click_action(action):
     click(bars[0].widgetForAction(action))
 
 
-def shoot(name, widget=None):
+def let_the_map_draw():
     iface.messageBar().clearWidgets()
-    pause(350)  # The map starts to draw only after a moment.
+    pause(350)  # It starts only after a moment.
     wait_for(lambda: not canvas.isDrawing())
     pause(150)
+
+
+def map_picture():
+    let_the_map_draw()
+    return canvas.grab().toImage()
+
+
+def shoot(name, widget=None):
+    let_the_map_draw()
     shot = widget if widget is not None and not sip.isdeleted(widget) else window
     shot.grab().save(f"{name}.png")

@@ -45,7 +45,8 @@ class PipeTool(DrawTool):
         if (draft := self._draft()) is None or event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             return event.mapPoint()
         frame = PlanFrame(draft.site.frame, self.canvas())
-        self._snap_found = draft.snap(*frame.xy([event.mapPoint()])[0], frame.reach, self._pipe_kind)
+        x, y = frame.xy([event.mapPoint()])[0]
+        self._snap_found = draft.snap(x, y, frame.reach, self._pipe_kind)
         if self._snap_found is None:
             return super().snapped(event)
         mark = frame.points_on_map([self._snap_found])
@@ -62,8 +63,8 @@ class PipeTool(DrawTool):
         draft = self._draft()
         self._preview = self._previewed(draft, corners)
         faults = self._preview.faults if self._preview else ()
-        frame = draft and PlanFrame(draft.site.frame, self.canvas())
-        self._faults.show(frame and frame.lines_on_map(fault.xy for fault in faults))
+        frame = PlanFrame(draft.site.frame, self.canvas()) if draft else None
+        self._faults.show(frame.lines_on_map(fault.xy for fault in faults) if frame else None)
         self.previewed.emit(self._preview)
         if pointer is None or not (draft and frame):
             self.note.hide()

@@ -65,6 +65,7 @@ class Bench(QObject):
         self._chosen: Any = None
         for signal in (project.layersAdded, project.layersRemoved):
             signal.connect(self._note_layers)
+        project.layersRemoved.connect(self._repaint)
         self.workspace.changed.connect(self._note_choices)
         self.plans.said.connect(self.said)
         self.edits.said.connect(self.said)
@@ -216,9 +217,12 @@ class Bench(QObject):
     def _show_newest(self) -> None:
         plans = self.plans
         plan = self.workspace.plan
-        draft = plan and plans.newer_than_file(plan)
-        file = plans.layers.file_on_map(plan) if plan and draft else None
-        self.overlay.show(draft, file and (plans.drafts.version(file.name) or plans.drafts.version(file)))
+        if plan is None or (draft := plans.newer_than_file(plan)) is None:
+            self.overlay.show(None)
+        elif (file := plans.layers.file_on_map(plan)) is None:
+            self.overlay.show(draft)
+        else:
+            self.overlay.show(draft, plans.drafts.version(file.name) or plans.drafts.version(file))
 
     def _leave_plan(self) -> None:
         """A tool or a card that was meant for one plan, or one version of it, must not act on another."""
@@ -242,6 +246,10 @@ class Bench(QObject):
 
     def _note_layers(self) -> None:
         self._layers_timer.start()
+
+    def _repaint(self) -> None:
+        """QGIS 3.22 leaves a layer painted that was removed by a program."""
+        self.canvas.refresh()
 
     def _note_choices(self) -> None:
         if self.canvas.isDrawing():  # QGIS 3.22 would keep the picture that it began before the change.

@@ -171,8 +171,9 @@ class Panel(QDockWidget):
         for part in (self._input_area, self._starters):
             part.setVisible(not self.tools.in_use)
         self._handover.setVisible(bool(workspace.plan) and not self.tools.in_use)
-        for each in (self.tools, *self._inputs, self.plans, self._handover):
-            each.refresh()
+        self.tools.refresh()
+        for step in (*self._inputs, self.plans, self._handover):
+            step.refresh()
         if self.tools.in_use:
             self.plans.heading.setChecked(True)
         if self._had_plans != bool(workspace.plan):

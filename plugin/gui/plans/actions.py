@@ -388,7 +388,7 @@ class Plans(QObject):
             elif (figures := self.figures(plan)) is not None:
                 follow_plan(layout, plan.name, figures, list(self.layers.of(plan).values()))
         plan = self.workspace.plan
-        self.water.follow(plan, plan and self.figures(plan))
+        self.water.follow(plan, self.figures(plan) if plan else None)
         self.changed.emit()
 
 

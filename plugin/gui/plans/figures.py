@@ -96,7 +96,8 @@ def read_figures(file: Path) -> Figures:
 def figures_of(design: "Design") -> Figures:
     import shapely
 
-    from ....core.exports.drawing.notes import fault_notice, reminder, title_facts
+    from ....core.exports.display.findings import fault_notice
+    from ....core.exports.drawing.notes import reminder, title_facts
     from ....core.plan.summary import summarise
     from ....core.plan.verdict import verdict_on
 

@@ -41,7 +41,7 @@ class HandEdits(QObject):
     def at_hand(self) -> "Draft | None":
         """For what the mouse shows, which must neither wait nor refuse."""
         plan = self._workspace.plan
-        found = plan and self._drafts.get(plan)
+        found = self._drafts.get(plan) if plan else None
         return None if isinstance(found, str) else found
 
     def begin(self, then: Callable[[], None]) -> None:

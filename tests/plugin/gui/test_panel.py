@@ -3,7 +3,6 @@
 import shutil
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import processing
@@ -16,7 +15,6 @@ from fielddrain.core.readers.plans.design_file import read_design
 from fielddrain.core.tools import load_tool
 from fielddrain.plugin.algorithms.settings import dialog_units, offered_settings, set_dialog_units
 from fielddrain.plugin.gui.canvas.drawn_inputs import read_measure
-from fielddrain.plugin.gui.panel.dock import Panel
 from fielddrain.plugin.gui.panel.forms.tool_form import ToolForm
 from fielddrain.plugin.gui.plans.figures import read_figures
 from fielddrain.plugin.gui.plans.print_layout import add_plan_layout
@@ -25,56 +23,18 @@ from fielddrain.plugin.gui.project.tiles import join_tiles
 from fielddrain.plugin.layers.rasters import layer_raster
 from fielddrain.plugin.relay import Relay
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsGeometry,
     QgsLayoutExporter,
     QgsRasterLayer,
     QgsUnitTypes,
-    QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QWidget
 from support import files
 from support.packaged import STATE_PLANE_FEET, small_design
+from support.panels import add, adopt, settle, shape, type_into
 from support.qgis_cases import case
 
 FOOT = 0.3048
-
-
-@pytest.fixture
-def panel(plugin, qgis_iface, project, monkeypatch):
-    monkeypatch.setattr(plugin.desktop, "show_panel", lambda shown: None)  # A saved project would open a second.
-    monkeypatch.setattr(qgis_iface, "removeDockWidget", lambda dock: None, raising=False)
-    canvas = qgis_iface.mapCanvas()
-    canvas.setDestinationCrs(QgsCoordinateReferenceSystem(files.UTM))
-    made = Panel(qgis_iface, project)
-    made.bench.zoom_to(shape(files.FIELD).boundingBox(), made.bench.crs)
-    yield made
-    made.remove()
-
-
-def shape(geometry):
-    return QgsGeometry.fromWkt(geometry.wkt)
-
-
-def settle(panel):
-    bench, end = panel.bench, time.monotonic() + 300
-    QTest.qWait(10)
-    while bench.busy and time.monotonic() < end:
-        QTest.qWait(20)
-
-
-def add(project, path, name, kind=QgsVectorLayer):
-    return project.addMapLayer(kind(str(path), name))
-
-
-def adopt(panel, path):
-    """As when its layers are dragged in from the Browser."""
-    add(panel.bench.project, f"{path}|layername=mains", "mains")
-    panel.bench.plans.adopt()
-    settle(panel)
-    return panel.bench.workspace.plan
 
 
 def drawn_plan(panel, path, **more):
@@ -87,12 +47,6 @@ def drawn_plan(panel, path, **more):
 def layout_of(panel, plan):
     plans = panel.bench.plans
     return add_plan_layout(plan, plans.figures(plan), list(plans.layers.of(plan).values()), panel.bench.project)
-
-
-def type_into(line, text):
-    line.selectAll()
-    QTest.keyClicks(line, text)
-    QTest.keyClick(line, Qt.Key.Key_Return)
 
 
 def test_only_the_layers_that_leave_no_doubt_are_filled_in(panel, project, design, field):

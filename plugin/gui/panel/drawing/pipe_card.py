@@ -88,7 +88,7 @@ class PipeCard(Card):
 
     def _under(self, shape: QgsGeometry) -> QgsGeometry | None:
         draft = self._bench.edits.at_hand()
-        return draft and self._lines(draft, _pipes(draft, self._ids_at(draft, shape)))
+        return self._lines(draft, _pipes(draft, self._ids_at(draft, shape))) if draft else None
 
     def _lines(self, draft: "Draft", pipes: list["Pipe"]) -> QgsGeometry:
         return self._bench.frame(draft).lines_on_map(pipe.vertices for pipe in pipes)

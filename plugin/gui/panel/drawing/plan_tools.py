@@ -27,6 +27,10 @@ _COLUMNS = 5
 class PlanTools(QWidget):
     """It makes the cards and the side view too, which are shown under the list of plans."""
 
+    fill: FillCard
+    pipes: PipeCard
+    block: BlockCard
+
     def __init__(self, bench: Bench) -> None:
         super().__init__()
         self._bench = bench

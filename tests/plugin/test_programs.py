@@ -35,7 +35,7 @@ def test_a_design_through_qgis_process_is_the_one_from_a_script(field, tmp_path)
     assert "RuntimeWarning" not in process.stderr
 
 
-def test_every_algorithm_runs_in_qgis_process(field, tmp_path):
+def test_every_algorithm_runs_in_qgis_process(field, tmp_path, server):
     """As the steps of one model, because the program takes seconds to start."""
     steps = {name: case(name, field) for name in ALGORITHMS}
     model = write_model(tmp_path / "all.model3", steps)

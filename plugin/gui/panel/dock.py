@@ -98,7 +98,7 @@ class Panel(QDockWidget):
         bench.on_click(self._redo, lambda: self._replay(forwards=True), keeps_tool=True)
         top = row(self._units, prices, more, None, self._undo, self._redo)
         top.layout().setContentsMargins(6, 2, 4, 0)
-        self.field.rows.add("", stretched(self._sample))
+        self.field.box.insertWidget(1, stretched(self._sample))
         return top
 
     def _start_row(self) -> QWidget:

@@ -52,6 +52,9 @@ class Plans(QObject):
         self._arrivals.setSingleShot(True)
         self._arrivals.setInterval(200)
         self._arrivals.timeout.connect(self.adopt)
+        self._after_saving = QTimer(self)
+        self._after_saving.setSingleShot(True)
+        self._after_saving.timeout.connect(self.layers.update)
         workspace.project.layersAdded.connect(self._expect_arrivals)
         workspace.opened.connect(self._start)
         workspace.changed.connect(self._follow)
@@ -330,6 +333,7 @@ class Plans(QObject):
 
     def _start(self) -> None:
         """A project opens with its layers as they were saved."""
+        self._after_saving.stop()
         self.runner.abandon()
         self.water.close()
         self.reader.clear()
@@ -367,7 +371,7 @@ class Plans(QObject):
     def _note_written(self) -> None:
         self.layers.update()
         if self.workspace.is_saving:
-            QTimer.singleShot(0, self.layers.update)
+            self._after_saving.start()
         self._report()
 
     def _note_rewritten(self, file: Path) -> None:

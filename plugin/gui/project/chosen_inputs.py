@@ -46,7 +46,7 @@ class Inputs:
 
     def dem(self) -> QgsRasterLayer:
         if (layer := self.of_design("dem")) is None:
-            raise InputError(tr("Choose a DEM in step 1 first, or make one from survey points."))
+            raise InputError(tr("Choose a DEM in step 1 first. Or fetch one, or make one from survey points."))
         return layer
 
     def dem_of(self, plan: Plan) -> QgsRasterLayer:

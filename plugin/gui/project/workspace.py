@@ -176,12 +176,28 @@ class Workspace(QObject):
         self.is_saving = False
         try:
             if old := self.folder.follow_project():
+                self._follow_folder(old)
                 self.moved.emit(old)
         except FieldDrainError as error:
             self.stayed.emit(str(error))
         self._saved = self.state.plans
         if has_workspace(self.project):
             self._store()
+
+    def _follow_folder(self, old: Path) -> None:
+        """Inputs such as typed prices are files in the folder."""
+
+        def moved(given: str | Path) -> str | Path:
+            is_inside = isinstance(given, Path) and given.is_relative_to(old)
+            return self.folder.path / Path(given).relative_to(old) if is_inside else given
+
+        def followed(state: Mapping[str, Any]) -> dict[str, Any]:
+            inputs = {name: moved(given) for name, given in state.get("inputs", {}).items()}
+            return {**state, "inputs": inputs} if inputs else dict(state)
+
+        self.state = replace(self.state, **followed({"inputs": self.state.inputs}))
+        for steps in (self.done, self.undone):
+            steps[:] = [replace(step, before=followed(step.before), after=followed(step.after)) for step in steps]
 
     def _store(self) -> None:
         """Paths are stored as QGIS stores those of layers, so they hold when the project moves with its files."""

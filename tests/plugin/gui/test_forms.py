@@ -44,7 +44,7 @@ def accept(form):
     form.findChild(QDialogButtonBox).accepted.emit()
 
 
-def test_prices_typed_in_feet_and_acres_reach_the_core_and_come_back(in_feet):
+def test_prices_typed_in_feet_and_acres_reach_the_core_and_come_back(in_feet, project, tmp_path):
     form = PriceForm(in_feet.bench, in_feet)
     for title, typed in (("Pipe, 4 in", "$0.40"), ("Extra for", "0.5"), ("Worth of", "8,000"), ("Bringing", "750")):
         price_cell(form, title).setText(typed)
@@ -52,7 +52,10 @@ def test_prices_typed_in_feet_and_acres_reach_the_core_and_come_back(in_feet):
     assert "Type the currency" in in_feet.status.message.text()
     form.currency.setText("USD")
     accept(form)
-    prices = read_prices(open_features(in_feet.bench.inputs.file(declared_input("design", "prices"))))
+    assert project.write(str(tmp_path / "farm.qgs"))
+    file = in_feet.bench.inputs.file(declared_input("design", "prices"))
+    assert file.parent == tmp_path / "farm drainage"
+    prices = read_prices(open_features(file))
     assert (prices.currency, prices.example, prices.of("mobilisation")) == ("USD", False, 750)
     assert prices.pipe(4 * INCH) == pytest.approx(0.40 / FOOT) and prices.wet_land == pytest.approx(8000 / ACRE)
     assert prices.extra_depth(1.5 + FOOT) == pytest.approx(0.5 / FOOT)

@@ -87,6 +87,7 @@ def test_an_edit_that_cannot_be_written_is_undone_and_can_be_done_again(panel, d
 def test_an_edit_in_qgis_of_the_users_own_layer_puts_the_plan_out_of_date(panel, drawn, tmp_path):
     layer = keep_out(drawn, tmp_path / "gas.gpkg", files.box(100, 80, 110, 90))
     drawn.edits.update()
+    settle(panel)
     assert drawn.plans.checked(drawn.workspace.plan) is None
     lane = QgsFeature(layer.fields())
     lane.setGeometry(shape(LANE))

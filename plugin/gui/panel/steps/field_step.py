@@ -14,6 +14,7 @@ from ...project.input_layers import fitting_layers, is_drawn
 from ...project.relief_layers import hide_relief, relief_group, show_relief
 from ...shapes import POLYGON, refuse_tangles, transformed
 from ..bench import Bench
+from ..fetching import FetchRow
 from ..fields import LayerField, SettingField, use_layer
 from ..forms.tool_form import ToolForm
 from ..sketching import draw_on, start_drawing
@@ -30,10 +31,11 @@ class FieldStep(Step):
         boundary = button("draw_boundary", tr("Draw"), tr("Draw the boundary on the map"), _DRAW_ICON, True)
         keep_out = button("draw_exclude", tr("Draw"), tr("Draw land that pipes must avoid"), _DRAW_ICON, True)
         same_width(survey, boundary, keep_out)
-        self.rows.add(tr("DEM"), LayerField(bench, declared_input("design", "dem")), survey)
         self._heights = SettingField(bench, "design", "z_unit")
-        self.rows.add(tr("Height unit"), self._heights)
         self.rows.add(tr("Boundary"), LayerField(bench, declared_input("design", "boundary")), boundary)
+        self.rows.add("", FetchRow(bench))
+        self.rows.add(tr("DEM"), LayerField(bench, declared_input("design", "dem")), survey)
+        self.rows.add(tr("Height unit"), self._heights)
         self.rows.add(tr("Keep out of"), LayerField(bench, declared_input("design", "exclude")), keep_out)
         self._relief = QCheckBox(tr("Show contours, hollows and flow paths"))
         self._relief.setObjectName("relief")

@@ -90,7 +90,8 @@ def _soils(boundary: shapely.Polygon) -> GeoDataFrame:
         ("Loam", 0.9, 2.0, 0.06, foot_slope),
         ("Silt loam", 0.5, 2.6, 0.05, boundary),
     )
-    rows, left = [], boundary
+    rows = []
+    left = boundary
     for *values, extent in units:
         rows.append((*values, left.intersection(extent)))
         left = left.difference(extent)

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from ..network.structure_kinds import FIGURES, STRUCTURE_KINDS, Figure
 from ..units import HECTARE
 from .columns import HEIGHT, Column, Layer, derived, kept
-from .tables import FACTS, STYLES  # noqa: F401
 
 if TYPE_CHECKING:
     from ..arrays import Floats

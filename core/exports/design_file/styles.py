@@ -13,7 +13,11 @@ from ..display import symbols
 from ..display.water_symbols import WET_SPOT
 from ..files.xml_elements import Element, child, document
 
-AROUND_POINT, ALONG_LINE, LEVEL_IN_POLYGON = 0, 2, 4  # QGIS's label placements
+# QGIS's label placements
+AROUND_POINT = 0
+ALONG_LINE = 2
+LEVEL_IN_POLYGON = 4
+
 LATERAL_LABEL_SCALE = 2500
 REASON_LABEL_SCALE = 2000
 
@@ -162,6 +166,10 @@ def _pipe_rules(design: Design, kind: Kind) -> list[_Rule]:
     smallest = rules[0] if rules else _Rule(kind.capitalize(), paints(*symbols.plain_symbol(kind)))
     others = " OR ".join(rule.condition for rule in rules[1:])
     rules[:1] = [replace(smallest, condition=f"NOT coalesce({others}, FALSE)" if others else "TRUE")]
+    full = {name for name, water in design.pipe_water.items() if water.full_m > 0}
+    if any(pipe.kind is kind and pipe.id in full for pipe in design.network.pipes):
+        glow = _line(symbols.FULL, symbols.plain_symbol(kind)[1] + 0.9)
+        rules.insert(0, _Rule("Runs full, at least in part", [glow], '"full_m" > 0'))
     if any(pipe.kind is kind and not pipe.perforated for pipe in design.network.pipes):
         casing = _line(symbols.SEALED, symbols.plain_symbol(kind)[1] + 1.3)
         rules.insert(0, _Rule("Sealed", [casing], 'NOT "perforated"'))

@@ -46,7 +46,8 @@ class Labeller:
     def __init__(self, frame: Box, pipes: Sequence[BaseGeometry], weights: Sequence[float]) -> None:
         """`weights` say how bad it is to cover each pipe."""
         self.frame = frame.inset(0.5)
-        self.pipes, self.weights = shapely.STRtree(pipes), np.asarray(weights, dtype=float)
+        self.pipes = shapely.STRtree(pipes)
+        self.weights = np.asarray(weights, dtype=float)
         self.taken: defaultdict[tuple[int, int], list[BaseGeometry]] = defaultdict(list)
         self.placed: list[tuple[Label, Floats, float, BaseGeometry]] = []
         self.leaders: list[tuple[Floats, str]] = []
@@ -65,13 +66,16 @@ class Labeller:
             return False
         ends = (half_width + slack * _SHARES)[:, None] + [-half_width, half_width]
         start, end = shapely.get_coordinates(shapely.line_interpolate_point(line, ends.T)).reshape(2, -1, 2)
-        centres, angles = (start + end) / 2, np.arctan2(*(end - start).T[::-1])
+        centres = (start + end) / 2
+        angles = np.arctan2(*(end - start).T[::-1])
         straight = np.hypot(*(end - start).T) > _STRAIGHT * 2 * half_width
-        centres, angles = centres[straight], angles[straight]
+        centres = centres[straight]
+        angles = angles[straight]
         angles = (angles + np.radians(80)) % np.pi - np.radians(80)  # Read from below or from the right.
         if aside:
             shift = np.c_[-np.sin(angles), np.cos(angles)] * (aside + half_height)
-            centres, angles = np.stack([centres + shift, centres - shift], 1).reshape(-1, 2), np.repeat(angles, 2)
+            centres = np.stack([centres + shift, centres - shift], 1).reshape(-1, 2)
+            angles = np.repeat(angles, 2)
         return self._place(label, centres, angles, own=own, most_hidden=most_hidden)
 
     def within(self, label: Label, points: Floats, most_hidden: float = np.inf) -> bool:
@@ -109,7 +113,9 @@ class Labeller:
     ) -> bool:
         corners = label.half_size * [(-1, -1), (1, -1), (1, 1), (-1, 1)]
         turned = (corners @ [1, 1j]) * np.exp(1j * angles)[:, None] + (centres @ [1, 1j])[:, None]
-        x, y, frame = turned.real, turned.imag, self.frame
+        x = turned.real
+        y = turned.imag
+        frame = self.frame
         inside = ((x > frame.left) & (x < frame.right) & (y > frame.bottom) & (y < frame.top)).all(axis=1)
         boxes = shapely.polygons(np.stack([x, y], axis=-1))
         box, pipe = self.pipes.query(boxes, predicate="intersects")

@@ -57,7 +57,8 @@ def shortened(text: str, width: float, size: float, bold: bool = False) -> str:
 
 def wrapped(text: str, width: float, size: float, bold: bool = False) -> list[str]:
     """Lines no wider than `width`. A word is broken only if it is wider than a line."""
-    lines, rest = [], one_line(text).strip()
+    lines = []
+    rest = one_line(text).strip()
     while (fits := max(1, _fitting(rest, width, size, bold))) < len(rest):
         space = rest.rfind(" ", 1, fits + 1)
         end = space if space > 0 else fits

@@ -12,9 +12,13 @@ from ...network.structure_kinds import StructureKind
 from ..display import symbols
 from .sheet import BLACK, WHITE, Sheet
 
-OUTLET_RADIUS, OUTFALL_RADIUS, FAULT_RADIUS = 1.5, 1.1, 2.0
-LARGE_STRUCTURE, SMALL_STRUCTURE = 2.6, 0.75
-ARROW_PITCH, STATION_TICK = 28.0, 1.3
+OUTLET_RADIUS = 1.5
+OUTFALL_RADIUS = 1.1
+FAULT_RADIUS = 2.0
+LARGE_STRUCTURE = 2.6
+SMALL_STRUCTURE = 0.9
+ARROW_PITCH = 28.0
+STATION_TICK = 1.3
 DIMENSION = "#a3004f"
 _CORNERS = {"triangle": (3, 90), "square": (4, 45), "diamond": (4, 0)}  # How many, and the degrees to the first.
 

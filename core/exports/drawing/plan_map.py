@@ -110,7 +110,8 @@ class PlanMap:
         lines = view.shapes(self.lines)
         contours = view.shapes(self.contours.lines)
         weights = [1 if pipe.kind is Kind.LATERAL else MAIN_WEIGHT for pipe in self.pipes]
-        labeller = Labeller(view.frame, list(lines), weights)
+        old_mains = view.shapes([main.line for main in self.design.site.existing_mains])
+        labeller = Labeller(view.frame, [*lines, *old_mains], weights + [MAIN_WEIGHT] * len(old_mains))
         self._draw_land(sheet, view, contours)
         self._draw_pipes(sheet, view, lines, labeller, name_laterals)
         self._draw_points(sheet, view, labeller)

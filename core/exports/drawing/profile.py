@@ -3,25 +3,21 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from ...arrays import Floats
-from ...errors import InputError
 from ...network.discharge import water_at
 from ...network.limits import JOINT
 from ...network.model import Kind
-from ...network.setting_out.courses import GRADE_BREAK, STATION, Course, WholeRun, courses_of, whole_runs
+from ...network.setting_out.courses import GRADE_BREAK, STATION, Course, WholeRun
 from ...plan.model import Design
 from ..display.measures import Measures, figure
 from ..display.pipe_water import full_stretches
 from .long_section import LevelColumn, LongSection, Mark
 from .notes import fault_name
 from .scales import PLAIN_STEPS, round_scale, station_interval
-from .sheet import Sheet, save_picture
 
-PICTURE_WIDTH = 280.0  # mm
 NOTABLE_STEP = 0.1  # metres
 KEY = "A dot is the invert of a pipe that joins, and a bar is a level that is named above it. Sealed pipe is grey."
 WATER_KEY = (
@@ -115,25 +111,15 @@ def _marks(design: Design, course: Course, measures: Measures) -> Iterator[Mark]
         yield Mark(at, each.invert, name, structure=each.type)
         yield from (level_mark(at, item.label, value) for item, value in each.measures if item.is_level)
     for outlet in design.network.outlets:
-        if outlet.id == course.pipe.drains_to and (water := water_at(outlet, design.site.ditches)) is not None:
-            yield level_mark(course.start, "Ditch water" if outlet.ditch else "Open water", water)
+        if outlet.id != course.pipe.drains_to:
+            continue
+        if (water := water_at(outlet, design.site.ditches)) is not None:
+            yield level_mark(course.start, "ditch water" if outlet.ditch else "open water", water)
+        if outlet.max_diameter_mm is not None:
+            yield level_mark(course.start, "existing invert", outlet.invert)
     for number, problem in enumerate(design.network.problems, 1):
         if problem.pipe == course.pipe.id:
             at = course.chainage_of(problem.x, problem.y)
             yield Mark(
                 course.start + at, float(course.invert_at(np.array(at))), fault_name(number, problem), fault=True
             )
-
-
-def write_profile(design: Design, pipe_id: str, path: str | Path) -> None:
-    """The profile of the whole run that a pipe belongs to, in the design's units, as .png, .svg or .pdf."""
-    runs = [run for run in whole_runs(courses_of(design.network)) if any(c.pipe.id == pipe_id for c in run.courses)]
-    if not runs:
-        raise InputError(f"The design has no pipe called {pipe_id}. Choose a lateral, a main or an interceptor.")
-    parts, margin = profiles_of(design, runs[0], Measures.of(design), PICTURE_WIDTH), 5.0
-    sheet = Sheet(max(part.width for part in parts) + 2 * margin, sum(part.height + margin for part in parts) + margin)
-    top = sheet.height - margin
-    for part in parts:
-        part.draw(sheet, margin, top)
-        top -= part.height + margin
-    save_picture(sheet, Path(path))

@@ -29,10 +29,15 @@ from ...readers.layers.shapes import POLYGONS, parts_of
 from ..display.outlines import lines_of
 from .lettering import CAPITAL, POINT, font_runs, text_width
 
-BLACK, WHITE, GREY, PALE = "#000000", "#ffffff", "#555555", "#cccccc"
+BLACK = "#000000"
+WHITE = "#ffffff"
+GREY = "#555555"
+PALE = "#cccccc"
 SMALL = 6.0  # points; nothing is printed smaller
 HATCH_PITCH = 1.3
-LEFT, CENTRE, RIGHT = 0.0, 0.5, 1.0
+LEFT = 0.0
+CENTRE = 0.5
+RIGHT = 1.0
 _RENDERING: Any = {"pdf.fonttype": 42, "pdf.use14corefonts": False, "savefig.bbox": "standard", "path.snap": False}
 _RENDERING_LOCK = threading.Lock()  # Matplotlib's settings are global, and QGIS may run two exports at once.
 
@@ -128,7 +133,8 @@ class Sheet:
         degrees: float = 0.0,
     ) -> None:
         """One line, with the middle of its capitals at `y`."""
-        back, down = align * text_width(text, size, bold) if align else 0.0, CAPITAL * size * POINT / 2
+        back = align * text_width(text, size, bold) if align else 0.0
+        down = CAPITAL * size * POINT / 2
         cosine, sine = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
         x, y = x - back * cosine + down * sine, y - back * sine - down * cosine
         if text.strip():
@@ -196,7 +202,8 @@ class _Marks(Artist):
 
     @staticmethod
     def _write(renderer: Any, pen: Any, mark: Text, dots: float) -> None:
-        along, angle = 0.0, math.radians(mark.degrees)
+        along = 0.0
+        angle = math.radians(mark.degrees)
         for text, file in font_runs(mark.text, mark.bold):
             x, y = (mark.x + along * math.cos(angle)) * dots, (mark.y + along * math.sin(angle)) * dots
             if renderer.flipy():

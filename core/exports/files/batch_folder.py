@@ -18,7 +18,8 @@ class BatchFolder:
     """Every file appears whole or not at all, and none takes the place of one of `inputs`."""
 
     def __init__(self, path: Path, inputs: Iterable[Path]) -> None:
-        self.path, self._inputs = path, list(inputs)
+        self.path = path
+        self._inputs = list(inputs)
         self.summary = path / f"{SUMMARY}.gpkg"
         with Stage(self._inputs) as stage:  # Refuse a folder that will not do now, and not after the work.
             stage.file(self.summary)

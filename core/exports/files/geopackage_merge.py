@@ -169,7 +169,8 @@ def _rows(database: sqlite3.Connection, schema: str, table: str) -> list[dict[st
 
 
 def _insert(database: sqlite3.Connection, table: str, row: dict[str, Any]) -> None:
-    slots, marks = ", ".join(["{}"] * len(row)), ", ".join("?" * len(row))
+    slots = ", ".join(["{}"] * len(row))
+    marks = ", ".join("?" * len(row))
     statement = " ".join(["INSERT INTO main.{} (", slots, ") VALUES (", marks, ")"])
     _run(database, statement, table, *row, values=tuple(row.values()))
 

@@ -14,7 +14,9 @@ import shapely
 from ...plan.layers import Layer
 
 _SQL_TYPES = {str: "TEXT", float: "REAL", int: "INTEGER", bytes: "BLOB", bool: "BOOLEAN"}
-_WITH_ENVELOPE, _EMPTY = 0b00011, 0b10001  # A geometry's flags. Both are little-endian.
+# A geometry's flags. Both are little-endian.
+_WITH_ENVELOPE = 0b00011
+_EMPTY = 0b10001
 
 
 def add_table(database: sqlite3.Connection, layer: Layer, rows: Iterable[Sequence[Any]]) -> None:
@@ -28,7 +30,8 @@ def add_map_layer(
     """In the CRS of the layer that the file has already."""
     (system,) = database.execute("SELECT srs_id FROM gpkg_geometry_columns").fetchone()
     kind, with_z, _ = str(layer.geometry).upper().partition(" Z")
-    boxes, bodies = shapely.bounds(shapes)[:, [0, 2, 1, 3]], shapely.to_wkb(shapes, byte_order=1, flavor="iso")
+    boxes = shapely.bounds(shapes)[:, [0, 2, 1, 3]]
+    bodies = shapely.to_wkb(shapes, byte_order=1, flavor="iso")
     blobs = [_header(system, box) + body for box, body in zip(boxes, bodies, strict=True)]
     _create(database, layer, [f"geom {kind}"], ([blob, *row] for blob, row in zip(blobs, rows, strict=True)))
     drawn = shapes[~shapely.is_empty(shapes)]

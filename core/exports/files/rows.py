@@ -20,7 +20,8 @@ _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 def write_features(path: Path, frame: pd.DataFrame, layer: str = "") -> None:
     """The suffix picks the format. `layer` names the GeoPackage's layer or the sheet; other layers are left alone."""
     path = Path(path)
-    suffix, layer = path.suffix.lower(), layer or path.stem
+    suffix = path.suffix.lower()
+    layer = layer or path.stem
     if suffix == ".gpkg":
         _write_layer(path, frame, layer)
         return
@@ -48,7 +49,8 @@ def _write_sheet(path: Path, table: pd.DataFrame, name: str) -> None:
 
     book = Workbook()
     sheet = book.active
-    sheet.title, sheet.freeze_panes = re.sub(r"[\[\]:*?/\\']", "_", name)[:31], "A2"
+    sheet.title = re.sub(r"[\[\]:*?/\\']", "_", name)[:31]
+    sheet.freeze_panes = "A2"
     for row, values in enumerate([tuple(table.columns), *table.itertuples(index=False, name=None)], 1):
         for column, value in enumerate(values, 1):
             cell = sheet.cell(row, column, _cell_value(value))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,10 +10,8 @@ from pyproj.exceptions import CRSError
 
 from ...arrays import Floats
 from ...errors import InputError
-from ...plan.model import Design
 from ...readers.layers.crs import SCALE_TOLERANCE, horizontal, transformer
 from ...readers.terrain.height_unit import UNIT_NAMES
-from ...settings.package import PackageSettings
 from ...site.model import Site
 from ...units import HEIGHT_UNITS
 from ..display.measures import Measures
@@ -23,23 +20,6 @@ from ..drawing.notes import crs_name
 
 WGS84 = "EPSG:4326"
 AREA_SLACK = 0.5  # degrees by which a field may lie outside the area that a CRS is meant for
-
-
-@dataclass(frozen=True)
-class GridOutlook:
-    """What an export would write, for asking the user first. `mixed_units` is empty where there is nothing to ask."""
-
-    name: str
-    unit: str  # In words, of the CAD and survey files.
-    mixed_units: str
-    choices: dict[str, str]  # By the value for the setting crs, the names of the grids in the unit of the plans.
-
-
-def grid_outlook(design: Design, settings: PackageSettings) -> GridOutlook:
-    """It refuses a `crs` as the export would."""
-    grid = SetOutGrid(design.site, settings.crs, Measures.of(design, settings.units))
-    choices = {zone.to_string(): crs_name(zone) for zone in grid.zones()}
-    return GridOutlook(crs_name(grid.crs), UNIT_NAMES[grid.unit], grid.mixed_units(), choices)
 
 
 class SetOutGrid:
@@ -91,30 +71,22 @@ class SetOutGrid:
                 f"Setting crs is {self.crs.name}, which {fault} at this field. Choose the local grid or UTM zone."
             )
 
-    def zones(self) -> list[CRS]:
-        """The State Plane zones that would give every file the unit of the plans."""
-        return state_plane_zones(self.site, in_feet=self.measures.unit != "m")
-
-    def mixed_units(self) -> str:
-        """Empty where the grid is in the unit of the plans."""
-        if (self.unit == "m") == (self.measures.unit == "m"):
-            return ""
-        unit = UNIT_NAMES[self.unit]
-        return (
-            f"The coordinate system is in {unit}. So the DXF, LandXML, point file and grid shapefiles are wholly in "
-            f"{unit}, levels too, while the plans and tables give levels in {UNIT_NAMES[self.measures.height_unit]}."
-        )
-
     def _in_shown_unit(self) -> str:
-        zones = self.zones()
+        zones = state_plane_zones(self.site, in_feet=self.measures.unit != "m")
         if not zones:
             return f"a coordinate system that is in {UNIT_NAMES[self.measures.height_unit]}"
         choice = ", whichever is that of the field's county" if zones[1:] else ""
         return f"the State Plane zone {' or '.join(map(crs_name, zones))}{choice}"
 
     def cautions(self) -> Iterator[str]:
-        if mixed := self.mixed_units():
-            yield f"{mixed} To have one unit throughout, export again in {self._in_shown_unit()}."
+        if (self.unit == "m") != (self.measures.unit == "m"):
+            unit = UNIT_NAMES[self.unit]
+            shown = UNIT_NAMES[self.measures.height_unit]
+            yield (
+                f"The coordinate system is in {unit}. So the DXF, LandXML, point file and grid shapefiles are wholly "
+                f"in {unit}, levels too, while the plans and tables give levels in {shown}. To have one unit "
+                f"throughout, export again in {self._in_shown_unit()}."
+            )
         if not self._to_grid:
             return
         if self.crs.datum != horizontal(self.frame.crs).datum:

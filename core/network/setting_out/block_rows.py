@@ -5,7 +5,7 @@ Everything is measured on the pipes themselves, in metres, so it holds for a pla
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
@@ -14,7 +14,7 @@ from ...arrays import Floats
 from ...site.model import Block, Outlet
 from ..model import Kind
 from .courses import WholeRun
-from .patterns import Guide, Spacing, gaps_between, guides_of, spacing_of
+from .patterns import MOST_GUIDES, REGULAR, Guide, Spacing, gaps_between, guides_of, spacing_of
 from .ties import ROUGHNESS, FieldEdge, Tie
 
 PARALLEL = np.radians(0.25)  # Between rows that share a bearing.
@@ -108,5 +108,9 @@ def _block(rows: list[WholeRun], gaps: Floats, stated: float | None, edge: Field
     if sum(offsets.values()) < 0:
         offsets = {row: -offset for row, offset in offsets.items()}
     spacing = spacing_of(gaps, stated)
+    guides = guides_of(offsets, spacing.step)
+    # The gap between the rows of two guides may be anything.
+    if len(guides) <= MOST_GUIDES and sum(len(guide.steps) for guide in guides) >= REGULAR * len(rows):
+        spacing = replace(spacing, regular=True)
     rows = sorted(rows, key=lambda row: (row is not first, round(offsets.get(row, np.inf), 1)))
-    return LaidBlock(first.block, tuple(rows), offsets, bearing, spacing, guides_of(offsets, spacing.step), tie)
+    return LaidBlock(first.block, tuple(rows), offsets, bearing, spacing, guides, tie)

@@ -22,7 +22,12 @@ from ..model import Kind, Network, Pipe, Structure
 
 SAME_PLACE = 0.005
 SAME_GRADE = 2e-6  # A change this small moves the end of the longest pipe by a few millimetres.
-OUTLET, JUNCTION, GRADE_BREAK, BEND, STATION, END = "outlet", "junction", "grade break", "bend", "station", "end"
+OUTLET = "outlet"
+JUNCTION = "junction"
+GRADE_BREAK = "grade break"
+BEND = "bend"
+STATION = "station"
+END = "end"
 
 
 class _Place(NamedTuple):

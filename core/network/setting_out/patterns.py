@@ -17,7 +17,8 @@ PROBE_STEP = 8.0
 MOST_PROBES = 6000
 SAME_GAP = 0.015  # The share by which equal gaps may differ.
 ON_PATTERN = 0.05  # By which a row may miss its place. The tables give offsets no more finely than twice this.
-REGULAR = 0.9  # The share of a block's gaps that must fit its spacing, for it to be stated without "mostly".
+REGULAR = 0.9  # The share of a block's gaps or rows that must fit its spacing, for it to be stated without "mostly".
+MOST_GUIDES = 4  # Rows that need more follow no pattern.
 
 
 @dataclass(frozen=True)

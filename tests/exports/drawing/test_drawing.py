@@ -8,14 +8,12 @@ import matplotlib.image
 import numpy as np
 import pytest
 import shapely
-from fielddrain.core.errors import InputError
 from fielddrain.core.exports.display.measures import Measures
 from fielddrain.core.exports.display.symbols import LATERAL, pipe_symbols, spacing_classes
 from fielddrain.core.exports.drawing.contours import contours_of
 from fielddrain.core.exports.drawing.labels import spread
 from fielddrain.core.exports.drawing.lettering import wrapped
 from fielddrain.core.exports.drawing.map_image import write_map
-from fielddrain.core.exports.drawing.profile import write_profile
 from fielddrain.core.exports.drawing.sheet import BLACK, Box, Sheet, Text, save_picture
 from fielddrain.core.exports.drawing.view import filling_view
 from fielddrain.core.exports.package.handover import Handover
@@ -156,17 +154,13 @@ def test_a_hole_stays_empty_whichever_way_it_is_wound(tmp_path):
     assert (red[3, 3], red[10, 10]) == (0, 1)
 
 
-def test_the_map_and_a_profile_are_drawn_whatever_the_users_matplotlib_settings(tmp_path):
+def test_the_map_is_drawn_whatever_the_users_matplotlib_settings(tmp_path):
     design = small_design(names=("$\\frac{", "柱\0", "\U0010fffd"))
     with matplotlib.rc_context({"text.usetex": True, "savefig.transparent": True}):
         write_map(design, tmp_path / "map.png")
-        write_profile(design, "L2", tmp_path / "profile.png")
-    for name in ("map.png", "profile.png"):
-        red, _, blue, opacity = matplotlib.image.imread(tmp_path / name).reshape(-1, 4).T
-        assert opacity.min() == 1
-        assert np.count_nonzero(blue - red > 0.3) > 300  # the laterals
-    with pytest.raises(InputError, match="no pipe called L99"):
-        write_profile(design, "L99", tmp_path / "none.png")
+    red, _, blue, opacity = matplotlib.image.imread(tmp_path / "map.png").reshape(-1, 4).T
+    assert opacity.min() == 1
+    assert np.count_nonzero(blue - red > 0.3) > 300  # the laterals
 
 
 def test_a_field_without_pipes_still_gets_its_map(tmp_path):

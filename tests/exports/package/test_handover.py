@@ -20,7 +20,6 @@ from fielddrain.core.exports.display.measures import Measures
 from fielddrain.core.exports.display.state_plane import zones_in_feet
 from fielddrain.core.exports.drawing.map_image import write_map
 from fielddrain.core.exports.package.folder import write_package
-from fielddrain.core.exports.package.grid import grid_outlook
 from fielddrain.core.exports.package.handover import Handover
 from fielddrain.core.exports.package.schedules.setting_out import block_schedule, line_schedule
 from fielddrain.core.exports.package.workbook.sheets import write_workbook
@@ -195,13 +194,10 @@ def test_feet_on_a_metric_grid_name_the_state_plane_zone():
     assert zones_in_feet(small_design().site) == []  # Off Costa Rica.
 
 
-def test_mixed_units_and_the_grids_that_avoid_them_are_known_before_the_export():
+def test_metres_on_a_grid_in_feet_name_the_same_zone_in_metres():
     design = small_design(STATE_PLANE_FEET)
-    outlook = grid_outlook(design, PackageSettings(crs="EPSG:3745", units="us"))
-    assert (outlook.unit, "EPSG:2968" in outlook.choices) == ("metres", True)
-    assert "DXF" in outlook.mixed_units
-    assert grid_outlook(design, PackageSettings(crs="EPSG:2968", units="us")).mixed_units == ""
-    assert "Indiana West" in grid_outlook(design, PackageSettings(units="metric")).choices["EPSG:2793"]
+    (caution,) = Handover.of(design, PackageSettings(), design.prices, "Field").cautions
+    assert "NAD83(HARN) / Indiana West (EPSG:2793)" in caution
 
 
 def test_bearings_are_on_the_grid_of_the_coordinates_beside_them():

@@ -10,7 +10,9 @@ import numpy as np
 from ....arrays import Floats
 from ...display.measures import figure, one_line
 
-TEXT_HEIGHT, MARKER_RADIUS = 2.0, 1.5  # metres
+# metres
+TEXT_HEIGHT = 2.0
+MARKER_RADIUS = 1.5
 LONGEST_TEXT = 250
 PLAIN = 7  # Black on white, and white on black.
 _INSERTION_UNITS = {"m": 6, "ft": 2, "usft": 21}
@@ -32,14 +34,17 @@ class DxfDocument:
     """Coordinates are in `unit`. Colours are AutoCAD's numbers, and belong to layers."""
 
     def __init__(self, unit: str, metres_per_unit: float, extent: Floats) -> None:
-        self.unit, self.scale, self.layers = unit, 1 / metres_per_unit, {"0": PLAIN}
+        self.unit = unit
+        self.scale = 1 / metres_per_unit
+        self.layers = {"0": PLAIN}
         self.low, self.high = extent.min(axis=0), extent.max(axis=0)
         self._entities: list[_Tag] = []
         self._handles = (f"{number:X}" for number in count(0x20))
         self._spaces = {name: next(self._handles) for name in _SPACES}
 
     def _add(self, entity: str, layer: str, colour: int, *tags: _Tag, owner: str = "") -> str:
-        self.layers[layer], handle = colour, next(self._handles)
+        self.layers[layer] = colour
+        handle = next(self._handles)
         owner = owner or self._spaces[_SPACES[0]]
         self._entities += [(0, entity), (5, handle), (330, owner), (100, "AcDbEntity"), (8, layer), *tags]
         return handle
@@ -85,7 +90,9 @@ class DxfDocument:
         records["LTYPE"] = dict.fromkeys(("ByBlock", "ByLayer"), records["LTYPE"]["CONTINUOUS"]) | records["LTYPE"]
         records |= {"VIEW": {}, "UCS": {}, "APPID": {"ACAD": []}, "DIMSTYLE": {"STANDARD": []}}
         records["BLOCK_RECORD"] = {name: [] for name in _SPACES}
-        tables, blocks, objects = self._tables(records, tuple(records)), self._blocks(), self._objects(plot_style)
+        tables = self._tables(records, tuple(records))
+        blocks = self._blocks()
+        objects = self._objects(plot_style)
         more: dict[str, list[_Tag]] = {
             "$INSUNITS": [(70, _INSERTION_UNITS[self.unit])],
             "$MEASUREMENT": [(70, int(self.unit == "m"))],
@@ -111,7 +118,8 @@ class DxfDocument:
 
     def _records(self, plot_style: str) -> dict[str, dict[str, list[_Tag]]]:
         window: list[_Tag] = [(10, 0.0), (20, 0.0), (11, 1.0), (21, 1.0), (16, 0.0), (26, 0.0), (36, 1.0)]
-        centre, size = _point((self.low + self.high) / 2, 12)[:2], figure(1.2 * (self.high - self.low).max(), 4)
+        centre = _point((self.low + self.high) / 2, 12)[:2]
+        size = figure(1.2 * (self.high - self.low).max(), 4)
         return {
             "VPORT": {"*ACTIVE": [*window, *centre, (40, size), (41, 1.0)]},
             "LTYPE": {"CONTINUOUS": [(3, "Solid line"), (72, 65), (73, 0), (40, 0.0)]},
@@ -122,7 +130,8 @@ class DxfDocument:
     def _tables(self, records: dict[str, dict[str, list[_Tag]]], names: tuple[str, ...]) -> list[_Tag]:
         tags: list[_Tag] = []
         for table in names:
-            owner, dimensions = next(self._handles), table == "DIMSTYLE"
+            owner = next(self._handles)
+            dimensions = table == "DIMSTYLE"
             tags += [(0, "TABLE"), (2, table), (5, owner), (330, 0), (100, "AcDbSymbolTable")]
             tags += [(70, len(records[table])), *[(100, "AcDbDimStyleTable")] * dimensions]
             for name, record in records[table].items():

@@ -18,11 +18,25 @@ from ..handover import Handover
 
 LONGEST_NAME = 32
 CURVE_STEP = 2.0  # metres between the points of a curve; terminals round off whatever lies between them
-_BOUNDARY, _OBSTACLE = 1, 6  # Polygons
-_EXTERIOR, _INTERIOR, _GUIDANCE, _DRAINAGE = 1, 2, 5, 6  # Lines
-_FLAG, _PLAIN, _FIRST, _LAST, _BETWEEN = 1, 2, 6, 7, 9  # Points
-_AB_LINE, _CURVE = 1, 3
-_NO_COPIES, _NO_EXTENSIONS, _MADE_AT_A_DESK = 4, 4, 16
+# Polygons
+_BOUNDARY = 1
+_OBSTACLE = 6
+# Lines
+_EXTERIOR = 1
+_INTERIOR = 2
+_GUIDANCE = 5
+_DRAINAGE = 6
+# Points
+_FLAG = 1
+_PLAIN = 2
+_FIRST = 6
+_LAST = 7
+_BETWEEN = 9
+_AB_LINE = 1
+_CURVE = 3
+_NO_COPIES = 4
+_NO_EXTENSIONS = 4
+_MADE_AT_A_DESK = 16
 
 
 def write_isoxml(handover: Handover, folder: Path) -> None:

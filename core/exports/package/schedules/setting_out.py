@@ -11,6 +11,7 @@ from ....network.model import Kind
 from ....network.rules.advice import some_of
 from ....network.setting_out.block_rows import LaidBlock
 from ....network.setting_out.courses import WholeRun
+from ....network.setting_out.patterns import MOST_GUIDES
 from ...display.measures import Measures, figure
 from ...display.tables import Table
 from ...drawing.notes import corner_keys, laid_spacing
@@ -19,7 +20,6 @@ from .works import grid_columns
 
 OFF_LINE = 0.25  # metres by which a main may leave the straight between two points of its schedule
 MOST_BENDS = 3  # A lateral with more is a curve.
-MOST_GUIDES = 4  # Rows that need more follow no pattern.
 NO_BLOCK = "none"
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 _Row = list[str | float]
@@ -55,8 +55,9 @@ def block_schedule(handover: Handover) -> Table:
     columns: list[tuple[str, int | None]] = [("Block", None), ("Rows", 0)]
     columns += [(heading, None) for heading in ("Spacing laid", "Bearing", "First row", "Set it out")]
     remark = (
-        "Set one guidance line on each row 0, and step the others off at the block's spacing. A half splits a gap in "
-        "two. Bearings are clockwise from grid north. The coordinates are those of the first row's upper end."
+        "Set a guidance line on each lateral that the pattern names, as row 0, and step the other rows off at the "
+        "spacing. A half splits a gap in two. Bearings are clockwise from grid north. The "
+        "coordinates are those of the first row's upper end."
     )
     return Table("Blocks", [*columns, *grid_columns(handover), ("Pattern", None)], rows, remark)
 
@@ -71,10 +72,10 @@ def _pattern(block: LaidBlock, measures: Measures) -> Iterator[str]:
         return
     for guide in block.guides:
         offset = block.offsets[guide.row]
-        aside = "" if guide.row is block.rows[0] else f", at offset {measures.show_length(offset)},"
+        aside = "" if guide.row is block.rows[0] else f" (offset {measures.show_length(offset)})"
         skipped = f"; skip {_spans(guide.skipped)}" if guide.skipped else ""
         halves = f"; add {_spans(guide.halves)}" if guide.halves else ""
-        yield f"{_id(guide.row)}{aside} is row 0 of 0 to {guide.last}{skipped}{halves}."
+        yield f"From {_id(guide.row)}{aside}: rows 0 to {guide.last}{skipped}{halves}."
     guided = {row for guide in block.guides for row in guide.steps}
     if block.guides and (others := [_id(row) for row in block.rows if row not in guided]):
         yield f"Off the pattern: {some_of(others)}."

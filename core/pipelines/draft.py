@@ -46,7 +46,7 @@ AS_IT_IS = _Unchanged.AS_IT_IS
 class Draft:
     """Geometry is in metres. An action that cannot be done raises InputError.
 
-    Most actions grade only the pipes that they affect, and leave inlets, warnings and advice as they were. Sizes may
+    Most actions grade only the pipes that they affect, and add no inlets, warnings or advice. Sizes may
     then be larger than they need be, until `regrade.finished` has graded the whole.
     """
 

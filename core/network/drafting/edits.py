@@ -58,7 +58,10 @@ def added(board: Board, kind: Kind, strokes: Sequence[Stroke], block: str = "") 
 def deleted(board: Board, names: Sequence[str]) -> Edit:
     spurs = [pipe.id for pipe in board.laterals_above(names) if pipe.id not in names]
     remarks = [f"The laterals that drained through them went too: {some_of(spurs)}."] if spurs else []
-    return Edit(deleted=frozenset((*names, *spurs)), remarks=remarks)
+    gone = frozenset((*names, *spurs))
+    planned = [each for each in board.network.structures if each.type.planned and each.pipe in gone]
+    remarks += [f"{each.title} {each.id} went with its pipe." for each in planned]
+    return Edit(deleted=gone, remarks=remarks)
 
 
 def lengthened(board: Board, names: Sequence[str], metres: float) -> Edit:

@@ -136,7 +136,7 @@ def _fill_rows(board: Board, area: BaseGeometry, rows: list[Floats], spacing: fl
         own = [run for run in runs if run.row == number and run.is_worth_laying]
         laid += _shared_out(board, own, clearance)
     laid = [run for run in (_short_of_sealed_land(board, run) for run in laid) if run.is_worth_laying]
-    laid.sort(key=lambda run: (run.forwards, run.row))
+    laid.sort(key=lambda run: (_collector(board, run.ray.mouth), run.forwards, run.row))
     in_area = {
         number for number, row in enumerate(rows) if area.intersection(shapely.linestrings(row)).length > SHORTEST_ROW
     }
@@ -147,6 +147,11 @@ def _fill_rows(board: Board, area: BaseGeometry, rows: list[Floats], spacing: fl
         unreached=len(in_area - reached),
         blocked=len(in_area & reached - {run.row for run in laid}),
     )
+
+
+def _collector(board: Board, mouth: Snap) -> str:
+    """The same for all pieces of a main, so that the laterals on one side of it are numbered in a row."""
+    return board.run_of(mouth.name)[0].id if mouth.onto is Onto.PIPE else mouth.name
 
 
 def _offset(line: shapely.LineString, metres: float) -> shapely.LineString:

@@ -118,8 +118,8 @@ class SurveyReading(Options):
     )
     points_crs: str = option(
         "",
-        "CRS of a table's coordinates",
-        "Such as EPSG:26915. Longitude and latitude need none, and a layer's own CRS is used if it has one.",
+        "CRS of the points",
+        "Such as EPSG:26915. Longitude and latitude need none. It overrules a CRS that the file names.",
         advanced=False,
     )
     x_column: str = option(

@@ -1,6 +1,6 @@
 """What the folders, CAD layers, kinds and names in a file from farm software say that its features are."""
 
-from enum import Enum, auto
+from enum import IntEnum, auto
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ GROUP = "folder"  # The column for a KML feature's folder, or an ISOXML feature'
 _GROUP_COLUMNS = (GROUP, "layer", "type", "kind", "boundary_type", "bnd_type", "polygon_type", "feature_type", "class")
 
 
-class Purpose(Enum):
+class Purpose(IntEnum):
     UNKNOWN = auto()
     OUTLINE = auto()
     KEEP_OUT = auto()
@@ -49,7 +49,7 @@ def group_labels(rows: pd.DataFrame) -> list[str]:
 
 def purposes_of_groups(labels: list[str]) -> np.ndarray:
     known = {label: _purpose({*words_of(label), letters_of(label)}) for label in set(labels)}
-    return np.array([known[label] for label in labels], dtype=object)
+    return np.array([known[label] for label in labels], dtype=int)
 
 
 def purposes_of_names(names: list[str]) -> np.ndarray:
@@ -61,7 +61,7 @@ def purposes_of_names(names: list[str]) -> np.ndarray:
         known = _VOCABULARY.get(purpose, frozenset())
         says_more = "".join(words) not in known and not set(words) <= known | _FILLERS
         purposes.append(Purpose.UNKNOWN if says_more else purpose)
-    return np.array(purposes, dtype=object)
+    return np.array(purposes, dtype=int)
 
 
 def counted(labels: list[str], chosen: np.ndarray) -> str:

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
+from pyproj import CRS
 from scipy.spatial import KDTree
 
 from ...arrays import Floats
@@ -15,18 +17,18 @@ from ...site.frame import Frame
 from ...site.limits import MAX_FIELD_SPAN_M
 from ...sources import FeatureSource, parts_of_input
 from ...units import HEIGHT_UNITS, LENGTH
-from ..layers.crs import design_crs, longitude_latitude, transformer
+from ..layers.crs import crs_beside, design_crs, longitude_latitude, transformer
 from ..layers.features import FeatureFile
 from ..layers.outlines import read_outline
 from ..layers.places import check_place, why_apart
 from ..layers.shapes import in_frame
 from ..tables.measures import named
-from ..terrain.height_unit import UNIT_NAMES, Lie, assumed_unit_warning, map_unit, same_unit, unit_doubts
+from ..terrain.height_unit import Lie, assumed_unit_warning, map_unit, overruled_unit, unit_doubts
 from ..terrain.no_data import CODES, drop_impossible
 from .multiplane import is_multiplane, read_multiplane
 from .point_cloud import cloud_files, read_cloud
-from .survey_points import SurveyPoints
-from .survey_rows import middle_of, points_of_rows
+from .survey_points import SurveyPoints, middle_of
+from .survey_rows import points_of_rows
 
 _BEYOND_BOUNDARY = 100.0  # metres
 _NEIGHBOURING, _DATUM_STEP, _STEEPEST = 30.0, 0.1, 0.05  # Between two surveys: metres, metres and a slope.
@@ -48,7 +50,8 @@ def read_survey(
     source: FeatureSource, boundary: FeatureSource | None, reading: SurveyReading, cell: float, units: str = "metric"
 ) -> Survey:
     """Each file is read by itself, in its own format, CRS and unit. A cloud is thinned to `cell` metres."""
-    layer, warnings = f"The survey {source.name}", list[str]()
+    layer = f"The survey {source.name}"
+    warnings: list[str] = []
     outline = read_outline(boundary, units) if boundary else None
     files = [file for part in parts_of_input(source) for file in _files(part, reading, cell, outline)]
     count = sum(len(points.xyz) + points.left_out for _, points in files)
@@ -56,36 +59,50 @@ def read_survey(
     files = [(name, points) for name, points in files if len(points.xyz) or not points.from_cloud]
     if not files:
         raise InputError(f"{layer} has no points near the boundary. Check the CRS of each.")
-    read, parts = [_in_metres(name, points, reading, warnings) for name, points in files], []
-    x, y = np.quantile(read[0][0][:, :2], 0.5, axis=0, method="lower")
-    frame = Frame(design_crs(files[0][1].crs, x, y, layer), read[0][1])
-    for (_, points), (xyz, _, _) in zip(files, read, strict=True):
-        if move := transformer(points.crs, frame.crs, layer):
-            xyz[:, 0], xyz[:, 1] = move.transform(xyz[:, 0], xyz[:, 1])
-        xyz[:, :2] *= frame.metres_per_unit
-        parts.append(xyz[np.isfinite(xyz).all(axis=1)])
+    read = [_in_metres(name, points, reading, warnings) for name, points in files]
+    x, y = np.quantile(read[0].xyz[:, :2], 0.5, axis=0, method="lower")
+    frame = Frame(design_crs(read[0].crs, x, y, layer), read[0].unit)
+    parts = [_in_frame(each, frame, layer) for each in read]
     _refuse_other_datums([name for name, _ in files], parts, units)
     near = _near_field(np.vstack(parts), outline, frame, layer)
     return Survey(
         frame,
         near,
-        " and ".join(dict.fromkeys(points.heights_from for _, points in files)),
-        not all(stated for _, _, stated in read),
-        all(points.from_cloud for _, points in files),
-        count - len(near),
-        _place(near, frame),
-        tuple(dict.fromkeys(warnings)),
+        heights_from=" and ".join(dict.fromkeys(points.heights_from for _, points in files)),
+        unit_is_assumed=not all(each.unit_is_stated for each in read),
+        from_cloud=all(points.from_cloud for _, points in files),
+        passed_over=count - len(near),
+        place=_place(near, frame),
+        warnings=tuple(dict.fromkeys(warnings)),
     )
+
+
+class _Usable(NamedTuple):
+    """A file's usable points, with their heights in metres, and the unit that those were in."""
+
+    xyz: Floats
+    crs: CRS
+    unit: str
+    unit_is_stated: bool
+
+
+def _in_frame(usable: _Usable, frame: Frame, layer: str) -> Floats:
+    xyz = usable.xyz
+    if move := transformer(usable.crs, frame.crs, layer):
+        xyz[:, 0], xyz[:, 1] = move.transform(xyz[:, 0], xyz[:, 1])
+    xyz[:, :2] *= frame.metres_per_unit
+    return xyz[np.isfinite(xyz).all(axis=1)]
 
 
 def _files(
     source: FeatureSource, reading: SurveyReading, cell: float, outline: GeoDataFrame | None
 ) -> Iterator[tuple[str, SurveyPoints]]:
-    layer, is_cloud = f"The survey {source.name}", False
+    layer = f"The survey {source.name}"
+    is_cloud = False
     if isinstance(source, FeatureFile):
         for name, stream in cloud_files(source.path):
             is_cloud = True
-            yield name, read_cloud(name, stream, reading, cell, outline, _BEYOND_BOUNDARY)
+            yield name, read_cloud(name, stream, reading, cell, outline, _BEYOND_BOUNDARY, crs_beside(source.path))
         if is_cloud:
             return
     rows = source.read()
@@ -93,16 +110,14 @@ def _files(
         points = (
             read_multiplane(rows, reading.z_unit, layer)
             if is_multiplane(rows)
-            else points_of_rows(rows, reading, layer)
+            else points_of_rows(rows, reading, layer, crs_beside(source.path))
         )
     yield source.name, points
 
 
-def _in_metres(
-    name: str, points: SurveyPoints, reading: SurveyReading, warnings: list[str]
-) -> tuple[Floats, str, bool]:
-    """The usable points with their heights in metres, the unit that these were in, and whether that was stated."""
-    layer, xyz = f"The survey {name}", points.xyz
+def _in_metres(name: str, points: SurveyPoints, reading: SurveyReading, warnings: list[str]) -> _Usable:
+    layer = f"The survey {name}"
+    xyz = points.xyz
     # A receiver without a fix logs zeros.
     usable = (np.abs(xyz) < 1e9).all(axis=1) & xyz[:, :2].any(axis=1) & ~np.isin(xyz[:, 2], CODES)
     if usable.any() and abs(np.median(xyz[usable, 2])) > 20:
@@ -112,9 +127,7 @@ def _in_metres(
     check_place(points.crs, middle[0], middle[1], layer, "Check its CRS (points_crs).")
     stated = reading.z_unit.replace("auto", "") or points.declared_unit
     unit = stated or map_unit(points.crs)
-    if points.declared_unit and not same_unit(points.declared_unit, unit):
-        declared, used = UNIT_NAMES[points.declared_unit], UNIT_NAMES[unit]
-        warnings.append(f"{layer} declares {declared}, but is read in {used}, as z_unit says.")
+    warnings += overruled_unit(layer, points.declared_unit, unit)
     xyz[:, 2] *= HEIGHT_UNITS[unit]
     lie = Lie(unit, float(np.median(xyz[:, 2])), 0.0, *longitude_latitude(points.crs, *middle))
     doubts = unit_doubts(name, lie, assumed=not stated)
@@ -123,7 +136,7 @@ def _in_metres(
     warnings += [*points.warnings, *([] if points.from_benchmark else doubts)]
     warnings += [] if stated else [assumed_unit_warning(layer, unit)]
     drop_impossible(xyz[:, 2])
-    return xyz, unit, bool(stated)
+    return _Usable(xyz, points.crs, unit, bool(stated))
 
 
 def _refuse_other_datums(names: list[str], parts: list[Floats], units: str) -> None:

@@ -2,6 +2,7 @@
 
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -14,15 +15,18 @@ from ...arrays import Floats
 from ...errors import InputError
 from ...settings.reading import SurveyReading
 from ...site.gridding import cell_means
-from ..layers.crs import horizontal, known_crs
+from ..layers.crs import known_crs
+from ..layers.places import is_usual
 from ..layers.shapes import in_crs
-from ..terrain.height_unit import declared_unit
+from ..remarks import remark
+from ..terrain.height_unit import declared_unit, vertical_unit
 from ..terrain.tiles import POINT_CLOUD_SUFFIXES
-from .survey_points import NAME_THE_CRS, SurveyPoints, chosen_crs
+from .geo_keys import GeoKeys, geo_keys, in_keyed_unit, keyed_crs, keyed_height_unit
+from .survey_points import NAME_THE_CRS, SurveyPoints, chosen_crs, crs_in_force
 
 _GROUND = (2, 8)  # The classes of ground, and of its key points.
 _CHUNK = 1_000_000
-_VERTICAL_UNIT_KEY, _UNIT_CODES = 4099, {9001: "m", 9002: "ft", 9003: "usft"}  # From the GeoTIFF specification.
+_WKT_RECORD = 2112
 _WITHOUT = "Or keep its ground points (class 2) with another program, and give those as text or as a DEM."
 
 
@@ -44,9 +48,18 @@ def cloud_files(path: Path) -> Iterator[tuple[str, IO[bytes]]]:
 
 
 def read_cloud(
-    name: str, stream: IO[bytes], reading: SurveyReading, cell: float, boundary: GeoDataFrame | None, margin: float
+    name: str,
+    stream: IO[bytes],
+    reading: SurveyReading,
+    cell: float,
+    boundary: GeoDataFrame | None,
+    margin: float,
+    beside: str,
 ) -> SurveyPoints:
-    """The mean of the ground points in each square of `cell` metres, within `margin` metres of the boundary."""
+    """The mean of the ground points in each square of `cell` metres, within `margin` metres of the boundary.
+
+    `beside` is the CRS in a .prj file beside the cloud.
+    """
     try:
         import laspy
     except ImportError:
@@ -54,12 +67,15 @@ def read_cloud(
             f"{name} is a point cloud, which needs the Python package laspy, and lazrs for LAZ. Install them: in QGIS "
             f'from the Field Drain menu, elsewhere with "pip install laspy lazrs". {_WITHOUT}'
         ) from None
-    layer, means, others, has_ground = f"The point cloud {name}", [np.zeros((0, 3))], 0, False
+    layer = f"The point cloud {name}"
+    means = [np.zeros((0, 3))]
+    others = 0
+    has_ground = False
     try:
         with laspy.open(stream, closefd=False) as cloud:
             if cloud.header.are_points_compressed and not laspy.LazBackend.detect_available():
                 raise InputError(f"{name} is compressed, which needs the Python package lazrs. Install it. {_WITHOUT}")
-            crs, unit = _crs_and_unit(cloud.header, reading, layer)
+            crs, unit = _crs_and_unit(cloud.header, reading, layer, beside)
             metre = 1 / crs.axis_info[0].unit_conversion_factor if crs.is_projected else 1 / 111_000
             low, high = np.full(2, -np.inf), np.full(2, np.inf)
             if boundary is not None:
@@ -72,11 +88,9 @@ def read_cloud(
                 ground = np.isin(chunk.classification, _GROUND) & ~np.asarray(chunk.withheld, dtype=bool)
                 xyz: Floats = np.column_stack([chunk.x, chunk.y, chunk.z])[ground]
                 xyz = xyz[((xyz[:, :2] >= low) & (xyz[:, :2] <= high)).all(axis=1)]
-                count, others, has_ground = (
-                    count + len(chunk),
-                    others + len(chunk) - len(xyz),
-                    has_ground or ground.any(),
-                )
+                count += len(chunk)
+                others += len(chunk) - len(xyz)
+                has_ground |= bool(ground.any())
                 if len(xyz):
                     means.append(cell_means(xyz, cell * metre))
             if count < cloud.header.point_count:
@@ -95,18 +109,32 @@ def _is_cloud(name: str) -> bool:
     return Path(name).suffix.lower() in POINT_CLOUD_SUFFIXES and not Path(name).name.startswith(".")
 
 
-def _crs_and_unit(header: Any, reading: SurveyReading, layer: str) -> tuple[CRS, str]:
-    try:
-        own = header.parse_crs()
-    except CRSError:
-        own = None
+def _crs_and_unit(header: Any, reading: SurveyReading, layer: str, beside: str) -> tuple[CRS, str]:
+    keys = geo_keys(header)
+    middle = (header.mins[:2] + header.maxs[:2]) / 2
     chosen = chosen_crs(reading, layer)
-    # Of a projection that has no EPSG code, laspy gives only the datum, in degrees.
-    if own is not None and horizontal(own).is_geographic and np.abs(header.maxs[:2]).max() > 360:
-        own = None
-    if own is None and chosen is None:
+    own = _own_crs(header, keys, middle, layer) or beside
+    if not (own or chosen):
         raise InputError(f"{layer} does not say what CRS it is in. {NAME_THE_CRS}")
-    crs = known_crs(own or chosen, layer)
-    keys = [key for record in header.vlrs for key in getattr(record, "geo_keys", ()) if key.id == _VERTICAL_UNIT_KEY]
-    in_keys = _UNIT_CODES.get(keys[0].value_offset, "") if keys else ""
-    return crs, in_keys if reading.z_unit != "auto" else declared_unit(in_keys, crs, layer)
+    own = known_crs(own or chosen, layer)
+    crs = crs_in_force(own, chosen, middle, layer)
+    if chosen and chosen.is_compound and crs is chosen:
+        return crs, vertical_unit(chosen)
+    if reading.z_unit != "auto":
+        return crs, keyed_height_unit(keys) or vertical_unit(own)
+    return crs, declared_unit(keyed_height_unit(keys), own, layer)
+
+
+def _own_crs(header: Any, keys: GeoKeys, middle: Floats, layer: str) -> CRS | None:
+    """From WKT, which LAS 1.4 has in place of GeoKeys, or else from those."""
+    records = [*header.vlrs, *(header.evlrs or ())]
+    for text in (record.string for record in records if record.record_id == _WKT_RECORD and hasattr(record, "string")):
+        with suppress(CRSError):
+            return CRS(text)
+    if (coded := keyed_crs(keys)) is None or (coded.is_geographic and np.abs(middle).max() > 360):
+        return None
+    crs = in_keyed_unit(coded, keys)
+    if crs is not coded and is_usual(coded, *middle) and not is_usual(crs, *middle):
+        remark(f"{layer} names {coded.name} and another unit, in which it cannot be. It is read in that CRS's own.")
+        return coded
+    return crs

@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from ...arrays import Floats
 from ...errors import InputError
 from ...settings.reading import SurveyReading
-from ..layers.crs import known_crs
+from ..layers.crs import horizontal, known_crs
+from ..layers.places import is_possible
+from ..remarks import remark
 
 NAME_THE_CRS = "Set points_crs to the EPSG code that the surveyor used: a guess may put the field in another place."
 
@@ -34,3 +37,22 @@ def chosen_crs(reading: SurveyReading, layer: str) -> CRS | None:
         raise InputError(
             f"Setting points_crs is {reading.points_crs!r}, but must name a CRS, as EPSG:26915 does."
         ) from None
+
+
+def crs_in_force(own: CRS, chosen: CRS | None, middle: Floats, layer: str) -> CRS:
+    """What the user says overrules the file, unless the points cannot be in that CRS: it may be meant for another."""
+    if chosen is None:
+        return own
+    if horizontal(chosen).equals(horizontal(own), ignore_axis_order=True):
+        return chosen if chosen.is_compound else own
+    if is_possible(own, *middle) and not is_possible(chosen, *middle):
+        remark(f"{layer} cannot be in {chosen.name} (points_crs), so it is read in its own CRS, {own.name}.")
+        return own
+    remark(f"{layer} declares {own.name}, but is read in {chosen.name}, as points_crs says.")
+    return chosen
+
+
+def middle_of(points: Floats) -> Floats | None:
+    """The middle x and y of the points that have a position. A receiver without a fix logs zeros."""
+    placed = points[np.isfinite(points[:, :2]).all(axis=1) & points[:, :2].any(axis=1), :2]
+    return np.quantile(placed, 0.5, axis=0, method="lower") if len(placed) else None

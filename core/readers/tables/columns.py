@@ -134,6 +134,8 @@ def read_measure(
 
 
 def _heading_numbers(rows: pd.DataFrame, heading: Heading, term: TradeTerm, layer: str, unit: str) -> Floats:
+    if letters_of(heading.column) in term.spellings:  # Its brackets may hold a part of the name.
+        return _cell_numbers(rows, heading.column, layer, term.quantity, unit)
     if not heading.units:
         return read_numbers(rows, heading.column, layer, term.quantity, unit)
     values = _cell_numbers(rows, heading.column, layer, term.quantity, heading.unit)

@@ -18,6 +18,7 @@ _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _DATUM = re.compile(r"a?m?sl|nap|[am]?od|a?hd|nh?n|ngf|taw|navd\d*|ngvd\d*|88|29|above|sea|level|datum")
 _METRES_ABOVE_DATUM = re.compile(r"m(a?m?sl|nap|a?od|ahd|nh?n)")
 _LONG_UNITS = ("feet", "meters", "millimeters", "centimeters", "inches", "degrees", "mm", "cm", "ft", "in", "deg")
+_LONGEST_NAME = 40
 _TYPING_SLIP = 0.82  # How alike two names must be, as difflib counts.
 
 
@@ -122,8 +123,9 @@ def _spelt_out(column: str, term: TradeTerm) -> Heading | None:
             nearness = Nearness.NAME_AND_UNIT if unit and not BRACKETED.fullmatch(column) else Nearness.NAME
         return _with_cut_unit(Heading(column, nearness, (unit,) if unit else ()), term)
     letters = "".join(words)
-    for length in range(len(letters) - 1, 3, -1) if term.quantity else ():  # With no gap, as in spacingft.
-        if letters[:length] in term.spellings and (unit := unit_in_words((letters[length:],), term.quantity)):
+    for length in range(min(len(letters) - 1, _LONGEST_NAME), 3, -1):  # With no gap, as in spacingft.
+        is_name = letters[:length] in term.spellings
+        if is_name and term.quantity and (unit := unit_in_words((letters[length:],), term.quantity)):
             return Heading(column, Nearness.SYNONYM, (unit,))
     return None
 
@@ -141,14 +143,14 @@ def _cut_off(column: str, term: TradeTerm) -> Heading | None:
     own = letters_of(term.name)
     if own.startswith(letters):
         return Heading(column, Nearness.NAME)
-    if any(spelling.startswith(letters) for spelling in term.spellings):
-        return Heading(column, Nearness.SYNONYM)
+    is_start = any(spelling.startswith(letters) for spelling in term.spellings)
     *name, ending = words_of(column)
     if term.quantity and "".join(name) in term.spellings:
-        units = tuple(unit for unit in _LONG_UNITS if unit.startswith(ending) and term.quantity.knows(unit))
-        if units:
-            return Heading(column, Nearness.NAME_AND_UNIT if "".join(name) == own else Nearness.SYNONYM, units)
-    return None
+        units = [unit for unit in _LONG_UNITS if unit.startswith(ending) and term.quantity.knows(unit)]
+        if units:  # diameter_i is in inches, or is the inside diameter.
+            units += [term.quantity.metric] * is_start
+            return Heading(column, Nearness.NAME_AND_UNIT if "".join(name) == own else Nearness.SYNONYM, tuple(units))
+    return Heading(column, Nearness.SYNONYM) if is_start else None
 
 
 def _joined(column: str, term: TradeTerm, columns: list[str]) -> Heading | None:

@@ -51,14 +51,17 @@ INVERT_END = _term("invert_end", LENGTH, _paired(_INVERT, _END))
 WATER_LEVEL = _term("water_level", LENGTH, f"{_WATER} tailwater waterpeil peil wasserstand", "water wl stage")
 WATER_LEVEL_START = _term("water_level_start", LENGTH, _paired(f"{_WATER} water", _START))
 WATER_LEVEL_END = _term("water_level_end", LENGTH, _paired(f"{_WATER} water", _END))
+_BORES = (40, 3000)
+_INSIDE = ("bore", *_paired("inside inner internal", "diameter diam dia").split())
+INSIDE = TradeTerm("inside", units.DIAMETER, _INSIDE, usual=_BORES)
 DIAMETER = TradeTerm(
     "diameter",
     units.DIAMETER,
-    ("diam", "dia", "inside", "bore", "dn", *_paired("pipe tile inside inner internal", "diameter diam dia").split()),
+    ("diam", "dia", "dn", "inside", *_INSIDE, *_paired("pipe tile", "diameter diam dia").split()),
     ("size", "dia", "diam"),
-    usual=(20, 3000),
+    usual=_BORES,
 )
-NOMINAL_SIZE = TradeTerm("size", units.DIAMETER, ("pipe_size", "tile_size", "nominal_size"), usual=DIAMETER.usual)
+NOMINAL_SIZE = TradeTerm("size", units.DIAMETER, ("pipe_size", "tile_size", "nominal_size"), usual=_BORES)
 ROUGHNESS = _term("manning_n", None, "manning mannings mannings_n manning_s_n n_manning n roughness n_value")
 
 BEARING = _term("bearing", units.ANGLE, "heading azimuth direction orientation", "angle rotation dir az hdg")

@@ -1,16 +1,18 @@
 """Rows of totals and averages, which a spreadsheet has under its table."""
 
 import re
+from collections.abc import Callable
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
+from ...arrays import Floats
 from ..remarks import remark
 from .numbers import column_numbers, tidy
 
 _TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|summe|gesamt|totaal|somme|suma|totale)", re.IGNORECASE)
-_STATISTICS = {
+_STATISTICS: dict[str, Callable[[Floats], float]] = {
     **dict.fromkeys(("average", "avg", "mean", "mittelwert", "gemiddelde", "moyenne"), np.nanmean),
     **dict.fromkeys(("min", "minimum"), np.nanmin),
     **dict.fromkeys(("max", "maximum"), np.nanmax),

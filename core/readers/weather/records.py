@@ -14,6 +14,7 @@ from ...settings.water import WATER, FlowReading, WeatherReading, WellReading
 from ...sources import FeatureSource
 from ...units import LENGTH
 from ...water.weather.series import Days, Flows, Readings, Temperature, Weather
+from ..layers.joined import rows_by_file
 from ..paths import listed
 from ..tables.columns import column_list, find_column, read_names
 from ..tables.dates import read_dates
@@ -24,6 +25,7 @@ from .weather_table import WeatherTable, chosen_columns, read_weather_table
 _DEPTH = Measure(LENGTH, (-1.0, 20.0), "well_unit")
 _DEPTH_NAMES = ("depth", "water_table_depth", "depth_to_water", "wt_depth", "wtd", "dtw")
 _DEEPEST_USUAL_M = 2.5  # Of the water table in a drained field.
+_LARGEST_JUMP_M, _NEIGHBOURING_DAYS = 1.5, 30
 _FLOW = Measure(WATER, (0.0, 200.0), "flow_unit")
 _FLOW_NAMES = ("flow", "drain_flow", "drainflow", "tile_flow", "drain", "drainage", "discharge")
 _VOLUME = re.compile(r"[\W_](l/?s|lps|l_s|m3|m³|ft3|cfs|gpm|gal|gallons|l|lit(re|er)s?)(\b|_)", re.IGNORECASE)
@@ -64,6 +66,7 @@ def read_weather(paths: Path | Sequence[Path], reading: WeatherReading) -> Weath
 def read_flow(source: FeatureSource, reading: FlowReading, date_order: str, weather: Weather) -> Flows:
     layer, rows = f"The flow table {source.name}", pd.DataFrame(source.read())
     with named(layer):
+        rows = _in_one_column(rows, _FLOW, _FLOW_NAMES, layer, reading.flow_unit, reading.flow_column)
         columns = _filled(rows, _FLOW.columns(rows, _FLOW_NAMES), "flow_column") if not reading.flow_column else []
         column = columns[0] if columns else find_column(rows, chosen=reading.flow_column)
         for name in filter(_VOLUME.search, map(str, [column] if column else rows.columns)):
@@ -91,6 +94,7 @@ def read_wells(source: FeatureSource, reading: WellReading, date_order: str, wea
     """One row for each reading, with or without the well's name, or one column for each well."""
     layer, rows = f"The well table {source.name}", pd.DataFrame(source.read())
     with named(layer):
+        rows = _in_one_column(rows, _DEPTH, _DEPTH_NAMES, layer, reading.well_unit, reading.well_depth_column)
         columns = _depth_columns(rows, reading.well_depth_column)
         days, hours = read_dates(rows, layer, reading.well_date_column, date_order)
         typed = read_names(rows, "well", "well_id", "well_name", "piezometer", chosen=reading.well_name_column)
@@ -119,6 +123,7 @@ def read_wells(source: FeatureSource, reading: WellReading, date_order: str, wea
     if assumed and (usual := np.median(depth[kept])) > _DEEPEST_USUAL_M:
         warnings.append(f"{layer} has the water about {usual:.1f} m deep. If its depths are in feet, set well_unit.")
     names, well = np.unique(np.array(each)[kept], return_inverse=True)
+    warnings += _lone_readings(np.tile(rows.index, len(columns))[kept], time[kept], well, depth[kept], layer)
     return Readings(time[kept], well, depth[kept], tuple(map(str, names)), tuple(warnings))
 
 
@@ -142,6 +147,38 @@ def _joined(tables: list[WeatherTable]) -> pd.DataFrame:
             )
         known = known.combine_first(table.days)
     return known.sort_index()
+
+
+def _in_one_column(
+    rows: pd.DataFrame, measure: Measure, names: tuple[str, ...], layer: str, unit: str, chosen: str
+) -> pd.DataFrame:
+    """Files that were joined may each have a column of their own for the measure, in a unit of their own."""
+    columns = [] if chosen else measure.columns(rows, names)
+    if len(columns) < 2 or (rows[columns].notna().sum(axis=1) > 1).any() or len(rows_by_file(rows.index)) < 2:
+        return rows
+    values = np.fmax.reduce(
+        [measure.read(rows, column, layer, unit if not measure.stated_unit(column) else "auto") for column in columns]
+    )
+    own_unit = unit.replace("auto", measure.quantity.metric)
+    return rows.drop(columns=columns).assign(**{f"{names[0]} ({own_unit})": values / measure.quantity.factor(own_unit)})
+
+
+def _lone_readings(rows: np.ndarray, time: Floats, well: Ints, depth: Floats, layer: str) -> list[str]:
+    """A reading far below those before and after it, or a lone 0 among deep ones. Rain makes the table rise fast."""
+    order = np.lexsort((time, well))
+    before, at, after = order[:-2], order[1:-1], order[2:]
+    between = (well[before] == well[after]) & (time[after] - time[before] <= _NEIGHBOURING_DAYS)
+    plunges = between & (depth[at] - np.maximum(depth[before], depth[after]) > _LARGEST_JUMP_M)
+    zeros = between & (depth[at] == 0) & (np.minimum(depth[before], depth[after]) > _LARGEST_JUMP_M / 2)
+    doubts = []
+    for odd, fact, cure in (
+        (plunges, "lies far below", "Check it, and its unit."),
+        (zeros, "is 0, unlike", "If 0 stands for a missing reading, empty the cell."),
+    ):
+        if odd.any():
+            more = f", as in {odd.sum() - 1} more rows" if odd.sum() > 1 else ""
+            doubts.append(f"{layer}, row {rows[at[odd][0]]}: the depth {fact} those before and after{more}. {cure}")
+    return doubts
 
 
 def _filled(rows: pd.DataFrame, columns: list[str], setting: str) -> list[str]:

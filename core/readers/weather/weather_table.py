@@ -10,16 +10,14 @@ import pandas as pd
 from ...arrays import Floats
 from ...errors import InputError
 from ...settings.water import WATER, WeatherReading
-from ..layers.features import is_text_table, open_features
 from ..tables.columns import column_list, find_column, read_numbers
 from ..tables.dates import read_dates
 from ..tables.headings import column_key
 from ..tables.measures import Measure, named, refuse_repeats, without_missing
 from ..tables.numbers import is_blank, tidy
-from ..tables.table import parse_table
-from ..tables.text import read_text
+from .services import read_service_table, with_new_years_eves
 from .temperature import read_temperature
-from .weather_units import et_doubts, et_like_inches, rain_doubts, rain_like_inches
+from .weather_units import dry_spell_doubts, et_doubts, et_like_inches, rain_doubts, rain_like_inches
 
 _DEW_MM = 1.0  # Reference evapotranspiration can be this far below zero on a winter's day.
 _RAIN = Measure(WATER, (0.0, 1900.0), "weather_unit", highest_usual=500.0)
@@ -37,8 +35,8 @@ _KNMI_RAIN, _KNMI_ET = (("rd",), ("rh",)), (("ev24",),)
 # Names that fix the unit, and the hour of its date at which a day's total ends.
 _IN_MM = ("prectotcorr", "prectot", "prcp_amt", "rsk", "vpgfao", "etpmon", "etpgrille", "et_short_crop")
 _DAY_ENDS = {"rh": 24, "prectotcorr": 24, "prectot": 24, "precipitation_sum": 24, "rain_sum": 24, "rsk": 30}
+_MIDNIGHT = 24
 _SPAN_NAMES = ("rain_days", "period_over_which_rainfall_was_measured")
-_KNMI_HEADING = re.compile(r"^[# ]*(?=STN *, *YYYYMMDD)", re.MULTILINE)
 _ACCUMULATED = re.compile(r"(\d*\.?\d+|T) ?A")
 
 
@@ -59,8 +57,12 @@ def chosen_columns(reading: WeatherReading) -> dict[str, str]:
 
 def read_weather_table(path: Path, reading: WeatherReading, needs_rain: bool) -> WeatherTable:
     """Of several files, one may hold only evapotranspiration or temperature."""
-    layer, (rows, knmi), warnings = f"The weather {path.name}", _rows(path), list[str]()
-    service_unit = "0.1mm" if knmi or find_column(rows, "souid") else ""  # ECA&D's files are like KNMI's.
+    layer = f"The weather {path.name}"
+    service = read_service_table(path, layer)
+    rows = service.rows
+    knmi = service.is_knmi
+    warnings = list(service.warnings)
+    service_unit = "0.1mm" if service.in_tenths else ""
     with named(layer):
         chosen = {
             name: value if needs_rain or all(_has(rows, part) for part in value.split(",")) else ""
@@ -82,8 +84,10 @@ def read_weather_table(path: Path, reading: WeatherReading, needs_rain: bool) ->
             raise InputError(f"{layer} has no values in {rain.column}.")
         order = np.argsort(dates)
         warnings += rain_doubts((rain.mm / spans)[order], rain.column, layer, assumed=not rain.unit)
+        warnings += dry_spell_doubts(dates[order], rain.mm[order], layer)
         warnings += et_doubts(dates, et.mm, et.column, layer, assumed=not et.unit)
-        unit = "0.1C" if service_unit and reading.temperature_unit == "auto" else reading.temperature_unit
+        in_tenths = service_unit and reading.weather_unit in ("auto", service_unit)
+        unit = "0.1C" if in_tenths and reading.temperature_unit == "auto" else reading.temperature_unit
         likely = {25.4: "F", 0.1: "0.1C"}.get(WATER.factor(rain.unit), "C")
         air = read_temperature(rows, chosen["temperature_column"], unit, likely, layer, warnings)
         if not (rain.column or et.column or air):
@@ -96,8 +100,10 @@ def read_weather_table(path: Path, reading: WeatherReading, needs_rain: bool) ->
         "low": low,
         "high": high,
     }
-    day_ends = _DAY_ENDS.get(column_key(rain.column))
-    return WeatherTable(path.name, pd.DataFrame(values, dates.astype(np.int64)), day_ends, chosen, warnings)
+    days = pd.DataFrame(values, dates.astype(np.int64))
+    if service.is_daymet:
+        return WeatherTable(path.name, with_new_years_eves(days, layer, warnings), _MIDNIGHT, chosen, warnings)
+    return WeatherTable(path.name, days, _DAY_ENDS.get(column_key(rain.column)), chosen, warnings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,18 +160,6 @@ class _Table:
             f"{self.layer}: {amounts.column} names no unit. It is read in inches, like {sibling.column}."
         )
         return _Amounts(amounts.column, "in", amounts.mm * WATER.factor("in"))
-
-
-def _rows(path: Path) -> tuple[pd.DataFrame, bool]:
-    """The table, and whether it is in KNMI's format."""
-    source = open_features(path)
-    if source.path and is_text_table(source.path):
-        text = read_text(source.path)
-        if heading := _KNMI_HEADING.search(text):
-            blank_lines = "\n" * text.count("\n", 0, heading.start())  # These keep the row numbers.
-            return parse_table(blank_lines + re.sub(r"(?m)^#.*", "", text[heading.end() :]), source.name), True
-    rows = pd.DataFrame(source.read())
-    return rows, {"stn", "yyyymmdd"} <= {column_key(str(column)) for column in rows.columns}
 
 
 def _has(rows: pd.DataFrame, name: str) -> bool:

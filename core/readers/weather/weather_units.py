@@ -1,4 +1,4 @@
-"""Whether rain and evapotranspiration can be in the unit that they were read in. Values are in mm."""
+"""Whether rain and evapotranspiration can be as they were read: their unit, and their zeros. Values are in mm."""
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from ...water.weather.series import Days
 
 _YEARLY_RAIN_MM = (100.0, 4000.0)
 _WET_DAY_MM = (1.0, 35.0)  # The mean over days with rain, in any climate where land is drained.
+_LONGEST_DRY_SPELL, _WET_SHARE = 75, 0.2  # Days without rain, where it falls on this share of days.
 _MOST_INCHES_OF_ET = 0.5  # On the hottest day. From March to October, every farm has a day with more mm than that.
 _SUMMER_ET_MM, _MOST_MEAN_ET_MM = 0.8, 13.0
 
@@ -45,6 +46,27 @@ def rain_doubts(rain: Floats, column: str, layer: str, *, assumed: bool) -> list
     return []
 
 
+def dry_spell_doubts(days: Days, rain: Floats, layer: str) -> list[str]:
+    """Months of zeros, in a season that is wet in the record's other years or in a climate that always is."""
+    dry = rain == 0
+    spells = np.flatnonzero(np.diff(dry, prepend=False, append=False)).reshape(-1, 2)
+    if not len(spells):
+        return []
+    start, end = spells[np.diff(spells).argmax()]
+    rest = np.isfinite(rain)
+    rest[start:end] = False
+    day_of_year = days - days.astype("datetime64[Y]")
+    same_season = rest & np.isin(day_of_year, day_of_year[start:end])
+    enough = _WET_SHARE if same_season.sum() >= end - start else 2 * _WET_SHARE
+    others = rain[same_season if enough == _WET_SHARE else rest]
+    if end - start < _LONGEST_DRY_SPELL or others.size < _LONGEST_DRY_SPELL or (others > 0).mean() < enough:
+        return []
+    return [
+        f"{layer} has no rain at all from {days[start]} to {days[end - 1]}, which is unlike the rest of it. "
+        "If those zeros stand for missing values, empty the cells."
+    ]
+
+
 def et_doubts(days: Days, et: Floats, column: str, layer: str, *, assumed: bool) -> list[str]:
     known = np.isfinite(et)
     et, month = et[known], days[known].astype("datetime64[M]").astype(np.intp) % 12 + 1
@@ -60,6 +82,11 @@ def et_doubts(days: Days, et: Floats, column: str, layer: str, *, assumed: bool)
         assumed = assumed and growing.sum() >= 3
     elif summer.sum() >= 10 and et[summer].mean() < _SUMMER_ET_MM and et.max() < 2 * _SUMMER_ET_MM:
         return [f"{layer}: {column} is only {et[summer].mean():.2g} mm a day from May to August. Is it in cm?"]
+    elif (zeros := summer & (et == 0)).sum() >= 5 and np.median(et[summer]) > 2 * _SUMMER_ET_MM:
+        return [
+            f"{layer}: {column} is 0 on {zeros.sum()} days from May to August, first on {days[known][zeros].min()}. "
+            "If those zeros stand for missing values, empty the cells."
+        ]
     else:
         return []
     if assumed:

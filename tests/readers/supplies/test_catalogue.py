@@ -2,6 +2,7 @@ import pytest
 from fielddrain.core.errors import InputError
 from fielddrain.core.network.model import Kind, PipeSize
 from fielddrain.core.readers.layers.features import open_features
+from fielddrain.core.readers.remarks import gathered_remarks
 from fielddrain.core.readers.supplies.pipe_list import read_catalogue
 from fielddrain.core.settings import Settings
 
@@ -38,7 +39,7 @@ def test_an_own_table_is_sorted_converted_and_rid_of_useless_sizes(tmp_path):
     ("text", "message"),
     [
         ("diameter,manning_n\n100,0.015\n", "no column inside_mm or inside_in"),
-        ("inside_mm,n\n100,0.015\n", "no column manning_n"),
+        ("inside_mm,wall\n100,0.015\n", "no column manning_n"),
         ("inside_mm,manning_n\n150,0.015\n4,0.015\n", "row 3: inside_mm gives 4 mm"),
         ("inside_mm,manning_n\n150,15\n", "row 2: manning_n is 15"),
         ("inside_mm,manning_n\n150,0.015\n,0.015\n", "row 3: the inside diameter is empty"),
@@ -48,3 +49,13 @@ def test_an_own_table_is_sorted_converted_and_rid_of_useless_sizes(tmp_path):
 def test_a_bad_table_is_refused(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text)
+
+
+def test_other_names_serve_and_a_bore_unlike_its_name_is_questioned(tmp_path):
+    path = tmp_path / "pipes.csv"
+    path.write_text("Size,Inside diameter (inches),Manning's n\n4 in,4,0.015\n6 in,16,0.015\n")
+    with gathered_remarks() as said:
+        assert read_catalogue(open_features(path), Settings()).diameters.tolist() == pytest.approx([0.1016, 0.4064])
+    assert said == [
+        "The pipe catalogue pipes.csv, row 3: 6 in is 406.4 mm inside, which is unlike its name. Check both."
+    ]

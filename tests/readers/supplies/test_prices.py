@@ -1,6 +1,7 @@
 import pytest
 from fielddrain.core.errors import InputError
 from fielddrain.core.readers.layers.features import open_features
+from fielddrain.core.readers.remarks import gathered_remarks
 from fielddrain.core.readers.supplies.price_list import read_prices
 
 HEADER = "item,inside_in,below_ft,price,per,currency\n"
@@ -56,7 +57,7 @@ def test_a_column_material_that_names_the_plastic_is_passed_over(tmp_path):
     ("text", "message"),
     [
         ("item,price\npipe,1\n", "no column per"),
-        (HEADER + "pipes,4,,1,ft,\n", "row 2: item is 'pipes'"),
+        (HEADER + "pype,4,,1,ft,\n", "row 2: item is 'pype'"),
         (HEADER + "pipe,4,,-1,ft,\n", "price is -1"),
         (HEADER + "pipe,4,,1,,\n", "must be m or ft"),
         (HEADER + "pipe,,,1,ft,\n", "no diameter"),
@@ -65,6 +66,9 @@ def test_a_column_material_that_names_the_plastic_is_passed_over(tmp_path):
         (HEADER + "pipe,4,,1,ft,\noutlet,,,2,ft,\n", "must be each"),
         (HEADER + "pipe,4,,1,ft,\nwet_land,,,2,each,\n", "must be ha or acres"),
         ("item,inside_mm,price,per,material\npipe,100,3,m,4\n", "material is 4"),
+        (HEADER + "pipe,4,,105,roll,\n", "Give a roll by its length"),
+        (HEADER + "pipe,4,,$1,ft,EUR\n", "mixes the currencies"),
+        (HEADER + "pipe,4,,1/m,ft,\n", "the price is per m, but per is ft"),
         (HEADER + "outlet,,,200,each,\n", "no price for pipe"),
         (HEADER + "pipe,4,,1,ft,USD\npipe,6,,2,ft,EUR\n", "mixes the currencies"),
     ],
@@ -72,3 +76,46 @@ def test_a_column_material_that_names_the_plastic_is_passed_over(tmp_path):
 def test_a_bad_list_is_refused(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("text", "currency"),
+    [
+        ("item,inside_in,price,per,currency\npipe,4,$1.05,ft,USD\n", "USD"),
+        ("item;inside_in;price;per\npipe;4;1,05 €;ft\n", "€"),
+        ("item,inside_in,price,per\npipe,4, $   1.05 ,LF\n", "$"),
+        ("item,inside_in,price,per\npipe,4,CAD 105,100 ft\n", "CAD"),
+        ('item,inside_in,price,per\npipe,4,"$3,150.00","roll of 3,000 ft"\n', "$"),
+        ("item,inside_in,price\npipe,4,£1.05/ft\n", "£"),
+        ("Item,Size (in),Price ($/ft)\nTile,4,1.05\n", "$"),
+        ("Product,Diameter in,Unit cost,UOM\nPipes,4,1.05,lin. ft.\n", ""),
+        ("item,inside_in,price_usd,per\npipe,4,1.05,per foot\n", "usd"),
+    ],
+)
+def test_money_as_suppliers_write_it(tmp_path, text, currency):
+    with gathered_remarks() as said:
+        prices = read(tmp_path, text)
+    assert (float(prices.pipe(101.6)), prices.currency, said) == (pytest.approx(1.05 / 0.3048), currency, [])
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ("pipe,4,,105,ft,\npipe,6,,2.10,ft,\n", "row 2: pipe costs 50 times the next larger size, in row 3"),
+        ("pipe,4,,1.05,ft,\npipe,6,,210,ft,\n", "row 3: pipe costs 200 times the next smaller size"),
+        ("pipe,4,,105,ft,USD\npipe,6,,210,ft,USD\n", "344 USD a metre, which is unusual"),
+        ("pipe,4,,105,ft,\njunction,4,,30,each,\n", "junction costs as much as 0.0899 m of the pipe"),
+        ("pipe,4,,1.05,ft,\nwet_land,,,8,acre,\n", "wet_land costs as much as"),
+        ("pipe,4,,1.05,ft,\npipe,6,,0,ft,\n", "row 3: pipe costs 0. If that stands for an empty cell"),
+    ],
+)
+def test_prices_are_held_against_each_other(tmp_path, rows, words):
+    with gathered_remarks() as said:
+        read(tmp_path, HEADER + rows)
+    assert len(said) == 1 and words in said[0], said
+
+
+def test_the_example_prices_draw_no_doubt():
+    with gathered_remarks() as said:
+        read_prices(None)
+    assert not said

@@ -20,7 +20,7 @@ from .gradeline import MARGIN
 from .grading.assembly import FormerPipe, Piece, make_pipes, name_pieces, piece_at, split_routes
 from .grading.corridor import Corridors
 from .grading.drops import with_drops
-from .grading.flows import Gathering, StationFlows
+from .grading.flows import Gathering, StructureLoads
 from .grading.levels import Levels, grade_routes
 from .grading.service import FromLand, from_the_land
 from .grading.sizing import SizeRange, excess_flow, least_below, relief
@@ -36,7 +36,7 @@ from .stations import Stations, place_stations
 from .structures.hollows import Hollow
 from .structures.in_the_field import with_lifts_in_the_field
 from .structures.inlets import Inlet, held_back, hollows_to_drain, place_inlets, spurs, without_inlet
-from .structures.placing import named, place_crossings, place_structures
+from .structures.placing import named, place_at_mouths, place_crossings, place_planned, placed_inlet
 from .tree import RouteTree, cut_back, make_tree
 
 NOTABLE_LOSS = 0.01  # of the length that was drawn
@@ -151,8 +151,11 @@ class _Builder:
         diameter = np.empty(len(size))
         for piece in pieces:
             diameter[piece.mouth : piece.head + 1] = catalogue.diameters[piece.size]
-        flows = _flows(gathering, land, stations.ground - levels.invert - diameter / 2, graded.inlets)
-        network = self._assemble(tree, stations, pieces, graded, diameter, flows)
+        served = land.served_lps(stations.ground - levels.invert - diameter / 2)
+        from_inlets = _from_inlets(gathering, graded.inlets)
+        flow = gathering.stated(served) + from_inlets
+        loads = gathering.loads(served, from_inlets, land) if any(route.structures for route in tree.routes) else None
+        network = self._assemble(tree, stations, pieces, graded, diameter, flow, loads)
 
         self.progress(0.9, "Inspecting")
         faults = find_faults(network, site, settings, with_seepage=self.intake is not None)
@@ -179,7 +182,7 @@ class _Builder:
         """An inlet gets no more flow than the pipes below it have cover for, so that it never costs a drain."""
         tree, stations, catalogue = corridors.tree, corridors.stations, self.catalogue
         inlets = place_inlets(self.hollows, tree, stations, self.settings)
-        base = gathering.from_ground(land.drained_lps)
+        base = gathering.at_most(land.drained_lps)
         for margin in (*HOLD_BACK, None):
             flow = base + _from_inlets(gathering, inlets)
             levels = grade_routes(
@@ -204,12 +207,15 @@ class _Builder:
         pieces: list[Piece],
         graded: _Graded,
         diameter: Floats,
-        flows: StationFlows,
+        flow: Floats,
+        loads: StructureLoads | None,
     ) -> Network:
         names, invert = name_pieces(pieces, tree, stations, self.former), graded.levels.invert
-        pipes = make_pipes(pieces, names, tree, stations, graded.levels, flows.lps, self.catalogue, self.site)
-        placed = list(place_structures(tree, stations, invert, flows, graded.inlets, self.site, self.settings))
-        placed += place_crossings(tree, stations, invert, diameter, flows.lps, self.site)
+        pipes = make_pipes(pieces, names, tree, stations, graded.levels, flow, self.catalogue, self.site)
+        placed = list(place_planned(tree, stations, invert, loads, self.site, self.settings)) if loads else []
+        placed += place_at_mouths(tree, stations, invert, flow, self.site, self.settings)
+        placed += (placed_inlet(inlet, stations, invert, self.settings) for inlet in graded.inlets)
+        placed += place_crossings(tree, stations, invert, diameter, flow, self.site)
         on_pipes = [names[piece] for piece in piece_at(pieces, [each.station for each in placed])]
         taken = {*names, *tree.outlets, *(outlet.id for outlet in self.site.outlets)}
         warnings = without_inlet(self.hollows, graded.inlets, self.site, self.settings.units)
@@ -222,14 +228,6 @@ def _from_inlets(gathering: Gathering, inlets: Sequence[Inlet]) -> Floats:
     for inlet in inlets:
         entering[inlet.station] += inlet.flow_lps
     return gathering.summed(entering) if inlets else entering
-
-
-def _flows(gathering: Gathering, land: FromLand, depth: Floats, inlets: Sequence[Inlet]) -> StationFlows:
-    """With the pipes' centres at this depth."""
-    from_ground, from_inlets = gathering.from_ground(land.served_lps(depth)), _from_inlets(gathering, inlets)
-    if any(route.structures for route in gathering.tree.routes):
-        return gathering.with_sources(from_ground, from_inlets, land.drained_lps, land.drained_ha)
-    return StationFlows(from_ground + from_inlets)
 
 
 def _short_of(faults: Sequence[Fault], pieces: Sequence[Piece], stations: Stations) -> dict[int, Stop]:

@@ -8,7 +8,7 @@ from fielddrain.core.errors import CancelledError, InputError
 from fielddrain.core.network.catalogue import Catalogue
 from fielddrain.core.network.grading.assembly import FormerPipe
 from fielddrain.core.network.junctions import junctions
-from fielddrain.core.network.model import Kind
+from fielddrain.core.network.model import Intake, Kind
 from fielddrain.core.progress import Progress
 from fielddrain.core.readers.supplies.pipe_list import read_catalogue
 from fielddrain.core.settings import Settings
@@ -295,3 +295,13 @@ def test_a_cut_names_the_route_that_was_given_its_station_and_the_cause():
     (cut,) = field.build([laterals[0], upper, lower, laterals[1]]).cuts
     assert (cut.route, cut.kind, cut.rule) == (1, Kind.MAIN, "cover") and "too low" in cut.reason
     assert (cut.kept_m, cut.y) == pytest.approx((20.5, 120.5), abs=1)
+
+
+def test_flows_add_up_when_the_water_balance_gives_some_pipes_more_and_others_less():
+    rows = np.arange(10.0, 200, 20)
+    network = plot(level, outlet_depth=2.5).build(
+        comb(), intake=Intake(np.full(10, 150.0), rows, np.tile([1.0, 0.1], 5))
+    )
+    flows = [pipe.flow_lps for pipe in of_kind(network, "lateral")]
+    assert flows == pytest.approx([1.0, 0.1] * 5) and network.cuts == ()
+    assert network.outlets[0].flow_lps == pytest.approx(5.5)

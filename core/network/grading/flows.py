@@ -12,20 +12,20 @@ from ..model import Intake
 from ..stations import Stations
 from ..structure_kinds import Duty
 from ..tree import RouteTree
+from .service import FromLand
 
 
 @dataclass(frozen=True, eq=False)
-class StationFlows:
-    """What leaves each station; and where structures are planned, the land and the seepage that it is from."""
+class StructureLoads:
+    """The flow that a structure would be built for at each station, and the land and the seepage that it is from."""
 
     lps: Floats
-    land_ha: Floats | None = None
-    seepage_lps: Floats | None = None
+    land_ha: Floats
+    seepage_lps: Floats
 
     def duty(self, station: int, invert: float, ground: float, figures: Mapping[str, float]) -> Duty:
-        land = None if self.land_ha is None else float(self.land_ha[station])
-        seepage = 0.0 if self.seepage_lps is None else float(self.seepage_lps[station])
-        return Duty(float(self.lps[station]), invert, ground, figures, land, seepage)
+        flow = float(self.lps[station])
+        return Duty(flow, invert, ground, figures, float(self.land_ha[station]), float(self.seepage_lps[station]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +45,25 @@ class Gathering:
                 total[self.stations.joins[index]] += total[span.start]
         return total
 
-    def from_ground(self, rain_lps: Floats) -> Floats:
+    def at_most(self, rain_lps: Floats) -> Floats:
         """The flow of this rain and of what interceptors take; or that of the water balance, where it is more."""
         return np.maximum(self.summed(rain_lps + self._intercepted), self._by_balance)
 
-    def with_sources(self, from_ground: Floats, from_inlets: Floats, rain_lps: Floats, land_ha: Floats) -> StationFlows:
-        seepage = np.maximum(from_ground - self.summed(rain_lps), 0.0)
-        return StationFlows(from_ground + from_inlets, self.summed(land_ha), seepage)
+    def stated(self, rain_lps: Floats) -> Floats:
+        """Whichever of the two brings more to each outlet, all the way down to it, so that the flows add up."""
+        by_rain = self.summed(rain_lps + self._intercepted)
+        if self.intake is None:
+            return by_rain
+        last = np.array([span.start for span in self.stations.spans])
+        for index in range(len(last)):
+            if (receiver := self.tree.receiver(index)) is not None:
+                last[index] = last[receiver]
+        return np.where((self._by_balance > by_rain)[last][self.stations.route], self._by_balance, by_rain)
+
+    def loads(self, served_lps: Floats, from_inlets: Floats, land: FromLand) -> StructureLoads:
+        from_ground = self.at_most(served_lps)
+        seepage = np.maximum(from_ground - self.summed(land.drained_lps), 0.0)
+        return StructureLoads(from_ground + from_inlets, self.summed(land.drained_ha), seepage)
 
     @cached_property
     def _intercepted(self) -> Floats:
@@ -60,9 +72,9 @@ class Gathering:
         return per_metre[self.stations.route] * np.append(self.stations.run, 0.0)
 
     @cached_property
-    def _by_balance(self) -> Floats | float:
+    def _by_balance(self) -> Floats:
         if self.intake is None or not len(self.intake.lps):
-            return 0.0
+            return np.zeros(len(self.stations.x))
         places = cKDTree(np.column_stack([self.stations.x, self.stations.y]), balanced_tree=False)
         nearest = places.query(np.column_stack([self.intake.x, self.intake.y]))[1]
         return self.summed(np.bincount(nearest, self.intake.lps, len(self.stations.x)).astype(float))

@@ -13,7 +13,7 @@ from ...site.model import Site
 from ...units import LENGTH
 from ..crossings import find_crossings
 from ..discharge import lowest_discharge
-from ..grading.flows import StationFlows
+from ..grading.flows import StructureLoads
 from ..limits import BOUNDARY_TOLERANCE, CROSSING_CLEARANCE, RIGID_LENGTH, RISER_DROP
 from ..model import Structure
 from ..stations import Stations
@@ -36,35 +36,37 @@ class Placed:
     xy: tuple[float, float] | None = None  # Where it does not lie exactly at its station.
 
 
-def place_structures(
-    tree: RouteTree,
-    stations: Stations,
-    invert: Floats,
-    flows: StationFlows,
-    inlets: Sequence[Inlet],
-    site: Site,
-    settings: Settings,
+def place_planned(
+    tree: RouteTree, stations: Stations, invert: Floats, loads: StructureLoads, site: Site, settings: Settings
 ) -> Iterator[Placed]:
-    for index, (route, span) in enumerate(zip(tree.routes, stations.spans, strict=True)):
-        outlet = tree.outlet(index)
-        mouth, lps = span.start, float(flows.lps[span.start])
-        below = float(lowest_discharge(outlet, site, settings) if outlet else invert[stations.joins[index]])
-        drop = float(invert[mouth]) - below
+    """Those that the routes carry."""
+    for index, route in enumerate(tree.routes):
+        mouth = stations.spans[index].start
         for planned in route.structures:
-            duty = flows.duty(mouth, float(invert[mouth]), float(stations.ground[mouth]), planned.figures)
+            duty = loads.duty(mouth, float(invert[mouth]), float(stations.ground[mouth]), planned.figures)
+            below = _invert_below(index, tree, stations, invert, site, settings)
             figures = {**planned.type.sized(duty, below, settings), **planned.figures}
             note = _if_outside(float(stations.x[mouth]), float(stations.y[mouth]), site, settings)
-            yield Placed(planned.type, mouth, lps, figures, planned.variant, note, planned.id)
+            yield Placed(planned.type, mouth, duty.flow_lps, figures, planned.variant, note, planned.id)
+
+
+def place_at_mouths(
+    tree: RouteTree, stations: Stations, invert: Floats, flow: Floats, site: Site, settings: Settings
+) -> Iterator[Placed]:
+    """Outlet pipes and risers, where no other structure takes the water to its receiver."""
+    for index, (route, span) in enumerate(zip(tree.routes, stations.spans, strict=True)):
         if route.is_freed or any(each.type is DROP_STRUCTURE for each in route.structures):
             continue
+        outlet, mouth = tree.outlet(index), span.start
         if outlet and outlet.max_diameter_mm is None:
-            yield Placed(OUTLET_PIPE, mouth, lps, {"length_m": _rigid_length(stations, span, site)})
-        elif drop > RISER_DROP:
-            yield Placed(RISER, mouth, lps, {"drop_m": drop})
-    for inlet in inlets:
-        variant = settings.inlets
-        figures = inlet.figures(variant, float(stations.ground[inlet.station] - invert[inlet.station]))
-        yield Placed(INLET, inlet.station, inlet.flow_lps, figures, variant, inlet.note(settings))
+            yield Placed(OUTLET_PIPE, mouth, float(flow[mouth]), {"length_m": _rigid_length(stations, span, site)})
+        elif (drop := float(invert[mouth]) - _invert_below(index, tree, stations, invert, site, settings)) > RISER_DROP:
+            yield Placed(RISER, mouth, float(flow[mouth]), {"drop_m": drop})
+
+
+def placed_inlet(inlet: Inlet, stations: Stations, invert: Floats, settings: Settings) -> Placed:
+    figures = inlet.figures(settings.inlets, float(stations.ground[inlet.station] - invert[inlet.station]))
+    return Placed(INLET, inlet.station, inlet.flow_lps, figures, settings.inlets, inlet.note(settings))
 
 
 def place_crossings(
@@ -119,6 +121,13 @@ def named(
         )
         structures.append(structure)
     return tuple(structures)
+
+
+def _invert_below(
+    index: int, tree: RouteTree, stations: Stations, invert: Floats, site: Site, settings: Settings
+) -> float:
+    outlet = tree.outlet(index)
+    return float(lowest_discharge(outlet, site, settings) if outlet else invert[stations.joins[index]])
 
 
 def _if_outside(x: float, y: float, site: Site, settings: Settings) -> str:

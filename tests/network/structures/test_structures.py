@@ -88,6 +88,8 @@ def test_every_pipe_below_an_inlet_is_sized_for_it():
     assert (inlet.variant, network.problems, of_kind(plain, "inlet")) == ("blind", (), [])
     assert np.hypot(inlet.x - 145, inlet.y - 105) < 6
     assert inlet.flow_lps == pytest.approx(inlet.figures["catchment_ha"] * 600 / 86.4)
+    depth = inlet.ground - inlet.invert
+    assert (inlet.figures["bed_depth_m"], inlet.figures["bed_m3"]) == (depth, depth * inlet.figures["bed_m2"])
     assert network.outlets[0].flow_lps == pytest.approx(plain.outlets[0].flow_lps + inlet.flow_lps, rel=0.01)
     pipes, name = {pipe.id: pipe for pipe in network.pipes}, inlet.pipe
     assert pipes[name].size.inside_mm > 110

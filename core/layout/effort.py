@@ -8,18 +8,19 @@ import numpy as np
 @dataclass(frozen=True)
 class Effort:
     bearings: int  # Each gets a sketch of its own,
-    opening: int  # of this many rounds at each thrift.
+    kept: tuple[int, int]  # and the best so many of those are grown at each opening weight,
+    opening: int  # for this many rounds.
     closing: tuple[int, ...]  # The best are finished, one with each of these numbers of rounds, and drawn
     ends: int  # with this many passes of the water table over their rows.
 
 
-QUICK = Effort(1, 1, (2,), 1)
-ONE_BLOCK = Effort(1, 0, (2,), 1)  # The mains that are there already give the tree its shape.
+QUICK = Effort(1, (1, 1), 1, (2,), 1)
+ONE_BLOCK = Effort(1, (1, 1), 0, (2,), 1)  # The mains that are there already give the tree its shape.
 NORMAL = (
-    (8, Effort(3, 1, (3, 2), 1)),
-    (60, Effort(4, 2, (5, 4, 3), 2)),
-    (250, Effort(3, 2, (4,), 2)),
-    (float("inf"), Effort(2, 2, (3,), 1)),
+    (8, Effort(3, (3, 3), 1, (3, 2), 1)),
+    (60, Effort(4, (4, 4), 2, (5, 4, 3), 2)),
+    (250, Effort(3, (3, 3), 2, (4,), 2)),
+    (float("inf"), Effort(2, (2, 2), 2, (3,), 1)),
 )
 """Up to so many hectares. A large field gets fewer tries."""
 
@@ -32,5 +33,5 @@ def step_for(search: str, area: float) -> float:
 def efforts(search: str, hectares: float) -> list[Effort]:
     """A thorough search is a normal one and then a longer one, so it is never worse."""
     normal = next(effort for most, effort in NORMAL if hectares < most)
-    longer = Effort(2 * normal.bearings + 1, 3, (10, 8, 6)[: len(normal.closing) + 1], 3)
+    longer = Effort(9, (9, 6), 3, (10, 8, 6)[: len(normal.closing) + 1], 3)
     return {"quick": [QUICK], "normal": [normal], "thorough": [normal, longer]}[search]

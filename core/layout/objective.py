@@ -1,10 +1,11 @@
 """The one score of a plan, in money: what it costs to install, plus the worth of the land that it leaves wet.
 
-Every step of the search takes its prices from here. A few charges for untidiness are added while searching. They are
-a contractor's time, so they are stated in metres of lateral, and they are never part of a reported cost.
+Every step of the search takes its prices and its weights from here. The charges stand for a contractor's time and for
+the rules of the trade. The search and the ranking count them, but they are never part of a reported cost.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
@@ -12,22 +13,57 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..network.catalogue import Catalogue
-from ..network.costs.prices import PriceList
-from ..network.model import Kind
-from ..network.structures.pumps import SUMP_DRAWDOWN
+from ..network.costs.prices import YEARS_WORTH, PriceList
+from ..network.costs.quantities import total_cost
+from ..network.costs.running import yearly_cost
+from ..network.limits import SHORTEST_LATERAL
+from ..network.model import Kind, Network
+from ..network.structure_kinds.lift_station import SUMP_DRAWDOWN
 from ..settings import Settings
 from ..units import HECTARE, SECONDS_PER_DAY
 
-BEND = 25.0  # Stopping to turn the machine on a main.
-ANOTHER_MAIN = 40.0  # Moving the machine, and setting out the line.
-ANOTHER_GAP = 60.0  # Setting out again within a block, and the risk of getting it wrong.
-ANOTHER_BEARING = 150.0  # New guidance lines, and a plan that is harder to find again.
-OFF_THE_EDGE = 0.03  # For each metre of a row that runs with no edge of the field, and so across the tramlines.
-DOWN_STEEP_LAND = 2.5  # For each metre of a lateral that breaks the rule for steep land.
-BELOW_DRAIN_DEPTH = 1.0  # For each metre of a lateral, and each metre that it lies deeper than the designer asked.
-ABOVE_DRAIN_DEPTH = 5.0  # Likewise where it lies shallower: the closer rows that it then takes.
-IN_PLACE_OF_A_ROW = 0.7  # Saved by each metre of main that lies with the rows, and so does the work of one.
-STRAIGHT_GRADES = 0.1  # Metres. Straight grades under uneven ground lie this much deeper than the drain depth.
+# Charges, in metres of lateral. The price list has those for a bend, and for another main, block or bearing.
+ANOTHER_OUTLET = 1200.0  # One more ditch, permit and outlet to keep up, where outlets are proposed.
+DEEPER_DITCH = 120.0  # Digging the ditch of a proposed outlet one step deeper.
+A_STUB = 60.0  # A lateral so short that the machine has hardly set in before it lifts out.
+A_BENT_MOUTH = 40.0  # A lateral that turns by FULL_BEND to meet its main. A slighter turn is charged its share.
+ANOTHER_GUIDANCE_LINE = 0.3  # Of the charge for a block, where rows share that across the main from them.
+FULL_BEND = np.radians(25)
+
+# Charges on each metre of a lateral, likewise.
+OFF_THE_EDGE = 0.03  # It runs with no edge of the field, and so across the tramlines.
+DOWN_STEEP_LAND = 2.5  # It breaks the rule for steep land.
+BELOW_DRAIN_DEPTH = 1.0  # For each metre that it lies deeper than the designer asked.
+
+# Estimates of what is not drawn yet.
+ABOVE_DRAIN_DEPTH = 5.0  # Metres of closer rows, for each metre of lateral and each metre that it lies too shallow.
+IN_PLACE_OF_A_ROW = 0.7  # Metres of lateral saved by each metre of main that lies with the rows.
+MAIN_STRIP = 0.5  # Of the spacing: a main drains this much on either side.
+STRAIGHT_GRADES = 0.1  # Metres that straight grades under uneven ground lie deeper than the drain depth.
+MAINS_IN_A_ROW = 4.0  # With its size, its slant and its way to the outlet, a main costs this many times the least.
+SEAM = 1.0  # Metres of lateral for each metre of a seam between bearings: mains, and ends that overlap.
+ROUGH_WORTH = 5.0  # When bearings are compared, land is worth this many times its laterals, or scraps would decide.
+LEFT_FOR_GOOD = 0.2  # Of the land that a young sketch has left, about this share stays wet,
+LEFT_FOR_LATER = 0.15  # and the rest takes this share of its worth to drain.
+LEAST_SHARE = 0.2  # Of its worth, what land gains from rows that lie far too wide apart.
+HEAVIEST_LOAD = 1.5  # Land cannot be wetter than to the surface, but its water wets that round it.
+
+# Weights that steer the search.
+OPENING_WEIGHTS = (6.0, 3.0)  # Mains count for so many times their price at first, so that cheap land shapes the tree,
+CLOSING_WEIGHT = 1.7  # then for this, and last for their true price.
+USUAL_DETOUR = 300.0  # Metres of main that are worth laying to arrive a metre deeper.
+REQUIRED_INTERCEPTOR = 100.0  # Metres of lateral that a metre of interceptor is worth where it need not pay.
+EARLY_LINK = 2.5  # An interceptor must pay so many times for its link, while no main is near that could shorten it.
+OVERLOAD = 2.0  # Flow that a main cannot carry costs so many times the worth of the land that gives it.
+USUAL_PUMP = 10.0  # l/s, at which the price of lifting is taken.
+
+
+class Into(IntEnum):
+    """What a lateral drains into."""
+
+    MAIN = 0
+    DITCH = 1
+    OLD_MAIN = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +74,10 @@ class Objective:
     catalogue: Catalogue
     settings: Settings
 
-    def total(self, cost: float, wet_ha: float) -> float:
-        return cost + self.prices.wet_land * wet_ha
+    def total(self, network: Network, wet_ha: float) -> float:
+        """With today's worth of running its structures, which a plan without them is spared."""
+        running = yearly_cost(network, self.prices) - yearly_cost(replace(network, structures=()), self.prices)
+        return total_cost(network, self.prices) + YEARS_WORTH * running + self.prices.wet_land * wet_ha
 
     @cached_property
     def wet(self) -> float:
@@ -59,34 +97,79 @@ class Objective:
         return 1000 * self.catalogue.diameters
 
     @cached_property
-    def pipe(self) -> Floats:
+    def _pipe(self) -> Floats:
         """A metre of each size. Free pipe would be laid without end."""
         return np.maximum(self.prices.pipe(self._inside_mm), 1e-3 * self.wet + 1e-9)
 
     @cached_property
     def lateral(self) -> float:
-        """A metre of it."""
-        return float(self.pipe[self.lateral_size])
+        """A metre of its pipe."""
+        return float(self._pipe[self.lateral_size])
 
     @cached_property
-    def junction(self) -> Floats:
+    def another_main(self) -> float:
+        return float(self.prices.of("another_main"))
+
+    @cached_property
+    def another_block(self) -> float:
+        return float(self.prices.of("another_block"))
+
+    @cached_property
+    def another_bearing(self) -> float:
+        return float(self.prices.of("another_bearing"))
+
+    @cached_property
+    def _full_bend(self) -> float:
+        return float(self.prices.of("bend"))
+
+    def bend(self, turn: Floats) -> Floats:
+        """The charge for turning a main by so many radians. Even a slight turn stops the machine."""
+        return self._full_bend * np.sqrt(np.minimum(turn / FULL_BEND, 1))
+
+    def stub(self, length: ArrayLike) -> Floats:
+        """The charge for a lateral of this length, if it is one."""
+        return A_STUB * self.lateral * np.less(length, SHORTEST_LATERAL)
+
+    def bent_mouth(self, turn: ArrayLike) -> Floats:
+        """The charge for a lateral that turns by so many radians to meet its main."""
+        return A_BENT_MOUTH * self.lateral / FULL_BEND * np.abs(turn)
+
+    def row_charges(self, downhill: ArrayLike, askew: ArrayLike, excess: ArrayLike = 0.0) -> Floats:
+        """On a metre of lateral that runs down steep land, with no edge of the field, or too deep."""
+        metres = np.multiply(DOWN_STEEP_LAND, downhill) + np.multiply(OFF_THE_EDGE, askew)
+        return self.lateral * (metres + np.multiply(BELOW_DRAIN_DEPTH, excess))
+
+    def lateral_metre(self, downhill: ArrayLike, askew: ArrayLike, socked: ArrayLike) -> Floats:
+        """A metre of lateral at the drain depth, with its charges. `deep_lateral` is added where it lies deeper."""
+        sock = float(self.prices.of("sock", self._inside_mm[self.lateral_size]))
+        return self.lateral + np.multiply(sock, socked) + self.row_charges(downhill, askew)
+
+    def deep_lateral(self, excess: Floats) -> Floats:
+        return self.surcharge(excess) + BELOW_DRAIN_DEPTH * self.lateral * excess
+
+    def lateral_start(self, into: ArrayLike = Into.MAIN, turn: ArrayLike = 0.0, drop: ArrayLike = 0.0) -> Floats:
+        """All that a lateral costs besides its length: its run, its cap, and its mouth with any turn and riser."""
+        riser = self.prices.riser(np.where(np.equal(into, Into.DITCH), 0.0, drop))
+        return self._lateral_ends[np.asarray(into)] + self.bent_mouth(turn) + riser
+
+    @cached_property
+    def _lateral_ends(self) -> Floats:
+        mouths = {
+            Into.MAIN: self._junction[self.main_size],
+            Into.DITCH: self.prices.outfall + self.prices.of("outlet_pipe"),
+            Into.OLD_MAIN: self.prices.of("tie_in"),
+        }
+        return np.array([mouths[into] for into in Into]) + self.prices.run + self.prices.of("end_cap")
+
+    @cached_property
+    def _junction(self) -> Floats:
         """Onto each size."""
         return self.prices.junction(self._inside_mm)
 
     @cached_property
-    def outlet(self) -> Floats:
+    def _outlet(self) -> Floats:
         """Of each size."""
         return self.prices.outlet(self._inside_mm) + self.prices.of("outlet_pipe", self._inside_mm)
-
-    def connection(self, to_ditch: bool = False) -> float:
-        """All that one more lateral costs besides its length."""
-        return self._connections[to_ditch]
-
-    @cached_property
-    def _connections(self) -> tuple[float, float]:
-        run = self.prices.run + float(self.prices.of("end_cap"))
-        outfall = self.prices.outfall + float(self.prices.of("outlet_pipe"))
-        return run + float(self.junction[self.main_size]), run + outfall
 
     @cached_property
     def _surcharges(self) -> list[tuple[float, float]]:
@@ -101,18 +184,19 @@ class Objective:
             total += price * np.maximum(excess - free, 0)
         return total
 
-    def deep_lateral(self, excess: Floats) -> Floats:
-        """On a metre of lateral."""
-        return self.surcharge(excess) + BELOW_DRAIN_DEPTH * self.lateral * excess
+    @cached_property
+    def least_main(self) -> float:
+        """A metre of the smallest."""
+        return float(self._pipe[self.main_size])
 
     def main(self, excess: Floats) -> Floats:
-        """A metre of the smallest main. `haulage` pays for a larger one."""
-        return float(self.pipe[self.main_size]) + self.surcharge(excess)
+        """A metre of the smallest main, at a depth."""
+        return self.least_main + self.surcharge(excess)
 
     @cached_property
     def _capacities(self) -> Floats:
         """Of each size on the least grade, after -1 for none."""
-        sizes = np.arange(len(self.pipe))
+        sizes = np.arange(len(self._pipe))
         carried = self.catalogue.capacity(sizes, self.settings.min_grade / 100)
         return np.r_[-1.0, np.where(sizes >= self.main_size, carried, -1.0)]
 
@@ -120,34 +204,35 @@ class Objective:
         """Of the largest main that fits into `room` metres, on the least grade; negative where none does."""
         return self._capacities.take(self.catalogue.diameters.searchsorted(room, "right"))
 
+    @cached_property
+    def _usual_flows(self) -> Floats:
+        """For each size of main, the middle of the flows that it is chosen for."""
+        carried = self._capacities[1 + self.main_size :]
+        return np.r_[carried[0], np.sqrt(carried[1:] * carried[:-1])]
+
     def _carrying(self, flow: ArrayLike, prices: Floats) -> Floats:
         """For the main that carries a flow on the least grade. Grading trades depth for size, which evens the steps."""
-        carried = self._capacities[1 + self.main_size :]
-        return np.interp(
-            np.asarray(flow, dtype=float),
-            np.r_[carried[0], np.sqrt(carried[1:] * carried[:-1])],
-            prices[self.main_size :],
-        )
+        return np.interp(np.asarray(flow, dtype=float), self._usual_flows, prices[self.main_size :])
 
     def main_carrying(self, flow: ArrayLike) -> Floats:
         """A metre of it."""
-        return self._carrying(flow, self.pipe)
+        return self._carrying(flow, self._pipe)
 
     def junction_carrying(self, flow: ArrayLike) -> Floats:
-        return self._carrying(flow, self.junction)
+        return self._carrying(flow, self._junction)
 
     def outlet_carrying(self, flow: ArrayLike) -> Floats:
-        return self._carrying(flow, self.outlet)
+        return self._carrying(flow, self._outlet)
 
     @cached_property
     def overload(self) -> float:
-        """For each l/s that a main cannot carry: twice the worth of the land that gives it."""
-        return 2 * self.wet * SECONDS_PER_DAY / self.settings.q
+        """For each l/s that a main cannot carry."""
+        return OVERLOAD * self.wet * SECONDS_PER_DAY / self.settings.q
 
     @cached_property
     def _lift_station(self) -> tuple[float, float]:
-        least, usual = (self.prices.lift_station(flow, 1.0, self.settings) for flow in (0.0, 1.0))
-        return least, usual - least
+        least, usual = (self.prices.lift_station(flow, 1.0, self.settings) for flow in (0.0, USUAL_PUMP))
+        return least, (usual - least) / USUAL_PUMP
 
     def lift_station(self, flow: ArrayLike, rise: ArrayLike) -> Floats:
         """`rise` is from the invert that comes in to the one that goes out. Power and running cost grow with both."""

@@ -10,13 +10,13 @@ from ..spacing.cases import Cases
 from ..spacing.field import with_stand_in_soil
 from ..units import HECTARE, SECONDS_PER_DAY
 from ..water.steady.trials import TrialTable
-from .land.ground import Ground, Raster
+from .land.ground import Ground
+from .land.rasters import Raster
+from .objective import HEAVIEST_LOAD
 from .ways.reach import Reach
 
 LOAD_SMOOTHING = 7.0  # Metres. Water finds a drain this far off as well as one on the spot.
-HEAVIEST_LOAD = 1.5  # Land cannot be wetter than to the surface, but its water wets that round it.
 CELLS_TO_A_SPACING = 3.5
-MAIN_STRIP = 0.5  # Of the spacing: a main drains this much on either side.
 
 
 class Plots:
@@ -24,19 +24,23 @@ class Plots:
 
     def __init__(self, reach: Reach) -> None:
         """Land that no pipe can reach is left out."""
-        self.reach, self.ground = reach, (ground := reach.ground)
-        self.raster, self.table = Raster(ground.extent, ground.step / 2), (table := _trial_table(ground))
+        self.reach = reach
+        self.ground = ground = reach.ground
+        self.raster = Raster(ground.extent, ground.step / 2)
+        self.table = table = _trial_table(ground)
+
         x, y = self.raster.centres()
-        height = ground.height(x, y)
         cells = np.flatnonzero(ground.wanted(x, y))
-        in_reach = self.deepest_at(x[cells], y[cells]) <= height[cells] - ground.cover - ground.lateral_diameter
-        self.cells = cells = cells[in_reach]
-        self.x, self.y, self.count, self.area = x[cells], y[cells], len(cells), self.raster.cell**2
+        shallowest = ground.height(x[cells], y[cells]) - ground.cover - ground.lateral_diameter
+        self.cells = cells[self.deepest_at(x[cells], y[cells]) <= shallowest]
+        self.x, self.y = x[self.cells], y[self.cells]
+        self.count = len(self.cells)
+        self.area = self.raster.cell**2
         self._index = self._nearest_plots()
 
         unit = ground.unit_at(self.x, self.y)
         load = table.smoothed(table.load(), LOAD_SMOOTHING)[table.node_at(self.x, self.y)]
-        load = np.where(ground.set_by_designer[unit], np.maximum(load, 1.0), load)
+        load = np.where(ground.every_row[unit], np.maximum(load, 1.0), load)
         self.load = np.append(np.minimum(load, HEAVIEST_LOAD), 0.0)
         """How much of a drain's work the plot needs: none on a knoll, and more than all of it in a hollow."""
         self.spacing = np.append(ground.demand.spacing[unit], np.inf)
@@ -51,7 +55,9 @@ class Plots:
 
     @property
     def too_small_for_rows(self) -> bool:
-        return self.ground.site.boundary.area < self.ground.usual_spacing**2 and bool(self.worth.any())
+        ground = self.ground
+        side = max(ground.usual_spacing, ground.shortest_lateral + 2 * ground.settings.boundary_setback)
+        return ground.site.boundary.area < side**2 and bool(self.worth.any())
 
     def deepest_at(self, x: Floats, y: Floats) -> Floats:
         """The lowest level that a main can have, with a lift station if one is allowed."""
@@ -76,13 +82,11 @@ def _trial_table(ground: Ground) -> TrialTable:
     cell = min(np.percentile(spacings, 10) / CELLS_TO_A_SPACING if spacings.size else np.inf, ground.step / 1.5)
 
     def spacing_at(x: Floats, y: Floats) -> Floats:
-        return np.where(
-            demand.wanted[demand.cell_at(x, y)] | (demand.unit_at(x, y) < 0), demand.spacing[ground.unit_at(x, y)], 0.0
-        )
+        gets_laterals = demand.wanted[demand.cell_at(x, y)] | (demand.unit_at(x, y) < 0)
+        return np.where(gets_laterals, ground.spacing_at(x, y), 0.0)
 
     if ground.within is not None:
         near = ground.within.buffer(2 * spacings.max()).intersection(site.boundary)
         site = replace(site, boundary=near, soils=site.soils.assign(geometry=site.soils.intersection(near)))
-    return TrialTable(
-        site, ground.settings, Cases.of(with_stand_in_soil(site.soils), ground.settings), float(cell), spacing_at
-    )
+    cases = Cases.of(with_stand_in_soil(site.soils), ground.settings)
+    return TrialTable(site, ground.settings, cases, float(cell), spacing_at)

@@ -1,43 +1,51 @@
 """The search for a dry field at the least cost, step by step."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
 from ..network.build import build_network
-from ..network.lines import chainage
 from ..network.model import Kind, Network
+from ..network.rules.existing_mains import main_loads
 from ..progress import Progress
 from ..site.limits import MAX_PIPES, refuse_beyond
 from ..site.model import Block, Site
+from ..stages import stage
 from ..units import HECTARE
 from .drawing.blocks import blocks_of
+from .drawing.drawing import Drawing
 from .drawing.ends import Ends
-from .drawing.lines import Drawing
-from .drawing.routes import routes_of
+from .drawing.remarks import old_mains_that_are_full, too_shallow_for_the_spacing
+from .drawing.routes import Routes, routes_of
 from .effort import ONE_BLOCK, Effort, efforts
 from .interceptors.laying import given_lines, left_out, with_interceptors
 from .interceptors.seepage import find_seeps
 from .laterals.placing import place_rows
-from .laterals.sides import banks_of
-from .mains.given import with_one_pipe, with_own_mains
+from .laterals.sides import sides_of
+from .laterals.staggering import staggered
+from .mains.dice import Dice
+from .mains.given import with_one_pipe
 from .mains.growth import grown, hollows_first, start
 from .mains.herringbone import as_herringbone
-from .mains.sketch import LEFT_FOR_GOOD, Sketch
+from .mains.old_mains import capacity_binds
+from .mains.own_mains import with_own_mains
+from .mains.sketch import Sketch
+from .mains.tidiness import Neighbours
+from .objective import CLOSING_WEIGHT, LEFT_FOR_GOOD, OPENING_WEIGHTS
 from .plots import Plots
 from .rows.zoning import zonings
 from .standing import Standing
 from .ways.reach import Reach
 
-OPENING, CLOSING = (6.0, 3.0), 1.7
-"""Mains count for this many times their price at first, so that the land which is cheap to drain shapes the tree."""
-
+log = logging.getLogger(__name__)
 
 RESERVES = (1.3, 1.8)
-"""Where sizing finds a main overloaded, the mains are routed again with cover for this many times their flow."""
+"""Where sizing finds a main overloaded, the mains are routed again with room for this many times their flow."""
+MOST_REDRAWS = 4
 
 
 @dataclass(frozen=True)
@@ -55,16 +63,27 @@ class Candidate:
     blocks: list[Block]
     warnings: list[str]
     wet_ha: float  # By the quick water table.
-    untidiness: float  # In money.
-    whole: bool = True  # Grading and sizing cut none of it back.
+    charges: float  # In money.
+    overloaded: bool  # A main has no room for its flow.
     runner_up: Undrawn | None = None
+
+
+class _Attempt(NamedTuple):
+    """A sketch, with the dice of its own moves."""
+
+    sketch: Sketch
+    dice: Dice
 
 
 class Search:
     def __init__(self, reach: Reach, standing: Standing, whole: Site | None = None) -> None:
         """Give the `whole` site where the search has only a part of it to lay."""
-        self.ground, self.router, self.standing = reach.ground, reach.router, standing
-        self.site, self.plots, self.seeps = whole or self.ground.site, Plots(reach), find_seeps(self.ground)
+        self.ground = reach.ground
+        self.router = reach.router
+        self.standing = standing
+        self.site = whole or self.ground.site
+        self.plots = Plots(reach)
+        self.seeps = find_seeps(self.ground)
         count = self.plots.laterals.sum() / self.ground.settings.max_lateral_length
         refuse_beyond(MAX_PIPES, count, "The plan would have at least {} pipes", "Design the land as several fields.")
 
@@ -76,86 +95,128 @@ class Search:
         if not self.plots.count:
             return []
         tries = efforts(self.ground.settings.search, self.plots.hectares) if self.ground.within is None else [ONE_BLOCK]
-        plans, steps = [], _shares(progress, [sum(effort.closing) for effort in tries])
+        steps = _shares(progress, [sum(effort.closing) for effort in tries])
+        plans = []
         for seed, (effort, step) in enumerate(zip(tries, steps, strict=True)):
-            opened, warnings = self._opened(effort, seed, step.part(0, 0.4))
-            alone = len(tries) == len(effort.closing) == 1 and len(opened) > 1
+            opened, runner_up, warnings = self._opened(effort, seed, step.part(0, 0.4))
+            alone = len(tries) == len(effort.closing) == 1
             closing = effort.closing * (2 if alone and with_a_runner_up else 1)
-            for (sketch, random), rounds, part in zip(
-                opened, closing, _shares(step.part(0.4, 1), closing), strict=False
-            ):
-                plan = self._closed(sketch, random, rounds, effort.ends, part)
-                runner_up = _compared(opened[1][0], opened[0][0]) if alone and not with_a_runner_up else None
-                plans.append(replace(plan, warnings=[*warnings, *plan.warnings], runner_up=runner_up))
+            for attempt, rounds, part in zip(opened, closing, _shares(step.part(0.4, 1), closing), strict=False):
+                plan = self._closed(attempt, rounds, effort, part)
+                estimate = runner_up if alone and not with_a_runner_up else None
+                plans.append(replace(plan, warnings=[*warnings, *plan.warnings], runner_up=estimate))
         return plans
 
-    def _opened(self, effort: Effort, seed: int, progress: Progress) -> tuple[list[tuple[Sketch, Random]], list[str]]:
-        """A rough tree of mains for each promising bearing, the best first, and the warnings about own mains."""
+    def _opened(
+        self, effort: Effort, seed: int, progress: Progress
+    ) -> tuple[list[_Attempt], Undrawn | None, list[str]]:
+        """A rough tree of mains for each promising bearing, the best first; how the second compares; and warnings."""
         progress(0.0, "Choosing bearings")
         receiving = [each for each in self.standing.collectors if each.kind is Kind.MAIN]
-        starts = [start(self.plots, zoning, receiving) for zoning in zonings(self.plots, receiving, effort.bearings)]
+        neighbours = Neighbours.of(self.ground, self.standing.collectors)
+        starts = [
+            start(self.plots, zoning, receiving, neighbours)
+            for zoning in zonings(self.plots, receiving, effort.bearings)
+        ]
         given, warnings = with_own_mains(starts[0], self.router)
         given = with_one_pipe(given) if self.plots.too_small_for_rows else given
-        given, opened = with_interceptors(given, self.router, self.seeps, first=True), []
-        for number, step in enumerate(_shares(progress, [1] * max(len(starts), len(effort.closing)))):
-            step(0.0, "Routing mains")
-            random = Random(100 * seed + number)
-            sketch = hollows_first(replace(starts[number % len(starts)], tree=given.tree), self.router, random)
-            for thrift, part in zip(OPENING, _shares(step, OPENING), strict=True):
-                sketch = grown(sketch, self.router, random, thrift, effort.opening, part)
-            opened.append((sketch, random))
-        return sorted(opened, key=lambda each: each[0].promise), warnings
+        given = with_interceptors(given.within_old_mains_room(), self.router, self.seeps, first=True)
 
-    def _closed(self, sketch: Sketch, random: Random, rounds: int, passes: int, progress: Progress) -> Candidate:
+        progress(0.1, "Routing mains")
+        attempts = []
+        for number in range(max(len(starts), len(effort.closing))):
+            dice = Dice(100 * seed + number)
+            sketch = replace(starts[number % len(starts)], tree=given.tree).within_old_mains_room()
+            attempts.append(_Attempt(hollows_first(sketch, self.router, dice), dice))
+        runner_up = None
+        steps = _shares(progress.part(0.2, 1), effort.kept)
+        for weight, kept, step in zip(OPENING_WEIGHTS, effort.kept, steps, strict=True):
+            going, dropped = attempts[:kept], attempts[kept:]
+            going = [
+                _Attempt(grown(sketch, self.router, dice, weight, effort.opening, part), dice)
+                for (sketch, dice), part in zip(going, _shares(step, [1] * len(going)), strict=True)
+            ]
+            going.sort(key=lambda attempt: attempt.sketch.expected_total)
+            runner_up = _compared(going[1].sketch, going[0].sketch) if len(going) > 1 else runner_up
+            totals = (f"{sketch.zones.surveys[0].pattern.name} {sketch.expected_total:.0f}" for sketch, _ in going)
+            log.info("Expected totals, of which the least go on: %s", ", ".join(totals))
+            attempts = going + dropped
+        return attempts, runner_up, warnings
+
+    def _closed(self, attempt: _Attempt, rounds: int, effort: Effort, progress: Progress) -> Candidate:
         progress(0.0, "Drawing a plan")
-        sketch = as_herringbone(sketch) if self.ground.settings.pattern == "herringbone" else sketch
-        sketch = grown(sketch, self.router, random, CLOSING, rounds, progress.part(0, 0.3))
-        sketch = with_interceptors(sketch, self.router, self.seeps, first=False)
-        sketch = grown(sketch, self.router, random, 1.0, rounds, progress.part(0.3, 0.6))
-        plan = self._drawn(sketch, passes, progress.part(0.6, 1))
+        sketch, dice = attempt
+        with stage(log, "Finishing the mains"):
+            sketch = as_herringbone(sketch) if self.ground.settings.pattern == "herringbone" else sketch
+            sketch = grown(sketch, self.router, dice, CLOSING_WEIGHT, rounds, progress.part(0, 0.3))
+            sketch = with_interceptors(sketch, self.router, self.seeps, first=False)
+            sketch = grown(sketch, self.router, dice, 1.0, rounds, progress.part(0.3, 0.6))
+        plan = self._drawn(sketch, effort.ends, progress.part(0.6, 1))
         for reserve in RESERVES:
-            if not plan.whole:
-                sketch = grown(sketch.with_reserve(reserve), self.router, random, 1.0, rounds, progress.part(1, 1))
-                plan = self._drawn(sketch, passes, progress.part(1, 1))
+            if plan.overloaded:
+                log.info("A main is overloaded, so the mains are routed again for %g times their flow", reserve)
+                sketch = grown(sketch.with_reserve(reserve), self.router, dice, 1.0, rounds, progress.part(1, 1))
+                plan = self._drawn(sketch, effort.ends, progress.part(1, 1))
         return plan
 
     def _drawn(self, sketch: Sketch, passes: int, progress: Progress) -> Candidate:
-        """Rows at their spacings, their ends by the water table, and then every pipe graded and sized."""
+        """Rows at their spacings, their ends by the water table, and then every pipe graded and sized.
+
+        Should grading cut a pipe short, that much of its line is barred, and the other rows make up for it.
+        """
         ground, standing = self.ground, self.standing
-        banks = banks_of(sketch, given_lines(ground, self.seeps), standing.collectors)
-        drawing = Drawing(ground, banks.collectors, place_rows(self.plots, banks))
-        ends = Ends(drawing, self.plots.table)
-        ends.improve(passes, progress.part(0.1, 0.7))
-        blocks, names = blocks_of(drawing, ends.length)
-        routes, outlets = routes_of(drawing, ends.length, names, standing)
-        site, objective = replace(self.site, outlets=tuple(outlets)), ground.objective
-        network = build_network(
-            routes,
-            outlets,
-            site,
+        with stage(log, "Placing the rows"):
+            others = [each for each in standing.collectors if each.kind is not Kind.MAIN]
+            sides = sides_of(sketch.within_old_mains_room(), given_lines(ground, self.seeps), others)
+            drawing = Drawing(ground, sides.collectors, staggered(place_rows(self.plots, sides), sides.collectors))
+        with stage(log, "Ending the rows"):
+            ends = Ends(drawing, self.plots.table)
+            ends.improve(passes, progress.part(0.1, 0.7))
+        for _ in range(MOST_REDRAWS):
+            blocks, names = blocks_of(drawing, ends.length)
+            routes = routes_of(drawing, ends.length, names, standing)
+            network = self._graded(routes, progress.part(0.7, 1))
+            cuts = [cut for cut in network.cuts if cut.rule != "capacity" and cut.route in routes.line_of]
+            if not cuts:
+                break
+            for cut in cuts:
+                log.info("A %s ends at %.0f, %.0f, because %s", cut.kind, cut.x, cut.y, cut.reason)
+                drawing.bar(routes.line_of[cut.route], cut.kept_m - 1)
+            ends.improve(1)
+
+        loads = main_loads(self.site.existing_mains, network.outlets, ground.settings)
+        overloads_old = capacity_binds(ground.site) and any(load.flow_lps > load.capacity_lps for load in loads)
+        warnings = [
+            *left_out(ground, sketch.tree, self.seeps),
+            *too_shallow_for_the_spacing(drawing, ends.length),
+            *old_mains_that_are_full(drawing),
+        ]
+        overloaded = overloads_old or any(cut.rule == "capacity" for cut in network.cuts)
+        return Candidate(network, blocks, warnings, ends.wet_ha, ends.pricing.charges(ends.length), overloaded)
+
+    def _graded(self, routes: Routes, progress: Progress) -> Network:
+        ground = self.ground
+        return build_network(
+            routes.routes,
+            routes.outlets,
+            replace(self.site, outlets=tuple(routes.outlets)),
             ground.demand,
             ground.settings,
-            objective.catalogue,
+            ground.objective.catalogue,
             trim=True,
-            progress=progress.part(0.7, 1),
-            former=standing.former,
-            prices=objective.prices,
-        )
-        drawn, built = sum(chainage(route.xy)[-1] for route in routes), sum(pipe.length for pipe in network.pipes)
-        warnings = left_out(ground, sketch.tree, self.seeps)
-        return Candidate(
-            network, blocks, warnings, ends.wet_ha, drawing.untidiness(ends.length), built > drawn - ground.step * 4
+            progress=progress,
+            former=self.standing.former,
+            prices=ground.objective.prices,
         )
 
 
 def _compared(other: Sketch, chosen: Sketch) -> Undrawn:
     """Each is taken to drain later the same part of what it has left."""
-    zones, more = other.zones, float(other.left.sum() - chosen.left.sum())
-    wet = LEFT_FOR_GOOD * more
-    cost = (other.promise - chosen.promise - wet) / max(chosen.promise - LEFT_FOR_GOOD * chosen.left.sum(), 1e-9)
-    return Undrawn(
-        zones.surveys[0].pattern.name, 1 + float(cost), wet / max(zones.ground.objective.wet * HECTARE, 1e-9)
-    )
+    wetter = LEFT_FOR_GOOD * float(other.left.sum() - chosen.left.sum())
+    dearer = other.expected_total - chosen.expected_total - wetter
+    cost = max(chosen.expected_total - LEFT_FOR_GOOD * chosen.left.sum(), 1e-9)
+    a_hectare = max(other.zones.ground.objective.wet * HECTARE, 1e-9)
+    return Undrawn(other.zones.surveys[0].pattern.name, 1 + float(dearer / cost), wetter / a_hectare)
 
 
 def _shares(progress: Progress, weights: Sequence[float]) -> list[Progress]:

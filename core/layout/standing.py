@@ -1,4 +1,4 @@
-"""What is there before a search begins: ditches, and the pipes of a plan of which only one block is laid again."""
+"""What is there before a search begins: ditches, old mains, and a plan of which only one block is laid again."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -17,7 +17,8 @@ from ..network.stations import place_stations
 from ..network.tree import make_tree
 from ..site.model import Outlet, Site
 from .land.collectors import Collector, standing
-from .land.ground import MARGIN, OUTLET_ZONE, Ground
+from .land.ground import OUTLET_ZONE, Ground
+from .land.rasters import MARGIN
 from .objective import Objective
 
 JOINT_STEP = 25.0  # Metres between the points of a standing main at which a new one may join.
@@ -33,19 +34,22 @@ class Standing:
     outlets: Sequence[Outlet] = ()  # Those of the routes.
 
 
-def ditches(ground: Ground) -> list[Collector]:
+def ditches_and_old_mains(ground: Ground) -> list[Collector]:
     """The parts of them that are near enough to the land for a lateral to end in."""
-    found, near = [], ground.extent.buffer(0.8 * OUTLET_ZONE)
+    near = ground.extent.buffer(0.8 * OUTLET_ZONE)
+    freeboard = np.array([0, 0, ground.settings.freeboard])
+    found = []
     for ditch in ground.site.ditches:
-        for xyz in _parts_within(ditch.line, near):
-            found.append(standing(ground, xyz + np.array([0, 0, ground.settings.freeboard]), ditch))
+        found += [replace(standing(ground, xyz + freeboard), ditch=ditch) for xyz in _parts_within(ditch.line, near)]
+    for main in ground.site.existing_mains:
+        found += [replace(standing(ground, xyz), old_main=main) for xyz in _parts_within(main.line, near)]
     return found
 
 
 def _parts_within(line: shapely.LineString, area: BaseGeometry) -> list[Floats]:
     """With their Z."""
-    parts = [shapely.get_coordinates(part) for part in shapely.get_parts(line.intersection(area)) if part.length > 1]
-    return [np.c_[xy, shapely.get_z(line.interpolate(line.project(shapely.points(xy))))] for xy in parts]
+    parts = shapely.get_parts(line.intersection(area))
+    return [lines.nearest_on(line, shapely.points(part.coords)) for part in parts if part.length > 1]
 
 
 def lowest_lines(
@@ -58,7 +62,7 @@ def lowest_lines(
         return [None] * len(routes)
     stations = place_stations(tree, site.terrain)
     smallest = np.full(len(tree.routes), objective.catalogue.diameters[objective.main_size])
-    lowest = Corridors(tree, stations, smallest, objective.settings).lowest
+    lowest = Corridors(tree, stations, smallest, objective.settings, site.existing_mains).lowest
     places = cKDTree(np.c_[stations.x, stations.y])
 
     def with_levels(route: Route) -> shapely.LineString:
@@ -98,7 +102,8 @@ def kept_pipes(
     near: BaseGeometry,
 ) -> Standing:
     """The pipes `near` the land drain it too, and the mains among them take laterals."""
-    collectors, receivers = ditches(ground), dict[Collector | Outlet, int](joints.items())
+    collectors = ditches_and_old_mains(ground)
+    receivers = dict[Collector | Outlet, int](joints.items())
     shapes = lines.as_shapes([pipe.vertices for pipe in network.pipes])
     for index in np.flatnonzero(shapely.intersects(shapes, near)).tolist():
         pipe, main = network.pipes[index], mains[index]

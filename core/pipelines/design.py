@@ -1,5 +1,6 @@
 """The pipeline: from a site to a design."""
 
+import logging
 from collections import Counter
 from dataclasses import replace
 
@@ -8,13 +9,14 @@ from ..layout.objective import Objective
 from ..layout.outlets.advice import gain_of_a_pump, unusable, with_ditch_depths
 from ..layout.outlets.proposals import on_lines, propose_outlets
 from ..layout.search import Candidate, Search, Undrawn
-from ..layout.standing import Standing, ditches
+from ..layout.standing import Standing, ditches_and_old_mains
 from ..layout.undrained import NO_PIPE_NEAR, NOT_WORTH_IT
 from ..layout.ways.reach import Reach
 from ..layout.ways.router import Router
 from ..network.catalogue import Catalogue
 from ..network.costs.prices import PriceList
 from ..network.costs.quantities import total_cost
+from ..network.discharge import with_freeboard
 from ..network.model import Kind, Network
 from ..network.setting_out.courses import count_runs
 from ..plan.model import Alternative, Design
@@ -25,6 +27,8 @@ from ..site.model import Site
 from ..spacing.field import with_spacings
 from ..units import HECTARE
 from .assessment import UNSETTLED, Assessment
+
+log = logging.getLogger(__name__)
 
 EARLIER = "From the first layout, so check that it still holds: "
 
@@ -40,26 +44,28 @@ def designs_for(
 ) -> list[Design]:
     """The design with the least total, and then perhaps its runners-up."""
     progress(0.0, "Calculating spacings")
-    site, demand = with_spacings(site, settings)
+    site, demand = with_spacings(with_freeboard(site, settings), settings)
     objective = Objective(prices, catalogue, settings)
 
     progress(0.02, "Finding what gravity can reach")
     outlets = (*site.outlets, *on_lines(site, settings)) or propose_outlets(site, demand, objective)
     reach = Reach(Router(Ground(replace(site, outlets=outlets), demand, objective)), outlets)
-    plans = Search(reach, Standing(ditches(reach.ground))).plans(progress.part(0.05, 0.85), runners_up)
+    plans = Search(reach, Standing(ditches_and_old_mains(reach.ground))).plans(progress.part(0.05, 0.85), runners_up)
 
     progress(0.85, "Mapping wet and undrained land")
     warnings = (*site.warnings, *unusable(site.outlets, reach))
     bare = Design(site, settings, Network((), ()), (), 0.0, (), warnings, catalogue, prices)
     ranked = _ranked([plan for plan in plans if plan.network.pipes], bare, reach)
-    designs, wanted = [], list[Alternative | None](ranked)[: None if runners_up else 1]
-    for own in wanted or [None]:
-        assessment = ranked[own] if own else Assessment(bare, reach)
-        design, pump = assessment.completed(NOT_WORTH_IT), gain_of_a_pump(reach, ~assessment.dry, prices.currency)
-        alternatives = sorted(ranked, key=lambda figures: figures is not own)
-        if own and plans[0].runner_up:
-            alternatives.append(_estimated(plans[0].runner_up, own, site))
-        designs.append(replace(design, alternatives=tuple(alternatives), warnings=(*design.warnings, *pump)))
+    handed_out = [each.sized() for each in ranked[: None if runners_up else 1]]
+    figures = [_figures(each) for each in (*handed_out, *ranked[len(handed_out) :])]
+    if figures and plans[0].runner_up:
+        figures.append(_estimated(plans[0].runner_up, figures[0], site))
+    designs = []
+    for number, assessment in enumerate(handed_out or [Assessment(bare, reach)]):
+        design = assessment.completed(NOT_WORTH_IT)
+        alternatives = (*figures[number : number + 1], *figures[:number], *figures[number + 1 :])
+        pump = gain_of_a_pump(reach, ~assessment.dry, prices.currency)
+        designs.append(replace(design, alternatives=alternatives, warnings=(*design.warnings, *pump)))
     return designs
 
 
@@ -76,7 +82,7 @@ def finish(
     outlets = (*(site.outlets or network.outlets), *on_lines(site, settings))
     ground = Ground(replace(site, outlets=outlets), demand, Objective(prices, catalogue, settings))
     design = Design(site, settings, network, (), 0.0, (), (*site.warnings, *network.warnings), catalogue, prices)
-    return Assessment(design, Reach(Router(ground), outlets), former).completed(NO_PIPE_NEAR)
+    return Assessment(design, Reach(Router(ground), outlets), former).sized().completed(NO_PIPE_NEAR)
 
 
 def with_earlier_warnings(design: Design, former: Design) -> Design:
@@ -86,20 +92,22 @@ def with_earlier_warnings(design: Design, former: Design) -> Design:
     return replace(design, warnings=(*design.warnings, *kept))
 
 
-def _ranked(plans: list[Candidate], bare: Design, reach: Reach) -> dict[Alternative, Assessment]:
-    """By their totals, the least first. Of those with the same bearings and as many mains, only the best."""
-    totals, has_k = [], bare.site.soils["k_m_day"].notna().all()
+def _ranked(plans: list[Candidate], bare: Design, reach: Reach) -> list[Assessment]:
+    """By their totals and charges, the least first. Of those with the same description, only the best."""
+    has_k = bare.site.soils["k_m_day"].notna().all()
+    scores = {}
     for plan in plans:
         network = with_ditch_depths(plan.network, bare.settings.units)
         warnings = (*bare.warnings, *plan.warnings, *network.warnings)
         assessment = Assessment(replace(bare, network=network, warnings=warnings, blocks=tuple(plan.blocks)), reach)
-        figures, table = _figures(assessment), assessment.table
-        total = reach.ground.objective.total(figures.cost, table.wet_ha if table and has_k else plan.wet_ha)
-        totals.append((total + plan.untidiness, figures, assessment))
-    distinct: dict[str, tuple[Alternative, Assessment]] = {}
-    for _, figures, assessment in sorted(totals, key=lambda each: each[0]):
-        distinct.setdefault(figures.description, (figures, assessment))
-    return dict(distinct.values())
+        wet_ha = assessment.table.wet_ha if has_k and assessment.table else plan.wet_ha
+        total = reach.ground.objective.total(network, wet_ha)
+        scores[assessment] = total + plan.charges
+        log.info("%s: total %.0f, and charges %.0f", _description(assessment.design), total, plan.charges)
+    distinct: dict[str, Assessment] = {}
+    for assessment in sorted(scores, key=scores.__getitem__):
+        distinct.setdefault(_description(assessment.design), assessment)
+    return list(distinct.values())
 
 
 def _estimated(other: Undrawn, chosen: Alternative, site: Site) -> Alternative:
@@ -113,14 +121,20 @@ def _estimated(other: Undrawn, chosen: Alternative, site: Site) -> Alternative:
     )
 
 
-def _figures(assessment: Assessment) -> Alternative:
-    design, bearings = assessment.design, Counter[str]()
+def _description(design: Design) -> str:
+    bearings = Counter[str]()
     for block in design.blocks:
         bearings["the contour" if block.bearing is None else f"{round(block.bearing) % 180}°"] += round(block.area.area)
-    mains, along = count_runs(design.network)[Kind.MAIN], ", ".join(name for name, _ in bearings.most_common(3))
+    along = ", ".join(name for name, _ in bearings.most_common(3))
+    mains = count_runs(design.network)[Kind.MAIN]
     on = f"{mains} main{'s' * (mains != 1)}" if mains else "no main"
+    return f"Laterals along {along}, on {on}" if along else f"No laterals, and {on}"
+
+
+def _figures(assessment: Assessment) -> Alternative:
+    design = assessment.design
     return Alternative(
-        f"Laterals along {along}, on {on}" if along else f"No laterals, and {on}",
+        _description(design),
         total_cost(design.network, design.prices),
         hectares(assessment.served),
         sum(pipe.length for pipe in design.network.pipes),

@@ -14,10 +14,12 @@ from ..layout.search import Search
 from ..layout.standing import joints_on, kept_pipes, lowest_lines
 from ..layout.ways.reach import Reach
 from ..layout.ways.router import Router
+from ..network.discharge import with_freeboard
+from ..network.editing.connect import SNAP
 from ..network.grading.assembly import as_routes
-from ..network.limits import JOINT
-from ..network.lines import as_shapes
-from ..network.model import Kind, Network
+from ..network.limits import JOINT, TEES_APART
+from ..network.lines import as_shapes, part
+from ..network.model import Kind, Network, Pipe
 from ..network.rules.advice import some_of
 from ..plan.model import Design
 from ..progress import Progress
@@ -38,18 +40,26 @@ def lay_block(former: Design, name: str, bearing: float | None, spacing: float |
     block = Block(name, block.area, block.bearing if bearing is None else bearing % 180, spacing or typed)
     progress(0.0, "Calculating spacings")
     site = replace(former.site, blocks=(*(each for each in former.site.blocks if each.id != name), block))
-    site, demand = with_spacings(site, former.settings)
+    site, demand = with_spacings(with_freeboard(site, former.settings), former.settings)
     kept = _without_laterals(former.network, name)
-    plans = _search(block, site, demand, kept, former).plans(progress.part(0.1, 0.7))
-    if not plans or not plans[0].blocks:
-        raise _refusal(name, "no lateral can reach a main or a ditch with its cover and grade")
-    network, laid = plans[0].network, plans[0].blocks[0]
-    if lost := _cut_off(kept, network):
+    optional = _mains_of(former, name)
+    for step in (progress.part(0.1, 0.5), progress.part(0.5, 0.6), progress.part(0.6, 0.7)):
+        searched = kept
+        plans = _search(block, site, demand, kept, former).plans(step)
+        if not plans or not plans[0].blocks:
+            raise _refusal(name, "no lateral can reach a main or a ditch with its cover and grade")
+        network = plans[0].network
+        laid = plans[0].blocks[0]
+        # The rows kept clear of any main that they do not need, so they are laid once more without it.
+        kept = _without_idle_mains(kept, network, optional, laid.spacing or 0.0)
+        if kept is searched:
+            break
+    if lost := _cut_off(searched, network):
         cause = f"{some_of(lost)} would be cut off. The mains are too full, or the DEM is not the design's"
         raise _refusal(name, cause)
 
     progress(0.7, "Mapping wet and undrained land")
-    old = {pipe.id for pipe in kept.pipes}
+    old = {pipe.id for pipe in searched.pipes}
     pipes = tuple(
         pipe if pipe.id in old or pipe.kind is not Kind.LATERAL else replace(pipe, block=name) for pipe in network.pipes
     )
@@ -57,7 +67,8 @@ def lay_block(former: Design, name: str, bearing: float | None, spacing: float |
     network = replace(network, pipes=pipes)
     design = finish(site, demand, former.settings, network, former.catalogue, former.prices, former)
     blocks = tuple(replace(laid, id=name, area=each.area) if each.id == name else each for each in former.blocks)
-    return with_earlier_warnings(replace(design, blocks=blocks), former)
+    design = replace(design, blocks=blocks, warnings=(*design.warnings, *plans[0].warnings))
+    return with_earlier_warnings(design, former)
 
 
 def _search(block: Block, site: Site, demand: Demand, kept: Network, former: Design) -> Search:
@@ -70,12 +81,13 @@ def _search(block: Block, site: Site, demand: Demand, kept: Network, former: Des
     strips = shapely.buffer(as_shapes([pipe.vertices for pipe in kept.pipes]), CLEAR_OF_PIPES, quad_segs=1)
     near, is_main = shapely.intersects(strips, around), np.array([main is not None for main in mains], dtype=bool)
     others = shapely.union_all([shapely.Polygon(), *strips[near & ~is_main]])
-    part = replace(site, blocks=(replace(block, area=around),), own_mains=(), keep_out=site.keep_out.union(others))
-    joints = joints_on(mains, land, part)
-    outlets = (*joints, *(each for each in (*site.outlets, *on_lines(site, settings)) if _usable(each, around, former)))
-    part = replace(part, outlets=outlets)
+    piece = replace(site, blocks=(replace(block, area=around),), own_mains=(), keep_out=site.keep_out.union(others))
+    joints = joints_on(mains, land, piece)
+    free = [each for each in (*site.outlets, *on_lines(site, settings)) if _usable(each, around, kept, former)]
+    outlets = (*joints, *free)
+    piece = replace(piece, outlets=outlets)
     taken = shapely.union_all(strips[near & is_main])
-    ground = Ground(part, demand, objective, _up_to(others, land).intersection(site.boundary), taken)
+    ground = Ground(piece, demand, objective, _up_to(others, land).intersection(site.boundary), taken)
     return Search(Reach(Router(ground), outlets), kept_pipes(ground, kept, routes, mains, joints, around), whole=site)
 
 
@@ -100,9 +112,46 @@ def _refusal(block: str, cause: str) -> InputError:
     )
 
 
-def _usable(outlet: Outlet, near: BaseGeometry, former: Design) -> bool:
-    """A pipe's end in a ditch is that pipe's alone."""
-    return near.contains(shapely.Point(outlet.x, outlet.y)) and not (outlet.ditch and outlet in former.site.outlets)
+def _usable(outlet: Outlet, near: BaseGeometry, kept: Network, former: Design) -> bool:
+    """An outlet has one outfall, and a lateral's end in a ditch or on an old main is that lateral's alone."""
+    of_a_lateral = outlet.id in {pipe.drains_to for pipe in former.network.pipes if pipe.kind is Kind.LATERAL}
+    taken = any(np.hypot(each.x - outlet.x, each.y - outlet.y) < TEES_APART for each in kept.outlets)
+    return near.contains(shapely.Point(outlet.x, outlet.y)) and not (of_a_lateral or taken)
+
+
+def _mains_of(design: Design, block: str) -> set[str]:
+    """The ids of those that carry the block's water, but for what the designer drew or fixed."""
+    by_id = {pipe.id: pipe for pipe in design.network.pipes}
+    drawn = shapely.union_all([shapely.Polygon(), *(line.buffer(SNAP) for line in design.site.own_mains)])
+    found = set()
+    for pipe in design.network.pipes:
+        below = by_id.get(pipe.drains_to) if pipe.block == block else None
+        while below and below.id not in found:
+            found.add(below.id)
+            below = by_id.get(below.drains_to)
+    mains = (by_id[name] for name in found if by_id[name].kind is Kind.MAIN and not by_id[name].fixed)
+    return {main.id for main in mains if not drawn.contains(shapely.Point(main.vertices[0]))}
+
+
+def _without_idle_mains(kept: Network, laid: Network, optional: set[str], run_on: float) -> Network:
+    """`kept`, less what the `laid` network has of these mains beyond their last laterals. Itself, if that is little."""
+    by_id = {pipe.id: pipe for pipe in laid.pipes}
+    idle = {pipe.id: pipe.length for pipe in laid.pipes if pipe.kind is Kind.MAIN}  # Metres from its head.
+    for pipe in laid.pipes:
+        while (pipe.kind is not Kind.MAIN or idle[pipe.id] < pipe.length) and (below := by_id.get(pipe.drains_to)):
+            junction = shapely.LineString(below.vertices).project(shapely.Point(pipe.vertices[-1]))
+            idle[below.id] = min(idle.get(below.id, 0.0), junction, below.length - 1e-3)
+            pipe = below
+    stretches = [part(by_id[name].vertices, 0, metres) for name, metres in idle.items() if metres > JOINT]
+    unused = shapely.union_all(shapely.buffer(as_shapes(stretches), JOINT / 10, cap_style="flat"))
+
+    pipes = []
+    for pipe in kept.pipes:
+        metres = shapely.LineString(pipe.vertices).intersection(unused).length if pipe.id in optional else 0.0
+        if metres < pipe.length - JOINT:
+            shorter = replace(pipe, vertices=part(pipe.vertices, metres - JOINT, pipe.length))
+            pipes.append(shorter if metres > run_on else pipe)
+    return kept if tuple(pipes) == kept.pipes else _with_pipes(kept, pipes)
 
 
 def _block_named(design: Design, name: str) -> Block:
@@ -119,6 +168,9 @@ def _without_laterals(network: Network, block: str) -> Network:
     gone = {pipe.id for pipe in network.pipes if pipe.block == block}
     while more := {pipe.id for pipe in network.pipes if pipe.drains_to in gone} - gone:
         gone |= more
-    pipes = tuple(pipe for pipe in network.pipes if pipe.id not in gone)
+    return _with_pipes(network, [pipe for pipe in network.pipes if pipe.id not in gone])
+
+
+def _with_pipes(network: Network, pipes: list[Pipe]) -> Network:
     used = {pipe.drains_to for pipe in pipes}
-    return replace(network, pipes=pipes, outlets=tuple(each for each in network.outlets if each.id in used))
+    return replace(network, pipes=tuple(pipes), outlets=tuple(each for each in network.outlets if each.id in used))

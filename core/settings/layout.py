@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from ..options import Options, option
 from ..units import ANGLE, LENGTH, PERCENT, RATE
 
+MACHINE_ROOM = 3.0  # metres from the middle of a drainage machine to a fence
+
 
 @dataclass(frozen=True, kw_only=True)
 class LayoutSettings(Options):
@@ -40,10 +42,17 @@ class LayoutSettings(Options):
     spacing_step: float = option(
         0.0, "Round spacing down to", "A step such as 1 m or 5 ft; 0 for none.", quantity=LENGTH, low=0, high=20
     )
+    closer_rows: bool = option(
+        False,
+        "Split a typed spacing where needed",
+        "Where gravity allows only shallow drains, or the land stays wet, lay rows halfway between those of a "
+        "spacing that you typed.",
+    )
     boundary_setback: float = option(
-        0.0,
+        MACHINE_ROOM,
         "Setback from the boundary",
-        "Pipes keep this far inside, except on their way to an outlet.",
+        "Pipes keep this far inside, so that a machine fits. A main comes closer in a neck of the field, and any pipe "
+        "on its way to an outlet.",
         quantity=LENGTH,
         low=0,
         high=200,

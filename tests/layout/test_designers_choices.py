@@ -129,10 +129,11 @@ def test_runners_up_are_reported(plane):
     assert len({plan.description for plan in design.alternatives}) == len(design.alternatives)
 
 
-def test_an_own_main_with_a_hairpin_is_cut_off_and_named(plane, tmp_path):
-    line = placed(shapely.LineString([(0, 0), (150, 40), (60, 110)]))
-    design = designed(plane, {"own_mains": write_layer(tmp_path / "own.gpkg", [line])})
-    assert "cut off 155 m from its lower end: it bends too sharply" in " ".join(design.warnings)
+def test_an_own_main_with_a_hairpin_is_laid_as_two_runs(plane, tmp_path):
+    line = shapely.LineString([(0, 0), (150, 40), (60, 110)])
+    design = designed(plane, {"own_mains": write_layer(tmp_path / "own.gpkg", [placed(line)])}, search="quick")
+    assert line.difference(shapely.union_all(shapes(design, "main")).buffer(0.05)).length < 0.5
+    assert not design.network.problems and not any("Own main" in warning for warning in design.warnings)
 
 
 def test_dearer_mains_give_a_plan_with_less_of_them(tmp_path):

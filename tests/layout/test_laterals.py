@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
+from fielddrain.core.layout.drawing.drawing import Drawing
 from fielddrain.core.layout.drawing.ends import Ends
-from fielddrain.core.layout.drawing.lines import PIECE, Drawing
+from fielddrain.core.layout.drawing.pieces import PIECE
 from fielddrain.core.layout.land.collectors import follow
-from fielddrain.core.layout.laterals.gaps import best_strips, widths_to_try
-from fielddrain.core.layout.laterals.placing import Row, RowSet
+from fielddrain.core.layout.laterals.placing import Row, RowBlock
 from fielddrain.core.layout.plots import Plots
 from fielddrain.core.layout.rows.bearings import edge_bearings
 from fielddrain.core.layout.rows.mouths import mouths_of
@@ -22,7 +22,11 @@ NORTH = StraightRows(0, at((0, 0))[0])  # Across is metres west of the field's c
 
 
 def field(folder, ground):
-    return ground_of(write_field(folder, ground, FIELD, [(FIELD, LOAM)], [(0, 2, 1.9)], cell=1.0), upslope_recharge=0)
+    return ground_of(
+        write_field(folder, ground, FIELD, [(FIELD, LOAM)], [(0, 2, 1.9)], cell=1.0),
+        upslope_recharge=0,
+        boundary_setback=0,
+    )
 
 
 @pytest.fixture(scope="module")
@@ -31,26 +35,7 @@ def level(tmp_path_factory):
 
 
 def main_through(ground, *corners):
-    return replace(follow(ground, at(*corners), DATUM - 1.9, from_outlet=True)[0], parent=ground.site.outlets[0])
-
-
-def test_strips_of_one_width_fill_the_land_that_pays():
-    gains = np.where((np.arange(101) >= 10) & (np.arange(101) <= 90), 1.0, 0.0)[None]
-    centres, _ = best_strips(gains, 1.0, np.array([20.0]), change=0.5)
-    assert centres == pytest.approx([10, 30, 50, 70, 90], abs=0.11)
-
-
-@pytest.mark.parametrize(("change", "kinds"), [(1.0, {0, 1}), (1e3, {0})])
-def test_the_gap_changes_only_where_that_pays(change, kinds):
-    """Narrow strips gain 1 a metre everywhere, and wide ones 1.2 in the second half alone."""
-    gains = np.array([np.full(201, 10.0), np.where(np.arange(201) > 100, 24.0, 5.0)])
-    assert set(best_strips(gains, 1.0, np.array([10.0, 20.0]), change)[1].tolist()) == kinds
-
-
-def test_the_widths_tried_are_the_soils_spacings_and_twice_a_narrow_one():
-    spacing, worth = np.array([12.04, 30.0, 8.0]), np.array([50.0, 49.0, 1.0])
-    assert widths_to_try(spacing, worth, only_narrowest=False, exact=False) == pytest.approx([12, 24, 30])
-    assert widths_to_try(spacing, worth, only_narrowest=True, exact=True) == pytest.approx([12.04])
+    return replace(follow(ground, at(*corners), DATUM - 1.9, at(corners[0])[0])[0], parent=ground.site.outlets[0])
 
 
 def test_the_longest_edge_gives_the_first_bearing():
@@ -58,30 +43,30 @@ def test_the_longest_edge_gives_the_first_bearing():
 
 
 def test_a_row_joins_straight_by_a_lead_in_or_not_at_all(level):
-    mouths = mouths_of(main_through(level, (0, 2), (60, 2)), NORTH, 1, 1, -np.array([80.0, 64, 30, 4]), False)
+    mouths = mouths_of(main_through(level, (0, 2), (60, 2)), NORTH, 1, 1, -np.array([80.0, 64, 30, 4]), 30.0, False)
     assert mouths.usable.tolist() == [False, True, True, True]
     # The first 6 m of a main are its rigid outlet pipe.
     assert mouths.chainage[1:] == pytest.approx([60, 30, 7], abs=0.51)
-    assert mouths.knee[1:] == pytest.approx(np.array([4, 0, 3]) / np.tan(np.radians(25)), abs=1.1)
+    assert mouths.knee[1:] == pytest.approx(np.array([4, 0, 3]) / np.tan(np.radians(10)), abs=2.9)
 
 
 def test_an_oblique_row_turns_to_meet_its_main_fairly(level):
-    main = main_through(level, (0, 2), (140 * np.tan(np.radians(15)), 142))
-    mouths = mouths_of(main, NORTH, 1, 1, np.array([-10.0]), False)
+    main = main_through(level, (0, 2), (140 * np.tan(np.radians(25)), 142))
+    mouths = mouths_of(main, NORTH, 1, 1, np.array([-10.0]), 30.0, False)
     mouth = shapely.LineString(main.xy).interpolate(mouths.chainage[0])
     east, north = at((10, mouths.crossing[0] + mouths.knee[0]))[0] - (mouth.x, mouth.y)
-    assert np.degrees(np.arctan2(east, north)) == pytest.approx(-25, abs=0.1)
+    assert np.degrees(np.arctan2(east, north)) == pytest.approx(-7, abs=0.1)  # It then joins at 32 degrees.
 
 
 def test_a_lateral_down_a_slope_reaches_until_it_loses_its_cover(tmp_path):
     """From 1.77 m deep at its mouth to 0.73 m, against a fall of 1 % and its own grade of 0.1 %."""
-    ground = ground_of(write_field(tmp_path, lambda x, y: -0.01 * y, FIELD, outlets=[(0, 2, 2.5)]))
+    ground = ground_of(write_field(tmp_path, lambda x, y: -0.01 * y, FIELD, outlets=[(0, 2, 2.5)]), boundary_setback=0)
     served = sketch_of(ground, 0, (118, 2)).appraisal.served
     assert np.median(served.length[0]) * 0.75 * ground.step == pytest.approx(1.04 / 0.011, rel=0.1)
 
 
 def rows_at(ground, places, lengths):
-    main, rows = main_through(ground, (0, 2), (119, 2)), RowSet(NORTH, 30.0)
+    main, rows = main_through(ground, (0, 2), (119, 2)), RowBlock(NORTH, 30.0)
     lines = [Row(at((x, 2), (x, 160)), main, x, length, rows, False) for x, length in zip(places, lengths, strict=True)]
     return Drawing(ground, [main], lines)
 
@@ -95,7 +80,7 @@ def tuned(ground, places, lengths):
 
 def test_a_row_may_run_to_the_edge_and_its_main_to_the_last_row(level):
     drawing = rows_at(level, [20, 50], [100, 0])
-    assert PIECE * drawing.count[1:] == pytest.approx(147, abs=PIECE)
+    assert PIECE * drawing.most[1:] == pytest.approx(147, abs=PIECE)
     assert PIECE * drawing.with_mains(drawing.starting_lengths()) == pytest.approx([20, 100, 0])
 
 

@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 import shapely
-from fielddrain.core.layout.land.ground import SLACK, running_maximum
-from fielddrain.core.layout.mains.branches import USUAL_DETOUR, Branches
+from fielddrain.core.layout.land.ground import SLACK
+from fielddrain.core.layout.mains.branches import Branches
 from fielddrain.core.layout.mains.runs import whole_mains
-from fielddrain.core.layout.mains.sketch import keeps_clear
+from fielddrain.core.layout.mains.tidiness import Neighbours, keeps_clear
 from fielddrain.core.layout.mains.tree import GONE, OUTLET, MainsTree, Node
+from fielddrain.core.layout.objective import USUAL_DETOUR
 from fielddrain.core.layout.ways.legs import survey_legs
 from support.generated import LOAM, write_field
 from support.searched import DATUM, at, ground_of, reach_of, sketch_of
@@ -19,7 +20,10 @@ FORK = MainsTree([Node(0, 0, OUTLET), Node(50, 0, 0), Node(100, 0, 1), Node(50, 
 
 @pytest.fixture(scope="module")
 def level(tmp_path_factory):
-    return ground_of(write_field(tmp_path_factory.mktemp("level"), lambda x, y: 0 * x, FIELD, SOIL, [(0, 60, 1.8)]))
+    return ground_of(
+        write_field(tmp_path_factory.mktemp("level"), lambda x, y: 0 * x, FIELD, SOIL, [(0, 60, 1.8)]),
+        boundary_setback=0,
+    )
 
 
 @pytest.fixture(scope="module")
@@ -29,12 +33,9 @@ def ridge(tmp_path_factory):
     def ground(x, y):
         return np.maximum(2.0 - np.abs(x - 100.5) / 10, 0) * (y < 90)
 
-    return ground_of(write_field(tmp_path_factory.mktemp("ridge"), ground, FIELD, SOIL, [(0, 30, 2.0)], cell=1.0))
-
-
-def test_a_running_maximum_starts_again_in_each_group():
-    values, group = np.array([1.0, 3, 2, 0, -1, 5]), np.array([0, 0, 0, 1, 1, 2])
-    assert running_maximum(values, group) == pytest.approx([1, 3, 3, 0, 0, 5])
+    return ground_of(
+        write_field(tmp_path_factory.mktemp("ridge"), ground, FIELD, SOIL, [(0, 30, 2.0)], cell=1.0), boundary_setback=0
+    )
 
 
 def test_a_leg_under_a_ridge(ridge):
@@ -123,7 +124,7 @@ def test_a_tree_knows_its_straight_runs():
     ids=["apart", "crossing", "too near", "too acute"],
 )
 def test_a_new_leg_must_keep_clear(head, parent, clear):
-    assert keeps_clear(FORK, {4: Node(*head, parent)}) is clear
+    assert keeps_clear(FORK, {4: Node(*head, parent)}, Neighbours(np.zeros((0, 2, 2)), 0.0)) is clear
 
 
 def test_a_run_follows_the_leg_that_turns_least(level):

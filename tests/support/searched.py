@@ -3,6 +3,7 @@
 import numpy as np
 from fielddrain.core.layout.land.ground import Ground
 from fielddrain.core.layout.mains.growth import start
+from fielddrain.core.layout.mains.tidiness import Neighbours
 from fielddrain.core.layout.mains.tree import Node
 from fielddrain.core.layout.objective import Objective
 from fielddrain.core.layout.plots import Plots
@@ -39,6 +40,11 @@ def reach_of(ground):
 def sketch_of(ground, bearing, *corners):
     """With straight rows, and one main from the first outlet through these corners."""
     plots = Plots(reach_of(ground))
-    sketch = start(plots, [(StraightRows(bearing, at((0, 0))[0]), np.arange(plots.count + 1) < plots.count)], ())
+    sketch = start(
+        plots,
+        [(StraightRows(bearing, at((0, 0))[0]), np.arange(plots.count + 1) < plots.count)],
+        (),
+        Neighbours.of(ground, ()),
+    )
     first = len(sketch.tree.nodes)
     return sketch.changed({first + n: Node.at(xy, first + n - 1 if n else 0) for n, xy in enumerate(at(*corners))})

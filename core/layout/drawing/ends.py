@@ -8,11 +8,13 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from ...arrays import Floats, Ints, Mask
+from ...arrays import Floats, Ints, Mask, ragged
 from ...progress import SILENT, Progress
 from ...units import HECTARE
 from ...water.steady.trials import Drains, TrialTable
-from .lines import PIECE, Drawing
+from .drawing import Drawing
+from .pieces import PIECE
+from .pricing import Pricing
 
 END_STEPS = (0.6, 0.3, 0.15)  # Of the spacing.
 TURNS = 3  # Of whole rows, every third is tried at once, so that its neighbours stand still.
@@ -22,28 +24,30 @@ class Ends:
     """A drawing's lengths, with the water table that they give."""
 
     def __init__(self, drawing: Drawing, table: TrialTable) -> None:
-        self.drawing, self.table = drawing, table
-        ground, half = drawing.ground, PIECE / 2
+        self.drawing = drawing
+        self.table = table
+        self.pricing = Pricing(drawing)
+        ground, pieces = drawing.ground, drawing.pieces
         self._area = table.area * ground.wanted(table.x, table.y)
-        if ground.settings.boundary_setback:  # Or rows would be doubled right across the field, to dry its rim.
-            self._area *= shapely.intersects_xy(ground.land.inner, table.x, table.y)
-        x, y = drawing.x - half * drawing.east, drawing.y - half * drawing.north
-        perforated = np.array([*(each.perforated for each in drawing.collectors), *(True for _ in drawing.rows)])
-        drains = perforated[drawing.line] & ground.demand.wanted[ground.demand.cell_at(x, y)] & table.holds(x, y)
+
+        x, y = pieces.middles()
+        drains = drawing.by_line([each.perforated for each in drawing.collectors], True)[pieces.line]
+        drains &= ground.demand.wanted[ground.demand.cell_at(x, y)] & table.holds(x, y)
         drains &= ~shapely.intersects_xy(ground.site.sealed, x, y)
-        self._points = table.pipe_points(x, y, drawing.east, drawing.north, PIECE * drains)
+        self._points = table.pipe_points(x, y, pieces.east, pieces.north, pieces.length * drains)
         self._cell = table.cell_at(x, y)
-        middle = np.minimum(drawing.first + drawing.count // 2, len(x) - 1)
-        unit = ground.unit_at(drawing.x[middle], drawing.y[middle])
-        self._spacing, self._expected = ground.demand.spacing[unit], ground.set_by_designer[unit]
+        middle = np.minimum(pieces.first + pieces.count // 2, len(x) - 1)
+        unit = ground.unit_at(pieces.x[middle], pieces.y[middle])
+        self._spacing = ground.demand.spacing[unit]
+        self._expected = ground.every_row[unit]
+
         self.length = drawing.starting_lengths()
         self.level = table.settled(table.first_guess(), self._drains(self.length), 5)
 
     def _drains(self, length: Ints) -> Drains:
         laid = self.drawing.laid(self.drawing.with_mains(length))
-        return self.table.drains(
-            self._points, laid, self.drawing.levels(laid) + self.drawing.ground.lateral_diameter / 2
-        )
+        centre = self.drawing.levels(laid) + self.drawing.ground.lateral_diameter / 2
+        return self.table.drains(self._points, laid, centre)
 
     @property
     def wet_ha(self) -> float:
@@ -55,21 +59,15 @@ class Ends:
 
     def improve(self, rounds: int, progress: Progress = SILENT) -> None:
         drawing = self.drawing
-        between = np.array([*(False for _ in drawing.collectors), *(row.between for row in drawing.rows)])
+        self.length = drawing.allowed(self.length, self.length)
         self._move_ends(END_STEPS[:2])
         for done in range(rounds):
             progress(done / rounds)
             for turn in range(TURNS):
-                laid = drawing.is_row & (self.length > 0)
-                self._try(np.where(_every(laid & ~self._expected, turn), 0, self.length), in_part=True)
-                self._try(
-                    np.where(
-                        _every(drawing.is_row & ~(self._expected & between & (self.length == 0)), turn),
-                        drawing.count,
-                        self.length,
-                    ),
-                    in_part=True,
-                )
+                may_go = drawing.is_row & (self.length > 0) & ~self._expected
+                self._try(np.where(_every(may_go, turn), 0, self.length), in_part=True)
+                may_come = drawing.is_row & ~(self._expected & drawing.splits & (self.length == 0))
+                self._try(np.where(_every(may_come, turn), drawing.most, self.length), in_part=True)
             self._move_ends(END_STEPS)
             if not done:
                 self._try_without_interceptors()
@@ -86,7 +84,8 @@ class Ends:
 
     def _solved(self, wanted: Ints, changed: Ints) -> tuple[Floats, Floats, Ints]:
         """The water table as it is and as it would be, and by node the nearest of the `changed` pieces."""
-        table, piece = self.table, np.full(self.table.grid.unit.shape, -1)
+        table = self.table
+        piece = np.full(table.grid.unit.shape, -1)
         piece[self._cell[0][changed], self._cell[1][changed]] = np.arange(len(changed))
         rows, columns = ndimage.distance_transform_edt(piece < 0, return_distances=False, return_indices=True)
         at = table.rows, table.columns
@@ -102,45 +101,49 @@ class Ends:
         if not line.size:
             return
         short, long = np.minimum(now, then)[line], np.maximum(now, then)[line]
-        grows, step = (then > now)[line], np.arange((long - short).max())
-        within = step < (long - short)[:, None]
-        changed = (drawing.first[line, None] + short[:, None] + step)[within]
+        grows = (then > now)[line]
+        owner, step = ragged(long - short)
+        changed = drawing.pieces.first[line[owner]] + short[owner] + step
         before, after, nearest = self._solved(wanted, changed)
 
-        net = np.zeros((len(line), len(step) + 1))
+        # By line, and by how many of its changed pieces are laid: what they gain over laying none.
+        net = np.zeros((len(line), step.max() + 2))
         drier = np.bincount(nearest, self.wet(before) - self.wet(after), len(changed))
-        net[:, 1:][within] = np.repeat(np.where(grows, 1, -1), long - short) * drier - drawing.price[changed]
-        net[:, 1] -= drawing.price_to_begin(self.length)[line] * ((short == 0) & (drawing.parent[line] >= 0))
-        net, length = np.cumsum(net, axis=1), short[:, None] + np.arange(len(step) + 1)
+        net[owner, step + 1] = np.where(grows[owner], drier, -drier) - self.pricing.by_piece[changed]
+        if (begins := (short == 0) & (drawing.parent[line] >= 0)).any():
+            net[:, 1] -= self.pricing.to_begin(self.length)[line] * begins
+        net = np.cumsum(net, axis=1)
+        length = short[:, None] + np.arange(net.shape[1])
         choices = (length <= long[:, None]) & (length >= drawing.shortest[line, None]) & in_part
         choices |= (length == short[:, None]) | (length == long[:, None])
         best = short + np.where(choices, net, -np.inf).argmax(axis=1)
 
         self.length = self.length.copy()
-        self.length[line] = np.where(
-            best == now[line], self.length[line], np.where(best == then[line], wanted[line], best)
-        )
-        as_tried = (drawing.number[changed] < np.repeat(best, long - short)) == np.repeat(grows, long - short)
+        self.length[line] = np.select([best == now[line], best == then[line]], [self.length[line], wanted[line]], best)
+        as_tried = (short[owner] + step < best[owner]) == grows[owner]
         self.level = np.where(as_tried[nearest], after, before)
 
     def _try_without_interceptors(self) -> None:
         """One that the rule proposed must do better than the laterals that would run on in its place."""
         drawing = self.drawing
+        a_spacing = (self._spacing / PIECE).astype(np.intp)
         for line in np.flatnonzero(drawing.is_interceptor & ~drawing.fixed & (self.length > 0)):
             without = self.length.copy()
             without[line] = 0
             stopped, freed = (
-                drawing.allowed(np.where(drawing.is_row & (each > 0), drawing.count, each), each)
+                drawing.allowed(np.where(drawing.is_row & (each > 0), drawing.most, each), each)
                 for each in (self.length, without)
             )
-            near = drawing.is_row & (freed > stopped) & (stopped - self.length < self._spacing / PIECE)
-            without[near] = np.minimum(freed, stopped + (self._spacing / PIECE).astype(np.intp))[near]
+            near = drawing.is_row & (freed > stopped) & (stopped - self.length < a_spacing)
+            without[near] = np.minimum(freed, stopped + a_spacing)[near]
             now, then = (drawing.laid(drawing.with_mains(each)) for each in (self.length, without))
             before, after = (self.table.settled(self.level, self._drains(each), 3) for each in (self.length, without))
-            saved = drawing.price @ now - drawing.price @ then + drawing.ground.objective.connection()
+            price = self.pricing.by_piece
+            saved = price @ now - price @ then + drawing.ground.objective.lateral_start()
             self.level = before
             if saved > (self.wet(after) - self.wet(before)).sum():
-                self.length, self.level = without, after
+                self.length = without
+                self.level = after
 
 
 def _every(among: Mask, turn: int) -> Mask:

@@ -1,51 +1,82 @@
 """From a drawing to the routes that are graded, and the outlets at which they end."""
 
 from collections.abc import Mapping
-from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Ints
+from ...arrays import Floats, Ints
 from ...network import lines
-from ...network.discharge import outfall
-from ...network.model import Kind, Route
+from ...network.discharge import outfall, tie_in
+from ...network.model import Kind, PlannedStructure, Route
+from ...network.structure_kinds import LIFT_STATION
 from ...site.model import Outlet
 from ..land.collectors import first_sharp_bend
-from ..laterals.placing import RowSet
+from ..laterals.placing import RowBlock
+from ..outlets.proposals import unused_ids
 from ..standing import Standing
-from .lines import PIECE, Drawing
+from .drawing import Drawing
+from .pieces import PIECE
 
 CAPPED_END = 1.5  # Metres. A main runs on this far past a junction that would otherwise be too sharp a bend.
 
 
-def routes_of(
-    drawing: Drawing, length: Ints, blocks: Mapping[RowSet, str], standing: Standing
-) -> tuple[list[Route], list[Outlet]]:
-    """The laid lines in their order, and the site's outlets with one more for each lateral that ends in a ditch."""
-    site, laid = drawing.ground.site, drawing.with_mains(length) > 0
-    metres, joined = np.minimum(PIECE * length, drawing.metres), laid & (drawing.parent >= 0)
+class Routes(NamedTuple):
+    routes: list[Route]
+    outlets: list[Outlet]  # The site's, and one more for each lateral that ends in a ditch or on an old main.
+    line_of: dict[int, int]  # By each new route, its line in the drawing.
+
+
+def routes_of(drawing: Drawing, length: Ints, blocks: Mapping[RowBlock, str], standing: Standing) -> Routes:
+    ground, site = drawing.ground, drawing.ground.site
+    laid = drawing.with_mains(length)
+    metres = np.minimum(PIECE * np.where(drawing.fixed, laid, np.minimum(length, laid)), drawing.metres)
+    joined = (laid > 0) & (drawing.parent >= 0)
     np.maximum.at(metres, drawing.parent[joined], drawing.joins_at[joined])
+
     known = {each.id: each for each in (*site.outlets, *standing.outlets) if each not in standing.receivers}
-    outlets, routes = list(known.values()), list(standing.routes)
+    found = Routes(list(standing.routes), list(known.values()), {})
     receivers = dict[object, int | str]([*((each, each.id) for each in site.outlets), *standing.receivers.items()])
-    names = (name for number in count(1) if (name := f"D{number}") not in known)
     for number, main in enumerate(drawing.collectors):
         if laid[number] and main.parent:
-            xy = lines.part(main.xy, 0, max(metres[number], 0.5))
-            following = np.flatnonzero(joined & (drawing.parent == number) & (drawing.joins_at > metres[number] - 0.5))
-            following = following[~drawing.is_row[following]]
-            if len(following) == 1 and np.isfinite(first_sharp_bend(np.vstack([xy, drawing.lines[following[0]][1:]]))):
-                heading = xy[-1] - xy[-2]
-                xy = np.vstack([xy[:-1], xy[-1] + heading * CAPPED_END / np.hypot(*heading)])
-            receiver, receivers[main] = receivers[main.parent], len(routes)
-            routes.append(
-                Route(main.kind, xy[::-1], receiver, main.depth, main.intercepted_lps, main.reason, pumped=main.pumped)
+            at_the_head = np.flatnonzero(
+                joined & (drawing.parent == number) & (drawing.joins_at > metres[number] - 0.5)
             )
+            following = [drawing.lines[line] for line in at_the_head if not drawing.is_row[line]]
+            xy = _with_capped_end(lines.part(main.xy, 0, max(metres[number], 0.5)), following)
+            pump = (PlannedStructure(LIFT_STATION.name),) * main.pumped
+            route = Route(
+                main.kind,
+                xy[::-1],
+                receivers[main.parent],
+                main.depth,
+                main.intercepted_lps,
+                main.reason,
+                structures=pump,
+            )
+            receivers[main] = len(found.routes)
+            found.line_of[len(found.routes)] = number
+            found.routes.append(route)
+
+    outfalls, tie_ins = unused_ids("D", known), unused_ids("T", known)
     for number, row in enumerate(drawing.rows, len(drawing.collectors)):
-        if laid[number]:
-            xy = lines.part(row.xy, 0, metres[number])
-            if ditch := row.collector.ditch:
-                outlets.append(outfall(next(names), ditch, xy[0, 0], xy[0, 1], site.terrain, drawing.ground.settings))
-            receiver = outlets[-1].id if ditch else receivers[row.collector]
-            routes.append(Route(Kind.LATERAL, xy[::-1], receiver, block=blocks[row.rows]))
-    return routes, outlets
+        if not laid[number]:
+            continue
+        xy = lines.part(row.xy, 0, metres[number])
+        x, y = xy[0]
+        if ditch := row.collector.ditch:
+            found.outlets.append(outfall(next(outfalls), ditch, x, y, site.terrain, ground.settings))
+        elif old_main := row.collector.old_main:
+            found.outlets.append(tie_in(next(tie_ins), old_main, x, y, site.terrain))
+        receiver = receivers.get(row.collector, found.outlets[-1].id if found.outlets else "")
+        found.line_of[len(found.routes)] = number
+        found.routes.append(Route(Kind.LATERAL, xy[::-1], receiver, block=blocks[row.block]))
+    return found
+
+
+def _with_capped_end(xy: Floats, following: list[Floats]) -> Floats:
+    """A main that alone follows from another's head would be laid as one run with it."""
+    if len(following) != 1 or np.isinf(first_sharp_bend(np.vstack([xy, following[0][1:]]))):
+        return xy
+    heading = xy[-1] - xy[-2]
+    return np.vstack([xy[:-1], xy[-1] + heading * CAPPED_END / np.hypot(*heading)])

@@ -64,7 +64,7 @@ def find_seeps(ground: Ground) -> list[Seep]:
         return []
     units = site.soils.geometry[site.soils["gets_laterals"]].buffer(0.01)
     drained = shapely.union_all(units.values).difference(ground.land.closed.union(site.sealed))
-    inset = max(float(np.clip(0.45 * ground.usual_spacing, *INSETS)), settings.boundary_setback + 3)
+    inset = max(float(np.clip(0.45 * ground.usual_spacing, *INSETS)), settings.boundary_setback + 1.5)
     outline = drained.simplify(EDGE_TOLERANCE)
     inner = _inside_by(outline.intersection(drained), inset)
     own = [

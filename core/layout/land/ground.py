@@ -1,27 +1,37 @@
-"""The site as the layout sees it: where pipes may lie, in plan and in depth."""
+"""The site as the layout sees it: where pipes may lie, in plan and in depth, and what laying them there costs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Floats, Ints, Mask
 from ...network import limits, lines
+from ...network.crossings import barred_band
+from ...network.gradeline import least_grade
 from ...network.model import Kind
 from ...network.rules.land import Land
+from ...settings.layout import MACHINE_ROOM
 from ...site.cells import cells_in
 from ...site.demand import CELL, Demand
 from ...site.model import Site
 from ..effort import step_for
 from ..objective import Objective
+from .rasters import MARGIN, OpenLand, Raster
 
-SLACK = 0.035  # Kept from every limit on levels, because grading reads the ground at other points.
-MARGIN = 0.5  # Likewise in plan.
+SLACK = 0.035  # Metres kept from every limit on levels, as room for straight grades between the points that are read.
+GIVEN_SLACK = 0.012  # Likewise on a line that is decided, which is read as closely as grading will read it.
 OUTLET_ZONE = limits.OUTLET_ZONE - 0.1
+WAIVED = limits.OUTLET_ZONE - 1.0  # Metres from its outlet in which a main is not read, so that it is by their end.
+FROM_THE_SETBACK = 0.15  # Metres. Its edge is smooth, so a line need not keep the whole margin from it.
 BRANCHING_OFF = 3.0  # Metres.
-STUB = 25.0  # Metres. No lateral is shorter, unless the spacing or the whole plot is small.
+OVER_AN_OLD_MAIN = 1.6  # Metres on either side of one in which a pipe must clear it, so that no crossing is missed.
+ROOM_OVER = 0.2  # Metres of pipe. Where less has cover above an old main, pipes pass under it.
+SHORTEST_STUB = 16.0  # Metres. No lateral is shorter, unless the spacing or the whole plot is small.
 ACROSS_SLOPE = np.sin(np.radians(28))  # On steep land laterals keep within 30 degrees of the contour.
 
 
@@ -38,46 +48,11 @@ class GroundLine:
         return GroundLine(self.x[part], self.y[part], self.chainage[part], self.ground[part])
 
 
-class Raster:
-    """Square cells over an area, counted row by row from the south-west. A rim of them stands for all beyond it."""
+class Headroom(NamedTuple):
+    """A pipe's invert must stay above `floor`, and its top below `ceiling`."""
 
-    def __init__(self, area: BaseGeometry, cell: float, rim: float = 0.0) -> None:
-        west, south, east, north = np.nan_to_num(area.bounds)
-        self.cell, self.west, self.south = cell, west - rim - 2 * cell, south - rim - 2 * cell
-        self.shape = int((north + rim - self.south) / cell) + 3, int((east + rim - self.west) / cell) + 3
-        self.size = self.shape[0] * self.shape[1]
-
-    def index(self, x: Floats, y: Floats) -> Ints:
-        row = np.minimum(np.maximum((y - self.south) / self.cell, 0), self.shape[0] - 1).astype(np.intp)
-        column = np.minimum(np.maximum((x - self.west) / self.cell, 0), self.shape[1] - 1).astype(np.intp)
-        return row * self.shape[1] + column
-
-    def centres(self) -> tuple[Floats, Floats]:
-        row, column = np.divmod(np.arange(self.size), self.shape[1])
-        return self.west + (column + 0.5) * self.cell, self.south + (row + 0.5) * self.cell
-
-    def around(self, x: Floats, y: Floats) -> Ints:
-        """The cells of these points, and the eight round each."""
-        offsets = (np.arange(-1, 2)[:, None] * self.shape[1] + np.arange(-1, 2)).ravel()
-        return np.unique(np.clip(np.unique(self.index(x, y))[:, None] + offsets, 0, self.size - 1))
-
-
-class Zone:
-    """Land on which a kind of pipe may lie. A raster answers for all points but those near its edge."""
-
-    def __init__(self, area: BaseGeometry, cell: float) -> None:
-        self.area, self._raster = area.buffer(-MARGIN, join_style="mitre"), Raster(area, cell)
-        shapely.prepare(self.area)
-        self._inside = shapely.contains_xy(self.area, *self._raster.centres())
-        self._doubtful = np.zeros(self._raster.size, dtype=bool)
-        edge = shapely.get_coordinates(shapely.segmentize(self.area, cell))
-        self._doubtful[self._raster.around(*edge.T)] = True
-
-    def holds(self, x: Floats, y: Floats) -> Mask:
-        cell = self._raster.index(x, y)
-        inside, doubtful = self._inside.take(cell), self._doubtful.take(cell)
-        inside[doubtful] = shapely.contains_xy(self.area, x[doubtful], y[doubtful])
-        return inside
+    floor: Floats
+    ceiling: Floats
 
 
 class Ground:
@@ -92,22 +67,28 @@ class Ground:
         taken: BaseGeometry | None = None,
     ) -> None:
         """With `within`, new pipes keep to that part of the field, and new mains off the land `taken` by old."""
+        self.site = site
+        self.demand = demand
+        self.objective = objective
+        self.settings = objective.settings
+        setback = max(self.settings.boundary_setback + FROM_THE_SETBACK - MARGIN, 0.0)
+        self.land = Land(site, replace(self.settings, boundary_setback=setback), site.outlets)
+        self.within = within
+        self.extent = site.boundary if within is None else within
         self._taken = taken
         shapely.prepare(taken)
-        self.site, self.demand, self.objective, self.settings = site, demand, objective, objective.settings
-        self.land, self.within = Land(site, self.settings, site.outlets), within
-        self.extent = site.boundary if within is None else within
+
+        spacings = demand.spacing[demand.unit[demand.wanted]]
+        self.usual_spacing = float(np.median(spacings)) if spacings.size else np.inf
+        self.widest_spacing = float(spacings.max(initial=0.0))
         self.step = step_for(self.settings.search, self.extent.area)
         self.finest = float(np.clip(site.terrain.cell / 3, 0.5, 1.0))
-        self.grade = self.settings.min_grade / 100
+        self.grade = least_grade(self.settings)
         self.cover = self.settings.min_cover + SLACK
-        self.lateral_depth = self.settings.max_lateral_depth - SLACK
         self.main_depth = self.settings.max_main_depth - SLACK
         self.lateral_diameter = float(objective.catalogue.diameters[objective.lateral_size])
-        self.usual_spacing = (
-            float(np.median(demand.spacing[demand.unit[demand.wanted]])) if demand.wanted.any() else np.inf
-        )
-        self.shortest_lateral = min(STUB, 2.5 * self.usual_spacing, 0.4 * np.sqrt(site.boundary.area))
+        self.main_diameter = float(objective.catalogue.diameters[objective.main_size])
+        self.shortest_lateral = min(SHORTEST_STUB, 2.5 * self.usual_spacing, 0.4 * np.sqrt(site.boundary.area))
         self.invert_depth = demand.drain_depth + self.lateral_diameter / 2
         """By unit, of a lateral at the drain depth."""
 
@@ -116,39 +97,80 @@ class Ground:
 
     def profile(self, xy: Floats, step: float = 1.0) -> GroundLine:
         """Evenly spaced points, at most `step` apart, from one end of a line to the other."""
-        corners = lines.chainage(xy)
-        chainage = np.linspace(0, corners[-1], int(corners[-1] / step) + 2)
-        x, y = np.interp(chainage, corners, xy[:, 0]), np.interp(chainage, corners, xy[:, 1])
+        length = lines.chainage(xy)[-1]
+        chainage = np.linspace(0, length, int(length / step) + 2)
+        x, y = lines.points_at(xy[:, :2], chainage).T
         return GroundLine(x, y, chainage, self.height(x, y))
 
+    def headroom(self, kind: Kind, x: Floats, y: Floats, height: Floats, slack: Floats | float = SLACK) -> Headroom:
+        """By the greatest depth, the least cover and the old mains. NaN where the ground is unknown."""
+        if not self.site.existing_mains:
+            return self.open_headroom(kind, height, slack)
+        floor, ceiling = self.open_headroom(kind, height, 0.0)
+        self._clear_old_mains(x, y, floor, ceiling)
+        return Headroom(floor + slack, ceiling - slack)
+
+    def open_headroom(self, kind: Kind, height: Floats, slack: Floats | float = SLACK) -> Headroom:
+        """Where no old main is in the way."""
+        deepest = limits.greatest_depth(kind, self.settings)
+        return Headroom(height - (deepest - slack), height - (self.settings.min_cover + slack))
+
+    def _clear_old_mains(self, x: Floats, y: Floats, floor: Floats, ceiling: Floats) -> None:
+        """A pipe passes over an old main where it has cover there, and otherwise under."""
+        spot = self.fine.index(x, y)
+        for main, cells in zip(self.site.existing_mains, self._near_old_mains, strict=True):
+            near = cells.take(spot)
+            if not near.any():
+                continue
+            old = lines.nearest_on(main.line, shapely.points(x[near], y[near]))
+            crosses = np.hypot(old[:, 0] - x[near], old[:, 1] - y[near]) < OVER_AN_OLD_MAIN
+            band = barred_band(old[:, 2], main.diameter_mm / 1000, ROOM_OVER)
+            over = band.over + ROOM_OVER < ceiling[near]
+            floor[near] = np.maximum(floor[near], np.where(crosses & over, band.over, -np.inf))
+            ceiling[near] = np.minimum(ceiling[near], np.where(crosses & ~over, band.under + ROOM_OVER, np.inf))
+
     @cached_property
-    def for_mains(self) -> Zone:
+    def _near_old_mains(self) -> list[Mask]:
+        return [self.fine.cells_in(main.line.buffer(OVER_AN_OLD_MAIN + CELL)) for main in self.site.existing_mains]
+
+    @cached_property
+    def for_mains(self) -> OpenLand:
         land = self.land.open_to(Kind.MAIN)
-        return self._zone(land if self._taken is None else land.difference(self._taken))
+        return self._open(land if self._taken is None else land.difference(self._taken))
 
     @cached_property
-    def for_laterals(self) -> Zone:
-        soils = self.site.soils
-        unwanted = soils.geometry.values[~soils["gets_laterals"].to_numpy(bool)]
-        if shapely.area(soils.geometry.values).sum() < self.site.boundary.area - CELL**2:
-            unmapped = self.site.boundary.difference(shapely.union_all(soils.geometry.values))
-            unwanted = [*unwanted, unmapped.buffer(-MARGIN).buffer(MARGIN)]
-        land = self.land.open_to(Kind.LATERAL)
-        if self.site.ditches and self.settings.boundary_setback:  # A lateral crosses the setback to end in a ditch.
-            banks = shapely.buffer(
-                [ditch.line for ditch in self.site.ditches], self.settings.boundary_setback + OUTLET_ZONE
-            )
-            land = land.union(self.site.boundary.intersection(shapely.union_all(banks)).difference(self.land.closed))
-        return self._zone(land.difference(shapely.union_all([self.site.sealed, *unwanted])))
+    def for_laterals(self) -> OpenLand:
+        return self._open(self.land.open_to(Kind.LATERAL).difference(self._without_laterals))
 
-    def _zone(self, area: BaseGeometry) -> Zone:
-        return Zone(area if self.within is None else area.intersection(self.within), self.step / 3)
+    @cached_property
+    def for_mouths(self) -> OpenLand:
+        """A lateral may cross the setback to reach a ditch, or a main that the search did not place."""
+        return self._open(self.site.boundary.difference(self.land.closed).difference(self._without_laterals))
+
+    @property
+    def across_the_setback(self) -> float:
+        """The metres from its mouth in which such a lateral must have crossed it."""
+        return OUTLET_ZONE + 1.5 * self.settings.boundary_setback
+
+    @cached_property
+    def _without_laterals(self) -> BaseGeometry:
+        soils = self.site.soils.geometry.values
+        unwanted = list(soils[~self.site.soils["gets_laterals"].to_numpy(bool)])
+        if shapely.area(soils).sum() < self.site.boundary.area - CELL**2:
+            unmapped = self.site.boundary.difference(shapely.union_all(soils))
+            unwanted.append(unmapped.buffer(-MARGIN).buffer(MARGIN))
+        return shapely.union_all([self.site.sealed, *unwanted])
+
+    def _open(self, area: BaseGeometry) -> OpenLand:
+        return OpenLand(area if self.within is None else area.intersection(self.within), self.step / 4)
 
     @cached_property
     def along_the_edge(self) -> Floats:
         """Points from which a main would drain the land right up to its edge."""
-        inset = self.for_mains.area.buffer(-min(self.usual_spacing / 3, self.step), join_style="mitre")
-        return shapely.get_coordinates(shapely.segmentize(inset.simplify(1.0), self.step))
+        from_the_fence = min(self.usual_spacing / 3, self.step)
+        inset = max(from_the_fence - self.settings.boundary_setback, 1.0)
+        line = self.for_mains.area.buffer(-inset, join_style="mitre").simplify(0.5)
+        return shapely.get_coordinates(shapely.segmentize(line, self.step))
 
     @cached_property
     def _barred(self) -> BaseGeometry:
@@ -156,13 +178,22 @@ class Ground:
         shapely.prepare(barred)
         return barred
 
-    def open_near_outlet(self, x: Floats, y: Floats, along: Floats | float = 0.0) -> Mask:
-        """Within OUTLET_ZONE of its outlet a pipe may leave the field, and enter what it drains into.
+    def open_near_outlet(self, x: Floats, y: Floats, along: ArrayLike = 0.0, ends_there: ArrayLike = True) -> Mask:
+        """Within OUTLET_ZONE of an outlet a pipe may leave the field. One that `ends_there` may enter its ditch.
 
         A branch must be clear of the mains that are there already by the time it is a little way `along`.
         """
-        beside_a_main = np.greater(along, BRANCHING_OFF) & shapely.intersects_xy(self._taken, x, y)
-        return ~(shapely.intersects_xy(self._barred, x, y) | beside_a_main)
+        closed = np.greater(along, BRANCHING_OFF) & shapely.intersects_xy(self._taken, x, y)
+        if self.land.obstacles:
+            closed |= shapely.intersects_xy(self._barred, x, y)
+            closed |= np.logical_not(ends_there) & shapely.intersects_xy(self._closed, x, y)
+        return ~closed
+
+    @cached_property
+    def _closed(self) -> BaseGeometry:
+        closed = self.land.closed.buffer(MARGIN)
+        shapely.prepare(closed)
+        return closed
 
     @cached_property
     def fine(self) -> Raster:
@@ -173,31 +204,52 @@ class Ground:
         """The nearest unit that is to get laterals."""
         return self.demand.nearest_wanted[self.demand.cell_at(x, y)]
 
-    def aim(self, x: Floats, y: Floats, ground: Floats) -> Floats:
+    def spacing_at(self, x: Floats, y: Floats) -> Floats:
+        return self.demand.spacing[self.unit_at(x, y)]
+
+    def aim(self, x: Floats, y: Floats, height: Floats) -> Floats:
         """The level of a lateral at the drain depth."""
-        return ground - self.invert_depth[self.unit_at(x, y)]
+        if self._one_depth is not None:
+            return height - self._one_depth
+        return height - self.invert_depth[self.unit_at(x, y)]
+
+    @cached_property
+    def _one_depth(self) -> float | None:
+        """Most fields have one drain depth throughout, and then no soil need be looked up."""
+        depths = np.unique(self.invert_depth[self.demand.spacing > 0])
+        return float(depths[0]) if len(depths) == 1 else None
 
     def aim_at(self, x: Floats, y: Floats) -> Floats:
         return self.aim(x, y, self.height(x, y))
 
     def wanted(self, x: Floats, y: Floats) -> Mask:
-        """Whether the land there is to be dry."""
+        """Whether the land there is worth drying."""
         return self._wanted[self.demand.cell_at(x, y)]
 
     @cached_property
     def _wanted(self) -> Mask:
-        (x, y), wanted = self.demand.centres(), self.demand.wanted
-        for area, inside in ((self.site.sealed, False), (self.within, True)):
-            if area is not None and not area.is_empty:
-                wanted = wanted & (cells_in(area, x, y) == inside)
-        return wanted
+        """The outer rows dry a machine's width of the setback. Rows would be doubled everywhere to dry more of it."""
+        x, y = self.demand.centres()
+        wanted = self.demand.wanted & ~cells_in(self.site.sealed, x, y)
+        if self.settings.boundary_setback > MACHINE_ROOM:
+            wanted &= cells_in(self.land.inner.buffer(MACHINE_ROOM - MARGIN, join_style="mitre"), x, y)
+        return wanted if self.within is None else wanted & cells_in(self.within, x, y)
 
     @cached_property
-    def set_by_designer(self) -> Mask:
+    def typed(self) -> Mask:
+        """By unit: the designer typed its spacing, for the soil or for a block."""
+        for_the_soil = np.append(self.site.soils["given_spacing_m"].notna().to_numpy(), False)[self.demand.soil]
+        for_a_block = np.arange(len(for_the_soil)) >= len(self.site.soils)
+        return for_the_soil | for_a_block
+
+    def may_split(self, typed: Mask, spacing: Floats, width: Floats | float) -> Mask:
+        """Whether a soil may have rows between those of a block. A typed spacing is split only to get down to it."""
+        return ~typed | self.settings.closer_rows | (spacing < np.subtract(width, 0.01))
+
+    @cached_property
+    def every_row(self) -> Mask:
         """By unit: the designer chose the spacing, and so expects every row."""
-        typed = np.append(self.site.soils["given_spacing_m"].notna().to_numpy(), False)[self.demand.soil]
-        of_a_block = np.arange(len(typed)) >= len(self.site.soils)
-        return typed | of_a_block | (self.settings.spacing_by != "soil")
+        return self.typed | (self.settings.spacing_by != "soil")
 
     @cached_property
     def _steep_rise(self) -> tuple[Raster, Floats]:
@@ -217,12 +269,11 @@ class Ground:
         cell = raster.index(x, y)
         return np.abs(east * rise[0].take(cell) + north * rise[1].take(cell)) > ACROSS_SLOPE
 
+    @cached_property
+    def _socked(self) -> Mask:
+        return cells_in(self.site.socked, *self.demand.centres())
 
-def running_maximum(values: Floats, group: Ints) -> Floats:
-    """Within each run of equal `group`, which must not decrease. The values are finite levels."""
-    apart = 1e5 * group
-    return np.maximum.accumulate(values + apart) - apart
-
-
-def count_leading(passes: Mask) -> int:
-    return len(passes) if passes.all() else int(passes.argmin())
+    def lateral_metre(self, x: Floats, y: Floats, east: Floats, north: Floats, askew: ArrayLike) -> Floats:
+        """The price of a metre of lateral with this unit heading, at the drain depth."""
+        socked = not self.site.socked.is_empty and self._socked[self.demand.cell_at(x, y)]
+        return self.objective.lateral_metre(self.runs_downhill(x, y, east, north), askew, socked)

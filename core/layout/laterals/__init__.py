@@ -1,1 +1,1 @@
-"""Laterals: the bearing of their rows, their blocks, and where each one ends."""
+"""Laterals: the land on each side of a main, and the rows that are placed on it."""

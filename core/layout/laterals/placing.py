@@ -1,33 +1,33 @@
-"""Placing the rows of each bank of a sketch, at the spacings of its soils."""
+"""Placing the rows on each side of the mains, in blocks of one bearing and one spacing."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
+import shapely
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats
 from ...network import lines
 from ..land.collectors import Collector
-from ..land.ground import Ground, count_leading
-from ..objective import ANOTHER_GAP
-from ..plots import MAIN_STRIP, Plots
+from ..objective import ANOTHER_GUIDANCE_LINE
+from ..plots import Plots
 from ..rows.patterns import Pattern
-from .gaps import PRECISION, best_strips, widths_to_try
-from .sides import Banks
-from .strips import STATION_STEP, Strips
+from .placed import Placed
+from .sides import Side, Sides
+from .spacings import StripRun, best_runs, widths_to_try
+from .strips import STATION_STEP, StripGains, Strips
 
-ROOM_TO_GROW = 120.0  # Metres beyond a bank's land for which its rows are drawn, in case they are wanted there.
-LAST_GAP = 0.6  # Of the spacing: how far beyond its outer rows a bank has a place for one more.
-DENSELY = 1.4  # Metres between points that are to miss no fine cell.
+ROOM_TO_GROW = 100.0  # Metres beyond a side's land for which its rows are drawn, in case they are wanted there.
+SPARE_ROWS = 1.5  # Spacings beyond the outer rows of a run in which there are places for more.
 
 
 @dataclass(frozen=True, eq=False)
-class RowSet:
-    """Rows side by side at one gap, perhaps with shorter ones between them."""
+class RowBlock:
+    """What a crew sets up once. Each side of its main has one guidance line, and rows are laid, skipped or split."""
 
     pattern: Pattern
-    gap: float
+    spacing: float
 
 
 @dataclass(frozen=True)
@@ -38,81 +38,131 @@ class Row:
     collector: Collector
     chainage: float
     length: float
-    rows: RowSet
-    between: bool  # It lies halfway between two others, or a little beyond the last.
+    block: RowBlock
+    splits: bool = False  # It lies halfway between two rows of its block.
+    turn: float = 0.0  # The radians by which it turns to meet its collector.
 
 
-def place_rows(plots: Plots, banks: Banks) -> list[Row]:
-    """Bank by bank, the largest first, so that each fits its rows to those beside it. In order across each bank."""
-    ground, rows = plots.ground, list[Row]()
-    served, taken = np.zeros((2, ground.fine.size), dtype=bool)
+@dataclass(frozen=True)
+class _OneSided:
+    """A block that has rows on one side of its main only so far, between these chainages."""
 
-    def mark(xy: Floats, width: float | None) -> None:
-        on_it, beside = _strip(ground, xy, width)
-        taken[on_it], served[beside] = True, True
+    block: RowBlock
+    side: Side
+    start: float
+    end: float
 
-    for collector in banks.collectors:
-        mark(collector.xy, None)
-    sizes = np.bincount(banks.of_plot + 1, minlength=len(banks.banks) + 1)[1:]
-    open_land = np.r_[np.zeros(len(sizes), dtype=bool), True]  # By bank, and last for the land that none has.
+
+def place_rows(plots: Plots, sides: Sides) -> list[Row]:
+    """Side by side, the largest first, so that each fits its rows to those beside it. In order across each side."""
+    placed = Placed(plots.ground)
+    tees: dict[Collector, list[float]] = defaultdict(list)
+    for each in sides.collectors:
+        bars = each.old_main is None or each.takes_between == (-np.inf, np.inf)
+        placed.add_collector(each.xy, bars, drains=each.perforated or each.ditch is not None, is_pipe=not each.ditch)
+        tees[each] += junctions_on(each, sides.collectors)
+
+    sizes = np.bincount(sides.of_plot + 1, minlength=len(sides.sides) + 1)[1:]
+    open_land = np.r_[np.zeros(len(sizes), dtype=bool), True]  # By side, and last for the land that none has.
+    one_sided: list[_OneSided] = []
+    rows: list[Row] = []
     for number in np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)].tolist():
-        open_land[number], bank = True, banks.banks[number]
-        worth = plots.worth * open_land[banks.of_plot] * bank.survey.zone
-        for row in _rows_of(Strips(plots, bank, banks.of_plot == number, worth, served, taken)):
-            rows.append(row)
-            if row.length > STATION_STEP:
-                mark(lines.part(row.xy, 0, row.length), row.rows.gap / (1 + row.between))
+        open_land[number] = True
+        side = sides.sides[number]
+        worth = plots.worth * open_land[sides.of_plot] * side.survey.zone
+        strips = Strips(plots, side, sides.of_plot == number, worth, placed, np.array(tees[side.collector]))
+        own = _rows_of(strips, one_sided) if strips.worth.any() else []
+        rows += own
+        if laid := [row for row in own if row.length > STATION_STEP]:
+            widths = np.array([row.block.spacing / (1 + row.splits) for row in laid])
+            placed.add_rows([lines.part(row.xy, 0, row.length) for row in laid], widths)
+            tees[side.collector] += [row.chainage for row in laid]
     return rows
 
 
-def _strip(ground: Ground, xy: Floats, width: float | None) -> tuple[Ints, Ints]:
-    """The fine cells on a line, and those in a strip along it. Without a width, the strip is a main's."""
-    along = np.arange(0, lines.chainage(xy)[-1] + DENSELY, DENSELY)
-    x, y = lines.points_at(xy, along).T
-    east, north = np.gradient([x, y], DENSELY, axis=1)
-    reach = np.array(width / 2) if width else MAIN_STRIP * ground.demand.spacing[ground.unit_at(x, y)]
-    aside = np.linspace(-1, 1, int(2 * reach.max() / DENSELY) + 2)[:, None] * reach
-    return ground.fine.around(x, y), ground.fine.index(x - aside * north, y + aside * east)
+def junctions_on(collector: Collector, collectors: list[Collector]) -> list[float]:
+    """The chainages at which the others join it."""
+    if not collector.stands:
+        return [each.joins_at for each in collectors if each.parent is collector]
+    line = shapely.LineString(collector.xy)
+    mouths = shapely.points(np.reshape([each.xy[0] for each in collectors if each is not collector], (-1, 2)))
+    return shapely.line_locate_point(line, mouths[shapely.dwithin(line, mouths, 0.5)]).tolist()
 
 
-def _rows_of(strips: Strips) -> Iterator[Row]:
-    """The places alternate: beyond the first row, the first row, halfway to the next, and so on."""
-    ground, settings, pattern = strips.ground, strips.ground.settings, strips.bank.survey.pattern
-    if not strips.worth.any():
-        return
-    exact = bool(settings.spacing_step or strips.by_designer[strips.worth > 0].any())
-    widths = widths_to_try(strips.spacing, strips.worth, settings.spacing_by != "soil", exact)
-    gains, lengths = (np.array(each) for each in zip(*map(strips.best, widths), strict=True))
-    centres, kinds = best_strips(gains, strips.step, widths, ANOTHER_GAP * ground.objective.lateral)
-    if not len(centres):
-        return
+def _rows_of(strips: Strips, one_sided: list[_OneSided]) -> list[Row]:
+    """A run takes the block across the main from it, if that has its spacing. That saves setting the crew up again."""
+    side, ground = strips.side, strips.ground
+    widths = widths_to_try(strips.spacing, strips.typed, strips.worth, ground.settings)
+    gains = [strips.best(width) for width in widths]
+    joins = strips.mouths.chainage[strips.mouths.usable]
+    facing = _facing(one_sided, side, joins.min(initial=np.inf), joins.max(initial=-np.inf))
+    is_set_up = np.isin(widths, [each.block.spacing for each in facing])
+    setting_up = ground.objective.another_block * np.where(is_set_up, ANOTHER_GUIDANCE_LINE, 1.0)
+    runs = best_runs(np.array([each.gain for each in gains]), strips.step, widths, setting_up)
 
-    sets: list[RowSet] = []
-    breaks = (np.diff(kinds) != 0) | (np.diff(centres) > widths[kinds[1:]] + PRECISION)
-    for first, end in pairwise([0, *np.flatnonzero(breaks) + 1, len(centres)]):
-        steps, width = np.arange(end - first), float(widths[kinds[first]])
-        centres[first:end] = centres[first:end].mean() + (steps - steps.mean()) * width
-        sets += [RowSet(pattern, width)] * (end - first)
-    places, joins = np.empty(2 * len(centres) + 1), strips.step * np.flatnonzero(strips.passes[:, 0])
-    beyond = np.clip(centres[[0, -1]] + widths[kinds[[0, -1]]] * (-LAST_GAP, LAST_GAP), joins[0], joins[-1])
-    places[1::2], places[2:-1:2] = centres, (centres[1:] + centres[:-1]) / 2
-    places[[0, -1]] = min(beyond[0], centres[0] - PRECISION), max(beyond[1], centres[-1] + PRECISION)
-    strip, between = np.maximum(np.arange(len(places)) - 1, 0) // 2, np.arange(len(places)) % 2 == 0
+    rows: list[Row] = []
+    for number, run in enumerate(runs):
+        width = float(widths[run.width])
+        low = _last(runs[number - 1], widths) if number else -np.inf
+        high = runs[number + 1].first if number + 1 < len(runs) else np.inf
+        start, end = np.sort(
+            np.interp([run.first, _last(run, widths)], strips.across - strips.across[0], strips.mouths.chainage)
+        )
+        alike = [each for each in _facing(one_sided, side, start, end) if each.block.spacing == width]
+        if alike:
+            block = alike[0].block
+            one_sided.remove(alike[0])
+        else:
+            block = RowBlock(side.survey.pattern, width)
+            one_sided.append(_OneSided(block, side, start, end))
+        rows += _rows_in(strips, run, block, gains[run.width], (low + width / 3, high - width / 3))
+    return rows
+
+
+def _last(run: StripRun, widths: Floats) -> float:
+    return run.first + (run.strips - 1) * float(widths[run.width])
+
+
+def _facing(one_sided: list[_OneSided], side: Side, start: float, end: float) -> list[_OneSided]:
+    """Those on the other side of the same main, beside or near the stretch between two chainages."""
+    return [
+        each
+        for each in one_sided
+        if (each.side.collector, each.side.survey, each.side.way) == (side.collector, side.survey, -side.way)
+        and max(each.start, start) < min(each.end, end) + 2 * each.block.spacing
+    ]
+
+
+def _rows_in(
+    strips: Strips, run: StripRun, block: RowBlock, gains: StripGains, between: tuple[float, float]
+) -> Iterator[Row]:
+    """Every place that the run's guidance line gives, as far as the runs beside it."""
+    side, pattern = strips.side, block.pattern
+    spare = round(2 * SPARE_ROWS)
+    halves = np.arange(-spare, 2 * run.strips - 1 + spare)
+    places = run.first + halves * block.spacing / 2
+    splits = halves % 2 == 1
     sampled = np.clip(np.rint(places / strips.step), 0, len(strips.across) - 1).astype(np.intp)
-    laid = lengths[kinds[strip], between.astype(np.intp), sampled]
-    laid[[0, -1]] = 0
-    for place, xy, chainage in _lines(strips, strips.across[0] + places):
-        yield Row(xy, strips.bank.collector, chainage, float(laid[place]), sets[strip[place]], bool(between[place]))
+    length = np.where(splits, gains.split[sampled], gains.length[sampled])
+    length[(halves < 0) | (halves > 2 * run.strips - 2)] = 0
+    may_split = strips.ground.may_split(strips.typed, strips.spacing, block.spacing)[strips.worth > 0].any()
+    kept = (between[0] < places) & (places < between[1]) & (may_split | ~splits)
 
-
-def _lines(strips: Strips, across: Floats) -> Iterator[tuple[int, Floats, float]]:
-    """For each of these places that can join the collector: its index, its line, and the chainage of its mouth."""
-    bank, pattern = strips.bank, strips.bank.survey.pattern
-    mouths, longest = bank.mouths(across), min(strips.reach + ROOM_TO_GROW, strips.ground.settings.max_lateral_length)
-    points = lines.points_at(bank.collector.xy, mouths.chainage)
-    for place in np.flatnonzero(mouths.usable).tolist():
-        knee, ahead = mouths.knee[place], mouths.crossing[place] + bank.side * np.arange(0, longest, STATION_STEP)
-        gentle = count_leading(pattern.stretch(across[place], ahead) > 0)
-        if (gentle - 1) * STATION_STEP > knee + 1:
-            line = pattern.line(across[place], ahead[0] + bank.side * knee, ahead[gentle - 1])
-            yield place, np.vstack([points[place], line if knee else line[1:]]), float(mouths.chainage[place])
+    across = strips.across[0] + places
+    mouths = side.mouths(across, strips.widest)
+    points = lines.points_at(side.collector.xy, mouths.chainage)
+    longest = min(strips.reach + ROOM_TO_GROW, strips.ground.settings.max_lateral_length)
+    ahead = mouths.crossing[:, None] + side.way * np.arange(0, longest, STATION_STEP)
+    gentle = np.logical_and.accumulate(pattern.stretch(across[:, None], ahead) > 0, axis=1).sum(axis=1)
+    for place in np.flatnonzero(kept & mouths.usable & ((gentle - 1) * STATION_STEP > mouths.knee + 1)).tolist():
+        knee = mouths.knee[place]
+        line = pattern.line(across[place], ahead[place, 0] + side.way * knee, ahead[place, gentle[place] - 1])
+        yield Row(
+            xy=np.vstack([points[place], line if knee else line[1:]]),
+            collector=side.collector,
+            chainage=float(mouths.chainage[place]),
+            length=float(length[place]),
+            block=block,
+            splits=bool(splits[place]),
+            turn=float(mouths.turn[place]),
+        )

@@ -8,56 +8,62 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ..land.collectors import Collector
 from ..mains.appraisal import STANDING
-from ..mains.runs import GivenLine, whole_mains
+from ..mains.runs import GivenLine, PlaceOnMain, whole_mains
 from ..mains.sketch import Sketch
 from ..rows.mouths import SIDES, Mouths, mouths_of, row_crossings
 from ..rows.row_survey import RowSurvey
 
 
 @dataclass(frozen=True)
-class Bank:
-    """The land of one pattern on one side of one stretch of a collector."""
+class Side:
+    """The land of one pattern on one side of one stretch of a collector. `way` is that of its rows: 1 or -1."""
 
     survey: RowSurvey
     collector: Collector
     stretch: int
-    side: int
+    way: int
 
-    def mouths(self, rows: Floats) -> Mouths:
+    def mouths(self, rows: Floats, spacing: float) -> Mouths:
         herringbone = self.survey.ground.settings.pattern == "herringbone"
-        return mouths_of(self.collector, self.survey.pattern, self.stretch, self.side, rows, herringbone)
+        return mouths_of(self.collector, self.survey.pattern, self.stretch, self.way, rows, spacing, herringbone)
 
 
 @dataclass(frozen=True)
-class Banks:
+class Sides:
     collectors: list[Collector]
-    banks: list[Bank]
+    sides: list[Side]
     of_plot: Ints  # -1 where no lateral serves it.
 
 
-def banks_of(sketch: Sketch, given: Sequence[GivenLine], already: Sequence[Collector]) -> Banks:
-    """`already` are all the ditches and pipes that are there, whether they take laterals or not."""
-    zones, found, standing = sketch.zones, sketch.appraisal, sketch.appraiser.standing
+def sides_of(sketch: Sketch, given: Sequence[GivenLine], others: Sequence[Collector]) -> Sides:
+    """`others` are the pipes that are there already and take no laterals."""
+    zones, found = sketch.zones, sketch.appraisal
+    standing = sketch.appraiser.standing
     mains, places = whole_mains(zones.ground, sketch.tree, given)
-    collectors, taps = [*standing, *mains], found.taps
-    where = np.array([places.get(node, (-1 - len(standing), 0.0)) for node in found.tap_node.tolist()]).reshape(-1, 2)
-    collector, chainage = where[:, 0].astype(np.intp) + len(standing), where[:, 1] + taps.along
-    on_standing = found.tap_node == STANDING
-    collector[on_standing], chainage[on_standing] = taps.leg[on_standing], taps.along[on_standing]
+    collectors = [*standing, *mains]
+    nowhere = PlaceOnMain(-1 - len(standing), 0.0)
+    main, start = np.reshape([places.get(node, nowhere) for node in found.tee_node.tolist()], (-1, 2)).T
+    stands = found.tee_node == STANDING
+    collector = np.where(stands, found.tees.leg, main + len(standing)).astype(np.intp)
+    chainage = start + found.tees.along
 
-    banks, of_lateral = dict[Bank, int](), np.full(found.served.length.shape, -1)
-    zone, laid = zones.first.searchsorted(taps.cell, "right") - 1, found.served.length.any(axis=0) & (collector >= 0)
+    sides: dict[Side, int] = {}
+    of_lateral = np.full(found.served.length.shape, -1)
+    zone = zones.first.searchsorted(found.tees.cell, "right") - 1
+    laid = found.served.length.any(axis=0) & (collector >= 0)
     for number, index in np.unique(np.c_[zone, collector][laid], axis=0).tolist():
-        survey, own = zones.surveys[number], np.flatnonzero(laid & (zone == number) & (collector == index))
+        survey = zones.surveys[number]
+        own = np.flatnonzero(laid & (zone == number) & (collector == index))
         crossings = row_crossings(collectors[index], survey.pattern, survey.across)
         if crossings.row.size:
             stretch = crossings.stretch[np.abs(chainage[own, None] - crossings.chainage).argmin(axis=1)]
-            for side, tap in zip(*np.nonzero(found.served.length[:, own]), strict=True):
-                bank = Bank(survey, collectors[index], int(stretch[tap]), SIDES[side])
-                of_lateral[side, own[tap]] = banks.setdefault(bank, len(banks))
+            for way, tee in zip(*np.nonzero(found.served.length[:, own]), strict=True):
+                side = Side(survey, collectors[index], int(stretch[tee]), SIDES[way])
+                of_lateral[way, own[tee]] = sides.setdefault(side, len(sides))
 
-    of_cell, of_plot = np.append(of_lateral, -1)[sketch.owner], np.full(zones.plots.count + 1, -1)
+    of_cell = np.append(of_lateral, -1)[sketch.owner]
+    of_plot = np.full(zones.plots.count + 1, -1)
     for survey, first in zip(zones.surveys, zones.first, strict=False):
         in_reach = survey.cell < survey.size
         of_plot[in_reach] = of_cell[first + survey.cell[in_reach]]
-    return Banks([*already, *mains], list(banks), of_plot)
+    return Sides([*others, *collectors], list(sides), of_plot)

@@ -1,78 +1,122 @@
-"""One bank, sampled finely across its rows: what a strip of any width would gain, wherever it lay."""
+"""One side of a main, sampled finely across its rows: what a strip of any width would gain, wherever it lay."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Floats, Mask
+from ...network.gradeline import lowest_above, running_maximum
+from ...network.limits import SIDE_BY_SIDE_LENGTH, TEES_APART
+from ...network.model import Kind
 from ..land.ground import OUTLET_ZONE
-from ..objective import DOWN_STEEP_LAND
+from ..objective import LEAST_SHARE
 from ..plots import Plots
-from .sides import Bank
+from ..rows.mouths import CURVE
+from .placed import Placed
+from .sides import Side
 
 STATION_STEP = 4.0  # Metres.
+
+
+class StripGains(NamedTuple):
+    """By sampled row, for a strip that is centred on it."""
+
+    gain: Floats
+    length: Floats  # Of its lateral,
+    split: Floats  # and of one on its edge, which splits the gap to the next.
 
 
 class Strips:
     """Arrays are by sampled row, `step` apart, and by station from the collector."""
 
-    def __init__(self, plots: Plots, bank: Bank, own: Mask, worth: Floats, served: Mask, taken: Mask) -> None:
-        """`own` and `worth` are by plot. `served` and `taken` are the fine cells that other pipes dry and lie in."""
-        self.ground, self.bank = (ground := plots.ground), bank
-        pattern, spacing = bank.survey.pattern, plots.spacing[own]
+    def __init__(self, plots: Plots, side: Side, own: Mask, worth: Floats, placed: Placed, tees: Floats) -> None:
+        """`own` and `worth` are by plot. `tees` are the chainages at which pipes join the collector already."""
+        self.ground = ground = plots.ground
+        self.side = side
+        pattern = side.survey.pattern
+        spacing = plots.spacing[own]
         across, along = pattern.locate(plots.x[own[:-1]], plots.y[own[:-1]])
-        self.step, margin = float(np.clip(spacing.min() / 6, 1.0, 2.5)), ground.step + spacing.max() / 2
+        self.step = float(np.clip(spacing.min() / 6, 1.0, 2.5))
+        margin = ground.step + spacing.max() / 2
         self.across = np.arange(np.nanmin(across) - margin, np.nanmax(across) + margin, self.step)
-        mouths = bank.mouths(self.across)
-        furthest = float(np.nanmax(bank.side * (along - np.interp(across, self.across, mouths.crossing))))
+        self.widest = float(spacing.max())
+        self.mouths = mouths = side.mouths(self.across, self.widest)
+        furthest = float(np.nanmax(side.way * (along - np.interp(across, self.across, mouths.crossing))))
         self.reach = float(np.clip(furthest, 0, ground.settings.max_lateral_length)) + margin
         self.distance = np.arange(STATION_STEP / 2, self.reach + STATION_STEP, STATION_STEP)
-        along = mouths.crossing[:, None] + bank.side * self.distance
-        (x, y), run = (
-            pattern.point(self.across[:, None], along),
-            STATION_STEP * pattern.stretch(self.across[:, None], along),
-        )
-        spot, height, unit = ground.fine.index(x, y), ground.height(x, y), ground.unit_at(x, y)
-        self.worth = worth[plots.at(x, y)] * (ground.wanted(x, y) & ~served[spot]) * run * self.step / plots.area
-        downhill = ground.runs_downhill(x, y, *pattern.heading(along))
-        self.price = ground.objective.lateral * run * (1 + DOWN_STEEP_LAND * downhill)
 
-        waived = (self.distance < OUTLET_ZONE) & (bank.collector.parent is None)
-        rise, level = ground.grade * np.cumsum(run, axis=1), bank.collector.level_at(mouths.chainage)
-        floor = np.where(waived, -np.inf, height - ground.lateral_depth - rise)
-        depth = height - np.maximum(np.maximum.accumulate(floor, axis=1), level[:, None]) - rise
-        passes = (depth >= ground.cover + ground.lateral_diameter) & ground.for_laterals.holds(x, y) & (run > 0)
-        passes &= ~taken[spot] | (self.distance < OUTLET_ZONE + 2 * mouths.knee[:, None])
+        along = mouths.crossing[:, None] + side.way * self.distance
+        x, y = pattern.point(self.across[:, None], along)
+        east, north = pattern.heading(along)
+        run = STATION_STEP * pattern.stretch(self.across[:, None], along)
+        spot = ground.fine.index(x, y)
+        plot = plots.at(x, y)
+        self.worth = worth[plot] * (ground.wanted(x, y) & ~placed.served[spot]) * run * (self.step / plots.area)
+
+        height = ground.height(x, y)
+        waived = (self.distance < OUTLET_ZONE) & side.collector.stands
+        floor, ceiling = ground.headroom(Kind.LATERAL, x, y, height)
+        floor[:, waived] = -np.inf
+        rise = ground.grade * np.cumsum(run, axis=1)
+        lowest = np.maximum(lowest_above(floor, rise), side.collector.level_at(mouths.chainage)[:, None] + rise)
+        passes = (lowest + ground.lateral_diameter <= ceiling) & (run > 0) & self._on_land(x, y)
+        passes &= ~placed.taken[spot] | (self.distance < OUTLET_ZONE + 2 * mouths.knee[:, None])
+        beside = placed.runs_beside(spot, east, north) & (self.distance > mouths.knee[:, None] + STATION_STEP)
+        passes &= STATION_STEP * np.cumsum(beside, axis=1) < SIDE_BY_SIDE_LENGTH - STATION_STEP
         passes = (passes | waived) & mouths.usable[:, None] & (self.distance < ground.settings.max_lateral_length)
         self.passes = np.logical_and.accumulate(passes, axis=1)
 
-        self.spacing, self.by_designer = ground.demand.spacing[unit], ground.set_by_designer[unit]
-        serves = ground.demand.spacing_at_depth(unit, np.clip(depth - ground.lateral_diameter / 2, 0, 10))
-        self._serves = np.where(self.passes & ~waived, np.maximum(serves, 1.0), self.spacing)
+        lies = np.nan_to_num(np.where(waived, lowest, np.maximum(ground.aim(x, y, height), lowest)) - rise)
+        metre = ground.lateral_metre(x, y, east, north, not pattern.with_an_edge)
+        price = run * (metre + ground.objective.deep_lateral(running_maximum(lies) - lies))
+        at_a_tee = (np.abs(mouths.chainage[:, None] - tees) < TEES_APART + self.step / 2).any(axis=1)
+        start = ground.objective.lateral_start(side.collector.into, np.maximum(mouths.turn, at_a_tee * CURVE / 2))
+        cost = np.cumsum(price, axis=1) + start[:, None] + ground.objective.stub(self.distance + STATION_STEP / 2)
+        self._cost = np.where(self.passes & (self.distance >= ground.shortest_lateral - STATION_STEP), cost, np.inf)
 
-    def best(self, width: float) -> tuple[Floats, Floats]:
-        """By sampled row, the gain of a strip there, and the lengths of its lateral and of one on its edge.
+        unit = ground.unit_at(x, y)
+        self.spacing = ground.demand.spacing[unit]
+        self.typed = ground.typed[unit]
+        depth = np.clip(height - lowest - ground.lateral_diameter / 2, 0, 10)
+        at_its_depth = np.maximum(ground.demand.spacing_at_depth(unit, depth), 1.0)
+        self._serves = np.where(self.passes & ~waived, at_its_depth, self.spacing)
 
-        The second takes what the first leaves in a tighter soil, or where both must lie shallow.
+    def _on_land(self, x: Floats, y: Floats) -> Mask:
+        on_land = self.ground.for_laterals.holds(x, y)
+        if self.side.collector.fixed:
+            first = self.distance < self.ground.across_the_setback
+            on_land[:, first] |= self.ground.for_mouths.holds(x[:, first], y[:, first])
+        return on_land
+
+    def best(self, width: float) -> StripGains:
+        """A split row takes what the first leaves in a tighter soil, or where both must lie shallow."""
+        alone = self._share(width)
+        gain, length = self._lateral(self._dried(width, alone))
+        may_split = self.ground.may_split(self.typed, self.spacing, width)
+        more, split = self._lateral(self._dried(width, (self._share(width / 2) - alone) * may_split))
+        return StripGains(gain + more * (gain > 0), length, split)
+
+    def _share(self, gap: float) -> Floats:
+        """Of its worth, what land gains from rows `gap` apart. A gap that is too wide by a share loses that share.
+
+        One that is wider than the designer typed loses most, however little it is.
         """
-        alone = self._dried(width, width)
-        (gain, length), (more, between) = self._lateral(alone), self._lateral(self._dried(width, width / 2) - alone)
-        return gain + more * (gain > 0), np.array([length, between])
+        share = np.clip(2 - gap / self._serves, LEAST_SHARE, 1)
+        return np.where(self.typed & (gap > self.spacing + 0.01), LEAST_SHARE, share)
 
-    def _dried(self, width: float, gap: float) -> Floats:
-        """The worth that rows `gap` apart gain in a strip of this width. A gap too wide by a share loses that share."""
-        running = np.cumsum(self.worth * np.clip(2 - gap / self._serves, 0, 1), axis=0)
+    def _dried(self, width: float, share: Floats) -> Floats:
+        """That share of the worth, summed across a strip of this width."""
+        running = np.cumsum(self.worth * share, axis=0)
+        row = np.arange(len(running))
         whole, part = divmod(width / 2 / self.step - 0.5, 1)
 
-        def within(rows: float) -> Floats:
-            below, above = np.clip(
-                np.arange(len(running)) + np.array([[-rows - 1], [rows]]), 0, len(running) - 1
-            ).astype(np.intp)
-            return running[above] - running[below]
+        def within(rows: int) -> Floats:
+            return running.take(row + rows, axis=0, mode="clip") - running.take(row - rows - 1, axis=0, mode="clip")
 
-        return (1 - part) * within(whole) + part * within(whole + 1)
+        return (1 - part) * within(int(whole)) + part * within(int(whole) + 1)
 
     def _lateral(self, dried: Floats) -> tuple[Floats, Floats]:
         """By sampled row, the gain of the best lateral, and its length."""
-        gain = np.where(self.passes, np.cumsum(dried - self.price, axis=1), -np.inf)
-        gain[:, self.distance < self.ground.shortest_lateral - STATION_STEP] = -np.inf
-        best = gain.max(axis=1) - self.ground.objective.connection(self.bank.collector.ditch is not None)
+        gain = np.cumsum(dried, axis=1) - self._cost
+        best = gain.max(axis=1)
         return np.maximum(best, 0), (self.distance[gain.argmax(axis=1)] + STATION_STEP / 2) * (best > 0)

@@ -1,22 +1,25 @@
-"""An estimate of the flow, depth, size and price of every leg of many trees. Arrays are by node of the variants."""
+"""An estimate of the level, flow, size and price of every leg of many trees. Arrays are by node of the variants.
+
+It is grading in outline, with one straight grade to a leg. Levels are inverts in metres, and flows are in l/s.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats
-from ...network.limits import MAX_TURN
+from ...arrays import Floats, Mask
+from ...network.limits import MAX_TURN, RIGID_LENGTH
 from ...network.model import Kind
 from ..land.collectors import BEND_MARGIN, turn_between
-from ..land.ground import SLACK, Ground
-from ..objective import ANOTHER_MAIN, BEND, IN_PLACE_OF_A_ROW
+from ..land.ground import Ground
+from ..objective import IN_PLACE_OF_A_ROW
 from ..ways.joints import LEAST_JOIN, SHARPEST_JOIN, SHORTEST_LEG
+from .tidiness import AT_THE_OUTLET
 from .tree import Role
 from .variants import Variants
 
-FULL_BEND = np.radians(25)  # A slighter one is charged less.
 BORROWED_DEPTH, BORROWED_OVER = 0.35, 250.0  # Metres that a main may be lowered to steepen so many metres of it.
-ALONG_A_LEG = np.array([[0.2], [0.8]])  # The points at which its size is priced.
+LOW_ON_A_LEG, HIGH_ON_A_LEG = 0.2, 0.8  # The shares of its length at which its size is priced.
 
 
 @dataclass(frozen=True)
@@ -29,81 +32,152 @@ class Inflow:
 
 
 @dataclass(frozen=True)
+class Limits:
+    reserve: float  # A leg must have cover for this many times its flow.
+    widest: Floats  # By outlet, the metres of pipe that it can take.
+    one_outfall: bool
+
+
+@dataclass(frozen=True)
 class Loads:
     cost: Floats  # Infinite where the leg cannot be built.
-    flow: Floats  # In l/s, at its start.
-    spare: Floats  # The l/s that it has cover for besides.
+    flow: Floats  # At its start.
+    spare: Floats  # The flow that it has cover for besides.
     grade: Floats
+    fed_from_above: Mask  # A lateral or an interceptor joins beyond its head.
+
+
+@dataclass(frozen=True)
+class _Profile:
+    """How each leg would be laid."""
+
+    liked: Floats  # Its start, by its own dips and laterals,
+    end: Floats  # and the highest end from which all above it can be laid; infinite where nothing is.
+    own_flow: Floats
+    flow: Floats
+    grade: Floats
+    borrowed: Floats  # The part of the grade that comes from lowering its start.
 
 
 def lowest_levels(ground: Ground, trees: Variants, outlet_levels: Floats) -> tuple[Floats, Floats]:
     """The deepest that each leg can start and end. Above a lift station, only the greatest depth limits it."""
-    start, end = np.zeros(len(trees)), np.zeros(len(trees))
+    start, end = np.zeros((2, len(trees)))
     trees.by_variant(end)[:, : len(outlet_levels)] = outlet_levels
     sump = np.where(trees.pumped, trees.legs.low_aim + ground.settings.drain_depth - ground.main_depth, np.inf)
     for legs in trees.generations:
-        start[legs] = np.minimum(end[trees.parent[legs]], sump[legs])
-        end[legs] = np.maximum(start[legs] + trees.rise[legs], trees.legs.floor[legs])
+        start[legs] = level = np.minimum(end[trees.parent[legs]], sump[legs])
+        end[legs] = np.maximum(level + trees.rise[legs], trees.legs.floor[legs])
     return start, end
 
 
 def load_legs(
-    ground: Ground, trees: Variants, lowest: Floats, arrival: Floats, inflow: Inflow, reserve: float
+    ground: Ground, trees: Variants, lowest: Floats, arrival: Floats, inflow: Inflow, limits: Limits
 ) -> Loads:
-    """Each leg lies as high as the dips and the laterals upstream allow, and must have cover for `reserve` flows."""
     objective, legs = ground.objective, trees.legs
-    own, liked = inflow.flow + trees.inflow * trees.length, np.minimum(legs.low_aim, inflow.level)
-    flow, start, end = own.copy(), liked.copy(), np.full(len(trees), np.inf)
+    profile, start = _profile(ground, trees, lowest, inflow)
+    low_flow, high_flow, fed_from_above = _sizing_flows(ground, trees, profile, inflow)
+
+    pipe = (objective.main_carrying(low_flow) + objective.main_carrying(high_flow)) / 2
+    pipe -= (trees.role == Role.INTERCEPTOR) * (objective.least_main - objective.lateral)
+    pipe -= IN_PLACE_OF_A_ROW * objective.lateral * legs.with_rows * fed_from_above
+    for_its_laterals = legs.excess + (legs.low_aim - profile.liked) / 2
+    for_those_above = legs.mean_aim - profile.end + trees.rise
+    excess = np.minimum(np.maximum(for_its_laterals, for_those_above), legs.mean_aim - lowest)
+    cost = trees.length * (pipe + objective.surcharge(excess))
+    cost += trees.from_outlet * objective.outlet_carrying(low_flow)
+    cost += inflow.count * (objective.junction_carrying((low_flow + high_flow) / 2) - objective.junction_carrying(0.0))
+    cost += _bends(ground, trees)
+    if trees.pumped.any():
+        cost += trees.pumped * objective.lift_station(profile.flow, arrival[trees.parent] - start)
+
+    room = np.minimum(legs.room, legs.ceiling - lowest)
+    at_outlets = np.flatnonzero(trees.from_outlet)
+    room[at_outlets] = np.minimum(room[at_outlets], limits.widest[trees.number[trees.parent[at_outlets]]])
+    capacity = objective.capacity(room)
+    spare = capacity * np.sqrt(_grade_at_the_start(profile) / ground.grade) - profile.flow * limits.reserve
+    cost += objective.overload * np.maximum(-spare, 0)
+    shortest = np.where(trees.from_outlet, 0.9 * AT_THE_OUTLET, min(SHORTEST_LEG, ground.step))
+    fits_in_plan = legs.open & (legs.length >= shortest)
+    cost += objective.another_main * (
+        trees.from_outlet & (legs.length < RIGID_LENGTH + 1)
+    )  # A joint in the rigid pipe.
+    cost[(capacity <= 0) | ~(fits_in_plan | (trees.role != Role.MAIN)) | _crowded(trees, limits)] = np.inf
+    return Loads(np.where(trees.has_leg, cost, 0.0), profile.flow, spare, profile.grade, fed_from_above)
+
+
+def _profile(ground: Ground, trees: Variants, lowest: Floats, inflow: Inflow) -> tuple[_Profile, Floats]:
+    """From the heads down, each leg lies as high as its dips, its laterals and the legs above allow. Also its start."""
+    legs = trees.legs
+    own_flow = inflow.flow + trees.inflow * trees.length
+    liked = np.minimum(legs.low_aim, inflow.level)
+    flow = own_flow.copy()
+    start = liked.copy()
+    end = np.full(len(trees), np.inf)
+    freed = np.where(trees.pumped, np.inf, 0.0)
     for each in trees.generations[::-1]:
-        start[each] = np.maximum(np.minimum(start[each], end[each] - trees.rise[each]), lowest[each])
-        np.add.at(flow, trees.parent[each], flow[each])
-        np.minimum.at(end, trees.parent[each], np.where(trees.pumped[each], np.inf, start[each]))
+        below = trees.parent[each]
+        start[each] = level = np.maximum(np.minimum(liked[each], end[each] - trees.rise[each]), lowest[each])
+        np.add.at(flow, below, flow[each])
+        np.minimum.at(end, below, level + freed[each])
     head = np.minimum(end, 2 * legs.mean_aim - legs.low_aim + trees.rise)
     borrowed = np.clip(start - lowest, 0, BORROWED_DEPTH) / np.maximum(trees.length, BORROWED_OVER)
     grade = np.maximum((head - start) / legs.length, ground.grade) + borrowed
-    steeper = np.sqrt(grade / ground.grade)  # So many times the flow of the least grade does a pipe carry.
+    return _Profile(liked, end, own_flow, flow, grade, borrowed), start
 
-    needs = (flow - own * ALONG_A_LEG) / steeper
-    for each in trees.generations[::-1]:  # No pipe drains into a smaller one.
-        np.maximum.at(needs[1], trees.parent[each], needs[:, each].max(axis=0))
-    needs[0] = needs.max(axis=0)
-    smaller = (trees.role == Role.INTERCEPTOR) * (objective.main_carrying(0.0) - objective.lateral)
-    pipe = (
-        objective.main_carrying(needs).mean(axis=0) - smaller - IN_PLACE_OF_A_ROW * objective.lateral * legs.with_rows
-    )
-    excess = np.maximum(legs.excess + (legs.low_aim - liked) / 2, legs.mean_aim - end + trees.rise)
-    cost = trees.length * (pipe + objective.surcharge(np.minimum(excess, legs.mean_aim - lowest)))
-    cost += trees.from_outlet * objective.outlet_carrying(needs[0]) + _bends(ground, trees)
-    cost += inflow.count * (objective.junction_carrying(needs.mean(axis=0)) - objective.junction_carrying(0.0))
-    if trees.pumped.any():
-        cost += trees.pumped * objective.lift_station(flow, arrival[trees.parent] - start)
 
-    # A line that was given has been checked as closely as it will be graded, so it needs less slack.
-    is_given = trees.role != Role.MAIN
-    fits = objective.capacity(np.minimum(legs.room, legs.ceiling - lowest) + is_given * 0.75 * SLACK)
-    # The grade that a leg needs goes with the square of its flow, so most of the borrowed depth is used at its start.
-    passing = 1 - own / np.maximum(flow, 1e-9)
-    at_the_start = grade + borrowed * (3 / (1 + passing + passing**2) - 1)
-    spare = fits * np.sqrt(at_the_start / ground.grade) - flow * reserve
-    buildable = (fits > 0) & (is_given | (legs.open & (legs.length >= min(SHORTEST_LEG, ground.step))))
-    cost = np.where(buildable, cost + objective.overload * np.maximum(-spare, 0), np.inf)
-    return Loads(np.where(trees.has_leg, cost, 0.0), flow, spare, grade)
+def _sizing_flows(ground: Ground, trees: Variants, profile: _Profile, inflow: Inflow) -> tuple[Floats, Floats, Mask]:
+    """Low and high on each leg, the flow that would need its size on the least grade; and whether it is fed from above.
+
+    By Manning, that is Q sqrt(least grade / grade). No pipe drains into a smaller one.
+    """
+    steeper = np.sqrt(profile.grade / ground.grade)
+    low = (profile.flow - profile.own_flow * LOW_ON_A_LEG) / steeper
+    high = (profile.flow - profile.own_flow * HIGH_ON_A_LEG) / steeper
+    fed = (inflow.count > 0) | (trees.role != Role.MAIN)
+    fed_from_above = np.zeros(len(trees), dtype=bool)
+    for each in trees.generations[::-1]:
+        below = trees.parent[each]
+        low[each] = most = np.maximum(low[each], high[each])
+        np.maximum.at(high, below, most)
+        fed_from_above[below[fed[each] | fed_from_above[each]]] = True
+    return low, high, fed_from_above
+
+
+def _grade_at_the_start(profile: _Profile) -> Floats:
+    """The grade that a pipe needs goes with the square of its flow, so most of the borrowed depth is used at its start.
+
+    With a share p of the flow passing its head, the mean of that square is (1 + p + p^2) / 3 of the greatest.
+    """
+    passing = 1 - profile.own_flow / np.maximum(profile.flow, 1e-9)
+    return profile.grade + profile.borrowed * (3 / (1 + passing + passing**2) - 1)
+
+
+def _crowded(trees: Variants, limits: Limits) -> Mask:
+    """An outlet has one outfall, and a spot one tee, unless the designer drew more."""
+    sharing = np.bincount(trees.parent[trees.has_leg], minlength=len(trees))[trees.parent]
+    return (sharing > np.where(trees.from_outlet, 1 if limits.one_outfall else np.inf, 2)) & (trees.role != Role.DRAWN)
 
 
 def _bends(ground: Ground, trees: Variants) -> Floats:
     """The price of the bend or the junction at the start of each leg. The leg that turns least continues the main."""
-    objective, parent, onto_main = ground.objective, trees.parent, trees.has_leg & ~trees.from_outlet
+    objective, parent = ground.objective, trees.parent
+    onto_main = trees.has_leg & ~trees.from_outlet
     turn = turn_between(trees.legs.heading[parent], trees.legs.heading) * onto_main
-    least, alike = np.full(len(turn), np.inf), onto_main & (trees.role == trees.role[parent])
+    alike = onto_main & (trees.role == trees.role[parent])
+    least = np.full(len(turn), np.inf)
     np.minimum.at(least, parent[alike], turn[alike])
     continues = alike & (turn == least[parent]) & ~trees.pumped
+
     limit, window = MAX_TURN[Kind.MAIN]
     just_before = (turn * continues)[parent] * (trees.length[parent] < window + 1)
     just_before += just_before[parent] * (trees.length[parent] + trees.length[parent[parent]] < window + 1)
     gentle = turn + just_before < np.radians(limit - BEND_MARGIN - 1)
-    sharpest = np.where(trees.role == Role.INTERCEPTOR, np.pi - LEAST_JOIN, SHARPEST_JOIN)
-    fair = np.where(continues, gentle, (turn > LEAST_JOIN) & (turn < sharpest))
-    fair |= ~onto_main | (trees.role == Role.DRAWN) | (alike & (trees.role == Role.INTERCEPTOR))
-    bend = objective.lateral * BEND * np.sqrt(np.minimum(turn / FULL_BEND, 1))
-    branch = objective.lateral * ANOTHER_MAIN + objective.junction_carrying(0.0) * onto_main
-    return np.where(fair, np.where(continues, bend, branch), np.inf)
+    is_interceptor = trees.role == Role.INTERCEPTOR
+    branches_fairly = (turn > LEAST_JOIN) & (turn < np.where(is_interceptor, np.pi - LEAST_JOIN, SHARPEST_JOIN))
+    # Where two mains leave an outlet to the left and to the right, both end at one tee.
+    at_a_tee = trees.from_outlet[parent] & branches_fairly & ~gentle
+    continues &= ~at_a_tee
+    fair = np.where(continues, gentle, branches_fairly)
+    fair |= ~onto_main | (trees.role == Role.DRAWN) | (alike & is_interceptor)
+    branch = objective.another_main + objective.junction_carrying(0.0) * onto_main
+    return np.where(fair, np.where(continues, objective.bend(turn), branch), np.inf)

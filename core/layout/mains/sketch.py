@@ -3,22 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import tau
-from random import Random
 
 import numpy as np
-import shapely
+from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Ints, Mask
+from ..objective import LEFT_FOR_GOOD, LEFT_FOR_LATER
 from ..rows.zones import Zones
-from ..ways.joints import LEAST_JOIN
-from .appraisal import Appraisal, Appraiser
-from .runs import CLEARANCE
-from .tree import GONE, OUTLET, Change, MainsTree, Role
+from .appraisal import STANDING, Appraisal, Appraiser
+from .dice import Dice
+from .tidiness import Neighbours, keeps_clear, with_one_outfall
+from .tree import GONE, OUTLET, Change, MainsTree
 from .variants import LegTable
 
-LEFT_FOR_GOOD = 0.2  # Of the land that a young sketch has left, about this share stays wet,
-LEFT_FOR_LATER = 0.15  # and the rest takes this share of its worth to drain.
 JOINED = (1, 2, 3, 5, 8, 12, 18, 27)  # How many of the best changes are tried together.
 
 
@@ -28,6 +25,7 @@ class Sketch:
 
     appraiser: Appraiser
     tree: MainsTree
+    neighbours: Neighbours
 
     @property
     def zones(self) -> Zones:
@@ -41,64 +39,114 @@ class Sketch:
     def appraisal(self) -> Appraisal:
         return self.appraise([{}])
 
+    @property
+    def can_be_built(self) -> bool:
+        return bool(np.isfinite(self.appraisal.mains[0]))
+
     def appraise(self, changes: Sequence[Change]) -> Appraisal:
         return self.appraiser.appraise(self.tree, self.table, changes)
 
-    def total_at(self, thrift: float = 1.0) -> float:
-        return float(self.zones.plots.worth.sum() + thrift * self.appraisal.mains[0] - self.appraisal.gain[0])
+    def total_at(self, weight: float = 1.0) -> float:
+        """With mains counted at `weight` times their price."""
+        return float(self.zones.plots.worth.sum() + weight * self.appraisal.mains[0] - self.appraisal.gain[0])
 
     @cached_property
     def owner(self) -> Ints:
         """By cell, the lateral that serves it."""
-        return self.zones.covered(self.appraisal.taps.cell, self.appraisal.served.length)
+        return self.zones.covered(self.appraisal.tees.cell, self.appraisal.served.length)
 
     @cached_property
     def left(self) -> Floats:
         """By cell, the worth that is still to be had."""
         left = self.zones.worth * (self.owner < 0)
-        left[self.appraisal.taps.cell] = 0
+        left[self.appraisal.tees.cell] = 0
         return left
 
     @property
-    def promise(self) -> float:
-        """The total that it may come to, when most of the land that is left has been drained."""
+    def expected_total(self) -> float:
+        """What it may come to, when most of the land that is left has been drained."""
         return self.total_at() - (1 - LEFT_FOR_GOOD - LEFT_FOR_LATER) * float(self.left.sum())
 
     def with_reserve(self, reserve: float) -> "Sketch":
-        return Sketch(replace(self.appraiser, reserve=reserve), self.tree)
+        return replace(self, appraiser=replace(self.appraiser, reserve=reserve))
+
+    @property
+    def old_main_flows(self) -> tuple[Floats, Floats]:
+        """What enters at each outlet, and at each standing tee."""
+        found, standing = self.appraisal, self.appraiser.standing_tees.tees
+        stands = np.flatnonzero(found.tee_node == STANDING)
+        in_order = stands[np.lexsort((found.tees.along[stands], found.tees.leg[stands]))]
+        from_tees = np.zeros(len(stands))
+        from_tees[np.lexsort((standing.along, standing.leg))] = found.served.flow[in_order]
+        return found.flow[0, : self.tree.outlets], from_tees
+
+    def within_old_mains_room(self) -> "Sketch":
+        """Each old main takes laterals only as far as it has room, from the end that has no other outlet near."""
+        appraiser = self.appraiser
+        room, standing = appraiser.old_main_room, appraiser.standing_tees
+        if room is None or not len(standing.level):
+            return self
+        other_outlets = self.tree.xy[: self.tree.outlets][~room.by_outlet.any(axis=1)]
+        remote = cKDTree(other_outlets).query(standing.xy)[0] if len(other_outlets) else -standing.level
+        rank = np.zeros(len(remote))
+        for number in np.unique(standing.tees.leg):
+            own = standing.tees.leg == number
+            along = standing.tees.along[own]
+            from_the_start = remote[own][along.argmin()] >= remote[own][along.argmax()]
+            rank[own] = along if from_the_start else along.max() - along
+        admitted = room.admitted(*self.old_main_flows, np.argsort(rank, kind="stable"))
+        if admitted.all():
+            return self
+
+        collectors = list(appraiser.standing)
+        for number in np.unique(standing.tees.leg[~admitted]).tolist():
+            own = standing.tees.leg == number
+            along = standing.tees.along[own & (rank < rank[own & ~admitted].min())]
+            between = along.min(initial=np.inf), along.max(initial=-np.inf)
+            collectors[number] = replace(collectors[number], takes_between=between)
+        return replace(self, appraiser=replace(appraiser, standing=collectors))
 
     def changed(self, change: Change) -> "Sketch":
-        return Sketch(self.appraiser, self.tree.changed(change))
+        return replace(self, tree=self.tree.changed(change))
 
-    def wanting(self, random: Random, count: int, among: Mask | bool = True) -> Floats:
+    def wanting(self, dice: Dice, count: int, among: Mask | bool = True) -> Floats:
         """Points of the land that is left, drawn by its worth."""
-        zones, running = self.zones, np.cumsum(self.left * among)
-        cells = running.searchsorted([running[-1] * random.random() for _ in range(count if running[-1] > 0 else 0)])
-        return np.c_[zones.x[cells], zones.y[cells]]
+        cells = dice.by_weight(self.left * among, count)
+        return np.c_[self.zones.x[cells], self.zones.y[cells]]
+
+    def tidied(self, change: Change) -> Change:
+        return with_one_outfall(self.zones.ground, self.tree, change) if self.appraiser.limits.one_outfall else change
+
+    def keeps_clear(self, change: Change) -> bool:
+        return keeps_clear(self.tree, change, self.neighbours)
 
     def best_of(
-        self, changes: Sequence[Change], thrift: float = 1.0, prizes: Floats | float = 0.0, of_land: bool = True
+        self, changes: Sequence[Change], weight: float = 1.0, prizes: Floats | float = 0.0, of_land: bool = True
     ) -> "Sketch":
-        """With the best change, and as many of the next best as still pay. `thrift` multiplies the cost of mains."""
+        """With the best change, and as many of the next best as still pay. `weight` multiplies the cost of mains."""
         if not changes:
             return self
+        changes = [self.tidied(change) for change in changes]
         found = self.appraise([{}, *changes])
-        totals = thrift * found.mains - found.gain * of_land
-        totals[1:] -= prizes
+        totals = weight * found.mains - found.gain * of_land
         limit = totals[0] - 1e-3 * self.zones.ground.objective.lateral
-        joined: list[Change] = []
-        for index in np.argsort(totals[1:], kind="stable").tolist():
-            if totals[1 + index] >= limit or len(joined) == (1 if np.any(prizes) else JOINED[-1]):
+        totals = totals[1:] - prizes
+        most = 1 if np.any(prizes) else JOINED[-1]
+        joined: list[Change] = []  # Each has one more change than the last.
+        for index in np.argsort(totals, kind="stable").tolist():
+            if totals[index] >= limit or len(joined) == most:
                 break
             change = _joined(self.tree, joined[-1], changes[index]) if joined else changes[index]
-            if change and keeps_clear(self.tree, change):
+            if change and self.keeps_clear(change):
                 joined.append(change)
         if len(joined) > 1:
             joined = [joined[count - 1] for count in sorted({len(joined), *JOINED}) if count <= len(joined)]
             found = self.appraise(joined)
-            joined = [joined[index] for index in np.argsort(thrift * found.mains - found.gain, kind="stable")]
-        changed = (self.changed(change) for change in joined[:: max(len(joined) - 1, 1)])
-        return next((sketch for sketch in changed if np.isfinite(sketch.appraisal.mains[0])), self)
+            totals = weight * found.mains - found.gain
+            joined = [joined[index] for index in np.argsort(totals, kind="stable") if totals[index] < limit]
+        # A closer look at the ground may yet refuse the best.
+        changed = (self.changed(change) for change in joined[:3])
+        return next((sketch for sketch in changed if sketch.can_be_built), self)
 
 
 def _joined(tree: MainsTree, first: Change, second: Change) -> Change:
@@ -106,43 +154,21 @@ def _joined(tree: MainsTree, first: Change, second: Change) -> Change:
     old = len(tree.nodes)
     if any(number < old and number in first for number in second):
         return {}
-    shift = max(max(first) + 1 - old, 0)
-    both = dict(first) | {
-        number + shift * (number >= old): node._replace(parent=node.parent + shift * (node.parent >= old))
-        for number, node in second.items()
-    }
-    parents = np.r_[tree.parent, np.full(max(both) + 1, GONE)]
-    parents[list(both)] = [node.parent for node in both.values()]
-    ancestor = np.where(parents < 0, np.arange(len(parents)), parents)
-    for _ in range(len(parents).bit_length()):
-        ancestor = ancestor[ancestor]
-    return both if (parents[ancestor[parents >= 0]] == OUTLET).all() else {}
-
-
-def keeps_clear(tree: MainsTree, change: Change) -> bool:
-    """Whether the legs that a change touches keep their distance from all others, and their angle where they join."""
-    if not change:
-        return True
-    more, edited = max(max(change) + 1 - len(tree.nodes), 0), list(change)
-    xy, parent, moved = (
-        np.r_[tree.xy, np.zeros((more, 2))],
-        np.r_[tree.parent, np.full(more, GONE)],
-        np.zeros(len(tree.nodes) + more, dtype=bool),
-    )
-    xy[edited], parent[edited] = [node[:2] for node in change.values()], [node.parent for node in change.values()]
-    moved[edited] = [node.role == Role.MAIN for node in change.values()]
-    number = np.flatnonzero(parent >= 0)
-    legs = np.c_[number, parent[number]]
-    points, touched = xy[legs[:, ::-1]], np.flatnonzero(moved[legs].any(axis=1))
-    low, high = points.min(axis=1), points.max(axis=1) + CLEARANCE
-    one, other = np.nonzero(((low[touched, None] < high) & (low < high[touched, None])).all(axis=2))
-    one = touched[one]
-    apart = ~(legs[one, :, None] == legs[other, None]).any(axis=(1, 2))
-    if (
-        apart.any()
-        and shapely.distance(*(shapely.linestrings(points[each[apart]]) for each in (one, other))).min() < CLEARANCE
-    ):
-        return False
-    siblings = (legs[one, 1] == legs[other, 1]) & (one != other)
-    heading = np.arctan2(*(points[:, 1] - points[:, 0]).T)
-    return bool((np.abs((heading[one] - heading[other] + np.pi) % tau - np.pi)[siblings] > LEAST_JOIN).all())
+    shift = tree.next_number(first) - old
+    both = dict(first)
+    for number, node in second.items():
+        parent = node.parent + shift * (node.parent >= old)
+        both[number + shift * (number >= old)] = node if parent == node.parent else node._replace(parent=parent)
+    parents = tree.parent.tolist() + [GONE] * (tree.next_number(both) - old)
+    for number, node in both.items():
+        parents[number] = node.parent
+    gone = {number for number, parent in enumerate(parents) if parent == GONE}
+    if not gone.isdisjoint(parents):
+        return {}
+    for number in both.keys() - gone:
+        for _ in parents:
+            if (number := parents[number]) == OUTLET:
+                break
+        else:
+            return {}
+    return both

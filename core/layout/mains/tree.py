@@ -36,6 +36,13 @@ class Node(NamedTuple):
     def at(point: Floats, parent: int) -> "Node":
         return Node(float(point[0]), float(point[1]), parent)
 
+    @property
+    def point(self) -> tuple[float, float]:
+        return self.x, self.y
+
+    def heading_to(self, other: "Node") -> float:
+        return atan2(other.y - self.y, other.x - self.x)
+
 
 Change = Mapping[int, Node]
 """New nodes by their numbers. Those that add to the tree are numbered on from its last."""
@@ -49,7 +56,30 @@ class MainsTree:
 
     @cached_property
     def xy(self) -> Floats:
-        return np.reshape([node[:2] for node in self.nodes], (-1, 2))
+        return self.rows[:, :2]
+
+    @cached_property
+    def rows(self) -> Floats:
+        """By node, its fields as numbers."""
+        return np.array(self.nodes, dtype=float).reshape(-1, len(Node._fields))
+
+    @cached_property
+    def outlets(self) -> int:
+        """How many."""
+        return len(self.nodes) - len(self.legs)
+
+    @cached_property
+    def outlet_of(self) -> Ints:
+        """By node."""
+        outlet = np.arange(len(self.nodes))
+        for number in self.legs:
+            outlet[number] = outlet[self.nodes[number].parent]
+        return outlet
+
+    @cached_property
+    def ends(self) -> Floats:
+        """By leg, its lower point and its upper one."""
+        return np.stack([self.xy[self.parent[self.legs]], self.xy[self.legs]], axis=1)
 
     @cached_property
     def parent(self) -> Ints:
@@ -69,11 +99,11 @@ class MainsTree:
         return [number for number, node in enumerate(self.nodes) if node.parent != OUTLET]
 
     def heading(self, number: int) -> float:
-        node, parent = self.nodes[number], self.nodes[self.nodes[number].parent]
-        return atan2(node.y - parent.y, node.x - parent.x)
+        node = self.nodes[number]
+        return self.nodes[node.parent].heading_to(node)
 
     def length(self, number: int) -> float:
-        return dist(self.nodes[number][:2], self.nodes[self.nodes[number].parent][:2])
+        return dist(self.nodes[number].point, self.nodes[self.nodes[number].parent].point)
 
     def turn(self, number: int) -> float:
         """At the start of its leg."""
@@ -101,9 +131,18 @@ class MainsTree:
 
     def split(self, number: int, share: float) -> tuple[dict[int, Node], int]:
         """The change that puts a node on a leg, and its number."""
-        node, parent, new = self.nodes[number], self.nodes[self.nodes[number].parent], len(self.nodes)
+        node = self.nodes[number]
+        parent = self.nodes[node.parent]
+        new = len(self.nodes)
         between = node._replace(x=parent.x + share * (node.x - parent.x), y=parent.y + share * (node.y - parent.y))
         return {new: between, number: node._replace(parent=new, pumped=False)}, new
+
+    def next_number(self, change: Change) -> int:
+        """For one more node, after those of the change."""
+        return max([len(self.nodes) - 1, *change]) + 1
+
+    def node(self, number: int, change: Change) -> Node:
+        return change[number] if number in change else self.nodes[number]
 
     def changed(self, change: Change) -> "MainsTree":
         """The new tree, without nodes that are only points on a straight leg."""
@@ -111,11 +150,13 @@ class MainsTree:
         children: dict[int, list[int]] = {}
         for number, node in nodes.items():
             children.setdefault(node.parent, []).append(number)
-        order, kept = list(children[OUTLET]), [nodes[number] for number in children[OUTLET]]
-        waiting = [(child, at) for at, number in enumerate(order) for child in children.get(number, ())][::-1]
+        outlets = children[OUTLET]
+        kept = [nodes[number] for number in outlets]
+        waiting = [(child, at) for at, number in enumerate(outlets) for child in children.get(number, ())][::-1]
         while waiting:
             number, parent = waiting.pop()
-            node, above = nodes[number], children.get(number, [])
+            node = nodes[number]
+            above = children.get(number, [])
             if len(above) == 1 and _runs_on(kept[parent], node, nodes[above[0]]):
                 nodes[above[0]] = nodes[above[0]]._replace(pumped=node.pumped)
                 waiting.append((above[0], parent))
@@ -126,10 +167,6 @@ class MainsTree:
 
 
 def _runs_on(below: Node, node: Node, above: Node) -> bool:
-    turn = atan2(above.y - node.y, above.x - node.x) - atan2(node.y - below.y, node.x - below.x)
-    return (
-        abs(remainder(turn, tau)) < IN_LINE / 10
-        and not above.pumped
-        and node[3::2] == above[3::2]
-        and node.line == above.line
-    )
+    turn = node.heading_to(above) - below.heading_to(node)
+    alike = (node.role, node.inflow, node.line) == (above.role, above.inflow, above.line)
+    return abs(remainder(turn, tau)) < IN_LINE / 10 and alike and not above.pumped

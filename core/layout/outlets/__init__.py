@@ -1,1 +1,1 @@
-"""Where the water leaves: what gravity reaches, and outlets that the designer did not place."""
+"""Where the water leaves: outlets that the designer did not place, and advice on them all."""

@@ -1,6 +1,6 @@
 """Outlets that nobody placed: points on existing mains and ditches, and proposals at low points of the boundary."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import replace
 from itertools import count
 
@@ -8,53 +8,73 @@ import numpy as np
 import shapely
 from scipy import ndimage
 from scipy.spatial import cKDTree
+from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Floats
 from ...network.discharge import outfall, tie_in
+from ...network.editing.connect import LIKELY_GAP, SNAP
 from ...network.limits import OUTLET_ZONE, RIGHT_OF_WAY
+from ...network.lines import nearest_on
 from ...settings import Settings
 from ...site.demand import CELL, Demand
 from ...site.model import Outlet, Site
 from ..land.ground import Ground
-from ..objective import Objective
+from ..objective import ANOTHER_OUTLET, DEEPER_DITCH, Objective
 from ..ways.reach import Reach
 from ..ways.router import Router
 
-TIE_IN_STEP = 40.0
+TIE_IN_STEP, OUTFALL_STEP = 20.0, 40.0  # Metres between the points that are tried on an old main, and on a ditch.
 BOUNDARY_STEP, LOW_POINT_SPAN, APART = 5.0, 80.0, 100.0
 MOST_TRIED = 24
 DEEPENING = 0.3
-ANOTHER_OUTLET = 1200.0  # Metres of lateral that it is worth to need one less ditch, permit and outlet to keep up.
-DEEPER_DITCH = 120.0  # Likewise to dig the receiving ditch one step deeper.
 
 
 def on_lines(site: Site, settings: Settings) -> tuple[Outlet, ...]:
     """Points along the existing mains and the ditches at which a new main may end."""
     taken = {outlet.id for outlet in site.outlets}
-    ties, ends = ((name for n in count(1) if (name := f"{letter}{n}") not in taken) for letter in "TE")
-    found = [
-        tie_in(next(ties), main, x, y, site.terrain)
-        for main in site.existing_mains
-        for x, y in _points_along(main.line, site.boundary.buffer(OUTLET_ZONE / 2))
-    ]
+    ties, ends = (unused_ids(letter, taken) for letter in "TE")
+    found = []
+    for main in site.existing_mains:
+        points = _points_on(main.line, _in_reach(site, main.line), TIE_IN_STEP, site)
+        found += [tie_in(next(ties), main, x, y, site.terrain) for x, y in points]
     for ditch in site.ditches:
-        gap = ditch.line.distance(site.boundary)
-        near = site.boundary.buffer(min(max(1.2 * gap, OUTLET_ZONE / 2), RIGHT_OF_WAY)).union(site.easements)
-        found += [outfall(next(ends), ditch, x, y, site.terrain, settings) for x, y in _points_along(ditch.line, near)]
+        points = _points_on(ditch.line, _in_reach(site, ditch.line), OUTFALL_STEP, site)
+        found += [outfall(next(ends), ditch, x, y, site.terrain, settings) for x, y in points]
     return tuple(found)
 
 
-def _points_along(line: shapely.LineString, within: shapely.Polygon) -> Iterator[Floats]:
+def unused_ids(letter: str, taken: Container[str]) -> Iterator[str]:
+    return (name for number in count(1) if (name := f"{letter}{number}") not in taken)
+
+
+def _in_reach(site: Site, line: shapely.LineString) -> BaseGeometry:
+    gap = line.distance(site.boundary)
+    return site.boundary.buffer(min(max(1.2 * gap, OUTLET_ZONE / 2), RIGHT_OF_WAY)).union(site.easements)
+
+
+def _points_on(line: shapely.LineString, within: BaseGeometry, step: float, site: Site) -> list[Floats]:
+    """Evenly along it, and where each own main meets it or would if it were carried on. None is at a given outlet."""
+    wanted = []
+    for main in site.own_mains:
+        ends = shapely.get_point(main, [0, -1])
+        meetings = [*ends[shapely.dwithin(ends, line, LIKELY_GAP)], *shapely.get_parts(main.intersection(line))]
+        wanted += [nearest_on(line, point)[0, :2] for point in meetings if point.geom_type == "Point"]
     for part in shapely.get_parts(line.intersection(within)):
         if part.length > 0:
-            shares = np.linspace(0, 1, int(part.length / TIE_IN_STEP) + 2)
-            yield from shapely.get_coordinates(part.interpolate(shares, normalized=True))
+            shares = np.linspace(0, 1, int(part.length / step) + 2)
+            wanted += list(shapely.get_coordinates(part.interpolate(shares, normalized=True)))
+    taken = [np.array([outlet.x, outlet.y]) for outlet in site.outlets]
+    for point in wanted:
+        if not taken or np.hypot(*(taken - point).T).min() > SNAP:
+            taken.append(point)
+    return taken[len(site.outlets) :]
 
 
 def propose_outlets(site: Site, demand: Demand, objective: Objective) -> tuple[Outlet, ...]:
     """Outlets at low points of the boundary, as many and as deep as the land that they bring in reach pays for."""
     ground = Ground(site, demand, replace(objective, settings=replace(objective.settings, boundary_setback=0)))
-    router, wanted = Router(ground), int(ground.demand.wanted.sum())
+    router = Router(ground)
+    wanted = int(ground.demand.wanted.sum())
     chosen: list[Outlet] = []
     drained = 0
 

@@ -1,8 +1,4 @@
-"""One pattern of rows over its zone, sampled coarsely: what a lateral from any point would gain.
-
-The cells are numbered row by row, and then all again from the last back. So a lateral that runs either way along its
-row passes cells of rising number, and the cell with the same place as number `i` is `2 * size - 1 - i`.
-"""
+"""One pattern of rows over its zone, sampled coarsely in cells: so many rows across, and so many stations along."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,48 +6,55 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 
-from ...arrays import Floats, Ints, Mask
+from ...arrays import Floats, Ints, Mask, ragged
+from ...network.model import Kind
 from ..land.ground import OUTLET_ZONE
-from ..objective import ABOVE_DRAIN_DEPTH, DOWN_STEEP_LAND, OFF_THE_EDGE
-from ..plots import MAIN_STRIP, Plots
+from ..objective import MAIN_STRIP, ROUGH_WORTH
+from ..plots import Plots
 from .patterns import Pattern
 
 STATION_STEP = 0.75  # Of the step between rows.
 OVERLAP = 20.0  # Metres beyond its zone from which a lateral may set out.
-ROUGH_STEP = 2.0
-ROUGH_WORTH = (
-    5.0  # Times its laterals. At its full worth, the scraps that a rough survey misses would outweigh all else.
-)
-LEVEL_STEP, LEVELS = 0.1, 12  # The levels of a main that are told apart, from the highest that has cover down.
+ROUGH_STEP = 2.0  # Times the usual step.
+NOWHERE = -1e3  # The level of a cell in which no lateral can lie.
 
 
 @dataclass(frozen=True)
-class Laterals:
-    """By cell of the mouth. The second axis of the first three is the most cells that the lateral may take."""
+class RowsCrossed:
+    """By crossing of a row by a chord of main."""
 
-    gain: Floats  # Of the best lateral: the worth of its land, less all that it costs.
-    length: Ints
-    level: Floats  # That which it would like at its mouth, less `top`.
-    is_mouth: Mask
-    top: Floats  # The highest level that a mouth can have.
-    reach: Ints  # By the main's level too, from the highest down: the cells that it can run before it loses its cover,
-    too_shallow: Floats  # and the money lost over them by lying above the drain depth.
-    flow: Floats  # Of the land in all the cells up to this one.
+    chord: Ints
+    share: Floats  # Of the way along the chord.
+    cell: Ints
+    offset: Floats  # Metres past the middle of the cell.
+    across: Floats  # The chord's unit heading across the rows,
+    onward: Floats  # and along them.
 
 
 class RowSurvey:
+    """Cells are numbered row by row. Their levels are inverts above `datum`, which keeps single precision exact."""
+
     def __init__(self, plots: Plots, pattern: Pattern, zone: Mask, rough: bool = False) -> None:
         """`zone` marks the plots that the pattern is to serve. A `rough` survey only compares it with others."""
-        self.plots, self.pattern, self.zone, self.ground = plots, pattern, zone, plots.ground
+        self.plots = plots
+        self.pattern = pattern
+        self.zone = zone
+        self.ground = plots.ground
         self.row_step = self.ground.step * (ROUGH_STEP if rough else 1)
         self.station_step = STATION_STEP * self.row_step
+
         own = np.flatnonzero(zone[:-1])
         across, along = pattern.locate(plots.x[own], plots.y[own])
         on_a_row = np.isfinite(across) & (pattern.stretch(np.nan_to_num(across), along) > 0)
         own, across, along = own[on_a_row], across[on_a_row], along[on_a_row]
-        self.across, self.along = _axis(across, self.row_step, OUTLET_ZONE), _axis(along, self.station_step, OVERLAP)
+        self.across = _axis(across, self.row_step, OUTLET_ZONE)
+        self.along = _axis(along, self.station_step, OVERLAP)
         self.x, self.y = pattern.point(self.across[:, None], self.along[None, :])
-        self.shape, self.size = self.x.shape, self.x.size
+        self.shape = self.x.shape
+        self.size = self.x.size
+        self.run = self.station_step * pattern.stretch(self.across[:, None], self.along[None, :])
+        """By cell, its metres of row."""
+
         row = np.rint((across - self.across[0]) / self.row_step).astype(np.intp)
         station = np.rint((along - self.along[0]) / self.station_step).astype(np.intp)
         near = np.zeros(self.shape, dtype=bool)
@@ -59,39 +62,45 @@ class RowSurvey:
         self._read_ground(ndimage.maximum_filter(near, (1, 2 * int(OVERLAP / self.station_step) + 1)))
 
         away, nearest = ndimage.distance_transform_edt(~self.open, (1.0, STATION_STEP), return_indices=True)
+        serving = np.where((away < 1.3) & self.open.any(), nearest[0] * self.shape[1] + nearest[1], self.size)
         self.cell = np.full(plots.count + 1, self.size)
         """By plot, the open cell whose lateral serves it, or one past the last."""
-        serving = np.where((away < 1.3) & self.open.any(), nearest[0] * self.shape[1] + nearest[1], self.size)
         self.cell[own] = serving[row, station]
-        most = ROUGH_WORTH * self.ground.objective.lateral
-        self.worth = self._summed(np.minimum(plots.worth, most * plots.load * plots.laterals) if rough else plots.worth)
+        most = ROUGH_WORTH * self.ground.objective.lateral * plots.load * plots.laterals
+        self.worth = self.summed(np.minimum(plots.worth, most) if rough else plots.worth)
 
     def _read_ground(self, near: Mask) -> None:
-        """Each cell's ground is read at three points along its row."""
+        """Each cell's ground is read at three points along its row. Only the drawing looks at old mains."""
         ground, pattern = self.ground, self.pattern
-        self._run = self.station_step * pattern.stretch(self.across[:, None], self.along[None, :])
-        row, station = np.nonzero(near & (self._run > 0) & np.pad(np.ones(np.subtract(self.shape, 2), dtype=bool), 1))
-        x, y = pattern.point(self.across[row], self.along[station] + np.array([[0], [-1], [1]]) * self.station_step / 3)
-        heights, inside = ground.height(x, y), ground.for_laterals.holds(x, y)
-        heights = np.where(inside & np.isfinite(heights), heights, heights[0])
-        kept = inside[0] & np.isfinite(heights[0]) & (np.abs(pattern.locate(x[0], y[0])[0] - self.across[row]) < 1)
-        at, x, y, low, high = (
-            (row[kept], station[kept]),
-            x[0, kept],
-            y[0, kept],
-            *np.sort(heights[:, kept], axis=0)[::2],
-        )
-        self._top, self._aim, self._floor = np.full((3, *self.shape), -1e3)
-        self._datum = float(low.min(initial=np.inf)) if low.size else 0.0  # Keeps single precision exact.
-        self._top[at] = low - ground.cover - ground.lateral_diameter - self._datum
-        self._aim[at], self._floor[at] = ground.aim(x, y, low) - self._datum, high - ground.lateral_depth - self._datum
+        within_the_rim = np.pad(np.ones(np.subtract(self.shape, 2), dtype=bool), 1)
+        row, station = np.nonzero(near & (self.run > 0) & within_the_rim)
+        thirds = np.array([[0], [-1], [1]]) * self.station_step / 3
+        x, y = pattern.point(self.across[row], self.along[station] + thirds)
+        heights = ground.height(x, y)
+        inside = ground.for_laterals.holds(x, y) & np.isfinite(heights)
+        kept = inside[0] & (np.abs(pattern.locate(x[0], y[0])[0] - self.across[row]) < 1)
+        heights = np.where(inside, heights, heights[0])[:, kept]
+        at = row[kept], station[kept]
+        x, y = x[0, kept], y[0, kept]
+
+        self.datum = float(heights.min()) if heights.size else 0.0
+        floor, ceiling = ground.open_headroom(Kind.LATERAL, heights - self.datum)
+        self.highest, self.aim, self.floor = np.full((3, *self.shape), NOWHERE)
+        self.highest[at] = ceiling.min(axis=0) - ground.lateral_diameter
+        self.aim[at] = ground.aim(x, y, heights.min(axis=0)) - self.datum
+        self.floor[at] = floor.max(axis=0)
         self.open = np.zeros(self.shape, dtype=bool)
-        self.open[at] = self.plots.deepest_at(x, y) <= self._top[at] + self._datum
+        self.open[at] = self.plots.deepest_at(x, y) <= self.highest[at] + self.datum
+
+    def summed(self, by_plot: np.ndarray) -> Floats:
+        """By cell."""
+        return np.bincount(self.cell, by_plot, self.size + 1)[:-1].astype(float)
 
     @cached_property
     def spacing(self) -> Floats:
         """By cell."""
-        laid, land = self._summed(self.plots.laterals), self._summed(np.full(self.plots.count + 1, self.plots.area))
+        laid = self.summed(self.plots.laterals)
+        land = self.summed(np.full(self.plots.count + 1, self.plots.area))
         return np.where(laid > 0, land / np.maximum(laid, 1e-9), np.median(self.plots.spacing[self.zone]))
 
     @cached_property
@@ -102,39 +111,42 @@ class RowSurvey:
     @cached_property
     def extent(self) -> Floats:
         """By side and cell, the metres from its middle to the end of its land, which for the last is the edge."""
-        extent, steps = np.full((2, self.size), self.station_step / 2), np.arange(0.5, 1.8 * self.station_step)
+        extent = np.full((2, self.size), self.station_step / 2)
+        steps = np.arange(0.5, 1.8 * self.station_step)
         for side, way in enumerate((1, -1)):
             row, station = np.nonzero(self.open & ~np.roll(self.open, -way, axis=1))
-            wanted = self.ground.wanted(
-                *self.pattern.point(self.across[row, None], self.along[station, None] + way * steps)
-            )
-            extent[side, row * self.shape[1] + station] = np.logical_and.accumulate(wanted, axis=1).sum(axis=1) + 0.1
+            beyond = self.pattern.point(self.across[row, None], self.along[station, None] + way * steps)
+            metres = np.logical_and.accumulate(self.ground.wanted(*beyond), axis=1).sum(axis=1)
+            extent[side, row * self.shape[1] + station] = metres + 0.1
         return extent
 
     @cached_property
+    def whole_extent(self) -> Floats:
+        return self.extent.sum(axis=0)
+
+    @cached_property
     def worth_a_metre(self) -> Floats:
-        return self.worth / self.extent.sum(axis=0)
+        return self.worth / self.whole_extent
 
-    def crossings(self, ends: Floats, near: Mask) -> tuple[Ints, Floats, Ints, Floats, Floats]:
-        """Where those chords between `ends` that are `near` cross rows.
-
-        By crossing: the chord, the share of the way along it, the cell, the metres past its middle, and the chord's
-        heading across the rows and along them.
-        """
-        place = np.full((2, *ends.shape[:2]), np.nan)
-        place[:, :, near] = self.pattern.locate(ends[:, near, 0], ends[:, near, 1])
-        row = (place[0] - self.across[0]) / self.row_step
-        heading = (place[:, 1] - place[:, 0]) / np.maximum(np.hypot(*(ends[1] - ends[0]).T), 1e-9)
+    def crossed_by(self, ends: Floats, near: Mask) -> RowsCrossed:
+        """`ends` holds the starts and the ends of chords, of which only those that are `near` are looked at."""
+        across, along = np.full((2, *ends.shape[:2]), np.nan)
+        across[:, near], along[:, near] = self.pattern.locate(ends[:, near, 0], ends[:, near, 1])
+        length = np.maximum(np.hypot(*(ends[1] - ends[0]).T), 1e-9)
+        sideways = (across[1] - across[0]) / length
+        onward = (along[1] - along[0]) / length
+        row = (across - self.across[0]) / self.row_step
         low, high = np.ceil(np.sort(np.nan_to_num(row), axis=0)).clip(0, self.shape[0]).astype(np.intp)
-        count = (high - low) * (np.abs(heading[0]) < 1.01)
-        chord = np.repeat(np.arange(len(count)), count)
-        crossed = np.arange(len(chord)) + (low - np.cumsum(count) + count)[chord]
-        way = (crossed - row[0, chord]) / (row[1, chord] - row[0, chord])
-        along = place[1, 0, chord] + way * (place[1, 1, chord] - place[1, 0, chord]) - self.along[0]
-        station = np.rint(along / self.station_step).astype(np.intp)
+        chord, number = ragged((high - low) * (np.abs(sideways) < 1.01))
+        crossed = low[chord] + number
+        share = (crossed - row[0, chord]) / (row[1, chord] - row[0, chord])
+        metres = along[0, chord] + share * (along[1, chord] - along[0, chord]) - self.along[0]
+        station = np.rint(metres / self.station_step).astype(np.intp)
         within = (station >= 0) & (station < self.shape[1])
-        cell, offset = crossed * self.shape[1] + station, along - station * self.station_step
-        return chord[within], way[within], cell[within], offset[within], heading[:, chord[within]]
+        chord = chord[within]
+        cell = crossed * self.shape[1] + station
+        offset = metres - station * self.station_step
+        return RowsCrossed(chord, share[within], cell[within], offset[within], sideways[chord], onward[chord])
 
     def is_near(self, xy: Floats, metres: float) -> Mask:
         """To the zone, or to the land beyond it from which its laterals may set out."""
@@ -142,98 +154,10 @@ class RowSurvey:
 
     @cached_property
     def _away(self) -> Floats:
-        raster, outside = self.plots.raster, np.ones(self.plots.raster.size, dtype=bool)
+        raster = self.plots.raster
+        outside = np.ones(raster.size, dtype=bool)
         outside[self.plots.cells[self.zone[:-1]]] = False
         return ndimage.distance_transform_edt(outside.reshape(raster.shape), raster.cell).ravel()
-
-    def _summed(self, by_plot: np.ndarray) -> Floats:
-        return np.bincount(self.cell, by_plot, self.size + 1)[:-1].astype(float)
-
-    def laterals(self, longest: int) -> Laterals:
-        """Of up to `longest` cells.
-
-        Where the ground dips after a rise, the lateral lies that much deeper under the rise. Where the soil gets
-        tighter, the extra rows must come all the way from the mouth.
-        """
-        ground, plots, objective = self.ground, self.plots, self.ground.objective
-        is_open, steps = _both_ways(self.open, longest) > 0, np.arange(longest + 1)[:, None]
-        mouth = np.flatnonzero(is_open[1 : 2 * self.size + 1])
-        cell = mouth + steps
-
-        def ahead(values: np.ndarray) -> Floats:
-            """By step and mouth."""
-            return _both_ways(values, longest).take(cell)
-
-        laid, spacing = self._summed(plots.laterals), self.spacing
-        run, rows, worth = ahead(self._run), ahead(self.row_step / spacing), ahead(self.worth)
-        run[0] = rows[0] = 0
-        length = np.cumsum(run, axis=0)
-        rise = np.float32(ground.grade) * length
-        floor, aim, top = (
-            ahead(each) - rise for each in (self._floor, self._aim, np.where(self.open, self._top, -2e3))
-        )
-        for each in (floor, aim, top):
-            each[0] = np.where(is_open[mouth], each[0], each[1])
-        lowest = np.maximum.accumulate(floor, axis=0)
-        barred = np.logical_or.accumulate((lowest > top) | (length > ground.settings.max_lateral_length), axis=0)
-        lies = np.maximum(aim, lowest)
-        untidy = DOWN_STEEP_LAND * ground.runs_downhill(self.x, self.y, *self.pattern.heading(self.along))
-        untidy = ahead(untidy + OFF_THE_EDGE * (not self.pattern.with_an_edge)) + ABOVE_DRAIN_DEPTH * (lies - aim)
-        metres = rows * run
-        extra = (
-            objective.deep_lateral(np.maximum.accumulate(lies, axis=0) - lies) + objective.lateral * untidy
-        ) * metres
-        net = worth - objective.lateral * np.maximum(ahead(laid), metres * (worth == 0)) - extra
-        net[0] = 0
-        passing = objective.lateral * (rows * length - np.cumsum(metres, axis=0)) + objective.connection() * rows
-        gain = np.cumsum(net, axis=0) - np.maximum.accumulate(passing, axis=0)
-        gain[barred] = gain[1 : round(ground.shortest_lateral / self.station_step)] = -1
-        gain[0] = 0
-        best = np.maximum.accumulate(gain, axis=0)
-        taken = np.maximum.accumulate(np.where(gain == best, steps.astype(np.int16), np.int16(0)), axis=0)
-
-        level = np.take_along_axis(np.minimum.accumulate(lies, axis=0), taken, 0) - top[0]
-        reach, too_shallow = self._by_level(top, lies, metres * (steps <= taken[-1]))
-
-        def by_cell(values: np.ndarray) -> np.ndarray:
-            table = np.zeros((2 * self.size, *values.shape[1:]), dtype=values.dtype)
-            table[mouth] = values
-            return table
-
-        return Laterals(
-            by_cell(best.T),
-            by_cell(taken.T),
-            by_cell(level.T),
-            by_cell(mouth >= 0),
-            by_cell(top[0].astype(float) + self._datum),
-            by_cell(reach.astype(np.int16)),
-            by_cell(too_shallow.astype(np.float32)),
-            np.cumsum(_both_ways(self._summed(plots.flow), 0), dtype=float),
-        )
-
-    def _by_level(self, top: Floats, lies: Floats, metres: Floats) -> tuple[Ints, Floats]:
-        """By mouth and by the level of its main, the cells in reach, and the money that is lost by lying too shallow.
-
-        A cell loses from the level at which it is first reached down to that at which it has its own drain depth.
-        """
-        count, each = top.shape[1], np.arange(top.shape[1]) * (LEVELS + 1)
-        first = np.minimum((top[0] - np.minimum.accumulate(top, axis=0)) / LEVEL_STEP + 0.5, LEVELS).astype(np.intp)
-        reach = np.bincount((first + each)[1:].ravel(), minlength=count * (LEVELS + 1)).reshape(count, LEVELS + 1)
-        last = np.minimum((top[0] - lies) / LEVEL_STEP + 0.5, LEVELS)
-        step, mouth = np.nonzero((last >= first + 1) & (metres > 0))
-        first, last = first[step, mouth], last[step, mouth].astype(np.intp)
-        price = metres[step, mouth] * (ABOVE_DRAIN_DEPTH * self.ground.objective.lateral * LEVEL_STEP)
-        at = np.r_[first + each[mouth], last + each[mouth]]
-        whole, falling = (
-            np.bincount(at, np.r_[by, -by], reach.size).reshape(reach.shape) for by in (price * last, price)
-        )
-        lost = np.cumsum(whole, axis=1) - np.cumsum(falling, axis=1) * np.arange(LEVELS + 1)
-        return np.cumsum(reach, axis=1)[:, :LEVELS], lost[:, :LEVELS]
-
-
-def _both_ways(values: np.ndarray, beyond: int) -> Floats:
-    flat = values.ravel()
-    return np.concatenate([flat, flat[::-1], np.zeros(beyond + (beyond > 0))], dtype=np.float32)
 
 
 def _axis(places: Floats, step: float, room: float) -> Floats:

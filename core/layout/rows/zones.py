@@ -5,47 +5,49 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ...arrays import Floats, Ints, Mask
+from ...arrays import Floats, Ints, Mask, ragged
 from ...network.lines import subdivide
-from ..land.ground import OUTLET_ZONE
-from .mouths import ELBOW, LEAST_JUNCTION, LEAST_SLANT
-from .row_survey import LEVEL_STEP, LEVELS, Laterals, RowSurvey
+from .gains import LEVEL_STEP, LEVELS, GainTables, RowsAhead
+from .mouths import LEAST_JUNCTION, LEAST_SLANT, sharpest_turn, turn_to_join
+from .row_survey import RowSurvey
 
 SPLITS = np.linspace(0, 1, 4)[:, None]  # Where two laterals that face each other may divide the row that both reach.
 CHORD = 25.0  # Metres of leg over which curved rows are taken as straight.
+ONWARD, BACK = 0, 1  # The sides of a main, by the way that its laterals run along the rows.
 
 
 @dataclass(frozen=True)
-class Taps:
-    """Where legs of main cross rows. `mouth` is by side too, and is -1 where no lateral can join."""
+class Tees:
+    """Where legs of main cross rows, so that a lateral may join from either side."""
 
     leg: Ints
     along: Floats  # The leg.
     cell: Ints
     past: Floats  # The middle of the cell, in cells.
-    mouth: Ints
-    beside: Floats
-    """By side too, the worth of the rest of its cell, of as much of that as the main drains by itself, and of as much
-    of the next cell. So a main near the edge of the field sees to the metre what it leaves."""
+    # The rest is by side too. A main near the edge of the field must see to the metre what it leaves.
+    mouth: Ints  # -1 where no lateral can join.
+    with_lateral: Floats  # The worth of the rest of its cell, less the charge for any turn to meet the main.
+    own_strip: Floats  # The worth of as much of that as the main drains by itself,
+    next_strip: Floats  # and of as much of the next cell.
 
     @staticmethod
-    def joined(parts: Sequence["Taps"]) -> "Taps":
-        return Taps(
-            *(np.concatenate(each, axis=-1) for each in zip(*(vars(part).values() for part in parts), strict=True))
-        )
+    def joined(parts: Sequence["Tees"]) -> "Tees":
+        columns = zip(*(vars(part).values() for part in parts), strict=True)
+        return parts[0] if len(parts) == 1 else Tees(*(np.concatenate(each, axis=-1) for each in columns))
 
-    def __getitem__(self, which: Ints | Mask) -> "Taps":
-        return Taps(*(values[..., which] for values in vars(self).values()))
+    def __getitem__(self, which: Ints) -> "Tees":
+        return Tees(*(values.take(which, axis=-1) for values in vars(self).values()))
 
 
 @dataclass(frozen=True)
 class Served:
-    """By tap. `length` is by side too."""
+    """By tee."""
 
-    gain: Floats
+    gain: Floats  # Of its laterals.
+    strip: Floats  # The worth of what the main drains on a side that has none.
     flow: Floats
     level: Floats  # That which its laterals would like.
-    length: Ints
+    length: Ints  # By side too, in cells.
 
 
 class Zones:
@@ -53,22 +55,25 @@ class Zones:
 
     def __init__(self, surveys: Sequence[RowSurvey], herringbone: bool = False) -> None:
         """In a `herringbone`, a lateral may join only if it leans upstream."""
+        self.surveys = surveys
         self.herringbone = herringbone
-        self.surveys, self.plots, self.ground = surveys, surveys[0].plots, surveys[0].ground
-        step, self.row_step = surveys[0].station_step, surveys[0].row_step
+        self.plots = surveys[0].plots
+        self.ground = surveys[0].ground
+        self.row_step = surveys[0].row_step
         self.laterals_a_row = self.row_step / float(np.median(self.plots.spacing))
         """About how many real ones a row of a survey stands for."""
-        self.longest = int(min(self.ground.settings.max_lateral_length / step, max(each.shape[1] for each in surveys)))
+        allowed = self.ground.settings.max_lateral_length / surveys[0].station_step
+        self.longest = int(min(allowed, max(each.shape[1] for each in surveys)))
         self.first = np.cumsum([0, *(survey.size for survey in surveys)])
-        parts = [survey.laterals(self.longest) for survey in surveys]
-        self._laterals = Laterals(
-            *(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(Laterals))
-        )
+        parts = [RowsAhead(survey, self.longest).tables() for survey in surveys]
+        columns = (np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(GainTables))
+        self._tables = GainTables(*columns)
         self.worth = np.concatenate([survey.worth for survey in surveys])
-        self.x, self.y = (np.concatenate([getattr(survey, axis).ravel() for survey in surveys]) for axis in "xy")
+        self.x = np.concatenate([survey.x.ravel() for survey in surveys])
+        self.y = np.concatenate([survey.y.ravel() for survey in surveys])
 
-    def taps(self, start: Floats, end: Floats, over_a_bank: bool = False) -> Taps:
-        """Of straight legs, drawn upstream, in the order of the legs. A ditch lies `over_a_bank`."""
+    def tees(self, start: Floats, end: Floats, given: Mask, to_ditch: bool = False) -> Tees:
+        """Of straight legs, drawn upstream, in the order of the legs. The search cannot move those that are `given`."""
         length = np.hypot(*(end - start).T)
         leg, share = subdivide(length, CHORD)
         part = 1 / np.bincount(leg, minlength=len(length))[leg]
@@ -76,70 +81,113 @@ class Zones:
         found = []
         for survey, first in zip(self.surveys, self.first, strict=False):
             near = survey.is_near(ends.mean(axis=0), CHORD) if len(self.surveys) > 1 else np.ones(len(leg), dtype=bool)
-            chord, way, cell, offset, (across, onward) = survey.crossings(ends, near)
-            mouth = 2 * first + np.array([cell, 2 * survey.size - 1 - cell])
-            for _ in range(int(OUTLET_ZONE / survey.station_step + 0.5) if over_a_bank else 1):
-                mouth = np.minimum(mouth + ~self._laterals.is_mouth.take(mouth), len(self._laterals.top) - 1)
-            usable = self._laterals.is_mouth.take(mouth) & (np.abs(across) >= np.sin(LEAST_JUNCTION - ELBOW))
-            if not over_a_bank:
-                usable &= self.ground.for_laterals.holds(
-                    *(ends[0, chord] + way[:, None] * (ends[1] - ends[0])[chord]).T
-                )
+            crossed = survey.crossed_by(ends, near)
+            chord = crossed.chord
+            is_given = given[leg[chord]]
+            mouth = self._mouths(survey, first, crossed.cell, is_given)
+            sine = np.abs(crossed.across)
+            turn = turn_to_join(sine)
+            point = ends[0, chord] + crossed.share[:, None] * (ends[1] - ends[0])[chord]
+            fair = (turn <= sharpest_turn(is_given, to_ditch)) & (is_given | self.ground.for_laterals.holds(*point.T))
+            usable = self._tables.is_mouth.take(mouth) & fair
             if self.herringbone:
-                usable &= (np.abs(across) >= np.sin(LEAST_JUNCTION)) & (np.array([onward, -onward]) >= LEAST_SLANT)
-            along = (share[chord] + way * part[chord]) * length[leg[chord]]
-            past, beside = offset / survey.station_step, self._beside(survey, cell, offset)
-            found.append(Taps(leg[chord], along, first + cell, past, np.where(usable, mouth, -1), beside))
-        taps = Taps.joined(found)
-        return taps[np.argsort(taps.leg, kind="stable")]
+                usable &= (sine >= np.sin(LEAST_JUNCTION)) & (
+                    np.array([1, -1])[:, None] * crossed.onward >= LEAST_SLANT
+                )
+            rest, own_strip, next_strip = _beside(survey, crossed.cell, crossed.offset)
+            bent = self.laterals_a_row * self.ground.objective.bent_mouth(turn)
+            tees = Tees(
+                leg=leg[chord],
+                along=(share[chord] + crossed.share * part[chord]) * length[leg[chord]],
+                cell=first + crossed.cell,
+                past=crossed.offset / survey.station_step,
+                mouth=np.where(usable, mouth, -1),
+                with_lateral=(rest - bent).astype(np.float32),
+                own_strip=own_strip.astype(np.float32),
+                next_strip=next_strip.astype(np.float32),
+            )
+            found.append(tees)
+        tees = Tees.joined(found)
+        return tees if len(found) == 1 else tees[np.argsort(tees.leg, kind="stable")]
 
-    @staticmethod
-    def _beside(survey: RowSurvey, cell: Ints, offset: Floats) -> Floats:
-        """For a main that crosses these cells `offset` metres past their middles: see `Taps.beside`."""
-        own, next_cell = cell, np.clip(cell + np.array([[1], [-1]]), 0, survey.size - 1)
-        land = np.maximum(survey.extent[:, own] - np.array([offset, -offset]), 0) * survey.open.take(own)
-        worth, strip = survey.worth_a_metre[own], survey.strip[np.where(survey.open.take(own), own, next_cell)]
-        further = np.clip(strip - land, 0, survey.extent.sum(axis=0)[next_cell]) * survey.worth_a_metre[next_cell]
-        return np.array([land * worth, np.minimum(land, strip) * worth, further], dtype=np.float32)
+    def _mouths(self, survey: RowSurvey, first: int, cell: Ints, given: Mask) -> Ints:
+        """By side. A main just off the land has its mouths a cell further on, and a given one across the setback."""
+        mouth = 2 * first + np.array([cell, 2 * survey.size - 1 - cell])
+        furthest = round(self.ground.across_the_setback / survey.station_step) if given.any() else 1
+        for moved in range(max(furthest, 1)):
+            moves = ~self._tables.is_mouth.take(mouth) & (given | (moved == 0))
+            mouth = np.minimum(mouth + moves, len(self._tables.top) - 1)
+        return mouth
 
-    def served(self, plan: Ints, taps: Taps, level: Floats) -> Served:
-        """For the taps of several plans, sorted by plan and then by cell. `level` is the lowest of each main."""
-        laterals, width, mouth = self._laterals, self.longest + 1, taps.mouth
-        gap = np.clip(np.diff(plan * (self.first[-1] + 2 * width) + taps.cell) - 1, -1, 2 * width)
-        room, top = np.array([np.append(gap, width), np.append(width, gap)])[:, : len(plan)], laterals.top.take(mouth)
-        below = (top - level) / LEVEL_STEP
-        step = mouth * LEVELS + np.clip(below, 0, LEVELS - 1).astype(np.intp)
-        reach = laterals.reach.take(step) * ((mouth >= 0) & (below >= 0))
-        at = self._divided(mouth * width, np.clip(room, 0, reach), gap)
-        length = laterals.length.take(at)
-        gain = np.maximum(laterals.gain.take(at) - laterals.too_shallow.take(step) * length / np.maximum(reach, 1), 0)
+    def served(self, plan: Ints, tees: Tees, level: Floats) -> Served:
+        """For the tees of several plans, sorted by plan and then by cell. `level` is the lowest of each main.
 
-        whole, drained, further = taps.beside
-        room[0, :-1] -= length[1, 1:]
-        room[1, 1:] -= length[0, :-1]
-        gain = np.where(length > 0, gain + whole, drained * (room >= 0) + further * np.clip(room / 2, 0, 1))
-        flow = laterals.flow.take(mouth + length, mode="clip") - laterals.flow.take(mouth - np.array([[1], [0]]))
-        liked, drains = np.where(length > 0, top + laterals.level.take(at), np.inf).min(axis=0), (reach > 0).any(axis=0)
-        return Served(gain.sum(axis=0) * drains, (flow * (reach > 0)).sum(axis=0), liked, length)
+        On each side of a tee lies the best lateral that keeps its cover from that level, and stops short of the next
+        main along the row. Two that would meet divide the row between them.
+        """
+        tables, mouth = self._tables, tees.mouth
+        width = self.longest + 1
+        gap = np.clip(np.diff(plan * (self.first[-1] + 2 * width) + tees.cell) - 1, -1, 2 * width)
+        room = np.full(mouth.shape, width)
+        room[ONWARD, :-1] = room[BACK, 1:] = gap
 
-    def _divided(self, mouth: Ints, most: Ints, gap: Ints) -> Ints:
-        """Each lateral's place in the tables. Two that reach the same cells divide them where they gain most."""
-        laterals, at = self._laterals, mouth + most
-        length = laterals.length.take(at)
-        meet = np.flatnonzero(length[0, :-1] + length[1, 1:] > np.maximum(gap, 0))
-        least = gap[meet] - length[1, meet + 1]
-        onward = (least + SPLITS * (length[0, meet] - least) + 0.5).astype(np.intp)
-        options = mouth[0, meet] + onward, mouth[1, meet + 1] + gap[meet] - onward
-        best = (laterals.gain.take(options[0]) + laterals.gain.take(options[1])).argmax(axis=0), np.arange(len(meet))
-        at[0, meet], at[1, meet + 1] = options[0][best], options[1][best]
+        top = tables.top.take(mouth)
+        levels_down = (top - level) / LEVEL_STEP
+        by_level = mouth * LEVELS + np.clip(levels_down, 0, LEVELS - 1).astype(np.intp)
+        reach = tables.reach.take(by_level) * ((mouth >= 0) & (levels_down >= 0))
+        by_length = self._divided(mouth * width, np.clip(room, 0, reach), gap)
+        length = tables.length.take(by_length)
+        too_shallow = tables.too_shallow.take(by_level) * length / np.maximum(reach, 1)
+        gain = np.maximum(tables.gain.take(by_length) - too_shallow, 0) + tees.with_lateral
+
+        room[ONWARD, :-1] -= length[BACK, 1:]
+        room[BACK, 1:] -= length[ONWARD, :-1]
+        strip = tees.own_strip * (room >= 0) + tees.next_strip * np.clip(room / np.float32(2), 0, 1)
+        laid = length > 0
+        reaches = reach > 0
+        flow = tables.flow.take(mouth + length, mode="clip") - tables.flow.take(mouth - np.array([[1], [0]]))
+        return Served(
+            gain=_both_sides(gain * laid),
+            strip=_both_sides(strip * ~laid) * (reaches[ONWARD] | reaches[BACK]),
+            flow=_both_sides(flow * reaches),
+            level=np.minimum(*np.where(laid, top + tables.level.take(by_length), np.inf)),
+            length=length,
+        )
+
+    def _divided(self, row: Ints, most: Ints, gap: Ints) -> Ints:
+        """Each lateral's place in the tables, where its mouth's `row` begins and it has at `most` so many cells."""
+        tables = self._tables
+        at = row + most
+        length = tables.length.take(at)
+        meet = np.flatnonzero(length[ONWARD, :-1] + length[BACK, 1:] > np.maximum(gap, 0))
+        least = gap[meet] - length[BACK, meet + 1]
+        cells = (least + SPLITS * (length[ONWARD, meet] - least) + 0.5).astype(np.intp)
+        onward = row[ONWARD, meet] + cells
+        back = row[BACK, meet + 1] + gap[meet] - cells
+        best = (tables.gain.take(onward) + tables.gain.take(back)).argmax(axis=0), np.arange(len(meet))
+        at[ONWARD, meet] = onward[best]
+        at[BACK, meet + 1] = back[best]
         return at
 
     def covered(self, cell: Ints, length: Ints) -> Ints:
         """By cell, the lateral that serves it, or -1. The laterals are numbered side by side, as `length` is."""
         owner = np.full(self.first[-1], -1)
-        for side, way in ((1, -1), (0, 1)):
-            count = (length[side] + 1) * (length[side] > 0)
-            lateral = np.repeat(np.arange(len(cell)), count)
-            places = cell[lateral] + way * (np.arange(len(lateral)) - (np.cumsum(count) - count)[lateral])
-            owner[np.clip(places, 0, len(owner) - 1)] = side * len(cell) + lateral
+        for side, way in ((BACK, -1), (ONWARD, 1)):
+            lateral, step = ragged((length[side] + 1) * (length[side] > 0))
+            owner[np.clip(cell[lateral] + way * step, 0, len(owner) - 1)] = side * len(cell) + lateral
         return owner
+
+
+def _both_sides(by_side: Floats) -> Floats:
+    return by_side[ONWARD] + by_side[BACK]
+
+
+def _beside(survey: RowSurvey, cell: Ints, offset: Floats) -> tuple[Floats, Floats, Floats]:
+    """For a main that crosses these cells `offset` metres past their middles: the three worths of `Tees`."""
+    next_cell = np.clip(cell + np.array([[1], [-1]]), 0, survey.size - 1)
+    is_open = survey.open.take(cell)
+    land = np.maximum(survey.extent[:, cell] - np.array([offset, -offset]), 0) * is_open
+    worth = survey.worth_a_metre[cell]
+    strip = survey.strip[np.where(is_open, cell, next_cell)]
+    further = np.clip(strip - land, 0, survey.whole_extent[next_cell])
+    return land * worth, np.minimum(land, strip) * worth, further * survey.worth_a_metre[next_cell]

@@ -1,5 +1,6 @@
 """Which pattern of rows goes where."""
 
+import logging
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,47 +9,73 @@ from scipy import ndimage
 
 from ...arrays import Floats, Ints, Mask
 from ..land.collectors import Collector
-from ..objective import ANOTHER_BEARING, DOWN_STEEP_LAND
+from ..objective import DOWN_STEEP_LAND, MAINS_IN_A_ROW, SEAM
 from ..plots import Plots
 from .bearings import contour_patterns, straight_patterns
+from .gains import RowsAhead
 from .patterns import Pattern, StraightRows
 from .row_survey import RowSurvey
+
+log = logging.getLogger(__name__)
 
 Zoning = list[tuple[Pattern, Mask]]
 """Patterns, each with the plots that it is to serve."""
 
-MAINS_IN_A_ROW = 4.0  # With its size, its slant and its way to the outlet, a main costs this many times the least.
 HILLSIDE = 0.5  # Where more than this share of a field is steep, curved rows are tried for all of it.
 NEARLY_ALL = 0.97  # Of a field: so much must curved rows cover.
 SMALLEST_ZONE = 35.0  # Metres over which the steep-land rule is evened out, so that a zone has room for its rows.
-SEAM = 1.0  # Metres of lateral that each metre of a seam between zones costs, in mains and in ends that overlap.
 
 
 def zonings(plots: Plots, standing: Sequence[Collector], count: int) -> list[Zoning]:
     """The most promising first. Each has one main bearing, but for steep land and the designer's blocks."""
-    ground, free, given = plots.ground, np.arange(plots.count + 1) < plots.count, list[tuple[Pattern, Mask]]()
-    for block in ground.site.blocks:
-        if block.bearing is not None:
-            own = free & np.append(shapely.intersects_xy(block.area, plots.x, plots.y), False)
-            given += [(straight_patterns(ground, block.bearing)[0], own)] if own.any() else []
-            free = free & ~own
+    ground = plots.ground
+    given, free = _designers_blocks(plots)
     if not free.any():
         return [given]
     straight = straight_patterns(ground, ground.settings.bearing)
     if ground.settings.bearing is not None:
-        return [[*given, (straight[0], free)]]
+        return [[*given, *_by_spacing(plots, [(straight[0], free)])]]
+
     steep = ground.is_steep(plots.x, plots.y)
     curved = contour_patterns(ground, plots.x, plots.y, plots.area) if ground.settings.pattern == "auto" else []
-    others, quick = [*straight, *curved], ground.settings.search == "quick" and not ground.site.own_mains
-    tried = [each for each in straight if each.with_an_edge or not quick] + curved * bool(steep.mean() > HILLSIDE)
-    surveys = [RowSurvey(plots, pattern, free, rough=True) for pattern in _across(tried, ground.site.own_mains)]
-    surveys = [
-        each for each in surveys if each.pattern in straight or np.mean(each.cell[free] < each.size) > NEARLY_ALL
-    ]
-    leads = [survey.pattern for survey in sorted(surveys, key=_promise, reverse=True)] or straight
+    edges_only = ground.settings.search == "quick" and not ground.site.own_mains
+    tried = [each for each in straight if each.with_an_edge or not edges_only]
+    tried += curved if steep.mean() > HILLSIDE else []
+    gains = {}
+    for pattern in _across(tried, ground.site.own_mains):
+        survey = RowSurvey(plots, pattern, free, rough=True)
+        if pattern in straight or np.mean(survey.cell[free] < survey.size) > NEARLY_ALL:
+            gains[pattern] = _best_gain(survey)
+    leads = sorted(gains, key=gains.__getitem__, reverse=True) or straight
+    log.info("Bearings by what their rows could gain: %s", ", ".join(lead.name for lead in leads))
     leads = _varied(leads, [shapely.LineString(each.xy) for each in standing])[:count]
-    downhill = _downhill(plots, others) * free[:-1] if steep.any() else np.zeros((len(others), 1))
-    return [[*given, *_around_steep_land(plots, others, downhill, others.index(lead), free)] for lead in leads]
+
+    patterns = [*straight, *curved]
+    downhill = _downhill(plots, patterns) * free[:-1] if steep.any() else np.zeros((len(patterns), 1))
+    found = [_around_steep_land(plots, patterns, downhill, patterns.index(lead), free) for lead in leads]
+    return [[*given, *_by_spacing(plots, zoning)] for zoning in found]
+
+
+def _by_spacing(plots: Plots, zoning: Zoning) -> Zoning:
+    """A block of the designer's that has only a spacing gets rows of its own."""
+    for block in plots.ground.site.blocks:
+        if block.bearing is None and block.spacing:
+            own = np.append(shapely.intersects_xy(block.area, plots.x, plots.y), False)
+            parts = [(pattern, zone & part) for pattern, zone in zoning for part in (~own, own)]
+            zoning = [(pattern, zone) for pattern, zone in parts if zone.any()]
+    return zoning
+
+
+def _designers_blocks(plots: Plots) -> tuple[Zoning, Mask]:
+    """Those that have a bearing, and the plots that are left."""
+    free = np.arange(plots.count + 1) < plots.count
+    given: Zoning = []
+    for block in plots.ground.site.blocks:
+        own = free & np.append(shapely.intersects_xy(block.area, plots.x, plots.y), False)
+        if block.bearing is not None and own.any():
+            given.append((straight_patterns(plots.ground, block.bearing)[0], own))
+            free = free & ~own
+    return given, free
 
 
 def _varied(leads: list[Pattern], standing: Sequence[shapely.LineString]) -> list[Pattern]:
@@ -68,33 +95,38 @@ def _across(patterns: list[Pattern], mains: Sequence[shapely.LineString]) -> lis
     return [pattern for pattern, width in zip(patterns, crossed, strict=True) if width >= 0.75 * crossed.max()]
 
 
-def _promise(survey: RowSurvey) -> float:
+def _best_gain(survey: RowSurvey) -> float:
     """What a pattern would gain if each row could have its mains wherever they suited it best, one after another."""
-    objective, (rows, stations), size = survey.ground.objective, survey.shape, survey.size
+    rows, stations = survey.shape
     longest = int(min(survey.ground.settings.max_lateral_length / survey.station_step, stations))
-    laterals, price = survey.laterals(longest), MAINS_IN_A_ROW * survey.row_step * float(objective.main_carrying(0.0))
-    served, total, mouth, each = np.zeros(survey.shape, dtype=bool), 0.0, np.arange(2 * size), np.arange(rows)
-    worth = survey.worth.reshape(survey.shape) * survey.open
+    gains, lengths = RowsAhead(survey, longest).best()
+    main_price = MAINS_IN_A_ROW * survey.row_step * survey.ground.objective.least_main
+    worth = survey.worth.reshape(survey.shape)
+    mouth, row = np.arange(2 * survey.size), np.arange(rows)
+
+    def by_side(by_mouth: np.ndarray) -> np.ndarray:
+        return np.array([by_mouth[: survey.size], by_mouth[: survey.size - 1 : -1]]).reshape(2, *survey.shape)
+
+    served = np.zeros(survey.shape, dtype=bool)
+    total = 0.0
     while True:
-        both = np.r_[served.ravel(), served.ravel()[::-1], True]
-        room = np.minimum.accumulate(np.where(both, np.arange(len(both)), len(both))[::-1])[::-1][1:] - mouth - 1
-        at = mouth, np.clip(room, 0, longest)
-        gain, length = (
-            np.array([t[at][:size], t[at][: size - 1 : -1]]).reshape(2, rows, -1)
-            for t in (laterals.gain, laterals.length)
-        )
-        gain = (gain.sum(axis=0) + worth) * ~served * survey.open
+        blocked = np.flatnonzero(np.r_[served.ravel(), served.ravel()[::-1], True])
+        room = np.clip(blocked[blocked.searchsorted(mouth, "right")] - mouth - 1, 0, longest)
+        gain = (by_side(gains[mouth, room]).sum(axis=0) + worth) * (survey.open & ~served)
         best = gain.argmax(axis=1)
-        pays, away = gain[each, best] > price, np.arange(stations) - best[:, None]
+        pays = gain[row, best] > main_price
         if not pays.any():
             return total
-        served |= pays[:, None] & (away <= length[0, each, best, None]) & (-away <= length[1, each, best, None])
-        total += float((gain[each, best] - price) @ pays)
+        onward, back = by_side(lengths[mouth, room])[:, row, best, None]
+        away = np.arange(stations) - best[:, None]
+        served |= pays[:, None] & (-back <= away) & (away <= onward)
+        total += float((gain[row, best] - main_price) @ pays)
 
 
 def _downhill(plots: Plots, patterns: Sequence[Pattern]) -> Floats:
     """By pattern and plot, the metres of lateral that it costs to break the rule for steep land, or to have no rows."""
-    found, raster = [], plots.raster
+    found = []
+    raster = plots.raster
     for pattern in patterns:
         across, along = pattern.locate(plots.x, plots.y)
         no_row = ~np.isfinite(across) | (pattern.stretch(np.nan_to_num(across), along) == 0)
@@ -108,21 +140,21 @@ def _downhill(plots: Plots, patterns: Sequence[Pattern]) -> Floats:
 
 def _around_steep_land(plots: Plots, patterns: Sequence[Pattern], downhill: Floats, lead: int, free: Mask) -> Zoning:
     """Other patterns take the patches on which they save more than their bearing and their seams cost."""
-    chosen, cost = np.full(plots.count, lead), downhill[lead].copy()
-    while cost.sum() > ANOTHER_BEARING:
+    objective = plots.ground.objective
+    bearing = objective.another_bearing / objective.lateral
+    chosen = np.full(plots.count, lead)
+    cost = downhill[lead].copy()
+    while cost.sum() > bearing:
         patches = [_patches(plots, cost - own) for own in downhill]
-        best = int(
-            np.argmax([saving - ANOTHER_BEARING * (index not in chosen) for index, (saving, _) in enumerate(patches)])
-        )
-        saving, taken = patches[best]
-        if saving <= ANOTHER_BEARING * (best not in chosen):
+        savings = [saving - bearing * (index not in chosen) for index, (saving, _) in enumerate(patches)]
+        best = int(np.argmax(savings))
+        if savings[best] <= 0:
             break
-        chosen[taken], cost[taken] = best, downhill[best, taken]
-    return [
-        (patterns[index], free & np.append(chosen == index, False))
-        for index in dict.fromkeys([lead, *np.unique(chosen)])
-        if (free[:-1] & (chosen == index)).any()
-    ]
+        taken = patches[best][1]
+        chosen[taken] = best
+        cost[taken] = downhill[best, taken]
+    zones = {index: free & np.append(chosen == index, False) for index in (lead, *np.unique(chosen))}
+    return [(patterns[index], zone) for index, zone in zones.items() if zone.any()]
 
 
 def _patches(plots: Plots, saving: Floats) -> tuple[float, Ints]:

@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Floats, Ints, Mask
 from ..land.collectors import turn_between
 from ..land.ground import Ground
-from .legs import COST, CREST, LEVEL, SPARE, Legs, along_legs, survey_legs
+from .legs import COST, LEVEL, RIDGE, SPARE, Legs, along_legs, survey_legs
 
 LEAST_JOIN = np.radians(33)
 SHARPEST_JOIN = np.radians(110)  # Beyond this a branch would discharge against the flow.
@@ -30,7 +30,8 @@ class Joints:
     @staticmethod
     def at_outlets(xy: Floats, levels: Floats) -> "Joints":
         state = np.zeros((5, len(xy)))
-        state[LEVEL], state[CREST], state[SPARE] = levels, levels, np.inf
+        state[LEVEL] = state[RIDGE] = levels
+        state[SPARE] = np.inf
         return Joints(np.arange(len(xy)), np.ones(len(xy)), xy, 0 * xy, state, np.zeros(len(xy), dtype=bool))
 
     def followed_by(self, more: "Joints") -> "Joints":
@@ -50,16 +51,16 @@ class Joints:
 
     def with_pumps(self, ground: Ground) -> "Joints":
         """Each with a lift station, above which a main may lie as deep as any."""
-        state, height = self.state.copy(), ground.height(*self.xy.T)
-        state[LEVEL] = np.fmin(state[LEVEL], height - ground.main_depth)
-        state[CREST] = np.fmin(state[CREST], ground.aim_at(*self.xy.T))
+        state = self.state.copy()
+        state[LEVEL] = np.fmin(state[LEVEL], ground.height(*self.xy.T) - ground.main_depth)
+        state[RIDGE] = np.fmin(state[RIDGE], ground.aim_at(*self.xy.T))
         return replace(self, state=state)
 
-    def arrive(self, ground: Ground, joint: Ints, end: Floats, haulage: float) -> tuple[Floats, Legs]:
+    def arrive(self, ground: Ground, joint: Ints, end: Floats, upsizing: float) -> tuple[Floats, Legs]:
         """The state after a first leg from each of these joints. Its cost is infinite where none can be laid."""
         at_outlet = self.at_outlet[joint]
-        legs = survey_legs(ground, self.xy[joint], end, at_outlet)
-        state = along_legs(ground, self.state[:, joint], legs, np.arange(len(joint)), haulage)
+        legs = survey_legs(ground, self.xy[joint], end, np.where(at_outlet[:, None], self.xy[joint], np.nan))
+        state = along_legs(ground, self.state[:, joint], legs, np.arange(len(joint)), upsizing)
         turn = turn_between(self.heading[joint], legs.heading)
         fair = at_outlet | np.where(self.at_head[joint], turn < np.pi / 2, (turn > LEAST_JOIN) & (turn < SHARPEST_JOIN))
         fair &= legs.open & (legs.length >= min(SHORTEST_LEG, ground.step))

@@ -1,30 +1,31 @@
-"""Straight legs of main, and what laying one does to a route's cost, level and flow.
+"""Straight legs of main, and what laying one does to the cost, level and flow of a way.
 
-A route is followed upstream from the network. Its state is an array whose first axis holds:
+A way is followed upstream from the network. Its state is an array whose first axis holds:
 
-COST     money so far, for the smallest main and its depth
-LEVEL    the lowest invert that it can have here, and still drain
-CREST    the level that it would have if it had kept to the drain depth under the highest ground so far. Where this is
-         above the drain depth, the main behind had to lie that much deeper, which is how depth is priced in one pass
-TOLL     money for each l/s that enters here, for larger pipe all the way to the outlet
-SPARE    the l/s that can still enter here; negative where not even the smallest main has its cover
+COST      money so far, for the smallest main and its depth
+LEVEL     the lowest invert that it can have here, and still drain
+RIDGE     the level that it would have if it had kept to the drain depth under the highest ground so far. Where this is
+          above the drain depth, the main behind had to lie that much deeper, which is how depth is priced in one pass
+UPSIZING  money for each l/s that enters here, for larger pipe all the way to the outlet
+SPARE     the l/s that can still enter here; negative where not even the smallest main has its cover
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats, Ints, Mask
-from ..land.ground import OUTLET_ZONE, Ground, running_maximum
+from ...arrays import Floats, Ints, Mask, ragged, run_starts
+from ...network.gradeline import highest_below, lowest_above
+from ...network.model import Kind
+from ..land.ground import SLACK, WAIVED, Ground
 
-COST, LEVEL, CREST, TOLL, SPARE = range(5)
-SAMPLE_STEP = 2.0
-_FAR_BELOW = -2e4
+COST, LEVEL, RIDGE, UPSIZING, SPARE = range(5)
+SAMPLE_STEP = 3.0  # Metres.
 
 
 @dataclass(frozen=True)
-class Legs:
-    """By leg, but for the last six, which are by sample."""
+class LegLevels:
+    """By leg. A level "on leaving" is that at its start of a line which rises at the least grade."""
 
     length: Floats
     heading: Floats  # East and north in the last axis.
@@ -32,79 +33,113 @@ class Legs:
     floor: Floats  # The lowest level on arrival that the greatest depth allows.
     ceiling: Floats  # The highest level on leaving at which a pipe of no thickness keeps its cover.
     room: Floats  # The thickest pipe that fits between the greatest depth under its rises and the cover in its dips.
-    crest: Floats
+    ridge: Floats  # On arrival: see RIDGE.
     mean_aim: Floats  # Of the drain depth, as a level on leaving.
     low_aim: Floats  # The least of that.
     excess: Floats  # The mean depth beyond the drain depth that its own rises and dips force.
-    first: Ints  # Its first sample.
-    leg: Ints
+
+
+@dataclass(frozen=True)
+class Legs(LegLevels):
+    """With the points at which the ground was read."""
+
+    first: Ints  # By leg, its first sample,
+    count: Ints  # and how many it has. The rest is by sample.
     x: Floats
     y: Floats
     along: Floats
-    floors: Floats
+    lowest: Floats  # That the greatest depth allows.
 
     def floor_at(self, leg: Ints, along: Floats) -> Floats:
         """The lowest level that the greatest depth allows at these points."""
-        count = np.diff(self.first, append=len(self.leg))[leg]
-        return self.floors[
-            self.first[leg] + np.ceil((count - 1) * np.minimum(along / self.length[leg], 1)).astype(np.intp)
-        ]
+        sample = np.ceil((self.count[leg] - 1) * np.minimum(along / self.length[leg], 1)).astype(np.intp)
+        return self.lowest[self.first[leg] + sample]
 
     def any(self, by_sample: Mask) -> Mask:
         return np.logical_or.reduceat(by_sample, self.first) if len(self.first) else by_sample
 
-    def mean(self, by_sample: Floats) -> Floats:
-        return np.bincount(self.leg, by_sample, len(self.first)) / np.diff(self.first, append=len(self.leg))
-
 
 def survey_legs(
-    ground: Ground, start: Floats, end: Floats, from_outlet: Mask | bool = False, step: float = SAMPLE_STEP
+    ground: Ground,
+    start: Floats,
+    end: Floats,
+    outlet: Floats | None = None,
+    step: float = SAMPLE_STEP,
+    slack: Floats | float = SLACK,
 ) -> Legs:
+    """Read the ground along each leg every `step` metres. Near its `outlet`, which may be NaN, limits are waived."""
     length = np.maximum(np.hypot(*(end - start).T), 1e-6)
-    heading, count = (end - start) / length[:, None], (length / step).astype(np.intp) + 2
-    first, leg = np.cumsum(count) - count, np.repeat(np.arange(len(count)), count)
-    along = (np.arange(len(leg)) - first[leg]) * (length / (count - 1))[leg]
-    x, y = (start[:, axis][leg] + heading[:, axis][leg] * along for axis in (0, 1))
-    height, on_its_land = ground.height(x, y), ground.for_mains.holds(x, y)
-    on_its_land &= np.isfinite(height)
-    waived = np.broadcast_to(from_outlet, len(count))[leg] & (along < OUTLET_ZONE - step)
-    if waived.any():
-        on_its_land[waived] = ground.open_near_outlet(x[waived], y[waived], along[waived])
-    ruled, last = ~waived & np.isfinite(height), first + count - 1
-    level = (
-        np.where(ruled, height, _FAR_BELOW) - ground.grade * along
-    )  # Less the rise, so that the least grade is flat.
-    floor = running_maximum(level - ground.main_depth, leg)
-    top = np.where(ruled, level - ground.cover, np.inf)
-    aim = ground.aim(x, y, level)
-    crest = running_maximum(aim, leg)
-    on_arrival = ground.aim(x[last], y[last], np.nan_to_num(height[last])) - ground.grade * length
-    aim = np.where(ruled, aim, on_arrival[leg])  # A main need not dive with the bank of the ditch.
-    below_later_dips = aim + running_maximum(-aim[::-1], len(count) - leg[::-1])[::-1]
-    opened, ceiling, room, low_aim = (
-        np.minimum.reduceat([on_its_land, top, top - floor, aim], first, axis=1) if len(leg) else np.zeros((4, 0))
+    heading = (end - start) / length[:, None]
+    count = (length / step).astype(np.intp) + 2
+    first = run_starts(count)
+    last = first + count - 1
+    leg, number = ragged(count)
+    along = number * (length / (count - 1)).take(leg)
+    x = start[:, 0].take(leg) + heading[:, 0].take(leg) * along
+    y = start[:, 1].take(leg) + heading[:, 1].take(leg) * along
+
+    height = ground.height(x, y)
+    ruled = np.isfinite(height)
+    on_its_land = ground.for_mains.holds(x, y) & ruled
+    if outlet is not None:
+        from_outlet = np.hypot(*(start - outlet).T)
+        near = np.flatnonzero((from_outlet < WAIVED).take(leg) & (along < 2 * WAIVED))
+        waived = near[np.hypot(x[near] - outlet[leg[near], 0], y[near] - outlet[leg[near], 1]) < WAIVED]
+        ends_there = from_outlet[leg[waived]] == 0
+        on_its_land[waived] = ground.open_near_outlet(x[waived], y[waived], along[waived], ends_there)
+        ruled[waived] = False
+
+    rise = ground.grade * along
+    floor, ceiling = ground.headroom(
+        Kind.MAIN, x, y, height, slack.take(leg) if isinstance(slack, np.ndarray) else slack
     )
-    rise, (mean_aim, excess) = (
-        ground.grade * length,
-        (np.bincount(leg, each) / count for each in (aim, below_later_dips)),
+    aim = ground.aim(x, y, height)
+    if not ruled.all():
+        floor[~ruled] = -np.inf
+        ceiling[~ruled] = np.inf
+    lowest = lowest_above(floor, rise, leg)
+    on_leaving = np.where(ruled, aim - rise, -np.inf)
+    ridge = _by_leg(np.maximum, on_leaving, first) + rise[last]
+    # A main need not dive with the bank of the ditch.
+    on_leaving = np.where(ruled, on_leaving, np.nan_to_num(aim[last] - rise[last]).take(leg))
+    below_later_dips = on_leaving - highest_below(on_leaving, np.zeros(1), leg)
+    return Legs(
+        length=length,
+        heading=heading,
+        open=_by_leg(np.logical_and, on_its_land, first),
+        floor=lowest[last],
+        ceiling=_by_leg(np.minimum, ceiling - rise, first),
+        room=_by_leg(np.minimum, ceiling - lowest, first),
+        ridge=ridge,
+        mean_aim=_by_leg(np.add, on_leaving, first) / count,
+        low_aim=_by_leg(np.minimum, on_leaving, first),
+        excess=_by_leg(np.add, below_later_dips, first) / count,
+        first=first,
+        count=count,
+        x=x,
+        y=y,
+        along=along,
+        lowest=lowest,
     )
-    arrival = floor[last] + rise, ceiling, room, crest[last] + rise, mean_aim, low_aim, excess
-    return Legs(length, heading, opened > 0, *arrival, first, leg, x, y, along, floor + ground.grade * along)
 
 
-def along_legs(ground: Ground, state: Floats, legs: Legs, index: Ints, haulage: float) -> Floats:
-    """The state at the far end of each of these legs. `haulage` is the toll of a metre on the least grade."""
-    cost, level, crest, toll, spare = state
-    objective, length = ground.objective, legs.length[index]
+def _by_leg(reduction: np.ufunc, by_sample: np.ndarray, first: Ints) -> np.ndarray:
+    return reduction.reduceat(by_sample, first) if len(first) else by_sample
+
+
+def along_legs(ground: Ground, state: Floats, legs: LegLevels, index: Ints, upsizing: float) -> Floats:
+    """The state at the far end of each of these legs. `upsizing` is that of a metre on the least grade.
+
+    A pipe's capacity goes with the root of its grade (Manning), so a leg that climbs needs that much less upsizing.
+    """
+    length = legs.length[index]
     rise = ground.grade * length
-    room = np.minimum(legs.room[index], legs.ceiling[index] - level)
-    higher = np.maximum(crest + rise, legs.crest[index])
-    return np.array(
-        [
-            cost + length * objective.main(np.maximum(crest - legs.mean_aim[index], legs.excess[index])),
-            np.maximum(level + rise, legs.floor[index]),
-            higher,
-            toll + haulage * length * np.sqrt(rise / (higher - crest)),
-            np.minimum(spare, objective.capacity(room)),
-        ]
-    )
+    room = np.minimum(legs.room[index], legs.ceiling[index] - state[LEVEL])
+    excess = np.maximum(state[RIDGE] - legs.mean_aim[index], legs.excess[index])
+    after = np.empty_like(state)
+    after[COST] = state[COST] + length * ground.objective.main(excess)
+    after[LEVEL] = np.maximum(state[LEVEL] + rise, legs.floor[index])
+    after[RIDGE] = np.maximum(state[RIDGE] + rise, legs.ridge[index])
+    after[UPSIZING] = state[UPSIZING] + upsizing * length * np.sqrt(rise / (after[RIDGE] - state[RIDGE]))
+    after[SPARE] = np.minimum(state[SPARE], ground.objective.capacity(room))
+    return after

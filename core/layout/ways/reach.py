@@ -29,7 +29,9 @@ class Shortfall:
 
 class Reach:
     def __init__(self, router: Router, outlets: Sequence[Outlet]) -> None:
-        self.ground, self.router, self.outlets = router.ground, router, outlets
+        self.ground = router.ground
+        self.router = router
+        self.outlets = outlets
         table = np.reshape([(outlet.x, outlet.y, outlet.invert) for outlet in outlets], (-1, 3))
         self.joints = Joints.at_outlets(table[:, :2], table[:, 2])
         self.ways = self._deepest_ways(needs_cover=True)
@@ -40,8 +42,10 @@ class Reach:
     @cached_property
     def deepest(self) -> Floats:
         """By node, the lowest level that a main can have. A node in a pit takes that of the nodes round it."""
-        router, level = self.router, self.ways.state[LEVEL]
-        beside, usable = np.full(len(level), np.inf), router.legs.open
+        router = self.router
+        level = self.ways.state[LEVEL]
+        beside = np.full(len(level), np.inf)
+        usable = router.legs.open
         arriving = level[router.source] + self.ground.grade * router.legs.length
         np.minimum.at(beside, router.target[usable], arriving[usable])
         return np.where(np.isfinite(level), level, beside)
@@ -68,7 +72,10 @@ class Reach:
         """By outlet: a main can set out from it."""
         joint, node = self.router.first_legs(self.joints)
         state = self.joints.arrive(self.ground, joint, self.router.xy[node], 0.0)[0]
-        return np.bincount(joint, np.isfinite(state[COST]) & (state[SPARE] > 0), len(self.outlets)) > 0
+        beyond_the_bank = np.hypot(*(self.router.xy[node] - self.joints.xy[joint]).T) > OUTLET_ZONE
+        beyond_the_bank |= ~np.isin(joint, joint[beyond_the_bank])  # A tiny plot lies wholly within it.
+        sets_out = np.isfinite(state[COST]) & (state[SPARE] > 0) & beyond_the_bank
+        return np.bincount(joint, sets_out, len(self.outlets)) > 0
 
     @cached_property
     def _regardless_of_cover(self) -> Ways:
@@ -86,10 +93,8 @@ class Reach:
         nodes = router.node_at(x, y)
         worst = int((ways.state[LEVEL, nodes] - ground.height(x, y)).argmax())
         joint, nodes, _ = ways.to(int(nodes[worst]))
-        outlet, line = (
-            self.outlets[joint],
-            ground.profile(np.r_[self.joints.xy[[joint]], router.xy[nodes], [[x[worst], y[worst]]]]),
-        )
+        outlet = self.outlets[joint]
+        line = ground.profile(np.r_[self.joints.xy[[joint]], router.xy[nodes], [[x[worst], y[worst]]]])
         line = line[np.flatnonzero(np.isfinite(line.ground) & (line.chainage >= min(OUTLET_ZONE, line.chainage[-1])))]
         top = line.ground - ground.cover - ground.lateral_diameter
         top[-1] = ground.aim(line.x, line.y, line.ground)[-1]

@@ -9,8 +9,9 @@ import shapely
 from scipy import ndimage
 from scipy.spatial import cKDTree
 
-from ...arrays import Floats, Ints, Mask
-from ..land.ground import OUTLET_ZONE, Ground, Raster
+from ...arrays import Floats, Ints, Mask, ragged
+from ..land.ground import OUTLET_ZONE, Ground
+from ..land.rasters import Raster
 from .joints import Joints
 from .legs import COST, LEVEL, SPARE, along_legs, survey_legs
 
@@ -40,7 +41,8 @@ class Router:
     """The nodes lie on a grid and along the edge of the land, so that a way can follow an edge or pass a neck."""
 
     def __init__(self, ground: Ground) -> None:
-        self.ground, self.size = ground, NODE_STEP * ground.step
+        self.ground = ground
+        self.size = NODE_STEP * ground.step
         self.xy = self._nodes()
         self._tree = cKDTree(self.xy)
         pairs = self._tree.query_pairs(1.5 * self.size, output_type="ndarray")
@@ -50,13 +52,15 @@ class Router:
         self._first = self.source.searchsorted(np.arange(len(self.xy) + 1))
 
     def _nodes(self) -> Floats:
-        area, inset = self.ground.for_mains.area, min(NARROW / 2, self.ground.step / 3)
+        area = self.ground.for_mains.area
+        inset = min(NARROW / 2, self.ground.step / 3)
         wide = area.buffer(-inset, join_style="mitre")
         narrow = shapely.get_parts(area.difference(wide.buffer(inset + 0.5, join_style="mitre")))
         narrow = shapely.simplify(shapely.buffer(narrow[shapely.area(narrow) > 1], -0.1, join_style="mitre"), 0.3)
         edges = shapely.segmentize([wide.simplify(inset / 2), *narrow], self.size)
-        x, y = Raster(area, self.size).centres()
-        inner = shapely.contains_xy(area.buffer(-inset - self.size / 3), x, y)
+        grid = Raster(area, self.size)
+        x, y = grid.centres()
+        inner = grid.cells_in(area.buffer(-inset - self.size / 3))
         xy = np.unique(np.r_[np.c_[x[inner], y[inner]], shapely.get_coordinates(edges)], axis=0)
         return xy[self.ground.for_mains.holds(*xy.T) & np.isfinite(self.ground.height(*xy.T))]
 
@@ -98,38 +102,44 @@ class Router:
         joints: Joints,
         rank: Callable[[Floats, Ints], Floats],
         resolution: float,
-        haulage: float = 0.0,
-        extra: Floats | None = None,
+        upsizing: float = 0.0,
+        usable: Mask | None = None,
         needs_cover: bool = True,
     ) -> Ways:
-        """Keep for each node the state of least `rank`, to within `resolution`. `extra` is a cost by leg."""
-        extra = np.where(self.legs.open, 0.0 if extra is None else extra, np.inf)
+        """Keep for each node the state of least `rank`, to within `resolution`. `usable` is by leg."""
+        usable = self.legs.open if usable is None else self.legs.open & usable
         joint, node = self.first_legs(joints)
-        state = joints.arrive(self.ground, joint, self.xy[node], haulage)[0]
-        best, last_step, before = np.full(len(self.xy), np.inf), np.full(len(self.xy), -1), -1 - joint
-        steps, count = [], 0
-        while True:
-            key = np.where(
-                np.isfinite(state[COST]) & ((state[SPARE] > 0) | (not needs_cover)), rank(state, node), np.inf
-            )
+        state = joints.arrive(self.ground, joint, self.xy[node], upsizing)[0]
+        before = -1 - joint
+        best = np.full(len(self.xy), np.inf)
+        last_step = np.full(len(self.xy), -1)
+        steps = []
+        count = 0
+        while True:  # Each pass goes one leg on from every node that has just been bettered.
+            possible = np.isfinite(state[COST]) & ((state[SPARE] > 0) | (not needs_cover))
+            key = np.where(possible, rank(state, node), np.inf)
             better = np.flatnonzero(key < best[node] - resolution)
             better = better[np.argsort(-key[better], kind="stable")]
             last_step[node[better]] = better  # The least is written last.
             better = better[last_step[node[better]] == better]
-            node, state = node[better], state[:, better]
+            node = node[better]
+            state = state[:, better]
             steps.append((node, state, before[better]))
-            best[node], last_step[node] = key[better], count + np.arange(len(node))
+            best[node] = key[better]
+            last_step[node] = count + np.arange(len(node))
             if not len(node):
                 break
-            legs = self._first[node + 1] - self._first[node]
-            source = np.repeat(np.arange(len(node)), legs)
-            leg = np.arange(len(source)) + (self._first[node] - np.cumsum(legs) + legs)[source]
-            before, count, node = count + source, count + len(node), self.target[leg]
-            state = along_legs(self.ground, state[:, source], self.legs, leg, haulage)
-            state[COST] += extra[leg]
+            source, number = ragged(self._first[node + 1] - self._first[node])
+            leg = self._first[node][source] + number
+            source = source[usable[leg]]
+            leg = leg[usable[leg]]
+            before = count + source
+            count += len(node)
+            node = self.target[leg]
+            state = along_legs(self.ground, state[:, source], self.legs, leg, upsizing)
         nodes, states, befores = (np.concatenate(part, axis=-1) for part in zip(*steps, strict=True))
-        found = np.c_[states, [np.inf, np.inf, 0.0, 0.0, -1.0]][:, last_step]
-        return Ways(found, last_step, nodes, states[LEVEL], befores)
+        no_way = [np.inf, np.inf, 0.0, 0.0, -1.0]
+        return Ways(np.c_[states, no_way][:, last_step], last_step, nodes, states[LEVEL], befores)
 
     def first_legs(self, joints: Joints) -> tuple[Ints, Ints]:
         """From each outlet to every node near it, and to each node near a main from its nearest joint."""

@@ -12,8 +12,10 @@ from shapely.geometry.base import BaseGeometry
 from ...arrays import Floats, Mask
 from ...settings import Settings
 from ...site.model import Outlet, Site
-from ..limits import CLEAR_OF_EXISTING_MAIN, OUTLET_ZONE, RIGHT_OF_WAY
+from ..limits import JOINT, OUTLET_ZONE, RIGHT_OF_WAY, RIGID_LENGTH
 from ..model import Kind
+
+MAIN_ROOM = 1.2  # metres: the narrowest strip along which a main can be led
 
 
 @dataclass(frozen=True)
@@ -50,10 +52,6 @@ class Land:
             Obstacle("kept out", "kept-out land", site.keep_out),
             *(Obstacle("canal", canal.name, canal.line.buffer(bank)) for canal in site.canals),
             *(Obstacle("ditch", ditch.name, ditch.line.buffer(bank), True) for ditch in site.ditches),
-            *(
-                Obstacle("existing main", main.name, main.line.buffer(CLEAR_OF_EXISTING_MAIN), True)
-                for main in site.existing_mains
-            ),
         ]
         return [obstacle for obstacle in found if not obstacle.area.is_empty]
 
@@ -80,15 +78,21 @@ class Land:
 
     @cached_property
     def setback(self) -> BaseGeometry:
-        """The strip along the boundary, but for where pipes must cross it, and where the designer drew a main."""
+        """The strip along the boundary, but for where mains must cross it, and where the designer drew one."""
         if not (width := self.settings.boundary_setback):
             return shapely.Polygon()
-        crossings = [
-            *(point.buffer(min(gap, RIGHT_OF_WAY) + 2 * width + 2 * OUTLET_ZONE) for point, gap in self._gaps),
-            *(line.buffer(width + OUTLET_ZONE) for line in (*self.site.own_mains, *self.site.own_interceptors)),
-            self.site.easements.buffer(2 * width),
-        ]
-        return self.site.boundary.difference(shapely.union_all([self.inner, *crossings]))
+        drawn = [line.buffer(width + MAIN_ROOM) for line in (*self.site.own_mains, *self.site.own_interceptors)]
+        easements = self.site.easements.buffer(2 * width)
+        usable = shapely.union_all([self.inner, *self._round_outlets(), *drawn, easements])
+        return self.site.boundary.difference(usable).difference(necks(self.site.boundary, usable, width))
+
+    def _round_outlets(self) -> list[BaseGeometry]:
+        """Room for a main to get from each outlet past the setback, and to turn there."""
+        points = [point for point, _ in self._gaps]
+        if self.inner.is_empty:
+            return [self.site.boundary] * bool(points)
+        reach = np.minimum(shapely.distance(points, self.inner), RIGHT_OF_WAY) + RIGID_LENGTH + MAIN_ROOM
+        return list(shapely.buffer(points, reach))
 
     @cached_property
     def _gaps(self) -> list[tuple[shapely.Point, float]]:
@@ -97,6 +101,23 @@ class Land:
 
     def _has_easement(self, point: shapely.Point) -> bool:
         return bool(leads_to(self.site.easements, self.site.boundary).distance(point) <= OUTLET_ZONE / 2)
+
+
+def necks(field: BaseGeometry, usable: BaseGeometry, setback: float) -> BaseGeometry:
+    """The ways through parts of a field that are too narrow for the setback, each as far from the edges as may be."""
+    half_width = setback + MAIN_ROOM
+    wide = field.buffer(-half_width, join_style="mitre").buffer(half_width + JOINT, join_style="mitre")
+    ways = [shapely.Polygon()]
+    for narrow in shapely.get_parts(field.difference(wide)):
+        around = narrow.buffer(half_width + 2 * MAIN_ROOM)
+        ends = shapely.get_parts(around.intersection(usable.intersection(field)).buffer(-MAIN_ROOM / 2))
+        for inset in np.linspace(setback, 0, 7) if len(ends) > 1 else ():
+            way = around.intersection(field.buffer(-inset))
+            passable = shapely.get_parts(way.buffer(-MAIN_ROOM / 2))
+            if (shapely.intersects(passable[:, None], ends).sum(axis=1) > 1).any():
+                ways.append(way)
+                break
+    return shapely.union_all(ways)
 
 
 def leads_to(easements: BaseGeometry, field: BaseGeometry) -> BaseGeometry:

@@ -1,0 +1,121 @@
+"""The rules that mains keep among themselves: apart, never side by side, and one outfall at each outlet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import cos, dist, radians, remainder, sin, tau
+
+import numpy as np
+import shapely
+
+from ...arrays import Floats
+from ...network import lines
+from ...network.limits import RIGID_LENGTH, SIDE_BY_SIDE, SIDE_BY_SIDE_LENGTH
+from ..land.beside import as_complex, is_parallel, stretch_within
+from ..land.collectors import Collector
+from ..land.ground import Ground
+from ..plots import Plots
+from ..ways.joints import LEAST_JOIN, SHORTEST_LEG
+from .tree import GONE, Change, MainsTree, Node, Role
+
+CLEARANCE = 3.5  # Metres between mains that do not join.
+TO_THE_TEE = RIGID_LENGTH + 1.5  # Metres from an outlet to the junction of two mains that share it.
+AT_THE_OUTLET = 1.5  # Likewise, where the field has no room for that.
+SQUARE_BRANCH = radians(100)  # Up to this angle, one of those mains is simply a branch of the other.
+
+
+@dataclass(frozen=True)
+class Neighbours:
+    """`ends` are those of the straight pieces of the pipes that stand already. No main lies `beside` one."""
+
+    ends: Floats
+    beside: float
+
+    @staticmethod
+    def of(ground: Ground, standing: Sequence[Collector]) -> "Neighbours":
+        pipes = [shapely.get_coordinates(main.line) for main in ground.site.existing_mains]
+        pipes += [each.xy for each in standing if not (each.ditch or each.old_main)]
+        pieces = [np.stack([xy[:-1], xy[1:]], axis=1) for xy in lines.bends_only(pipes)]
+        return Neighbours(np.concatenate([np.zeros((0, 2, 2)), *pieces]), 1.05 * SIDE_BY_SIDE * ground.widest_spacing)
+
+
+def keeps_clear(tree: MainsTree, change: Change, neighbours: Neighbours) -> bool:
+    """Whether the legs that a change touches keep their distance from all others, and their angle where they join."""
+    if not change:
+        return True
+    more = tree.next_number(change) - len(tree.nodes)
+    rows = np.concatenate([tree.rows, np.tile(np.array(Node(0, 0, GONE), dtype=float), (more, 1))])
+    rows[list(change)] = list(change.values())
+    nodes = Node(*rows.T)
+    edited = np.zeros(len(rows), dtype=bool)
+    edited[list(change)] = True
+    upper = np.flatnonzero(np.asarray(nodes.parent) >= 0)
+    legs = np.c_[np.asarray(nodes.parent)[upper].astype(np.intp), upper]
+    ends = rows[:, :2][legs]
+    role = np.asarray(nodes.role)[upper]
+    touched = np.flatnonzero(edited[legs].any(axis=1) & (role != Role.DRAWN))
+
+    beside = side_by_side(ends[touched], np.concatenate([ends, neighbours.ends]), neighbours.beside)
+    beside[np.arange(len(touched)), touched] = 0
+    if beside.size and max(beside.sum(axis=0).max(), beside.sum(axis=1).max()) > SIDE_BY_SIDE_LENGTH / 2:
+        return False
+
+    touched = touched[role[touched] == Role.MAIN]  # A line that is given was kept clear as it was followed.
+    low, high = ends.min(axis=1), ends.max(axis=1) + CLEARANCE
+    one, other = np.nonzero(((low[touched, None] < high) & (low < high[touched, None])).all(axis=2))
+    one = touched[one]
+    apart = ~(legs[one, :, None] == legs[other, None]).any(axis=(1, 2))
+    if apart.any():
+        gaps = shapely.distance(shapely.linestrings(ends[one[apart]]), shapely.linestrings(ends[other[apart]]))
+        if gaps.min() < CLEARANCE:
+            return False
+    siblings = (legs[one, 0] == legs[other, 0]) & (one != other)
+    heading = np.arctan2(*(ends[:, 1] - ends[:, 0]).T)
+    angle = np.abs((heading[one] - heading[other] + np.pi) % tau - np.pi)
+    return bool((angle[siblings] > LEAST_JOIN).all())
+
+
+def side_by_side(legs: Floats, others: Floats, distance: float) -> Floats:
+    """By leg and other leg, the metres of the other that lie beside it: nearly parallel, and within `distance`."""
+    start, end = as_complex(legs).T[..., None]
+    length = np.maximum(np.abs(end - start), 1e-9)
+    first, last = (as_complex(others).T[:, None] - start) * ((end - start).conj() / length)
+    enters, leaves = stretch_within(first, last - first, length, distance)
+    return np.maximum(leaves - enters, 0) * np.abs(last - first) * is_parallel(last - first)
+
+
+def one_outfall_will_do(plots: Plots) -> bool:
+    """Not where the largest pipe on offer cannot carry the water. Mains then end at an outlet side by side."""
+    largest = plots.ground.objective.capacity(np.array(np.inf))
+    return bool(largest * len(plots.ground.site.outlets) >= plots.flow.sum())
+
+
+def with_one_outfall(ground: Ground, tree: MainsTree, change: Change) -> Change:
+    """Where the change leads a second main to an outlet, the two join just before it."""
+    for number, node in change.items():
+        if 0 <= node.parent < tree.outlets and node.role != Role.DRAWN:
+            sharing = {*tree.children[node.parent], *change} - {number}
+            others = [each for each in sorted(sharing) if tree.node(each, change).parent == node.parent]
+            if len(others) == 1:
+                return _joined_before(ground, tree, change, others[0], number)
+    return change
+
+
+def _joined_before(ground: Ground, tree: MainsTree, change: Change, first: int, second: int) -> Change:
+    old, new = tree.node(first, change), tree.node(second, change)
+    outlet = tree.nodes[old.parent]
+    heading = outlet.heading_to(old)
+    between = remainder(outlet.heading_to(new) - heading, tau)
+    headings = [heading]
+    if abs(between) > SQUARE_BRANCH and old.role == Role.MAIN:
+        headings = [heading + between / 2, heading + between / 2 + tau / 2]
+    places = [(metres, way) for metres in (TO_THE_TEE, AT_THE_OUTLET) for way in headings]
+    points = np.array([(outlet.x + metres * cos(way), outlet.y + metres * sin(way)) for metres, way in places])
+    possible = ground.for_mains.holds(*points.T)
+    possible[len(headings)] = True
+    chosen = int(possible.argmax())
+    if dist(old.point, outlet.point) < places[chosen][0] + SHORTEST_LEG:
+        return {**change, second: new._replace(parent=first)}
+    x, y = points[chosen].tolist()
+    tee = tree.next_number(change)
+    joined = {first: old._replace(parent=tee, pumped=False), second: new._replace(parent=tee)}
+    return {**change, **joined, tee: old._replace(x=x, y=y)}

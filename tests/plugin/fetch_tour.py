@@ -7,12 +7,14 @@ from pathlib import Path
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle
 from qgis.PyQt.QtWidgets import QLabel
-from qgis.utils import plugins
+from qgis.utils import iface, plugins
 from support.desktop_user import (
     RIGHT,
+    choose,
     click,
     click_action,
     click_map,
+    confirm,
     panel,
     part,
     pause,
@@ -34,6 +36,7 @@ def tour():
     click_action(plugins["fielddrain"].desktop.switch)
     bench = panel().bench
     # As a background map would leave it. A real one would ask an outside host for its tiles.
+    iface.newProject()
     project.setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
     pause()
     bench.zoom_to(QgsRectangle(WEST - 60, SOUTH - 60, WEST + 220, SOUTH + 180), UTM)
@@ -50,13 +53,15 @@ def tour():
     shoot("2 fetched")
     click("design")
     settle()
-    shoot("3 designed")
+    seen["clicks to the plan"] = seen["clicks"]
+    click("export")
+    choose("cad_unit", "Metres: NAD83 / UTM zone 15N")
     with picking(Path.cwd()):
-        click("export")
+        confirm()
     settle()
     seen["exported"] = said()
     seen["clicks to the package"] = seen["clicks"]
-    shoot("4 exported")
+    shoot("3 exported")
 
     seen["layers"] = [len(project.mapLayers())]
     project.write("north.qgz")

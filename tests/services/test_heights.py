@@ -83,7 +83,8 @@ def test_land_beyond_the_edge_of_a_coverage_is_left_empty(server, tmp_path, monk
         b'<ows:ExceptionReport><ows:Exception exceptionCode="InvalidSubsetting"/></ows:ExceptionReport>', 404
     )
     server.mishaps["ahn"] = lambda *_: outside if len(server.asked) > 2 else None
-    assert fetch(tmp_path, "dem", FLEVOLAND).summary["dem"]["missing_pct"] == 0
+    report = fetch(tmp_path, "dem", FLEVOLAND)
+    assert report.summary["dem"]["missing_pct"] == 0 and "round the fields have no heights" in report.lines[2]
     assert np.isnan(ground_error(tmp_path / "dem.tif")).any()
 
 

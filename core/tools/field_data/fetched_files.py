@@ -82,6 +82,8 @@ class Fetcher:
             "missing_pct": round(100 * missing, 1),
         }
         lines = [origin["credit"], f"The DEM has cells of {LENGTH.show(CELL, units)}, and takes in the land upslope."]
+        if empty := sum(square not in ground.tiles for square in ground.tiling.around):
+            lines.append(f"{empty} of the tiles round the fields have no heights, so no seepage is counted from there.")
         return Report(origin | figures, lines, warnings, failed=bool(ground.catalogue_fault))
 
     def soils(self, service: Service, path: Path, progress: Progress) -> Report:
@@ -115,7 +117,7 @@ class Fetcher:
         if service.cell_km > _COARSEST_RAIN_KM:
             warnings.append(
                 f"{service.name} gives the mean rain over about {service.cell_km:g} km, so heavy days are smoothed, "
-                "and a spacing comes out safer than it is. Use a station's record where there is one."
+                "and a spacing looks safer than it is. Use a station's record where there is one."
             )
         figures = {"first_day": f"{first:%Y-%m-%d}", "last_day": f"{last:%Y-%m-%d}", "days": len(weather.days)}
         return Report(origin | figures | {"days_taken_as_dry": len(weather.made_up)}, lines, warnings)

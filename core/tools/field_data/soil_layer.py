@@ -85,8 +85,8 @@ def _report(units: list[dict[str, Any]], polygons: int, has_restrictions: bool, 
         for unit in usable[:_MOST_LINES]
     ]
     warnings = [
-        "The survey's K is vertical, and typical of a soil series: it was not measured in this field. Water flows "
-        "sideways to a drain, often more easily. Confirm K on site, with auger holes."
+        "The soil survey's K is vertical, and typical of a soil series: it was not measured in this field. Water "
+        "flows sideways to a drain, often more easily. Confirm K on site, with auger holes."
     ]
     if dry := [unit for unit in usable if is_well_drained(unit["drainage_class"])]:
         area = sum(unit["area_ha"] for unit in dry)

@@ -1,5 +1,6 @@
 """What a network does for its field: the land that it serves, the water table that it gives, and what it leaves."""
 
+import logging
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,14 +10,20 @@ from ..arrays import Mask
 from ..layout.undrained import NO_PIPE_NEAR, undrained_land
 from ..layout.ways.reach import Reach
 from ..network.grading.service import served_cells
-from ..plan.model import Design
+from ..network.model import Network
+from ..plan.model import Design, FieldBefore
 from ..plan.verdict import UNSETTLED
 from ..site.demand import hectares
 from ..site.model import Outlet
-from ..site.terrain import Terrain
-from ..water.steady.remapping import remapped
-from ..water.steady.steady_map import WaterMap, water_table
+from ..stages import stage
+from ..water.steady.conduits import LPS
+from ..water.steady.steady_map import FieldWater, MappedField, WaterTable
 from ..water.steady.wet_spots import LEAST_AREA, undrained_cells, wet_spots
+from .resizing import is_too_small, resized
+
+log = logging.getLogger(__name__)
+
+RESIZINGS = 3  # A larger pipe may lie deeper, and then draws a little more.
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +32,8 @@ class Assessment:
 
     design: Design
     reach: Reach
-    former: Design | None = None  # One that differs only in places.
+    former: Design | None = None  # An earlier design, whose map with no new pipes may still hold.
+    like: FieldWater | None = None  # That of the same lines at other sizes.
 
     @cached_property
     def served(self) -> Mask:
@@ -33,13 +41,19 @@ class Assessment:
         return served_cells(self.design.network.pipes, self.design.site, demand) & demand.wanted
 
     @cached_property
-    def table(self) -> WaterMap | None:
+    def water(self) -> FieldWater | None:
         """None where there is no K."""
         soils = self.design.site.soils
         known = soils.geometry.area[(soils["k_m_day"] > 0) & (soils["barrier_depth_m"] > 0)]
         if known.sum() <= LEAST_AREA:
             return None
-        return remapped(self.design, self.former) if self.former else water_table(self.design)
+        with stage(log, "Solving the water table"):
+            field = self.like.field if self.like else MappedField.of(self.design)
+            return FieldWater(field, self.design.network, self.like)
+
+    @property
+    def table(self) -> WaterTable | None:
+        return self.water.table if self.water else None
 
     @cached_property
     def dry(self) -> Mask:
@@ -48,27 +62,59 @@ class Assessment:
         return self.served if self.table is None else self.table.is_dry_at(x, y)
 
     def sized(self) -> "Assessment":
-        """With pipes and pumps that carry all that the ground gives them."""
-        return self
+        """With pipes and pumps that carry all that the ground gives them. It is this one, if they already do."""
+        latest = self
+        for _ in range(RESIZINGS):
+            water = latest.water
+            if not (water and water.offered and is_too_small(latest.design.network, water.offered)):
+                break
+            with stage(log, "Sizing for the water table's flows"):
+                design = resized(latest.design, self.reach.ground.demand, water.offered)
+            if design is latest.design:
+                break
+            latest = replace(latest, design=design, like=water)
+        return latest
 
     def completed(self, left_wet: str) -> Design:
         """`left_wet` is the reason for wet land that nothing stops a pipe from reaching."""
-        table, reach = self.table, self._with_stations()
-        undrained = undrained_land(reach, self.served, self.dry, left_wet if table else NO_PIPE_NEAR)
+        undrained = undrained_land(self._with_sumps(), self.served, self.dry, left_wet if self.water else NO_PIPE_NEAR)
         design = replace(self.design, undrained=undrained, served_ha=hectares(self.served))
-        if table is None:
+        if self.water is None:
             return design
-        spots = tuple(wet_spots(table, undrained_cells(design, table.grid)))
-        depth = Terrain(table.depth, table.grid.west, table.grid.north, table.grid.cell)
-        # An unsettled map has no basis, so that no later design starts from it.
-        basis, doubts = (table.basis, ()) if table.converged else ("", (UNSETTLED,))
-        design = replace(design, water_depth=depth, water_basis=basis, warnings=(*design.warnings, *doubts))
-        return replace(design, dry_pct=table.dry_pct, wet_ha=table.wet_ha, wet_spots=spots)
+        table = self.water.table
+        before = self._before(self.water)
+        return replace(
+            design,
+            warnings=design.warnings if table.converged and before else (*design.warnings, UNSETTLED),
+            dry_pct=table.dry_pct,
+            wet_ha=table.wet_ha,
+            wet_spots=tuple(wet_spots(table, undrained_cells(design, table.grid))),
+            water_depth=table.terrain,
+            water_basis=self.water.field.basis,
+            before=before,
+            outflow_lps=table.balance.to_outfalls / LPS,
+            pipe_water=table.pipe_flow.by_pipe() if table.pipe_flow else {},
+        )
 
-    def _with_stations(self) -> Reach:
-        """Gravity also reaches what lies above a lift station."""
-        reach, stations = self.reach, [each for each in self.design.network.structures if each.type.frees_level]
+    @stage(log, "Mapping the field with no new pipes")
+    def _before(self, water: FieldWater) -> FieldBefore | None:
+        """None if it does not settle."""
+        field = water.field
+        stored = self.former.before if self.former and self.former.water_basis == field.basis else None
+        if stored and stored.water_depth.heights.shape == field.grid.unit.shape:  # A very large map is stored thinned.
+            bare = field.map_of(stored.water_depth.heights)
+        else:
+            bare = (FieldWater(field, Network((), ())) if water.offered else water).table
+            if not bare.converged:
+                return None
+        return FieldBefore(bare.terrain, bare.dry_pct, bare.wet_ha)
+
+    def _with_sumps(self) -> Reach:
+        """Gravity also reaches what lies above a structure that frees its pipe's level."""
+        reach = self.reach
         sumps = [
-            Outlet(each.id, each.x, each.y, each.ground - reach.ground.main_depth, each.ground) for each in stations
+            Outlet(each.id, each.x, each.y, each.ground - reach.ground.main_depth, each.ground)
+            for each in self.design.network.structures
+            if each.type.frees_level
         ]
         return Reach(reach.router, [*reach.outlets, *sumps]) if sumps else reach

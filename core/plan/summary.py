@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from ..network.costs.quantities import pipe_lengths, total_cost
+from ..network.costs.running import yearly_cost
 from ..network.model import Kind, Network
 from ..network.rules.advice import some_of
 from ..network.rules.existing_mains import main_loads
@@ -31,7 +32,8 @@ def fact_lines(design: Design, figures: dict[str, Any]) -> list[str]:
 
 
 def _figures(design: Design) -> dict[str, Any]:
-    network, lengths = design.network, pipe_lengths(design.network)
+    network = design.network
+    lengths = pipe_lengths(network)
     cost = total_cost(network, design.prices)
     undrained: defaultdict[str, float] = defaultdict(float)
     for land in design.undrained:
@@ -42,6 +44,7 @@ def _figures(design: Design) -> dict[str, Any]:
         "pipe_m": round(sum(row.length_m for row in lengths), 1),
         "cost": round(cost, 2),
         "cost_per_ha": round(cost / max(design.site.boundary.area / HECTARE, 1e-9), 2),
+        "running_cost_per_year": round(yearly_cost(network, design.prices), 2),
         "dry_pct": _rounded(design.dry_pct, 1),
         "wet_ha": _rounded(design.wet_ha, 3),
         "dried_ha": _rounded(design.dried_ha, 3),
@@ -139,11 +142,14 @@ def _outcome(design: Design, figures: dict[str, Any]) -> list[str]:
     each = _money(design, figures["cost_per_ha"] * (AREA.factor("acres") if units == "us" else 1))
     prices = " at example prices" if design.prices.example else ""
     cost = f"Cost: {_money(design, figures['cost'])}{prices}, or {each} {area_unit}."
+    if figures["running_cost_per_year"]:
+        cost += f" Running it costs {_money(design, figures['running_cost_per_year'])} a year."
     return [*lines, *_ways_out(design.network, units), cost]
 
 
 def _ways_out(network: Network, units: str) -> list[str]:
-    lines, ditches = [], defaultdict(list)
+    lines = []
+    ditches = defaultdict(list)
     for outlet in network.outlets:
         if outlet.ditch:
             ditches[outlet.ditch].append(outlet.flow_lps)
@@ -157,7 +163,8 @@ def _ways_out(network: Network, units: str) -> list[str]:
 
 
 def _soil_lines(design: Design) -> list[str]:
-    soils, units = design.site.soils[design.site.soils["gets_laterals"]], design.settings.units
+    soils = design.site.soils[design.site.soils["gets_laterals"]]
+    units = design.settings.units
     if soils.empty:
         return []
     span = " to ".join(dict.fromkeys(LENGTH.show(value, units) for value in soils["spacing_m"].agg(["min", "max"])))
@@ -170,7 +177,8 @@ def _soil_lines(design: Design) -> list[str]:
 
 
 def _leftovers(design: Design, figures: dict[str, Any]) -> list[str]:
-    units, undrained = design.settings.units, figures["undrained"]
+    units = design.settings.units
+    undrained = figures["undrained"]
     lines = [f"Undrained, {AREA.show(row['area_ha'], units, 2)}: {row['reason']}" for row in undrained[:REASONS_SHOWN]]
     if len(undrained) > REASONS_SHOWN:
         lines.append("The undrained layer gives the reasons for the smaller areas.")

@@ -5,14 +5,17 @@ It is worked out from what a design file stores, so the report, the panel and ev
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 import shapely
 
 from ..arrays import Floats
+from ..network.discharge import water_at
 from ..network.rules.advice import some_of
 from ..network.rules.existing_mains import main_loads
 from ..spacing.cases import Cases, numbers
+from ..spacing.safe import RISK_NOTE, safe_spacing_warnings
 from ..spacing.solve import solve
 from ..units import AREA, HECTARE, LENGTH
 from .model import Design
@@ -22,6 +25,8 @@ UNSETTLED = (
     "The water table did not settle, so the dry share and the wet spots are rough. Check each soil's K and barrier."
 )
 TOO_WIDE = 1.1  # Times the spacing that the soil allows. Less than this is within the rounding of a typed figure.
+NOTABLE_LENGTH = 10.0  # Metres of pipe that run full.
+NOTABLE_DEPTH = 0.01  # Metres of water over an outlet's invert.
 NOTABLE_SHARE = 0.05  # Of a field or a block. The cells along an edge may miss this much.
 
 
@@ -37,8 +42,11 @@ class Verdict:
 def verdict_on(design: Design) -> Verdict:
     warnings = (
         *_problems(design),
+        *_drowned_outlets(design),
         *_overloaded_mains(design),
+        *_full_pipes(design),
         *_wide_spacings(design),
+        *safe_spacing_warnings(design.site.soils, design.settings),
         *(warning for warning in design.warnings if warning == UNSETTLED),
     )
     return Verdict(design.dry_pct, _headline(design), warnings)
@@ -60,6 +68,32 @@ def _problems(design: Design) -> Iterator[str]:
         yield f"The plan cannot be built as drawn: it has {count} ({labels})."
 
 
+def _drowned_outlets(design: Design) -> Iterator[str]:
+    network = design.network
+    waters = {outlet.id: water_at(outlet, design.site.ditches) for outlet in network.outlets}
+    under: dict[str, float] = {}
+    for pipe in network.pipes:
+        water = waters.get(pipe.drains_to)
+        if water is None or pipe.id in network.freed:
+            continue
+        if (depth := water - pipe.vertices[-1, 2]) > under.get(pipe.drains_to, NOTABLE_DEPTH):
+            under[pipe.drains_to] = depth
+    if under:
+        names = some_of(list(under))
+        subject = f"Outlet {names} lies" if len(under) == 1 else f"Outlets {names} lie up to"
+        deepest = LENGTH.show(max(under.values()), design.settings.units, 2)
+        yield f"{subject} {deepest} UNDER WATER, and the land drains only to that water. Lower it, or add a pump."
+
+
+def _full_pipes(design: Design) -> Iterator[str]:
+    """The longest first."""
+    full = {name: water.full_m for name, water in design.pipe_water.items() if water.full_m > 0}
+    if sum(full.values()) >= NOTABLE_LENGTH:
+        length = LENGTH.show(sum(full.values()), design.settings.units, 0)
+        names = some_of(sorted(full, key=lambda name: -full[name]))
+        yield f"Water backs up: {length} of pipe ({names}) runs full at the design rain, and drains its land less."
+
+
 def _overloaded_mains(design: Design) -> Iterator[str]:
     for load in main_loads(design.site.existing_mains, design.network.outlets, design.settings):
         if load.flow_lps > load.capacity_lps:
@@ -67,29 +101,31 @@ def _overloaded_mains(design: Design) -> Iterator[str]:
 
 
 def _wide_spacings(design: Design) -> Iterator[str]:
-    """One sentence for the soils that have a typed spacing, and one for the blocks."""
+    """One sentence for the soils that have a typed spacing, one for a simulated spacing, and one for the blocks."""
     soils = design.site.soils
-    if design.dry_pct is None or not design.network.pipes:
+    given = numbers(soils, "given_spacing_m")
+    blocks = [block for block in design.site.blocks if block.spacing]
+    if design.dry_pct is None or not design.network.pipes or (np.isnan(given).all() and not blocks):
         return
     allowed = _allowed_spacings(design)
-    typed = numbers(soils, "given_spacing_m")
     shapes = soils.geometry.to_numpy()
-    blocks = [block for block in design.site.blocks if block.spacing]
-    outside = shapely.area(
-        shapely.difference(shapes, shapely.union_all([shapely.Polygon(), *(b.area for b in blocks)]))
-    )
-    wide = (typed > TOO_WIDE * allowed) & (outside > NOTABLE_SHARE * shapely.area(shapes))
-    if wide.any():
-        yield _too_wide("The typed spacing", typed[wide], allowed[wide], outside[wide], design)
-
     within = np.reshape([shapely.area(shapely.intersection(shapes, block.area)) for block in blocks], (-1, len(soils)))
-    spacing = np.array([block.spacing for block in blocks], dtype=float)
-    within *= spacing[:, None] > TOO_WIDE * allowed
+    outside = shapely.area(shapes) - within.sum(axis=0)
+    wide = (given > TOO_WIDE * allowed) & (outside > NOTABLE_SHARE * shapely.area(shapes))
+    simulated = np.zeros(len(soils), dtype=bool)
+    if RISK_NOTE in soils:
+        simulated = given != design.settings.fixed_spacing
+    for subject, rows in (("The typed spacing", wide & ~simulated), ("The simulated safe spacing", wide & simulated)):
+        if rows.any():
+            yield _too_wide(subject, given[rows], allowed[rows], outside[rows], design)
+
+    typed = np.array([block.spacing for block in blocks], dtype=float)
+    within *= typed[:, None] > TOO_WIDE * allowed
     wide = within.sum(axis=1) > NOTABLE_SHARE * shapely.area([block.area for block in blocks])
     if wide.any():
-        names = some_of([block.id for block, is_wide in zip(blocks, wide, strict=True) if is_wide])
+        names = some_of([block.id for block in compress(blocks, wide)])
         areas = within[wide].sum(axis=0)
-        yield _too_wide(f"The spacing typed for {names}", spacing[wide], allowed[areas > 0], areas, design)
+        yield _too_wide(f"The spacing typed for {names}", typed[wide], allowed[areas > 0], areas, design)
 
 
 def _allowed_spacings(design: Design) -> Floats:
@@ -108,4 +144,4 @@ def _too_wide(subject: str, typed: Floats, allowed: Floats, areas: Floats, desig
 
     needs = f"needs {span(allowed[allowed > 0])}" if allowed.any() else "needs more than pipes can give"
     land = AREA.show(float(areas.sum()) / HECTARE, units)
-    return f"{subject}, {span(typed)}, is too wide for {land} of soil, which {needs}. That land will stay wetter."
+    return f"{subject}, {span(typed)}, is too wide for {land} of soil, which {needs} to meet the design criteria."

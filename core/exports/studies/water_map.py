@@ -13,9 +13,12 @@ from ...site.frame import Frame
 from ...sources import RasterHeader
 from ...units import HECTARE, LENGTH
 from ...water.steady.grid import Grid
+from ...water.steady.pipe_flow import FullStretch
 from ...water.steady.steady_map import WaterTable
 from ...water.steady.wet_spots import WetSpot
 from ..display.water_symbols import WET_SPOT, depth_classes
+
+FULL_PIPE = "#ff00ff"
 
 
 def raster_header(grid: Grid, frame: Frame) -> RasterHeader:
@@ -32,13 +35,28 @@ def wet_spot_layer(spots: Sequence[WetSpot], frame: Frame) -> GeoDataFrame:
         "mean_depth_m": np.round([spot.mean_depth for spot in spots], 2),
         "undrained_pct": np.round([100 * spot.undrained_share for spot in spots]),
     }
+    return _layer(columns, shapes, frame)
+
+
+def full_pipe_layer(stretches: Sequence[FullStretch], frame: Frame) -> GeoDataFrame:
+    shapes = np.array([stretch.line for stretch in stretches], dtype=object)
+    columns = {
+        "id": np.array([stretch.name for stretch in stretches], dtype=object),
+        "length_m": shapely.length(shapes).round(1),
+        "flow_lps": np.round([stretch.flow_lps for stretch in stretches], 3),
+        "pressure_m": np.round([stretch.pressure for stretch in stretches], 2),
+    }
+    return _layer(columns, shapes, frame)
+
+
+def _layer(columns: dict[str, np.ndarray], shapes: np.ndarray, frame: Frame) -> GeoDataFrame:
     return GeoDataFrame(
         columns, geometry=shapely.transform(shapes, lambda xy: xy / frame.metres_per_unit), crs=frame.crs
     )
 
 
 def write_water_map(
-    path: Path, design: Design, table: WaterTable, spots: Sequence[WetSpot], title: str, units: str
+    path: Path, design: Design, table: WaterTable, spots: Sequence[WetSpot], full: Sequence[FullStretch], title: str
 ) -> None:
     """North is up, and the axes count from the field's south-west corner."""
     # Some builds of QGIS lack matplotlib, and only the picture needs it.
@@ -49,7 +67,10 @@ def write_water_map(
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
-    grid, (rows, columns), scale = table.grid, table.depth.shape, LENGTH.convert(1.0, units)
+    units = design.settings.units
+    grid = table.grid
+    rows, columns = table.depth.shape
+    scale = LENGTH.convert(1.0, units)
     corner = np.array(design.site.boundary.bounds[:2])
     figure = Figure(figsize=(11, float(np.clip(8.5 * rows / columns + 1, 4.5, 12))), dpi=130, layout="constrained")
     FigureCanvasAgg(figure)
@@ -63,14 +84,16 @@ def write_water_map(
         extent=(west, west + columns * grid.cell * scale, north - rows * grid.cell * scale, north),
         interpolation="nearest",
     )
-    pipes, labels = design.network.pipes, ["At the surface"]
-    labels += [f"To {LENGTH.show(limit, units, 2)}" for limit in limits[1:-1]] + ["Deeper"]
+    pipes = design.network.pipes
+    labels = ["At the surface", *(f"To {LENGTH.show(limit, units, 2)}" for limit in limits[1:-1]), "Deeper"]
     keys: list[Patch | Line2D] = [Patch(color=colour, label=text) for colour, text in zip(colours, labels, strict=True)]
     rings = shapely.get_rings(np.array([spot.area for spot in spots], dtype=object))
     for label, lines, colour, width in (
         ("Wet spots", [shapely.get_coordinates(ring) for ring in rings], WET_SPOT, 0.5),
         ("Laterals", [pipe.vertices[:, :2] for pipe in pipes if pipe.kind is Kind.LATERAL], "0.15", 0.3),
         ("Mains, interceptors", [pipe.vertices[:, :2] for pipe in pipes if pipe.kind is not Kind.LATERAL], "0", 1.1),
+        ("Existing mains", [shapely.get_coordinates(main.line) for main in design.site.existing_mains], "0.45", 2.6),
+        ("Running full", [shapely.get_coordinates(stretch.line) for stretch in full], FULL_PIPE, 1.4),
     ):
         if lines:
             shifted = [(line - corner) * scale for line in lines]

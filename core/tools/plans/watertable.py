@@ -1,5 +1,6 @@
 """The steady water table under a design."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -12,10 +13,13 @@ from ...units import AREA, FLOW, HECTARE, LENGTH, RATE
 from ..framework.declaration import Data, Input, Job, Output, Tool
 
 if TYPE_CHECKING:
+    from ...arrays import Mask
     from ...plan.model import Design
-    from ...water.steady.steady_map import Balance
+    from ...water.steady.pipe_flow import FullStretch
+    from ...water.steady.steady_map import Balance, WaterTable
 
-_SAME_GROUND, _OTHER_GROUND = 0.05, 0.3  # Metres between the DEM and the ground on which the pipes were graded.
+_SAME_GROUND = 0.05  # Metres between the DEM and the ground on which the pipes were graded.
+_OTHER_GROUND = 0.3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +32,16 @@ class WaterTableOptions(TerrainReading, DisplaySettings):
         quantity=RATE,
         low=0.01,
         high=200,
+        advanced=False,
+    )
+    water_rise: float = option(
+        0.0,
+        "Rise of the ditches",
+        "How much higher than in the design the water stands in the ditches and at the outlets. Water whose level the "
+        "design does not know starts from the freeboard below its outlet.",
+        quantity=LENGTH,
+        low=-10,
+        high=10,
         advanced=False,
     )
     upslope_recharge: float | None = option(
@@ -54,53 +68,84 @@ def run(job: Job[WaterTableOptions]) -> Report:
     from ...water.steady.steady_map import water_table
     from ...water.steady.wet_spots import undrained_cells, wet_spots
 
-    options, units = job.options, job.options.units
+    options = job.options
     job.progress(0.0, "Reading the design and the DEM")
     design, warnings = _on_the_dem(job)
-    table = water_table(design, options.map_cell, options.map_recharge, job.progress.part(0.1, 0.9))
+    table = water_table(design, options.map_cell, options.map_recharge, job.progress.part(0.1, 0.9), options.water_rise)
     job.progress(0.9, "Writing the map")
-    grid, wet = table.grid, table.too_wet
-    undrained = undrained_cells(design, grid)
-    spots, served = wet_spots(table, undrained), grid.active & ~undrained
-    meets, hectares = 100 * float((~wet)[grid.active].mean()), grid.cell**2 / HECTARE
-    served_meets = 100 * float((~wet)[served].mean()) if served.any() else None
-    summary: dict[str, Any] = {
-        "meets_criterion_pct": round(meets, 1),
-        "served_meets_criterion_pct": served_meets and round(served_meets, 1),
+    undrained = undrained_cells(design, table.grid)
+    spots = wet_spots(table, undrained)
+    full = table.pipe_flow.full_stretches() if table.pipe_flow else []
+    summary = _summary(table, undrained, len(spots), full)
+    verdict = (
+        f"{_conditions(options)}{summary['meets_criterion_pct']:.0f} % of the field meets the water-table criterion"
+    )
+    if not table.converged:
+        verdict = "NOT CONVERGED: this map cannot be trusted"
+    warnings += _doubts(design, table)
+
+    from ...exports.files.rows import write_features
+    from ...exports.studies.water_map import full_pipe_layer, raster_header, wet_spot_layer, write_water_map
+
+    frame = design.site.frame
+    job.write_raster(job.outputs["out"], table.depth, raster_header(table.grid, frame))
+    if "wet_spots" in job.outputs:
+        write_features(job.outputs["wet_spots"], wet_spot_layer(spots, frame), "wet_spots")
+    if "full_pipes" in job.outputs:
+        write_features(job.outputs["full_pipes"], full_pipe_layer(full, frame), "full_pipes")
+    if "map" in job.outputs:
+        write_water_map(job.outputs["map"], design, table, spots, full, verdict)
+    return Report(summary, _lines(verdict, summary, table.balance, options.units), warnings, failed=not table.converged)
+
+
+def _summary(table: "WaterTable", undrained: "Mask", spots: int, full: list["FullStretch"]) -> dict[str, Any]:
+    served = table.counted & ~undrained
+    lengths = Counter[str]()
+    for stretch in full:
+        lengths[stretch.name] += stretch.line.length
+    return {
+        "meets_criterion_pct": round(table.percent(~table.too_wet), 1),
+        "served_meets_criterion_pct": round(100 * float((~table.too_wet)[served].mean()), 1) if served.any() else None,
         "dry_pct": round(table.dry_pct, 1),
-        "mapped_ha": round(int(grid.active.sum()) * hectares, 3),
-        "wet_ha": round(int(wet.sum()) * hectares, 3),
-        "seeping_ha": round(int((table.depth <= 0).sum()) * hectares, 3),
-        "wet_spots": len(spots),
-        "mean_depth_m": round(float(table.depth[grid.active].mean()), 3),
-        "cell_m": grid.cell,
+        "mapped_ha": round(table.hectares(table.grid.active), 3),
+        "wet_ha": round(table.too_wet_ha, 3),
+        "seeping_ha": round(table.hectares(table.counted & (table.depth <= 0)), 3),
+        "wet_spots": spots,
+        "mean_depth_m": round(float(table.depth[table.grid.active].mean()), 3),
+        "cell_m": table.grid.cell,
         "converged": table.converged,
+        "outflow_lps": round(table.balance.to_outfalls * FLOW.factor("m3/day"), 3),
+        "full_pipe_m": round(sum(lengths.values()), 1),
+        "full_pipes": [{"id": name, "length_m": round(length, 1)} for name, length in lengths.most_common()],
         **{f"{key}_m3_day": round(flow, 3) for key, _, flow in _flows(table.balance)},
         "balance_error_pct": round(100 * table.balance.error, 5),
     }
-    verdict = f"{meets:.0f} % of the field meets the water-table criterion"
+
+
+def _conditions(options: WaterTableOptions) -> str:
+    """The start of a sentence, where they are not the design's."""
+    changes = []
+    if options.map_recharge is not None:
+        changes.append(f"rain of {RATE.show(options.map_recharge, options.units, 2 if options.units == 'us' else 1)}")
+    if options.water_rise:
+        way = "higher" if options.water_rise > 0 else "lower"
+        changes.append(f"open water {LENGTH.show(abs(options.water_rise), options.units, 2)} {way}")
+    return f"With {' and '.join(changes)}, " if changes else ""
+
+
+def _doubts(design: "Design", table: "WaterTable") -> list[str]:
+    from ...plan.verdict import UNSETTLED, verdict_on
+
+    # Which pipes run full, and whether the flow settles, is found afresh here.
+    doubts = [text for text in verdict_on(replace(design, pipe_water={})).warnings if text != UNSETTLED]
     if not table.converged:
-        verdict = "NOT CONVERGED: this map cannot be trusted"
-        warnings.append(
+        doubts.append(
             f"The flow did not converge in {table.iterations} steps, so the map cannot be trusted. "
             "Try another map_cell, and check the soils for extreme values."
         )
-    if (unmapped := 1 - summary["mapped_ha"] * HECTARE / design.site.boundary.area) > 0.03:
-        warnings.append(f"{unmapped:.0%} of the field has no K, barrier or ground level, and is not mapped.")
-    if problems := len(design.network.problems):
-        warnings.append(
-            f"The design has problems ({problems}). A pipe drains only to the highest point on its way out."
-        )
-
-    from ...exports.files.rows import write_features
-    from ...exports.studies.water_map import raster_header, wet_spot_layer, write_water_map
-
-    job.write_raster(job.outputs["out"], table.depth, raster_header(grid, design.site.frame))
-    if "wet_spots" in job.outputs:
-        write_features(job.outputs["wet_spots"], wet_spot_layer(spots, design.site.frame), "wet_spots")
-    if "map" in job.outputs:
-        write_water_map(job.outputs["map"], design, table, spots, verdict, units)
-    return Report(summary, _lines(verdict, summary, table.balance, units), warnings, failed=not table.converged)
+    if (unmapped := 1 - table.hectares(table.grid.active) * HECTARE / design.site.boundary.area) > 0.03:
+        doubts.append(f"{unmapped:.0%} of the field has no K, barrier or ground level, and is not mapped.")
+    return doubts
 
 
 def _on_the_dem(job: Job[WaterTableOptions]) -> tuple["Design", list[str]]:
@@ -110,7 +155,9 @@ def _on_the_dem(job: Job[WaterTableOptions]) -> tuple["Design", list[str]]:
     from ...readers.plans.design_file import read_design
     from ...readers.terrain.dem import UPSLOPE_MARGIN, read_ground
 
-    design, dem, options = read_design(job.inputs["design"]), job.inputs["dem"], job.options
+    design = read_design(job.inputs["design"])
+    dem = job.inputs["dem"]
+    options = job.options
     reading = design.settings if options.z_unit == "auto" else options
     terrain, warnings = read_ground(
         dem, design.site.frame, design.site.boundary, reading, UPSLOPE_MARGIN, design.settings.units
@@ -136,6 +183,7 @@ def _flows(balance: "Balance") -> list[tuple[str, str, float]]:
         ("recharge", "In: recharge", balance.recharge),
         ("from_upslope", "In: from upslope", balance.from_upslope),
         ("from_canals", "In: from canals and ditches", balance.from_canals),
+        ("from_inlets", "In and out through inlets", balance.from_inlets),
         *((f"to_{kind}s", f"Out: {kind}s", flow) for kind, flow in balance.to_pipes.items()),
         ("seepage", "Out: seepage at the surface", balance.seepage),
         ("outflow", "Out: under the field's edge", balance.outflow),
@@ -143,8 +191,13 @@ def _flows(balance: "Balance") -> list[tuple[str, str, float]]:
 
 
 def _lines(verdict: str, summary: dict[str, Any], balance: "Balance", units: str) -> list[str]:
+    from ...network.rules.advice import some_of
     from ...water.steady.steady_map import NOTABLE_EXCESS
 
+    full = "No pipe runs full."
+    if summary["full_pipes"]:
+        names = some_of([pipe["id"] for pipe in summary["full_pipes"]])
+        full = f"Running full: {LENGTH.show(summary['full_pipe_m'], units, 0)} of pipe ({names})."
     served = summary["served_meets_criterion_pct"]
     wet, seeping = (AREA.show(summary[key], units, 2) for key in ("wet_ha", "seeping_ha"))
     return [
@@ -152,6 +205,7 @@ def _lines(verdict: str, summary: dict[str, Any], balance: "Balance", units: str
         f"Dry as a design counts it, with {LENGTH.show(NOTABLE_EXCESS, units, 2)} allowed: {summary['dry_pct']:.0f} %.",
         *([] if served is None else [f"Of the land that pipes serve, {served:.0f} % meets the criterion."]),
         f"Too wet: {wet}, with {summary['wet_spots']} wet spots. Water at the surface: {seeping}.",
+        f"The pipes carry off {FLOW.show(summary['outflow_lps'], units, 2)}. {full}",
         f"Water balance, on cells of {LENGTH.show(summary['cell_m'], units)}:",
         *(
             f"  {label:<30}{FLOW.show(flow * FLOW.factor('m3/day'), units, 3 if units == 'us' else 2):>14}"
@@ -166,9 +220,9 @@ TOOL = Tool(
     "watertable",
     "Water-table map",
     "Water table",
-    "Map the steady water table that a design gives, with its wet spots and water balance. "
-    "It solves groundwater flow over the real ground, with each soil's K and barrier, every pipe at its graded "
-    "level, inflow from upslope, and seepage where the water reaches the surface. Regrade an edited design first.",
+    "Map the steady water table that a design gives, with its wet spots, the pipes that run full and the water "
+    "balance. Try a heavier rain or higher ditches. It solves the flow in the real ground and in the pipes together, "
+    "with inflow from upslope and seepage where the water reaches the surface. Regrade an edited design first.",
     (
         Input("design", Data.DESIGN, "Design", "The GeoPackage of a design or a regraded drawing.", positional=True),
         Input("dem", Data.RASTER, "DEM", "The ground on which the design was graded."),
@@ -178,6 +232,7 @@ TOOL = Tool(
         Output("out", Data.RASTER, "Depth to the water table (m)", (".tif", ".tiff")),
         Output("wet_spots", Data.POLYGONS, "Wet spots", (".gpkg",), required=False),
         Output("map", Data.CHART, "Picture of the map", (".png",), required=False),
+        Output("full_pipes", Data.LINES, "Pipes that run full", (".gpkg",), required=False),
     ),
     run,
 )

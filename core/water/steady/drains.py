@@ -1,12 +1,12 @@
 """How the pipes take water from the soil around them. Metres and days."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...arrays import Floats
 from ...network.lines import levels_at
-from ...network.model import Kind, Network
+from ...network.model import Network
 from ...spacing.cases import Cases
 from ...theory.section import Section
 from ...theory.steady import STEADY, ernst_rate, hooghoudt_rate
@@ -14,6 +14,7 @@ from .aquifer import FILM, Layers
 
 THICKEST_SOIL = 50.0  # Soil below this carries no water across a field, and the barrier may be given as infinite.
 LEAST_RESISTANCE = 0.003  # Times 1 / K. It loses a few millimetres of head, and keeps the equations well scaled.
+_USUAL_RISE = 0.5  # Of the water in a pipe that is held up. The gain is exact there, and nearly so elsewhere.
 
 
 def steady_rate(section: Section, spacing: Floats, head: Floats) -> Floats:
@@ -38,12 +39,6 @@ def soil_layers(cases: Cases) -> Layers:
     return Layers(np.array([k_lower, cases.k_m_day, cases.k_above_m_day]), tops)
 
 
-def draining_lines(network: Network) -> list[tuple[Kind, Floats]]:
-    """The water lines of the pipes that take water from the soil."""
-    loose, pipes = loose_pipes(network), zip(network.pipes, water_lines(network), strict=True)
-    return [(pipe.kind, line) for pipe, line in pipes if pipe.perforated and pipe.id not in loose]
-
-
 def water_lines(network: Network) -> list[Floats]:
     """For each pipe, x, y and the level to which it drains: its centre, or higher where a rise downstream dams it."""
     lines = {pipe.id: pipe.vertices.copy() for pipe in network.pipes}
@@ -61,22 +56,24 @@ def water_lines(network: Network) -> list[Floats]:
     return [lines[pipe.id] + np.array([0, 0, pipe.size.inside_mm / 2000]) for pipe in network.pipes]
 
 
-def loose_pipes(network: Network) -> set[str]:
-    """The ids of those that end nowhere, and of all that drain through them."""
-    loose = {""}
-    while more := {pipe.id for pipe in network.pipes if pipe.drains_to in loose} - loose:
-        loose |= more
-    return loose
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """What the water meets as it converges on a pipe."""
+
+    resistance: Floats  # days/m, with the water in the pipe at its centre.
+    head: Floats  # Midway between the pipes, at the drainage coefficient.
+    gain: Floats  # The share by which 1 / resistance grows for each metre that the water in the pipe stands higher.
 
 
-def entry_resistance(cases: Cases, depth: Floats, spacing: Floats) -> tuple[Floats, Floats]:
-    """The radial resistance (days/m) of pipes at `depth` among others `spacing` apart, and the head midway.
+def entry_to_pipes(cases: Cases, depth: Floats, spacing: Floats) -> Entry:
+    """For pipes at `depth` among others `spacing` apart.
 
-    It is the part of the steady equation's head that horizontal flow does not explain, over the flow to a metre of
-    pipe. Ernst's ln(D / u) / (pi K) by itself would also charge the water that arrives above the pipe, and it fails
-    for a deep barrier.
+    The radial resistance is the part of the steady equation's head that horizontal flow does not explain, over the
+    flow to a metre of pipe. Ernst's ln(D / u) / (pi K) by itself would also charge the water that arrives above the
+    pipe, and it fails for a deep barrier.
     """
-    thickness, layers = soil_thickness(cases), soil_layers(cases)
+    thickness = soil_thickness(cases)
+    layers = soil_layers(cases)
     depth = np.clip(depth, 0.1, np.maximum(thickness, 0.1))
     section = replace(cases, drain_depth_m=depth, barrier_depth_m=np.maximum(thickness, depth)).section
     head = np.empty(len(depth))
@@ -85,9 +82,31 @@ def entry_resistance(cases: Cases, depth: Floats, spacing: Floats) -> tuple[Floa
             head[rows] = STEADY[method].head(section[rows], spacing[rows], cases.q_mm_day[rows] / 1000).value
     head = np.maximum(np.fmin(head, depth), 0.01)
     flow = steady_rate(section, spacing, head) * spacing
+    horizontal = flow * spacing / 8
     over_pipe = section.barrier + head
-    wanted = layers.potential(over_pipe) - flow * spacing / 8
+    wanted = layers.potential(over_pipe) - horizontal
     for _ in range(12):
         excess = (layers.potential(over_pipe) - wanted) / layers.transmissivity(over_pipe)[0]
         over_pipe = np.maximum(over_pipe - excess, section.barrier + 1e-6)
-    return np.maximum((over_pipe - section.barrier) / flow, LEAST_RESISTANCE / section.k_below), head
+    resistance = np.maximum((over_pipe - section.barrier) / flow, LEAST_RESISTANCE / section.k_below)
+    return Entry(resistance, head, _gain(layers, section.barrier, head, horizontal))
+
+
+def _gain(layers: Layers, barrier: Floats, head: Floats, horizontal: Floats) -> Floats:
+    """Water that stands y over the pipe adds y to the equivalent depth: q L^2 = 4 K m (2 (d + y) + m).
+
+    So the same flow converges through more soil, and loses less head on the way in. `horizontal` is q L^2 / 8.
+    """
+    below = layers.transmissivity(barrier)[0]
+    k = (layers.transmissivity(barrier + head)[0] - below) / head
+    equivalent = np.clip(horizontal / head - k * head / 2, 0, below)
+    unused = below - equivalent + 1e-9
+
+    def height(transmissivity: Floats, potential: Floats) -> Floats:
+        return 2 * potential / (transmissivity + np.sqrt(transmissivity**2 + 2 * k * potential))
+
+    def lost(raised: float) -> Floats:
+        midway = height(equivalent + k * raised, horizontal)
+        return height(below + k * raised, unused * midway)
+
+    return np.maximum(lost(0.0) / lost(_USUAL_RISE) - 1, 0) / _USUAL_RISE

@@ -4,14 +4,15 @@ Cutting the links at the pipes keeps each pipe where it is drawn, at any bearing
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
-from ...arrays import Floats, Ints, Mask
+from ...arrays import Floats, Ints, Mask, ragged
+from ...network.lines import Segments
 from ...site.cells import cell_owners
 
 _SHORTEST_LINK = 0.01  # In cells.
@@ -44,6 +45,13 @@ class Grid:
         """The cells' values among those of the nodes as a raster, with NaN where there is no node."""
         return np.where(self.active, values[self.node], np.nan)
 
+    def cell_at(self, x: Floats, y: Floats) -> tuple[Ints, Ints]:
+        """Row and column. The rim stands for all that is beyond it."""
+        rows, columns = self.unit.shape
+        row = np.clip((self.north - y) / self.cell, 0, rows - 1).astype(np.intp)
+        column = np.clip((x - self.west) / self.cell, 0, columns - 1).astype(np.intp)
+        return row, column
+
     def owners(self, shapes: Sequence[BaseGeometry | None]) -> Ints:
         """By cell, the last of the shapes that its centre lies in, or -1."""
         rows, columns = (np.arange(count) + 0.5 for count in self.unit.shape)
@@ -55,7 +63,9 @@ class Grid:
         The normal is that of the smoothed outline, so that a slanting edge counts as straight and not as stairs.
         """
         south, east = np.gradient(ndimage.gaussian_filter(self.active.astype(float), 1.5, mode="constant"))
-        nodes, normals, lengths = [], [], []
+        nodes = []
+        normals = []
+        lengths = []
         for down, right in ((0, 1), (0, -1), (1, 0), (-1, 0)):
             side = self.active & ~np.roll(self.active, (-down, -right), axis=(0, 1))
             normal = np.array([-east[side], south[side]])
@@ -72,6 +82,7 @@ class LinkCrossings:
 
     xyz: Floats
     line: Ints
+    distance: Floats  # From the start of its line.
     ends: Ints  # Two rows: the nodes of the link's cells, of which one may be -1.
     along: Floats  # From the first end, as a share of the link.
     squareness: Floats  # The cosine of the angle between link and the line's normal.
@@ -85,45 +96,71 @@ class LinkCrossings:
 
 def find_crossings(grid: Grid, lines: Sequence[Floats]) -> LinkCrossings:
     """Each line is rows of x, y and level. A crossing stands for `squareness` times a cell's width of its line."""
-    start = np.concatenate([np.empty((0, 3)), *(line[:-1] for line in lines)])
-    change = np.concatenate([np.empty((0, 3)), *(np.diff(line, axis=0) for line in lines)])
-    line_of = np.repeat(np.arange(len(lines)), [len(line) - 1 for line in lines]).astype(np.intp)
-    place = np.array([grid.north - start[:, 1], start[:, 0] - grid.west]) / grid.cell - 0.5
-    move = np.array([-change[:, 1], change[:, 0]]) / grid.cell
-    parts = []
-    for axis, nodes in enumerate((grid.node, grid.node.T)):
-        first, last = np.sort(np.ceil([place[axis], place[axis] + move[axis]]).clip(0, len(nodes)), axis=0)
-        counts = (last - first).astype(np.intp)
-        segment = np.repeat(np.arange(len(counts)), counts)
-        row = first.astype(np.intp)[segment] + np.arange(len(segment)) - (np.cumsum(counts) - counts)[segment]
-        share = (row - place[axis, segment]) / move[axis, segment]
-        position = place[1 - axis, segment] + share * move[1 - axis, segment]
-        column = np.floor(position).clip(0, nodes.shape[1] - 2).astype(np.intp)
-        ends = np.array([nodes[row, column], nodes[row, column + 1]])
-        along, link = position - column, axis * nodes.size + row * nodes.shape[1] + column
-        squareness = np.abs(move[axis, segment]) / np.hypot(*move[:, segment])
-        xyz = (start[segment] + share[:, None] * change[segment]).T
-        kept = np.flatnonzero((ends.max(axis=0, initial=-1) >= 0) & (along >= 0) & (along <= 1))
-        kept = kept[np.lexsort((along[kept], link[kept]))]
-        parts.append([values[..., kept] for values in (xyz, line_of[segment], ends, along, squareness, link)])
-    return LinkCrossings(*(np.concatenate(pair, axis=-1) for pair in zip(*parts, strict=True)))
+    segments = Segments(lines or [np.empty((0, 3))])
+    in_rows, in_columns = (_crossings_of(grid, segments, axis) for axis in (0, 1))
+    joined = (
+        np.concatenate([getattr(in_rows, each.name), getattr(in_columns, each.name)], axis=-1)
+        for each in fields(LinkCrossings)
+    )
+    return LinkCrossings(*joined)
+
+
+def _crossings_of(grid: Grid, segments: Segments, axis: int) -> LinkCrossings:
+    """With the links along the rows; or for axis 1, where rows and columns change places, along the columns."""
+    nodes = grid.node.T if axis else grid.node
+    x, y, _ = segments.start.T
+    east, north, _ = segments.direction.T
+    place = np.array([grid.north - y, x - grid.west]) / grid.cell - 0.5
+    heading = np.array([-north, east])
+    end = place[axis] + heading[axis] * segments.length / grid.cell
+    # Rounded, so that two segments agree on which side of a row their common vertex lies.
+    first, last = np.sort(np.ceil(np.round([place[axis], end], 6)).clip(0, len(nodes)), axis=0).astype(np.intp)
+    segment, number = ragged(last - first)
+    row = first[segment] + number
+    cells_on = (row - place[axis, segment]) / heading[axis, segment]
+    position = place[1 - axis, segment] + cells_on * heading[1 - axis, segment]
+    column = np.floor(position).clip(0, nodes.shape[1] - 2).astype(np.intp)
+    ends = np.array([nodes[row, column], nodes[row, column + 1]])
+    along = position - column
+    link = axis * nodes.size + row * nodes.shape[1] + column
+
+    kept = np.flatnonzero((ends.max(axis=0, initial=-1) >= 0) & (along >= 0) & (along <= 1))
+    kept = kept[np.lexsort((along[kept], link[kept]))]
+    segment = segment[kept]
+    distance = cells_on[kept] * grid.cell
+    return LinkCrossings(
+        xyz=np.array(segments.at(segment, distance)),
+        line=segments.line[segment],
+        distance=segments.chainage[segment] + distance,
+        ends=ends[:, kept],
+        along=along[kept],
+        squareness=np.abs(heading[axis, segment]),
+        link=link[kept],
+    )
 
 
 def links_between(grid: Grid, crossings: LinkCrossings) -> tuple[Ints, Floats]:
     """Two rows of nodes, and each link's width over its length. The crossings are the nodes after the cells."""
-    links, lengths = [], []
-    for axis, nodes in enumerate((grid.node, grid.node.T)):
-        number = axis * nodes.size + np.arange(nodes.size).reshape(nodes.shape)[:, :-1]
-        whole = ~np.isin(number, crossings.link)
+    uncut = np.ones(2 * grid.node.size, dtype=bool)
+    uncut[crossings.link] = False
+    links = []
+    for nodes, whole in zip((grid.node, grid.node.T), np.split(uncut, 2), strict=True):
+        whole = whole.reshape(nodes.shape)[:, :-1] & (nodes[:, :-1] >= 0) & (nodes[:, 1:] >= 0)
         links.append(np.array([nodes[:, :-1][whole], nodes[:, 1:][whole]]))
-        lengths.append(np.ones(np.count_nonzero(whole)))
+
     own = np.count_nonzero(grid.active) + np.arange(len(crossings.link))
-    first, last = np.diff(crossings.link, prepend=-1) != 0, np.diff(crossings.link, append=-1) != 0
-    links += [np.array([np.where(first, crossings.ends[0], own - 1), own]), np.array([own, crossings.ends[1]])[:, last]]
-    lengths += [crossings.along - np.where(first, 0, np.roll(crossings.along, 1)), 1 - crossings.along[last]]
-    every, length = np.concatenate(links, axis=1), np.concatenate(lengths)
+    first = np.diff(crossings.link, prepend=-1) != 0
+    last = np.diff(crossings.link, append=-1) != 0
+    lengths = np.r_[
+        np.ones(sum(each.shape[1] for each in links)),
+        crossings.along - np.where(first, 0, np.roll(crossings.along, 1)),
+        1 - crossings.along[last],
+    ]
+    links.append(np.array([np.where(first, crossings.ends[0], own - 1), own]))
+    links.append(np.array([own, crossings.ends[1]])[:, last])
+    every = np.concatenate(links, axis=1)
     kept = every.min(axis=0) >= 0
-    return every[:, kept], 1 / np.maximum(length[kept], _SHORTEST_LINK)
+    return every[:, kept], 1 / np.maximum(lengths[kept], _SHORTEST_LINK)
 
 
 def node_areas(grid: Grid, crossings: LinkCrossings) -> Floats:

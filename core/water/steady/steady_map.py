@@ -1,27 +1,37 @@
-"""The steady water table under a design: the plan as drawn, turned into a net of nodes and solved."""
+"""The steady water table under a design: its ground and its pipes, solved together."""
 
 import hashlib
+import logging
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import shapely
 from scipy import ndimage
+from shapely.affinity import translate
 
 from ...arrays import Floats, Mask
-from ...network.model import Kind
+from ...network.model import Kind, Network
 from ...plan.model import Design
 from ...progress import SILENT, Progress
+from ...settings import Settings
 from ...site.model import Site
-from ...spacing.cases import Cases, numbers
+from ...site.terrain import Terrain
+from ...spacing.cases import Cases
 from ...units import HECTARE
 from .aquifer import Flow, solve
-from .drains import draining_lines
-from .field_net import MOST_CELLS, FieldNet, field_grid, open_water
+from .backwater import Backwater, free_pipes
+from .conduits import conduits_of
+from .field_net import FieldNet, field_grid, open_water, usual_grid
 from .grid import Grid
+from .pipe_flow import PipeFlow
+from .pipe_net import Places
 
-_FEWEST_CELLS, _USUAL_CELLS = 1_600, 120_000
-_CELLS_TO_A_SPACING = 6
+log = logging.getLogger(__name__)
+
 NOTABLE_EXCESS = 0.05  # Metres. A design aims at the criterion exactly, so every slight dip misses it by less.
+_NOTABLE_BACKWATER = 0.0005  # Metres.
 
 
 @dataclass(frozen=True)
@@ -31,15 +41,17 @@ class Balance:
     recharge: float
     from_upslope: float
     from_canals: float  # Net, and from ditches too.
-    to_pipes: dict[Kind, float]
+    from_inlets: float
+    to_pipes: dict[Kind, float]  # From the ground.
+    to_outfalls: float  # What the pipes deliver.
     seepage: float
-    outflow: float
+    outflow: float  # Under the field's edge.
 
     @property
     def error(self) -> float:
-        """What is unaccounted for, as a share of what comes in."""
-        incoming = self.recharge + self.from_upslope + max(self.from_canals, 0)
-        outgoing = sum(self.to_pipes.values()) + self.seepage + self.outflow - min(self.from_canals, 0)
+        """What is unaccounted for between the rain and the outfalls, as a share of what comes in."""
+        incoming = self.recharge + self.from_upslope + self.from_inlets + max(self.from_canals, 0)
+        outgoing = self.to_outfalls + self.seepage + self.outflow - min(self.from_canals, 0)
         return (incoming - outgoing) / incoming
 
 
@@ -48,12 +60,15 @@ class WaterMap:
     grid: Grid
     depth: Floats  # By cell, below the ground; NaN outside the field and where its soil or ground is unknown.
     target: Floats  # By cell, the depth that the steady criterion asks for.
-    basis: str  # A digest of all that it rests on, but for the pipes.
-    converged: bool
+    counted: Mask  # The mapped cells that are not protected. Only they have a part in the figures.
+
+    @property
+    def terrain(self) -> Terrain:
+        return Terrain(self.depth, self.grid.west, self.grid.north, self.grid.cell)
 
     @property
     def too_wet(self) -> Mask:
-        return self.depth < self.target
+        return self.counted & (self.depth < self.target)
 
     @property
     def dry(self) -> Mask:
@@ -62,27 +77,37 @@ class WaterMap:
 
     def is_dry_at(self, x: Floats, y: Floats) -> Mask:
         """Just outside the map, the cells beside the point decide."""
-        grid, (rows, columns) = self.grid, self.depth.shape
-        row = np.clip((grid.north - y) / grid.cell, 0, rows - 1).astype(np.intp)
-        column = np.clip((x - grid.west) / grid.cell, 0, columns - 1).astype(np.intp)
-        return np.where(grid.active, self.dry, ndimage.maximum_filter(self.dry, 3))[row, column]
+        return np.where(self.grid.active, self.dry, ndimage.maximum_filter(self.dry, 3))[self.grid.cell_at(x, y)]
+
+    def hectares(self, cells: Floats | Mask) -> float:
+        return float(cells.sum()) * self.grid.cell**2 / HECTARE
+
+    def percent(self, cells: Mask) -> float:
+        """Of the land that counts."""
+        return 100 * float(cells[self.counted].mean()) if self.counted.any() else 100.0
 
     @property
     def dry_pct(self) -> float:
-        """Of the mapped land."""
-        return round(100 * float(self.dry[self.grid.active].mean()), 2)
+        return round(self.percent(self.dry), 2)
 
     @property
     def wet_ha(self) -> float:
-        """Hectares, each weighted by its wetness."""
-        return float(np.nansum(wetness(self.depth, self.target))) * self.grid.cell**2 / HECTARE
+        """Each hectare weighted by its wetness, as a design gives it."""
+        return self.hectares(wetness(self.depth, self.target)[self.counted])
+
+    @property
+    def too_wet_ha(self) -> float:
+        """All the land that misses the criterion, by however little."""
+        return self.hectares(self.too_wet)
 
 
 @dataclass(frozen=True, eq=False)
 class WaterTable(WaterMap):
-    """One that was solved as a whole."""
+    """A map with the flows that gave it."""
 
     balance: Balance
+    pipe_flow: PipeFlow | None  # None where no pipe reaches an outlet.
+    converged: bool
     iterations: int
 
 
@@ -92,51 +117,118 @@ def wetness(depth: Floats, target: Floats) -> Floats:
 
 
 def water_table(
-    design: Design, cell: float | None = None, recharge_mm_day: float | None = None, progress: Progress = SILENT
+    design: Design,
+    cell: float | None = None,
+    recharge_mm_day: float | None = None,
+    progress: Progress = SILENT,
+    rise: float = 0.0,
 ) -> WaterTable:
-    """Without `recharge_mm_day`, each soil gets its own drainage coefficient."""
+    """Without `recharge_mm_day`, each soil gets its own drainage coefficient. Ditches and the water at the outlets
+    stand `rise` metres higher than the design says."""
     progress(0.0, "Laying out the cells")
-    site, cases = design.site, Cases.of(design.site.soils, design.settings)
-    if recharge_mm_day is not None:
-        cases = replace(cases, q_mm_day=np.full(len(cases), recharge_mm_day))
-    units = design.settings.units
-    grid = field_grid(site, cases, cell, units) if cell else usual_grid(site, cases, units)
-    draining = draining_lines(design.network)
-    net = FieldNet(site, design.settings, cases, grid, [line for _, line in draining])
-    flow = solve(net.aquifer(), net.first_guess, progress.part(0.15, 1.0))
-    depth = grid.filled(net.ground - flow.level)
-    target = grid.filled(cases.water_table_depth_m[net.unit])
-    balance = _balance(net, flow, [kind for kind, _ in draining])
-    return WaterTable(grid, depth, target, basis_of(design, cases, grid), flow.converged, balance, flow.iterations)
+    field = MappedField.of(design, cell, recharge_mm_day, rise)
+    return FieldWater(field, design.network, progress=progress.part(0.15, 1.0)).table
 
 
-def basis_of(design: Design, cases: Cases, grid: Grid) -> str:
-    """Rounded, so that the noise of converting units in a file does not count."""
-    site, digest = design.site, hashlib.sha256(grid.unit.astype("<i4").tobytes())
-    ground = site.terrain.height(*(axis[grid.active] for axis in grid.centres()))
-    place = [grid.west, grid.north, grid.cell, design.settings.upslope_recharge]
-    for values in (place, ground, shapely.get_coordinates(open_water(site), include_z=True), *astuple(cases)):
-        digest.update(np.nan_to_num(np.asarray(values, dtype=float), nan=-1, posinf=-2).round(5).tobytes())
-    return digest.hexdigest()[:16]
+@dataclass(frozen=True, eq=False)
+class MappedField:
+    """All that a map rests on, but for the pipes."""
+
+    site: Site
+    settings: Settings
+    cases: Cases
+    grid: Grid
+    rise: float  # Of all open water but canals, over the levels that the site gives.
+    inlet_share: float  # Of the flow that each inlet is built for.
+
+    @classmethod
+    def of(
+        cls, design: Design, cell: float | None = None, recharge_mm_day: float | None = None, rise: float = 0.0
+    ) -> "MappedField":
+        site = design.site
+        settings = design.settings
+        cases = Cases.of(site.soils, settings)
+        inlet_share = 1.0
+        if recharge_mm_day is not None:
+            cases = replace(cases, q_mm_day=np.full(len(cases), recharge_mm_day))
+            inlet_share = min(recharge_mm_day / settings.q, 1.0)
+        grid = field_grid(site, cases, cell, settings.units) if cell else usual_grid(site, cases, settings.units)
+        return cls(site, settings, cases, grid, rise, inlet_share)
+
+    def net(self, pipes: Sequence[Floats]) -> FieldNet:
+        ditches = tuple(replace(each, line=translate(each.line, zoff=self.rise)) for each in self.site.ditches)
+        return FieldNet(replace(self.site, ditches=ditches), self.settings, self.cases, self.grid, pipes)
+
+    def map_of(self, depth: Floats) -> WaterMap:
+        grid = self.grid
+        target = np.where(grid.active, self.cases.water_table_depth_m[grid.unit], np.nan)
+        return WaterMap(grid, depth, target, grid.active & (grid.owners([self.site.protected]) < 0))
+
+    @cached_property
+    def basis(self) -> str:
+        """A digest of it. Values are rounded, so that the noise of converting units in a file does not count."""
+        grid = self.grid
+        digest = hashlib.sha256(grid.unit.astype("<i4").tobytes())
+        ground = self.site.terrain.height(*(axis[grid.active] for axis in grid.centres()))
+        place = [grid.west, grid.north, grid.cell, self.settings.upslope_recharge]
+        water = shapely.get_coordinates(open_water(self.site), include_z=True)
+        for values in (place, ground, water, *astuple(self.cases)):
+            digest.update(np.nan_to_num(np.asarray(values, dtype=float), nan=-1, posinf=-2).round(5).tobytes())
+        return digest.hexdigest()[:16]
 
 
-def _balance(net: FieldNet, flow: Flow, kinds: list[Kind]) -> Balance:
-    by_pipe = np.bincount(net.crossings.line[net.on_pipe], flow.drained[net.pipe_nodes], len(kinds))
-    return Balance(
-        float(net.recharge.sum()),
-        float(net.inflow.sum()),
-        float(flow.from_canal.sum()),
-        {kind: float(by_pipe[[own is kind for own in kinds]].sum()) for kind in Kind},
-        float(flow.seepage.sum()),
-        float(flow.outflow.sum()),
-    )
+class FieldWater:
+    """A network's water, solved in two steps: with pipes that carry any flow; and then, only if the real ones would
+    hold their water back, with the head that it needs."""
 
+    def __init__(
+        self, field: MappedField, network: Network, like: "FieldWater | None" = None, progress: Progress = SILENT
+    ) -> None:
+        """`like` has the same pipes in plan, and so gives a close start."""
+        self.field = field
+        self._progress = progress
+        conduits = conduits_of(network, field.site, field.settings, field.rise)
+        draining = np.flatnonzero([conduit.perforated for conduit in conduits])
+        self._net = net = field.net([conduits[index].centre_line for index in draining])
+        self._aquifer = net.aquifer()
+        entries, start = net.drains()
+        if like is not None:
+            start = like._flow.level[net.nodes_in(like._net)]
+        pipes = None
+        if conduits:
+            places = Places(draining[net.crossings.line[net.on_pipe]], net.crossings.distance[net.on_pipe])
+            pipes = free_pipes(conduits, places, entries, net.pipe_nodes, field.inlet_share)
+        self._flow = solve(self._aquifer, pipes, start, progress.part(0.0, 0.6))
+        # What would reach the pipes if they and their structures were large enough.
+        self.offered = pipes and PipeFlow(pipes, pipes.state_at(pipes.intake(self._flow.level[pipes.nodes])))
 
-def usual_grid(site: Site, cases: Cases, units: str) -> Grid:
-    """Cells of a sixth of the narrowest common spacing, from 1 to 4 m: finer on a plot, coarser on a large field."""
-    spacing, area = numbers(site.soils, "spacing_m"), shapely.area(site.soils.geometry.to_numpy())
-    common = (spacing > 0) & (numbers(site.soils, "gets_laterals", 1.0) != 0) & (area >= 0.1 * area.mean())
-    narrowest = spacing[common].min(initial=100.0)
-    affordable = min(np.sqrt(area.sum() / _USUAL_CELLS), max(narrowest / 3, 2 * np.sqrt(area.sum() / MOST_CELLS)))
-    wanted = np.clip(min(narrowest / _CELLS_TO_A_SPACING, np.sqrt(area.sum() / _FEWEST_CELLS)), 1, 4)
-    return field_grid(site, cases, round(2 * max(wanted, affordable)) / 2, units)
+    @cached_property
+    def table(self) -> WaterTable:
+        offered = self.offered
+        if offered is None:
+            return self._table(self._flow, None)
+        backing = (offered.state.level - offered.pipes.still).max(initial=0)
+        if backing < _NOTABLE_BACKWATER:
+            return self._table(self._flow, offered)
+        log.info("The pipes would need up to %.3f m of head, so pipes and ground are solved together", backing)
+        backwater = Backwater(offered.pipes, offered.state)
+        flow = solve(self._aquifer, backwater, self._flow.level, self._progress.part(0.6, 1.0))
+        flow = replace(flow, converged=flow.converged and backwater.settled)
+        return self._table(flow, PipeFlow(offered.pipes, backwater.state))
+
+    def _table(self, flow: Flow, pipes: PipeFlow | None) -> WaterTable:
+        net = self._net
+        balance = Balance(
+            recharge=float(net.recharge.sum()),
+            from_upslope=float(net.inflow.sum()),
+            from_canals=float(flow.from_canal.sum()),
+            from_inlets=pipes.from_inlets if pipes else 0.0,
+            to_pipes=pipes.by_kind(flow.drained) if pipes else dict.fromkeys(Kind, 0.0),
+            to_outfalls=pipes.to_outfalls if pipes else 0.0,
+            seepage=float(flow.seepage.sum()),
+            outflow=float(flow.outflow.sum()),
+        )
+        water = self.field.map_of(net.grid.filled(net.ground - flow.level))
+        return WaterTable(
+            **vars(water), balance=balance, pipe_flow=pipes, converged=flow.converged, iterations=flow.iterations
+        )

@@ -14,7 +14,7 @@ from ...arrays import Floats, Ints, Mask
 from ...settings import Settings
 from ...site.model import Site
 from ...spacing.cases import Cases
-from .drains import entry_resistance, soil_layers
+from .drains import entry_to_pipes, soil_layers
 from .field_net import FieldNet, field_grid
 from .grid import find_crossings, links_between
 from .steady_map import wetness
@@ -59,12 +59,12 @@ class TrialTable:
         self.rows, self.columns, self._red = rows[order], columns[order], int(np.sum((rows + columns) % 2 == 0))
         self.x, self.y, self.ground, unit = net.x[order], net.y[order], net.ground[order], net.unit[order]
         self.area, self.target = cell**2, cases.water_table_depth_m[unit].astype(np.float32)
+        self._counted = grid.owners([site.protected])[self.rows, self.columns] < 0
         self._nearest = self._nearest_nodes()
 
         self._set_soil(cases, unit, spacing_at(self.x, self.y))
         level, conductance = net.open_water_terms()
-        cell_of = np.r_[: net.cells, net.crossings.nearest_cell]
-        open_water, pull = (np.bincount(cell_of, values)[order] for values in (conductance, conductance * level))
+        open_water, pull = (np.bincount(net.cell_of, values)[order] for values in (conductance, conductance * level))
         outflow = net.outflow_shape[order] * self._k
         self._leak = (outflow + open_water).astype(np.float32)
         supply = self.recharge * self.area + net.inflow[order] - outflow * self._thickness
@@ -84,7 +84,7 @@ class TrialTable:
         cases = replace(cases, barrier_depth_m=np.minimum(cases.barrier_depth_m, cases.depth + usual / 4))
         below, head = cases.section.barrier, np.maximum(cases.depth - cases.water_table_depth_m, 0.1)
         k = soil_layers(cases).transmissivity(below + head / 2)[0] / (below + head / 2)
-        resistance = entry_resistance(cases, cases.depth, usual)[0]
+        resistance = entry_to_pipes(cases, cases.depth, usual).resistance
         self._k, self._thickness = k[unit].astype(np.float32), cases.barrier_depth_m[unit].astype(np.float32)
         self._resistance, self._transmissivity = resistance[unit], (k * (below + _USUAL_HEAD))[unit]
         # (D + h)^2 - (D + q L R)^2 = q L^2 / (4 K), solved for q.
@@ -175,7 +175,8 @@ class TrialTable:
         return matrices, diagonal, self._supply - self._at_one @ fixed + self._at_other @ fixed
 
     def wetness(self, level: Floats) -> Floats:
-        return wetness(-level - np.float32(_CREST), self.target)
+        """Protected land has none."""
+        return wetness(-level - np.float32(_CREST), self.target) * self._counted
 
     def load(self) -> Floats:
         """By node, the water that drains must take to hold the usual water table, as a multiple of its own recharge.

@@ -19,11 +19,15 @@ def undrained_cells(design: Design, grid: Grid) -> Mask:
 
 def wet_spots(table: WaterMap, undrained: Mask) -> list[WetSpot]:
     """The largest first."""
-    grid, too_wet = table.grid, table.too_wet
+    grid = table.grid
+    too_wet = table.too_wet
     labels, count = ndimage.label(too_wet)
-    label, depth = labels[too_wet], table.depth[too_wet]
-    cells, least, excess = np.bincount(label, minlength=count + 1), np.full(count + 1, np.inf), np.zeros(count + 1)
+    label = labels[too_wet]
+    depth = table.depth[too_wet]
+    cells = np.bincount(label, minlength=count + 1)
+    least = np.full(count + 1, np.inf)
     np.minimum.at(least, label, depth)
+    excess = np.zeros(count + 1)
     np.maximum.at(excess, label, table.target[too_wet] - depth)
     drawn = (cells * grid.cell**2 >= LEAST_AREA) & (excess >= NOTABLE_EXCESS)
     if not drawn.any():

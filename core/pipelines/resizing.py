@@ -15,7 +15,7 @@ from ..network.editing.drawn_line import as_lines
 from ..network.editing.hand_drawn import with_notes
 from ..network.grading.assembly import FormerPipe, as_routes
 from ..network.model import Network
-from ..network.rules.advice import with_advice
+from ..network.rules.advice import with_warnings
 from ..plan.model import Design
 from ..site.demand import Demand
 from ..water.steady.conduits import LPS
@@ -83,7 +83,7 @@ def _faults(network: Network) -> int:
 def _with_network(design: Design, built: Network) -> Design:
     """What grading says is said afresh. All other notes and warnings stay."""
     network = design.network
-    outdated = set(with_advice(replace(network, warnings=()), design.site, design.settings).warnings)
+    outdated = set(with_warnings(replace(network, warnings=()), design.site, design.settings).warnings)
 
     def renewed(warnings: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(dict.fromkeys([*(text for text in warnings if text not in outdated), *built.warnings]))

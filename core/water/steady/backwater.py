@@ -139,7 +139,7 @@ class Backwater:
                 if self._error() < error:
                     break
             error = self._error()
-        self.settled = error <= enough
+        self.settled = bool(error <= enough)
 
     def _newton_step(self) -> Floats:
         more = self._offered() - self.state.intake

@@ -57,7 +57,7 @@ def water_lines(network: Network) -> list[Floats]:
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
+class RadialFlow:
     """What the water meets as it converges on a pipe."""
 
     resistance: Floats  # days/m, with the water in the pipe at its centre.
@@ -65,7 +65,7 @@ class Entry:
     gain: Floats  # The share by which 1 / resistance grows for each metre that the water in the pipe stands higher.
 
 
-def entry_to_pipes(cases: Cases, depth: Floats, spacing: Floats) -> Entry:
+def entry_to_pipes(cases: Cases, depth: Floats, spacing: Floats) -> RadialFlow:
     """For pipes at `depth` among others `spacing` apart.
 
     The radial resistance is the part of the steady equation's head that horizontal flow does not explain, over the
@@ -89,7 +89,7 @@ def entry_to_pipes(cases: Cases, depth: Floats, spacing: Floats) -> Entry:
         excess = (layers.potential(over_pipe) - wanted) / layers.transmissivity(over_pipe)[0]
         over_pipe = np.maximum(over_pipe - excess, section.barrier + 1e-6)
     resistance = np.maximum((over_pipe - section.barrier) / flow, LEAST_RESISTANCE / section.k_below)
-    return Entry(resistance, head, _gain(layers, section.barrier, head, horizontal))
+    return RadialFlow(resistance, head, _gain(layers, section.barrier, head, horizontal))
 
 
 def _gain(layers: Layers, barrier: Floats, head: Floats, horizontal: Floats) -> Floats:

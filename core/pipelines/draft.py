@@ -106,10 +106,15 @@ class Draft:
         return self._after(edits.added(self._board, Kind(kind), found))
 
     def rows(
-        self, area: BaseGeometry | None, spacing: float, bearing: float | None = None, guide: ArrayLike | None = None
+        self,
+        area: BaseGeometry | None,
+        spacing: float,
+        bearing: float | None = None,
+        guide: ArrayLike | None = None,
+        stagger: bool = False,
     ) -> list[Floats]:
         """What `fill` would lay."""
-        return [stroke.xy for stroke in self._filling(area, spacing, bearing, guide).laterals]
+        return [stroke.xy for stroke in self._filling(area, spacing, bearing, guide, stagger).laterals]
 
     def fill(
         self,
@@ -117,10 +122,14 @@ class Draft:
         spacing: float,
         bearing: float | None = None,
         guide: ArrayLike | None = None,
+        stagger: bool = False,
         name: str = "",
     ) -> "Draft":
-        """A block of laterals at a bearing, or offset from a guide line. Without an area, in the whole field."""
-        filled = self._filling(area, spacing, bearing, guide)
+        """A block of laterals at a bearing, or offset from a guide line. Without an area, in the whole field.
+
+        With `stagger`, the rows on one side of each main are shifted, so that no two tees face each other.
+        """
+        filled = self._filling(area, spacing, bearing, guide, stagger)
         if not filled.laterals:
             raise InputError(filled.why_empty)
         known = (*self.blocks, *self.basis.site.blocks)
@@ -143,7 +152,12 @@ class Draft:
         return replace(draft, remarks=(said, *filled.remarks), touched=tuple(pipe.id for pipe in laid))
 
     def refill(
-        self, block: str, spacing: float, bearing: float | None = None, guide: ArrayLike | None = None
+        self,
+        block: str,
+        spacing: float,
+        bearing: float | None = None,
+        guide: ArrayLike | None = None,
+        stagger: bool = False,
     ) -> "Draft":
         """A block's laterals anew. Those of other blocks that reach into it are cut back to its edge."""
         own = self._block(block)
@@ -151,7 +165,7 @@ class Draft:
         others = tuple(each for each in cleared.blocks if each.id != block)
         if bearing is None and guide is None:
             bearing = own.bearing
-        return replace(cleared, blocks=others).fill(own.area, spacing, bearing, guide, block)
+        return replace(cleared, blocks=others).fill(own.area, spacing, bearing, guide, stagger, block)
 
     def delete(self, ids: Iterable[str]) -> "Draft":
         """A lateral takes with it those that drain through it. What drained into a main stays, as a problem."""
@@ -276,10 +290,10 @@ class Draft:
         return replace(after, basis=replace(after.basis, site=site), blocks=blocks)
 
     def _filling(
-        self, area: BaseGeometry | None, spacing: float, bearing: float | None, guide: ArrayLike | None
+        self, area: BaseGeometry | None, spacing: float, bearing: float | None, guide: ArrayLike | None, stagger: bool
     ) -> Filling:
         line = None if guide is None else drawn_line(guide, self.basis)
-        return filling(self._board, self.basis.site.boundary if area is None else area, spacing, bearing, line)
+        return filling(self._board, self.basis.site.boundary if area is None else area, spacing, bearing, line, stagger)
 
     def _block(self, name: str) -> Block:
         for block in self.blocks:

@@ -164,3 +164,16 @@ def test_a_size_a_depth_and_a_grade_are_kept_through_other_edits(comb):
 def test_laterals_follow_a_main_that_is_drawn_anew(comb):
     moved = comb.redraw({"M1": at((30, 195), (30, 15), (10, 0))})
     assert laterals(moved)[:, 0, 0] == pytest.approx(30) and rules(moved) == set()
+
+
+@pytest.mark.parametrize("bearing", [90, 50, 130])
+def test_staggered_rows_keep_their_spacing_and_no_two_tees_face_each_other(tmp_path, bearing):
+    valley = bare(tmp_path, lambda x, y: 0.01 * abs(x - 120) + 0.002 * y, [(120, 0, 1.8)])
+    valley = valley.add("main", at((120, 195), (120, 0)))
+    in_line, staggered = (valley.fill(area(40, 50, 200, 150), 20, bearing, stagger=each) for each in (False, True))
+    assert "two tees" in {each.rule for each in in_line.graded_as_a_whole().network.advice}
+    assert "two tees" not in {each.rule for each in staggered.graded_as_a_whole().network.advice}
+    runs = laterals(staggered)
+    for side in (runs[runs[:, 1, 0] < 120], runs[runs[:, 1, 0] > 120]):
+        assert len(side) >= 4
+        assert np.diff(np.sort(side[:, 0, 1])) * np.sin(np.radians(bearing)) == pytest.approx(20)

@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Floats
 from ...errors import InputError
-from ..limits import MAX_TURN
+from ..limits import MAX_TURN, SIDE_BY_SIDE, TEES_APART
 from ..lines import chainage, part, points_at
 from ..model import Kind
 from .board import Board, Onto, Snap, snap_on_line
@@ -21,7 +21,7 @@ from .strokes import Stroke
 NARROWEST, WIDEST = 2.0, 300.0  # metres between rows
 TO_A_MAIN = 30.0  # metres that a row may run outside its area to get to a main or a ditch
 SHORTEST_ROW = 15.0  # metres; less is not worth its junction
-BESIDE = 0.4  # of the spacing: a row any nearer to another pipe drains the same land
+STAGGER = 1.1 * TEES_APART
 _RADIUS = 1.3 * MAX_TURN[Kind.LATERAL][1] / math.radians(MAX_TURN[Kind.LATERAL][0])  # Of a curve that a plough can lay.
 
 
@@ -72,8 +72,10 @@ class _Run:
         return self.length - self.outside >= SHORTEST_ROW
 
 
-def filling(board: Board, area: BaseGeometry, spacing: float, bearing: float | None, guide: Floats | None) -> Filling:
-    """`bearing` is in degrees clockwise from grid north."""
+def filling(
+    board: Board, area: BaseGeometry, spacing: float, bearing: float | None, guide: Floats | None, stagger: bool
+) -> Filling:
+    """`bearing` is in degrees clockwise from grid north. With `stagger`, no two tees face each other on a main."""
     basis = board.basis
     if not NARROWEST <= spacing <= WIDEST:
         raise InputError(f"The spacing must be from {basis.length_text(NARROWEST)} to {basis.length_text(WIDEST, 0)}.")
@@ -82,9 +84,9 @@ def filling(board: Board, area: BaseGeometry, spacing: float, bearing: float | N
     if area.is_empty:
         raise InputError("The area holds no land of the field. Draw it within the boundary.")
     if guide is not None and bearing is None:
-        return _fill_rows(board, area, _offset_rows(area, spacing, guide), spacing)
+        return _fill_rows(board, area, _offset_rows(area, spacing, guide), spacing, stagger)
     if guide is None and bearing is not None and math.isfinite(bearing):
-        return _fill_rows(board, area, _straight_rows(area, spacing, bearing % 180), spacing)
+        return _fill_rows(board, area, _straight_rows(area, spacing, bearing % 180), spacing, stagger)
     raise InputError("Give either a bearing for the rows, or a line to offset them from.")
 
 
@@ -124,10 +126,14 @@ def carried_on(xy: Floats, metres: float) -> Floats:
     return np.vstack([xy[0] + metres * first, xy[1:-1], xy[-1] + metres * last])
 
 
-def _fill_rows(board: Board, area: BaseGeometry, rows: list[Floats], spacing: float) -> Filling:
+def _fill_rows(board: Board, area: BaseGeometry, rows: list[Floats], spacing: float, stagger: bool) -> Filling:
     """From each main, ditch or existing main that a row meets, a lateral to either side."""
-    clearance = max(CLEAR_OF_PIPES, BESIDE * spacing)
+    clearance = max(CLEAR_OF_PIPES, SIDE_BY_SIDE * spacing)
     runs = [run for number, row in enumerate(rows) for run in _runs_along(board, area, number, row)]
+    if stagger and _face_each_other(runs):
+        shifted = (shapely.get_coordinates(_offset(shapely.linestrings(row), STAGGER)) for row in rows)
+        other_side = [run for number, row in enumerate(shifted) for run in _runs_along(board, area, number, row)]
+        runs = [run for run in runs if run.forwards] + [run for run in other_side if not run.forwards]
     reached = {run.row for run in runs}
     found = extents(board, [run.ray for run in runs], clearance)
     runs = [replace(run, length=each.length, stop=each.stop) for run, each in zip(runs, found, strict=True)]
@@ -149,6 +155,11 @@ def _fill_rows(board: Board, area: BaseGeometry, rows: list[Floats], spacing: fl
     )
 
 
+def _face_each_other(runs: list[_Run]) -> bool:
+    mouths = [(run.row, run.start) for run in runs if run.ray.mouth.onto is not Onto.DITCH]
+    return len(set(mouths)) < len(mouths)
+
+
 def _collector(board: Board, mouth: Snap) -> str:
     """The same for all pieces of a main, so that the laterals on one side of it are numbered in a row."""
     return board.run_of(mouth.name)[0].id if mouth.onto is Onto.PIPE else mouth.name
@@ -161,6 +172,8 @@ def _offset(line: shapely.LineString, metres: float) -> shapely.LineString:
 
 
 def _runs_along(board: Board, area: BaseGeometry, number: int, row: Floats) -> Iterator[_Run]:
+    if len(row) < 2:
+        return
     line = shapely.linestrings(row)
     length = float(chainage(row)[-1])
     pieces = [each for each in shapely.get_parts(shapely.intersection(area, line)) if each.length > 0]
@@ -217,9 +230,9 @@ def _shared_out(board: Board, runs: list[_Run], gap: float) -> list[_Run]:
     starts = np.array([run.start for run in runs if run.ray.mouth.onto is Onto.EXISTING_MAIN])
     for at, run in enumerate(runs):
         ahead = (starts - run.start) * (1 if run.forwards else -1)
-        if (room := ahead[ahead > STEP].min(initial=np.inf) - gap) < run.length:
+        if (room := ahead[ahead > SHORTEST_ROW / 2].min(initial=np.inf) - gap) < run.length:
             runs[at] = replace(run, length=float(room), stop=Halt.PIPE)
-    runs.sort(key=lambda run: (run.start, run.forwards))
+    runs.sort(key=lambda run: run.start + SHORTEST_ROW * (run.forwards - 0.5))
     for first, second in pairwise(range(len(runs))):
         one, other = runs[first], runs[second]
         room = other.start - one.start - gap

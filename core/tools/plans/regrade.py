@@ -51,6 +51,11 @@ class _Edits(Options):
         low=-2000,
         high=2000,
     )
+    stagger: bool = option(
+        False,
+        "Stagger the rows",
+        "In the areas to fill, shift the rows on one side of each main, so that no two tees face each other.",
+    )
 
 
 def _unless_stated(name: str) -> tuple[str, Any, Any]:
@@ -120,7 +125,7 @@ def _edited(draft: "Draft", job: Job[Any]) -> tuple["Draft", list[str]]:
         for fill in fills:
             job.progress(0.5, "Filling areas with laterals")
             try:
-                draft = noted(draft.fill(fill.area, fill.spacing, fill.bearing, fill.guide, fill.name))
+                draft = noted(draft.fill(fill.area, fill.spacing, fill.bearing, fill.guide, options.stagger, fill.name))
                 warnings += [f"{fill.title}: {remark}" for remark in draft.remarks[1:]]
             except InputError as error:
                 warnings.append(f"{fill.title} was NOT FILLED. {error}")

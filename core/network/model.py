@@ -66,17 +66,11 @@ class Route:
     depth: float | None = None  # To the centre, where it is not the soil's drain depth.
     intercepted_lps: float = 0.0
     reason: str = ""
-    pumped: bool = False  # Stands for a lift station among `structures`.
     block: str = ""
     sealed: bool = False  # By the designer's choice, wherever it lies.
     laid: Laid | None = None  # Spares grading it again, if nothing that it depends on has changed.
     structures: tuple[PlannedStructure, ...] = ()
     fixed: Fixed = Fixed()
-
-    def __post_init__(self) -> None:
-        if self.pumped and not self.is_freed:
-            object.__setattr__(self, "structures", (*self.structures, PlannedStructure("lift_station")))
-        object.__setattr__(self, "pumped", False)
 
     @property
     def is_freed(self) -> bool:

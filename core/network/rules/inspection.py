@@ -161,8 +161,6 @@ class _Inspection:
     def obstacles(self) -> Iterator[Fault]:
         binding = ~self._last_metres() if self.land.obstacles else self.ruled
         for obstacle in self.land.obstacles:
-            if obstacle.rule == "existing main":
-                continue
             # Kept-out land may reach up to an outlet, as a stream's buffer strip does.
             ruled = binding if obstacle.receives else self.ruled
             wrong = self._on(obstacle.area.buffer(-KEEP_OUT_TOLERANCE), ruled)

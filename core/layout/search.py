@@ -7,9 +7,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from ..network.build import build_network
-from ..network.model import Kind, Network
+from ..network.model import Cut, Kind, Network
 from ..network.rules.existing_mains import main_loads
 from ..progress import Progress
 from ..site.limits import MAX_PIPES, refuse_beyond
@@ -32,7 +33,7 @@ from .mains.given import with_one_pipe
 from .mains.growth import grown, hollows_first, start
 from .mains.herringbone import as_herringbone
 from .mains.old_mains import capacity_binds
-from .mains.own_mains import with_own_mains
+from .mains.own_mains import own_mains_cut, with_own_mains
 from .mains.sketch import Sketch
 from .mains.tidiness import Neighbours
 from .objective import CLOSING_WEIGHT, LEFT_FOR_GOOD, OPENING_WEIGHTS
@@ -65,6 +66,7 @@ class Candidate:
     wet_ha: float  # By the quick water table.
     charges: float  # In money.
     overloaded: bool  # A main has no room for its flow.
+    refused: list[Cut]  # The mains and interceptors that grading cut short for another cause.
     runner_up: Undrawn | None = None
 
 
@@ -152,17 +154,26 @@ class Search:
             sketch = with_interceptors(sketch, self.router, self.seeps, first=False)
             sketch = grown(sketch, self.router, dice, 1.0, rounds, progress.part(0.3, 0.6))
         plan = self._drawn(sketch, effort.ends, progress.part(0.6, 1))
-        for reserve in RESERVES:
-            if plan.overloaded:
-                log.info("A main is overloaded, so the mains are routed again for %g times their flow", reserve)
-                sketch = grown(sketch.with_reserve(reserve), self.router, dice, 1.0, rounds, progress.part(1, 1))
-                plan = self._drawn(sketch, effort.ends, progress.part(1, 1))
-        return plan
+        reserves = list(RESERVES)
+        warnings: list[str] = []
+        for _ in range(MOST_REDRAWS):
+            if plan.refused:
+                warnings += own_mains_cut(self.ground, plan.refused)
+                for cut in plan.refused:
+                    sketch = sketch.cut_back(shapely.Point(cut.x, cut.y))
+            elif plan.overloaded and reserves:
+                log.info("A main is overloaded, so the mains are routed again for %g times their flow", reserves[0])
+                sketch = sketch.with_reserve(reserves.pop(0))
+            else:
+                break
+            sketch = grown(sketch, self.router, dice, 1.0, rounds, progress.part(1, 1))
+            plan = self._drawn(sketch, effort.ends, progress.part(1, 1))
+        return replace(plan, warnings=[*plan.warnings, *warnings, *own_mains_cut(self.ground, plan.network.cuts)])
 
     def _drawn(self, sketch: Sketch, passes: int, progress: Progress) -> Candidate:
         """Rows at their spacings, their ends by the water table, and then every pipe graded and sized.
 
-        Should grading cut a pipe short, that much of its line is barred, and the other rows make up for it.
+        Should grading cut a lateral short, the rest of its line is barred, and the other rows make up for it.
         """
         ground, standing = self.ground, self.standing
         with stage(log, "Placing the rows"):
@@ -177,10 +188,12 @@ class Search:
             routes = routes_of(drawing, ends.length, names, standing)
             network = self._graded(routes, progress.part(0.7, 1))
             cuts = [cut for cut in network.cuts if cut.rule != "capacity" and cut.route in routes.line_of]
-            if not cuts:
+            for cut in cuts:
+                log.info("Grading ends a %s at %.0f, %.0f, because %s", cut.kind, cut.x, cut.y, cut.reason)
+            refused = [cut for cut in cuts if cut.kind is not Kind.LATERAL]
+            if refused or not cuts:
                 break
             for cut in cuts:
-                log.info("A %s ends at %.0f, %.0f, because %s", cut.kind, cut.x, cut.y, cut.reason)
                 drawing.bar(routes.line_of[cut.route], cut.kept_m - 1)
             ends.improve(1)
 
@@ -192,7 +205,7 @@ class Search:
             *old_mains_that_are_full(drawing),
         ]
         overloaded = overloads_old or any(cut.rule == "capacity" for cut in network.cuts)
-        return Candidate(network, blocks, warnings, ends.wet_ha, ends.pricing.charges(ends.length), overloaded)
+        return Candidate(network, blocks, warnings, ends.wet_ha, ends.pricing.charges(ends.length), overloaded, refused)
 
     def _graded(self, routes: Routes, progress: Progress) -> Network:
         ground = self.ground

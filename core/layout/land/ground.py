@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
+from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Floats, Ints, Mask
@@ -137,6 +138,26 @@ class Ground:
     def for_mains(self) -> OpenLand:
         land = self.land.open_to(Kind.MAIN)
         return self._open(land if self._taken is None else land.difference(self._taken))
+
+    def strays(self, x: Floats, y: Floats, outlet: Floats) -> Mask:
+        """Whether mains to these outlets would lie outside the field, on the way to another. `outlet` may be NaN."""
+        outside = ~self._granted.holds(x, y) & np.isfinite(outlet[:, 0])
+        places, reach = self._ways_reach
+        own_reach = reach[places.query(outlet[outside])[1]]
+        outside[outside] = np.hypot(x[outside] - outlet[outside, 0], y[outside] - outlet[outside, 1]) > own_reach - 1
+        return outside
+
+    @cached_property
+    def has_ways_out(self) -> bool:
+        return any(self.land.ways_reach)
+
+    @cached_property
+    def _granted(self) -> OpenLand:
+        return OpenLand(self.site.boundary.union(self.land.granted), self.step / 4)
+
+    @cached_property
+    def _ways_reach(self) -> tuple[cKDTree, Floats]:
+        return cKDTree([(outlet.x, outlet.y) for outlet in self.site.outlets]), np.array(self.land.ways_reach)
 
     @cached_property
     def for_laterals(self) -> OpenLand:

@@ -1,6 +1,7 @@
 """The mains that the designer drew: each is joined to an outlet, and used wherever it can be graded."""
 
 import logging
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from ...arrays import Floats
 from ...network import lines
 from ...network.editing.connect import LIKELY_GAP, SNAP, connect_lines
 from ...network.limits import JOINT, SHORTEST_LATERAL
-from ...network.model import Kind
+from ...network.model import Cut, Kind
 from ...units import LENGTH
 from ..land.collectors import Hindrance, Stop
 from ..land.ground import Ground
@@ -137,6 +138,17 @@ def _on_open_land(ground: Ground, xy: Floats) -> Floats | None:
     line = ground.profile(xy)
     start = line.chainage[ground.for_mains.holds(line.x, line.y).argmax()] + JOIN_LENGTH
     return lines.part(xy, start, line.chainage[-1]) if line.chainage[-1] - start > SHORTEST_LATERAL else None
+
+
+def own_mains_cut(ground: Ground, cuts: Sequence[Cut]) -> list[str]:
+    """A warning for each that grading cut short, though the search had passed it."""
+    return [
+        f"Own main {number} is cut off {LENGTH.show(cut.kept_m, ground.settings.units, 0)} along its run, because "
+        f"{cut.reason}. {_where(ground, np.array([cut.x, cut.y]))}"
+        for cut in cuts
+        for number, line in enumerate(ground.site.own_mains, start=1)
+        if cut.kind is Kind.MAIN and line.distance(shapely.Point(cut.x, cut.y)) <= SNAP
+    ]
 
 
 def _why(ground: Ground, way: _Way) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import shapely
 from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Ints, Mask
@@ -12,7 +13,7 @@ from ..objective import LEFT_FOR_GOOD, LEFT_FOR_LATER
 from ..rows.zones import Zones
 from .appraisal import STANDING, Appraisal, Appraiser
 from .dice import Dice
-from .tidiness import Neighbours, keeps_clear, with_one_outfall
+from .tidiness import CLEARANCE, Neighbours, keeps_clear, with_one_outfall
 from .tree import GONE, OUTLET, Change, MainsTree
 from .variants import LegTable
 
@@ -105,6 +106,20 @@ class Sketch:
             between = along.min(initial=np.inf), along.max(initial=-np.inf)
             collectors[number] = replace(collectors[number], takes_between=between)
         return replace(self, appraiser=replace(appraiser, standing=collectors))
+
+    def cut_back(self, point: shapely.Point) -> "Sketch":
+        """Without all that drains past a point at which grading refused a main. No other will be led there."""
+        tree = self.tree
+        legs = shapely.linestrings(tree.ends)
+        nearest = int(shapely.distance(legs, point).argmin())
+        number = tree.legs[nearest]
+        change = {each: tree.nodes[each]._replace(parent=GONE) for each in tree.upstream(number)}
+        if (kept := legs[nearest].project(point) - 2 * CLEARANCE) > 2 * CLEARANCE:
+            split, new = tree.split(number, kept / tree.length(number))
+            change[new] = split[new]
+        return replace(
+            self.changed(change), neighbours=replace(self.neighbours, barred=(*self.neighbours.barred, point))
+        )
 
     def changed(self, change: Change) -> "Sketch":
         return replace(self, tree=self.tree.changed(change))

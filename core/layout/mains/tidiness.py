@@ -29,6 +29,7 @@ class Neighbours:
 
     ends: Floats
     beside: float
+    barred: tuple[shapely.Point, ...] = ()  # Where grading has refused a main.
 
     @staticmethod
     def of(ground: Ground, standing: Sequence[Collector]) -> "Neighbours":
@@ -60,6 +61,9 @@ def keeps_clear(tree: MainsTree, change: Change, neighbours: Neighbours) -> bool
         return False
 
     touched = touched[role[touched] == Role.MAIN]  # A line that is given was kept clear as it was followed.
+    for point in neighbours.barred:
+        if shapely.dwithin(shapely.linestrings(ends[touched]), point, CLEARANCE).any():
+            return False
     low, high = ends.min(axis=1), ends.max(axis=1) + CLEARANCE
     one, other = np.nonzero(((low[touched, None] < high) & (low < high[touched, None])).all(axis=2))
     one = touched[one]

@@ -82,6 +82,8 @@ def survey_legs(
     ruled = np.isfinite(height)
     on_its_land = ground.for_mains.holds(x, y) & ruled
     if outlet is not None:
+        if ground.has_ways_out:
+            on_its_land &= ~ground.strays(x, y, outlet[leg])
         from_outlet = np.hypot(*(start - outlet).T)
         near = np.flatnonzero((from_outlet < WAIVED).take(leg) & (along < 2 * WAIVED))
         waived = near[np.hypot(x[near] - outlet[leg[near], 0], y[near] - outlet[leg[near], 1]) < WAIVED]

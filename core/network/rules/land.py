@@ -68,13 +68,26 @@ class Land:
 
     @cached_property
     def ways_out(self) -> BaseGeometry:
-        """The easements, and the land between the field and each outlet that lies near enough to need none."""
-        ways = [
-            point.buffer(gap + 3 * OUTLET_ZONE)
+        """The granted ways, and the land between the field and each outlet that lies near enough to need none."""
+        ways = [point.buffer(reach) for (point, _), reach in zip(self._gaps, self.ways_reach, strict=True) if reach]
+        return shapely.union_all([self.granted, *ways]) if ways else self.granted
+
+    @cached_property
+    def granted(self) -> BaseGeometry:
+        """The easements, and wherever the designer drew a main near the field."""
+        site = self.site
+        outside = [line.buffer(MAIN_ROOM) for line in site.own_mains if not site.boundary.contains(line)]
+        if not outside:
+            return site.easements
+        return site.easements.union(shapely.union_all(outside).intersection(site.boundary.buffer(RIGHT_OF_WAY)))
+
+    @cached_property
+    def ways_reach(self) -> list[float]:
+        """By outlet, the metres from it within which a main to it may lie outside the field."""
+        return [
+            (gap + 3 * OUTLET_ZONE) * (OUTLET_ZONE / 2 < gap <= RIGHT_OF_WAY and not self._has_easement(point))
             for point, gap in self._gaps
-            if OUTLET_ZONE / 2 < gap <= RIGHT_OF_WAY and not self._has_easement(point)
         ]
-        return shapely.union_all([self.site.easements, *ways]) if ways else self.site.easements
 
     @cached_property
     def setback(self) -> BaseGeometry:

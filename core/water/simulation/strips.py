@@ -15,9 +15,9 @@ from ...errors import InputError
 from ...network.lines import Segments
 from ...plan.model import Design
 from ...spacing.cases import Cases
-from ..steady.drains import water_lines
+from ..steady.field_net import usual_grid
 from ..steady.grid import Grid
-from ..steady.steady_map import usual_grid
+from ..steady.pipe_flow import still_lines
 from .risk import WIDEST_SPACING
 from .ways_out import WaysOut
 
@@ -59,7 +59,7 @@ class _Feet:
 def measure_strips(design: Design, cases: Cases, ways: WaysOut) -> DrainedStrips:
     """`cases` are the soils. Land that is not to be drained, is kept out or is protected takes no part."""
     site = design.site
-    at_rest = dict(zip((pipe.id for pipe in design.network.pipes), water_lines(design.network), strict=True))
+    at_rest = still_lines(design)
     draining = [index for index, pipe in enumerate(ways.pipes) if pipe.perforated]
     if not draining:
         raise InputError("The design has no perforated pipe that reaches an outlet, so there is nothing to simulate.")

@@ -41,6 +41,8 @@ def read_layer(source: FeatureSource, role: str, allow_empty: bool = False) -> G
     if rows.empty:
         if allow_empty:
             return rows
+        if rows.attrs.get(FROM_TABLE):
+            raise InputError(f"{layer} has no rows under its heading. Check the file.")
         raise InputError(f"{layer} has no features with a geometry. Check its filter or selection, or draw some.")
     _refuse_lost_vertices(rows, layer)
     corners = shapely.bounds(rows.geometry.to_numpy())

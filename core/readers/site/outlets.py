@@ -1,26 +1,25 @@
 """The points at which water may leave a field."""
 
-from dataclasses import replace
-
 import numpy as np
 import shapely
 
 from ...arrays import Floats
 from ...errors import InputError
 from ...network.limits import RIGHT_OF_WAY
-from ...site.limits import FURTHEST_FROM_GROUND, HIGHEST_LIFT
+from ...site.limits import DEEPEST_LEVEL, FURTHEST_FROM_GROUND, HIGHEST_LIFT
 from ...site.model import Outlet
 from ...sources import FeatureSource
 from ...units import LENGTH
 from ..layers.shapes import POINTS
 from ..remarks import remark, some_of_its
 from ..tables.columns import find_column, read_names, read_numbers
-from ..tables.terms import INVERT, WATER_LEVEL, TradeTerm
+from ..tables.terms import DEPTH, INVERT, WATER_LEVEL, TradeTerm
 from .areas import distinct_ids
 from .levels import SAME_LEVEL, LevelReader
 from .site_layer import SiteLayer
 
 _HIGHEST_FREE = 0.5  # metres above the ground, which may be the bed of a ditch
+_LEAST_DEPTH = 0.01
 _NEIGHBOURS, _LARGEST_STEP = 50.0, 1.0  # Outlets so many metres apart seldom differ by more in level.
 _EXPORTED_INVERT, _EXPORTED_WATER = (
     TradeTerm("lowest", LENGTH),
@@ -59,16 +58,16 @@ class OutletReader(LevelReader):
         return float(terrain.height(point.x, point.y)[0])
 
     def _inverts(self, layer: SiteLayer, grounds: Floats) -> Floats:
-        """A design's own outlets keep their Z, or else their depth. Any other Z is likely to be the ground."""
-        stored = ["ground_m", "depth_m"]
-        if not set(stored) <= set(layer.rows.columns):
-            return self._levels(layer, INVERT)
-        inverts = self._levels(replace(layer, rows=layer.rows.drop(columns=stored)), INVERT)
-        stored_grounds, depths = (read_numbers(layer.rows, name, layer.title) for name in stored)
-        z = shapely.get_z(layer.shapes)
-        column_is_unedited = np.abs(inverts - (stored_grounds - depths)) < 1e-3
-        inverts = np.where((np.isnan(inverts) | column_is_unedited) & (np.nan_to_num(z) != 0), z, inverts)
-        return np.where(np.isnan(inverts) & (depths > 0), grounds - depths, inverts)
+        """From a level, or else from a depth. A design's own outlets keep their Z; any other Z may be the ground."""
+        inverts = self._levels(layer, INVERT)
+        if {"ground_m", "depth_m"} <= set(layer.rows.columns):
+            stored_grounds, depths = (read_numbers(layer.rows, name, layer.title) for name in ("ground_m", "depth_m"))
+            z = shapely.get_z(layer.shapes)
+            column_is_unedited = np.abs(inverts - (stored_grounds - depths)) < 1e-3
+            inverts = np.where((np.isnan(inverts) | column_is_unedited) & (np.nan_to_num(z) != 0), z, inverts)
+        if (lacking := np.isnan(inverts)).any():
+            inverts[lacking] = grounds[lacking] - self._lengths(layer[lacking], DEPTH, _LEAST_DEPTH, DEEPEST_LEVEL)
+        return inverts
 
     def _question_assumed(self, layer: SiteLayer, assumed: np.ndarray, grounds: Floats) -> None:
         remark(

@@ -12,6 +12,8 @@ from ..tables.terms import HEAD, RECHARGE
 def read_rate_curve(source: FeatureSource, highest_head: float) -> tuple[Floats, Floats]:
     """Rising heads (m) from 0 to at least `highest_head`, and their rates (m/day)."""
     rows, layer = source.read(), f"The rate curve {source.name}"
+    if rows.empty:
+        raise InputError(f"{layer} has no rows. Give a head and a q in each.")
     columns = []
     for term, meaning in ((HEAD, "m above the drains"), (RECHARGE, "mm/day")):
         if not (read := read_measure(rows, term, layer, name_near=False)):

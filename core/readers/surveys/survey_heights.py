@@ -66,7 +66,7 @@ def _height_candidates(rows: pd.DataFrame, row_of: np.ndarray, z: Floats, chosen
         raise InputError(f"{layer} has two columns called {max(names, key=names.count)}. Rename one of them.")
     found = {OWN_Z: z} if has_z and not chosen else {}
     for name in names:
-        column = without_missing(rows[name])
+        column = _without_own_unit(without_missing(rows[name]))
         # A column of words, such as the level of a fix, gives way where there is another.
         if len(found) + len(names) == 1 or np.isfinite(column_numbers(column)[0]).any():
             values = read_numbers(column.to_frame(), name, layer)[row_of]
@@ -113,6 +113,15 @@ def _could_be_ground(values: Floats, place: tuple[float, float]) -> bool:
     return lie.level_fits or lie.read_in("ft").level_fits or lie.read_in("cm").level_fits
 
 
+def _without_own_unit(cells: pd.Series) -> pd.Series:
+    """A cell may repeat the unit that its heading names."""
+    if pd.api.types.is_numeric_dtype(cells) or not (unit := unit_named(_after_name(str(cells.name)))):
+        return cells
+    texts = [re.fullmatch(r"(.*\d) ?(\D+)", cell) if isinstance(cell, str) else None for cell in cells]
+    bare = [text[1] if text and unit_named(text[2]) == unit else cell for text, cell in zip(texts, cells, strict=True)]
+    return pd.Series(bare, cells.index, object, cells.name)
+
+
 def _height_columns(rows: pd.DataFrame) -> list[str]:
     """Those with a usual name. Failing these, one such as "GPS height", or one behind the prefix of a join."""
     names = [name for name in rows.columns if isinstance(name, str)]
@@ -129,7 +138,7 @@ def _ending(column: str) -> str | None:
         rest = rest[1:]
     elif not set(words) & set(_GROUND):
         return None
-    ending = " ".join(rest)
+    ending = " ".join(dict.fromkeys(rest))
     return ending if len(ending) < 2 or unit_named(ending) else None
 
 

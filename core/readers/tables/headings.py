@@ -104,6 +104,10 @@ def _direct(column: str, term: TradeTerm) -> Heading | None:
     bracketed = BRACKETED.fullmatch(column)
     if bracketed and letters_of(bracketed[1]) == letters_of(term.name):
         return Heading(column, Nearness.NAME)
+    if bracketed and term.quantity and (heading := _spelt_out(bracketed[1], term)) and heading.unit:
+        again = unit_in_words(words_of(bracketed[2]), term.quantity) or heading.unit  # From a row of units.
+        agree = term.quantity.factor(again) == term.quantity.factor(heading.unit)
+        return replace(heading, column=column) if agree else None
     return _cut_off(column, term)
 
 

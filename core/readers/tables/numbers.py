@@ -24,7 +24,9 @@ _LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2014": "-", "\u201
 
 def tidy(value: Any) -> str:
     """A cell as trimmed text; empty for a null."""
-    return "" if np.ndim(value) == 0 and pd.isna(value) else str(value).replace("\u200b", "").strip()
+    return (
+        "" if np.ndim(value) == 0 and pd.isna(value) else str(value).replace("\u200b", "").replace("\xa0", " ").strip()
+    )
 
 
 def is_blank(value: Any) -> bool:

@@ -44,8 +44,9 @@ INVERT = _term(
     "invert",
     LENGTH,
     f"{_INVERT} {_paired('pipe outlet outfall', 'invert inv')} outlet_level outfall_level pipe_bottom sohlhöhe bob",
-    f"inv bottom depth cut {_LEVEL_HINTS}",
+    f"inv bottom {_LEVEL_HINTS}",
 )
+DEPTH = _term("depth", LENGTH, "outlet_depth invert_depth depth_to_invert")
 INVERT_START = _term("invert_start", LENGTH, _paired(_INVERT, _START))
 INVERT_END = _term("invert_end", LENGTH, _paired(_INVERT, _END))
 WATER_LEVEL = _term("water_level", LENGTH, f"{_WATER} tailwater waterpeil peil wasserstand", "water wl stage")

@@ -129,6 +129,8 @@ def read_wells(source: FeatureSource, reading: WellReading, date_order: str, wea
 
 def _outside_weather(read: np.ndarray, kept: np.ndarray, weather: Weather, layer: str) -> list[str]:
     span = f"the weather, which runs from {weather.first} to {weather.dates[-1]}"
+    if not read.any():
+        raise InputError(f"{layer} has dates, but no readings. Fill them in, or choose the column that holds them.")
     if not kept.any():
         raise InputError(f"{layer} has no reading within {span}. Check the dates of both files.")
     outside = np.count_nonzero(read & ~kept)

@@ -3,6 +3,7 @@
 FIELDDRAIN_FUZZ multiplies the number of trials.
 """
 
+import json
 import math
 import os
 import random
@@ -10,9 +11,13 @@ import re
 
 import numpy as np
 import pytest
+import shapely
 from fielddrain.core.errors import InputError
 from fielddrain.core.readers.layers.features import open_features
+from fielddrain.core.readers.layers.outlines import read_outline
 from fielddrain.core.readers.layers.shapes import read_layer
+from fielddrain.core.readers.site.additions import with_site_inputs
+from fielddrain.core.readers.soils.rate_curve import read_rate_curve
 from fielddrain.core.readers.soils.soil_columns import overlooked_columns, soil_doubts, soil_values
 from fielddrain.core.readers.supplies.pipe_list import read_catalogue
 from fielddrain.core.readers.supplies.price_list import read_prices
@@ -22,8 +27,13 @@ from fielddrain.core.readers.weather.records import read_flow, read_weather, rea
 from fielddrain.core.settings import Settings
 from fielddrain.core.settings.reading import SurveyReading
 from fielddrain.core.settings.water import FlowReading, WeatherReading, WellReading
+from fielddrain.core.site.frame import Frame
+from fielddrain.core.site.model import Site
+from fielddrain.core.site.terrain import Terrain
 from fielddrain.core.tools.framework.resolving import bare_number_warnings, resolve_options
 from fielddrain.core.water.weather.series import Weather
+from geopandas import GeoDataFrame
+from pyproj import CRS
 
 TRIALS = int(os.environ.get("FIELDDRAIN_FUZZ", "1"))
 APRIL = Weather(np.datetime64("2020-04-01"), np.zeros(30), np.zeros(30))
@@ -90,6 +100,40 @@ def catalogue(path):
     return read_catalogue(open_features(path), Settings()).diameters
 
 
+def auger_holes(path):
+    rows = read_layer(open_features(path), "layer of auger holes")
+    return soil_values(rows, Settings()).k_m_day.dropna()
+
+
+def curve(path):
+    return read_rate_curve(open_features(path), 1.0)[1]
+
+
+def outline(path):
+    return read_outline(open_features(path.rename(path.with_suffix(".xml"))), one_field=True).total_bounds
+
+
+def on_a_site(name, values):
+    """Reads a layer of that name, whose text is GeoJSON, against level ground at 300 m."""
+    terrain = Terrain(np.full((40, 40), 300.0), 450_000 - 100, 4_650_300, 10.0)
+    field = shapely.box(450_000, 4_650_000, 450_200, 4_650_200)
+    site = Site(Frame(CRS(26915)), terrain, field, GeoDataFrame(geometry=[field]))
+
+    def read(path):
+        source = open_features(path.rename(path.with_suffix(".geojson")))
+        return [values(each) for each in getattr(with_site_inputs(site, {name: source}, Settings()), name)]
+
+    return read
+
+
+def features(kind, coordinates, **columns):
+    shape = {"type": kind, "coordinates": np.add(coordinates, (450_000, 4_650_000)).tolist()}
+    crs = {"type": "name", "properties": {"name": "EPSG:26915"}}
+    feature = {"type": "Feature", "properties": {name: str(cell) for name, cell in columns.items()}, "geometry": shape}
+    return json.dumps({"type": "FeatureCollection", "crs": crs, "features": [feature]})
+
+
+RING = "".join(f'<PNT A="2" C="42.00{y}" D="-93.60{x}"/>\n' for x, y in ((0, 0), (2, 0), (2, 2), (0, 2)))
 GRID = [(x, y, 300 + x / 64) for x in (0, 20, 40) for y in (0, 20)]
 SAMPLES = {
     "soils": (soils, "name,K (cm/h),D,f,drain,spacing\nLoam,2.5,1.5,0.05,1,\nClay,0.4,4 ft,0.03,1,12\n"),
@@ -112,6 +156,30 @@ SAMPLES = {
         catalogue,
         "name,material,inside_mm,manning_n\n100 mm,corrugated,91,0.015\n160 mm,smooth,150,0.011\n",
     ),
+    "money": (
+        prices,
+        "Item;Size (in);Price ($);UOM\nTile;4;$105.00;100 ft\npipe;6;2.10 USD;LF\noutlet;;$1,200.00;ea\n",
+    ),
+    "ghcn": (weather, "".join(f"USC00000000,2020040{day},PRCP,{day}7,,,7,0700\n" for day in (1, 2, 3))),
+    "daymet": (weather, "Daymet\nyear,yday,prcp (mm/day),tmax (deg c),tmin (deg c)\n2020,365,2.5,6,0\n2021,1,3,2,-4\n"),
+    "fix": (
+        survey,
+        "x,y,ground_m,fix,vrms\n" + "".join(f"{450000 + x},{4650000 + y},{z},4,0.02\n" for x, y, z in GRID),
+    ),
+    "auger": (auger_holes, "name,lon,lat,lab_K,lab_D\nA,-93.6,42,0.5,2\nB,-93.601,42,1,2\nTotal,-187.2,84,1.5,4\n"),
+    "curve": (curve, "head_ft,q\n1,2\n2,5\n4,12\n"),
+    "task data": (
+        outline,
+        f'<ISO11783_TaskData><PFD C="Home"><PLN A="1"><LSG A="1">{RING}</LSG></PLN></PFD></ISO11783_TaskData>',
+    ),
+    "outlets": (
+        on_a_site("outlets", lambda each: each.invert),
+        features("Point", (0, 0), invert_level=298.5, wl=298.6),
+    ),
+    "old mains": (
+        on_a_site("existing_mains", lambda each: each.diameter_mm + each.line.coords[0][2]),
+        features("LineString", [(0, 200), (0, 0)], dia_in=8, inv_up=298.9, inv_dn=298.5),
+    ),
     "settings": (settings, 'format_version=1\nunits="us"\ndrain_depth="4 ft"\nq=9\nestimate_f=true\npipe_sizes="us"\n'),
 }
 
@@ -119,7 +187,7 @@ SAMPLES = {
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_damaged_file_is_read_or_clearly_refused(tmp_path, name):
     (read, sample), dice, path, refused = SAMPLES[name], random.Random(name), tmp_path / "sample.txt", 0
-    trials = TRIALS * (30 if read is survey else 60)
+    trials = TRIALS * (60 if read in (soils, weather, wells, flow, prices, settings) else 30)
     for trial in range(trials):
         path.write_text(text := damaged(sample, dice) if trial else sample, "utf-8")
         try:

@@ -63,7 +63,8 @@ def only_outlines(rows: GeoDataFrame, title: str, units: str) -> GeoDataFrame:
     called_field = np.array(["field" in label.lower() for label in labels])
     ungrouped = (purposes == Purpose.UNKNOWN) & ~(by_group == Purpose.OUTLINE).any()
     is_outline |= apart & (from_name | ungrouped | called_field) & ~(by_group == Purpose.FIELD_WORK)
-    unknown = (purposes == Purpose.UNKNOWN) & ~is_outline
+    # A drawing's closed lines are mostly symbols.
+    unknown = (purposes == Purpose.UNKNOWN) & ~is_outline & (shapely.get_dimensions(shapes) > LINES)
     cut = (purposes == Purpose.KEEP_OUT) | (unknown & (within[unknown].sum() < _SMALL_SHARE * land.area))
     cut &= ~is_outline & (within > 0) & (within < 0.95 * land.area)
     if (unused := ~is_outline & ~cut & (drawn | (purposes != Purpose.UNKNOWN))).any():

@@ -1,6 +1,7 @@
 """Vector files through GDAL: GeoPackage, shapefile, GeoJSON, KML, KMZ and the rest, zipped or not."""
 
 import html
+import json
 import re
 import warnings
 import zipfile
@@ -21,7 +22,7 @@ from ...site.limits import MAX_FEATURES, refuse_beyond
 from ..paths import beside, gdal_path, zip_address
 from ..remarks import remark
 from ..tables.numbers import tidy
-from ..tables.text import LEGACY_ENCODING
+from ..tables.text import LEGACY_ENCODING, read_text
 from .code_pages import question_code_page
 from .groups import GROUP
 from .wkb import from_wkb
@@ -81,8 +82,20 @@ def _why_unread(path: Path, error: Exception) -> str:
         return f"{path.name} has no .shx file beside it. A shapefile is several files: copy all of that name together."
     if suffix in _NOT_LAYERS:
         return f"{path.name} is {_NOT_LAYERS[suffix]}"
+    if suffix in (".geojson", ".json") and (fault := _json_fault(path)):
+        return f"{path.name} is damaged or cut short ({fault}). Correct it there, or export it again."
     reason = str(error).split(";")[0].rstrip(".")
     return f"{path.name} cannot be read as a layer ({reason}). Save it again as a GeoPackage."
+
+
+def _json_fault(path: Path) -> str:
+    try:
+        json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        return f"line {error.lineno}, column {error.colno}"
+    except (InputError, ValueError, RecursionError):
+        pass
+    return ""
 
 
 def _cad_layer(rows: pd.DataFrame, name: str, file: str) -> pd.DataFrame:

@@ -19,7 +19,7 @@ from ..layers.rings import enclosed
 from ..layers.shapes import LINES, POINTS, POLYGONS, areas_only, parts_of, wrong_kind
 from ..remarks import remark
 from ..soils.soil_columns import NO, YES, unit_title
-from ..soils.soil_map import is_sliver
+from ..soils.soil_map import SLIVER_WIDTH, is_sliver
 from ..tables.columns import column_hint, read_measure, read_names
 from ..tables.terms import BEARING, SETBACK, SPACING, WIDTH
 from .site_layer import LayerReader, SiteLayer
@@ -150,11 +150,12 @@ class AreaReader(LayerReader):
             area = layer.shapes[at]
             for other, block in enumerate(blocks):
                 if (shared := area.intersection(block.area)).area > 0:
+                    both = f"{layer.feature(at)} overlaps feature {layer.rows.index[other]}"
+                    # A design's own blocks overlap by a strip where their rows meet.
+                    if 2 * shared.area / shared.length > np.nanmax([SLIVER_WIDTH, spacings[at], spacings[other]]):
+                        raise InputError(f"{both}, but land can lie in only one block. Redraw one of them.")
                     if not is_sliver(areas_only(np.array([shared])))[0]:
-                        raise InputError(
-                            f"{layer.feature(at)} overlaps feature {layer.rows.index[other]}, but land can lie in only "
-                            "one block. Redraw one of them."
-                        )
+                        remark(f"{both}, which keeps the land that they share.")
                     area = area.difference(block.area)
             blocks.append(Block(name, area, bearing=_given(bearings[at]), spacing=_given(spacings[at])))
         return tuple(blocks)

@@ -13,6 +13,7 @@ from ..layers.features import open_features
 from ..remarks import remark
 from ..tables import terms
 from ..tables.columns import column_hint, find_column, read_measure, read_names
+from ..tables.measures import named
 from .money import EACH, amount_per, distinct_currencies, is_money, is_price_heading, read_sums
 from .pipe_list import RESOURCES, read_diameters
 from .price_doubts import price_doubts
@@ -62,7 +63,9 @@ def read_prices(source: FeatureSource | None) -> PriceList:
 def _column(rows: pd.DataFrame, term: terms.TradeTerm, title: str) -> str:
     """A price's heading may go on, as price_usd and "Price ($/ft)" do."""
     longer = [name for name in map(str, rows.columns) if term is terms.PRICE and is_price_heading(name)]
-    if not (column := find_column(rows, term) or (len(longer) == 1 and longer[0])):
+    with named(title):
+        column = find_column(rows, term) or (len(longer) == 1 and longer[0])
+    if not column:
         raise InputError(f"{title} has no column {term.name}. Add it. {column_hint(rows, term)}")
     return column
 

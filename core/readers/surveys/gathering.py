@@ -123,7 +123,9 @@ def _in_metres(name: str, points: SurveyPoints, reading: SurveyReading, warnings
     if usable.any() and abs(np.median(xyz[usable, 2])) > 20:
         usable &= xyz[:, 2] != 0
     if (middle := middle_of(xyz := xyz[usable])) is None or (len(xyz) < 3 and not points.from_cloud):
-        raise InputError(f"{layer} has {len(xyz)} points with a position and a height, but needs at least 3.")
+        raise InputError(
+            f"{layer} has {len(xyz)} point{'s' * (len(xyz) != 1)} with a position and a height, but needs at least 3."
+        )
     check_place(points.crs, middle[0], middle[1], layer, "Check its CRS (points_crs).")
     stated = reading.z_unit.replace("auto", "") or points.declared_unit
     unit = stated or map_unit(points.crs)
@@ -166,7 +168,10 @@ def _near_field(points: Floats, outline: GeoDataFrame | None, frame: Frame, laye
         middle = np.median(points[:, :2], axis=0) if len(points) else 0.0
         near = points[np.hypot(*(points[:, :2] - middle).T) <= MAX_FIELD_SPAN_M / 2]
         if len(near) < max(3, 0.9 * len(points)):
-            raise InputError(f"{layer} spreads over more than {MAX_FIELD_SPAN_M} m. Give a boundary round one field.")
+            raise InputError(
+                f"{layer} spreads over more than {MAX_FIELD_SPAN_M} m: {len(points) - len(near)} of its {len(points)} "
+                "points lie far from the middle one. Correct or delete those, or give a boundary round one field."
+            )
         return near
     shapes = in_frame(outline, frame, "The boundary")
     if shapely.get_dimensions(shapes).max() < 2:  # A track in pieces, or corners.

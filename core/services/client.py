@@ -125,9 +125,10 @@ def destination(service: Service) -> str:
 
 def _within_host(url: str, redirect: str) -> str:
     try:
-        old, new = urlsplit(url), urlsplit(urljoin(url, redirect))
+        new = urlsplit(urljoin(url, redirect))
     except ValueError:
         return ""
+    old = urlsplit(url)
     return new._replace(scheme=old.scheme).geturl() if redirect and new.netloc == old.netloc else ""
 
 

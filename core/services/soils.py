@@ -49,6 +49,7 @@ def fetch_survey(client: WebClient, service: Service, land: Farmland, progress: 
     progress(0.6, f"Fetching the soils' tables from {service.name}")
     rows = {table: database.rows_of(table, polygons.mukey) for table in ("mapunit", "component")}
     rows |= {table: database.rows_of(table, rows["component"].cokey) for table in ("chorizon", "corestrictions")}
+    rows["component"] = rows["component"][rows["component"].mukey.isin(polygons.mukey)]
     for table in ("component", "chorizon"):
         if rows[table].empty:
             raise ServiceError(
@@ -151,6 +152,9 @@ def read_rows(columns: list[str], body: bytes) -> pd.DataFrame | None:
     rows = rows[columns].map(lambda cell: "" if cell is None else str(cell)).astype(object).drop_duplicates()
     for name in {"mukey", "cokey"} & set(columns):
         if not all(re.fullmatch(r"[0-9]{1,18}", key) for key in rows[name]):
+            raise ReplyError(f"its table had a {name} that is not a number", passing=False)
+    for name in [name for name in columns if name.endswith("_r")]:  # SSURGO's mark for a representative value.
+        if pd.to_numeric(rows[name][rows[name] != ""], errors="coerce").isna().any():
             raise ReplyError(f"its table had a {name} that is not a number", passing=False)
     if _SHAPE in columns:
         rows = rows[rows[_SHAPE] != ""]

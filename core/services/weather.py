@@ -65,8 +65,9 @@ def read_days(service: WeatherService, body: bytes) -> pd.DataFrame:
         raise unexpected(body, "a table of days")
     headings = [heading.partition("(")[0].strip().lower() for heading in lines[start].split(",")]
     names = [service.columns.get(heading, heading) for heading in headings]
+    cells = [line.split(",") for line in lines[start + 1 :]]
     try:
-        values = np.array([line.split(",") for line in lines[start + 1 :]], dtype=float).reshape(-1, len(names))
+        values = np.array(cells, dtype=float).reshape(len(cells), len(names))
         table = pd.DataFrame(values, columns=names)
         dates = _dates(table)
     except (ValueError, KeyError, OverflowError):

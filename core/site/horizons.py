@@ -60,7 +60,8 @@ def drainage_values(
     barrier, basis = _barrier(profile, k_ratio, drain_depth)
     described = float(profile.bottom.max(initial=0))
     if not basis:
-        barrier, basis = max(assumed_barrier, described), "assumed"
+        barrier = max(assumed_barrier, described)
+        basis = "assumed"
         assumed.append(f"barrier_depth: none lies within the {described:g} m that are described")
     drain = min(drain_depth, barrier)
     k_above = profile.mean(profile.k, 0, drain)

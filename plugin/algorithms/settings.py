@@ -157,7 +157,8 @@ def _parameter(tool: Tool, name: str, option: Option, dialog_default: str | None
 def read_options(tool: Tool, parameters: Mapping[str, Any], context: QgsProcessingContext) -> Options:
     given = {name: _value(parameters.get(name.upper()), context) for name in offered_settings(tool)}
     given |= {name: value for name, value in _FIXED_IN_QGIS.items() if name in tool.options.declared()}
-    file, preset = (evaluated(parameters.get(name), context) for name in (SETTINGS, PRESET))
+    file = evaluated(parameters.get(SETTINGS), context)
+    preset = evaluated(parameters.get(PRESET), context)
     return resolve_options(tool.options, given, file and str(file), None if preset is None else str(preset))
 
 

@@ -102,6 +102,12 @@ def test_one_field_without_lidar_is_warned_of_and_the_land_between_is_not_fetche
     assert np.abs(error[:, np.r_[:200, -200:0]]).max() < 0.001 and np.isnan(error[:, 4000]).all()
 
 
+def test_a_design_hears_that_its_fine_cells_came_from_a_coarse_survey(server, tmp_path):
+    server.surveys = server.surveys[-1:]
+    fetch(tmp_path, "dem")
+    assert warned(files.site_from(tmp_path, dem=tmp_path / "dem.tif"), "TOO COARSE TO GRADE")
+
+
 def test_an_old_survey_is_warned_of(server, tmp_path):
     server.surveys = [(1, 20040101, "20050101")]
     assert warned(fetch(tmp_path, "dem"), "date from 2005 or before")

@@ -115,7 +115,9 @@ class Download:
         with self._address(file) as address, warnings.catch_warnings(action="ignore"):
             names = [name for name, kind in pyogrio.list_layers(address) if kind and _MAP_NAME.fullmatch(name)]
         for name in names:
-            about, title, box = self._layer(file, name) or {}, f"{file.name} ({name})", None
+            about = self._layer(file, name) or {}
+            title = f"{file.name} ({name})"
+            box = None
             if near is not None:
                 box = tuple(in_crs(near, known_crs(about.get("crs"), title), "The boundary").total_bounds)
             else:

@@ -48,10 +48,9 @@ def fill_folder(job: Job[FetchSettings]) -> Report:
     done = 0
     whole = sum(_EFFORT[what] for what in services)
     for what, service in services.items():
+        progress = job.progress.part(done / whole, (done + _EFFORT[what]) / whole)
         try:
-            reports[what] = folder.provide(
-                what, service, job.progress.part(done / whole, (done + _EFFORT[what]) / whole)
-            )
+            reports[what] = folder.provide(what, service, progress)
         except ServiceError as error:
             faults[what] = f"{FETCHED_FILES[what]} was not fetched. {error}"
         except CancelledError:
@@ -92,9 +91,9 @@ def _chosen_services(land: Farmland, wanted: list[str]) -> tuple[dict[str, Servi
             f"The boundary lies at longitude {place[0]:.3f}, latitude {place[1]:.3f}. " + " ".join(unserved.values())
         )
     if "dem" in services:
-        tiling_for(land, covering(HEIGHTS, *place)[0])
+        tiling_for(land, covering(HEIGHTS, *place)[0])  # Refuses too many tiles.
     for service in services.values():
-        destination(service)
+        destination(service)  # Refuses a mistyped stand-in.
     return services, unserved
 
 

@@ -8,6 +8,7 @@ from ...network.model import Pipe
 from ...plan.model import Design, PipeWater
 
 STEP = 1.0  # metres
+STORED_TO = 0.003  # metres, of a water level
 
 
 def full_stretches(pipe: Pipe, water: PipeWater | None) -> list[tuple[float, float]]:
@@ -16,7 +17,7 @@ def full_stretches(pipe: Pipe, water: PipeWater | None) -> list[tuple[float, flo
         return []
     along = np.linspace(0, pipe.length, int(pipe.length / STEP) + 2)
     top = np.interp(along, pipe.chainage, pipe.vertices[:, 2]) + pipe.size.inside_mm / 1000
-    full = np.interp(along, *water.levels.T) >= top
+    full = np.interp(along, *water.levels.T) >= top - STORED_TO
     edges = np.flatnonzero(np.diff(np.r_[False, full[1:] | full[:-1], False]))
     return [(start, end) for start, end in along[edges].reshape(-1, 2).tolist()]
 

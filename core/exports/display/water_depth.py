@@ -5,29 +5,39 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError
-from ...plan.model import Design
+from ...network.model import Network
+from ...plan.model import Design, FieldBefore
 from ...site.terrain import Terrain
 from ...units import RATE
-from ...water.steady.steady_map import NOTABLE_EXCESS, water_table
+from ...water.steady.steady_map import NOTABLE_EXCESS, FieldWater, MappedField
 from .measures import Measures
+from .pipe_water import full_length
 
 UNMAPPED = 0.05  # The share of a field that cells along its edge may miss.
 LITTLE_GROUND = "This design stores little of the land around the field, so water from upslope may be understated."
 
 
 def with_water_table(design: Design) -> tuple[Design, str]:
-    """The design, and any doubt about its water table. One that stores none has it solved on its stored ground."""
+    """The design, and any doubt about its water table. What an older format lacks is solved on its stored ground."""
     soils = design.site.soils
-    if design.water_depth is not None or "k_m_day" not in soils or not (soils["k_m_day"] > 0).any():
+    if design.outflow_lps is not None or "k_m_day" not in soils or not (soils["k_m_day"] > 0).any():
         return design, ""
     try:
-        table = water_table(design)
+        field = MappedField.of(design)
+        drained, bare = (FieldWater(field, network).table for network in (design.network, Network((), ())))
     except InputError:
         return design, ""
-    if not table.converged:
+    if not (drained.converged and bare.converged):
         return design, ""
-    depth = Terrain(table.depth, table.grid.west, table.grid.north, table.grid.cell)
-    return replace(design, water_depth=depth, dry_pct=table.dry_pct, wet_ha=table.wet_ha), LITTLE_GROUND
+    design = replace(
+        design,
+        before=FieldBefore(bare.terrain, bare.dry_pct, bare.wet_ha),
+        pipe_water=drained.pipe_flow.by_pipe() if drained.pipe_flow else {},
+    )
+    # A stored map had the whole DEM. But it let every pipe carry any flow, and it counted protected land.
+    if design.water_depth is None or design.site.wetlands or full_length(design):
+        design = replace(design, water_depth=drained.terrain, dry_pct=drained.dry_pct, wet_ha=drained.wet_ha)
+    return design, LITTLE_GROUND
 
 
 def water_basis(design: Design, depth: Terrain, measures: Measures) -> str:
@@ -42,6 +52,8 @@ def water_basis(design: Design, depth: Terrain, measures: Measures) -> str:
     ]
     if design.before:
         sentences.append("As land made dry, waterlogged land counts in full, and less wet land in part.")
+    if design.site.existing_mains:
+        sentences.append("Existing mains are taken to carry only the new water, and to drain no land.")
     if design.site.wetlands:
         sentences.append("Wetlands and their setbacks are mapped, but count in no share.")
     unmapped = 1 - np.isfinite(depth.heights).sum() * depth.cell**2 / design.site.boundary.area

@@ -88,7 +88,8 @@ def outlet_label(design: Design, outlet: Outlet, measures: Measures) -> str:
 
 def structure_figures(structure: Structure, measures: Measures) -> Iterator[tuple[str, str]]:
     """The name and value of each. Levels are on the package's datum."""
-    yield "flow", measures.show_flow(structure.flow_lps)
+    if structure.type.planned or structure.type.brings_water:  # The others are not sized for a flow.
+        yield "flow", measures.show_flow(structure.flow_lps)
     for item, value in structure.measures:
         shown = item.quantity.show(value, measures.system, item.decimals)
         yield item.label, measures.show_level(value) if item.is_level else shown

@@ -32,7 +32,7 @@ def profiles_of(design: Design, run: WholeRun, measures: Measures, width: float)
     marks = sorted((m for course in run.courses for m in _marks(design, course, measures)), key=lambda m: m.station)
     water = dict(_water(design, run))
     full = list(_full(design, run))
-    title = _title(run, measures, sum(end - start for start, end in full))
+    title = _title(run, measures, sum(design.pipe_water[course.pipe.id].full_m for course in water))
     roomy = run.kind is not Kind.LATERAL and run.length < 0.8 * width
     ratio = round_scale(1000 if roomy else 2000, measures.system, steps=PLAIN_STEPS)
 

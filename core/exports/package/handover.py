@@ -13,6 +13,7 @@ from ...network.setting_out.courses import Course, Stake, WholeRun, courses_of, 
 from ...plan.model import Design
 from ...plan.verdict import Verdict
 from ...settings.package import PackageSettings
+from ...site.model import Outlet
 from ..display.findings import other_warnings, shown_verdict
 from ..display.land import LandFeature, land_features
 from ..display.measures import Measures, one_line
@@ -89,8 +90,8 @@ class Handover:
         return laid_blocks(self.runs, self.design.network.outlets, self.design.site.boundary, self.design.blocks)
 
     @cached_property
-    def ditch_outlets(self) -> set[str]:
-        return {outlet.id for outlet in self.design.network.outlets if outlet.ditch}
+    def outlets(self) -> dict[str, Outlet]:
+        return {outlet.id: outlet for outlet in self.design.network.outlets}
 
     @cached_property
     def land(self) -> list[LandFeature]:

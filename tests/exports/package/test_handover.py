@@ -68,6 +68,7 @@ def built_up():
         site=site,
         network=replace(design.network, pipes=tuple(pipes), outlets=outlets, structures=structures),
         wet_ha=0.4,
+        outflow_lps=3.2,
         water_depth=Terrain(depth, WEST, SOUTH + 160, 4.0),
         dry_pct=80.0,
     )

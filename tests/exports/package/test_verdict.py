@@ -120,7 +120,7 @@ def test_a_name_or_a_remark_is_not_taken_for_money():
 def test_no_block_is_named_that_the_design_lacks(pages):
     text = " ".join(pages)
     assert "B1 20.0 m apart" in pages[0] and "B2" not in text
-    assert "From L1: rows 0 to 5." in text
+    assert "From L1: rows 0 to 5 going N." in text
     assert "L9 0.0 900010.00 570135.00 into M2" in text  # The spur is set out by its coordinates.
 
 

@@ -31,7 +31,7 @@ def write_notes(flow: PageFlow, handover: Handover) -> None:
     flow.bullets("Pipe and laying", list(_pipe(handover)))
     flow.bullets("Outlet detail", list(_outlets(handover)))
     flow.table(_pipe_notes(handover))
-    flow.table(advice_schedule(handover))
+    flow.table(advice_schedule(handover, brief=True))
 
 
 def _pipe_notes(handover: Handover) -> Table:

@@ -97,7 +97,7 @@ def _add_schedules(drawn: PlanSet, handover: Handover) -> None:
     flow = PageFlow(lambda: drawn.add("Notes and schedules"), drawn.area)
     write_notes(flow, handover)
     for table in (
-        outlet_schedule(handover),
+        outlet_schedule(handover, brief=True),
         existing_main_schedule(handover),
         structure_schedule(handover, brief=True),
         *figure_schedules(handover),

@@ -19,10 +19,17 @@ def fault_schedule(handover: Handover) -> Table:
     return Table("Faults", [("Key", None), ("Pipe", None), *places, ("Rule", None), ("What is wrong", None)], rows)
 
 
-def advice_schedule(handover: Handover) -> Table:
-    pipes = defaultdict(list)
+def advice_schedule(handover: Handover, *, brief: bool = False) -> Table:
+    """With `brief`, each matter has one row, in the words for its first pipe."""
+    matters = defaultdict(list)
     for advice in handover.design.network.advice:
-        pipes[advice.label or advice.rule, in_plain_words(advice.reason)].append(advice.pipe)
-    rows = [[label, ", ".join(dict.fromkeys(names)), reason] for (label, reason), names in sorted(pipes.items())]
+        matters[advice.label or advice.rule].append(advice)
+    rows = []
+    for matter, found in matters.items():
+        if brief and found[1:]:
+            pipes = ", ".join(dict.fromkeys(each.pipe for each in found))
+            rows.append([matter, pipes, f"Such as {found[0].pipe}: {in_plain_words(found[0].reason)}"])
+        else:
+            rows += [[matter, each.pipe, in_plain_words(each.reason)] for each in found]
     remark = "These are no faults: they can be built as drawn. Ask the designer before you do them otherwise."
     return Table("Advice", [("Matter", None), ("Pipe", None), ("What could be better", None)], rows, remark)

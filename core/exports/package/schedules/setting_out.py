@@ -11,8 +11,9 @@ from ....network.model import Kind
 from ....network.rules.advice import some_of
 from ....network.setting_out.block_rows import LaidBlock
 from ....network.setting_out.courses import WholeRun
-from ....network.setting_out.patterns import MOST_GUIDES
-from ...display.measures import Measures, figure
+from ....network.setting_out.patterns import MOST_GUIDES, Guide
+from ....network.setting_out.ties import as_xy
+from ...display.measures import figure
 from ...display.tables import Table
 from ...drawing.notes import corner_keys, laid_spacing
 from ..handover import Handover
@@ -49,7 +50,7 @@ def block_schedule(handover: Handover) -> Table:
                 _id(block.rows[0]),
                 f"{measures.show_length(tie.length)} {how}",
                 *handover.grid.plan(block.rows[0].xy[-1:])[0].tolist(),
-                " ".join(_pattern(block, measures)),
+                " ".join(_pattern(handover, block)),
             ]
         )
     columns: list[tuple[str, int | None]] = [("Block", None), ("Rows", 0)]
@@ -66,25 +67,39 @@ def _id(run: WholeRun) -> str:
     return run.first.pipe.id
 
 
-def _pattern(block: LaidBlock, measures: Measures) -> Iterator[str]:
+def _pattern(handover: Handover, block: LaidBlock) -> Iterator[str]:
     if len(block.guides) > MOST_GUIDES:
         yield "Uneven: go by the table of laterals."
         return
     for guide in block.guides:
         offset = block.offsets[guide.row]
-        aside = "" if guide.row is block.rows[0] else f" (offset {measures.show_length(offset)})"
+        aside = "" if guide.row is block.rows[0] else f" (offset {handover.measures.show_length(offset)})"
         skipped = f"; skip {_spans(guide.skipped)}" if guide.skipped else ""
         halves = f"; add {_spans(guide.halves)}" if guide.halves else ""
-        yield f"From {_id(guide.row)}{aside}: rows 0 to {guide.last}{skipped}{halves}."
+        yield f"From {_id(guide.row)}{aside}: rows 0 to {guide.last} going {_across(handover, guide)}{skipped}{halves}."
     guided = {row for guide in block.guides for row in guide.steps}
     if block.guides and (others := [_id(row) for row in block.rows if row not in guided]):
         yield f"Off the pattern: {some_of(others)}."
 
 
+def _across(handover: Handover, guide: Guide) -> str:
+    """The way in which its rows count up."""
+    start, end = guide.row.longest_straight
+    furthest, _ = max(guide.steps, key=guide.steps.__getitem__).longest_straight
+    along = (end - start) / abs(end - start)
+    foot = start + along * ((furthest - start) / along).real
+    return _compass(handover, as_xy(foot), as_xy(furthest))
+
+
+def _compass(handover: Handover, start: np.ndarray, end: np.ndarray) -> str:
+    return _COMPASS[round(_bearing(handover, start, end) / 45) % 8]
+
+
 def _spans(numbers: Sequence[float]) -> str:
     """Such as "2, 5 to 8". The numbers ascend."""
     spans = np.split(np.asarray(numbers), np.flatnonzero(np.diff(numbers) > 1) + 1)
-    return ", ".join(f"{span[0]:g}" + f" to {span[-1]:g}" * (len(span) > 1) for span in spans)
+    words = ([f"{span[0]:g} to {span[-1]:g}"] if len(span) > 2 else [f"{each:g}" for each in span] for span in spans)
+    return ", ".join(word for each in words for word in each)
 
 
 def corner_schedule(handover: Handover) -> Table:
@@ -123,10 +138,14 @@ def line_schedule(handover: Handover) -> Table:
 
 def _receiver(handover: Handover, run: WholeRun) -> str:
     first = run.first
+    receiver = first.pipe.drains_to
     if first.mouth:
-        place = f"{first.pipe.drains_to} at {handover.measures.show_station(first.joins_at_station)}"
+        place = f"{receiver} at {handover.measures.show_station(first.joins_at_station)}"
         return ", ".join([place, *(each.title.lower() for each in first.key_stakes[0].structures)])
-    return f"ditch, {first.pipe.drains_to}" if first.pipe.drains_to in handover.ditch_outlets else first.pipe.drains_to
+    outlet = handover.outlets.get(receiver)
+    if outlet and outlet.max_diameter_mm is not None:
+        return f"existing main, {receiver}"
+    return f"ditch, {receiver}" if outlet and outlet.ditch else receiver
 
 
 def lateral_schedule(handover: Handover) -> Table:
@@ -153,7 +172,7 @@ def _place(handover: Handover, block: LaidBlock, row: WholeRun) -> _Row:
 
 def _lateral(handover: Handover, run: WholeRun, place: _Row) -> Iterator[_Row]:
     measures = handover.measures
-    flows = _COMPASS[round(_bearing(handover, run.xy[-1], run.xy[0]) / 45) % 8]
+    flows = _compass(handover, run.xy[-1], run.xy[0])
     for course in run.courses:
         pipe = course.pipe
         name = pipe.id + (" FAULT" if pipe.id in handover.faults else "")

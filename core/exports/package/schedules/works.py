@@ -20,6 +20,7 @@ from ...drawing.notes import structure_details, structure_figures
 from ..handover import Handover
 
 FIGURES_IN_A_CELL = 3
+LONG_NOTE = 40  # characters
 SIDE_BY_SIDE = 6  # Structures in one table.
 _USUAL = ("", "perforated")
 
@@ -89,7 +90,9 @@ def _drops_remark(handover: Handover) -> str:
     )
 
 
-def outlet_schedule(handover: Handover) -> Table:
+def outlet_schedule(handover: Handover, *, brief: bool = False) -> Table:
+    """With `brief`, a long note is given once."""
+    first_with: dict[str, str] = {}
     measures = handover.measures
     network = handover.design.network
     rows = []
@@ -100,6 +103,9 @@ def outlet_schedule(handover: Handover) -> Table:
             notes.append(f"The invert is that of the discharge of {structure.title.lower()} {structure.id}.")
         if (water := water_at(outlet, handover.design.site.ditches)) is not None:
             notes.append(f"Water at {measures.show_level(water)}.")
+        note = " ".join(filter(None, notes))
+        if brief and len(note) > LONG_NOTE and first_with.setdefault(note, outlet.id) != outlet.id:
+            note = f"As {first_with[note]}."
         rows.append(
             [
                 outlet.id,
@@ -107,7 +113,7 @@ def outlet_schedule(handover: Handover) -> Table:
                 *handover.grid.plan(np.array([[outlet.x, outlet.y]]))[0].tolist(),
                 *map(measures.level, (outlet.ground, outfall_level(network, outlet), outlet.invert)),
                 FLOW.convert(outlet.flow_lps, measures.system),
-                " ".join(filter(None, notes)),
+                note,
             ]
         )
     columns = [
@@ -144,13 +150,15 @@ def existing_main_schedule(handover: Handover) -> Table:
 
 
 def structure_schedule(handover: Handover, *, brief: bool = False) -> Table:
-    """With `brief`, the small ones at outlets share a row, and long lists of figures are left to `figure_schedules`."""
+    """With `brief`, the small ones at open outlets share a row, and many figures are left to `figure_schedules`."""
     measures = handover.measures
     rows: list[list[Any]] = []
     at_outlets: Counter[str] = Counter()
+    open_outlets = {outlet.id for outlet in handover.design.network.outlets if outlet.max_diameter_mm is None}
     for course in handover.courses:
         for each in course.structures:
-            if brief and course.to_outlet and not each.type.labelled and each in course.key_stakes[0].structures:
+            at_open_outlet = course.pipe.drains_to in open_outlets and each in course.key_stakes[0].structures
+            if brief and at_open_outlet and not each.type.labelled:
                 at_outlets[each.title] += 1
                 continue
             details = structure_details(each, measures)
@@ -181,7 +189,7 @@ def _has_own_table(structure: Structure) -> bool:
 
 
 def _sentence(text: str) -> str:
-    return f"{text[0].upper()}{text[1:]}."
+    return text and f"{text[0].upper()}{text[1:]}."
 
 
 def figure_schedules(handover: Handover) -> Iterator[Table]:

@@ -8,6 +8,7 @@ import numpy as np
 from ...network.catalogue import SAME_SIZE_MM
 from ...network.model import Kind, PipeSize
 from ...plan.model import Design
+from ...spacing.cases import GIVEN
 from ...units import LENGTH
 
 LATERAL = "#1b64b0"
@@ -97,8 +98,9 @@ def spacing_classes(soils: Any, units: str) -> list[SpacingClass]:
     groups = np.split(shown, np.sort(widest[steps[widest] > SAME_CLASS]) + 1)
     shades = np.linspace(0, len(_SOILS) - 1, len(groups)).round().astype(int)
     edges = [0.0, *(float(group[-1] + 0.05) * LENGTH.factors[unit] for group in groups[:-1]), 1e9]
+    subject = "Spacing" if np.any(soils.get("governed_by") == GIVEN) else "Soil allows"
     classes = []
     for group, shade, low, high in zip(groups, shades, edges, edges[1:], strict=False):
         span = f"{group[0]:.1f}" + (f" to {group[-1]:.1f}" if len(group) > 1 else "")
-        classes.append(SpacingClass(low, high, f"Soil allows {span} {unit}", _SOILS[shade]))
+        classes.append(SpacingClass(low, high, f"{subject} {span} {unit}", _SOILS[shade]))
     return classes

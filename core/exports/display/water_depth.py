@@ -52,8 +52,6 @@ def water_basis(design: Design, depth: Terrain, measures: Measures) -> str:
     ]
     if design.before:
         sentences.append("As land made dry, waterlogged land counts in full, and less wet land in part.")
-    if design.site.existing_mains:
-        sentences.append("Existing mains are taken to carry only the new water, and to drain no land.")
     if design.site.wetlands:
         sentences.append("Wetlands and their setbacks are mapped, but count in no share.")
     unmapped = 1 - np.isfinite(depth.heights).sum() * depth.cell**2 / design.site.boundary.area

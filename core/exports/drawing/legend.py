@@ -106,11 +106,7 @@ def _works(plan: PlanMap, keyed: bool) -> Iterator[Entry]:
             measures.show_length(sealed, 0),
         )
     yield from full_pipe_entries(plan)
-    for name, count in Counter(map(_outlet_kind, network.outlets)).items():
-        yield _point_sample(partial(markers.draw_outlet, small=name != "Outlet")), name, str(count)
-    kinds = [structure.type for structure in network.structures]
-    for kind in dict.fromkeys(kinds):
-        yield _point_sample(partial(markers.draw_structure, kind=kind, largest=1.7)), kind.title, str(kinds.count(kind))
+    yield from point_entries(plan)
     if network.problems:
         yield _point_sample(markers.draw_fault), "Fault (F)", ""
     if keyed and any(pipe.kind is not Kind.LATERAL for pipe in plan.pipes):
@@ -119,6 +115,15 @@ def _works(plan: PlanMap, keyed: bool) -> Iterator[Entry]:
         yield lambda sheet, box: markers.draw_dimension(sheet, *_across(box)), "To the first of a set of rows", ""
         if any(block.tie.from_corner for block in plan.blocks):
             yield _point_sample(markers.draw_corner), "Field corner (C)", ""
+
+
+def point_entries(plan: PlanMap, *, large_only: bool = False) -> Iterator[Entry]:
+    network = plan.design.network
+    for name, count in Counter(map(_outlet_kind, network.outlets)).items():
+        yield _point_sample(partial(markers.draw_outlet, small=name != "Outlet")), name, str(count)
+    for kind, count in Counter(structure.type for structure in network.structures).items():
+        if kind.labelled or not large_only:
+            yield _point_sample(partial(markers.draw_structure, kind=kind, largest=1.7)), kind.title, str(count)
 
 
 def _outlet_kind(outlet: Outlet) -> str:

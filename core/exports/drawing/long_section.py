@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats
-from ...network.setting_out.courses import Course, Stake, WholeRun
+from ...network.setting_out.courses import SAME_PLACE, Course, Stake, WholeRun
 from ...network.structure_kinds import StructureKind
 from ...units import HEIGHT_UNITS
 from ..display import symbols
@@ -236,7 +236,9 @@ class LongSection:
             sheet.text(text, (start + end) / 2, y, align=CENTRE)
 
         for start, end in pairwise(needed):
-            cell(figure(self.columns[start].stake.grade, 3), "Grade", places[start], places[end])
+            lower, upper = self.columns[start].stake, self.columns[end].stake
+            grade = figure(lower.grade, 3) if upper.station - lower.station > SAME_PLACE else "step"
+            cell(grade, "Grade", places[start], places[end])
         for course, reaches in groupby(pairwise(needed), key=lambda reach: self.columns[reach[0]].course):
             edges = [places[n] for reach in reaches for n in reach]
             cell(_pipe_name(course, edges[-1] - edges[0]), "Pipe", edges[0], edges[-1])

@@ -229,7 +229,9 @@ class PlanMap:
             aside = symbol.width / 2 + 1.0
             placed = sum(labeller.along(label, each, aside, most_hidden=MAIN_WEIGHT - 1) for each in stretches) > 0
             if not placed and mostly_here and (even_short or line.length > 8):
-                placed = labeller.pointing(replace(label, framed=True), _points_on(line))
+                # A very short pipe may lie wholly under the signs at its ends.
+                gaps = (0.0, 1.5 * markers.LARGE_STRUCTURE)
+                placed = any(labeller.pointing(replace(label, framed=True), _points_on(line), gap) for gap in gaps)
             if placed:
                 named.add(pipe.id)
         return named

@@ -14,7 +14,7 @@ from ...units import AREA, HECTARE
 from ..display import symbols
 from ..display.measures import Measures
 from ..display.water_symbols import depth_classes
-from .legend import Entry, Legend, feature_entries, full_pipe_entries, line_sample, patch_sample
+from .legend import Entry, Legend, feature_entries, full_pipe_entries, line_sample, patch_sample, point_entries
 from .markers import draw_outlet, draw_structure
 from .notes import is_one_of_many
 from .plan_map import BOUNDARY_DASHES, FULL_WIDTH, PlanMap, draw_feature
@@ -54,7 +54,7 @@ def draw_water_tables(sheet: Sheet, views: list[View], plan: PlanMap, depth: Ter
         _draw_map(sheet, views[0], plan, before.water_depth, f"With no new pipes: {before.dry_pct:.0f} % dry")
     _draw_map(sheet, views[-1], plan, depth, f"With the new pipes: {design.dry_pct:.0f} % dry")
     pipes = list(_draw_works(sheet, views[-1], plan))
-    entries = [*_depth_entries(depths, plan.measures), *pipes, *full_pipe_entries(plan), *feature_entries(plan)]
+    entries = [*_depth_entries(depths, plan.measures), *pipes, *feature_entries(plan)]
     return Legend("Depth to water, before → after" if before else "Depth to the water table", entries, [], basis)
 
 
@@ -80,6 +80,8 @@ def _draw_works(sheet: Sheet, view: View, plan: PlanMap) -> Iterator[Entry]:
         if chosen.any():
             sheet.outline(lines[chosen], colour, width)
             yield line_sample(colour, width), name, ""
+    yield from full_pipe_entries(plan)
+    yield from point_entries(plan, large_only=True)
     for structure in plan.design.network.structures:
         if structure.type.labelled:
             draw_structure(sheet, view.on_paper((structure.x, structure.y)), structure.type, 1.7)

@@ -16,7 +16,7 @@ from ....settings.spacing import SpacingSettings
 from ....spacing.cases import GIVEN
 from ....units import AREA, CONDUCTIVITY, DURATION, FLOW, HECTARE, LENGTH, RATE, Quantity
 from ...display.findings import in_plain_words
-from ...display.measures import figure
+from ...display.measures import Measures, figure
 from ...display.tables import Table
 from ...drawing.notes import SoilGroup, soil_groups, undrained_groups
 from ...drawing.pages import PageFlow
@@ -62,7 +62,20 @@ def write_basis(flow: PageFlow, handover: Handover) -> None:
         flow.table(table)
     flow.table(Table("Criteria and limits", [("Setting", None), ("Value", None)], list(_criteria(handover))))
     flow.table(_structure_assumptions(handover))
+    flow.bullets("What the water table assumes", list(_water_assumptions(handover)))
     flow.bullets("Sources of data", handover.design.site.credits)
+
+
+def _water_assumptions(handover: Handover) -> Iterator[str]:
+    design = handover.design
+    if design.dry_pct is None:
+        return
+    yield "The rain is steady, at the drainage coefficient. It is a test of the plan, and no forecast."
+    yield "Land drains to a pipe's centre, or to the water in it where that backs up. Pipes are clean."
+    if design.site.ditches or any(outlet.water_level is not None for outlet in design.network.outlets):
+        yield "Open water stands at the levels on the plan. Higher water leaves the field wetter."
+    if design.site.existing_mains:
+        yield "An existing main carries only the new water, drains no land, and falls free unless it ends in a ditch."
 
 
 def _structure_assumptions(handover: Handover) -> Table:
@@ -121,7 +134,7 @@ def _soils(handover: Handover, groups: list[SoilGroup]) -> Table:
                 100 * sum(slope * area for slope, area in zip(group.slopes, areas, strict=True)) / (sum(areas) or 1),
                 (row["equation"] or row["method"]).replace("_", " ").title(),
                 row["governed_by"],
-                measures.length(row["spacing_m"]) if group.drained else "none",
+                _spacing(group, measures),
             ]
         )
     columns = [
@@ -139,11 +152,16 @@ def _soils(handover: Handover, groups: list[SoilGroup]) -> Table:
     ]
     remark = (
         "K is the conductivity and f the drainable porosity. Depths are below the surface, to the centre of the drain. "
-        "The widest spacing is what the soil allows; the table of blocks gives what was laid. Each unit is assumed to "
-        "be alike throughout, and other values are as the soil layer gave them. Tell the designer if the trench shows "
-        "another soil."
+        "The widest spacing is what the soil allows, unless it was given; the table of blocks says what was laid. Each "
+        "unit is assumed to be alike throughout, and other values are as the soil layer gave them. Tell the designer "
+        "if the trench shows another soil."
     )
     return Table("Soils", columns, rows, remark)
+
+
+def _spacing(group: SoilGroup, measures: Measures) -> str:
+    spacing = figure(measures.length(group.row["spacing_m"]), 1)
+    return spacing + " (given)" * (group.row["governed_by"] == GIVEN) if group.drained else "none"
 
 
 def _soil_notes(handover: Handover, groups: list[SoilGroup]) -> Table:

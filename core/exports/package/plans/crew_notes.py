@@ -48,6 +48,9 @@ def _levels(handover: Handover) -> Iterator[str]:
     yield f"Stations run upstream along a whole main or lateral from its mouth, through every change of size. {written}"
     yield "The invert is the inside of the pipe's bottom. The cut is the depth from the ground to the invert."
     yield "Lay to the inverts and grades. Ground levels and cuts come from the DEM, and are no better than it is."
+    raised = [each.pipe.id for each in handover.courses if any(line.least_cut < 0 for line in each.grade_lines)]
+    if raised:
+        yield f"Where the cut is below zero, carry the pipe in a bank or on posts: {some_of(raised)}."
     if not handover.settings.benchmark.strip():
         yield "No benchmark was given. Tie your levels to the ground at an outlet, and check them at two other places."
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ...plan.model import Design
 from ...plan.verdict import Verdict, verdict_on
 from ...settings import Settings
-from .measures import Measures, counted, one_line
+from .measures import Measures, one_line
 
 _SETTINGS = Settings.declared()
 _NAMES = "|".join(_SETTINGS)
@@ -40,14 +40,16 @@ def fault_notice(design: Design) -> str:
     count = len(design.network.problems)
     if not count:
         return ""
-    keys = "F1" if count == 1 else f"F1 to F{count}"
-    return f"Do not install the marked pipes as drawn: see the {counted(count, 'fault')}, {keys}."
+    keys = "fault F1" if count == 1 else f"faults F1 to F{count}"
+    return f"Do not install the marked pipes as drawn: see {keys}."
 
 
 def shown_verdict(design: Design, measures: Measures, out_of_date: str = "") -> Verdict:
     """In the units shown, with the land that is made dry, and with all that forbids building from the plan."""
     verdict = verdict_on(replace(design, settings=replace(design.settings, units=measures.system)))
-    gain = "" if design.dried_ha is None else f" Wet land made dry: {measures.show_area(design.dried_ha)}."
+    dried = design.dried_ha
+    # Land that is only less wet than it was counts in part, so this is not the area of the dry share.
+    gain = "" if dried is None else f" That is like drying {measures.show_area(dried)} of waterlogged land."
     cause = one_line(out_of_date).strip().rstrip(".")
     stale = cause and f"OUT OF DATE: {cause}. Do not build from this plan until it has been graded again."
     warnings = (stale, *map(in_plain_words, verdict.warnings), fault_notice(design))

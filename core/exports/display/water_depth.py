@@ -51,7 +51,7 @@ def water_basis(design: Design, depth: Terrain, measures: Measures) -> str:
         "counts as dry.",
     ]
     if design.before:
-        sentences.append("As land made dry, waterlogged land counts in full, and less wet land in part.")
+        sentences.append("Land that was less than waterlogged, or stays somewhat wet, counts in part as dried.")
     if design.site.wetlands:
         sentences.append("Wetlands and their setbacks are mapped, but count in no share.")
     unmapped = 1 - np.isfinite(depth.heights).sum() * depth.cell**2 / design.site.boundary.area

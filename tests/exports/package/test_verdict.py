@@ -77,7 +77,7 @@ def test_what_changes_the_verdict_stands_wherever_the_verdict_does(folder, pages
     readme = " ".join((folder / "README.txt").read_text("utf-8").split())
     sheets = sheet_text(folder, "Owner"), sheet_text(folder, "Summary")
     for text in (pages[0], page(pages, "Water table with"), readme, *sheets):
-        assert all(words in text for words in ("Dry: 98%", "made dry: 2.36 ha", "OVERLOADED"))
+        assert all(words in text for words in ("Dry: 98%", "drying 2.36 ha", "OVERLOADED"))
         assert "OUT OF DATE: The keep-outs changed." in text
     for name in ("drains.dxf", "drains_landxml.xml"):
         assert b"OUT OF DATE" in (folder / name).read_bytes()

@@ -80,7 +80,7 @@ class _OwnerPage:
         yield "", ["Dry share of the field", Cell(design.dry_pct, decimals=0), "%, under the rain of the design"]
         if design.before:
             yield "", ["Dry share with no new pipes", Cell(design.before.dry_pct, decimals=0), "%, under the same rain"]
-            counting = "Land with water at its surface counts in full, and less wet land in part."
+            counting = "Land that was less than waterlogged, or stays somewhat wet, counts in part."
             yield "", ["Wet land made dry", Cell(self.dried, decimals=2), f"{AREA.unit(self.system)}. {counting}"]
 
     def costs(self) -> _Rows:

@@ -39,11 +39,10 @@ def _place_in_the_field(route: Route, free: float, outlet: Outlet, site: Site, s
         return 0.0
     distance = np.arange(0.0, free, STEP)
     x, y = points_at(route.xy[::-1], distance).T
-    points = shapely.points(x, y)
-    room = np.where(shapely.intersects(site.boundary, points), shapely.distance(site.boundary.boundary, points), -1.0)
-    if not (room >= 0).any():
-        return 0.0
-    at = int(np.minimum(room, FROM_THE_EDGE).argmax())
     top = lowest_discharge(outlet, site, settings) + least_grade(settings) * distance + ROOM_FOR_THE_PIPE
     covered = (distance < OUTLET_ZONE - STEP) | (top + settings.min_cover <= site.terrain.height(x, y))
-    return float(distance[at]) if covered[: at + 1].all() else 0.0
+    possible = np.logical_and.accumulate(covered) & shapely.intersects_xy(site.boundary, x, y)
+    if not possible.any():
+        return 0.0
+    room = np.minimum(shapely.distance(site.boundary.boundary, shapely.points(x, y)[possible]), FROM_THE_EDGE)
+    return float(distance[possible][room.argmax()])

@@ -109,7 +109,7 @@ def test_a_price_for_all_the_years_of_pumping_stands_for_that_of_energy():
     assert prices.lift_station(10, 3) == pytest.approx(wanted, abs=1)
 
 
-@pytest.mark.parametrize(("away", "invert", "stands_at"), [(4, 100.9, 1.5), (15, 98.9, 1.5), (15, 99.9, -15)])
+@pytest.mark.parametrize(("away", "invert", "stands_at"), [(4, 100.9, 1.5), (9, 100.9, 0.5), (15, 98.9, 1.5), (15, 99.9, -15)])
 def test_it_stands_in_the_field_if_a_pipe_can_fall_from_there_to_the_outlet(away, invert, stands_at):
     field = polder()
     field = replace(field, site=replace(field.site, outlets=(Outlet("O1", -away, 100, invert, 100),)))

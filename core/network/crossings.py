@@ -20,13 +20,6 @@ class Band:
     under: Floats
     over: Floats
 
-    def bars(self, invert: Floats) -> Mask:
-        return (invert > self.under) & (invert < self.over)
-
-    def lifted(self, lowest: Floats) -> Floats:
-        """The lowest level that is left to a pipe which can lie no lower than `lowest`."""
-        return np.where(self.bars(lowest), self.over, lowest)
-
 
 @dataclass(frozen=True, eq=False)
 class MainCrossings:

@@ -31,7 +31,6 @@ def crossings(network):
 def test_the_band_keeps_the_clearance_between_the_walls():
     band = barred_band(98.0, 0.2, 0.1)
     assert (band.under, band.over) == pytest.approx((98 - 0.016 - 0.15 - 0.008 - 0.1, 98.2 + 0.016 + 0.15 + 0.008))
-    assert band.lifted(np.array([97.0, 98.0, 99.0])) == pytest.approx([97.0, band.over, 99.0])
 
 
 def test_a_line_that_ends_on_a_main_does_not_cross_it():

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -72,6 +73,13 @@ class PriceList:
     currency: str = ""
     example: bool = False  # The shipped prices: fit to compare plans, not to quote.
 
+    @cached_property
+    def _by_item(self) -> dict[str, list[Price]]:
+        rows: dict[str, list[Price]] = {}
+        for row in self.rows:
+            rows.setdefault(row.item, []).append(row)
+        return rows
+
     def pipe(self, inside_mm: ArrayLike) -> Floats:
         """By the metre. Beyond the largest listed size, the price grows with the diameter."""
         largest = max((row.inside_mm or np.inf for row in self.rows if row.item == "pipe"), default=np.inf)
@@ -87,9 +95,8 @@ class PriceList:
     def extra_depth(self, depth: ArrayLike) -> Floats:
         """The surcharge on a metre of pipe whose invert lies `depth` below the ground. Several rows add up."""
         total = np.zeros(np.shape(depth))
-        for row in self.rows:
-            if row.item == "extra_depth":
-                total += row.price * np.fmax(np.asarray(depth) - (row.below_m or 0.0), 0.0)
+        for row in self._by_item.get("extra_depth", ()):
+            total += row.price * np.fmax(np.asarray(depth) - (row.below_m or 0.0), 0.0)
         return total
 
     @property
@@ -125,7 +132,7 @@ class PriceList:
 
     def material(self, item: str, inside_mm: float) -> float | None:
         """The part of an item's price that is material; None where the list does not say."""
-        rows = [row for row in self.rows if row.item == item]
+        rows = self._by_item.get(item, [])
         if item in _LABOUR or not (rows or item in _IN_METRES_OF_LATERAL):
             return 0.0
         if not rows or any(row.material is None for row in rows):
@@ -135,7 +142,7 @@ class PriceList:
 
     def of(self, item: str, inside_mm: ArrayLike = _LATERAL_MM) -> Floats:
         """The price of any item, on a pipe of this size."""
-        listed = sorted((row.inside_mm or 0.0, row.price) for row in self.rows if row.item == item)
+        listed = sorted((row.inside_mm or 0.0, row.price) for row in self._by_item.get(item, ()))
         if not listed and item == "energy":  # A list may give today's worth of all the years instead.
             return self.of("pumping", inside_mm) / YEARS_WORTH
         if not listed:

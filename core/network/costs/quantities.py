@@ -12,6 +12,7 @@ from ...units import LENGTH, Quantity
 from ..junctions import Junction, junctions
 from ..lines import Segments
 from ..model import Kind, Network, Pipe, PipeSize
+from ..structure_kinds import DROP_STRUCTURE
 from .prices import ITEMS, PriceList, charges
 
 WIDEST_WYE = 67.5  # degrees between the two flows; a wider junction takes a tee
@@ -88,11 +89,14 @@ def fittings(network: Network) -> list[Fitting]:
 def _fittings(network: Network, joints: list[Junction]) -> list[Fitting]:
     counts: Counter[tuple[str, PipeSize, PipeSize | None]] = Counter()
     continued, outlets = set(), {outlet.id: outlet for outlet in network.outlets}
+    # The two pieces of a run end in the structure between them, and need no fitting to join them.
+    in_structures = {*network.at_mouths, *(each.pipe for each in network.structures if each.type is DROP_STRUCTURE)}
     for joint in joints:
         size, onto = joint.pipe.size, joint.receiver.size
         if joint.in_line:
             continued.add(joint.receiver.id)
-            counts["coupling" if size == onto else "reducer", size, onto] += 1
+            if joint.pipe.id not in in_structures:
+                counts["coupling" if size == onto else "reducer", size, onto] += 1
         else:
             counts["wye" if joint.angle_degrees <= WIDEST_WYE else "tee", size, onto] += 1
     counts.update(("elbow", pipe.size, None) for pipe in _at_elbows(network, joints))

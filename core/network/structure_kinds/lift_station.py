@@ -131,7 +131,8 @@ def _assumptions(figures: Mapping[str, float], settings: Settings) -> Iterator[s
     yield (
         f"The discharge pipe is {LENGTH.show(DISCHARGE_RUN, units, 0)} longer than the lift, and its flow is at most "
         f"{VELOCITY.show(FASTEST_DISCHARGE, units, 1)}. Its friction factor is {FRICTION_FACTOR:g}, and a check valve, "
-        f"bends and the exit lose {FITTING_LOSS:g} velocity heads."
+        f"bends and the exit lose {FITTING_LOSS:g} velocity heads. It rises from the pump to the outlet or the "
+        "pipe that takes the water, and that pipe runs on by gravity."
     )
     depth = WATER_DEPTH.show(figures.get(SIMULATED.name, settings.yearly_drainage), units, 0)
     source = "from simulated weather" if SIMULATED.name in figures else "which is assumed"

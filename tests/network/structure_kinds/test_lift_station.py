@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 from fielddrain.core.network.costs.prices import Price, PriceList
-from fielddrain.core.network.costs.quantities import total_cost
+from fielddrain.core.network.costs.quantities import fittings, total_cost
 from fielddrain.core.network.costs.running import running_lines
 from fielddrain.core.network.grading.assembly import as_routes
 from fielddrain.core.network.model import Intake, PlannedStructure
@@ -109,7 +109,9 @@ def test_a_price_for_all_the_years_of_pumping_stands_for_that_of_energy():
     assert prices.lift_station(10, 3) == pytest.approx(wanted, abs=1)
 
 
-@pytest.mark.parametrize(("away", "invert", "stands_at"), [(4, 100.9, 1.5), (9, 100.9, 0.5), (15, 98.9, 1.5), (15, 99.9, -15)])
+@pytest.mark.parametrize(
+    ("away", "invert", "stands_at"), [(4, 100.9, 1.5), (9, 100.9, 0.5), (15, 98.9, 1.5), (15, 99.9, -15)]
+)
 def test_it_stands_in_the_field_if_a_pipe_can_fall_from_there_to_the_outlet(away, invert, stands_at):
     field = polder()
     field = replace(field, site=replace(field.site, outlets=(Outlet("O1", -away, 100, invert, 100),)))
@@ -118,5 +120,6 @@ def test_it_stands_in_the_field_if_a_pipe_can_fall_from_there_to_the_outlet(away
     (station,) = (each for each in network.structures if each.type is LIFT_STATION)
     assert (station.x, network.cuts) == (pytest.approx(stands_at), ())
     assert ("outside the field" in station.note) == (not field.site.boundary.contains(shapely.Point(stands_at, 100)))
+    assert {each.kind for each in fittings(network)} <= {"end cap", "outlet", "tee"} or stands_at < 0
     again = field.build(as_routes(network), trim=False)
     assert [pipe.length for pipe in again.pipes] == pytest.approx([pipe.length for pipe in network.pipes])

@@ -1,6 +1,7 @@
 """The columns of layers in QGIS, and the units in which it shows them."""
 
 from collections.abc import Iterable
+from functools import cache
 
 from qgis.core import QgsEditorWidgetSetup, QgsExpression, QgsField, QgsVectorLayer
 
@@ -20,9 +21,14 @@ _COLUMN_UNITS = {  # By the end of a column's name: its quantity, and the decima
 
 def new_field(name: str, kind: str) -> QgsField:
     """`kind` is double or string. No way to name a field's type suits both Qt 5 and Qt 6, so a layer makes it."""
-    field = QgsField(QgsVectorLayer(f"None?field=new:{kind}(0,0)", "", "memory").fields().at(0))
+    field = QgsField(_field_of_kind(kind))
     field.setName(name)
     return field
+
+
+@cache
+def _field_of_kind(kind: str) -> QgsField:
+    return QgsField(QgsVectorLayer(f"None?field=new:{kind}(0,0)", "", "memory").fields().at(0))
 
 
 def show_units(system: str, layer: QgsVectorLayer) -> None:

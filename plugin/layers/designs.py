@@ -24,6 +24,8 @@ from ...core.readers.paths import copy_database
 from ..text import tr
 from .features import has_features, layer_file, source_part
 
+ALWAYS_SHOWN = (OUTLETS, *PIPES.values(), BOUNDARY)  # Designers draw in these, so they show even when empty.
+
 
 def layer_address(file: Path, layer: str) -> str:
     return f"{file}|layername={layer}"
@@ -39,8 +41,18 @@ def holds_pipes(layer: QgsMapLayer) -> bool:
 
 
 def is_worth_showing(declared: Layer, layer: QgsVectorLayer) -> bool:
-    """An empty layer is left out, unless it is one that designers draw in."""
-    return declared in (OUTLETS, *PIPES.values(), BOUNDARY) or has_features(layer)
+    return declared in ALWAYS_SHOWN or has_features(layer)
+
+
+def empty_tables(file: Path) -> set[str]:
+    """Those that GDAL has counted as empty. That is much quicker to ask than opening each."""
+    try:
+        with closing(sqlite3.connect(file)) as database:
+            return {
+                name for (name,) in database.execute("SELECT table_name FROM gpkg_ogr_contents WHERE feature_count = 0")
+            }
+    except sqlite3.DatabaseError:
+        return set()
 
 
 def repoint(layer: QgsMapLayer, file: Path) -> None:

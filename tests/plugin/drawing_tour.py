@@ -3,6 +3,7 @@
 test_drawing.py puts dem.tif and soils.gpkg in the working folder, and judges what this has seen.
 """
 
+import shutil
 from pathlib import Path
 
 import qgis.utils
@@ -200,7 +201,7 @@ def reload_and_export():
     with picking(HERE):
         confirm()
     settle()
-    seen["file"] = str(panel().bench.workspace.file(panel().bench.workspace.plan))
+    shutil.copy(panel().bench.workspace.file(panel().bench.workspace.plan), "exported.gpkg")
 
 
 def tour():

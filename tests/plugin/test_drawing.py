@@ -2,7 +2,6 @@
 
 import re
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -118,7 +117,7 @@ def test_the_export_has_the_title_the_unit_and_the_fixed_size(seen, folder):
     assert "Choose that of the CAD files" in seen["unit not chosen"]
     readme = (folder / "Plan 1 package" / "README.txt").read_text(encoding="utf-8")
     assert "Smith north" in readme and "Iowa North (ftUS)" in readme and "OUT OF DATE" not in readme
-    design = read_design(Path(seen["file"]))
+    design = read_design(folder / "exported.gpkg")
     (lowest,) = (pipe for pipe in design.network.pipes if pipe.drains_to == "O1")
     assert seen["second area"]["pipes"][lowest.id]["size"] != lowest.size.name == "10 in"
     assert design.site.keep_out.is_empty and not design.network.problems

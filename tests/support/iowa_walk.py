@@ -29,6 +29,7 @@ from .desktop_user import (
     seen,
     settle,
     shoot,
+    type_in,
 )
 
 SITE = Path(os.environ["FIELDDRAIN_DATA"]) / "sites" / "iowa_potholes"
@@ -40,8 +41,8 @@ def places(*corners):
     return [(443_000 + x, 4_644_000 + y) for x, y in corners]
 
 
-EAST_MAIN = places((791, 885), (690, 790), (675, 720), (690, 590))
-WEST_MAIN = places((463, 524), (438, 640), (432, 745))
+EAST_MAIN = places((791, 885), (690, 790), (675, 720), (692, 532))
+WEST_MAIN = places((463, 524), (438, 640), (430, 878))
 RIDGE = places((505, 895), (510, 770), (560, 660), (615, 580), (620, 515))
 EAST = [*RIDGE, *places((805, 515), (805, 895))]
 WEST = [*RIDGE, *places((412, 515), (412, 895))]
@@ -65,6 +66,8 @@ def open_the_field():
             click(f"open_{name}")
     with picking(SITE / "outlets.gpkg"):
         click("open_outlets")
+    choose("z_unit", "Metres")
+    click("relief")
     step("field")
 
 
@@ -97,8 +100,11 @@ def fill_the_areas():
 
 def mend():
     click("select")
-    drag(*places((540, 610), (540, 650)), UTM)
+    drag(*places((535, 590), (535, 650)), UTM)
     step("selected")
+    type_in("pipe_length", "60")
+    click("trim")
+    step("trimmed")
     click_map(*places((740, 837))[0], UTM)
     step("main selected")
     click("water_table")

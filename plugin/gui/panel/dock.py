@@ -98,7 +98,7 @@ class Panel(QDockWidget):
         bench.on_click(self._redo, lambda: self._replay(forwards=True), keeps_tool=True)
         top = row(self._units, prices, more, None, self._undo, self._redo)
         top.layout().setContentsMargins(6, 2, 4, 0)
-        self.field.box.insertWidget(1, stretched(self._sample))
+        self.field.rows.grid.addWidget(stretched(self._sample), 0, 0, 1, 2)  # Its rows begin at 1.
         return top
 
     def _start_row(self) -> QWidget:

@@ -220,7 +220,7 @@ class Plans(QObject):
         given = {"title": plan.name, "units": self.workspace.units, **self.workspace.settings("export")}
         given |= {"design": self.workspace.file(plan), "out": folder}
         if state := self.checked(plan):
-            given["out_of_date"] = tr("Changed since: {inputs}.").format(inputs=state.named)
+            given["out_of_date"] = tr("{inputs} changed after it was made.").format(inputs=state.named)
         title = tr("Exporting {plan}").format(plan=plan.name)
         self.runner.run(title, "export", given, lambda summary: done(folder, summary))
 
@@ -390,6 +390,9 @@ class Plans(QObject):
             if (plan := self.workspace.find(plan_id)) is None:
                 follow_plan(layout, "", tr("This plan was deleted."), [])
             elif (figures := self.figures(plan)) is not None:
+                if isinstance(figures, Figures) and (state := self.drafts.out_of_date(plan)):
+                    stale = tr("OUT OF DATE. Do not build from it. Changed since: {inputs}.").format(inputs=state.named)
+                    figures = replace(figures, title_block=f"{stale}\n\n{figures.title_block}")
                 follow_plan(layout, plan.name, figures, list(self.layers.of(plan).values()))
         plan = self.workspace.plan
         self.water.follow(plan, self.figures(plan) if plan else None)

@@ -17,11 +17,22 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ....core.plan.columns import Layer
 from ....core.plan.layers import BOUNDARY, MAP_LAYERS, PIPES, UNDRAINED, WET_SPOTS
-from ...layers.designs import design_file, holds_pipes, is_worth_showing, layer_address, layers_of, repoint, stored_name
+from ...layers.designs import (
+    ALWAYS_SHOWN,
+    design_file,
+    empty_tables,
+    holds_pipes,
+    is_worth_showing,
+    layer_address,
+    layers_of,
+    repoint,
+    stored_name,
+)
 from ...layers.features import has_features, layer_file
 from ...layers.styles import style_design_layer, style_full_pipes, style_water_table
 from ...layers.wet_days import style_wet_days
 from ...text import tr
+from .relief_layers import relief_group
 from .workspace import Plan, Workspace
 
 # Properties of layers and groups. Each holds a plan's id.
@@ -139,9 +150,12 @@ class PlanLayers(QObject):
         """Load the plan's layers, or turn them to its present file."""
         file, layers = self.workspace.file(plan), self.of(plan)
         group = self._group(plan)
+        empty = empty_tables(file)
         for declared in MAP_LAYERS:
             layer = layers.get(declared.name)
             if layer is not None and layer_file(layer) == file:
+                continue
+            if layer is None and declared.name in empty and declared not in ALWAYS_SHOWN:
                 continue
             if layer is None:
                 layer = self._load(plan, declared)
@@ -237,7 +251,8 @@ class PlanLayers(QObject):
             if nodes and _holds_only(nodes[0].parent(), layer_file(layers[0])):
                 group = nodes[0].parent()
             else:
-                group = root.insertGroup(0, plan.name)
+                has_relief_on_top = root.children()[:1] == [relief_group(self.project)]
+                group = root.insertGroup(int(has_relief_on_top), plan.name)
                 for layer in layers:
                     group.addLayer(layer)
                 for node in nodes:

@@ -64,12 +64,12 @@ def _style_flow_paths(layer: QgsVectorLayer) -> None:
 
 
 def _style_hollows(layer: QgsVectorLayer) -> None:
-    fill = {"color": "31,143,196,60", "outline_color": _BLUE, "outline_style": "dot"}
+    fill = {"color": "31,143,196,35", "outline_color": _BLUE, "outline_style": "dot"}
     layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(fill)))
 
 
 def _style_contours(layer: QgsVectorLayer) -> None:
-    layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple({"color": _BROWN, "width": "0.15"})))
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple({"color": _BROWN, "width": "0.12"})))
     lettering = QgsTextFormat()
     lettering.setSize(7)
     lettering.setColor(QColor(_BROWN))
@@ -77,6 +77,7 @@ def _style_contours(layer: QgsVectorLayer) -> None:
     labels.fieldName = "level"
     labels.placement = ALONG_LINES
     labels.priority = 1  # Below those of a plan.
+    labels.obstacleSettings().setIsObstacle(False)
     labels.setFormat(lettering)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)

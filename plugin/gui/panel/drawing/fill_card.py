@@ -19,7 +19,7 @@ from ..widgets import Card, button, label, row
 if TYPE_CHECKING:
     from .....core.pipelines.draft import Draft
 
-_ROWS = "#0a8f3c"
+_ROWS = "#7a3fd1"
 _TYPING = 250  # milliseconds that a number must stand before its rows are shown
 
 
@@ -43,7 +43,7 @@ class FillCard(Card):
         self._edge = button("fill_edge", tr("Edge"), tr("Click an edge or a pipe for the rows to run with"), "", True)
         self._line = button("fill_guide", tr("Line"), tr("Draw a line, and offset the rows from it"), "", True)
         whole = button("fill_field", tr("Whole field"), tr("Take the whole field as the area"))
-        self._lay = button("fill_lay", tr("Lay the rows"), tr("Lay the rows that are shown in green (Enter)"))
+        self._lay = button("fill_lay", tr("Lay the rows"), tr("Lay the rows that the map shows (Enter)"))
         self.rows.add(tr("Spacing"), self.spacing)
         self.rows.add(tr("Bearing (°)"), self.bearing, self._edge, self._line)
         self.rows.add("", self.outcome)
@@ -58,7 +58,7 @@ class FillCard(Card):
         self.bearing.text.textEdited.connect(lambda: self._set_guide(None))
         bench.on_click(self._edge, self._pick_edge)
         bench.on_click(self._line, self._draw_guide)
-        bench.on_click(whole, lambda: self._set_area(bench.edits.draft().site.boundary))
+        bench.on_click(whole, lambda: self._set_area(bench.edits.draft().site.boundary), keeps_tool=True)
         bench.on_click(self._lay, self._lay_rows)
         bench.editing.connect(self._note_editor)
         bench.plans.moved_on.connect(self._typing.start)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsGeometry
-from qgis.PyQt.QtWidgets import QAbstractButton, QComboBox
+from qgis.PyQt.QtWidgets import QAbstractButton, QComboBox, QGridLayout, QWidget
 
 from .....core.errors import InputError
 from .....core.options import Option
@@ -14,7 +14,7 @@ from ...canvas.map_tools import DrawTool, SelectTool
 from ...shapes import LINE, POINT
 from ..bench import Bench
 from ..fields import NumberField
-from ..widgets import Card, button, row, stretched
+from ..widgets import Card, button, label, row, stretched
 from .side_view import SideView, run_section
 
 if TYPE_CHECKING:
@@ -38,6 +38,9 @@ class PipeCard(Card):
         grade = Option(None, tr("Grade"), tr("One grade all along. Press Enter."), float, PERCENT, low=0.01, high=50)
         self._by = NumberField("pipe_length", by)
         self._fixes = {"depth": NumberField("pipe_depth", depth), "grade": NumberField("pipe_grade", grade)}
+        self._by_heading = label()
+        self._by_heading.setWordWrap(False)
+        self._depth_heading = label()
         self._size = stretched(QComboBox())
         self._size.setObjectName("pipe_size")
         self._size.setToolTip(tr("A size that you choose is kept, even if it is too small"))
@@ -51,11 +54,10 @@ class PipeCard(Card):
         for field in (self._by, *self._fixes.values()):
             field.unit.hide()
         self.rows.add("", row(stretched(self.title), self._delete))
-        self._controls = [self._delete, *self.rows.add("", row(self._by, lengthen, trim, self._to_line))]
-        fixes = row(self._size, *self._fixes.values())
-        for place in range(fixes.layout().count()):
-            fixes.layout().setStretch(place, 1)
-        self._controls += self.rows.add("", fixes)
+        lengths = row(self._by, lengthen, trim, self._to_line)
+        self._by.layout().insertWidget(0, self._by_heading)
+        self._controls = [self._delete, *self.rows.add("", lengths)]
+        self._controls += self.rows.add("", self._fix_table())
         bench.on_click(self._delete, self._remove, keeps_tool=True)
         bench.on_click(lengthen, self._lengthen, keeps_tool=True)
         bench.on_click(trim, self._trim, keeps_tool=True)
@@ -66,6 +68,18 @@ class PipeCard(Card):
         bench.editing.connect(lambda editor: self.setVisible(editor is self))
         bench.plans.moved_on.connect(self._follow)
         bench.plans.drafts.written.connect(self._follow)
+
+    def _fix_table(self) -> QWidget:
+        table = QWidget()
+        grid = QGridLayout(table)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setVerticalSpacing(0)
+        headings = label(tr("Size")), self._depth_heading, label(tr("Grade (%)"))
+        for column, parts in enumerate(zip(headings, (self._size, *self._fixes.values()), strict=True)):
+            grid.addWidget(parts[0], 0, column)
+            grid.addWidget(parts[1], 1, column)
+            grid.setColumnStretch(column, 2 if column else 3)
+        return table
 
     def open(self) -> None:
         self._bench.edits.draft()
@@ -125,19 +139,22 @@ class PipeCard(Card):
         fixed = [draft.fixed(pipe.id) for pipe in pipes]
         size = shared([pipe.size.name for pipe in pipes])
         self._size.clear()
-        self._size.addItem(tr("Size: {size}").format(size=size) if size else tr("Size: as needed"), None)
+        self._size.addItem(tr("As needed"), None)
         for name in dict.fromkeys(each.name for each in draft.catalogue.sizes):
             self._size.addItem(tr("Fix at {size}").format(size=name), name)
-        if (chosen := self._size.findData(shared([each.size or None for each in fixed]))) > 0:
-            self._size.setItemText(0, tr("Size: as needed"))
-            self._size.setCurrentIndex(chosen)
+        if not any(each.size for each in fixed):
+            self._size.setItemText(0, tr("As needed: {size}").format(size=size) if size else tr("As needed"))
+        else:  # Where they differ, the box is empty.
+            self._size.setCurrentIndex(self._size.findData(shared([each.size for each in fixed]) or ""))
         unit = LENGTH.unit(units)
         self._by.offer_units(units)
-        self._by.text.setPlaceholderText(tr("By ({unit})").format(unit=unit))
-        prompts = {"depth": tr("Fix depth ({unit})").format(unit=unit), "grade": tr("Fix grade (%)")}
+        self._by_heading.setText(tr("By ({unit})").format(unit=unit))
+        self._by.text.setPlaceholderText(tr("All the way"))
+        self._depth_heading.setText(tr("Depth ({unit})").format(unit=unit))
         for name, field in self._fixes.items():
-            field.show_value(shared([getattr(each, name) for each in fixed]), units)
-            field.text.setPlaceholderText(prompts[name])
+            values = [getattr(each, name) for each in fixed]
+            field.show_value(shared(values), units)
+            field.text.setPlaceholderText(tr("They differ") if len(set(values)) > 1 else tr("Not fixed"))
 
     def _names(self) -> str:
         if len(self.selected) <= _NAMED:

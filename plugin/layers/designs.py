@@ -48,9 +48,8 @@ def empty_tables(file: Path) -> set[str]:
     """Those that GDAL has counted as empty. That is much quicker to ask than opening each."""
     try:
         with closing(sqlite3.connect(file)) as database:
-            return {
-                name for (name,) in database.execute("SELECT table_name FROM gpkg_ogr_contents WHERE feature_count = 0")
-            }
+            rows = database.execute("SELECT table_name FROM gpkg_ogr_contents WHERE feature_count = 0")
+            return {name for (name,) in rows}
     except sqlite3.DatabaseError:
         return set()
 

@@ -70,7 +70,7 @@ def note(name):
         },
         "row": [row.text(column) for column in range(2, 8)],
         "steps": len(bench.workspace.done),
-        "banner": panel().plans.standing.text.text() if panel().plans.standing.isVisible() else "",
+        "banner": panel().standing.text.text() if panel().standing.isVisible() else "",
     }
 
 

@@ -1,4 +1,4 @@
-"""What a plan's layers do not show yet: its newest edits, and the problems that changed inputs give it."""
+"""What a plan's layers do not show yet: its newest edits, and changed inputs with the problems that they give."""
 
 from typing import TYPE_CHECKING
 
@@ -37,9 +37,17 @@ class Overlay:
         draft, on_map = self._shown
         if draft is None:
             return
-        from ....core.exports.display.symbols import plain_symbol
+        from ....core.exports.display.symbols import DITCH, EXISTING_MAIN, KEPT_OUT, plain_symbol
 
         frame = PlanFrame(draft.site.frame, self._canvas)
+        site = draft.site
+        for name, colour, shapes in (
+            ("exclude", KEPT_OUT, [site.keep_out]),
+            ("ditches", DITCH, [ditch.line for ditch in site.ditches]),
+            ("existing_mains", EXISTING_MAIN, [main.line for main in site.existing_mains]),
+        ):
+            for shape in shapes if name in draft.changed_inputs else ():  # The plan's soils cover the input's layer.
+                self._mark(colour, 2).show(frame.on_map(shape))
         now = _by_course(draft.network)
         before = _by_course(on_map.network) if on_map else {}
         gone = [pipe.vertices for course, pipe in before.items() if course not in now]

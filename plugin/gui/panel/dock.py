@@ -15,6 +15,7 @@ from ..plans.figures import Figures
 from ..project.sample import open_sample
 from ..windows.install import InstallNotice
 from .bench import Bench
+from .cards.standing import StandingBanner
 from .drawing.plan_tools import PlanTools
 from .forms.price_form import PriceForm
 from .forms.tool_form import ToolForm
@@ -44,6 +45,7 @@ class Panel(QDockWidget):
         self.criteria = DesignStep(bench)
         self.tools = PlanTools(bench)
         self.plans = PlansStep(bench, self.tools)
+        self.standing = StandingBanner(bench)
         self.status = Status(bench)
         self._handover = HandoverStep(bench)
         self._inputs = [self.field, SoilStep(bench), self.outlets, self.criteria]
@@ -62,8 +64,8 @@ class Panel(QDockWidget):
         for part in (install, self._top_row(), self.tools, self._input_area, self._starters):
             box.addWidget(part)
         box.addWidget(self._plan_area, 1)
-        box.addWidget(self._handover)
-        box.addWidget(self.status)
+        for part in (self.standing, self._handover, self.status):
+            box.addWidget(part)
         self.setWidget(whole)
 
         UndoKeys(bench, self, self._undo, self._redo)
@@ -171,7 +173,9 @@ class Panel(QDockWidget):
         for part in (self._input_area, self._starters):
             part.setVisible(not self.tools.in_use)
         self._handover.setVisible(bool(workspace.plan) and not self.tools.in_use)
+        bench.plans.layers.set_drawing(self.tools.in_use)
         self.tools.refresh()
+        self.standing.refresh()
         for step in (*self._inputs, self.plans, self._handover):
             step.refresh()
         if self.tools.in_use:

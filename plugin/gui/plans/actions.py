@@ -227,6 +227,7 @@ class Plans(QObject):
     def close(self) -> None:
         """The project's state names every plan's file, so those that are due are written."""
         self.drafts.write_now()
+        self.layers.set_drawing(False)
         self.water.close()
         self.runner.abandon()
         for runner in (self.runner, self.water.runner):

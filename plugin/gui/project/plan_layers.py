@@ -60,6 +60,7 @@ class PlanLayers(QObject):
         super().__init__(parent)
         self.workspace, self.project = workspace, workspace.project
         self.updating = False
+        self._is_drawing = False
         self._watched: set[str] = set()
 
     def of(self, plan: Plan) -> dict[str, Any]:
@@ -171,14 +172,22 @@ class PlanLayers(QObject):
         self._thin_hatching(plan)
         self.watch()
 
+    def set_drawing(self, is_drawing: bool) -> None:
+        if is_drawing != self._is_drawing:
+            self._is_drawing = is_drawing
+            for plan in self.workspace.state.plans:
+                self._thin_hatching(plan)
+
     def _thin_hatching(self, plan: Plan) -> None:
-        """While much of a field has no pipes yet, the ground must show through."""
+        """While a field that still lacks many of its pipes is being drawn on, the ground must show through."""
         layers = self.of(plan)
         undrained = layers.get(UNDRAINED.name)
         field = layers.get(BOUNDARY.name)
-        if undrained is not None and field is not None and _area(undrained) > _MUCH * _area(field):
-            for name in {UNDRAINED.name, WET_SPOTS.name} & layers.keys():
-                layers[name].setOpacity(_FAINT)
+        is_thin = self._is_drawing and undrained and field and _area(undrained) > _MUCH * _area(field)
+        for layer in [layers[name] for name in (UNDRAINED.name, WET_SPOTS.name) if name in layers]:
+            if bool(is_thin) != (layer.opacity() == _FAINT):
+                layer.setOpacity(_FAINT if is_thin else 1.0)
+                layer.triggerRepaint()
 
     def _load(self, plan: Plan, declared: Layer) -> QgsVectorLayer:
         layer = QgsVectorLayer(layer_address(self.workspace.file(plan), declared.name), tr(declared.title), "ogr")
@@ -304,7 +313,6 @@ class PlanLayers(QObject):
 
 
 def _restyle(layer: QgsVectorLayer) -> None:
-    layer.setOpacity(1.0)
     layer.loadDefaultStyle()
     style_design_layer(layer)
 

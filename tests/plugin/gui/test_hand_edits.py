@@ -92,7 +92,7 @@ def test_an_edit_in_qgis_of_the_users_own_layer_puts_the_plan_out_of_date(panel,
     lane = QgsFeature(layer.fields())
     lane.setGeometry(shape(LANE))
     assert layer.startEditing() and layer.addFeature(lane)
-    settle(panel, until=lambda: "Problems now: 1" in panel.plans.standing.text.text())
+    settle(panel, until=lambda: "Problems now: 1" in panel.standing.text.text())
     assert panel.plans.notices.item(0).text().startswith("M1: ")
     layer.rollBack()
     assert drawn.plans.checked(drawn.workspace.plan) is None
@@ -129,11 +129,11 @@ def test_a_plan_whose_project_kept_no_fingerprints_is_checked_too(panel, drawn, 
 def test_other_settings_are_named_and_can_be_taken(panel, drawn):
     drawn.workspace.set_setting("", "design", "drain_depth", 1.0)
     settle(panel)
-    assert panel.plans.standing.text.text() == "It was made with other settings: “Drain depth”."
+    assert panel.standing.text.text() == "Plan 1 was made with other settings: “Drain depth”."
     panel.findChild(QWidget, "use_settings").click()
     settle(panel)
     assert drawn.plans.figures(drawn.workspace.plan).settings["drain_depth"] == 1.0
-    assert panel.plans.standing.isHidden()
+    assert panel.standing.isHidden()
 
 
 def test_a_plan_goes_through_the_weather_and_its_map_goes_with_the_next_edit(panel, drawn, project, field):

@@ -38,9 +38,12 @@ class StandingBanner(QFrame):
         bench.on_click(self._update, bench.edits.update, keeps_tool=True)
         bench.on_click(self._regrade, self._use_settings)
 
-    def refresh(self, figures: Figures | str | None) -> None:
+    def refresh(self) -> None:
         bench = self._bench
-        plan = bench.plans.current()
+        if (plan := bench.workspace.plan) is None:
+            self.hide()
+            return
+        figures = bench.plans.figures(plan)
         state = None if isinstance(figures, str) else bench.plans.drafts.out_of_date(plan, check=True)
         others = bench.edits.other_settings(figures) if isinstance(figures, Figures) and not state else {}
         if state:
@@ -48,8 +51,10 @@ class StandingBanner(QFrame):
         elif others:
             options = load_tool("design").options.declared()
             names = listed(tr(options[name].label) for name in others)
-            self.text.setText(tr("It was made with other settings: {settings}.").format(settings=names))
-        self.setStyleSheet(f"#standing {{background: {FAULT if state else NEWS}}} QLabel {{color: #1a1a1a}}")
+            self.text.setText(tr("{plan} was made with other settings: {names}.").format(plan=plan.name, names=names))
+        look = f"#standing {{background: {FAULT if state else NEWS}}} QLabel {{color: #1a1a1a}}"
+        if look != self.styleSheet():
+            self.setStyleSheet(look)
         self._update.setVisible(bool(state and state.draft))
         self._regrade.setVisible(bool(others))
         self.setVisible(bool(state or others))

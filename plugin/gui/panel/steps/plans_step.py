@@ -7,7 +7,6 @@ from ...plans.figures import Figures
 from ..bench import Bench
 from ..cards.notice_list import NoticeList
 from ..cards.plan_list import PlanTable
-from ..cards.standing import StandingBanner
 from ..cards.what_if_card import WhatIfCard
 from ..drawing.plan_tools import PlanTools
 from ..forms.weather_form import WeatherForm
@@ -21,7 +20,6 @@ class PlansStep(Step):
         self._tools = tools
         plans = bench.plans
         self.table = PlanTable(bench)
-        self.standing = StandingBanner(bench)
         self.what_if = WhatIfCard(bench)
         self.notices = NoticeList(bench)
         self._name = stretched(label(bold=True))
@@ -35,7 +33,7 @@ class PlansStep(Step):
         self._grade = button("grade", tr("Grade"), tr("Grade and size the pipes as they are drawn now"))
         self.rows.add("", self.table)
         self.rows.add("", row(self._name, self._water, self._ask, self._copy, self._delete))
-        for part in (self.standing, self._trouble, stretched(self._grade), self.what_if, *tools.cards, tools.side):
+        for part in (self._trouble, stretched(self._grade), self.what_if, *tools.cards, tools.side):
             self.rows.add("", part)
         self._side_row = self.rows.grid.rowCount() - 1
         self.rows.add("", self.notices)
@@ -70,7 +68,6 @@ class PlansStep(Step):
         for part in (self._trouble, self._grade):
             part.setVisible(isinstance(figures, str))
         self._grade.setEnabled(not bench.runner.busy)
-        self.standing.refresh(figures)
         self.what_if.refresh()
         self.notices.refresh(figures)
         mappable = not isinstance(figures, Figures) or figures.has_conductivity

@@ -164,7 +164,9 @@ def type_in(name, text):
 
 
 def choose(name, text):
+    """The first entry that begins so."""
     box = part(name)
+    text = box.itemText(box.findText(text, Qt.MatchFlag.MatchStartsWith))
     QTest.mouseClick(box, LEFT)
     pause(QApplication.doubleClickInterval() + 100)  # Until then, a list takes a release for that of the first click.
     view = box.view()

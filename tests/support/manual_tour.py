@@ -1,15 +1,19 @@
 """The manual's first design, on the sample field. `screenshots.py` runs this for its pictures."""
 
 from qgis.core import QgsLayoutExporter
+from qgis.PyQt.QtCore import Qt
 from qgis.utils import iface, plugins
 
 from .desktop_user import (
+    LAPTOP,
     click,
     click_action,
     click_map,
+    outline,
     panel,
     pause,
     play,
+    point_at,
     press,
     project,
     settle,
@@ -35,8 +39,10 @@ def tour():
     outlet = next(outlets.getFeatures()).geometry().asPoint()
     click("place_outlet")
     click_map(outlet.x(), outlet.y(), outlets.crs())
+    window.resize(LAPTOP[0], 860)
+    pause(300)
     shoot("steps")
-    window.resize(1400, 700)
+    window.resize(*LAPTOP)
     pause(300)
     field = panel().bench.inputs.of_design("boundary")
     panel().bench.zoom_to(field.extent(), field.crs())
@@ -54,18 +60,43 @@ def tour():
     click("close_block")
     click("water_table")
 
-    window.resize(1400, 860)
-    pause(300)
     click("profile")
     click_largest("mains", lambda shape: shape.length())
     shoot("profile")
-    panel().plans.profile.close()
+    click("put_away")
 
     click("print_layout")
     (designer,) = wait_for(iface.openLayoutDesigners)
     QgsLayoutExporter(designer.layout()).renderPageToImage(0, dpi=80).save("layout.png")
     designer.close()
     settle()
+    draw_by_hand(field, (outlet.x(), outlet.y()))
+
+
+def draw_by_hand(field, outlet):
+    box, crs = field.extent(), field.crs()
+
+    def places(*shares):
+        return [(box.xMinimum() + x * box.width(), box.yMinimum() + y * box.height()) for x, y in shares]
+
+    click("step_field")
+    click("relief")
+    settle()
+    click("by_hand")
+    settle()
+    project.layerTreeRoot().findGroup("Lie of the land").setExpanded(False)
+    for corner in (outlet, *places((0.75, 0.4), (0.93, 0.85))):
+        click_map(*corner, crs)
+    point_at(*places((0.55, 0.55))[0], crs)
+    shoot("drawing")
+    press(Qt.Key.Key_Backspace)
+    outline(places((0.58, 0.9)), crs)
+    settle()
+    click("fill")
+    outline(places((-0.02, 0.2), (0.72, 0.2), (0.72, 0.7), (-0.02, 0.7)), crs)
+    press("18")
+    pause(400)
+    shoot("fill")
 
 
 play(tour)

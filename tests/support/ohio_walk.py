@@ -34,7 +34,7 @@ RAW = Path(os.environ["FIELDDRAIN_DATA"]) / "raw" / "ohio_survey"
 def step(name, widget=None):
     settle()
     shoot(f"ohio {name}", widget)
-    seen[name] = [seen["clicks"], said()]
+    seen[name.partition(" ")[2]] = [seen["clicks"], said()]
 
 
 def lowest_corner():
@@ -71,8 +71,11 @@ def walk():
     click("design")
     step("7 plan")
     Path("packages").mkdir()
+    click("export")
+    press("Ohio till")
+    choose("cad_unit", "Feet: ")
     with picking(Path("packages").resolve()):
-        click("export")
+        confirm()
     step("8 exported")
     click("water_table")
     settle()

@@ -130,17 +130,22 @@ def part(name):
 def click(target, at=None, button=LEFT, keys=PLAIN):
     widget = part(target) if isinstance(target, str) else target
     assert widget.isVisible() and widget.isEnabled(), widget.objectName()
-    for area in widget.window().findChildren(QScrollArea):
-        if area.isAncestorOf(widget) and at is None:
-            area.ensureWidgetVisible(widget)
     if isinstance(widget, QCheckBox):
         at = QPoint(8, widget.height() // 2)
-    top = widget.window()
-    place = widget.mapTo(top, widget.rect().center() if at is None else at)
-    QTest.mouseMove(top.windowHandle(), place)
+    top, place = widget.window(), None
+    while place != (place := _in_sight(widget, at)):  # The panel may still be rearranging itself.
+        QTest.mouseMove(top.windowHandle(), place)
+        pause(10)
     QTest.mouseClick(top.windowHandle(), button, keys, place)
     seen["clicks"] += 1
     pause()
+
+
+def _in_sight(widget, at):
+    for area in widget.window().findChildren(QScrollArea):
+        if area.isAncestorOf(widget):
+            area.ensureWidgetVisible(widget, 0, 0)
+    return widget.mapTo(widget.window(), widget.rect().center() if at is None else at)
 
 
 def press(*keys):

@@ -84,16 +84,17 @@ def draw_by_hand(field, outlet):
     settle()
     click("by_hand")
     settle()
-    project.layerTreeRoot().findGroup("Lie of the land").setExpanded(False)
-    for corner in (outlet, *places((0.75, 0.4), (0.93, 0.85))):
+    flow_paths, *_ = project.layerTreeRoot().findGroup("Lie of the land").findLayers()
+    flow_paths.setItemVisibilityChecked(False)  # On ground as smooth as this, they are many and straight.
+    for corner in (outlet, *places((0.93, 0.55), (0.9, 0.82), (0.78, 0.9))):
         click_map(*corner, crs)
-    point_at(*places((0.55, 0.55))[0], crs)
+    point_at(*places((0.5, 0.75))[0], crs)
     shoot("drawing")
-    press(Qt.Key.Key_Backspace)
-    outline(places((0.58, 0.9)), crs)
+    press(*[Qt.Key.Key_Backspace] * 3)
+    outline(places((0.75, 0.4), (0.58, 0.9)), crs)
     settle()
     click("fill")
-    outline(places((-0.02, 0.2), (0.72, 0.2), (0.72, 0.7), (-0.02, 0.7)), crs)
+    outline(places((-0.02, 0.2), (1.02, 0.2), (1.02, 0.7), (-0.02, 0.7)), crs)
     press("18")
     pause(400)
     shoot("fill")

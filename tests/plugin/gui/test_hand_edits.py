@@ -1,6 +1,7 @@
 """Plans that are edited in memory, and those that their inputs have left behind. test_drawing.py uses the mouse."""
 
 import json
+import shutil
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from fielddrain.core.errors import InputError
 from fielddrain.core.readers.plans.design_file import read_design
 from fielddrain.core.site.frame import Frame
 from fielddrain.plugin.gui.canvas.plan_frame import PlanFrame
+from fielddrain.plugin.gui.panel.cards.plan_list import DRY
 from fielddrain.plugin.gui.panel.forms.export_form import ExportForm
 from fielddrain.plugin.gui.panel.forms.weather_form import WeatherForm
 from fielddrain.plugin.gui.plans import drafts
@@ -16,10 +18,11 @@ from fielddrain.plugin.gui.project.chosen_inputs import declared_input
 from fielddrain.plugin.layers.features import layer_file
 from pyproj import CRS, Transformer
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsRasterLayer
+from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QWidget
 from qgis.PyQt.QtXml import QDomDocument
 from support import files
-from support.panels import add, settle, shape
+from support.panels import add, adopt, settle, shape
 
 MAIN = np.array(files.line((5, 95), (5, 5)).coords)
 LANE = files.box(-5, 40, 20, 44)
@@ -145,6 +148,44 @@ def test_a_plan_goes_through_the_weather_and_its_map_goes_with_the_next_edit(pan
     assert wet_days.featureCount() > 0 and not panel.status.is_fault
     drawn.edits.change("", lambda draft: draft.delete(["L1"]))
     assert not project.mapLayersByName("Wet days")
+
+
+def test_a_what_if_is_mapped_with_its_full_pipes_until_its_card_is_closed(panel, drawn, project):
+    fill(drawn)
+    card = panel.plans.what_if
+    card.open()
+    settle(panel)
+    designed = drawn.plans.water.summary["dry_pct"]
+    assert not project.mapLayersByName("Pipes that run full")
+    QTest.keyClicks(card.findChild(QWidget, "water_rise").text, "1.5")
+    settle(panel)
+    assert drawn.plans.water.summary["dry_pct"] < designed and project.mapLayersByName("Pipes that run full")
+    drawn.edit(None)
+    assert not card.isHidden() and "Pipe that runs full" in card.outcome.text()
+    card.findChild(QWidget, "close_what_if").click()
+    settle(panel)
+    assert drawn.plans.water.summary["dry_pct"] == designed and not project.mapLayersByName("Pipes that run full")
+
+
+def test_a_warning_that_changes_the_verdict_stands_beside_it(panel, drawn):
+    drawn.edits.change("", lambda draft: draft.fill(None, 60.0, 90.0))
+    settle(panel)
+    verdict, caution = (panel.plans.notices.item(row).text() for row in range(2))
+    assert verdict.startswith("Dry: ") and "too wide" in caution
+    assert "too wide" in panel.plans.table.topLevelItem(0).toolTip(DRY)
+
+
+def test_a_keep_out_is_added_to_those_of_a_plan_from_the_toolbox(panel, drawn, project, tmp_path):
+    yard = files.box(100, 80, 110, 90)
+    layer = keep_out(drawn, tmp_path / "yard.gpkg", yard)
+    drawn.edits.update()
+    settle(panel)
+    outside = shutil.copy(drawn.workspace.file(drawn.workspace.plan), tmp_path / "theirs.gpkg")
+    project.removeMapLayer(layer.id())
+    adopt(panel, outside)
+    keep_out(drawn, tmp_path / "gas.gpkg", LANE)
+    kept_out = drawn.plans.checked(drawn.workspace.plan).draft.site.keep_out
+    assert kept_out.contains(yard.centroid) and kept_out.contains(LANE.centroid)
 
 
 def test_a_plan_in_feet_is_drawn_on_a_map_in_degrees(panel):

@@ -23,6 +23,7 @@ class WhatIfCard(Card):
         self._rain = SettingField(bench, "watertable", "map_recharge", empty=tr("As designed"))
         self.rows.add("", row(self.title, self.weather, done))
         self.rows.add(tr("Steady rain"), self._rain)
+        self.rows.add(tr("Outlet water up"), SettingField(bench, "watertable", "water_rise"))
         self.rows.add("", self.outcome)
         bench.on_click(done, self._close)
         bench.editing.connect(self.refresh)
@@ -38,8 +39,9 @@ class WhatIfCard(Card):
         self.setVisible(bench.editor is self or bool(water.what_if and bench.workspace.state.water_table))
         text = tr("Mapping the water table…") if water.busy else ""
         if (summary := water.summary) and not water.busy:
-            text = tr("Dry: {share:.0f} % of the field. Pipe that runs full: {length}.").format(
-                share=summary["dry_pct"], length=LENGTH.show(summary.get("full_pipe_m", 0), bench.workspace.units, 0)
+            settled = tr("Dry: {share:.0f} % of the field. Pipe that runs full: {length}.")
+            text = (settled if summary["converged"] else tr("The water table did not settle.")).format(
+                share=summary["dry_pct"], length=LENGTH.show(summary["full_pipe_m"], bench.workspace.units, 0)
             )
         self.outcome.setText(text)
         self.outcome.setVisible(bool(text))

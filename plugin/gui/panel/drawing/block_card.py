@@ -83,4 +83,4 @@ class BlockCard(Card):
         if spacing is None or bearing is None:
             raise InputError(tr("Type a bearing and a spacing for the block."))
         step = tr("Fill block {block} again").format(block=self._block)
-        self._bench.edits.change(step, lambda draft: draft.refill(self._block, spacing, bearing))
+        self._bench.edits.change(step, lambda draft: draft.refill(self._block, spacing, bearing, stagger=True))

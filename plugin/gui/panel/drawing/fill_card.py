@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsGeometry
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QAbstractButton
+from qgis.PyQt.QtWidgets import QAbstractButton, QCheckBox
 
 from .....core.errors import InputError
 from .....core.units import AREA, HECTARE, LENGTH
@@ -43,11 +43,15 @@ class FillCard(Card):
         self._edge = button("fill_edge", tr("Edge"), tr("Click an edge or a pipe for the rows to run with"), "", True)
         self._line = button("fill_guide", tr("Line"), tr("Draw a line, and offset the rows from it"), "", True)
         whole = button("fill_field", tr("Whole field"), tr("Take the whole field as the area"))
+        self._stagger = QCheckBox(tr("Stagger the sides"))
+        self._stagger.setObjectName("fill_stagger")
+        self._stagger.setToolTip(tr("Shift the rows on one side of a main a little, so that no two tees meet"))
+        self._stagger.setChecked(True)
         self._lay = button("fill_lay", tr("Lay the rows"), tr("Lay the rows that the map shows (Enter)"))
         self.rows.add(tr("Spacing"), self.spacing)
         self.rows.add(tr("Bearing (°)"), self.bearing, self._edge, self._line)
         self.rows.add("", self.outcome)
-        self.rows.add("", row(whole, None, self._lay))
+        self.rows.add("", row(whole, self._stagger, None, self._lay))
         self._typing = QTimer(self)
         self._typing.setSingleShot(True)
         self._typing.setInterval(_TYPING)
@@ -55,6 +59,7 @@ class FillCard(Card):
         for field in (self.spacing, self.bearing):
             field.changed.connect(self._typing.start)
             field.text.returnPressed.connect(self._lay.click)
+        self._stagger.toggled.connect(self._preview)
         self.bearing.text.textEdited.connect(lambda: self._set_guide(None))
         bench.on_click(self._edge, self._pick_edge)
         bench.on_click(self._line, self._draw_guide)
@@ -163,7 +168,7 @@ class FillCard(Card):
         if (spacing := self.spacing.number()) is None:
             raise InputError(tr("Type the spacing of the rows."))
         course = {"bearing": self.bearing.number()} if self._guide is None else {"guide": self._guide}
-        return {"spacing": spacing, **course}
+        return {"spacing": spacing, "stagger": self._stagger.isChecked(), **course}
 
     def _preview(self) -> None:
         from .....core.network.lines import chainage

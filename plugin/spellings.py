@@ -10,7 +10,6 @@ from qgis.core import (
     QgsProcessingParameterDefinition,
     QgsProcessingParameterType,
     QgsUnitTypes,
-    QgsWkbTypes,
 )
 
 from ..core.tools.framework.declaration import Data
@@ -23,10 +22,6 @@ NO_FORM = QgsEditFormConfig.FeatureFormSuppress.SuppressOn
 FULL_WKT = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED
 DISTANCE_UNITS = {"metric": QgsUnitTypes.DistanceUnit.DistanceMeters, "us": QgsUnitTypes.DistanceUnit.DistanceFeet}
 AREA_UNITS = {"metric": QgsUnitTypes.AreaUnit.AreaHectares, "us": QgsUnitTypes.AreaUnit.AreaAcres}
-GEOMETRY_KINDS = {
-    QgsWkbTypes.GeometryType.PointGeometry: Data.POINTS,
-    QgsWkbTypes.GeometryType.PolygonGeometry: Data.POLYGONS,
-}
 ANY_FILES = QgsProcessing.SourceType.TypeFile
 RASTER_LAYERS = QgsProcessing.SourceType.TypeRaster
 LAYER_TYPES = {

@@ -217,7 +217,7 @@ class Bench(QObject):
     def _show_newest(self) -> None:
         plans = self.plans
         plan = self.workspace.plan
-        if plan is None or (draft := plans.newer_than_file(plan)) is None:
+        if plan is None or (draft := plans.drafts.newer_than_file(plan)) is None:
             self.overlay.show(None)
         elif (file := plans.layers.file_on_map(plan)) is None:
             self.overlay.show(draft)

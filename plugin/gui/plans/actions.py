@@ -2,20 +2,18 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from shutil import rmtree
 from string import ascii_lowercase
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from uuid import uuid4
 
 from qgis.core import QgsProcessingUtils
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ....core.errors import InputError
-from ....core.network.structure_kinds import LIFT_STATION
 from ....core.readers.paths import copy_database
 from ...layers.designs import design_as_shown
 from ...text import tr
@@ -23,14 +21,11 @@ from ..project.chosen_inputs import Inputs
 from ..project.folder import free_path
 from ..project.plan_layers import PlanLayers
 from ..project.workspace import Plan, Workspace
-from .drafts import Drafts, OutOfDate
+from .drafts import Drafts
 from .figures import FigureReader, Figures, edited_notice, whole_number
 from .print_layout import follow_plan, plan_layouts
 from .runner import Runner, Summary
 from .water_view import WaterView
-
-if TYPE_CHECKING:
-    from ....core.pipelines.draft import Draft
 
 
 class Plans(QObject):
@@ -86,20 +81,6 @@ class Plans(QObject):
             raise InputError(figures or tr("{plan} could not be written.").format(plan=plan.name))
         return figures
 
-    def checked(self, plan: Plan) -> OutOfDate | None:
-        """Against the inputs as they are at this moment. It waits for the answer."""
-        self.drafts.fingerprints.forget()
-        if self.drafts.out_of_date(plan, check=True) or self.drafts.busy:
-            with suppress(InputError):  # The answer holds the reason.
-                self.drafts.wait_for(plan)
-        return self.drafts.out_of_date(plan)
-
-    def newer_than_file(self, plan: Plan) -> "Draft | None":
-        """The plan as it stands, where an edit or a changed input has overtaken its file."""
-        if (state := self.drafts.out_of_date(plan)) and state.draft:
-            return state.draft
-        return self.drafts.version(plan.file) if self.drafts.is_unwritten(plan) else None
-
     def current(self) -> Plan:
         if (plan := self.workspace.plan) is None:
             raise InputError(tr("There is no plan yet. Press Design, or Draw by hand."))
@@ -123,7 +104,7 @@ class Plans(QObject):
         def done(summary: Summary) -> None:
             weighed = summary["plans"]
             description = weighed[0]["description"] if weighed else ""
-            made = [Plan(uuid4().hex, name, self._kept(file), dem, description, basis)]
+            made = [Plan(uuid4().hex, name, self.kept(file), dem, description, basis)]
             for letter, other in zip(
                 ascii_lowercase[1:], [each for each in weighed[1:] if each.get("file")], strict=False
             ):
@@ -191,27 +172,6 @@ class Plans(QObject):
         title = tr("Grading {plan}").format(plan=plan.name)
         self._revise(plan, "regrade", settings or {}, title, tr("Grade {plan}").format(plan=plan.name))
 
-    def simulate(self, plan: Plan, given: Mapping[str, Any]) -> None:
-        """A plan with a pump gets a new version, whose pumping energy is that of this weather."""
-        workspace = self.workspace
-        is_pumped = any(each.type is LIFT_STATION for each in self.settled_figures(plan).network.structures)
-        version = workspace.folder.new_version(plan.name) if is_pumped else None
-        wet_days = workspace.folder.new_file(tr("{plan} wet days").format(plan=plan.name), ".gpkg")
-
-        def done(summary: Summary) -> None:
-            now = workspace.find(plan.id)
-            if now is None or now.file != plan.file:
-                raise InputError(tr("{plan} was changed meanwhile. Run the weather again.").format(plan=plan.name))
-            if version:
-                now = replace(now, file=self._kept(version))
-                self.put(tr("Take the pumping of {plan} from the weather").format(plan=plan.name), now)
-            workspace.show(water_table=False)
-            self.layers.show_wet_days(now, workspace.folder.collect(wet_days))
-            self.said.emit("\n".join([*self.runner.lines, *summary["warnings"]]))
-
-        given = {**given, "design": workspace.file(plan), "units": workspace.units, "out": wet_days, "plan": version}
-        self.runner.run(tr("Taking {plan} through the weather").format(plan=plan.name), "simulate", given, done)
-
     def export(self, plan: Plan, home: Path, done: Callable[[Path, Summary], None]) -> None:
         """Into a new folder in `home`, so that a package which was handed over never changes."""
         self.refuse_ungraded(plan)
@@ -219,7 +179,7 @@ class Plans(QObject):
         folder = free_path(home, tr("{plan} package").format(plan=plan.name))
         given = {"title": plan.name, "units": self.workspace.units, **self.workspace.settings("export")}
         given |= {"design": self.workspace.file(plan), "out": folder}
-        if state := self.checked(plan):
+        if state := self.drafts.checked(plan):
             given["out_of_date"] = tr("{inputs} changed after it was made.").format(inputs=state.named)
         title = tr("Exporting {plan}").format(plan=plan.name)
         self.runner.run(title, "export", given, lambda summary: done(folder, summary))
@@ -290,7 +250,7 @@ class Plans(QObject):
         before = self.reader.get(workspace.file(plan))
 
         def done(summary: Summary) -> None:
-            now, made = workspace.find(plan.id), self._kept(file)
+            now, made = workspace.find(plan.id), self.kept(file)
             if now is not None and now.file == plan.file and self._edits(plan) == edits:
                 name = now.name
                 self.put(step, replace(now, file=made, dem=dem.id()))
@@ -305,7 +265,8 @@ class Plans(QObject):
     def _edits(self, plan: Plan) -> list[tuple[str, int]]:
         return [(layer.id(), layer.undoStack().index()) for layer in self.layers.with_edits(plan)]
 
-    def _kept(self, file: Path) -> str:
+    def kept(self, file: Path) -> str:
+        """The name of a version that a run has written."""
         self.workspace.folder.release(file := self.workspace.folder.collect(file))
         return file.name
 

@@ -116,6 +116,19 @@ class Drafts(QObject):
             changed = tuple(suspects)
         return OutOfDate(changed, found) if changed else None
 
+    def checked(self, plan: Plan) -> OutOfDate | None:
+        """Against the inputs as they are at this moment. It waits for the answer."""
+        self.fingerprints.forget()
+        self.out_of_date(plan, check=True)
+        self._opener.finish()
+        return self.out_of_date(plan)
+
+    def newer_than_file(self, plan: Plan) -> "Draft | None":
+        """The plan as it stands, where an edit or a changed input has overtaken its file."""
+        if (state := self.out_of_date(plan)) and state.draft:
+            return state.draft
+        return self._versions[plan.file] if self.is_unwritten(plan) else None
+
     def begin(self, given: Mapping[str, Any], settings: Mapping[str, Any], done: Callable[[Any], None]) -> None:
         """Read a field that has no pipes yet. `done` gets its draft, or why there is none."""
         relay = Relay()

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from threading import Thread
 from typing import Any
 
-from qgis.core import Qgis, QgsMessageLog
-from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.core import Qgis, QgsApplication, QgsMessageLog
+from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 
 from ....core.errors import FieldDrainError
 from ....core.progress import Progress
@@ -59,6 +59,9 @@ class Worker(QObject):
     def finish(self) -> None:
         """Wait here until all is done and delivered."""
         while self._running is not None:
+            QgsApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+            self._thread.join()
+            QgsApplication.restoreOverrideCursor()
             self._deliver(self._running)
 
     def clear(self) -> None:

@@ -18,11 +18,12 @@ from fielddrain.plugin.gui.project.chosen_inputs import declared_input
 from fielddrain.plugin.layers.features import layer_file
 from pyproj import CRS, Transformer
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsRasterLayer
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QWidget
 from qgis.PyQt.QtXml import QDomDocument
 from support import files
-from support.panels import add, adopt, settle, shape
+from support.panels import add, adopt, settle, shape, type_into
 
 MAIN = np.array(files.line((5, 95), (5, 5)).coords)
 LANE = files.box(-5, 40, 20, 44)
@@ -60,7 +61,7 @@ def test_a_project_that_is_saved_straight_after_an_edit_has_that_edit(panel, dra
     layers = drawn.plans.layers.of(plan)
     assert {layer_file(layer) for layer in layers.values()} == {drawn.workspace.file(plan)}
     assert layers["laterals"].featureCount() + layers["mains"].featureCount() == count > 4
-    assert drawn.plans.checked(plan) is None
+    assert drawn.plans.drafts.checked(plan) is None
 
 
 def test_undoing_to_a_version_that_was_passed_over_writes_it(panel, drawn):
@@ -91,14 +92,14 @@ def test_an_edit_in_qgis_of_the_users_own_layer_puts_the_plan_out_of_date(panel,
     layer = keep_out(drawn, tmp_path / "gas.gpkg", files.box(100, 80, 110, 90))
     drawn.edits.update()
     settle(panel)
-    assert drawn.plans.checked(drawn.workspace.plan) is None
+    assert drawn.plans.drafts.checked(drawn.workspace.plan) is None
     lane = QgsFeature(layer.fields())
     lane.setGeometry(shape(LANE))
     assert layer.startEditing() and layer.addFeature(lane)
     settle(panel, until=lambda: "Problems now: 1" in panel.standing.text.text())
     assert panel.plans.notices.item(0).text().startswith("M1: ")
     layer.rollBack()
-    assert drawn.plans.checked(drawn.workspace.plan) is None
+    assert drawn.plans.drafts.checked(drawn.workspace.plan) is None
 
 
 def test_exporting_a_plan_that_is_out_of_date_updates_it_first(panel, drawn, tmp_path):
@@ -112,7 +113,7 @@ def test_exporting_a_plan_that_is_out_of_date_updates_it_first(panel, drawn, tmp
 
 def test_a_plan_of_another_field_is_not_edited_against_this_ones_boundary(panel, drawn, project, tmp_path):
     add(project, files.write_layer(tmp_path / "east.gpkg", [files.box(125, 0, 138, 100)]), "Boundary")
-    assert drawn.plans.checked(drawn.workspace.plan).reason
+    assert drawn.plans.drafts.checked(drawn.workspace.plan).reason
     with pytest.raises(InputError):
         fill(drawn)
 
@@ -124,9 +125,9 @@ def test_a_plan_whose_project_kept_no_fingerprints_is_checked_too(panel, drawn, 
     del stored["plans"][0]["basis"], stored["plans"][0]["adopted"]
     project.writeEntry("fielddrain", "workspace", json.dumps(stored))
     project.readProject.emit(QDomDocument())
-    assert drawn.workspace.plan.basis == {} and drawn.plans.checked(drawn.workspace.plan) is None
+    assert drawn.workspace.plan.basis == {} and drawn.plans.drafts.checked(drawn.workspace.plan) is None
     keep_out(drawn, tmp_path / "gas.gpkg", LANE)
-    assert drawn.plans.checked(drawn.workspace.plan).inputs == ("exclude",)
+    assert drawn.plans.drafts.checked(drawn.workspace.plan).inputs == ("exclude",)
 
 
 def test_other_settings_are_named_and_can_be_taken(panel, drawn):
@@ -148,6 +149,25 @@ def test_a_plan_goes_through_the_weather_and_its_map_goes_with_the_next_edit(pan
     assert wet_days.featureCount() > 0 and not panel.status.is_fault
     drawn.edits.change("", lambda draft: draft.delete(["L1"]))
     assert not project.mapLayersByName("Wet days")
+
+
+def test_a_depth_and_a_grade_are_typed_in_the_panels_units_and_kept(panel, drawn):
+    fill(drawn)
+    panel.set_units("us")
+    card = panel.tools.pipes
+    card.open()
+    drawn.canvas.mapTool().chosen.emit(shape(files.line((60, 35), (60, 54.9))))
+    (row,) = card.selected
+    depth, grade = (card.findChild(QWidget, name).text for name in ("pipe_depth", "pipe_grade"))
+    QTest.keyClicks(depth, "3.")
+    settle(panel)  # The file arrives in the middle of the typing.
+    QTest.keyClicks(depth, "5")
+    QTest.keyClick(depth, Qt.Key.Key_Return)
+    type_into(grade, "1.1")
+    network = drawn.plans.settled_figures(drawn.workspace.plan).network
+    (pipe,) = (pipe for pipe in network.pipes if pipe.id == row)
+    assert pipe.fixed.depth == pytest.approx(3.5 * 0.3048) and depth.text() == "3.5"
+    assert np.ptp(pipe.vertices[:, 2]) / pipe.length == pytest.approx(0.011, abs=1e-4)
 
 
 def test_a_what_if_is_mapped_with_its_full_pipes_until_its_card_is_closed(panel, drawn, project):
@@ -184,7 +204,7 @@ def test_a_keep_out_is_added_to_those_of_a_plan_from_the_toolbox(panel, drawn, p
     project.removeMapLayer(layer.id())
     adopt(panel, outside)
     keep_out(drawn, tmp_path / "gas.gpkg", LANE)
-    kept_out = drawn.plans.checked(drawn.workspace.plan).draft.site.keep_out
+    kept_out = drawn.plans.drafts.checked(drawn.workspace.plan).draft.site.keep_out
     assert kept_out.contains(yard.centroid) and kept_out.contains(LANE.centroid)
 
 

@@ -80,7 +80,7 @@ class NoticeList(QListWidget):
         plans = self._bench.plans
         plan = plans.current()
         notices = list(figures.notices) if isinstance(figures, Figures) else []
-        if draft := plans.newer_than_file(plan):
+        if draft := plans.drafts.newer_than_file(plan):
             notices = list(pipe_notices(draft.network, draft.site.frame))
         if plans.drafts.is_unwritten(plan):
             notices.insert(0, Notice("note", tr("Working out the water table and the cost…"), None))

@@ -133,7 +133,7 @@ class PlanTable(QTreeWidget):
         figures = self._bench.plans.figures(plan)
         known = figures if isinstance(figures, Figures) else None
         cells = _cells(known, units) if known else dict.fromkeys(range(COST, PROBLEMS + 1), "?" if figures else "…")
-        if draft := self._bench.plans.newer_than_file(plan):
+        if draft := self._bench.plans.drafts.newer_than_file(plan):
             cells[PIPE] = whole_number(LENGTH.convert(sum(pipe.length for pipe in draft.network.pipes), units))
             cells[PROBLEMS] = str(len(draft.network.problems))
         elif is_out_of_date:

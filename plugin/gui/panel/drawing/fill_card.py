@@ -171,8 +171,6 @@ class FillCard(Card):
         return {"spacing": spacing, "stagger": self._stagger.isChecked(), **course}
 
     def _preview(self) -> None:
-        from .....core.network.lines import chainage
-
         bench = self._bench
         self._typing.stop()
         self._rows.show(None)
@@ -189,7 +187,7 @@ class FillCard(Card):
         units = bench.workspace.units
         text = tr("Laterals: {count}, with {length} of pipe, on {area}.").format(
             count=len(rows),
-            length=LENGTH.show(sum(float(chainage(each)[-1]) for each in rows), units, 0),
+            length=LENGTH.show(_length(rows), units, 0),
             area=AREA.show(self._area.intersection(draft.site.boundary).area / HECTARE, units),
         )
         self.outcome.setText(text if rows else tr("No row at this bearing can fall to a main or a ditch."))
@@ -203,3 +201,9 @@ class FillCard(Card):
             self._preview()
         finally:
             self._draw_area()
+
+
+def _length(rows: list[Any]) -> float:
+    from .....core.network.lines import chainage
+
+    return sum(float(chainage(each)[-1]) for each in rows)

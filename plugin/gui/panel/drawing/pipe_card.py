@@ -127,7 +127,9 @@ class PipeCard(Card):
         self.title.setText(f"{self._names()}: {length}" if pipes else tr("No pipe is selected"))
         for control in self._controls:
             control.setEnabled(bool(pipes))
-        self._show_fixes(draft, pipes, units)
+        is_typing = any(field.text.isModified() for field in self._fixes.values())
+        if not (is_typing or self._size.view().isVisible()):  # The plan's file may arrive at any moment.
+            self._show_fixes(draft, pipes, units)
         self._side.show_section(run_section(draft.network, pipes[0].id) if len(pipes) == 1 else None, units)
 
     def _show_fixes(self, draft: "Draft", pipes: list["Pipe"], units: str) -> None:
@@ -196,8 +198,9 @@ class PipeCard(Card):
 
     def _fix_typed(self, name: str) -> None:
         field = self._fixes[name]
-        if field.text.isModified() and self.selected and not self.isHidden():
-            field.text.setModified(False)
+        was_typed = field.text.isModified()
+        field.text.setModified(False)
+        if was_typed and self.selected and not self.isHidden():
             self._fix(name, field.number())
 
     def _fix(self, name: str, value: Any) -> None:

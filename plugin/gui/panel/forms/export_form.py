@@ -24,7 +24,7 @@ class ExportForm(ToolForm):
     def __init__(self, bench: Bench, parent: QWidget, export: Callable[[], None]) -> None:
         plan = bench.plans.current()
         self._figures: Figures = bench.plans.settled_figures(plan)
-        self._state = bench.plans.checked(plan)
+        self._state = bench.plans.drafts.checked(plan)
         self._export = export
         self._grids = stretched(QComboBox())
         self._grids.setObjectName("cad_unit")

@@ -5,6 +5,7 @@ from qgis.PyQt.QtWidgets import QWidget
 from .....core.errors import InputError
 from .....core.tools import load_tool
 from ....text import tr
+from ...plans.weather_run import run_weather
 from ...project.chosen_inputs import declared_input
 from ..bench import Bench
 from .tool_form import ToolForm
@@ -26,4 +27,4 @@ class WeatherForm(ToolForm):
         bench = self._bench
         if (weather := bench.inputs.file(declared_input("simulate", "weather"))) is None:
             raise InputError(tr("Open a file of daily weather, or fetch one in step 1."))
-        bench.plans.simulate(bench.plans.current(), {**bench.workspace.settings("simulate"), "weather": weather})
+        run_weather(bench.plans, bench.plans.current(), {**bench.workspace.settings("simulate"), "weather": weather})

@@ -44,7 +44,8 @@ def gdal_path(path: str | Path, *, write: bool = False) -> Iterator[str]:
     has a second SQLite, which cannot see the locks of the first in the same process, and deletes QGIS's log of edits.
     """
     real = Path(path).absolute()  # Not resolve(), which turns a mapped drive into a UNC path.
-    name, stem = str(real), _NOT_UNICODE.sub("_", _URI_SYNTAX.sub("_", real.stem))
+    name = str(real)
+    stem = _NOT_UNICODE.sub("_", _URI_SYNTAX.sub("_", real.stem))
     if not write and _is_read_from_a_copy(real):
         with _temporary_folder() as folder:
             copy = Path(folder, stem + real.suffix)

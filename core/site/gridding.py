@@ -53,11 +53,14 @@ def without_lag(points: Floats) -> tuple[Floats, float]:
     heading = np.pad(steps, ((1, 0), (0, 0))) + np.pad(steps, ((0, 1), (0, 0)))
     heading /= np.maximum(np.linalg.norm(heading, axis=1, keepdims=True), 1e-9)
     axis = np.linalg.eigh(heading.T @ heading)[1][:, -1]
-    local, along = points - points.mean(axis=0), heading @ axis
-    out, back = local[along > 0.95], local[along < -0.95]
+    local = points - points.mean(axis=0)
+    along = heading @ axis
+    out = local[along > 0.95]
+    back = local[along < -0.95]
     if min(len(out), len(back)) < max(100, 0.2 * len(points)):
         return points, 0.0
-    out, back = out[:: 1 + 10 * len(out) // _LAG_POINTS], back[:: 1 + len(back) // _LAG_POINTS]
+    out = out[:: 1 + 10 * len(out) // _LAG_POINTS]
+    back = back[:: 1 + len(back) // _LAG_POINTS]
     try:
         surface = LinearNDInterpolator(back[:, :2], back[:, 2])
     except QhullError:
@@ -67,7 +70,8 @@ def without_lag(points: Floats) -> tuple[Floats, float]:
     if differences.shape[1] < 50:
         return points, 0.0
     misfit = np.abs(differences - np.median(differences, axis=1, keepdims=True)).mean(axis=1)
-    best, unshifted = int(misfit.argmin()), misfit[len(_LAGS) // 2]
+    best = int(misfit.argmin())
+    unshifted = misfit[len(_LAGS) // 2]
     if best in (0, len(_LAGS) - 1) or misfit[best] > min(0.75 * unshifted, unshifted - 0.005):
         return points, 0.0
     return points + _LAGS[best] * np.pad(heading, ((0, 0), (0, 1))), float(_LAGS[best])
@@ -101,7 +105,8 @@ def grid_points(
 
     for chunk in _chunks(len(heights), progress.part(0, 0.7)):
         within = triangles.find_simplex(centres(chunk))
-        chunk, within = chunk[~spans_gap[within]], within[~spans_gap[within]]
+        chunk = chunk[~spans_gap[within]]
+        within = within[~spans_gap[within]]
         affine = triangles.transform[within]
         shares = np.einsum("nij,nj->ni", affine[:, :2], centres(chunk) - affine[:, 2])
         heights[chunk] = (np.column_stack([shares, 1 - shares.sum(axis=1)]) * corners[within, :, 2]).sum(axis=1)
@@ -123,7 +128,8 @@ def _chunks(count: int, progress: Progress) -> Iterator[Ints]:
 def _outliers(points: Floats, ground: Floats, count: int, least: float, progress: Progress) -> tuple[Mask, float]:
     """The nearest point of `ground` is the point itself or its own cell, and is left out."""
     tree = KDTree(ground[:, :2])
-    misfit, roughness = np.empty(len(points)), np.empty(len(points))
+    misfit = np.empty(len(points))
+    roughness = np.empty(len(points))
     for chunk in _chunks(len(points), progress):
         around = ground[tree.query(points[chunk, :2], count + 1)[1][:, 1:]] - points[chunk, None]
         residuals = around[..., 2] - np.median(around[..., 2], axis=1, keepdims=True)
@@ -131,7 +137,8 @@ def _outliers(points: Floats, ground: Floats, count: int, least: float, progress
             sigma = _MAD_TO_SIGMA * np.median(np.abs(residuals), axis=1, keepdims=True) + 1e-3
             plane = _planes(around, np.clip(1 - (residuals / (4.685 * sigma)) ** 2, 0, None) ** 2)
             residuals = around[..., 2] - plane[:, :1] - np.einsum("nki,ni->nk", around[..., :2], plane[:, 1:])
-        misfit[chunk], roughness[chunk] = np.abs(plane[:, 0]), _MAD_TO_SIGMA * np.median(np.abs(residuals), axis=1)
+        misfit[chunk] = np.abs(plane[:, 0])
+        roughness[chunk] = _MAD_TO_SIGMA * np.median(np.abs(residuals), axis=1)
     scatter = float(_MAD_TO_SIGMA * np.median(misfit))
     return misfit > np.maximum(least, _SIGMAS * np.maximum(roughness, scatter)), scatter
 

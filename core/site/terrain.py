@@ -51,7 +51,8 @@ class Terrain:
         top, left = max(0, int(row - reach - 3)), max(0, int(column - reach - 3))
         window = self.heights[top : max(0, int(row + reach + 4)), left : max(0, int(column + reach + 4))]
         rows, columns = np.indices(window.shape)
-        away, unknown = np.hypot(rows + top - row, columns + left - column), np.isnan(window)
+        away = np.hypot(rows + top - row, columns + left - column)
+        unknown = np.isnan(window)
         gap = away[~unknown].min(initial=np.inf)
         if gap <= reach and np.isnan(self.height(x, y)[0]):
             nearest = ndimage.distance_transform_edt(unknown, return_distances=False, return_indices=True)

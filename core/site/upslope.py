@@ -19,7 +19,8 @@ def upslope_length(terrain: Terrain, drained: BaseGeometry, x: Floats, y: Floats
     shapely.prepare(drained)
     rows, columns = terrain.heights.shape
     east_edge, south_edge = terrain.west + columns * terrain.cell, terrain.north - rows * terrain.cell
-    length, climbing = np.zeros(len(x)), np.arange(len(x))
+    length = np.zeros(len(x))
+    climbing = np.arange(len(x))
     heading_x, heading_y = np.zeros(len(x)), np.zeros(len(x))
     stride = STEP / 2  # Each step is judged at its middle.
     for _ in range(int((rows + columns) * terrain.cell / STEP)):
@@ -30,8 +31,12 @@ def upslope_length(terrain: Terrain, drained: BaseGeometry, x: Floats, y: Floats
         x, y = x[rising] + stride * heading_x, y[rising] + stride * heading_y
         on_dem = (x > terrain.west) & (x < east_edge) & (y > south_edge) & (y < terrain.north)
         going = on_dem & np.isfinite(terrain.height(x, y)) & ~shapely.contains_xy(drained, x, y)
-        climbing, x, y = climbing[rising][going], x[going], y[going]
-        heading_x, heading_y, stride = heading_x[going], heading_y[going], STEP
+        climbing = climbing[rising][going]
+        x = x[going]
+        y = y[going]
+        heading_x = heading_x[going]
+        heading_y = heading_y[going]
+        stride = STEP
         if not climbing.size:
             break
         length[climbing] += STEP

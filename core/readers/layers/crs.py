@@ -93,7 +93,8 @@ def design_crs(crs: CRS, x: float, y: float, layer: str) -> CRS:
 
 def _looked_up(local: CRS) -> CRS | None:
     """By its code or its name. PROJ's search is loose, so the answer counts only if the names agree."""
-    name, code = local.name, local.to_json_dict().get("id", {})
+    name = local.name
+    code = local.to_json_dict().get("id", {})
     for spelling in (f"{code.get('authority')}:{code.get('code')}", name, name.replace("_", " ")):
         try:
             crs = CRS.from_user_input(spelling)

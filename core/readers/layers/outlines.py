@@ -35,8 +35,10 @@ def read_outline(source: FeatureSource, units: str = "metric", *, one_field: boo
 
 def only_outlines(rows: GeoDataFrame, title: str, units: str) -> GeoDataFrame:
     """`rows` come from `read_layer`. Where keep-outs are cut from them, they come back as polygons in another CRS."""
-    groups, names = group_labels(rows), read_names(rows, "name")
-    by_group, by_name = purposes_of_groups(groups), purposes_of_names(names)
+    groups = group_labels(rows)
+    names = read_names(rows, "name")
+    by_group = purposes_of_groups(groups)
+    by_name = purposes_of_names(names)
     from_name = np.isin(by_group, [Purpose.UNKNOWN, Purpose.OUTLINE]) & (by_name != Purpose.UNKNOWN)
     purposes = np.where(from_name, by_name, by_group)
     labels = [name if named else group or name for group, name, named in zip(groups, names, from_name, strict=True)]

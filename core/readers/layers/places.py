@@ -16,7 +16,7 @@ from .crs import horizontal, longitude_latitude
 
 _KM_A_DEGREE = 111.2
 _LEEWAY_KM = 600.0  # Countries stretch one UTM zone over all their land: Norway by 500 km.
-_USUAL_UTM_KM = 300.0  # Germany stretches zone 32 by 210 km, and Iowa zone 15 by 50.
+_USUAL_UTM_KM = 450.0  # As far as farms lie from the one UTM zone that their country uses.
 _USUAL_KM = 60.0  # A county or two beyond a State Plane zone or a national grid.
 _STRAY_KM = 100.0
 _FARMED_LATITUDES = (-60.0, 84.0)
@@ -90,7 +90,8 @@ def place_in_words(frame: Frame, x: float, y: float) -> str:
 
 def why_apart(one: tuple[float, float], other: tuple[float, float]) -> str:
     """The likely cause, with a space before it, of two longitudes and latitudes differing that should not; or ""."""
-    (x, y), (other_x, other_y) = one, other
+    x, y = one
+    other_x, other_y = other
     zones = (x - other_x) / 6
 
     def near(a: float, b: float) -> bool:

@@ -50,7 +50,8 @@ def with_holes(areas: np.ndarray, only_holes: np.ndarray) -> tuple[BaseGeometry,
     rings = np.r_[areas, only_holes]
     # A line is never the outer ring of a polygon: it may be the track from which that was drawn.
     parents = [*ring_parents(areas), *(ring_parents(np.r_[areas, [ring]])[-1] for ring in only_holes)]
-    largest_first, is_hole = np.argsort(-shapely.area(rings), kind="stable"), np.zeros(len(rings), dtype=bool)
+    largest_first = np.argsort(-shapely.area(rings), kind="stable")
+    is_hole = np.zeros(len(rings), dtype=bool)
     for at in largest_first:
         is_hole[at] = parents[at] >= 0 and not is_hole[parents[at]]
     if not is_hole.any():
@@ -135,7 +136,9 @@ def _bridges(lines: np.ndarray) -> list[shapely.LineString]:
     """From each loose end to the nearest other end within reach, or else to the nearest line."""
     loose = lines[~shapely.is_closed(lines)]
     ends = np.column_stack([shapely.get_point(loose, 0), shapely.get_point(loose, -1)]).ravel()
-    tree, end_tree, bridges = shapely.STRtree(loose), shapely.STRtree(ends), []
+    tree = shapely.STRtree(loose)
+    end_tree = shapely.STRtree(ends)
+    bridges = []
     for at, end in enumerate(ends):
         line = loose[at // 2]
         reach = min(WIDEST_OPENING, _OPENING_SHARE * line.length)

@@ -127,7 +127,8 @@ def in_frame(rows: GeoDataFrame, frame: Frame, layer: str, keep_z: bool = False)
 
 def in_crs(rows: GeoDataFrame, crs: CRS, layer: str) -> GeoDataFrame:
     """Unlike `to_crs`, this leaves Z just as it is."""
-    shapes, with_z = rows.geometry.to_numpy().copy(), rows.geometry.has_z.to_numpy()
+    shapes = rows.geometry.to_numpy().copy()
+    with_z = rows.geometry.has_z.to_numpy()
     for keep_z in (False, True):
         shapes[with_z == keep_z] = _moved(rows[with_z == keep_z], crs, 1.0, layer, keep_z)
     return GeoDataFrame(rows.drop(columns="geometry"), geometry=shapes, crs=crs)

@@ -33,7 +33,8 @@ def from_wkb(blobs: Sequence[bytes | None]) -> np.ndarray:
 
 class _Reader:
     def __init__(self, blob: bytes) -> None:
-        self.blob, self.at = blob, 0
+        self.blob = blob
+        self.at = 0
 
     def shape(self) -> BaseGeometry | None:
         order = "<" if self.blob[self.at] else ">"
@@ -57,7 +58,8 @@ class _Reader:
             rings = [points(self._count(order)) for _ in range(count)]
             rings = [ring for ring in rings if len(ring) >= 3]
             return shapely.Polygon(rings[0], rings[1:]) if rings else None
-        collect, parts = _COLLECTIONS[kind], [self.shape() for _ in range(count)]
+        collect = _COLLECTIONS[kind]
+        parts = [self.shape() for _ in range(count)]
         return collect([part for part in parts if part is not None])
 
     def _count(self, order: str) -> int:

@@ -101,7 +101,8 @@ def _sorted_rings(
     every = np.r_[areas, rings]
     if len(every) < 2:
         return areas, rings, every[:0]
-    headlands, strips = headland_rings(every), worked_strips(every)
+    headlands = headland_rings(every)
+    strips = worked_strips(every)
     if headlands.any():
         warnings.append(f"{layer} has an inner ring that follows its edge, as a headland does. It was passed over.")
     if strips.any():
@@ -136,7 +137,8 @@ def _shapes(rows: GeoDataFrame, frame: Frame, layer: str, units: str, widest: fl
 
 
 def _refuse_larger(limit: float, amount: float, quantity: Quantity, units: str, what: str, cure: str) -> None:
-    limit, amount = quantity.convert(limit, units), quantity.convert(amount, units)
+    limit = quantity.convert(limit, units)
+    amount = quantity.convert(amount, units)
     refuse_beyond(limit, amount, f"{what} {{}} {quantity.unit(units)}", cure)
 
 

@@ -56,7 +56,8 @@ class Falls:
         mouths = shapely.points(ends[falling, ends[falling, :, 2].argmin(axis=1)])
         doubts = []
         for mouth, other in shapely.STRtree(self.lines).query(mouths, "dwithin", _MEETING).T:
-            at, point = falling[mouth], mouths[mouth]
+            at = falling[mouth]
+            point = mouths[mouth]
             step = nearest_on(self.lines[other], point)[0, 2] - lowest[at]
             drops_in = highest[other] > lowest[other] >= lowest[at] + step - 1e-3  # The other ends here too.
             if other == at or step <= SAME_LEVEL or drops_in:
@@ -85,7 +86,8 @@ class Falls:
 
     def _dip(self, points: Floats) -> str:
         """A vertex that lies above or below both of its neighbours is likely to be mistyped."""
-        z, along = points[:, 2], chainage(points)
+        z = points[:, 2]
+        along = chainage(points)
         off = z[1:-1] - np.clip(z[1:-1], np.minimum(z[:-2], z[2:]), np.maximum(z[:-2], z[2:]))
         if not off.size or np.abs(off).max() <= 3 * SAME_LEVEL:
             return ""
@@ -99,9 +101,11 @@ class Falls:
         near = shapely.dwithin(shapely.points(spots[:, :2]), self.site.boundary, _NEAR_FIELD)
         depth = np.where(near, ground - spots[:, 2], np.nan)
         if self.buried and (depth < 0).sum() * _STEP_ALONG > _LEAST_STRETCH:
-            at, side = np.nanargmin(depth), "above"
+            at = np.nanargmin(depth)
+            side = "above"
         elif (depth > DEEPEST_USUAL).sum() * _STEP_ALONG > _LEAST_STRETCH and np.nanmin(depth) < DEEPEST_USUAL:
-            at, side = np.nanargmax(depth), "below"
+            at = np.nanargmax(depth)
+            side = "below"
         else:
             return ""
         return (

@@ -11,7 +11,7 @@ from ...network.lines import chainage, sloping
 from ...site.limits import DEEPEST_LEVEL, HIGHEST_LIFT
 from ...units import FOOT
 from ..remarks import remark
-from ..tables.columns import read_measure, term_headings
+from ..tables.columns import column_hint, column_list, read_measure, term_headings
 from ..tables.terms import TradeTerm
 from .site_layer import LayerReader, SiteLayer
 
@@ -46,6 +46,13 @@ class LevelReader(LayerReader):
                 levels[bare] = in_metres
         return levels
 
+    def _lacks(self, layer: SiteLayer, at: int, *terms: TradeTerm) -> str:
+        """Why a feature has no level: it may have a 0 that was taken as empty, or a column of another name."""
+        columns = [heading.column for term in terms for heading in term_headings(layer.rows, term)]
+        if zeros := [column for column in columns if layer.rows[column].iloc[at] in (0, "0")]:
+            return f"Its {zeros[0]} is 0, which cannot be a level there, and so counts as empty."
+        return column_list(layer.rows) if columns else column_hint(layer.rows, terms[0])
+
     def _usual_ground(self) -> float:
         heights = self.site.terrain.heights
         some = heights[:: 1 + len(heights) // 200, :: 1 + heights.shape[1] // 200]
@@ -63,7 +70,10 @@ class LevelReader(LayerReader):
             used = f"{start.name} and {end.name} were"
             if np.isnan(levels).any():
                 if np.isnan(level[at]) and not np.isnan(levels).all() and own is None:
-                    raise InputError(f"{layer.feature(at)} has only one of {start.name} and {end.name}. Give both.")
+                    raise InputError(
+                        f"{layer.feature(at)} has only one of {start.name} and {end.name}. Give both. "
+                        + self._lacks(layer, at, start, end)
+                    )
                 levels = np.full(2, level[at])
                 used = f"{whole.name} was"
             elif levels[0] != levels[1] and (layer.rows.index == layer.rows.index[at]).sum() > 1:

@@ -52,7 +52,8 @@ class OutletReader(LevelReader):
         return tuple(outlets)
 
     def _ground(self, layer: SiteLayer, at: int) -> float:
-        point, terrain = layer.shapes[at], self.site.terrain
+        point = layer.shapes[at]
+        terrain = self.site.terrain
         if not terrain.extend_to(point.x, point.y, FURTHEST_FROM_GROUND):
             raise InputError(f"{layer.feature(at)}: the DEM has no height there. Move it, or use a larger DEM.")
         return float(terrain.height(point.x, point.y)[0])

@@ -19,6 +19,8 @@ from .falls import Falls
 from .levels import LevelReader
 from .site_layer import SiteLayer
 
+_WATER_LEVELS = (terms.WATER_LEVEL, terms.WATER_LEVEL_START, terms.WATER_LEVEL_END)
+_INVERTS = (terms.INVERT, terms.INVERT_START, terms.INVERT_END)
 _BANK = 8.0  # metres from a ditch's centre line to the level of the field
 _MAINS_MM = (40, 3000)
 _LARGEST_IN_INCHES = 48  # A bare size up to this is no number of millimetres.
@@ -29,7 +31,7 @@ class WaterwayReader(LevelReader):
     def ditches(self, source: FeatureSource) -> tuple[Ditch, ...]:
         if not (layer := self._near(source, "ditch layer", LINES, RIGHT_OF_WAY)):
             return ()
-        lines = self._sloping(layer, terms.WATER_LEVEL, terms.WATER_LEVEL_START, terms.WATER_LEVEL_END)
+        lines = self._sloping(layer, *_WATER_LEVELS)
         ditches = []
         for at, (name, line) in enumerate(zip(layer.names("Ditch"), lines, strict=True)):
             if line is None and Z_UNIT in layer.rows:  # A package's ditches. Any other Z may be the bed or the bank.
@@ -37,7 +39,7 @@ class WaterwayReader(LevelReader):
             if line is None:
                 raise InputError(
                     f"{layer.feature(at)} has no water level. Give it water_level, or water_level_start and "
-                    f"water_level_end, in the DEM's height unit. {column_hint(layer.rows, terms.WATER_LEVEL)}"
+                    f"water_level_end, in the DEM's height unit. {self._lacks(layer, at, *_WATER_LEVELS)}"
                 )
             water, bank = self._beside_the_field(line)
             if 0 <= water - bank <= HIGHEST_LIFT and not self._may_pump:
@@ -67,7 +69,7 @@ class WaterwayReader(LevelReader):
             if np.isnan(levels[at]):
                 raise InputError(
                     f"{layer.feature(at)} has no water_level. Give it in the DEM's height unit. "
-                    + column_hint(layer.rows, terms.WATER_LEVEL)
+                    + self._lacks(layer, at, terms.WATER_LEVEL)
                 )
             ground = self.site.terrain.height(*shapely.shortest_line(self.site.boundary, line).coords[0][:2])[0]
             self._check_level(layer.feature(at), "water_level", levels[at], ground, DEEPEST_LEVEL)
@@ -81,7 +83,7 @@ class WaterwayReader(LevelReader):
         if not (layer := self._near(source, "layer of existing mains", LINES, FURTHEST_LINE)):
             return ()
         diameters = self._diameters(layer)
-        lines = self._sloping(layer, terms.INVERT, terms.INVERT_START, terms.INVERT_END)
+        lines = self._sloping(layer, *_INVERTS)
         mains = []
         for at, name in enumerate(layer.names("Existing main")):
             if (line := lines[at] or self._own_levels(layer, at)) is None:
@@ -89,7 +91,7 @@ class WaterwayReader(LevelReader):
                 raise InputError(
                     f"{layer.feature(at)} has no {'Z at one of its ends' if some_z else 'level'}. Give it invert_start "
                     "and invert_end, or invert, or Z values, in the DEM's height unit. "
-                    + column_hint(layer.rows, terms.INVERT)
+                    + self._lacks(layer, at, *_INVERTS)
                 )
             x, y, invert = nearest_on(line, self.site.boundary.centroid)[0]
             self._check_level(layer.feature(at), "the invert", invert, self.site.terrain.height(x, y)[0], highest=-0.1)

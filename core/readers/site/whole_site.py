@@ -27,14 +27,15 @@ def read_site(inputs: Mapping[str, Any], settings: Settings) -> Site:
     with gathered_remarks() as warnings:
         site = _ground_and_soils(inputs, settings, warnings)
     site = with_site_inputs(replace(site, warnings=tuple(warnings)), inputs, settings)
-    # Roofs and trees do no harm where pipes are kept out.
-    land = site.boundary.difference(site.keep_out)
+    land = site.boundary.difference(site.keep_out)  # Roofs and trees do no harm where pipes are kept out.
     doubts = surface_doubts(site.terrain, land, site.frame, titled("DEM", inputs["dem"].name), settings.units)
     return replace(site, warnings=(*site.warnings, *doubts))
 
 
 def _ground_and_soils(inputs: Mapping[str, Any], settings: Settings, warnings: list[str]) -> Site:
-    dem, soil_map, boundary = inputs["dem"], inputs.get("soils"), inputs.get("boundary")
+    dem = inputs["dem"]
+    soil_map = inputs.get("soils")
+    boundary = inputs.get("boundary")
     if soil_map is None and not (boundary is not None and settings.fixed_spacing):
         raise InputError(
             "There are no soils. Give a soil layer (soils), or a field boundary (boundary) with one spacing for the "

@@ -11,7 +11,8 @@ from ..tables.terms import HEAD, RECHARGE
 
 def read_rate_curve(source: FeatureSource, highest_head: float) -> tuple[Floats, Floats]:
     """Rising heads (m) from 0 to at least `highest_head`, and their rates (m/day)."""
-    rows, layer = source.read(), f"The rate curve {source.name}"
+    rows = source.read()
+    layer = f"The rate curve {source.name}"
     if rows.empty:
         raise InputError(f"{layer} has no rows. Give a head and a q in each.")
     columns = []

@@ -147,7 +147,8 @@ def soil_values(rows: pd.DataFrame, reading: SoilReading, layer: str = "The soil
     ):
         for row in np.flatnonzero(missing & calculated):
             problems[row] = problems[row] or f"{problem}, or set drain to 0 to leave the unit out."
-    values["to_drain"], values["row_method"] = to_drain, methods
+    values["to_drain"] = to_drain
+    values["row_method"] = methods
     values["problem"] = [problem if wanted else "" for problem, wanted in zip(problems, to_drain, strict=True)]
     perched = [name for name, cell in zip(names, read_names(rows, PERCHED_COLUMN), strict=True) if cell in YES]
     values.attrs["doubts"] = [  # For `soil_doubts`: only the headings and cells show these.
@@ -188,7 +189,8 @@ def soil_doubts(values: pd.DataFrame, reading: SoilReading) -> list[str]:
         odd = ((numbers < spec.usual[0]) | (numbers > spec.usual[1])) & np.isfinite(numbers) & (numbers != 0)
         if (at := np.flatnonzero(odd & values.to_drain.to_numpy())).size:
             in_name = values.attrs.get("named_units", {}).get(spec.name)
-            first, unit = at[0], in_name or _setting_unit(spec, reading) or spec.quantity.metric
+            first = at[0]
+            unit = in_name or _setting_unit(spec, reading) or spec.quantity.metric
             others = f", as in {len(at) - 1} more" if len(at) > 1 else ""
             size = "high" if numbers[first] > spec.usual[1] else "low"
             cure = f"Check its unit ({spec.unit_setting})." if spec.unit_setting and not in_name else "Check its unit."
@@ -300,7 +302,8 @@ def _unit_remarks(headings: dict[str, list[Heading]], reading: SoilReading) -> l
     for spec in _COLUMNS:
         unit = _setting_unit(spec, reading)
         for heading in headings[spec.name]:
-            column, own = heading.column, _heading_unit(heading, spec)
+            column = heading.column
+            own = _heading_unit(heading, spec)
             if own and spec.quantity.factor(unit) not in (spec.quantity.factor(own), 1.0):
                 always = "always " if own == _survey_unit(column, spec.quantity) else ""
                 remarks.append(

@@ -63,7 +63,8 @@ def uncovered(shapes: np.ndarray, field: BaseGeometry) -> BaseGeometry:
 
 def nearest_shares(gaps: BaseGeometry, shapes: np.ndarray) -> tuple[Ints, np.ndarray]:
     """The gaps, shared out among the polygons around them by nearness: which polygons get a piece, and each piece."""
-    tree, pieces = shapely.STRtree(shapes), dict[int, list[BaseGeometry]]()
+    tree = shapely.STRtree(shapes)
+    pieces = dict[int, list[BaseGeometry]]()
     for gap in shapely.get_parts(gaps):
         rim = shapely.points(np.unique(shapely.get_coordinates(gap.segmentize(_RIM_STEP)).round(2), axis=0))
         touching, owners = tree.query_nearest(rim, max_distance=SLIVER_WIDTH, all_matches=False)

@@ -47,7 +47,8 @@ def soil_units(
     warnings += overlooked_columns(table, settings) + soil_doubts(values, settings)
     warnings += _well_drained_land(table, values, units, settings)
     units = with_gaps_closed(units, field)
-    gaps, fate = uncovered(units, field), "takes the nearest soil"
+    gaps = uncovered(units, field)
+    fate = "takes the nearest soil"
     if gaps.is_empty:
         return _units(table, values, units)
     if settings.gap_soil == "neighbour":
@@ -55,9 +56,12 @@ def soil_units(
         owners, pieces = nearest_shares(gaps, units[donors])
         added = table.iloc[donors[owners]]
     elif settings.gap_spacing or settings.fixed_spacing:
-        added, pieces, fate = pd.DataFrame(index=[0]), np.array([gaps]), "gets the typed spacing, and has no K"
+        added = pd.DataFrame(index=[0])
+        pieces = np.array([gaps])
+        fate = "gets the typed spacing, and has no K"
     else:
-        added, pieces = table.iloc[:0], units[:0]
+        added = table.iloc[:0]
+        pieces = units[:0]
         fate = "gets no laterals. To drain it, give it a spacing (gap_spacing) or the nearest soil (gap_soil)"
     if (share := gaps.area / field.area) > _GAP_WORTH_A_WORD:
         warnings.append(f"{layer} leaves {share:.0%} of the field without a soil. That part {fate}.")
@@ -95,6 +99,7 @@ def _within(
 
 def _well_drained_land(table: pd.DataFrame, values: pd.DataFrame, units: np.ndarray, settings: Settings) -> list[str]:
     dry = well_drained(table) & (values.to_drain.to_numpy() | settings.skip_well_drained)
-    hectares, names = shapely.area(units) / HECTARE, values.unit_name[dry].tolist()
+    hectares = shapely.area(units) / HECTARE
+    names = values.unit_name[dry].tolist()
     said = well_drained_warning(names, hectares[dry].sum(), hectares.sum(), settings.skip_well_drained, settings.units)
     return [said] if dry.any() else []

@@ -70,7 +70,8 @@ def amount_per(quantity: Quantity, per: str) -> float | None:
     try:
         count, unit = parse_number(text, ".")
     except ValueError:
-        count, unit = 1.0, text
+        count = 1.0
+        unit = text
     unit = _TRADE_UNITS.get(unit.rstrip("."), unit)
     if factor := {name.lower(): factor for name, factor in quantity.factors.items()}.get(unit):
         return count * factor if 0 < count < float("inf") else None

@@ -32,7 +32,7 @@ def read_prices(source: FeatureSource | None) -> PriceList:
     inside = read_diameters(rows, title, terms.INSIDE, terms.DIAMETER, terms.NOMINAL_SIZE)
     below = read_measure(rows, terms.BELOW, title, name_near=False).values
     materials = np.full(len(rows), np.nan)
-    if (column := find_column(rows, "material")) and _holds_amounts(rows, column):
+    if (column := find_column(rows, terms.MATERIAL)) and _holds_amounts(rows, column):
         materials = read_sums(rows, column, title).amounts
     prices: dict[tuple[str, float | None], Price] = {}
     by_row = {}

@@ -37,7 +37,8 @@ _WORST_DILUTION = 6.0
 
 def unreliable_rows(rows: pd.DataFrame) -> tuple[Mask, str]:
     """The rows whose heights cannot be trusted, and what says so, as in "Quality is 5"."""
-    unreliable, reasons = np.zeros(len(rows), dtype=bool), []
+    unreliable = np.zeros(len(rows), dtype=bool)
+    reasons = []
     for column, cells in rows.items():
         if list(rows.columns).count(column) == 1 and (marked := _marked(str(column), cells, rows)).any():
             unreliable |= marked
@@ -48,7 +49,8 @@ def unreliable_rows(rows: pd.DataFrame) -> tuple[Mask, str]:
 
 
 def _marked(column: str, cells: pd.Series, rows: pd.DataFrame) -> Mask:
-    letters, words = letters_of(column), words_of(column)
+    letters = letters_of(column)
+    words = words_of(column)
     unit = unit_in_words(words[-1:], LENGTH) if len(words) > 1 else ""
     if _FIX_COLUMN.fullmatch(letters):
         return _with(cells, _NOT_FIXED) | _by_code(letters, column_numbers(cells)[0], rows)

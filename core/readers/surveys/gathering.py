@@ -144,7 +144,8 @@ def _in_metres(name: str, points: SurveyPoints, reading: SurveyReading, warnings
 def _refuse_other_datums(names: list[str], parts: list[Floats], units: str) -> None:
     """Surveys from two benchmarks, or with two antenna heights, would leave a step in the field."""
     for at in range(1, len(parts)):
-        earlier, some = np.vstack(parts[:at]), parts[at][:: 1 + len(parts[at]) // 20_000]
+        earlier = np.vstack(parts[:at])
+        some = parts[at][:: 1 + len(parts[at]) // 20_000]
         if not (len(earlier) and len(some)):
             continue
         distance, nearest = KDTree(earlier[:, :2]).query(some[:, :2], distance_upper_bound=_NEIGHBOURING)
@@ -152,7 +153,8 @@ def _refuse_other_datums(names: list[str], parts: list[Floats], units: str) -> N
         if len(closest) >= 3:
             step = float(np.median(some[closest, 2] - earlier[nearest[closest], 2]))
             if abs(step) > _DATUM_STEP + _STEEPEST * np.median(distance[closest]):
-                size, side = LENGTH.show(abs(step), units, 2), "above" if step > 0 else "below"
+                size = LENGTH.show(abs(step), units, 2)
+                side = "above" if step > 0 else "below"
                 raise InputError(
                     f"The survey {names[at]} lies {size} {side} the earlier files where they meet. "
                     "Bring them to one datum and height unit, or choose one of them."

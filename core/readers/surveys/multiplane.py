@@ -30,7 +30,8 @@ def _codes(rows: pd.DataFrame) -> list[str]:
 
 def read_multiplane(rows: pd.DataFrame, unit: str, layer: str) -> SurveyPoints:
     """Offsets and heights share one unit, which the file does not state. North is true north."""
-    codes, named = _codes(rows), pd.DataFrame(rows.iloc[:, 1:4]).set_axis(["east", "north", "height"], axis=1)
+    codes = _codes(rows)
+    named = pd.DataFrame(rows.iloc[:, 1:4]).set_axis(["east", "north", "height"], axis=1)
     east, north, height = (read_numbers(named, name, layer) for name in named.columns)
     if not np.isfinite([east[0], north[0]]).all():
         raise InputError(f"{layer}, row {rows.index[0]}: the benchmark has no east and north. They are usually 0.")

@@ -60,7 +60,8 @@ def _axes(pair: pd.DataFrame, crs: CRS | None, numbered: bool, layer: str, warni
     if crs is None or middle is None:
         return "x", "y"
     for fits in (is_usual, is_possible):
-        east_first, north_first = fits(crs, *middle), fits(crs, *middle[::-1])
+        east_first = fits(crs, *middle)
+        north_first = fits(crs, *middle[::-1])
         if east_first and north_first:
             fault = f"{layer} has no heading, and either of {' and '.join(pair.columns)} could be the easting."
             if numbered:

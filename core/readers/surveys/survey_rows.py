@@ -128,7 +128,8 @@ def _from_columns(
     if crs is None:
         raise InputError(f"{layer} does not say what CRS {' and '.join(next(iter(placed)))} are in. {NAME_THE_CRS}")
     possible = [pair for pair, (_, middle) in placed.items() if is_possible(crs, *middle)] or list(placed)[:1]
-    (xyz, middle), names = placed[possible[0]], " and ".join(possible[0])
+    xyz, middle = placed[possible[0]]
+    names = " and ".join(possible[0])
     if (
         truth is not None
         and not np.abs(np.array(place := longitude_latitude(crs, *middle)) - truth).max() < _SAME_PLACE

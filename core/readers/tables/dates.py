@@ -123,9 +123,11 @@ def _split(cell: Any) -> tuple[Parts, float]:
     """The cell's parts, or none if it is no date, and its hour."""
     if isinstance(cell, int | float) and _SERIALS[0] < cell < _SERIALS[1]:
         cell = _SPREADSHEET_EPOCH + timedelta(seconds=round(cell * 86400))
-    text, hour = unicodedata.normalize("NFKC", _text(cell)).lower().lstrip("'"), np.nan
+    text = unicodedata.normalize("NFKC", _text(cell)).lower().lstrip("'")
+    hour = np.nan
     if ":" in text and (clock := _ENDS_IN_CLOCK.search(text)):
-        text, hour = text[: clock.start()], _clock_hour(clock)
+        text = text[: clock.start()]
+        hour = _clock_hour(clock)
         if np.isnan(hour):
             return (), hour
     if len(text) == 8 and text.isdecimal():

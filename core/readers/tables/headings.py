@@ -90,9 +90,10 @@ def unit_in_words(words: tuple[str, ...], quantity: Quantity) -> str:
     while len(words) > 1 and _DATUM.fullmatch(words[-1]):
         words = words[:-1]
     text = "/".join(word for word in words if word != "per").removesuffix("/1")
+    text = re.sub(r"^(us/ft|ft/us|us/survey/(feet|foot))$", "ft", text)
     if _METRES_ABOVE_DATUM.fullmatch(text):
         text = "m"
-    spellings = (text, text.replace("/", ""), *(f"{text[:at]}/{text[at:]}" for at in (1, 2, 3) if at < len(text)))
+    spellings = (text, *(f"{text[:at]}/{text[at:]}" for at in (1, 2, 3) if at < len(text)))
     return next((unit for unit in spellings if unit and quantity.knows(unit)), "")
 
 
@@ -127,7 +128,8 @@ def _spelt_out(column: str, term: TradeTerm) -> Heading | None:
             nearness = Nearness.NAME_AND_UNIT if unit and not BRACKETED.fullmatch(column) else Nearness.NAME
         return _with_cut_unit(Heading(column, nearness, (unit,) if unit else ()), term)
     letters = "".join(words)
-    for length in range(min(len(letters) - 1, _LONGEST_NAME), 3, -1):  # With no gap, as in spacingft.
+    last_word_starts = len(letters) - len("".join(words[-1:]))
+    for length in range(min(len(letters) - 1, _LONGEST_NAME), max(3, last_word_starts), -1):  # As in spacingft.
         is_name = letters[:length] in term.spellings
         if is_name and term.quantity and (unit := unit_in_words((letters[length:],), term.quantity)):
             return Heading(column, Nearness.SYNONYM, (unit,))

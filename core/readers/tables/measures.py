@@ -50,7 +50,8 @@ class Measure:
 
     def read(self, rows: pd.DataFrame, column: str, layer: str, unit: str) -> Floats:
         """In the metric unit. A unit in the column's name must agree with `unit`, which may be auto."""
-        stated, quantity = self.stated_unit(column), self.quantity
+        stated = self.stated_unit(column)
+        quantity = self.quantity
         if stated and unit != "auto" and quantity.factor(stated) != quantity.factor(unit):
             raise InputError(f"The column {column!r} is in {stated}, but {self.setting} is {unit}. Change one of them.")
         unit = stated or unit.replace("auto", "")

@@ -80,7 +80,8 @@ def column_numbers(column: pd.Series, quantity: Quantity | None = None, unit: st
             column = column.astype(str)
         return column.to_numpy(dtype=float, na_value=np.nan) * factor, faults
     cells = column.tolist()
-    mark, values = decimal_mark(cells), np.full(len(cells), np.nan)
+    mark = decimal_mark(cells)
+    values = np.full(len(cells), np.nan)
     for row, cell in enumerate(cells):
         try:
             number, own_unit = parse_number(cell, mark)

@@ -146,7 +146,8 @@ def _table(rows: list[Row], name: str, usual_mark: str) -> pd.DataFrame:
             row for row in body if not (str(row[1][0]).startswith(("# ", "```", "end data")) and _filled(row[1]) == 1)
         ]
     if body and heading[0] and all((len(row[1]), row[1][0]) == (width + 1, str(n)) for n, row in enumerate(body, 1)):
-        heading, width = ["", *heading], width + 1  # R numbers its rows in a column that has no heading.
+        heading = ["", *heading]  # R numbers its rows in a column that has no heading.
+        width = width + 1
     if has_heading and body and (units := _units_row(body[0][1][:width], body[1:2])):
         heading = [f"{n} ({unit})" if n and unit else n for n, unit in zip_longest(heading, units, fillvalue="")]
         body = body[1:]
@@ -177,7 +178,9 @@ def _below_site_data(rows: list[Row]) -> int:
             continue
         at = first - 1
         at -= at > 0 and named[at - 1] and bool(_units_row(rows[at][1], rows[first : first + 1]))
-        above, below, width = kinds[:at], kinds[first:], len(kinds[at])
+        above = kinds[:at]
+        below = kinds[first:]
+        width = len(kinds[at])
         values = [kind for kind, is_names in zip(above, named, strict=False) if not is_names and len(kind) > 1]
         if not values or sum(len(kind) <= width for kind in below) < 0.9 * len(below):
             continue
@@ -185,7 +188,8 @@ def _below_site_data(rows: list[Row]) -> int:
         earlier = [{tidy(cell).casefold() for cell in rows[row][1]} for row in range(at) if named[row]]
         if any(len(names & other) >= min(2, len(names) - 1) for other in earlier) and width <= max(map(len, above)):
             continue  # The heading again, though not quite the same.
-        apart, alike = rows[at][0] > rows[at - 1][0] + 1, bool(set(values) & set(below))
+        apart = rows[at][0] > rows[at - 1][0] + 1
+        alike = bool(set(values) & set(below))
         if width > max(map(len, above)) or (len(below) >= len(values) and (not alike or (apart and len(values) == 1))):
             return at
     return 0

@@ -98,6 +98,7 @@ HEAD = _term("head", LENGTH, "water_table_height midpoint_head", "h")
 ITEM = _term("item", None, "product article")
 PRICE = _term("price", None, "unit_price cost unit_cost rate price_per_unit installed_price")
 PER = _term("per", None, "unit units uom price_unit")
+MATERIAL = _term("material", None, "materials material_cost material_price")
 BELOW = _term("below", LENGTH, "below_depth deeper_than")
 
 NAME = _term("name", None, "id fid mukey")

@@ -37,7 +37,8 @@ def without_totals(rows: _Rows, name: str) -> _Rows:
         count += 1
     if not count:
         return rows
-    labels, body = labels[-count:], rows.iloc[:-count]
+    labels = labels[-count:]
+    body = rows.iloc[:-count]
     if not (any(map(is_total, labels)) or _sums_up(rows.iloc[-1], body, _word(labels[-1]))):
         return rows
     for number, label in zip(rows.index[-count:], labels, strict=True):

@@ -65,7 +65,8 @@ def read_ground(
 
     The DEM need not be in the frame's CRS or height unit. Without `surface`, the caller looks for crops and roofs.
     """
-    header, layer = dem.header(), titled("DEM", dem.name)
+    header = dem.header()
+    layer = titled("DEM", dem.name)
     crs = dem_crs_of(dem, header)
     unit, warnings = _height_unit(dem, header, crs, reading)
     gridded = _gridded(dem, crs, Frame(frame.crs, unit), field, margin)
@@ -88,10 +89,8 @@ def read_ground(
     warnings += unit_doubts(dem.name, lie, assumed=assumed, whole_numbers=gridded.whole_numbers)
     if gridded.undeclared:
         warnings.append(f"{layer} holds {' and '.join(gridded.undeclared)}, which was taken as no-data.")
-    filled_x, filled_y = (
-        terrain.west + (filled_columns + 0.5) * terrain.cell,
-        terrain.north - (filled_rows + 0.5) * terrain.cell,
-    )
+    filled_x = terrain.west + (filled_columns + 0.5) * terrain.cell
+    filled_y = terrain.north - (filled_rows + 0.5) * terrain.cell
     if filled := shapely.intersects_xy(field, filled_x, filled_y).sum():
         warnings.append(
             f"{layer} has small holes or seams in the field. {filled} cells were filled from the ground around them."
@@ -134,7 +133,8 @@ class _FromCentimetres:
 
 def _gridded(dem: RasterSource, crs: CRS, frame: Frame, field: BaseGeometry, margin: float) -> Gridded | None:
     if frame.height_unit == "cm":
-        dem, frame = _FromCentimetres(dem, dem.name), Frame(frame.crs, "m")
+        dem = _FromCentimetres(dem, dem.name)
+        frame = Frame(frame.crs, "m")
     return grid_dem(dem, dem.header(), crs, frame, field.bounds, margin)
 
 
@@ -150,7 +150,8 @@ def _refuse_centimetres(dem: RasterSource, crs: CRS, frame: Frame, field: BaseGe
 
 
 def _lie(terrain: Terrain, frame: Frame, field: BaseGeometry) -> Lie:
-    (x, y), step = _spots(field), max(terrain.cell, 10.0)
+    x, y = _spots(field)
+    step = max(terrain.cell, 10.0)
     ground = terrain.height(x, y)
     slope = np.hypot(terrain.height(x + step, y) - ground, terrain.height(x, y + step) - ground) / step
     typical_slope = float(np.nanmedian(slope)) if np.isfinite(slope).any() else 0.0
@@ -175,7 +176,8 @@ def _spots(field: BaseGeometry) -> tuple[np.ndarray, np.ndarray]:
     share = (np.arange(80) + 0.5) / 80
     x, y = np.meshgrid(west + share * (east - west), south + share * (north - south))
     shapely.prepare(field)
-    inside, surely = shapely.intersects_xy(field, x, y), field.representative_point()
+    inside = shapely.intersects_xy(field, x, y)
+    surely = field.representative_point()
     return np.r_[surely.x, x[inside]], np.r_[surely.y, y[inside]]
 
 

@@ -39,7 +39,9 @@ class _Locator:
         if not (np.isfinite(header.transform).all() and a * e != b * d):
             raise InputError(f"{layer} has no position or cell size. Georeference it.")
         self.to_dem = transformer(frame.crs, crs, layer)
-        self.unit, self.corner, self.inverse = frame.metres_per_unit, (c, f), np.linalg.inv([[a, b], [d, e]])
+        self.unit = frame.metres_per_unit
+        self.corner = (c, f)
+        self.inverse = np.linalg.inv([[a, b], [d, e]])
         self.wraps = crs.is_geographic and c + a * header.columns > 181  # Longitudes from 0 to 360.
         self.aligned = self.to_dem is None and b == d == 0 and a > 0 and math.isclose(a, -e, rel_tol=1e-7)
 
@@ -161,14 +163,17 @@ def _resampled(
 
 def _fitted(terrain: Terrain, bounds: Bounds) -> Terrain:
     """Cut off unknown land outside `bounds`, and add unknown cells where the grid falls short of them."""
-    known, cell = np.isfinite(terrain.heights), terrain.cell
+    known = np.isfinite(terrain.heights)
+    cell = terrain.cell
     wanted = (
         ((terrain.north - bounds[3]) / cell, (terrain.north - bounds[1]) / cell),
         ((bounds[0] - terrain.west) / cell, (bounds[2] - terrain.west) / cell),
     )
-    cuts, pads = [], []
+    cuts = []
+    pads = []
     for axis, (low, high) in enumerate(wanted):
-        size, used = known.shape[axis], np.flatnonzero(known.any(axis=1 - axis))
+        size = known.shape[axis]
+        used = np.flatnonzero(known.any(axis=1 - axis))
         first = max(0, min(math.floor(low), *used[:1], size) - 1)
         cuts.append(slice(first, min(size, max(math.ceil(high), *(used[-1:] + 1), 0) + 1)))
         # A field that overhangs the DEM by less than half a cell is covered by it.

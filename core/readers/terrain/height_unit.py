@@ -44,7 +44,8 @@ def declared_unit(band_unit: str, crs: CRS, layer: str) -> str:
             f"{layer} declares heights in {band_unit}. Convert them to metres or feet, "
             "or set z_unit if the file is wrong."
         )
-    by_band, by_crs = unit_named(band_unit), vertical_unit(crs)
+    by_band = unit_named(band_unit)
+    by_crs = vertical_unit(crs)
     if by_band and by_crs and not same_unit(by_band, by_crs):
         raise InputError(
             f"{layer} declares heights in {UNIT_NAMES[by_band]} in its band, but in {UNIT_NAMES[by_crs]} in its CRS. "
@@ -113,15 +114,18 @@ class Lie:
 
 def unit_doubts(layer: str, lie: Lie, *, assumed: bool, whole_numbers: bool = False) -> list[str]:
     """Signs that the unit is wrong. Heights that no field can have, or that look like centimetres, stop the run."""
-    read_as, (low, high) = f"With its heights in {UNIT_NAMES[lie.unit]}, {layer}", lie.usual_levels
-    other, in_cm = lie.read_in("ft" if lie.unit == "m" else "m"), lie.read_in("cm")
+    read_as = f"With its heights in {UNIT_NAMES[lie.unit]}, {layer}"
+    low, high = lie.usual_levels
+    other = lie.read_in("ft" if lie.unit == "m" else "m")
+    in_cm = lie.read_in("cm")
     # Low ground that the other unit does not explain counts from a local benchmark, which harms nothing.
     if lie.level > high or lie.level < _LOWEST_LAND or (lie.level < low and other.level_fits):
         side = "high" if lie.level > high else "low"
         fault = f"{read_as} puts the field at {lie.level:.0f} m, which is too {side} for that part of the world."
         explained = other.level_fits
     elif lie.slope > _STEEPEST_FIELD:
-        fault, explained = f"{read_as} makes half of the field steeper than {lie.slope:.0%}.", lie.unit == "m"
+        fault = f"{read_as} makes half of the field steeper than {lie.slope:.0%}."
+        explained = lie.unit == "m"
     else:
         return []
     impossible = not _LOWEST_LAND <= lie.level <= _HIGHEST_FIELD

@@ -46,7 +46,8 @@ class Mosaic:
         owner = np.full(heights.shape, -1, dtype=np.int32)
         exact = rows.step == columns.step == 1
         for number, tile in enumerate(self._laid_out[1]):
-            (down, own_rows), (across, own_columns) = _shared(rows, tile.rows), _shared(columns, tile.columns)
+            down, own_rows = _shared(rows, tile.rows)
+            across, own_columns = _shared(columns, tile.columns)
             if not (own_rows and own_columns):
                 continue
             new = tile.source.read(own_rows, own_columns)
@@ -58,7 +59,8 @@ class Mosaic:
                 corner = rows.start + down.start, columns.start + across.start
                 self._check_overlap(np.where(both, new - old, np.nan), old, owners, number, corner)
             taken = ~held & (sound | np.isnan(old))
-            old[taken], owners[taken & sound] = new[taken], number
+            old[taken] = new[taken]
+            owners[taken & sound] = number
         if exact:
             self._check_edges(heights, owner, lambda row, column: self._place(rows[row], columns[column]))
             self._check_edges(heights.T, owner.T, lambda column, row: self._place(rows[row], columns[column]))

@@ -81,18 +81,22 @@ def close_holes(heights: Floats, cell: float) -> Mask:
 
 def _bridge_rows(heights: Floats, widest: int) -> Mask:
     """A straight line across each run of at most `widest` unknown cells that has ground at both ends."""
-    filled, unknown = np.zeros(heights.shape, dtype=bool), np.isnan(heights)
+    filled = np.zeros(heights.shape, dtype=bool)
+    unknown = np.isnan(heights)
     row, before = np.nonzero(unknown[:, 1:] & ~unknown[:, :-1])
     for width in range(1, widest + 1):
         room = before + width + 1 < heights.shape[1]
-        row, before = row[room], before[room]
+        row = row[room]
+        before = before[room]
         ends = ~unknown[row, before + width + 1]
-        at, start = row[ends], before[ends]
+        at = row[ends]
+        start = before[ends]
         for step in range(1, width + 1):
             share = step / (width + 1)
             heights[at, start + step] = (1 - share) * heights[at, start] + share * heights[at, start + width + 1]
             filled[at, start + step] = True
-        row, before = row[~ends], before[~ends]
+        row = row[~ends]
+        before = before[~ends]
     return filled
 
 
@@ -114,7 +118,8 @@ def _membrane(heights: Floats, holes: Mask) -> Floats:
     from scipy import sparse
     from scipy.sparse.linalg import spsolve
 
-    cells, width = np.flatnonzero(holes), heights.shape[1]
+    cells = np.flatnonzero(holes)
+    width = heights.shape[1]
     neighbours = cells[:, None] + np.array([-1, 1, -width, width])
     in_hole = holes.ravel()[neighbours]
     links = sparse.csc_matrix(

@@ -81,7 +81,8 @@ def _walls(heights: Floats, inner: Mask, cell: float, least: float) -> list[_Wal
     walls = []
     for number, window in enumerate(ndimage.find_objects(patches), 1):
         cells = np.argwhere(patches[window] == number) + np.array([side.start for side in window])
-        size, step = sizes[tuple(cells.T)], steps[tuple(cells.T)]
+        size = sizes[tuple(cells.T)]
+        step = steps[tuple(cells.T)]
         from_middle = cells - cells.mean(axis=0)
         is_long = np.hypot(*np.ptp(cells, axis=0)) * cell >= min(_LONG_WALL, 0.6 * narrowest_span)
         faces_all_ways = np.linalg.norm(step.sum(axis=0)) < 0.5 * size.sum()

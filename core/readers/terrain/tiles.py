@@ -26,7 +26,8 @@ def tiles_in(path: Path, opener: RasterOpener) -> list[RasterSource]:
             grids += _zipped(file, opener) if file.suffix.lower() == ".zip" else []
         names: Sequence[PurePath] = files
     elif path.suffix.lower() == ".zip":
-        grids, names = _zipped(path, opener), _members(path)
+        grids = _zipped(path, opener)
+        names = _members(path)
     elif path.suffix.lower() in POINT_CLOUD_SUFFIXES:
         raise InputError(f"{path.name} is a point cloud, not a grid of heights. {CLOUD_CURE}")
     else:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, ragged
 from ...errors import InputError
 from ...settings.water import WATER, FlowReading, WeatherReading, WellReading
 from ...sources import FeatureSource
@@ -37,16 +37,20 @@ def read_weather(paths: Path | Sequence[Path], reading: WeatherReading) -> Weath
     """Several files may follow each other in time, or hold different measures."""
     files = [Path(paths)] if isinstance(paths, str | Path) else list(paths)
     tables = [read_weather_table(path, reading, needs_rain=len(files) == 1) for path in files]
-    layer, known = f"The weather {listed([table.name for table in tables])}", _joined(tables)
-    warnings, measured = [warning for table in tables for warning in table.warnings], known.dropna(subset="rain")
+    layer = f"The weather {listed([table.name for table in tables])}"
+    known = _joined(tables)
+    warnings = [warning for table in tables for warning in table.warnings]
+    measured = known.dropna(subset="rain")
     for setting, column in chosen_columns(reading).items():
         if column and not any(table.chosen[setting] for table in tables):
             raise InputError(f"{layer} has no column {column}. Check {setting}.")
     if measured.empty:
         raise InputError(f"{layer} has no column rain_mm. Add it, or choose it (rain_column).")
-    ends, spans = measured.index.to_numpy(), measured.span.to_numpy(np.intp)
+    ends = measured.index.to_numpy()
+    spans = measured.span.to_numpy(np.intp)
     numbers = np.arange((ends - spans + 1).min(), ends.max() + 1)
-    dates, daily = numbers.astype("datetime64[D]"), known.reindex(numbers)
+    dates = numbers.astype("datetime64[D]")
+    daily = known.reindex(numbers)
     if not known.index.isin(numbers).all():
         warnings.append(f"{layer} has rain only from {dates[0]} to {dates[-1]}, so the rest of it is left out.")
     rain = _daily_rain(dates, ends - numbers[0], measured.rain.to_numpy(), spans, reading, layer, warnings)
@@ -64,7 +68,8 @@ def read_weather(paths: Path | Sequence[Path], reading: WeatherReading) -> Weath
 
 
 def read_flow(source: FeatureSource, reading: FlowReading, date_order: str, weather: Weather) -> Flows:
-    layer, rows = f"The flow table {source.name}", pd.DataFrame(source.read())
+    layer = f"The flow table {source.name}"
+    rows = pd.DataFrame(source.read())
     with named(layer):
         rows = _in_one_column(rows, _FLOW, _FLOW_NAMES, layer, reading.flow_unit, reading.flow_column)
         columns = _filled(rows, _FLOW.columns(rows, _FLOW_NAMES), "flow_column") if not reading.flow_column else []
@@ -76,11 +81,14 @@ def read_flow(source: FeatureSource, reading: FlowReading, date_order: str, weat
         days, _ = read_dates(rows, layer, "", date_order)
         refuse_repeats(rows, days, layer, "Give one total for each day, from one outlet.")
         flow = _FLOW.read(rows, column, layer, reading.flow_unit) / 1000
-    at, read = (days - weather.first).astype(np.intp), np.isfinite(flow)
-    kept, daily = read & (at >= 0) & (at < len(weather.rain)), np.full(len(weather.rain), np.nan)
+    at = (days - weather.first).astype(np.intp)
+    read = np.isfinite(flow)
+    kept = read & (at >= 0) & (at < len(weather.rain))
+    daily = np.full(len(weather.rain), np.nan)
     warnings = _outside_weather(read, kept, weather, layer)
     daily[at[kept]] = flow[kept]
-    drained, fallen = flow[kept].sum(), weather.rain[at[kept]].sum()
+    drained = flow[kept].sum()
+    fallen = weather.rain[at[kept]].sum()
     assumed = reading.flow_unit == "auto" and not _FLOW.stated_unit(column)
     if kept.sum() >= 30 and (drained > 2 * fallen or (assumed and 0 < flow[kept].max() < 0.001 < fallen / 100)):
         warnings.append(
@@ -92,7 +100,8 @@ def read_flow(source: FeatureSource, reading: FlowReading, date_order: str, weat
 
 def read_wells(source: FeatureSource, reading: WellReading, date_order: str, weather: Weather) -> Readings:
     """One row for each reading, with or without the well's name, or one column for each well."""
-    layer, rows = f"The well table {source.name}", pd.DataFrame(source.read())
+    layer = f"The well table {source.name}"
+    rows = pd.DataFrame(source.read())
     with named(layer):
         rows = _in_one_column(rows, _DEPTH, _DEPTH_NAMES, layer, reading.well_unit, reading.well_depth_column)
         columns = _depth_columns(rows, reading.well_depth_column)
@@ -219,7 +228,7 @@ def _daily_rain(
             f"{layer}: the total of {spans[row]} days on {dates[at[row]]} overlaps the value on {dates[at[row - 1]]}. "
             "Empty that value, or correct rain_days."
         )
-    owner = np.repeat(np.arange(len(at)), gaps)
+    owner, _ = ragged(gaps)
     missing = at[owner] - np.arange(len(dates)) >= spans[owner]
     if missing.any():
         said = f"{layer} has no rain value for {listed_days(dates, missing)}."

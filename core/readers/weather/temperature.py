@@ -77,7 +77,8 @@ def _numbers(rows: pd.DataFrame, column: str, layer: str) -> Floats:
 
 
 def _unit(columns: list[str], values: Floats, unit: str, likely: str, layer: str, warnings: list[str]) -> str:
-    values, names = values[np.isfinite(values)], " and ".join(columns)
+    values = values[np.isfinite(values)]
+    names = " and ".join(columns)
     written = {match[1].upper() for column in columns if (match := _UNIT.search(str(column)))}
     stated = {"0.1C" if name[0] == "0" else name[0] for name in written} | ({unit} - {"auto"})
     if len(stated) > 1:

@@ -12,9 +12,9 @@ from ...errors import InputError
 from ...settings.water import WATER, WeatherReading
 from ..tables.columns import column_list, find_column, read_numbers
 from ..tables.dates import read_dates
-from ..tables.headings import column_key
+from ..tables.headings import column_key, words_of
 from ..tables.measures import Measure, named, refuse_repeats, without_missing
-from ..tables.numbers import is_blank, tidy
+from ..tables.numbers import column_numbers, is_blank, tidy
 from .services import read_service_table, with_new_years_eves
 from .temperature import read_temperature
 from .weather_units import dry_spell_doubts, et_doubts, et_like_inches, rain_doubts, rain_like_inches
@@ -35,6 +35,9 @@ _KNMI_RAIN, _KNMI_ET = (("rd",), ("rh",)), (("ev24",),)
 # Names that fix the unit, and the hour of its date at which a day's total ends.
 _IN_MM = ("prectotcorr", "prectot", "prcp_amt", "rsk", "vpgfao", "etpmon", "etpgrille", "et_short_crop")
 _DAY_ENDS = {"rh": 24, "prectotcorr": 24, "prectot": 24, "precipitation_sum": 24, "rain_sum": 24, "rsk": 30}
+_LIKE_ET = re.compile(r"p?et[or0p]?s?|evap\w*|penman|makkink")
+_LIKE_AIR = re.compile(r"temp(erature)?|t(min|max|avg|mean|air)")
+_NOT_AIR = re.compile(r"soil|dew|water|grass|wet", re.IGNORECASE)
 _MIDNIGHT = 24
 _SPAN_NAMES = ("rain_days", "period_over_which_rainfall_was_measured")
 _ACCUMULATED = re.compile(r"(\d*\.?\d+|T) ?A")
@@ -90,6 +93,10 @@ def read_weather_table(path: Path, reading: WeatherReading, needs_rain: bool) ->
         unit = "0.1C" if in_tenths and reading.temperature_unit == "auto" else reading.temperature_unit
         likely = {25.4: "F", 0.1: "0.1C"}.get(WATER.factor(rain.unit), "C")
         air = read_temperature(rows, chosen["temperature_column"], unit, likely, layer, warnings)
+        if not et.column:
+            warnings += _passed_over(rows, _LIKE_ET, "evapotranspiration", "et_column", layer)
+        if not air and not any("temperatures are not used" in warning for warning in warnings):
+            warnings += _passed_over(rows, _LIKE_AIR, "air temperature", "temperature_column", layer)
         if not (rain.column or et.column or air):
             raise InputError(f"It has no rain, evapotranspiration or temperature. {column_list(rows)}")
     low, high = air or (np.nan, np.nan)
@@ -162,6 +169,20 @@ class _Table:
         return _Amounts(amounts.column, "in", amounts.mm * WATER.factor("in"))
 
 
+def _passed_over(rows: pd.DataFrame, word: re.Pattern[str], meaning: str, setting: str, layer: str) -> list[str]:
+    """The columns that have such a word in their name, and numbers in them."""
+    near = [
+        str(name)
+        for name, cells in rows.items()
+        if any(map(word.fullmatch, words_of(str(name))))
+        and not _NOT_AIR.search(str(name))
+        and np.isfinite(column_numbers(cells)[0]).any()
+    ]
+    return [f"{layer}: {', '.join(near[:4])} was passed over. If that is the {meaning}, choose it ({setting})."] * bool(
+        near
+    )
+
+
 def _has(rows: pd.DataFrame, name: str) -> bool:
     return find_column(rows, name.strip()) is not None
 
@@ -192,7 +213,8 @@ def _spans(rows: pd.DataFrame, rain_columns: list[str], layer: str) -> Floats:
                 f"{layer}, row {rows.index[at]}: {column} is {spans[at]:g}, but must be a whole number of days."
             )
         return spans
-    spans, waiting = np.ones(len(rows)), 0
+    spans = np.ones(len(rows))
+    waiting = 0
     if rain_columns and not pd.api.types.is_numeric_dtype(rows[rain_columns[0]]):
         for at, cell in enumerate(map(tidy, rows[rain_columns[0]])):
             spans[at] += waiting * bool(_ACCUMULATED.fullmatch(cell))

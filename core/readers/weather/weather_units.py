@@ -27,17 +27,20 @@ def et_like_inches(et: Floats) -> bool:
 
 def rain_doubts(rain: Floats, column: str, layer: str, *, assumed: bool) -> list[str]:
     """For any length of record. Where the unit was assumed and can hardly be right, the run stops."""
-    known, wet = rain[np.isfinite(rain)], rain[rain > 0]
+    known = rain[np.isfinite(rain)]
+    wet = rain[rain > 0]
     if not wet.size:
         return [f"{layer} has no rain at all in {column}. Check that it is the right column."] * (known.size >= 30)
-    yearly, whole_year = 365 * known.mean(), known.size >= 365
+    yearly = 365 * known.mean()
+    whole_year = known.size >= 365
     amount = f"{yearly:.0f} mm of rain a year" if whole_year else f"{wet.mean():.2g} mm of rain on a wet day"
     if (whole_year and yearly < _YEARLY_RAIN_MM[0]) or (assumed and rain_like_inches(rain)):
         fault = f"{layer} has only {amount}."
         if assumed and rain_like_inches(rain) and wet.size >= 3 and _in_hundredths(wet) and wet.max() < 8:
             raise InputError(f"{fault} It seems to be in inches. {_naming(column, 'in')}")
         return [f'{fault} If it is in inches or cm, say so in the column\'s name, as in "{_bare(column)} (in)".']
-    rises, falls = (np.diff(known) > 0).sum(), (np.diff(known) < 0).sum()
+    rises = (np.diff(known) > 0).sum()
+    falls = (np.diff(known) < 0).sum()
     if rises >= 6 and falls <= rises / 6 and wet.size > 0.8 * known.size:
         return [f"{layer}: {column} hardly ever falls, like a running total. It must hold each day's own rain."]
     in_tenths = assumed and wet.size >= 3 and wet.mean() > _WET_DAY_MM[1] and not (wet % 1).any()
@@ -69,16 +72,20 @@ def dry_spell_doubts(days: Days, rain: Floats, layer: str) -> list[str]:
 
 def et_doubts(days: Days, et: Floats, column: str, layer: str, *, assumed: bool) -> list[str]:
     known = np.isfinite(et)
-    et, month = et[known], days[known].astype("datetime64[M]").astype(np.intp) % 12 + 1
+    et = et[known]
+    month = days[known].astype("datetime64[M]").astype(np.intp) % 12 + 1
     if not et.size:
         return []
     if not (et > 0).any():
         return [f"{layer} has only zeros in {column}. If evapotranspiration was not measured, delete that column."]
-    growing, summer = (month >= 3) & (month <= 10), (month >= 5) & (month <= 8)
+    growing = (month >= 3) & (month <= 10)
+    summer = (month >= 5) & (month <= 8)
     if et.mean() > _MOST_MEAN_ET_MM:
-        fault, likely = f"{column} is {et.mean():.0f} mm a day, more than any climate takes.", "0.1mm"
+        fault = f"{column} is {et.mean():.0f} mm a day, more than any climate takes."
+        likely = "0.1mm"
     elif et_like_inches(et) and (growing.sum() >= 3 or et.max() < 0.1):
-        fault, likely = f"{column} is never over {et.max():.2g} mm a day. It seems to be in inches.", "in"
+        fault = f"{column} is never over {et.max():.2g} mm a day. It seems to be in inches."
+        likely = "in"
         assumed = assumed and growing.sum() >= 3
     elif summer.sum() >= 10 and et[summer].mean() < _SUMMER_ET_MM and et.max() < 2 * _SUMMER_ET_MM:
         return [f"{layer}: {column} is only {et[summer].mean():.2g} mm a day from May to August. Is it in cm?"]

@@ -41,6 +41,7 @@ def levels(feature):
         {"bearing_de": 30, "spacing_fe": 40},
         {"plan_bearing": 30, "plan_spacing_ft": 40},
         {"Sheet1$.Direction": 30, "Sheet1$.spacing": "40 ft"},
+        {"bearing": 30, "spacing_m (m)": 12.192},
         {"Bearing": 30, "LateralSpacingFt": 40},
         {"orientation": "30°", "spacing in feet": 40},
         {"bearing": 30, "spacingft": 40, "row_spacing": 0.76},
@@ -221,6 +222,11 @@ def test_a_zero_near_the_datum_is_a_level_but_is_questioned(tmp_path):
     site = site_from(tmp_path, dem=dem, outlets=write_layer(tmp_path / "outlet.gpkg", [CORNER], invert=[0.0]))
     assert site.outlets[0].invert == 0
     assert warned(site, "invert is 0, and was taken as a level")
+
+
+def test_a_level_that_is_needed_is_not_said_to_be_missing_where_it_is_0(read):
+    with pytest.raises(InputError, match="Its water_level_start is 0, which cannot be a level there"):
+        read(**ditches(DOWN_THE_WEST, start=0, end=0))
 
 
 def test_a_missing_z_is_not_blamed_on_the_crs(read):

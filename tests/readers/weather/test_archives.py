@@ -88,6 +88,11 @@ def test_months_of_zeros_are_questioned_but_a_dry_season_is_not(tmp_path):
     assert warned(weather, "no rain at all from 2019-0") and warned(weather, "et_mm is 0 on 123 days")
 
 
+def test_a_weather_column_that_may_be_meant_is_named(tmp_path):
+    weather = read(tmp_path, "date,rain_mm,PET_penman,Outside temp,Soil temp\n2020-04-01,3,2.5,9,7\n")
+    assert warned(weather, "PET_penman was passed over") and warned(weather, ": Outside temp was passed over")
+
+
 def wells(folder, **files):
     for name, text in files.items():
         (folder / f"{name}.csv").write_text(text)

@@ -55,11 +55,9 @@ class Draft:
     blocks: tuple[Block, ...] = ()
     design: Design | None = None  # The last that was read or finished. One that was read lacks its pipes.
     as_designed: bool = False  # Nothing differs from `design`.
-    changed_inputs: tuple[str, ...] = ()  # From those of `design`, as are the settings.
-    changed_settings: tuple[str, ...] = ()
+    changed_inputs: tuple[str, ...] = ()  # From those of `design`.
     warnings: tuple[str, ...] = ()  # Of reading and joining the lines, for the next design.
     remarks: tuple[str, ...] = ()  # Of the last action.
-    touched: tuple[str, ...] = ()  # The pipes that it made or changed.
     wholly_graded: bool = True
 
     @cached_property
@@ -149,7 +147,7 @@ class Draft:
         count = len({draft._board.run_of(pipe.id)[0].id for pipe in laid})
         length = basis.length_text(sum(pipe.length for pipe in laid), 0)
         said = f"Block {name} has {count} lateral{'s' * (count != 1)}, {length} in all."
-        return replace(draft, remarks=(said, *filled.remarks), touched=tuple(pipe.id for pipe in laid))
+        return replace(draft, remarks=(said, *filled.remarks))
 
     def refill(
         self,
@@ -210,7 +208,6 @@ class Draft:
             blocks=tuple(blocks),
             as_designed=False,
             remarks=tuple(remarks),
-            touched=tuple(moved),
         )
 
     def fixed(self, name: str) -> Fixed:
@@ -269,13 +266,11 @@ class Draft:
         return self._with(network, replace(edit, remarks=[*edit.remarks, *joining]), wholly_graded=True)
 
     def _with(self, network: Network, edit: Edit, wholly_graded: bool) -> "Draft":
-        changed = {line.id for line in edit.changed}
         return replace(
             self,
             network=network,
             as_designed=False,
             remarks=tuple(edit.remarks),
-            touched=tuple(pipe.id for pipe in network.pipes if pipe.id in changed or pipe.id not in self._board.pipes),
             wholly_graded=wholly_graded,
         )
 

@@ -7,9 +7,9 @@ from ..network.editing.additions import led_to_outlets, with_structures
 from ..network.editing.basis import GradingBasis
 from ..network.editing.drawn_line import as_lines
 from ..network.editing.following import follow_mains
-from ..network.editing.hand_drawn import grade_drawing, working_part
-from ..network.model import Network
-from ..plan.differences import changed_inputs, changed_settings
+from ..network.editing.hand_drawn import grade_drawing
+from ..network.editing.loose_pipes import with_loose_part, working_part
+from ..plan.differences import changed_inputs
 from ..plan.drawn import DrawnPlan
 from ..plan.model import Design
 from ..progress import Progress
@@ -33,9 +33,8 @@ def drafted(plan: DrawnPlan, snap: float, progress: Progress) -> Draft:
     if not plan.former:
         return draft
     inputs = changed_inputs(plan.former, replace(plan, site=draft.site))
-    settings = changed_settings(plan.former, plan)
-    as_designed = not (plan.edited or inputs or settings)
-    return replace(draft, changed_inputs=inputs, changed_settings=settings, as_designed=as_designed)
+    as_designed = not (plan.edited or inputs or plan.settings != plan.former.settings)
+    return replace(draft, changed_inputs=inputs, as_designed=as_designed)
 
 
 def as_drawn(draft: Draft) -> DrawnPlan:
@@ -68,42 +67,17 @@ def finished(draft: Draft, progress: Progress) -> Design:
     whole = draft.graded_as_a_whole(progress.part(0.0, 0.4)).network
 
     progress(0.4, "Mapping wet and undrained land")
-    working = working_part(whole)
-    design = finish(
-        replace(site, outlets=whole.outlets), demand, settings, working, draft.catalogue, draft.basis.prices
-    )
-    network = whole if design.network is working else _with_the_rest(design.network, whole)
-    noted = {outlet.id: outlet for outlet in with_ditch_depths(design.network, settings.units).outlets}
-    outlets = tuple(noted.get(outlet.id, outlet) for outlet in whole.outlets)
-    network = replace(network, outlets=outlets, warnings=_once(*draft.warnings, *network.warnings))
-    design = replace(
-        design,
-        site=replace(design.site, outlets=outlets),
-        network=network,
-        warnings=_once(*design.warnings, *network.warnings),
-        blocks=draft.blocks,
-    )
+    working = replace(working_part(whole), warnings=_once(*draft.warnings, *whole.warnings))
+    site = replace(site, outlets=whole.outlets)
+    design = finish(site, demand, settings, working, draft.catalogue, draft.basis.prices, former)
+    network = with_loose_part(with_ditch_depths(design.network, settings.units), whole)
+    design = replace(design, site=replace(design.site, outlets=network.outlets), network=network, blocks=draft.blocks)
     return _with_history(design, former, draft.as_designed) if former else design
 
 
 def carried_on_from(design: Design, draft: Draft) -> Draft:
     """The draft as its finished design has it."""
     return Draft(draft.basis, design.network, design.blocks, design, as_designed=True)
-
-
-def _with_the_rest(sized: Network, whole: Network) -> Network:
-    """The working part after it was sized for the water table, with the pipes that reach no outlet."""
-    working = {pipe.id for pipe in working_part(whole).pipes}
-    loose = [pipe for pipe in whole.pipes if pipe.id not in working]
-    crossed = [each for each in whole.problems if each.rule == "crossing" and each not in sized.problems]
-    return replace(
-        sized,
-        pipes=(*sized.pipes, *loose),
-        problems=tuple(
-            dict.fromkeys((*(p for p in whole.problems if p.pipe not in working), *sized.problems, *crossed))
-        ),
-        structures=(*sized.structures, *(each for each in whole.structures if each.pipe not in working)),
-    )
 
 
 def _with_history(design: Design, former: Design, as_designed: bool) -> Design:

@@ -1,13 +1,15 @@
-"""Which inputs and settings differ from those that a plan was made with."""
+"""Which inputs differ from those that a plan was made with."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from ..network.discharge import lowest_discharge
 from ..network.editing.additions import is_on_a_line
 from ..network.lines import nearest_on
 from ..site.model import Outlet, Site
@@ -16,23 +18,20 @@ from .model import Design
 
 SAME_PLACE = 0.02  # metres; storing a shape in a file moves it by less
 SAME_LEVEL = 0.011  # metres; the file holds the ground to the centimetre
-_SOIL_VALUES = ("k_m_day", "k_above_m_day", "barrier_depth_m", "spacing_m", "drain_depth_m", "q_mm_day")
-
-
-def changed_settings(before: Design, after: DrawnPlan) -> tuple[str, ...]:
-    was = before.settings.to_mapping()
-    return tuple(name for name, value in after.settings.to_mapping().items() if value != was.get(name))
+_OF_THE_SOIL = ("k_m_day", "k_above_m_day")
+_BY_SETTINGS_TOO = ("barrier_depth_m", "spacing_m", "drain_depth_m", "q_mm_day")
 
 
 def changed_inputs(before: Design, after: DrawnPlan) -> tuple[str, ...]:
     """By the names of the tools' inputs. `after` must have its spacings, and the flows at its outlets."""
     old, new = before.site, after.site
     both_examples = before.prices.example and after.prices.example
+    soil_values = (*_OF_THE_SOIL, *_BY_SETTINGS_TOO) if before.settings == after.settings else _OF_THE_SOIL
     same = {
         "dem": _same_ground(old, new),
         "boundary": _same_area(old.boundary, new.boundary),
-        "soils": bool(changed_settings(before, after)) or _same_soils(old, new),
-        "outlets": _same_outlets(old.outlets, new.outlets),
+        "soils": _same_soils(old, new, soil_values),
+        "outlets": _same_outlets(_raised(old.outlets, before), _raised(new.outlets, before)),
         "exclude": _same_area(old.keep_out, new.keep_out),
         "ditches": _pair_off(old.ditches, new.ditches, lambda a, b: _same_line(a.line, b.line)),
         "existing_mains": _pair_off(
@@ -90,12 +89,17 @@ def _same_line(old: shapely.LineString, new: shapely.LineString) -> bool:
     return bool(np.abs(nearest_on(old, corners)[:, 2] - nearest_on(new, corners)[:, 2]).max() <= SAME_LEVEL)
 
 
-def _same_soils(old: Site, new: Site) -> bool:
+def _same_soils(old: Site, new: Site, values: Sequence[str]) -> bool:
     if len(old.soils) != len(new.soils):
         return False
-    stored = [name for name in _SOIL_VALUES if name in old.soils]
+    stored = [name for name in values if name in old.soils]
     same_values = np.allclose(old.soils[stored].to_numpy(float), new.soils[stored].to_numpy(float), equal_nan=True)
     return same_values and all(map(_same_area, old.soils.geometry, new.soils.geometry))
+
+
+def _raised(outlets: Sequence[Outlet], design: Design) -> list[Outlet]:
+    """A design stores an outlet as high as its freeboard needs."""
+    return [replace(each, invert=lowest_discharge(each, design.site, design.settings)) for each in outlets]
 
 
 def _same_outlets(old: Sequence[Outlet], new: Sequence[Outlet]) -> bool:

@@ -26,7 +26,7 @@ def test_a_main_is_snapped_to_the_outlet_from_either_end_and_the_old_draft_stays
     for points in ([(13, 4), (10, 195)], [(10, 195), (10, 195), (13, 4)]):
         draft = empty.add("main", at(*points), radius=6)
         (pipe,) = draft.network.pipes
-        assert (pipe.id, pipe.drains_to, draft.touched, rules(draft)) == ("M1", "O1", ("M1",), set())
+        assert (pipe.id, pipe.drains_to, rules(draft)) == ("M1", "O1", set())
         assert pipe.vertices[-1, :2] - CORNER == pytest.approx([10, 0])
     assert empty.network.pipes == ()
 
@@ -46,7 +46,7 @@ def test_the_preview_of_a_lateral_on_a_plane_follows_the_ground_at_the_drain_dep
     preview = with_main.preview("lateral", at((11, 100), (210, 100)))
     assert (preview.mouth.name, preview.faults) == ("M1", ())
     assert preview.length == pytest.approx(200)
-    assert preview.ground_level == pytest.approx(LEVEL + 0.006 * 210 + 0.004 * 100)
+    assert preview.ground[-1] == pytest.approx(LEVEL + 0.006 * 210 + 0.004 * 100)
     assert preview.grade == pytest.approx(0.6, abs=0.03)
     assert preview.depth == pytest.approx(1.2 + 0.091 / 2, abs=0.05)
     backwards = with_main.preview("lateral", at((210, 100), (11, 100)))

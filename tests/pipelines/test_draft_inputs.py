@@ -4,6 +4,8 @@ import pytest
 import shapely
 from fielddrain.core.errors import InputError
 from fielddrain.core.readers.plans.design_file import read_design
+from fielddrain.core.tools import load_tool
+from fielddrain.core.tools.framework.running import run_tool
 from fielddrain.core.tools.plans.drafting import open_draft, save_draft, with_inputs
 from support.drafts import LEVEL, MAIN, area, at, bare, field_inputs, rising, rules
 from support.files import write_layer
@@ -31,7 +33,7 @@ def saved(folder, inputs):
 
 def test_a_saved_plan_opens_as_it_was_and_its_own_inputs_are_no_change(folder, inputs, saved):
     opened = open_draft(inputs | {"design": folder / "plan.gpkg", "ditches": None})
-    assert (opened.changed_inputs, opened.changed_settings, opened.as_designed) == ((), (), True)
+    assert (opened.changed_inputs, opened.as_designed) == ((), True)
     assert [block.spacing for block in (*opened.blocks, *opened.site.blocks)] == [20, 20]
     for old, new in zip(saved.network.pipes, opened.network.pipes, strict=True):
         assert (new.id, new.size, new.block) == (old.id, old.size, old.block)
@@ -70,7 +72,7 @@ def test_a_new_wetland_seals_pipe_and_other_soils_prices_and_settings_are_named(
     assert checked.changed_inputs == ("soils", "wetlands", "prices")
     assert any(not pipe.perforated for pipe in checked.network.pipes if pipe.kind == "lateral")
     deeper = with_inputs(saved, {}, {"drain_depth": 1.4})
-    assert (deeper.changed_inputs, deeper.changed_settings) == ((), ("drain_depth",))
+    assert (deeper.changed_inputs, deeper.as_designed) == ((), False)
 
 
 def test_kept_out_land_is_replaced_removed_or_added_and_is_then_in_the_file(tmp_path, saved):
@@ -115,3 +117,12 @@ def test_land_under_deleted_laterals_is_not_called_too_low(tmp_path):
     reasons = {land.reason for land in saved.design.undrained}
     assert any("shallower than the drain depth" in reason for reason in reasons)
     assert not any("too low" in reason for reason in reasons)
+
+
+def test_an_outlet_that_a_design_raised_for_its_freeboard_is_no_change(tmp_path):
+    inputs = field_inputs(tmp_path)
+    outlet = shapely.Point(at((10, 0))[0])
+    write_layer(inputs["outlets"], [outlet], invert=[LEVEL - 1.8], water_level=[LEVEL - 1.7])
+    tool = load_tool("design")
+    run_tool(tool, inputs, tool.options(search="quick"), {"out": tmp_path / "design.gpkg"})
+    assert open_draft(inputs | {"design": tmp_path / "design.gpkg"}).changed_inputs == ()

@@ -16,7 +16,7 @@ from ..discharge import lowest_discharge
 from ..editing.additions import is_on_a_line, outlet_on
 from ..editing.basis import GradingBasis
 from ..editing.drawn_line import DrawnLine, as_line
-from ..editing.hand_drawn import reaching_outlets
+from ..editing.loose_pipes import reaching_outlets
 from ..gradeline import highest_below, least_grade
 from ..grading.corridor import Corridors
 from ..limits import JOINT

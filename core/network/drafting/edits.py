@@ -1,10 +1,8 @@
 """What each action of a designer does to the lines, before they are graded."""
 
 import math
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import count
 
 import numpy as np
 import shapely
@@ -13,8 +11,8 @@ from ...arrays import Floats
 from ...errors import InputError
 from ...site.model import Block, Outlet
 from ..editing.additions import outlet_on
-from ..editing.drawn_line import DrawnLine
-from ..limits import ID_PREFIX, JOINT
+from ..editing.drawn_line import DrawnLine, next_ids
+from ..limits import JOINT
 from ..model import Kind
 from ..rules.advice import some_of
 from .board import Board
@@ -44,7 +42,7 @@ def added(board: Board, kind: Kind, strokes: Sequence[Stroke], block: str = "") 
     basis = board.basis
     taken = {*board.pipes, *board.outlets, *(each.id for each in board.network.structures)}
     lines, outlets = [], []
-    for stroke, name in zip(strokes, _next_ids(ID_PREFIX[kind], taken), strict=False):
+    for stroke, name in zip(strokes, next_ids(kind, taken), strict=False):
         mouth = stroke.mouth
         receiver = mouth.name if mouth else ""
         if mouth and mouth.line:
@@ -146,8 +144,3 @@ def _runs(board: Board, names: Iterable[str]) -> list[Run]:
     if not runs:
         raise InputError("Only laterals can be lengthened or trimmed. Choose some, or draw the main anew.")
     return list(runs.values())
-
-
-def _next_ids(prefix: str, taken: Iterable[str]) -> Iterator[str]:
-    numbers = [int(match[1]) for name in taken if (match := re.fullmatch(rf"{prefix}(\d{{1,9}})", name))]
-    return (f"{prefix}{number}" for number in count(max(numbers, default=0) + 1))

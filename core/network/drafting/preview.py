@@ -60,13 +60,8 @@ class Preview:
         return float(chainage(self.xy)[-1])
 
     @property
-    def ground_level(self) -> float | None:
-        """At the last point, as are `depth` and `grade`."""
-        return _last(self.ground)
-
-    @property
     def depth(self) -> float | None:
-        """To the invert."""
+        """To the invert, at the last point."""
         return _last(self.ground - self.invert)
 
     @property

@@ -153,8 +153,8 @@ class _Growth:
                     at = crossings[nearest]
                     point = crossed[nearest]
                 yield _Contact(line, at, other, is_end=True, target_at=target.project(point), gap=gaps[end])
-            if not (gaps <= self.snap).any():
-                # The line is crossed, or the other one ends on its side.
+            if not (gaps <= self.snap).any() and self.kinds[other] is not Kind.LATERAL:
+                # The line crosses a main, or one ends on its side.
                 tips = shapely.points(self.lines[other][[0, -1]])
                 for point in crossed if len(crossed) else tips[shapely.dwithin(tips, shape, self.snap)]:
                     yield _Contact(line, shape.project(point), other, is_end=False, target_at=target.project(point))

@@ -1,6 +1,9 @@
 """A line that a designer drew, or a pipe of a design as it now stands."""
 
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import count
 
 import numpy as np
 import shapely
@@ -12,6 +15,7 @@ from ...site.limits import FURTHEST_LINE
 from ...site.model import Site
 from ...units import LENGTH
 from ..catalogue import Catalogue
+from ..limits import ID_PREFIX
 from ..lines import chainage
 from ..model import Fixed, Kind, Network, Pipe, PlannedStructure, Route
 
@@ -77,6 +81,13 @@ def as_line(pipe: Pipe, network: Network) -> DrawnLine:
 
 def as_lines(network: Network) -> list[DrawnLine]:
     return [as_line(pipe, network) for pipe in network.pipes]
+
+
+def next_ids(kind: Kind, taken: Iterable[str]) -> Iterator[str]:
+    """For new pipes, on from the highest number that is taken."""
+    prefix = ID_PREFIX[kind]
+    numbers = [int(match[1]) for name in taken if (match := re.fullmatch(rf"{prefix}(\d{{1,9}})", name))]
+    return (f"{prefix}{number}" for number in count(max(numbers, default=0) + 1))
 
 
 def too_far(title: str, xy: Floats, site: Site, settings: Settings) -> str:

@@ -19,6 +19,7 @@ from .additions import is_on_a_line, outlets_at_ends
 from .basis import GradingBasis
 from .connect import Connections, DeadEnd, connect_lines
 from .drawn_line import DrawnLine
+from .loose_pipes import reaching_outlets
 
 
 def grade_drawing(
@@ -62,27 +63,6 @@ def grade_drawing(
     network = _with_outlets(network, outlets, basis)
     warnings = (*_without_water(routes, drawn), *network.warnings)
     return replace(network, warnings=warnings), list(_what_was_moved(joined, lines, basis))
-
-
-def reaching_outlets(network: Network) -> set[str]:
-    """The ids of the outlets, and of the pipes that drain to one."""
-    reaching = {outlet.id for outlet in network.outlets}
-    for pipe in network.pipes:  # Each comes after its receiver.
-        if pipe.drains_to in reaching:
-            reaching.add(pipe.id)
-    return reaching
-
-
-def working_part(network: Network) -> Network:
-    """The pipes that reach an outlet, with their outlets and structures."""
-    reaching = reaching_outlets(network)
-    pipes = tuple(pipe for pipe in network.pipes if pipe.id in reaching)
-    used = {pipe.drains_to for pipe in pipes}
-    return Network(
-        pipes,
-        tuple(outlet for outlet in network.outlets if outlet.id in used),
-        structures=tuple(each for each in network.structures if each.pipe in reaching),
-    )
 
 
 def with_notes(pipes: Iterable[Pipe], lines: Iterable[DrawnLine]) -> tuple[Pipe, ...]:

@@ -19,23 +19,20 @@ from .drawn import checked_lines, edited_lines, line_sources, read_lines
 from .revised_site import revised_site
 
 
-def read_drawn_plan(
-    inputs: Mapping[str, Any], stated: Mapping[str, Any], may_be_bare: bool = False, adds_exclude: bool = True
-) -> DrawnPlan:
+def read_drawn_plan(inputs: Mapping[str, Any], stated: Mapping[str, Any], may_be_bare: bool = False) -> DrawnPlan:
     """`inputs` are those of regrade. `stated` are the settings that differ from the design's, or from the defaults.
 
-    A plan that `may_be_bare` needs no lines and no outlet yet. Unless it `adds_exclude`, kept-out land replaces
-    the design's.
+    A plan that `may_be_bare` needs no lines and no outlet yet.
     """
     path = inputs.get("design")
     sources = [inputs["lines"]] if inputs.get("lines") is not None else []
     if path and is_design_file(path):
-        plan = _stored_plan(read_edited_design(path), inputs, stated, adds_exclude)
+        plan = _stored_plan(read_edited_design(path), inputs, stated)
     else:
         sources = [*(line_sources(path) if path else ()), *sources]
         if not (sources or may_be_bare):
             raise InputError("There is nothing to grade. Give a design file, or a layer of drawn drains (lines).")
-        plan = _bare_plan({name: each for name, each in inputs.items() if each is not None}, stated, may_be_bare)
+        plan = _bare_plan(inputs, stated, may_be_bare)
     warnings = list(plan.warnings)
     added = [line for source in sources for line in read_lines(source, plan.site.frame, warnings)]
     lines = checked_lines([*plan.lines, *added], plan.site, plan.settings, plan.catalogue, warnings)
@@ -65,9 +62,7 @@ def stored_site(edited: EditedDesign, inputs: Mapping[str, Any], settings: Setti
     return revised_site(edited.design.site, inputs, settings, edited.as_graded, edited.outlet_depths, adds_exclude=True)
 
 
-def _stored_plan(
-    edited: EditedDesign, inputs: Mapping[str, Any], stated: Mapping[str, Any], adds_exclude: bool
-) -> DrawnPlan:
+def _stored_plan(edited: EditedDesign, inputs: Mapping[str, Any], stated: Mapping[str, Any]) -> DrawnPlan:
     former = edited.design
     settings = replace(former.settings, **stated)
     warnings: list[str] = []
@@ -78,7 +73,7 @@ def _stored_plan(
         if each.type.planned and not each.type.is_removed_by(stated)
     )
     return DrawnPlan(
-        revised_site(former.site, inputs, settings, edited.as_graded, edited.outlet_depths, adds_exclude),
+        stored_site(edited, inputs, settings),
         settings,
         tuple(lines),
         _catalogue(former.catalogue, inputs, stated, settings),

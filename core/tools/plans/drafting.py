@@ -32,12 +32,10 @@ def open_draft(
     settings: Mapping[str, Any] | None = None,
     open_raster: RasterOpener = RasterFile,
     progress: Progress = SILENT,
-    keep_stored_exclude: bool = False,
 ) -> Draft:
-    """Of the input `design`, or else of a bare site. Other inputs and the settings are taken as by `with_inputs`."""
+    """Of the input `design`, or else of a bare site. Inputs and settings are taken as `regrade` takes them."""
     with gathered_remarks() as remarks:
-        opened = _opened(inputs, open_raster, keep_stored_exclude, needs_dem=True)
-        plan = read_drawn_plan(opened, settings or {}, may_be_bare=True, adds_exclude=keep_stored_exclude)
+        plan = read_drawn_plan(open_inputs(TOOL, inputs, open_raster), settings or {}, may_be_bare=True)
     return drafted(replace(plan, warnings=(*remarks, *plan.warnings)), SNAP, progress)
 
 
@@ -46,7 +44,6 @@ def with_inputs(
     inputs: Mapping[str, Any],
     settings: Mapping[str, Any] | None = None,
     open_raster: RasterOpener = RasterFile,
-    progress: Progress = SILENT,
     keep_stored_exclude: bool = False,
 ) -> Draft:
     """The same pipes, graded against other inputs. Its `changed_inputs` are those that differ from its design's.
@@ -55,9 +52,9 @@ def with_inputs(
     `keep_stored_exclude`, kept-out land is added to the plan's. Inputs that only guide a layout are passed over.
     """
     with gathered_remarks() as remarks:
-        opened = _opened(inputs, open_raster, keep_stored_exclude, needs_dem=False)
+        opened = _opened(inputs, open_raster, keep_stored_exclude)
         plan = revised_plan(as_drawn(_unshared(draft)), opened, settings or {}, adds_exclude=keep_stored_exclude)
-    revised = drafted(replace(plan, warnings=(*remarks, *plan.warnings)), draft.basis.snap, progress)
+    revised = drafted(replace(plan, warnings=(*remarks, *plan.warnings)), draft.basis.snap, SILENT)
     return replace(revised, design=draft.design)
 
 
@@ -83,10 +80,9 @@ def _unshared(draft: Draft) -> Draft:
     return replace(draft, basis=replace(draft.basis, site=copied(draft.basis.site)), design=design)
 
 
-def _opened(
-    inputs: Mapping[str, Any], open_raster: RasterOpener, keeps_exclude: bool, needs_dem: bool
-) -> dict[str, Any]:
-    tool = TOOL if needs_dem else replace(TOOL, inputs=tuple(replace(each, required=False) for each in TOOL.inputs))
-    opened = open_inputs(tool, inputs, open_raster)
+def _opened(inputs: Mapping[str, Any], open_raster: RasterOpener, keeps_exclude: bool) -> dict[str, Any]:
+    """With None for each that is to be removed. Not even the DEM is required."""
+    optional = replace(TOOL, inputs=tuple(replace(each, required=False) for each in TOOL.inputs))
+    opened = open_inputs(optional, inputs, open_raster)
     removed = {each.name for each in TOOL.inputs if each.name in inputs and each.name not in opened}
     return opened | dict.fromkeys(removed - ({"exclude"} if keeps_exclude else set()))

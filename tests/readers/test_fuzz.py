@@ -167,7 +167,7 @@ SAMPLES = {
         "x,y,ground_m,fix,vrms\n" + "".join(f"{450000 + x},{4650000 + y},{z},4,0.02\n" for x, y, z in GRID),
     ),
     "auger": (auger_holes, "name,lon,lat,lab_K,lab_D\nA,-93.6,42,0.5,2\nB,-93.601,42,1,2\nTotal,-187.2,84,1.5,4\n"),
-    "curve": (curve, "head_ft,q\n1,2\n2,5\n4,12\n"),
+    "curve": (curve, "plot,head_ft,q\nA,1,2\nA,2,5\nB,4,12\nB,5,17\n"),
     "task data": (
         outline,
         f'<ISO11783_TaskData><PFD C="Home"><PLN A="1"><LSG A="1">{RING}</LSG></PLN></PFD></ISO11783_TaskData>',

@@ -36,9 +36,10 @@ PERCHED_ADVICE = (
     "Water will perch on the tight subsoil, under a much more permeable topsoil: lay drains just below the top layer, "
     "with permeable backfill, and consider mole drains across them."
 )
-# Among the words of a heading, since a join puts more before them and a summary after them.
+# Among the words of a heading, since a join puts more before them and a summary after them. A shapefile cuts
+# chorizon_ksat_r to chorizon_k.
 _SURVEY_NAMES = (
-    (re.compile(r"(\b|chorizon)ksat ?([lrh]|wa|wta|dc[pd]?)\b"), "um/s"),
+    (re.compile(r"(\b|chorizon)ksat ?([lrh]|wa|wta|dc[pd]?)\b|^chorizon k$"), "um/s"),
     (re.compile(r"\b((resdep[tb]|hzdep[tb]) [lrh]|brockdepmi?n?|dep2(res|any).*)\b"), "cm"),
 )
 YES, NO = ("1", "1.0", "1,0", "true", "t", "yes", "y"), ("0", "0.0", "0,0", "false", "f", "no", "n")

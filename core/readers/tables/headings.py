@@ -72,9 +72,11 @@ def resembles(column: str, term: TradeTerm) -> bool:
     if _terms_named(column):
         return False
     words = words_of(column)
+    if set(term.hints) & set(words):
+        return True
     if len(term.name) <= 2:  # A letter within a longer name means little, unless a join put the rest before it.
         return any(_spelt_out(rest, term) for _, rest in _after_prefixes(column))
-    if set(words_of(term.name)) <= set(words) or set(term.hints) & set(words):
+    if set(words_of(term.name)) <= set(words):
         return True
     name = letters_of(term.name)
     starts = ["".join(words[:count]) for count in range(1, len(words) + 1)]

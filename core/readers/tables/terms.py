@@ -84,7 +84,7 @@ BARRIER_DEPTH = _term(
     "barrier impermeable",
 )
 BELOW_DRAINS = _term("D", LENGTH)
-POROSITY = _term("f", FRACTION, "drainable_porosity drainable_pore_space specific_yield")
+POROSITY = _term("f", FRACTION, "drainable_porosity drainable_pore_space specific_yield", "porosity")
 RECHARGE = _term("q", units.RATE, "drainage_coefficient drainage_coeff drainage_rate design_discharge")
 DRAIN_DEPTH = _term("drain_depth", LENGTH, "tile_depth pipe_depth lateral_depth depth_of_drains")
 WATER_TABLE_DEPTH = _term("water_table_depth", LENGTH)

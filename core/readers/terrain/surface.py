@@ -26,6 +26,7 @@ _WALL_SLOPE = 0.2  # In a coarse DEM, a wall must rise by at least this much of 
 _EDGE = 6.0  # Fence rows and road banks stand this near the boundary, where few pipes lie.
 _ROUGH = 0.1  # metres from the mean of the cells around; ploughed land has less than half of that
 _ROUGH_PATCH, _ROUGH_CELL = 20.0, 3.0  # metres
+_DEEP_GAP, _MOST_GAPS, _FEWEST_GAPS = 0.8, 0.04, 4  # Metres, a share of the field, and a number.
 _CURE = "Pipes graded from it there would lie too high. Use a bare-earth DEM, or a survey of the bare field."
 
 
@@ -57,6 +58,11 @@ def surface_doubts(terrain: Terrain, land: BaseGeometry, frame: Frame, layer: st
         row, column = np.unravel_index(roughness.argmax(), roughness.shape)
         place = place_in_words(frame, x[column], y[row])
         return [f"{start} {AREA.show(rough_area / HECTARE, units)} is as rough as a canopy, as {place}. {_CURE}"]
+    gaps = inner & (ndimage.grey_closing(heights, _cells(_WALL_WIDTH, grid.cell), mode="nearest") - heights > _DEEP_GAP)
+    if gaps.sum() > _MOST_GAPS * inner.sum() and ndimage.label(gaps, np.ones((3, 3)))[1] >= _FEWEST_GAPS:
+        row, column = np.argwhere(gaps)[gaps.sum() // 2]
+        place = place_in_words(frame, x[column], y[row])
+        return [f"{start} it is full of deep, narrow gaps like the wheel tracks in a crop, as {place}. {_CURE}"]
     if (rise := _rise_at_edge(replace(grid, heights=np.where(known, without_ditches, np.nan)), land)) > least:
         place = place_in_words(frame, *land.representative_point().coords[0])
         return [f"{start} the whole field, {place}, stands {LENGTH.show(rise, units)} above the land around. {_CURE}"]
@@ -120,7 +126,7 @@ def _cells(metres: float, cell: float) -> int:
 def _steps(heights: Floats, cell: float) -> Floats:
     """The largest rise or fall along each row, within the width of a wall, beyond the slope of the land around."""
     rises = np.diff(heights, axis=1, append=heights[:, -1:])
-    width = max(1, round(_WALL_WIDTH / cell))
+    width = math.ceil(_WALL_WIDTH / cell)
     beyond = rises - ndimage.median_filter(rises, (1, 4 * width + 3), mode="reflect")
     sums = np.array([ndimage.uniform_filter1d(beyond, cells, axis=1) * cells for cells in range(1, width + 1)])
     return np.take_along_axis(sums, np.abs(sums).argmax(axis=0)[None], axis=0)[0]

@@ -161,6 +161,7 @@ def test_a_zero_that_may_be_an_empty_cell_is_questioned(name):
         "chorizon.ksat_r",
         "chorizon_ksat_r",
         "ksat_r_mean",
+        "chorizon_k",
         "ksat_micrometers_per_second",
     ],
 )

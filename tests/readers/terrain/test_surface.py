@@ -62,8 +62,20 @@ def crown(x, y):
         (lambda x, y: 2.0 * within(x, y, 30, 100, 90, 104), 2, "a step of"),
         (lambda x, y: 2.0 * within(x, y, 0, 0, 200, 200), 2, "the whole field"),
         (lambda x, y: 2.0 + noise(x, 0.17), 2, "surface model"),
+        (lambda x, y: 1.5 * (x % 24 > 2), 1, "wheel tracks"),
     ],
-    ids=["maize", "coarse_maize", "blurred_beans", "patch", "tree", "shed", "hedge", "whole_field", "canopy"],
+    ids=[
+        "maize",
+        "coarse_maize",
+        "blurred_beans",
+        "patch",
+        "tree",
+        "shed",
+        "hedge",
+        "whole_field",
+        "canopy",
+        "tramlines",
+    ],
 )
 def test_what_stands_on_the_ground_is_named(above, cell, words):
     assert words in doubts(above, cell)

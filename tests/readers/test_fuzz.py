@@ -23,7 +23,8 @@ from fielddrain.core.readers.supplies.pipe_list import read_catalogue
 from fielddrain.core.readers.supplies.price_list import read_prices
 from fielddrain.core.readers.surveys.gathering import read_survey
 from fielddrain.core.readers.tables.numbers import parse_number
-from fielddrain.core.readers.weather.records import read_flow, read_weather, read_wells
+from fielddrain.core.readers.weather.measurements import read_flow, read_wells
+from fielddrain.core.readers.weather.records import read_weather
 from fielddrain.core.settings import Settings
 from fielddrain.core.settings.reading import SurveyReading
 from fielddrain.core.settings.water import FlowReading, WeatherReading, WellReading

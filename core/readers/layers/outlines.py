@@ -1,9 +1,12 @@
 """The outlines among all that farm software saves with a field, less what it marks as kept out."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
+from ...arrays import Ints, Mask
 from ...errors import InputError
 from ...site.frame import Frame
 from ...sources import FeatureSource
@@ -17,6 +20,7 @@ from .shapes import LINES, POINTS, areas_only, in_frame, layer_title, read_layer
 from .task_data import TASK_FIELD
 
 _OVERLAP = 0.1  # The share of an area that must lie in an outline, for it to be no neighbour.
+_NEARLY_ALL = 0.95
 _SMALL_SHARE = 0.1  # A folder of unknown meaning that takes less of the field than this may hold yards.
 
 
@@ -35,21 +39,15 @@ def read_outline(source: FeatureSource, units: str = "metric", *, one_field: boo
 
 def only_outlines(rows: GeoDataFrame, title: str, units: str) -> GeoDataFrame:
     """`rows` come from `read_layer`. Where keep-outs are cut from them, they come back as polygons in another CRS."""
-    groups = group_labels(rows)
-    names = read_names(rows, "name")
-    by_group = purposes_of_groups(groups)
-    by_name = purposes_of_names(names)
-    from_name = np.isin(by_group, [Purpose.UNKNOWN, Purpose.OUTLINE]) & (by_name != Purpose.UNKNOWN)
-    purposes = np.where(from_name, by_name, by_group)
-    labels = [name if named else group or name for group, name, named in zip(groups, names, from_name, strict=True)]
+    said = _Labels.of(rows)
     drawn = shapely.get_dimensions(rows.geometry.to_numpy()) > POINTS
-    is_outline = drawn & (purposes == Purpose.OUTLINE)
-    has_label = is_outline.any()
-    if not has_label:
-        is_outline = drawn & (purposes == Purpose.UNKNOWN)
-    if not is_outline.any() and (work := by_group == Purpose.FIELD_WORK).any():
-        remark(f"{title} has no outline, so what it has was taken for one: {counted(labels, work)}. Check the field.")
-    if not is_outline.any() or (is_outline | ~drawn & (purposes == Purpose.UNKNOWN)).all():
+    matters = drawn | (said.purposes != Purpose.UNKNOWN)  # A point with no meaning is only a label.
+    is_outline = drawn & (said.purposes == Purpose.OUTLINE)
+    if not is_outline.any():
+        is_outline = drawn & (said.purposes == Purpose.UNKNOWN)
+    if not is_outline.any() and (work := said.purposes == Purpose.FIELD_WORK).any():
+        remark(f"{title} has no outline, so what it has was taken for one: {counted(said.texts, work)}. Check it.")
+    if not is_outline.any() or is_outline[matters].all():
         return without_pins(rows)
 
     west, south, east, north = rows[is_outline].geometry.iloc[0].bounds
@@ -57,21 +55,18 @@ def only_outlines(rows: GeoDataFrame, title: str, units: str) -> GeoDataFrame:
     shapes = in_frame(rows, frame, title)
     land = shapely.union_all([*areas_only(shapes[is_outline]), *enclosed(shapes[is_outline])])
     areas = np.full(len(rows), shapely.Polygon(), dtype=object)
-    measured = drawn & ~is_outline & (from_name | np.isin(purposes, [Purpose.KEEP_OUT, Purpose.UNKNOWN]))
-    areas[measured] = [_area_of(shape) for shape in shapes[measured]]
+    open_to_doubt = drawn & ~is_outline & (said.from_name | np.isin(said.purposes, [Purpose.KEEP_OUT, Purpose.UNKNOWN]))
+    areas[open_to_doubt] = [_area_of(shape) for shape in shapes[open_to_doubt]]
     within = shapely.area(shapely.intersection(areas, land))
-    apart = within < _OVERLAP * shapely.area(areas)
-    # A field may be called Pond, and only a folder of outlines says that the rest are none.
-    called_field = np.array(["field" in label.lower() for label in labels])
-    ungrouped = (purposes == Purpose.UNKNOWN) & ~(by_group == Purpose.OUTLINE).any()
-    is_outline |= apart & (from_name | ungrouped | called_field) & ~(by_group == Purpose.FIELD_WORK)
-    # A drawing's closed lines are mostly symbols.
-    unknown = (purposes == Purpose.UNKNOWN) & ~is_outline & (shapely.get_dimensions(shapes) > LINES)
-    cut = (purposes == Purpose.KEEP_OUT) | (unknown & (within[unknown].sum() < _SMALL_SHARE * land.area))
-    cut &= ~is_outline & (within > 0) & (within < 0.95 * land.area)
-    if (unused := ~is_outline & ~cut & (drawn | (purposes != Purpose.UNKNOWN))).any():
+    is_outline |= said.may_be_fields & (within < _OVERLAP * shapely.area(areas))
+    # A drawing's closed lines of unknown meaning are mostly symbols.
+    unknown = (said.purposes == Purpose.UNKNOWN) & ~is_outline & (shapely.get_dimensions(shapes) > LINES)
+    cut = (said.purposes == Purpose.KEEP_OUT) | (unknown & (within[unknown].sum() < _SMALL_SHARE * land.area))
+    cut &= ~is_outline & (within > 0) & (within < _NEARLY_ALL * land.area)
+
+    if (unused := matters & ~is_outline & ~cut).any():
         remark(
-            f"{title}: only its outline was used. Passed over: {counted(labels, unused)}. "
+            f"{title}: only its outline was used. Passed over: {counted(said.texts, unused)}. "
             "Give anything that pipes must avoid as a keep-out (exclude)."
         )
     if not cut.any():
@@ -79,9 +74,40 @@ def only_outlines(rows: GeoDataFrame, title: str, units: str) -> GeoDataFrame:
     kept_out = shapely.union_all(areas[cut])
     remark(
         f"{title}: {AREA.show(kept_out.intersection(land).area / HECTARE, units, 2)} is left out of the field for "
-        f"{counted(labels, cut)}. If that land is to be drained, delete it from the file."
+        f"{counted(said.texts, cut)}. If that land is to be drained, delete it from the file."
     )
     return _without(rows[is_outline], shapes[is_outline], kept_out, frame)
+
+
+@dataclass(frozen=True, eq=False)
+class _Labels:
+    """What the file says of each feature: by its group, or by its name where the group leaves that open."""
+
+    texts: list[str]
+    purposes: Ints
+    from_name: Mask
+    may_be_fields: Mask  # If they lie apart from the outlines.
+
+    @classmethod
+    def of(cls, rows: GeoDataFrame) -> "_Labels":
+        groups = group_labels(rows)
+        names = read_names(rows, "name")
+        by_group = purposes_of_groups(groups)
+        by_name = purposes_of_names(names)
+        left_open = np.isin(by_group, [Purpose.UNKNOWN, Purpose.OUTLINE])
+        # A field may be called Pond: what is larger than every outline is no mark within one.
+        extents = shapely.area(shapely.convex_hull(rows.geometry.to_numpy()))
+        outlines = left_open & np.isin(by_name, [Purpose.UNKNOWN, Purpose.OUTLINE])
+        largest = (extents == extents[left_open].max(initial=0)) & (
+            _NEARLY_ALL * extents > extents[outlines].max(initial=0)
+        )
+        from_name = left_open & (by_name != Purpose.UNKNOWN) & ~largest
+        purposes = np.where(from_name, by_name, by_group)
+        texts = [name if named else group or name for group, name, named in zip(groups, names, from_name, strict=True)]
+        # Only a group of outlines says that the rest are none.
+        ungrouped = (purposes == Purpose.UNKNOWN) & ~(by_group == Purpose.OUTLINE).any()
+        called_field = np.array(["field" in text.lower() for text in texts], dtype=bool)
+        return cls(texts, purposes, from_name, from_name | ungrouped | called_field)
 
 
 def _area_of(shape: shapely.Geometry) -> shapely.Geometry:

@@ -122,6 +122,11 @@ def test_a_field_may_be_called_pond(tmp_path, read):
     assert (hectares(site), site.warnings) == (4, ())
 
 
+def test_a_field_of_task_data_may_be_called_pond(tmp_path, read):
+    field = partfield("Pond", polygon(1, ring(FIELD)), polygon(2, ring(box(0, 0, 90, 200))))
+    assert hectares(read(write_task_data(tmp_path, field))) == 4
+
+
 def test_task_data_as_a_file_a_folder_or_a_zip(tmp_path, read):
     guidance = f'<GGP A="GGP1"><GPN A="GPN1" C="1">{ring(line((0, 9), (200, 9)), 5)}</GPN></GGP>'
     parts = polygon(1, ring(FIELD), ring(YARD, 2)), polygon(6, ring(POND)), polygon(10, ring(HEADLAND)), guidance
@@ -163,6 +168,7 @@ def test_bad_task_data_is_refused(tmp_path, read, body, words):
         read(write_task_data(tmp_path, body))
 
 
+@pytest.mark.filterwarnings("ignore:.crs. was not provided")
 def test_a_prj_beside_a_drawing_or_a_table_gives_its_crs(tmp_path, read):
     shapes = [shapely.LineString(each.exterior.coords) for each in (FIELD, box(50, 50, 150, 150))]
     drawing = tmp_path / "field.dxf"

@@ -8,7 +8,8 @@ import pytest
 from fielddrain.core.errors import InputError
 from fielddrain.core.readers.layers.features import open_features
 from fielddrain.core.readers.layers.joined import JoinedFeatures
-from fielddrain.core.readers.weather.records import read_weather, read_wells
+from fielddrain.core.readers.weather.measurements import read_wells
+from fielddrain.core.readers.weather.records import read_weather
 from fielddrain.core.settings.water import WeatherReading, WellReading
 from fielddrain.core.water.weather.series import Weather
 from support.files import warned

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from fielddrain.core.errors import InputError
 from fielddrain.core.readers.layers.features import open_features
-from fielddrain.core.readers.weather.records import read_flow, read_weather, read_wells
+from fielddrain.core.readers.weather.measurements import read_flow, read_wells
+from fielddrain.core.readers.weather.records import read_weather
 from fielddrain.core.settings.water import FlowReading, WeatherReading, WellReading
 
 

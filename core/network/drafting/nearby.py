@@ -1,9 +1,12 @@
 """Grading only what an edit can affect, so that it takes as long on a large field as on a small one.
 
-First the changed laterals are tried on their mains as those lie. If a main must go down or grow, the pipes from there
-to the outlet are graded too, and a short stub stands in for each other pipe that joins them. The result counts only if
-it has no problem: a problem is always the verdict of a whole grading.
+First the changed laterals are tried on their mains as those lie. If one must go down or grow, it is graded too, and
+failing that so are the pipes from there to the outlet. A short stub stands in for each other pipe that joins them. The
+result counts only if it has no problem: a problem is always the verdict of a whole grading.
 """
+
+import math
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -31,6 +34,15 @@ def graded_nearby(board: Board, edit: Edit) -> Network | None:
         return None
     scope = _laterals_with_changes(part)
     if _may_leave_mains(part, scope) and (network := part.graded(scope)) and _is_carried(part, network):
+        return network
+    scope |= _next_below(part, scope)
+    may_end_sooner = bool(part.way_down - scope) and len(part.changed) <= FEW
+    if (
+        may_end_sooner
+        and (network := part.graded(scope))
+        and _is_carried(part, network)
+        and _has_its_depth(part, network)
+    ):
         return network
     scope |= part.way_down
     for _ in range(WIDENINGS):
@@ -92,20 +104,63 @@ def _may_leave_mains(part: PlanPart, scope: set[str]) -> bool:
     for line in lines:
         if line.id in part.changed and line.drains_to in board.pipes:
             mouth = board.snap_on_pipe(line.drains_to, *line.xy[-1])
-            wanted = board.wanted_level(line.route(Kind.LATERAL, line.xy, "", board.basis.settings))
-            if wanted < mouth.level - A_LITTLE_SHALLOW:
+            if _level_needed(board, line) < mouth.level - A_LITTLE_SHALLOW:
                 return False
     return True
 
 
-def _is_carried(part: PlanPart, network: Network) -> bool:
-    """Whether the mains that were left as they lie are large enough."""
+def _level_needed(board: Board, line: DrawnLine) -> float:
+    """At a line's mouth. Infinite if it needs to lie no lower than it did before."""
+
+    def wanted(line: DrawnLine) -> float:
+        return board.wanted_level(line.route(line.kind or Kind.LATERAL, line.xy, "", board.basis.settings))
+
+    if line.fixed.depth and (line.edited or line.fixed != replace(board.pipes[line.id].fixed, size=line.fixed.size)):
+        return -math.inf  # A fixed depth is not to be nearly met, so all below must make way for it.
+    level = wanted(line)
+    return math.inf if line.id in board.pipes and level > wanted(board.line(line.id)) - JUNCTION_TOLERANCE else level
+
+
+def _next_below(part: PlanPart, scope: set[str]) -> set[str]:
+    """The mains that take the new or moved lines, and all below that are smaller than a size that was fixed."""
+    board = part.board
+    catalogue = board.basis.catalogue
+    found = set()
+    for line in map(part.line, scope):
+        size = catalogue.sizes[catalogue.named(line.fixed.size)].inside_mm if line.fixed.size else 0.0
+        found |= {pipe.id for pipe in board.below(line.drains_to) if pipe.size.inside_mm < size}
+        if line.edited or line.kind is Kind.LATERAL:
+            found.add(line.drains_to)
+    return found & part.way_down
+
+
+def _has_its_depth(part: PlanPart, network: Network) -> bool:
+    """Whether no changed line is held up by the pipes below it."""
+    board = part.board
     pipes = {pipe.id: pipe for pipe in network.pipes}
-    for name in part.way_down & pipes.keys():
-        pipe = pipes[name]
-        flattest = (-np.diff(pipe.vertices[:, 2]) / np.diff(pipe.chainage)).min()
-        if pipe.flow_lps > max(float(full_flow(pipe.size, flattest)), part.board.pipes[name].flow_lps):
+    for line in part.changed.values():
+        if line.id not in pipes:
             return False
+        mouth = pipes[line.id]
+        while (lower := pipes.get(mouth.drains_to)) and math.dist(mouth.vertices[-1, :2], line.xy[-1]) > JOINT:
+            mouth = lower
+        if mouth.vertices[-1, 2] > _level_needed(board, line) + 2 * A_LITTLE_SHALLOW:
+            return False
+    return True
+
+
+def _is_carried(part: PlanPart, network: Network) -> bool:
+    """Whether the mains that were left as they lie are large enough, in each of their reaches."""
+    for pipe in network.pipes:
+        before = part.board.pipes.get(pipe.id)
+        if before and pipe.vertices is before.vertices and pipe.flow_lps > before.flow_lps:
+            feeders = [each for each in network.pipes if each.drains_to == pipe.id]
+            mouths = shapely.points(np.reshape([each.vertices[-1, :2] for each in feeders], (-1, 2)))
+            joins_at = shapely.line_locate_point(shapely.linestrings(pipe.vertices), mouths)
+            entering_below = (joins_at > pipe.chainage[1:, None]) @ np.array([each.flow_lps for each in feeders])
+            grades = -np.diff(pipe.vertices[:, 2]) / np.diff(pipe.chainage)
+            if (pipe.flow_lps - entering_below > full_flow(pipe.size, grades)).any():
+                return False
     return not _misfits(network, part.board)
 
 

@@ -1,5 +1,6 @@
 """Grading some pipes of a plan, while the rest stay as they lie."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -14,7 +15,7 @@ from ..editing.hand_drawn import with_notes
 from ..grading.assembly import FormerPipe
 from ..grading.service import nearest_points
 from ..limits import JOINT
-from ..lines import Segments, part, points_at
+from ..lines import Segments, points_at
 from ..model import Fixed, Intake, Kind, Network, Pipe, Route, Structure
 from .board import Board
 from .edits import Edit
@@ -147,7 +148,8 @@ class PlanPart:
 
 
 def _stub_line(pipe: Pipe) -> Floats:
-    return part(pipe.vertices[:, :2], max(pipe.length - STUB, 0.0), pipe.length)
+    before, mouth = pipe.vertices[-2:, :2]
+    return np.array([mouth + (before - mouth) * min(STUB / math.dist(before, mouth), 1.0), mouth])
 
 
 def _stub(pipe: Pipe, receiver: int) -> Route:

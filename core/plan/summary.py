@@ -21,7 +21,7 @@ def summarise(design: Design) -> Report:
     verdict = verdict_on(design)
     warnings = list(dict.fromkeys([*verdict.warnings, *design.warnings]))
     if not design.network.pipes:
-        warnings.append("No pipe can be laid. The undrained layer gives the reason for each part of the field.")
+        warnings.append("The plan has no pipes. The undrained layer gives the reason for each part of the field.")
     lines = [*_verdict_lines(verdict), *fact_lines(design, figures), *_leftovers(design, figures)]
     return Report(figures, lines, warnings)
 
@@ -108,6 +108,10 @@ def _money(design: Design, amount: float) -> str:
     return f"{amount:,.0f} {design.prices.currency}".rstrip()
 
 
+def _flow(lps: float, units: str) -> str:
+    return FLOW.show(lps, units, 3 if units == "us" else 2)
+
+
 def _verdict_lines(verdict: Verdict) -> list[str]:
     return [verdict.headline, *(f"  ! {warning}" for warning in verdict.warnings)]
 
@@ -119,7 +123,7 @@ def _water_line(design: Design) -> str:
     if design.dried_ha is not None:
         line += f" Land made dry: {AREA.show(design.dried_ha, units)}."
     if design.outflow_lps is not None:
-        line += f" The pipes carry off {FLOW.show(design.outflow_lps, units, 2)}."
+        line += f" The pipes carry off {_flow(design.outflow_lps, units)}."
     return line
 
 
@@ -150,13 +154,18 @@ def _outcome(design: Design, figures: dict[str, Any]) -> list[str]:
 def _ways_out(network: Network, units: str) -> list[str]:
     lines = []
     ditches = defaultdict(list)
+    tie_ins = [outlet for outlet in network.outlets if outlet.max_diameter_mm is not None and not outlet.ditch]
     for outlet in network.outlets:
         if outlet.ditch:
             ditches[outlet.ditch].append(outlet.flow_lps)
-        else:
-            lines.append(f"Outlet {outlet.id}: {FLOW.show(outlet.flow_lps, units, 2)}. {outlet.note}".strip())
+        elif outlet not in tie_ins:
+            lines.append(f"Outlet {outlet.id}: {_flow(outlet.flow_lps, units)}. {outlet.note}".strip())
+    for note in dict.fromkeys(outlet.note for outlet in tie_ins):
+        alike = [outlet for outlet in tie_ins if outlet.note == note]
+        names = f"Outlet{'s' * (len(alike) != 1)} {some_of([outlet.id for outlet in alike])}"
+        lines.append(f"{names}: {_flow(sum(outlet.flow_lps for outlet in alike), units)}. {note}".strip())
     for name, flows in ditches.items():
-        lines.append(f"Into {name}: {FLOW.show(sum(flows), units, 2)} from {len(flows)} pipe{'s' * (len(flows) != 1)}.")
+        lines.append(f"Into {name}: {_flow(sum(flows), units)} from {len(flows)} pipe{'s' * (len(flows) != 1)}.")
     return lines + [
         f"{each.title} {each.id}: {each.details(units)}." for each in network.structures if each.type.labelled
     ]

@@ -78,9 +78,9 @@ class Coupling:
     """When the levels at the drains' nodes change by h, they lose `scatter` `system`^-1 `gather` h more to the pipes
     than they would if the water in those stood still."""
 
-    gather: sparse.csr_matrix
+    gather: sparse.spmatrix
     system: sparse.csc_matrix
-    scatter: sparse.csr_matrix
+    scatter: sparse.spmatrix
 
 
 class Drainage(Protocol):

@@ -6,21 +6,22 @@ method finds the intakes at which the two agree, and tells the aquifer's solver 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import linalg
 
-from ...arrays import Floats, Ints, Mask
+from ...arrays import Floats, Ints
 from .aquifer import Coupling
 from .conduits import LPS, Conduit
-from .pipe_net import Heads, PipeNet, Places, places_on
+from .pipe_net import PipeNet, Places, places_on
 
 INLET_HEAD = 0.3  # An inlet takes its whole flow until the water in its pipe comes this near to the ground.
 _DEEPEST = 5.0  # No pipe lies further under the water table, though a trial's head may be kilometres high.
-_TOLERANCE = 1e-7  # The sum of the entries' errors, over what free pipes would take.
-_MOST_STEPS = 60
-_MOST_HALVINGS = 6
+_TOLERANCE = 1e-7  # Metres, over all nodes together.
+_MOST_STEPS = 100
+_MOST_HALVINGS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,29 +38,30 @@ class Entries:
 
 @dataclass(frozen=True, eq=False)
 class PipeState:
-    """Intakes, and all that follows from them. Arrays are by entry, but for `flow` and `heads`."""
-
-    intake: Floats
-    flow: Floats
-    heads: Heads
-    level: Floats
-    backed_up: Mask  # The level is above the still one, and so moves with the flow.
-    conductance: Floats
+    intake: Floats  # By entry; negative where a pipe under pressure leaks.
+    flow: Floats  # By node, as is `head`.
+    head: Floats
 
 
+@dataclass(frozen=True, eq=False)
 class FreePipes:
     """Pipes that carry any flow at their still level.
 
     The first entries are at `nodes` of the aquifer. The others are inlets, with their water at `ponds`.
     """
 
-    def __init__(self, net: PipeNet, entries: Entries, nodes: Ints, ponds: Floats) -> None:
-        self.net = net
-        self.entries = entries
-        self.nodes = nodes
-        self.ponds = ponds
-        self.still = np.maximum(net.still_levels[net.entry], entries.centre)
-        self._conductance = entries.conductance_at(self.still)
+    net: PipeNet
+    entries: Entries
+    nodes: Ints
+    ponds: Floats
+
+    @cached_property
+    def still(self) -> Floats:
+        return np.maximum(self.net.still_levels[self.net.entry], self.entries.centre)
+
+    @cached_property
+    def _conductance(self) -> Floats:
+        return self.entries.conductance_at(self.still)
 
     def intake(self, level: Floats) -> Floats:
         """By entry, with the water table at `level` in the nodes."""
@@ -73,11 +75,13 @@ class FreePipes:
         return None
 
     def state_at(self, intake: Floats) -> PipeState:
+        """With the heads that it would take to carry this."""
         flow = self.net.flows(intake)
-        heads = self.net.heads(flow)
-        head = heads.level[self.net.entry]
-        level = np.maximum(head, self.still)
-        return PipeState(intake, flow, heads, level, head > self.still, self.entries.conductance_at(level))
+        return PipeState(intake, flow, self.net.heads(flow))
+
+    def levels(self, state: PipeState) -> Floats:
+        """By entry, that of the water inside."""
+        return np.maximum(state.head[self.net.entry], self.still)
 
 
 def free_pipes(
@@ -101,91 +105,125 @@ def free_pipes(
 class Backwater:
     """The same pipes, with the head that their flow needs. `state` is that of the last water table that they met."""
 
-    def __init__(self, free: FreePipes, state: PipeState) -> None:
+    def __init__(self, free: FreePipes, intake: Floats) -> None:
         self.free = free
         self.nodes = free.nodes
-        self.state = state
+        self.state = PipeState(intake, free.net.flows(intake), free.net.heads(np.zeros(free.net.count)))
         self.settled = False
 
     def take(self, level: Floats) -> tuple[Floats, Floats]:
         count = len(level)
-        self._outside = np.maximum(np.r_[level, self.free.ponds], self.free.still)
-        self._settle(_TOLERANCE * self.free.intake(level).sum())
-        self._by_outside = self.state.conductance[:count] * (level > self.free.still[:count])
-        return self._offered()[:count], self._by_outside
+        outside = np.maximum(np.r_[level, self.free.ponds], self.free.still)
+        trial = _Trial(self.free, outside, self.state)
+        for _ in range(_MOST_STEPS):
+            if trial.error < _TOLERANCE:
+                break
+            trial = trial.improved()
+        self._last = trial
+        self.state = trial.state
+        self.settled = trial.error < _TOLERANCE
+        self._by_outside = trial.conductance[:count] * (outside > self.free.still)[:count]
+        return trial.offered[:count], self._by_outside
 
     def coupling(self) -> Coupling | None:
-        pipes = self._linearised()
-        if pipes is None:
+        if not (self._last.by_head.any() and self._last.moving.size):
             return None
         count = len(self.nodes)
+        pipes = self._last.equations()
         return Coupling(pipes.gather[:, :count] @ sparse.diags(self._by_outside), pipes.system, pipes.scatter[:count])
 
-    def _offered(self) -> Floats:
-        return self.state.conductance * (self._outside - self.state.level)
 
-    def _error(self) -> float:
-        return float(np.abs(self._offered() - self.state.intake).sum())
+class _Trial:
+    """A guess at the intakes and the heads, and how far they are from agreeing with each other and with the ground.
 
-    def _settle(self, enough: float) -> None:
-        error = self._error()
-        for _ in range(_MOST_STEPS):
-            if error <= enough:
-                break
-            start = self.state.intake
-            step = self._newton_step()
-            for halvings in range(_MOST_HALVINGS + 1):
-                self.state = self.free.state_at(start + step / 2**halvings)
-                if self._error() < error:
-                    break
-            error = self._error()
-        self.settled = bool(error <= enough)
+    Both are unknowns. Were the heads worked out from the intakes, a slight overload of a steep pipe would put them
+    metres out, and Newton's method would lose its way.
+    """
 
-    def _newton_step(self) -> Floats:
-        more = self._offered() - self.state.intake
-        pipes = self._linearised()
-        return more if pipes is None else more + pipes.scatter @ linalg.splu(pipes.system).solve(pipes.gather @ more)
+    def __init__(self, free: FreePipes, outside: Floats, state: PipeState) -> None:
+        self.free = free
+        self.outside = outside
+        self.state = state
+        self.level = free.levels(state)
+        self.conductance = free.entries.conductance_at(self.level)
+        self.offered = self.conductance * (outside - self.level)
+        self.needed = free.net.needed(state.flow, state.head)
+        self.head_short = self.needed.head - state.head
+        self.intake_short = self.offered - state.intake
+        as_head = self.intake_short / free.entries.conductance.mean()
+        self.error = float(np.hypot(np.linalg.norm(self.head_short), np.linalg.norm(as_head)))
 
-    def _linearised(self) -> Coupling | None:
-        """How the intakes answer when more water is offered at the entries; None where the pipes run free.
+    @cached_property
+    def moving(self) -> Ints:
+        """The nodes whose head depends on a flow. The others only pass their water on."""
+        return np.flatnonzero((self.needed.by_flow > 0) | (self.needed.by_below > 0))
 
-        The unknowns are the heads and then the flows of the nodes whose head moves. The others only pass water on.
-        """
+    @cached_property
+    def by_head(self) -> Floats:
+        """How each entry's intake changes with the head inside. It never grows."""
+        entries = self.free.entries
+        opening = entries.conductance * entries.gain * (self.outside - self.level)
+        opening *= self.level < entries.centre + _DEEPEST
+        return np.minimum(opening - self.conductance, 0) * (self.level > self.free.still)
+
+    def improved(self) -> "_Trial":
+        """By Newton's step, or by as much of it as brings the error down."""
         net = self.free.net
         state = self.state
-        if not state.backed_up.any():
-            return None
-        moving = (state.heads.by_flow > 0) | (state.heads.by_below > 0)
-        nodes = np.flatnonzero(moving)
+        head, intake = self._newton_step()
+        flow = net.flows(intake)
+        free = self.needed.by_below == 0
+        for halvings in range(_MOST_HALVINGS + 1):
+            share = 0.5**halvings
+            new_flow = state.flow + share * flow
+            # A step knows only the nodes that are backed up already, so by itself it would flood one more each time.
+            new_head = net.flooded(state.head + share * head, new_flow, free)
+            trial = _Trial(self.free, self.outside, PipeState(state.intake + share * intake, new_flow, new_head))
+            if trial.error < self.error:
+                break
+        return trial
+
+    def _newton_step(self) -> tuple[Floats, Floats]:
+        """The change of each head and of each intake."""
+        net = self.free.net
+        moving = self.moving
+        head = self.head_short.copy()
+        head[moving] = 0.0
+        if moving.size:
+            pipes = self.equations()
+            right = pipes.gather @ (self.intake_short + self.by_head * head[net.entry])
+            right[: len(moving)] = (self.head_short + self.needed.by_below * np.r_[head, 0.0][net.below])[moving]
+            head[moving] = linalg.splu(pipes.system).solve(right)[: len(moving)]
+        return head, self.intake_short + self.by_head * head[net.entry]
+
+    def equations(self) -> Coupling:
+        """For small changes in the heads and then the flows of the moving nodes, when the entries are offered more."""
+        net = self.free.net
+        nodes = self.moving
         count = len(nodes)
         heads = np.arange(count)
         flows = count + heads
         head_of = np.full(net.count + 1, -1)
         head_of[nodes] = heads
-        flow_of = np.where(head_of < 0, -1, count + head_of)[np.r_[net.first_below(moving), net.count]]
+        flow_of = np.where(head_of < 0, -1, count + head_of)[net.first_below(head_of[:-1] >= 0)]
 
-        shape = (2 * count, 2 * count)
-        tree = (
-            sparse.identity(2 * count)
-            - _matrix(state.heads.by_below[nodes], heads, head_of[net.below[nodes]], shape)
-            - _matrix(state.heads.by_flow[nodes], heads, flows, shape)
-            - _matrix(np.ones(count), flow_of[net.below[nodes]], flows, shape)
+        entries = np.arange(len(net.entry))
+        gather = _matrix((2 * count, len(entries)), (flow_of[net.entry], entries, np.ones(len(entries))))
+        scatter = _matrix((len(entries), 2 * count), (entries, head_of[net.entry], self.by_head))
+        system = _matrix(
+            (2 * count, 2 * count),
+            (heads, heads, np.ones(count)),
+            (heads, head_of[net.below[nodes]], -self.needed.by_below[nodes]),
+            (heads, flows, -self.needed.by_flow[nodes]),
+            (flows, flows, np.ones(count)),
+            (flow_of[net.below[nodes]], flows, -np.ones(count)),
+            (flow_of[net.entry], head_of[net.entry], -self.by_head),
         )
-        entries = self.free.entries
-        opening = (
-            entries.conductance
-            * entries.gain
-            * (self._outside - state.level)
-            * (state.level < entries.centre + _DEEPEST)
-        )
-        by_level = np.minimum(opening - state.conductance, 0) * state.backed_up
-        each = np.arange(len(by_level))
-        gather = _matrix(np.ones(len(each)), flow_of[net.entry], each, (2 * count, len(each)))
-        scatter = _matrix(by_level, each, head_of[net.entry], (len(each), 2 * count))
-        return Coupling(gather, (tree - gather @ scatter).tocsc(), scatter)
+        return Coupling(gather, system, scatter)
 
 
-def _matrix(values: Floats, rows: Ints, columns: Ints, shape: tuple[int, int]) -> sparse.csr_matrix:
-    """Without the values whose row or column is -1."""
+def _matrix(shape: tuple[int, int], *parts: tuple[Ints, Ints, Floats]) -> sparse.csc_matrix:
+    """From rows, columns and values, leaving out those whose row or column is -1."""
+    rows, columns, values = (np.concatenate(each) for each in zip(*parts, strict=True))
     kept = (rows >= 0) & (columns >= 0)
-    return sparse.csr_matrix((values[kept], (rows[kept], columns[kept])), shape)
+    return sparse.csc_matrix((values[kept], (rows[kept], columns[kept])), shape)

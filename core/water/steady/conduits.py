@@ -40,7 +40,8 @@ class Conduit:
         return self.vertices + np.array([0, 0, self.diameter / 2])
 
     def held_level(self, below: float, flow: float) -> float:
-        """The level at its mouth, from that beyond its structures and the m3/day that pass them."""
+        """The level at its mouth, from that in its receiver and the m3/day that pass its structures."""
+        below = max(below, self.tailwater)
         for structure in reversed(self.structures):
             below = structure.held_level(below, max(flow, 0.0) / LPS)
         return below

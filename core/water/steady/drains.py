@@ -5,16 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Floats
-from ...network.lines import levels_at
-from ...network.model import Network
 from ...spacing.cases import Cases
 from ...theory.section import Section
 from ...theory.steady import STEADY, ernst_rate, hooghoudt_rate
-from .aquifer import FILM, Layers
+from .aquifer import Layers
 
 THICKEST_SOIL = 50.0  # Soil below this carries no water across a field, and the barrier may be given as infinite.
 LEAST_RESISTANCE = 0.003  # Times 1 / K. It loses a few millimetres of head, and keeps the equations well scaled.
 _USUAL_RISE = 0.5  # Of the water in a pipe that is held up. The gain is exact there, and nearly so elsewhere.
+_MOST_GAIN = 3.0  # Only pipes near the barrier would have more, and they have next to no resistance to lose.
 
 
 def steady_rate(section: Section, spacing: Floats, head: Floats) -> Floats:
@@ -37,23 +36,6 @@ def soil_layers(cases: Cases) -> Layers:
     k_lower = np.where(layered, np.maximum(cases.k_lower_m_day, 1e-6), cases.k_m_day)
     tops = np.array([lower_top, np.maximum(thickness - cases.depth, lower_top)])
     return Layers(np.array([k_lower, cases.k_m_day, cases.k_above_m_day]), tops)
-
-
-def water_lines(network: Network) -> list[Floats]:
-    """For each pipe, x, y and the level to which it drains: its centre, or higher where a rise downstream dams it."""
-    lines = {pipe.id: pipe.vertices.copy() for pipe in network.pipes}
-    for line in lines.values():
-        line[::-1, 2] = np.maximum.accumulate(line[::-1, 2])
-    waiting = feeders = [pipe for pipe in network.pipes if pipe.drains_to in lines and pipe.id not in network.freed]
-    while waiting:
-        sills = levels_at([lines[pipe.drains_to] for pipe in waiting], [pipe.vertices[-1] for pipe in waiting])
-        dammed = {
-            pipe.id: sill for pipe, sill in zip(waiting, sills, strict=True) if sill > lines[pipe.id][-1, 2] + FILM
-        }
-        for name, sill in dammed.items():
-            lines[name][:, 2] = np.maximum(lines[name][:, 2], sill)
-        waiting = [pipe for pipe in feeders if pipe.drains_to in dammed]
-    return [lines[pipe.id] + np.array([0, 0, pipe.size.inside_mm / 2000]) for pipe in network.pipes]
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,4 +91,4 @@ def _gain(layers: Layers, barrier: Floats, head: Floats, horizontal: Floats) -> 
         midway = height(equivalent + k * raised, horizontal)
         return height(below + k * raised, unused * midway)
 
-    return np.maximum(lost(0.0) / lost(_USUAL_RISE) - 1, 0) / _USUAL_RISE
+    return np.clip((lost(0.0) / lost(_USUAL_RISE) - 1) / _USUAL_RISE, 0, _MOST_GAIN)

@@ -61,7 +61,7 @@ class PipeFlow:
 
     @cached_property
     def _pressure(self) -> Floats:
-        return self.state.heads.level - (self.net.invert + self.net.diameter)
+        return self.state.head - (self.net.invert + self.net.diameter)
 
     @cached_property
     def _full(self) -> Mask:
@@ -74,7 +74,7 @@ class PipeFlow:
     def by_pipe(self) -> dict[str, PipeWater]:
         """Existing mains are left out."""
         net = self.net
-        level = np.maximum(self.state.heads.level, net.still_levels)
+        level = np.maximum(self.state.head, net.still_levels)
         profiles = shapely.linestrings(np.c_[net.distance, level], indices=net.conduit)
         profiles = shapely.simplify(profiles, _LEVEL_KEPT_TO, preserve_topology=False)
         levels = np.split(shapely.get_coordinates(profiles), np.cumsum(shapely.get_num_coordinates(profiles))[:-1])

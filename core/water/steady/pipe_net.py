@@ -2,7 +2,7 @@
 
 Going up from the outfall, each node's head is the highest of
 
-- its invert, or its top where it is asked for more than it carries;
+- its invert, or nearly its top at the foot of a grade that is asked for more than it carries;
 - what open water or a structure holds there;
 - the head at the node below, plus the friction of a full pipe between them, (Q / conveyance)^2 x length.
 
@@ -21,7 +21,9 @@ from ...network.lines import Segments, as_shapes
 from .conduits import Conduit, conveyance
 
 FULLEST = 1.076  # The most that a round pipe carries part full, by Manning, over what it carries just full.
+FULL_DEPTH = 0.82  # In diameters. From this depth up it carries at least that, so a full pipe's friction applies.
 NEARLY_LEVEL = 0.001  # A flatter pipe fills by the friction along it, and not all at once.
+_HAIR = 0.001  # A grade ends this far above its break, so that a pipe which joins there loads the next.
 _NUDGE = 1e-6  # For the slopes of a structure's effect.
 
 
@@ -34,16 +36,16 @@ class Places:
 
 
 @dataclass(frozen=True, eq=False)
-class Heads:
-    """By node: the head, and how it answers to the node's own flow and to the head at the node below."""
+class NeededHeads:
+    """By node, with how each answers to the node's own flow and to the head at the node below."""
 
-    level: Floats
+    head: Floats
     by_flow: Floats
     by_below: Floats
 
 
 class PipeNet:
-    """Nodes stand at each vertex, junction and place of entry. Those of a conduit follow each other downstream."""
+    """Nodes stand at each head, foot of a grade, junction and entry, and run downstream conduit by conduit."""
 
     def __init__(self, conduits: Sequence[Conduit], entries: Places) -> None:
         self.conduits = conduits
@@ -51,14 +53,14 @@ class PipeNet:
         receiver = np.array([conduit.receiver for conduit in conduits])
         feeders = np.flatnonzero(receiver >= 0)
         junctions = places_on(conduits, receiver[feeders], [lines[index][-1, :2] for index in feeders])
-        self.entry, joins = self._place_nodes(Segments(lines), entries, junctions)
+        self._place_nodes(Segments(lines), entries, junctions)
         self.count = len(self.conduit)
         self.mouths = np.flatnonzero(np.diff(self.conduit, append=-1))
 
         # The node past the last stands for all open water.
         self.below = np.arange(1, self.count + 1)
         self.below[self.mouths] = self.count
-        self.below[self.mouths[feeders]] = joins
+        self.below[self.mouths[feeders]] = self._joins
         self.length = np.diff(self.distance, append=0.0)
         self.length[self.mouths] = 0.0
         self._jumps = _doubling(self.below)
@@ -66,17 +68,19 @@ class PipeNet:
         by_size = {size: conveyance(size) for size in {conduit.size for conduit in conduits}}
         self.conveyance = np.array([by_size[conduit.size] for conduit in conduits])[self.conduit]
         self.diameter = np.array([conduit.diameter for conduit in conduits])[self.conduit]
-        self._brimful = self.conveyance * np.sqrt(np.maximum(self.grade, NEARLY_LEVEL))
+        self._brimful = (self.conveyance * np.sqrt(np.maximum(self.grade, NEARLY_LEVEL)))[self._feet]
+        self._resistance = self.length / self.conveyance**2
         self._tailwater = np.full(self.count, -np.inf)
         self._tailwater[self.mouths] = [-np.inf if each.structures else each.tailwater for each in conduits]
         self._gates = {int(self.mouths[index]): each for index, each in enumerate(conduits) if each.structures}
 
-    def _place_nodes(self, segments: Segments, entries: Places, junctions: Places) -> tuple[Ints, Ints]:
-        """Gives the node of each entry and of each junction."""
+    def _place_nodes(self, segments: Segments, entries: Places, junctions: Places) -> None:
         last = np.flatnonzero(np.diff(segments.line, append=-1))
         lengths = segments.chainage[last] + segments.length[last]
-        conduit = np.r_[entries.conduit, junctions.conduit, segments.line, segments.line[last]]
-        distance = np.r_[entries.distance, junctions.distance, segments.chainage, lengths].clip(0, lengths[conduit])
+        feet = segments.chainage + segments.length - np.minimum(_HAIR, segments.length / 2)
+        feet[last] = lengths
+        conduit = np.r_[entries.conduit, junctions.conduit, segments.line[last], segments.line]
+        distance = np.r_[entries.distance, junctions.distance, np.zeros(len(last)), feet].clip(0, lengths[conduit])
         start = run_starts(np.ceil(lengths).astype(np.intp) + 1)  # On one axis, with a gap after each conduit.
         order = np.argsort(start[conduit] + distance, kind="stable")
         self.conduit = conduit[order]
@@ -87,8 +91,9 @@ class PipeNet:
         self.grade = -segments.direction[segment, 2]
         node = np.empty_like(order)
         node[order] = np.arange(len(order))
-        count = len(entries.conduit)
-        return node[:count], node[count : count + len(junctions.conduit)]
+        self.entry, self._joins, _, self._feet = np.split(
+            node, np.cumsum([len(entries.conduit), len(junctions.conduit), len(last)])
+        )
 
     @property
     def capacity(self) -> Floats:
@@ -110,49 +115,65 @@ class PipeNet:
             if any(structure.type.frees_level for structure in gate.structures):
                 loss[node] = -np.inf
         sill = self._highest(self.invert, loss)
-        return np.maximum(sill + self.diameter / 2, self.heads(np.zeros(self.count)).level)
+        return np.maximum(sill + self.diameter / 2, self.heads(np.zeros(self.count)))
 
-    def heads(self, flow: Floats) -> Heads:
-        """A pipe that carries its flow on its own grade holds nothing back, so its head is its invert."""
-        filling = (flow / self._brimful - 1) / (FULLEST - 1)
-        filled = self.invert + self.diameter * filling.clip(0, 1)
-        own = np.maximum(filled, self._tailwater)
-        own_by_flow = self.diameter / (self._brimful * (FULLEST - 1))
-        own_by_flow *= (filling > 0) & (filling < 1) & (filled >= own)
-
-        resistance = self.length / self.conveyance**2
-        loss = resistance * flow * np.abs(flow)
-        loss[list(self._gates)] = -np.inf
-        level = self._past_gates(own, loss, flow)
-        beyond = np.r_[level, -np.inf][self.below]
-        backed = beyond + loss > own
-        heads = Heads(level, np.where(backed, 2 * resistance * np.abs(flow), own_by_flow), backed.astype(float))
-        for node, gate in self._gates.items():
-            below = max(beyond[node], gate.tailwater)
-            held = gate.held_level(below, flow[node])
-            if held >= filled[node]:
-                heads.by_flow[node] = (gate.held_level(below, flow[node] + _NUDGE) - held) / _NUDGE
-                moved = gate.held_level(max(beyond[node] + _NUDGE, gate.tailwater), flow[node])
-                heads.by_below[node] = (moved - held) / _NUDGE
-        return heads
-
-    def _past_gates(self, own: Floats, loss: Floats, flow: Floats) -> Floats:
-        """Each walk settles the level at one more of the structures that stand in a row."""
+    def heads(self, flow: Floats) -> Floats:
+        """Each walk of the tree settles the head at one more of the structures that stand in a row."""
         gates = list(self._gates)
-        least = own.copy()
-        level = np.full(self.count + 1, -np.inf)
+        least = np.maximum(self._filled(flow)[0], self._tailwater)
+        own = least[gates]
+        loss = self._friction(flow)
+        head = np.full(self.count + 1, -np.inf)
         walked = None
-        for _ in range(len(gates) + 2):
-            held = [
-                gate.held_level(max(level[self.below[node]], gate.tailwater), flow[node])
-                for node, gate in self._gates.items()
-            ]
+        for _ in range(len(gates) + 1):
+            held = [gate.held_level(head[self.below[node]], flow[node]) for node, gate in self._gates.items()]
             if held == walked:
                 break
-            least[gates] = np.maximum(own[gates], held)
-            level[:-1] = self._highest(least, loss)
+            least[gates] = np.maximum(own, held)
+            head[:-1] = self._highest(least, loss)
             walked = held
-        return level[:-1]
+        return head[:-1]
+
+    def needed(self, flow: Floats, head: Floats) -> NeededHeads:
+        """What each node's flow needs, if the node below it had this `head`. The true heads need just themselves."""
+        filled, filled_by_flow = self._filled(flow)
+        own = np.maximum(filled, self._tailwater)
+        beyond = np.r_[head, -np.inf][self.below]
+        through = beyond + self._friction(flow)
+        backed = through > own
+        by_flow = np.where(backed, 2 * self._resistance * np.abs(flow), filled_by_flow * (filled >= own))
+        needed = NeededHeads(np.maximum(through, own), by_flow, backed.astype(float))
+        for node, gate in self._gates.items():
+            held = gate.held_level(beyond[node], flow[node])
+            if held > own[node]:
+                needed.head[node] = held
+                needed.by_flow[node] = (gate.held_level(beyond[node], flow[node] + _NUDGE) - held) / _NUDGE
+                needed.by_below[node] = (gate.held_level(beyond[node] + _NUDGE, flow[node]) - held) / _NUDGE
+        return needed
+
+    def flooded(self, head: Floats, flow: Floats, free: Mask) -> Floats:
+        """The heads, raised in the `free` nodes as far up each pipe as the water below reaches."""
+        fall = self.grade * self.length
+        return self._highest(head, np.where(free, np.minimum(self._friction(flow), np.maximum(fall, 0)), -np.inf))
+
+    def _filled(self, flow: Floats) -> tuple[Floats, Floats]:
+        """The head that each pipe makes by itself, and its derivative. One that carries its flow holds nothing back.
+
+        The flow grows down a straight grade, so its foot fills first, and friction carries the head up from there.
+        """
+        share = (flow[self._feet] / self._brimful - 1) / (FULLEST - 1)
+        depth = FULL_DEPTH * self.diameter[self._feet]
+        head = self.invert.copy()
+        head[self._feet] += depth * share.clip(0, 1)
+        by_flow = np.zeros(self.count)
+        by_flow[self._feet] = depth / (self._brimful * (FULLEST - 1)) * ((share > 0) & (share < 1))
+        return head, by_flow
+
+    def _friction(self, flow: Floats) -> Floats:
+        """Down to the next node. No head passes a structure but by its own rule."""
+        loss = self._resistance * flow * np.abs(flow)
+        loss[list(self._gates)] = -np.inf
+        return loss
 
     def _highest(self, own: Floats, loss: Floats) -> Floats:
         """The solution of level = max(own, level below + loss)."""
@@ -164,11 +185,11 @@ class PipeNet:
         return level[:-1]
 
     def first_below(self, chosen: Mask) -> Ints:
-        """By node, the first that is `chosen` from it downstream, itself included; `count` if there is none."""
+        """By node, the first that is `chosen` from it downstream, itself included; `count` for open water."""
         found = np.r_[np.where(chosen, np.arange(self.count), self.below), self.count]
         for _ in self._jumps:
             found = found[found]
-        return found[:-1]
+        return found
 
 
 def places_on(conduits: Sequence[Conduit], index: Ints, points: Sequence[Floats]) -> Places:

@@ -203,15 +203,20 @@ class FieldWater:
         self.offered = pipes and PipeFlow(pipes, pipes.state_at(pipes.intake(self._flow.level[pipes.nodes])))
 
     @cached_property
+    def free_running(self) -> WaterTable:
+        """As it would be if the pipes and their structures were large enough."""
+        return self._table(self._flow, self.offered)
+
+    @cached_property
     def table(self) -> WaterTable:
         offered = self.offered
         if offered is None:
-            return self._table(self._flow, None)
-        backing = (offered.state.level - offered.pipes.still).max(initial=0)
+            return self.free_running
+        backing = (offered.pipes.levels(offered.state) - offered.pipes.still).max(initial=0)
         if backing < _NOTABLE_BACKWATER:
-            return self._table(self._flow, offered)
+            return self.free_running
         log.info("The pipes would need up to %.3f m of head, so pipes and ground are solved together", backing)
-        backwater = Backwater(offered.pipes, offered.state)
+        backwater = Backwater(offered.pipes, offered.state.intake)
         flow = solve(self._aquifer, backwater, self._flow.level, self._progress.part(0.6, 1.0))
         flow = replace(flow, converged=flow.converged and backwater.settled)
         return self._table(flow, PipeFlow(offered.pipes, backwater.state))

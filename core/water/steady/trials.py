@@ -21,7 +21,7 @@ from .steady_map import wetness
 
 _OVER_RELAXATION = 1.5
 _SWEEPS = 7  # For each of Newton's steps.
-_CREST = 0.03  # Metres. The crests between pipes, and the dips in the ground, fall between the coarse cells.
+_CREST = 0.01  # Metres. The crests between pipes, and the dips in the ground, fall between the coarse cells.
 _USUAL_HEAD = 0.3  # Over a pipe's centre, in the cells round it.
 
 
@@ -56,9 +56,13 @@ class TrialTable:
         net = FieldNet(site, settings, cases, grid, ())
         rows, columns = np.nonzero(grid.active)
         order = np.argsort((rows + columns) % 2, kind="stable")
-        self.rows, self.columns, self._red = rows[order], columns[order], int(np.sum((rows + columns) % 2 == 0))
-        self.x, self.y, self.ground, unit = net.x[order], net.y[order], net.ground[order], net.unit[order]
-        self.area, self.target = cell**2, cases.water_table_depth_m[unit].astype(np.float32)
+        self.rows, self.columns = rows[order], columns[order]
+        self._red = int(np.sum((rows + columns) % 2 == 0))
+        self.x, self.y = net.x[order], net.y[order]
+        self.ground = net.ground[order]
+        unit = net.unit[order]
+        self.area = cell**2
+        self.target = cases.water_table_depth_m[unit].astype(np.float32)
         self._counted = grid.owners([site.protected])[self.rows, self.columns] < 0
         self._nearest = self._nearest_nodes()
 
@@ -82,14 +86,18 @@ class TrialTable:
         usual = np.bincount(unit, spacing, len(cases)) / np.maximum(np.bincount(unit, spacing > 0, len(cases)), 1)
         usual = np.where(usual > 0, usual, usual.max() or 20.0)
         cases = replace(cases, barrier_depth_m=np.minimum(cases.barrier_depth_m, cases.depth + usual / 4))
-        below, head = cases.section.barrier, np.maximum(cases.depth - cases.water_table_depth_m, 0.1)
+        below = cases.section.barrier
+        head = np.maximum(cases.depth - cases.water_table_depth_m, 0.1)
         k = soil_layers(cases).transmissivity(below + head / 2)[0] / (below + head / 2)
         resistance = entry_to_pipes(cases, cases.depth, usual).resistance
-        self._k, self._thickness = k[unit].astype(np.float32), cases.barrier_depth_m[unit].astype(np.float32)
-        self._resistance, self._transmissivity = resistance[unit], (k * (below + _USUAL_HEAD))[unit]
+        self._k = k[unit].astype(np.float32)
+        self._thickness = cases.barrier_depth_m[unit].astype(np.float32)
+        self._resistance = resistance[unit]
+        self._transmissivity = (k * (below + _USUAL_HEAD))[unit]
         # (D + h)^2 - (D + q L R)^2 = q L^2 / (4 K), solved for q.
         lift = np.maximum(spacing, 1.0) * self._resistance
-        linear, surplus = below[unit] * lift + spacing**2 / (8 * self._k), (head * (2 * below + head))[unit]
+        linear = below[unit] * lift + spacing**2 / (8 * self._k)
+        surplus = (head * (2 * below + head))[unit]
         matched = surplus / (linear + np.sqrt(linear**2 + lift**2 * surplus))
         self.recharge = np.where(spacing > 0, matched, cases.q_mm_day[unit] / 1000)
 
@@ -98,15 +106,15 @@ class TrialTable:
         self._one, self._other = one, other = links[:, np.lexsort(links[::-1])]  # The order of a matrix's entries.
         self._link_k = 2 * self._k[one] * self._k[other] / (self._k[one] + self._k[other])
         self._fall = ((self.ground[one] - self.ground[other]) * (known[one] & known[other])).astype(np.float32)
-        count, each, ones = len(self.x), np.arange(len(one)), np.ones(len(one), dtype=np.float32)
+        count = len(self.x)
+        each = np.arange(len(one))
+        ones = np.ones(len(one), dtype=np.float32)
         self._at_one = sparse.csr_matrix((ones, (one, each)), (count, len(one)))
         self._at_other = sparse.csr_matrix((ones, (other, each)), (count, len(one)))
         self._pattern = sparse.csr_matrix((ones, (one, other - self._red)), (self._red, count - self._red))
 
     def cell_at(self, x: Floats, y: Floats) -> tuple[Ints, Ints]:
-        rows, columns = self.grid.unit.shape
-        row = np.clip((self.grid.north - y) / self.grid.cell, 0, rows - 1).astype(np.intp)
-        return row, np.clip((x - self.grid.west) / self.grid.cell, 0, columns - 1).astype(np.intp)
+        return self.grid.cell_at(x, y)
 
     def holds(self, x: Floats, y: Floats) -> Mask:
         node = self.node_at(x, y)
@@ -123,7 +131,8 @@ class TrialTable:
 
         A node that lies aside from the pipe drains through the soil between them too, which adds to the resistance.
         """
-        grid, (rows, columns) = self.grid, self.grid.unit.shape
+        grid = self.grid
+        rows, columns = grid.unit.shape
         row, down = np.divmod(np.clip((grid.north - y) / grid.cell - 0.5, 0, rows - 1.001), 1)
         column, right = np.divmod(np.clip((x - grid.west) / grid.cell - 0.5, 0, columns - 1.001), 1)
         below, beside = np.array([[0], [0], [1], [1]]), np.array([[0], [1], [0], [1]])
@@ -147,12 +156,16 @@ class TrialTable:
 
     def settled(self, level: Floats, drains: Drains, steps: int = 2, highest: Floats | None = None) -> Floats:
         """Newton's steps from `level`, each by sweeps of over-relaxation. Water above `highest`, the ground, leaves."""
-        level, colours = level.copy(), (slice(self._red), slice(self._red, None))
-        lowest, highest = -self._thickness, np.zeros_like(level) if highest is None else highest
-        pull, more = drains.conductance * drains.level, np.float32(_OVER_RELAXATION)
+        level = level.copy()
+        colours = (slice(self._red), slice(self._red, None))
+        lowest = -self._thickness
+        highest = np.zeros_like(level) if highest is None else highest
+        pull = drains.conductance * drains.level
+        more = np.float32(_OVER_RELAXATION)
         for _ in range(steps):
             matrices, diagonal, supply = self._linearised(level)
-            free, drained = 1 / diagonal, 1 / (diagonal + drains.conductance)
+            free = 1 / diagonal
+            drained = 1 / (diagonal + drains.conductance)
             for _ in range(_SWEEPS):
                 for own, other, matrix in zip(colours, colours[::-1], matrices, strict=True):
                     water = matrix @ level[other] + supply[own]
@@ -164,12 +177,15 @@ class TrialTable:
 
     def _linearised(self, level: Floats) -> tuple[tuple[sparse.spmatrix, sparse.spmatrix], Floats, Floats]:
         """A link carries K x mean thickness x fall. Near `level`, that is `by_one` h1 - `by_other` h2 + `fixed`."""
-        one, other, thickness = level.take(self._one), level.take(self._other), self._thickness + level
-        fall, mean = one - other + self._fall, (thickness.take(self._one) + thickness.take(self._other)) / 2
+        one, other = level.take(self._one), level.take(self._other)
+        thickness = self._thickness + level
+        fall = one - other + self._fall
+        mean = (thickness.take(self._one) + thickness.take(self._other)) / 2
         upwind = np.maximum(mean, np.abs(fall) / 2 + np.float32(1e-3))
         by_one, by_other = self._link_k * (upwind + fall / 2), self._link_k * (upwind - fall / 2)
         fixed = self._link_k * mean * fall - by_one * one + by_other * other
-        places, shape = (self._pattern.indices, self._pattern.indptr), self._pattern.shape
+        places = (self._pattern.indices, self._pattern.indptr)
+        shape = self._pattern.shape
         matrices = sparse.csr_matrix((by_other, *places), shape), sparse.csc_matrix((by_one, *places), shape[::-1])
         diagonal = self._at_one @ by_one + self._at_other @ by_other + self._leak + np.float32(1e-6)
         return matrices, diagonal, self._supply - self._at_one @ fixed + self._at_other @ fixed

@@ -19,7 +19,7 @@ from ..stages import stage
 from ..water.steady.conduits import LPS
 from ..water.steady.steady_map import FieldWater, MappedField, WaterTable
 from ..water.steady.wet_spots import LEAST_AREA, undrained_cells, wet_spots
-from .resizing import is_too_small, resized
+from .resizing import flows_alike, is_too_small, resized
 
 log = logging.getLogger(__name__)
 
@@ -43,6 +43,8 @@ class Assessment:
     @cached_property
     def water(self) -> FieldWater | None:
         """None where there is no K."""
+        if self.like and flows_alike(self.like.network, self.design.network):
+            return self.like
         soils = self.design.site.soils
         known = soils.geometry.area[(soils["k_m_day"] > 0) & (soils["barrier_depth_m"] > 0)]
         if known.sum() <= LEAST_AREA:
@@ -73,6 +75,8 @@ class Assessment:
             if design is latest.design:
                 break
             latest = replace(latest, design=design, like=water)
+            if latest.water is water:
+                break
         return latest
 
     def completed(self, left_wet: str) -> Design:

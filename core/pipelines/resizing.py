@@ -26,6 +26,7 @@ log = logging.getLogger(__name__)
 SPARE = 1.02  # A pipe or an outlet takes this much more than it was sized for, with no head worth the name.
 STRUCTURE_SPARE = 1.002
 TRICKLE_LPS = 0.01
+SAME_PLACE = 1e-4  # Metres.
 SHARES = (1.0, 0.9, 0.75)  # Of what the ground gives, at each try.
 
 
@@ -72,6 +73,17 @@ def resized(design: Design, demand: Demand, offered: PipeFlow) -> Design:
             return _with_network(design, built)
     log.info("The pipes keep their sizes, since larger ones cannot be built")
     return design
+
+
+def flows_alike(one: Network, other: Network) -> bool:
+    """Whether the water meets the same pipes in both, and no structure that acts on it."""
+    if any(each.type.planned or each.type.brings_water for each in (*one.structures, *other.structures)):
+        return False
+    return len(one.pipes) == len(other.pipes) and all(
+        (a.id, a.size, a.perforated, a.vertices.shape) == (b.id, b.size, b.perforated, b.vertices.shape)
+        and np.abs(a.vertices - b.vertices).max() < SAME_PLACE
+        for a, b in zip(one.pipes, other.pipes, strict=True)
+    )
 
 
 def _faults(network: Network) -> int:

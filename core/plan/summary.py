@@ -121,7 +121,7 @@ def _water_line(design: Design) -> str:
     count = len(design.wet_spots)
     line = f"Steady water table: {count} wet spot{'s' * (count != 1)}."
     if design.dried_ha is not None:
-        line += f" Land made dry: {AREA.show(design.dried_ha, units)}."
+        line += f" Land made dry, weighted by its gain: {AREA.show(design.dried_ha, units)}."
     if design.outflow_lps is not None:
         line += f" The pipes carry off {_flow(design.outflow_lps, units)}."
     return line

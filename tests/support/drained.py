@@ -1,5 +1,7 @@
 """Plane fields with straight pipes, on which the water table has a closed form."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 from fielddrain.core.network.model import Kind, Network, Pipe, PipeSize
@@ -84,3 +86,45 @@ def hillside(cell=2.0):
     levels = np.linspace(1, 2.4999, 5000)
     donnan = np.interp(distance[uphill], (2.5 * np.log(1.5 / (2.5 - levels)) - (levels - 1)) / 0.04, levels)
     return table, distance[uphill], height[uphill], donnan
+
+
+def with_pipes(design, change):
+    return replace(design, network=replace(design.network, pipes=tuple(map(change, design.network.pipes))))
+
+
+def with_bore(pipe, inside_mm):
+    """About the same centre line, since grading lays a pipe's centre at the drain depth."""
+    raised = np.array([0, 0, (pipe.size.inside_mm - inside_mm) / 2000])
+    return replace(pipe, size=replace(pipe.size, inside_mm=inside_mm), vertices=pipe.vertices + raised)
+
+
+def with_outlet(design, **changes):
+    outlets = (replace(design.network.outlets[0], **changes),)
+    return replace(design, network=replace(design.network, outlets=outlets))
+
+
+def comb_field(soil, spacing=20.0, rows=6, length=120.0, slope=0.0, main_mm=150.0, **more):
+    """Laterals that fall west into a sealed main, which falls south along the field's edge to the outlet."""
+    north = (np.arange(rows) + 0.5) * spacing
+    design = plane_field(length, rows * spacing, [[(length, y), (0, y)] for y in north], soil, slope, **more)
+    fall = np.array([(0, 0, 0.0005 * length), (0, 0, -0.0005 * length)])
+    laterals = [replace(pipe, drains_to="M1", vertices=pipe.vertices + fall) for pipe in design.network.pipes]
+    top = laterals[-1].vertices[-1] - (0, 0, 0.1)
+    vertices = np.array([top, (WEST, SOUTH, top[2] - 0.001 * north[-1])])
+    size = replace(SIZE, inside_mm=main_mm)
+    main = Pipe("M1", Kind.MAIN, "O1", vertices, np.c_[[0, north[-1]], [GROUND] * 2], size, 1.0, perforated=False)
+    return replace(design, network=replace(design.network, pipes=(main, *laterals)))
+
+
+def drowned_drains(raised, rate, k=0.5, below=1.8, spacing=18.0):
+    """The map's head midway, above drains that stand `raised` under water; and that of q L^2 = 4 K m (2 (d + y) + m).
+
+    The pipes are short, so friction hardly counts.
+    """
+    rows = (np.arange(6) + 0.5) * spacing
+    soil = {"k_m_day": k, "barrier_depth_m": 1.2 + below}
+    design = plane_field(6 * spacing, 12, [[(x, 12), (x, 0)] for x in rows], soil, q=rate)
+    table = water_table(with_outlet(design, water_level=GROUND - 1.2 + raised), cell=spacing / 9 / 2)
+    flow_depth = equivalent_depth(below, spacing) + raised
+    midway = np.sqrt(flow_depth**2 + rate / 1000 * spacing**2 / (4 * k)) - flow_depth
+    return 1.2 - np.nanmin(table.depth), raised + midway

@@ -17,13 +17,14 @@ TREE = {
     "L3": ("M3", 250, 11.25, 11.00, 80, 2.0),
     "L4": ("M3", 100, 11.10, 11.00, 100, 4.0),
 }
+# The level of the water at the outfall, a factor on all inflows, and SWMM's head at the head of each pipe.
+# SWMM 5.2.4 (swmm-toolkit 0.17): dynamic wave with EXTRAN surcharge, conduits of 10 m, steps of 0.5 s, after 8 hours.
 CASES = {
-    "drowned": (11.0, 1.0),
-    "deeply drowned, at half the flow": (12.0, 0.5),
-    "free outfall": (None, 1.5),
-    "free outfall, at less flow": (None, 1.0),
+    "Drowned outfall": (11.0, 1.0, (11.441, 11.922, 12.248, 12.224, 12.244, 12.828, 12.555)),
+    "Deeply drowned, at half the flow": (12.0, 0.5, (12.110, 12.230, 12.312, 12.306, 12.311, 12.457, 12.389)),
+    "Free outfall": (None, 1.0, (10.575, 11.056, 11.382, 11.358, 11.378, 11.962, 11.690)),
+    "Free outfall, at 1.5 times the flow": (None, 1.5, (11.143, 12.226, 12.960, 12.905, 12.951, 14.265, 13.651)),
 }
-"""The level of the water at the outfall, and a factor on all inflows."""
 
 
 def pipe_net(tailwater):
@@ -44,9 +45,9 @@ def pipe_net(tailwater):
     return PipeNet(conduits, Places(conduit.astype(int), distance)), lps
 
 
-def heads_by_us(case):
-    """At the head of each pipe."""
-    tailwater, factor = CASES[case]
+def above_swmm(case):
+    """By how much the head at the head of each pipe exceeds SWMM's."""
+    tailwater, factor, theirs = CASES[case]
     net, lps = pipe_net(tailwater)
     heads = net.heads(net.flows(factor * lps * LPS))
-    return {name: float(heads[net.conduit == index][0]) for index, name in enumerate(TREE)}
+    return np.array([heads[net.conduit == index][0] for index in range(len(TREE))]) - theirs

@@ -198,13 +198,14 @@ def _lines(verdict: str, summary: dict[str, Any], balance: "Balance", units: str
     if summary["full_pipes"]:
         names = some_of([pipe["id"] for pipe in summary["full_pipes"]])
         full = f"Running full: {LENGTH.show(summary['full_pipe_m'], units, 0)} of pipe ({names})."
+    spots = f"{summary['wet_spots']} wet spot{'s' * (summary['wet_spots'] != 1)}"
     served = summary["served_meets_criterion_pct"]
     wet, seeping = (AREA.show(summary[key], units, 2) for key in ("wet_ha", "seeping_ha"))
     return [
         f"{verdict}.",
         f"Dry as a design counts it, with {LENGTH.show(NOTABLE_EXCESS, units, 2)} allowed: {summary['dry_pct']:.0f} %.",
         *([] if served is None else [f"Of the land that pipes serve, {served:.0f} % meets the criterion."]),
-        f"Too wet: {wet}, with {summary['wet_spots']} wet spots. Water at the surface: {seeping}.",
+        f"Too wet: {wet}, with {spots}. Water at the surface: {seeping}.",
         f"The pipes carry off {FLOW.show(summary['outflow_lps'], units, 2)}. {full}",
         f"Water balance, on cells of {LENGTH.show(summary['cell_m'], units)}:",
         *(

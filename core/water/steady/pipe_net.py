@@ -18,10 +18,11 @@ import shapely
 
 from ...arrays import Floats, Ints, Mask, run_starts
 from ...network.lines import Segments, as_shapes
+from ...network.structure_kinds.declaration import GRAVITY
+from ...units import SECONDS_PER_DAY
 from .conduits import Conduit, conveyance
 
 FULLEST = 1.076  # The most that a round pipe carries part full, by Manning, over what it carries just full.
-FULL_DEPTH = 0.82  # In diameters. From this depth up it carries at least that, so a full pipe's friction applies.
 NEARLY_LEVEL = 0.001  # A flatter pipe fills by the friction along it, and not all at once.
 _HAIR = 0.001  # A grade ends this far above its break, so that a pipe which joins there loads the next.
 _NUDGE = 1e-6  # For the slopes of a structure's effect.
@@ -69,6 +70,7 @@ class PipeNet:
         self.conveyance = np.array([by_size[conduit.size] for conduit in conduits])[self.conduit]
         self.diameter = np.array([conduit.diameter for conduit in conduits])[self.conduit]
         self._brimful = (self.conveyance * np.sqrt(np.maximum(self.grade, NEARLY_LEVEL)))[self._feet]
+        self._fall_over = _head_at_a_free_fall(self.diameter[self._feet], FULLEST * self._brimful)
         self._resistance = self.length / self.conveyance**2
         self._tailwater = np.full(self.count, -np.inf)
         self._tailwater[self.mouths] = [-np.inf if each.structures else each.tailwater for each in conduits]
@@ -162,11 +164,10 @@ class PipeNet:
         The flow grows down a straight grade, so its foot fills first, and friction carries the head up from there.
         """
         share = (flow[self._feet] / self._brimful - 1) / (FULLEST - 1)
-        depth = FULL_DEPTH * self.diameter[self._feet]
         head = self.invert.copy()
-        head[self._feet] += depth * share.clip(0, 1)
+        head[self._feet] += self._fall_over * share.clip(0, 1)
         by_flow = np.zeros(self.count)
-        by_flow[self._feet] = depth / (self._brimful * (FULLEST - 1)) * ((share > 0) & (share < 1))
+        by_flow[self._feet] = self._fall_over / (self._brimful * (FULLEST - 1)) * ((share > 0) & (share < 1))
         return head, by_flow
 
     def _friction(self, flow: Floats) -> Floats:
@@ -197,6 +198,13 @@ def places_on(conduits: Sequence[Conduit], index: Ints, points: Sequence[Floats]
     used, number = np.unique(index, return_inverse=True)
     lines = as_shapes([conduits[each].vertices for each in used])[number]
     return Places(index, shapely.line_locate_point(lines, shapely.points(np.reshape(points, (-1, 2)))))
+
+
+def _head_at_a_free_fall(diameter: Floats, flow: Floats) -> Floats:
+    """Above the invert, for a pipe that runs full up to there: midway between the critical depth and the top, as is
+    usual for culverts. The critical depth of a round pipe is close to D (Q^2 / g D^5)^(1/4)."""
+    critical = ((flow / SECONDS_PER_DAY) ** 2 / (GRAVITY * diameter**5)) ** 0.25
+    return diameter * (1 + np.minimum(critical, 1)) / 2
 
 
 def _doubling(below: Ints) -> list[Ints]:

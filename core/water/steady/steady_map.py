@@ -186,6 +186,7 @@ class FieldWater:
     ) -> None:
         """`like` has the same pipes in plan, and so gives a close start."""
         self.field = field
+        self.network = network
         self._progress = progress
         conduits = conduits_of(network, field.site, field.settings, field.rise)
         draining = np.flatnonzero([conduit.perforated for conduit in conduits])

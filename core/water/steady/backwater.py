@@ -2,10 +2,12 @@
 
 Metres and days. The more that enters, the higher the water stands in the pipes, and the less they draw. Newton's
 method finds the intakes at which the two agree, and tells the aquifer's solver how they answer to the water table.
+A pipe whose flow lifts its water above the water table leaks back into the soil. Still water does not, since nothing
+supplies it.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +22,9 @@ from .pipe_net import PipeNet, Places, places_on
 INLET_HEAD = 0.3  # An inlet takes its whole flow until the water in its pipe comes this near to the ground.
 _DEEPEST = 5.0  # No pipe lies further under the water table, though a trial's head may be kilometres high.
 _TOLERANCE = 1e-7  # Metres, over all nodes together.
+_LIFT_KEPT_TO = 0.005  # Metres, at the worst entry.
+_USUAL_TAKES = 6  # In one solution of the aquifer.
+_DRY = 1e-4  # Metres of water over the still level.
 _MOST_STEPS = 100
 _MOST_HALVINGS = 8
 
@@ -31,6 +36,7 @@ class Entries:
     centre: Floats
     conductance: Floats  # m2/day, with the water at the centre.
     gain: Floats  # The share by which that grows for each metre that the water stands higher.
+    eased: Floats  # The conductance, but no more than that of the soil round the entry.
 
     def conductance_at(self, level: Floats) -> Floats:
         return self.conductance * (1 + self.gain * np.minimum(level - self.centre, _DEEPEST))
@@ -98,22 +104,46 @@ def free_pipes(
         centre=np.r_[entries.centre, ponds - INLET_HEAD],
         conductance=np.r_[entries.conductance, flows / INLET_HEAD],
         gain=np.r_[entries.gain, np.zeros(len(inlets))],
+        eased=np.r_[entries.eased, flows / INLET_HEAD],
     )
     return FreePipes(PipeNet(conduits, places), entries, nodes, ponds)
 
 
 class Backwater:
-    """The same pipes, with the head that their flow needs. `state` is that of the last water table that they met."""
+    """The same pipes, with the head that their flow needs. `state` is that of the last water table that they met.
+
+    A pipe near the barrier has almost no resistance to entry, so a trial's water table that is a millimetre out would
+    empty or flood it. So the entries are eased, and each gets back as `lift` the head that this costs it at its last
+    intake. With the lift renewed until it stays, the answer is that of the true entries.
+    """
 
     def __init__(self, free: FreePipes, intake: Floats) -> None:
-        self.free = free
+        self._true = free.entries
+        self.free = replace(free, entries=replace(free.entries, conductance=free.entries.eased))
         self.nodes = free.nodes
         self.state = PipeState(intake, free.net.flows(intake), free.net.heads(np.zeros(free.net.count)))
         self.settled = False
+        self.lift = self._lift_wanted()
+        self._takes = 0  # Since the lift was set.
+
+    def renew_lift(self) -> bool:
+        """Whether it had to change."""
+        wanted = self._lift_wanted()
+        changed = bool(np.abs(wanted - self.lift).max(initial=0) > _LIFT_KEPT_TO)
+        self.lift = wanted
+        self._takes = 0
+        return changed
+
+    def _lift_wanted(self) -> Floats:
+        level = self.free.levels(self.state)
+        return self.state.intake * (1 / self.free.entries.conductance_at(level) - 1 / self._true.conductance_at(level))
 
     def take(self, level: Floats) -> tuple[Floats, Floats]:
         count = len(level)
-        outside = np.maximum(np.r_[level, self.free.ponds], self.free.still)
+        self._takes += 1
+        if self._takes > _USUAL_TAKES:  # A lift may be drawing on a node that has run dry.
+            self.lift[:count][level < self.free.still[:count] + _DRY] *= 0.7
+        outside = np.maximum(np.r_[level, self.free.ponds] + self.lift, self.free.still)
         trial = _Trial(self.free, outside, self.state)
         for _ in range(_MOST_STEPS):
             if trial.error < _TOLERANCE:

@@ -26,6 +26,7 @@ _USUAL_CELLS = 120_000
 _FEWEST_CELLS = 1_600
 _CELLS_TO_A_SPACING = 6
 _SAME_PLACE = 1e-4  # In cells.
+_EASED_RESISTANCE = 0.3  # Times 1 / K: about that of a pipe with half a metre of soil below it.
 _CANAL_REACH = 300.0  # Metres. A canal or ditch further from the field's edge is ignored.
 _CANAL_RADIUS = 1.0  # A wetted perimeter of about 3 m.
 
@@ -146,7 +147,7 @@ class FieldNet:
         """How the water enters at `pipe_nodes`, and by node a water table that arches between the pipes."""
         nodes = self.pipe_nodes
         if not nodes.size:
-            return Entries(np.empty(0), np.empty(0), np.empty(0)), self.ground
+            return Entries(*np.empty((4, 0))), self.ground
         centre = np.maximum(self.crossings.xyz[2, self.on_pipe], self.base[nodes] + FILM)
         length = self.crossings.squareness[self.on_pipe] * self.grid.cell
         places = np.c_[self.x, self.y]
@@ -161,7 +162,8 @@ class FieldNet:
         across = 2 * distance / spacing[nearest]
         arch = np.where(across < 1, 0.3 + 0.7 * across * (2 - across), across)
         guess = self.ground - depth[nearest] + entry.head[nearest] * arch
-        return Entries(centre, length / entry.resistance, entry.gain), guess
+        eased = np.maximum(entry.resistance, _EASED_RESISTANCE / self.cases.k_m_day[self.unit[nodes]])
+        return Entries(centre, length / entry.resistance, entry.gain, length / eased), guess
 
     def open_water_terms(self) -> tuple[Floats, Floats]:
         """Each node's level of open water, and its conductance: radial flow in the field, Dupuit flow from outside."""

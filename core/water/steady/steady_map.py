@@ -31,6 +31,7 @@ from .pipe_net import Places
 log = logging.getLogger(__name__)
 
 NOTABLE_EXCESS = 0.05  # Metres. A design aims at the criterion exactly, so every slight dip misses it by less.
+_MOST_LIFTS = 6
 _NOTABLE_BACKWATER = 0.0005  # Metres.
 
 
@@ -190,7 +191,8 @@ class FieldWater:
         self._progress = progress
         conduits = conduits_of(network, field.site, field.settings, field.rise)
         draining = np.flatnonzero([conduit.perforated for conduit in conduits])
-        self._net = net = field.net([conduits[index].centre_line for index in draining])
+        self._net: FieldNet = field.net([conduits[index].centre_line for index in draining])
+        net = self._net
         self._aquifer = net.aquifer()
         entries, start = net.drains()
         if like is not None:
@@ -199,9 +201,11 @@ class FieldWater:
         if conduits:
             places = Places(draining[net.crossings.line[net.on_pipe]], net.crossings.distance[net.on_pipe])
             pipes = free_pipes(conduits, places, entries, net.pipe_nodes, field.inlet_share)
-        self._flow = solve(self._aquifer, pipes, start, progress.part(0.0, 0.6))
+        self._flow: Flow = solve(self._aquifer, pipes, start, progress.part(0.0, 0.6))
         # What would reach the pipes if they and their structures were large enough.
-        self.offered = pipes and PipeFlow(pipes, pipes.state_at(pipes.intake(self._flow.level[pipes.nodes])))
+        self.offered: PipeFlow | None = None
+        if pipes:
+            self.offered = PipeFlow(pipes, pipes.state_at(pipes.intake(self._flow.level[pipes.nodes])))
 
     @cached_property
     def free_running(self) -> WaterTable:
@@ -218,7 +222,12 @@ class FieldWater:
             return self.free_running
         log.info("The pipes would need up to %.3f m of head, so pipes and ground are solved together", backing)
         backwater = Backwater(offered.pipes, offered.state.intake)
-        flow = solve(self._aquifer, backwater, self._flow.level, self._progress.part(0.6, 1.0))
+        flow = self._flow
+        for done in range(_MOST_LIFTS):
+            progress = self._progress.part(1 - 0.4 / 2**done, 1 - 0.2 / 2**done)
+            flow = solve(self._aquifer, backwater, flow.level, progress)
+            if not (flow.converged and backwater.renew_lift()):
+                break
         flow = replace(flow, converged=flow.converged and backwater.settled)
         return self._table(flow, PipeFlow(offered.pipes, backwater.state))
 

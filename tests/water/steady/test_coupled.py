@@ -117,6 +117,14 @@ def test_protected_land_has_no_part_in_the_figures():
     assert np.nanmin(table.depth) == 0
 
 
+@pytest.mark.parametrize("mm", [45, 15, 6])
+def test_a_choked_main_settles_on_a_steep_slope_with_its_laterals_on_the_barrier(mm):
+    design = comb_field({"k_m_day": 0.4, "barrier_depth_m": 1.0}, rows=4, slope=0.12)
+    table = water_table(shrunk(design, "M1", mm), 4.0)
+    assert table.converged
+    assert abs(table.balance.error) < 1e-3
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_higher_water_or_a_smaller_pipe_never_dries_a_field_and_the_flows_add_up(seed):
     random = np.random.default_rng(seed)

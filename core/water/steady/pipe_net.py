@@ -17,13 +17,14 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats, Ints, Mask, run_starts
-from ...network.lines import Segments, as_shapes
+from ...network.lines import Segments, as_shapes, subdivide
 from ...network.structure_kinds.declaration import GRAVITY
 from ...units import SECONDS_PER_DAY
 from .conduits import Conduit, conveyance
 
 FULLEST = 1.076  # The most that a round pipe carries part full, by Manning, over what it carries just full.
 NEARLY_LEVEL = 0.001  # A flatter pipe fills by the friction along it, and not all at once.
+_SEALED_STEP = 4.0
 _HAIR = 0.001  # A grade ends this far above its break, so that a pipe which joins there loads the next.
 _NUDGE = 1e-6  # For the slopes of a structure's effect.
 
@@ -81,8 +82,11 @@ class PipeNet:
         lengths = segments.chainage[last] + segments.length[last]
         feet = segments.chainage + segments.length - np.minimum(_HAIR, segments.length / 2)
         feet[last] = lengths
-        conduit = np.r_[entries.conduit, junctions.conduit, segments.line[last], segments.line]
-        distance = np.r_[entries.distance, junctions.distance, np.zeros(len(last)), feet].clip(0, lengths[conduit])
+        # Sealed pipe has no entries, but its heads are wanted along it too.
+        sealed = np.array([not conduit.perforated for conduit in self.conduits])
+        marked, share = subdivide(lengths * sealed, _SEALED_STEP)
+        conduit = np.r_[entries.conduit, junctions.conduit, marked, segments.line]
+        distance = np.r_[entries.distance, junctions.distance, share * lengths[marked], feet].clip(0, lengths[conduit])
         start = run_starts(np.ceil(lengths).astype(np.intp) + 1)  # On one axis, with a gap after each conduit.
         order = np.argsort(start[conduit] + distance, kind="stable")
         self.conduit = conduit[order]
@@ -94,7 +98,7 @@ class PipeNet:
         node = np.empty_like(order)
         node[order] = np.arange(len(order))
         self.entry, self._joins, _, self._feet = np.split(
-            node, np.cumsum([len(entries.conduit), len(junctions.conduit), len(last)])
+            node, np.cumsum([len(entries.conduit), len(junctions.conduit), len(marked)])
         )
 
     @property

@@ -85,6 +85,13 @@ def test_existing_mains_in_a_row_add_their_friction():
     assert {"A", "B", "M1"} <= {stretch.name for stretch in table.pipe_flow.full_stretches()}
 
 
+def test_an_overloaded_main_runs_full_nearly_to_where_it_falls_free():
+    line = shapely.LineString([(WEST, SOUTH, GROUND - 1.6), (WEST, SOUTH - 200, GROUND - 1.8)])
+    table = water_table(with_site(comb_field(LOAM), existing_mains=(ExistingMain("A", line, 80),)))
+    (full,) = (stretch for stretch in table.pipe_flow.full_stretches() if stretch.name == "A")
+    assert 170 < full.line.length < 200
+
+
 def test_a_structure_that_lifts_the_water_keeps_the_field_dry_until_it_is_too_small():
     design = with_outlet(comb_field(LOAM), water_level=GROUND + 0.2)
     x, y, invert = design.network.pipes[0].vertices[-1]

@@ -87,14 +87,15 @@ class Assessment:
             return design
         table = self.water.table
         before = self._before(self.water)
+        settled = table.converged and before is not None
         return replace(
             design,
-            warnings=design.warnings if table.converged and before else (*design.warnings, UNSETTLED),
+            warnings=design.warnings if settled else (*design.warnings, UNSETTLED),
             dry_pct=table.dry_pct,
             wet_ha=table.wet_ha,
             wet_spots=tuple(wet_spots(table, undrained_cells(design, table.grid))),
             water_depth=table.terrain,
-            water_basis=self.water.field.basis,
+            water_basis=self.water.field.basis if settled else "",
             before=before,
             outflow_lps=table.balance.to_outfalls / LPS,
             pipe_water=table.pipe_flow.by_pipe() if table.pipe_flow else {},

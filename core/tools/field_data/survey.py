@@ -62,11 +62,13 @@ def run(job: Job[SurveySettings]) -> Report:
     job.progress(0.0, "Reading the points")
     survey = read_survey(job.inputs["points"], job.inputs.get("boundary"), settings, settings.cell_size, settings.units)
     job.progress(0.1, "Removing spikes")
-    spikes, scatter = np.zeros(len(survey.points), dtype=bool), 0.0
+    spikes = np.zeros(len(survey.points), dtype=bool)
+    scatter = 0.0
     if not survey.from_cloud:
         spikes, scatter = find_spikes(survey.points, settings.spike_height, job.progress.part(0.1, 0.5))
     job.progress(0.5, "Gridding")
-    good, frame = survey.points[~spikes], survey.frame
+    good = survey.points[~spikes]
+    frame = survey.frame
     good, lag = without_lag(good) if settings.correct_lag and not survey.from_cloud else (good, 0.0)
     terrain = grid_points(
         good, settings.cell_size, settings.widest_gap, settings.edge_reach, job.progress.part(0.5, 0.95)
@@ -85,7 +87,8 @@ def run(job: Job[SurveySettings]) -> Report:
     def length(metres: float) -> str:
         return LENGTH.show(metres, settings.units, 2)
 
-    area, low, high = np.isfinite(terrain.heights).sum() * terrain.cell**2 / HECTARE, good[:, 2].min(), good[:, 2].max()
+    area = np.isfinite(terrain.heights).sum() * terrain.cell**2 / HECTARE
+    low, high = good[:, 2].min(), good[:, 2].max()
     warnings = list(survey.warnings)
     if scatter > _RTK_SCATTER:
         warnings.append(

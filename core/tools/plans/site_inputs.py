@@ -12,8 +12,8 @@ SITE_INPUTS = (
         "outlets",
         Data.POINTS,
         "Outlets",
-        "Points, with the lowest level of the pipe's bottom in a column invert. Without them or ditches, some are "
-        "proposed.",
+        "Points, with the lowest level of the pipe's bottom in a column invert, and perhaps the water_level that they "
+        "discharge into. Without them or ditches, some are proposed.",
         False,
     ),
     _optional("exclude", Data.SHAPES, "Keep out of", "Areas, lines and points that pipes must avoid.", False),
@@ -50,7 +50,7 @@ SITE_INPUTS = (
         "existing_mains",
         Data.LINES,
         "Existing mains",
-        "Lines to tie into, with diameter_mm, and the invert as Z, invert, or invert_start and invert_end.",
+        "Lines to tie into, with diameter_mm or _in, and the invert as Z, invert, or invert_start and invert_end.",
     ),
     _optional("catalogue", Data.TABLE, "Pipe catalogue", "Your own sizes, in place of the built-in ones."),
     _optional("prices", Data.TABLE, "Price list", "Your own prices, in place of the examples."),

@@ -162,3 +162,9 @@ def test_higher_water_or_a_smaller_pipe_never_dries_a_field_and_the_flows_add_up
             assert sum(flows.values()) == pytest.approx(balance.to_outfalls, abs=1e-6)
             before = table
         assert np.nanmean(before.depth) < np.nanmean(free.depth)
+
+
+def test_a_plan_of_sealed_pipe_drains_nothing():
+    sealed = with_pipes(comb_field(LOAM), lambda pipe: replace(pipe, perforated=False))
+    table = water_table(with_outlet(sealed, water_level=GROUND - 0.5))
+    assert (table.dry_pct, table.balance.to_outfalls) == (0, 0)

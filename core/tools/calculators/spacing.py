@@ -93,7 +93,7 @@ def _alternatives(rows: "DataFrame", spaced: "SpacedRows", options: SpacingOptio
     """The optional columns, and warnings about K_low and K_high."""
     import numpy as np
 
-    from ...readers.soils.soil_columns import named_unit
+    from ...readers.soils.soil_headings import named_unit
     from ...readers.tables.columns import find_column
     from ...readers.tables.numbers import column_numbers
     from ...spacing.alternatives import spacing_by_method, spacing_with_k

@@ -78,7 +78,8 @@ def run(job: Job[CalibrateOptions]) -> Report:
 
     from ...exports.files.rows import write_features
     from ...exports.studies.calibration_tables import estimate_table, write_estimate_chart, write_fitted_settings
-    from ...readers.weather.records import read_flow, read_weather, read_wells
+    from ...readers.weather.measurements import read_flow, read_wells
+    from ...readers.weather.records import read_weather
     from ...water.calibration.estimate import calibrate
     from ...water.calibration.fitting import Plot
     from ...water.calibration.skill import Skill

@@ -13,7 +13,7 @@ SOURCE = {
     for part in ("core", "plugin")
     for path in (ROOT / part).rglob("*.py")
 }
-FOLDERS = sorted({module[:-1] for module in SOURCE if module[:2] != ("core", "layout")})
+FOLDERS = sorted({module[:-1] for module in SOURCE})
 
 
 def imports():

@@ -28,6 +28,7 @@ DEEPER_DITCH = 120.0  # Digging the ditch of a proposed outlet one step deeper.
 A_STUB = 60.0  # A lateral so short that the machine has hardly set in before it lifts out.
 A_BENT_MOUTH = 40.0  # A lateral that turns by FULL_BEND to meet its main. A slighter turn is charged its share.
 ANOTHER_GUIDANCE_LINE = 0.3  # Of the charge for a block, where rows share that across the main from them.
+OFF_PATTERN = 1.0  # Likewise for a single row that closes a seam, off any guidance line.
 FULL_BEND = np.radians(25)
 
 # Charges on each metre of a lateral, likewise.
@@ -51,6 +52,7 @@ HEAVIEST_LOAD = 1.5  # Land cannot be wetter than to the surface, but its water 
 # Weights that steer the search.
 OPENING_WEIGHTS = (6.0, 3.0)  # Mains count for so many times their price at first, so that cheap land shapes the tree,
 CLOSING_WEIGHT = 1.7  # then for this, and last for their true price.
+BLOCK_WEIGHT = 4.0  # A block counts for so many times its charge while rows are placed, which overrates every misfit.
 USUAL_DETOUR = 300.0  # Metres of main that are worth laying to arrive a metre deeper.
 REQUIRED_INTERCEPTOR = 100.0  # Metres of lateral that a metre of interceptor is worth where it need not pay.
 EARLY_LINK = 2.5  # An interceptor must pay so many times for its link, while no main is near that could shorten it.
@@ -113,6 +115,11 @@ class Objective:
     @cached_property
     def another_block(self) -> float:
         return float(self.prices.of("another_block"))
+
+    @property
+    def off_pattern(self) -> float:
+        """A row that its block's guidance line does not give."""
+        return OFF_PATTERN * self.another_block
 
     @cached_property
     def another_bearing(self) -> float:

@@ -57,7 +57,8 @@ def designs_for(
     bare = Design(site, settings, Network((), ()), (), 0.0, (), warnings, catalogue, prices)
     ranked = _ranked([plan for plan in plans if plan.network.pipes], bare, reach)
     handed_out = [each.sized() for each in ranked[: None if runners_up else 1]]
-    figures = [_figures(each) for each in (*handed_out, *ranked[len(handed_out) :])]
+    figures = [_figures(each, sized=True) for each in handed_out]
+    figures += [_figures(each, sized=False) for each in ranked[len(handed_out) :]]
     if figures and plans[0].runner_up:
         figures.append(_estimated(plans[0].runner_up, figures[0], site))
     designs = []
@@ -100,7 +101,7 @@ def _ranked(plans: list[Candidate], bare: Design, reach: Reach) -> list[Assessme
         network = with_ditch_depths(plan.network, bare.settings.units)
         warnings = (*bare.warnings, *plan.warnings, *network.warnings)
         assessment = Assessment(replace(bare, network=network, warnings=warnings, blocks=tuple(plan.blocks)), reach)
-        wet_ha = assessment.table.wet_ha if has_k and assessment.table else plan.wet_ha
+        wet_ha = assessment.water.free_running.wet_ha if has_k and assessment.water else plan.wet_ha
         total = reach.ground.objective.total(network, wet_ha)
         scores[assessment] = total + plan.charges
         log.info("%s: total %.0f, and charges %.0f", _description(assessment.design), total, plan.charges)
@@ -131,12 +132,14 @@ def _description(design: Design) -> str:
     return f"Laterals along {along}, on {on}" if along else f"No laterals, and {on}"
 
 
-def _figures(assessment: Assessment) -> Alternative:
-    design = assessment.design
+def _figures(assessment: Assessment, sized: bool) -> Alternative:
+    """A plan that is not yet sized for the water table's flows is taken to be as dry as it would be then."""
+    design, water = assessment.design, assessment.water
+    table = water and (water.table if sized else water.free_running)
     return Alternative(
         _description(design),
         total_cost(design.network, design.prices),
         hectares(assessment.served),
         sum(pipe.length for pipe in design.network.pipes),
-        assessment.table.dry_pct if assessment.table else None,
+        table.dry_pct if table else None,
     )

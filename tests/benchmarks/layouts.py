@@ -10,8 +10,8 @@ from fielddrain.core.network.costs.quantities import total_cost
 from fielddrain.core.readers.plans.design_file import read_design
 from fielddrain.core.readers.supplies.price_list import read_prices
 from fielddrain.core.readers.terrain.dem import UPSLOPE_MARGIN, read_ground
-from fielddrain.core.readers.terrain.raster import open_raster
 from fielddrain.core.water.steady.steady_map import water_table
+from support.files import open_raster
 from support.outside import SITES, real_data
 
 

@@ -21,6 +21,7 @@ class Pricing:
         self._excess = running_maximum(lies, pieces.line) - lies
         self._askew = drawing.by_line(False, [not row.block.pattern.with_an_edge for row in drawing.rows])[pieces.line]
         self._turn = drawing.by_line(0.0, [row.turn for row in drawing.rows])
+        self._off_pattern = objective.off_pattern * drawing.by_line(False, [row.off_pattern for row in drawing.rows])
 
         lateral = drawing.ground.lateral_metre(pieces.x, pieces.y, pieces.east, pieces.north, self._askew)
         lateral += objective.deep_lateral(self._excess)
@@ -51,7 +52,7 @@ class Pricing:
     def to_begin(self, length: Ints) -> Floats:
         """By line: its mouth and its run, and as much of its main as would be laid for it alone."""
         drawing = self.drawing
-        price = self.objective.lateral_start(drawing.into, self._turn, self._drops(length))
+        price = self.objective.lateral_start(drawing.into, self._turn, self._drops(length)) + self._off_pattern
         joined = np.flatnonzero(drawing.parent >= 0)
         laid = joined[drawing.with_mains(length)[joined] > 0]
         laid = laid[np.argsort(drawing.needs[laid], kind="stable")]
@@ -93,7 +94,9 @@ class Pricing:
         rows = drawing.is_row & (length > 0)
         blocks = {row.block for row, laid in zip(drawing.rows, rows[drawing.is_row], strict=True) if laid}
         total += objective.another_block * len(blocks) + objective.another_bearing * len({b.pattern for b in blocks})
-        total += (objective.stub(PIECE * length[rows]) + objective.bent_mouth(self._turn[rows])).sum()
+        total += (
+            objective.stub(PIECE * length[rows]) + objective.bent_mouth(self._turn[rows]) + self._off_pattern[rows]
+        ).sum()
         downhill = drawing.ground.runs_downhill(pieces.x, pieces.y, pieces.east, pieces.north)
         on_rows = drawing.laid(length) & drawing.is_row[pieces.line]
         return float(total + PIECE * objective.row_charges(downhill, self._askew, self._excess) @ on_rows)

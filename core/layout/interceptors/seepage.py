@@ -15,7 +15,7 @@ from ..land.ground import Ground
 
 EDGE_STEP = 5.0
 EDGE_TOLERANCE = 8.0  # Smaller kinks in an edge do not turn the groundwater.
-INSETS = (4.0, 12.0)  # Within these, an interceptor lies half a spacing in from the edge, and so is a lateral too.
+INSET = 4.0  # Metres from the edge to an interceptor. All land outside it gets the whole of the seepage.
 BRIDGED_GAP = 25.0
 CANAL_REACH = 100.0
 OWN_LINE_REACH = 60.0
@@ -64,7 +64,7 @@ def find_seeps(ground: Ground) -> list[Seep]:
         return []
     units = site.soils.geometry[site.soils["gets_laterals"]].buffer(0.01)
     drained = shapely.union_all(units.values).difference(ground.land.closed.union(site.sealed))
-    inset = max(float(np.clip(0.45 * ground.usual_spacing, *INSETS)), settings.boundary_setback + 1.5)
+    inset = max(INSET, settings.boundary_setback + 1.0)
     outline = drained.simplify(EDGE_TOLERANCE)
     inner = _inside_by(outline.intersection(drained), inset)
     own = [
@@ -81,7 +81,7 @@ def find_seeps(ground: Ground) -> list[Seep]:
             own = [seep.taking(edge.xy[taker == index], flows[taker == index]) for index, seep in enumerate(own)]
             flows[taker >= 0] = 0
         for run in _stretches(edge, flows > 0, settings.interceptor_min_length):
-            line = shapely.LineString(edge.drain[run]).simplify(inset / 3)
+            line = shapely.LineString(edge.drain[run]).simplify(0.5)
             reason = str(reasons[run][flows[run].argmax()])
             proposed.append(
                 Seep(shapely.get_coordinates(line), edge.drain[run], flows[run], reason, bool(by_canal[run].any()))

@@ -80,7 +80,7 @@ class Hindrance(Enum):
     OTHER_PIPE = auto()
 
 
-class Stop(NamedTuple):
+class HowFar(NamedTuple):
     """How far a line can be built, and what stops it there. `short_by` is the metres of cover that it would lack."""
 
     length: float
@@ -91,7 +91,7 @@ class Stop(NamedTuple):
 
 def follow(
     ground: Ground, xy: Floats, level: float, outlet: Floats | None, least_depth: float = 0.0
-) -> tuple[Collector, Stop]:
+) -> tuple[Collector, HowFar]:
     """A main along a line from an invert of `level`, and how far it keeps its land, cover and grade.
 
     `outlet` is the point at which its water leaves, near which the limits are waived.
@@ -112,7 +112,7 @@ def follow(
     lowest = np.maximum(lowest_above(floor, rise), level + rise)
     short_by = np.where(known, lowest - np.minimum(ceiling - ground.main_diameter, line.ground - least_depth), -np.inf)
 
-    stop = Stop(float(line.chainage[-1]))
+    stop = HowFar(float(line.chainage[-1]))
     if (failing := np.flatnonzero(~on_its_land | ~(known | waived) | (short_by > 0))).size:
         at = int(failing[0])
         top = int((floor - rise)[: at + 1].argmax())
@@ -126,7 +126,7 @@ def follow(
         else:
             hindrance = Hindrance.RISE if floor[top] - rise[top] > level else Hindrance.OUTLET_TOO_HIGH
         length = float(line.chainage[max(at - 1, 0)])
-        stop = Stop(length, hindrance, float(short_by[at:].max()), float(line.chainage[top]))
+        stop = HowFar(length, hindrance, float(short_by[at:].max()), float(line.chainage[top]))
     if known.any():  # A main need not dive with the bank of the ditch.
         line = replace(line, ground=np.interp(line.chainage, line.chainage[known], line.ground[known]))
     return Collector(xy, line, lowest), stop

@@ -21,7 +21,7 @@ def kept_apart(ground: Ground, x: Floats, y: Floats, rows: bool) -> Floats:
     return np.where(exact, TYPED_APART, 1.05 * SIDE_BY_SIDE) * ground.demand.spacing[unit]
 
 
-class Placed:
+class PlacedPipes:
     """By fine cell: whether a pipe lies in it or serves it, and the heading of one that it is too close beside."""
 
     def __init__(self, ground: Ground) -> None:

@@ -10,16 +10,17 @@ import shapely
 from ...arrays import Floats
 from ...network import lines
 from ..land.collectors import Collector
-from ..objective import ANOTHER_GUIDANCE_LINE
+from ..objective import ANOTHER_GUIDANCE_LINE, BLOCK_WEIGHT
 from ..plots import Plots
 from ..rows.patterns import Pattern
-from .placed import Placed
+from .placed import PlacedPipes
 from .sides import Side, Sides
 from .spacings import StripRun, best_runs, widths_to_try
 from .strips import STATION_STEP, StripGains, Strips
 
 ROOM_TO_GROW = 100.0  # Metres beyond a side's land for which its rows are drawn, in case they are wanted there.
 SPARE_ROWS = 1.5  # Spacings beyond the outer rows of a run in which there are places for more.
+SEAMS = (1, 3)  # Quarters of a spacing beyond them at which one row may close a seam.
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,7 @@ class Row:
     block: RowBlock
     splits: bool = False  # It lies halfway between two rows of its block.
     turn: float = 0.0  # The radians by which it turns to meet its collector.
+    off_pattern: bool = False  # It closes a seam at the edge of its block, off the guidance line.
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class _OneSided:
 
 def place_rows(plots: Plots, sides: Sides) -> list[Row]:
     """Side by side, the largest first, so that each fits its rows to those beside it. In order across each side."""
-    placed = Placed(plots.ground)
+    placed = PlacedPipes(plots.ground)
     tees: dict[Collector, list[float]] = defaultdict(list)
     for each in sides.collectors:
         bars = each.old_main is None or each.takes_between == (-np.inf, np.inf)
@@ -97,7 +99,7 @@ def _rows_of(strips: Strips, one_sided: list[_OneSided]) -> list[Row]:
     joins = strips.mouths.chainage[strips.mouths.usable]
     facing = _facing(one_sided, side, joins.min(initial=np.inf), joins.max(initial=-np.inf))
     is_set_up = np.isin(widths, [each.block.spacing for each in facing])
-    setting_up = ground.objective.another_block * np.where(is_set_up, ANOTHER_GUIDANCE_LINE, 1.0)
+    setting_up = BLOCK_WEIGHT * ground.objective.another_block * np.where(is_set_up, ANOTHER_GUIDANCE_LINE, 1.0)
     runs = best_runs(np.array([each.gain for each in gains]), strips.step, widths, setting_up)
 
     rows: list[Row] = []
@@ -138,15 +140,17 @@ def _rows_in(
 ) -> Iterator[Row]:
     """Every place that the run's guidance line gives, as far as the runs beside it."""
     side, pattern = strips.side, block.pattern
-    spare = round(2 * SPARE_ROWS)
-    halves = np.arange(-spare, 2 * run.strips - 1 + spare)
-    places = run.first + halves * block.spacing / 2
-    splits = halves % 2 == 1
+    last = 4 * (run.strips - 1)
+    quarters = np.arange(-round(4 * SPARE_ROWS), last + round(4 * SPARE_ROWS) + 1)
+    places = run.first + quarters * block.spacing / 4
+    splits = quarters % 4 > 0
+    off_pattern = quarters % 2 == 1
+    beyond = np.maximum(-quarters, quarters - last)
     sampled = np.clip(np.rint(places / strips.step), 0, len(strips.across) - 1).astype(np.intp)
-    length = np.where(splits, gains.split[sampled], gains.length[sampled])
-    length[(halves < 0) | (halves > 2 * run.strips - 2)] = 0
+    length = np.where(splits, gains.split[sampled], gains.length[sampled]) * ((beyond <= 0) & ~off_pattern)
     may_split = strips.ground.may_split(strips.typed, strips.spacing, block.spacing)[strips.worth > 0].any()
     kept = (between[0] < places) & (places < between[1]) & (may_split | ~splits)
+    kept &= ~off_pattern | (np.isin(beyond, SEAMS) & ~strips.typed[strips.worth > 0].any())
 
     across = strips.across[0] + places
     mouths = side.mouths(across, strips.widest)
@@ -165,4 +169,5 @@ def _rows_in(
             block=block,
             splits=bool(splits[place]),
             turn=float(mouths.turn[place]),
+            off_pattern=bool(off_pattern[place]),
         )

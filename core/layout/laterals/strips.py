@@ -12,7 +12,7 @@ from ..land.ground import OUTLET_ZONE
 from ..objective import LEAST_SHARE
 from ..plots import Plots
 from ..rows.mouths import CURVE
-from .placed import Placed
+from .placed import PlacedPipes
 from .sides import Side
 
 STATION_STEP = 4.0  # Metres.
@@ -29,7 +29,7 @@ class StripGains(NamedTuple):
 class Strips:
     """Arrays are by sampled row, `step` apart, and by station from the collector."""
 
-    def __init__(self, plots: Plots, side: Side, own: Mask, worth: Floats, placed: Placed, tees: Floats) -> None:
+    def __init__(self, plots: Plots, side: Side, own: Mask, worth: Floats, placed: PlacedPipes, tees: Floats) -> None:
         """`own` and `worth` are by plot. `tees` are the chainages at which pipes join the collector already."""
         self.ground = ground = plots.ground
         self.side = side

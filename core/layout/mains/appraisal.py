@@ -11,7 +11,7 @@ from ...network.lines import chainage, points_at
 from ..land.collectors import Collector
 from ..objective import MAIN_STRIP, Into
 from ..rows.zones import Served, Tees, Zones
-from .loads import Inflow, Limits, load_legs, lowest_levels
+from .loads import Inflow, LoadLimits, load_legs, lowest_levels
 from .old_mains import OldMainRoom
 from .tidiness import one_outfall_will_do
 from .tree import Change, MainsTree, Role
@@ -57,9 +57,9 @@ class Appraiser:
         return np.array([outlet.invert for outlet in self.zones.ground.site.outlets])
 
     @cached_property
-    def limits(self) -> Limits:
+    def limits(self) -> LoadLimits:
         widest = [(outlet.max_diameter_mm or np.inf) / 1000 + 1e-4 for outlet in self.zones.ground.site.outlets]
-        return Limits(self.reserve, np.array(widest), one_outfall_will_do(self.zones.plots))
+        return LoadLimits(self.reserve, np.array(widest), one_outfall_will_do(self.zones.plots))
 
     @cached_property
     def standing_tees(self) -> StandingTees:

@@ -10,7 +10,7 @@ from ...arrays import Floats
 from ...network import lines
 from ...network.editing.connect import SNAP
 from ..land.beside import as_complex
-from ..land.collectors import Hindrance, Stop, follow
+from ..land.collectors import Hindrance, HowFar, follow
 from ..objective import USUAL_DETOUR
 from ..ways.joints import JOIN_LENGTH
 from ..ways.router import Router
@@ -70,7 +70,7 @@ def _on_the_tree(tree: MainsTree, point: Floats) -> tuple[Change, int] | None:
 
 def how_far(
     sketch: Sketch, change: Change, foot: int, xy: Floats, level: float, clearance: float, least_depth: float = 0.0
-) -> Stop:
+) -> HowFar:
     """A line from the node `foot` keeps its land, cover and grade, and `clearance` metres from the tree."""
     nodes = dict(enumerate(sketch.tree.nodes)) | dict(change)
     outlet = nodes[foot]
@@ -82,7 +82,7 @@ def how_far(
     beyond = shapely.LineString(lines.part(xy, min(JOIN_LENGTH, main.length / 2), main.length))
     met = shapely.intersection(beyond, shapely.buffer(legs[shapely.dwithin(legs, beyond, clearance)], clearance))
     crowded = shapely.line_locate_point(shapely.LineString(xy), shapely.points(shapely.get_coordinates(met)))
-    return Stop(float(crowded.min()), Hindrance.OTHER_PIPE) if (crowded < stop.length).any() else stop
+    return HowFar(float(crowded.min()), Hindrance.OTHER_PIPE) if (crowded < stop.length).any() else stop
 
 
 def with_line(tree: MainsTree, change: Change, foot: int, xy: Floats, like: Node) -> Change:

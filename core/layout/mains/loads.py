@@ -32,7 +32,7 @@ class Inflow:
 
 
 @dataclass(frozen=True)
-class Limits:
+class LoadLimits:
     reserve: float  # A leg must have cover for this many times its flow.
     widest: Floats  # By outlet, the metres of pipe that it can take.
     one_outfall: bool
@@ -71,7 +71,7 @@ def lowest_levels(ground: Ground, trees: Variants, outlet_levels: Floats) -> tup
 
 
 def load_legs(
-    ground: Ground, trees: Variants, lowest: Floats, arrival: Floats, inflow: Inflow, limits: Limits
+    ground: Ground, trees: Variants, lowest: Floats, arrival: Floats, inflow: Inflow, limits: LoadLimits
 ) -> Loads:
     objective, legs = ground.objective, trees.legs
     profile, start = _profile(ground, trees, lowest, inflow)
@@ -152,7 +152,7 @@ def _grade_at_the_start(profile: _Profile) -> Floats:
     return profile.grade + profile.borrowed * (3 / (1 + passing + passing**2) - 1)
 
 
-def _crowded(trees: Variants, limits: Limits) -> Mask:
+def _crowded(trees: Variants, limits: LoadLimits) -> Mask:
     """An outlet has one outfall, and a spot one tee, unless the designer drew more."""
     sharing = np.bincount(trees.parent[trees.has_leg], minlength=len(trees))[trees.parent]
     return (sharing > np.where(trees.from_outlet, 1 if limits.one_outfall else np.inf, 2)) & (trees.role != Role.DRAWN)

@@ -13,7 +13,7 @@ from ...network.editing.connect import LIKELY_GAP, SNAP, connect_lines
 from ...network.limits import JOINT, SHORTEST_LATERAL
 from ...network.model import Cut, Kind
 from ...units import LENGTH
-from ..land.collectors import Hindrance, Stop
+from ..land.collectors import Hindrance, HowFar
 from ..land.ground import Ground
 from ..ways.joints import JOIN_LENGTH
 from ..ways.router import Router
@@ -34,7 +34,7 @@ class _Way(NamedTuple):
     foot: int
     xy: Floats
     lead: float
-    stop: Stop
+    stop: HowFar
     cost: float
     pumped: bool = False
 

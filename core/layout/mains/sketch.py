@@ -161,7 +161,11 @@ class Sketch:
             joined = [joined[index] for index in np.argsort(totals, kind="stable") if totals[index] < limit]
         # A closer look at the ground may yet refuse the best.
         changed = (self.changed(change) for change in joined[:3])
-        return next((sketch for sketch in changed if sketch.can_be_built), self)
+        to_beat = self._score(weight, of_land) + np.max(prizes)
+        return next((sketch for sketch in changed if sketch._score(weight, of_land) < to_beat), self)
+
+    def _score(self, weight: float, of_land: bool) -> float:
+        return float(weight * self.appraisal.mains[0] - self.appraisal.gain[0] * of_land)
 
 
 def _joined(tree: MainsTree, first: Change, second: Change) -> Change:

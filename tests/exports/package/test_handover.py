@@ -97,7 +97,7 @@ def test_a_new_kind_of_structure_reaches_every_file(folder, pages):
     assert "X1 Level box" in page(pages, "Plan of the whole field")
     assert "X1 Level box" in page(pages, "Profiles of mains")
     assert "X1 Level box M2 110.0" in page(pages, "Notes and schedules")
-    assert "drop 0.75 m" in page(pages, "Notes and schedules")
+    assert "Drop 0.75 m" in page(pages, "Notes and schedules")
     assert "Level box" in [row[1].value for row in openpyxl.load_workbook(folder / "quantities.xlsx")["Structures"]]
     with (folder / "stakeout.csv").open(encoding="utf-8-sig") as file:
         (stake,) = [row for row in csv.DictReader(file) if row["structure"].startswith("X1")]

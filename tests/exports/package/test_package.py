@@ -341,7 +341,7 @@ def test_the_plans_say_what_a_contractor_needs(package):
     assert all(fact in notes for fact in ("Coarse DEM.", "100 mm corrugated, perforated", "animal guard"))
     (noted,) = [pipe for pipe in package.pipes.values() if pipe.note]
     assert f"Pipe Note {noted.id} {noted.note}" in notes
-    assert "Depth to the water table" in water
+    assert "Depth to water, before" in water
     in_feet, in_indiana = package.shown == "ft", package.crs != "EPSG:32616"
     assert ("call 811" in plan, "call 811" in notes) == (in_feet or in_indiana,) * 2
     # The rows are 20 m apart, and L5 joins the main's second pipe 100 m from the outlet.

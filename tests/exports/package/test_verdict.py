@@ -128,7 +128,7 @@ def test_an_old_main_is_given_with_its_size_and_each_crossing_and_drop_is_shown(
     assert all(text in pages[0] for text in ("County tile: 50 mm", "Crossing 1", "V1 Drop structure"))
     notes = page(pages, "Notes and schedules")
     assert "County tile 50 mm 198.30 to 198.50 m" in notes
-    assert "existing invert 198.40 m" in notes and "drop 0.70 m" in notes
+    assert "existing invert 198.40 m" in notes and "Drop 0.70 m" in notes
     laterals = page(pages, "Profiles of laterals")
     assert "Lateral L1," in laterals and "existing invert 198.40" in laterals and "Lateral L2," not in laterals
     assert "V1 Drop structure" in page(pages, "Profiles of mains")

@@ -152,6 +152,6 @@ def test_a_design_with_no_k_says_that_its_water_table_is_not_known(export, tmp_p
     export(replace(design, site=replace(design.site, soils=soils)))
     text = " ".join(" ".join(page.extract_text().split()) for page in pypdf.PdfReader(tmp_path / "out/plans.pdf").pages)
     assert "The spacing was given" in text and "neither is the water table" in text
-    assert "Depth to the water table" not in text and "Soil allows" not in text
+    assert "Dryness is unknown" in text and "% dry" not in text and "Soil allows" not in text
     owner = openpyxl.load_workbook(tmp_path / "out" / "quantities.xlsx")["Owner"]
     assert ("Dry share of the field", "not known") in owner.iter_rows(max_col=2, values_only=True)

@@ -23,7 +23,7 @@ MOST_GUIDES = 4  # Rows that need more follow no pattern.
 
 @dataclass(frozen=True)
 class Spacing:
-    """`step` is NaN where there are no gaps, or no one spacing gives most of them. `span` is then their range."""
+    """`step` is NaN where none is known, or where no one spacing gives most gaps. `span` is then their range."""
 
     step: float = np.nan
     regular: bool = True
@@ -88,7 +88,7 @@ def _lines(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
 def spacing_of(gaps: Floats, stated: float | None) -> Spacing:
     """The spacing that the design states, if the rows as drawn bear it out, or else their commonest gap."""
     if not gaps.size:
-        return Spacing()
+        return Spacing(stated or np.nan)
     for step in filter(None, (stated, _commonest(gaps))):
         halves = np.maximum(np.round(2 * gaps / step), 1)
         fitting = np.mean(np.abs(gaps - halves * step / 2) <= SAME_GAP * step)

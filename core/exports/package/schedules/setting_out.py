@@ -77,7 +77,8 @@ def _pattern(handover: Handover, block: LaidBlock) -> Iterator[str]:
         skipped = f"; skip {_spans(guide.skipped)}" if guide.skipped else ""
         within = [step for step in guide.halves if step != -0.5]
         halves = "; add a half row before 0" * (-0.5 in guide.halves) + f"; add {_spans(within)}" * bool(within)
-        yield f"From {_id(guide.row)}{aside}: rows 0 to {guide.last} going {_across(handover, guide)}{skipped}{halves}."
+        rows = f"rows 0 to {guide.last}" if guide.last else "row 0,"
+        yield f"From {_id(guide.row)}{aside}: {rows} going {_across(handover, guide)}{skipped}{halves}."
     guided = {row for guide in block.guides for row in guide.steps}
     if block.guides and (others := [_id(row) for row in block.rows if row not in guided]):
         yield f"Off the pattern: {some_of(others)}."

@@ -15,7 +15,7 @@ from ...network.setting_out.courses import discharging_structure, outfall_level
 from ...plan.model import Design
 from ...readers.terrain.height_unit import UNIT_NAMES
 from ...site.model import Outlet
-from ..display.findings import fault_notice, in_plain_words  # noqa: F401
+from ..display.findings import in_plain_words
 from ..display.measures import Measures, figure
 from ..display.state_plane import zones_in_feet
 from ..display.symbols import gets_laterals

@@ -35,7 +35,6 @@ from .soil_headings import (
     unit_remarks,
     without_results,
 )
-from .soil_headings import named_unit as named_unit
 
 GAP_COLUMN = "soil_gap"  # 1 in the units of a design that stand for land which the soil map misses.
 _WELL_DRAINED = re.compile(r"(well|(somewhat )?excessively)( drained)?", re.IGNORECASE)

@@ -12,8 +12,6 @@ from ...settings.water import WeatherReading
 from ...water.weather.series import Days, Temperature, Weather
 from ..paths import listed
 from ..tables.measures import listed_days
-from .measurements import read_flow as read_flow
-from .measurements import read_wells as read_wells
 from .weather_table import WeatherTable, chosen_columns, read_weather_table
 
 _CLOUDBURST_MM, _LIKE_CODES = 250.0, (99.9, 99.99)

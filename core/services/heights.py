@@ -78,7 +78,8 @@ def tiling_for(land: Farmland, service: HeightService) -> Tiling:
     fields = land.shape_in(CRS.from_epsg(epsg))
     wide = fields.buffer(UPSLOPE_MARGIN)
     own = squares_on(fields, TILE)
-    around = [square for square in squares_on(wide, TILE) if square not in own]
+    taken = {square.bounds for square in own}
+    around = [square for square in squares_on(wide, TILE) if square.bounds not in taken]
     count = len(own) + len(around)
     refuse_beyond(MAX_TILES, count, "The fields and the land round them need {} tiles of heights", FEWER_FIELDS)
     return Tiling(service, epsg, fields, own, around, rounded_out(wide, CELL))

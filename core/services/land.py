@@ -18,6 +18,7 @@ from ..sources import FeatureSource
 
 DEGREES = CRS.from_epsg(4326)
 MAX_SPAN_M = 40_000
+_GRAZE = 1e-6  # Of a square's side. Land that enters it by less only lies along its edge.
 FEWER_FIELDS = "Fetch for fewer fields at a time, each group into a folder of its own."
 
 
@@ -56,7 +57,9 @@ def squares_on(shape: BaseGeometry, side: float) -> list[shapely.Polygon]:
     rows = np.arange(round(south / side), round(north / side))
     column, row = np.meshgrid(columns, rows)
     squares = shapely.box(column * side, row * side, (column + 1) * side, (row + 1) * side).ravel()
-    return list(squares[shapely.intersects(shape, squares) & ~shapely.touches(shape, squares)])
+    shapely.prepare(shape)
+    inner = shapely.buffer(squares, -_GRAZE * side, join_style="mitre")
+    return list(squares[shapely.intersects(shape, inner)])
 
 
 def rounded_out(shape: BaseGeometry, step: float) -> shapely.Polygon:

@@ -1,30 +1,29 @@
 """Writes the water-table section of docs/reference/validation.md, and its chart. Needs the real series."""
 
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from textwrap import fill
 
 import numpy as np
+from benchmarks.backwater import backwater
 from benchmarks.validation import KEPT, PAGE, table
-from fielddrain.core.tools import load_tool
-from fielddrain.core.tools.framework.running import run_tool
+from fielddrain.core import api
 from fielddrain.core.water.calibration.estimate import calibrate
 from fielddrain.core.water.calibration.uncertainty import BAND
 from fielddrain.core.water.calibration.wells import combined
 from fielddrain.core.water.steady.steady_map import water_table
 from support import drained, seepage, wells
-from support.outside import real_data
+from support.outside import real_data, site_inputs
 
 SEEDS = 100
+FIELDS = ("czech_foot", "iowa_potholes", "indiana_neck")
+MAP_FIGURES = {"cell_m": "g", "mean_depth_m": ".3f", "dry_pct": ".1f"}
 PLOTS = {
     2: {"spacing": 18.29, "drain_depth": 1.22, "well_depth": 2.31},
     6: {"spacing": 12.19, "drain_depth": 0.76, "well_depth": 1.6},
 }
 ASSUMED = {"barrier_depth": 3, "fit_until": "2011-12-31"}
 FITS = {"Wells and flow": (True, {}), "The same, `crop` maize": (True, {"crop": "maize"}), "Wells": (False, {})}
-
-
-def summary(name, inputs, outputs, **settings):
-    tool = load_tool(name)
-    return run_tool(tool, inputs, tool.options(**settings), outputs).summary
 
 
 def closed_forms():
@@ -54,11 +53,56 @@ def closed_forms():
         ("Distance", *(f"{value:.0f}" for value in distance[shown])),
         [(name, *(f"{value:.3f}" for value in row[shown])) for name, row in (("Donnan", donnan), ("Map", height))],
     )
-    yield (
-        "On six real fields with plans made by version 1.0, halving `map_cell` changed the mean depth by at most "
-        "0.5 %, and\nthe share that meets the criterion by at most 1 %. The water balance closed "
-        "to within 0.001 %."
+
+
+def real_fields(scratch):
+    yield "The plans for real fields, with default settings, mapped on the default cells and on cells of half the size:"
+    rows = []
+    for site in FIELDS:
+        api.design(**site_inputs(real_data("sites", site)), out=scratch / f"{site}.gpkg")
+        given = {"design": scratch / f"{site}.gpkg", "dem": real_data("sites", site, "dem.tif")}
+        usual = api.run("watertable", **given, out=scratch / "map.tif").summary
+        maps = usual, api.run("watertable", **given, out=scratch / "map.tif", map_cell=usual["cell_m"] / 2).summary
+        rows.append(
+            (
+                f"`{site}`",
+                *(", ".join(f"{each[key]:{form}}" for each in maps) for key, form in MAP_FIGURES.items()),
+                f"{max(abs(each['balance_error_pct']) for each in maps):.3f}",
+            )
+        )
+    yield table(("Field", "Cell", "Mean depth", "Dry, %", "Balance error, %"), rows)
+
+
+def plans_in_weather(scratch):
+    yield "### A safe spacing, once it is laid"
+    yield fill(
+        "Each field's soils are simulated under the ten years of weather below, with the default risk, and f from K "
+        "where a soil has none. The field is designed from the result, and that plan is simulated as it was laid. This "
+        "checks the hand-over, and not the model. The last columns give the mean wet days once in five seasons, "
+        "of which 3 are allowed, and the share of the land that has more.",
+        120,
     )
+    common = {"weather": real_data("series", "serf_weather.txt"), "estimate_f": True}
+    rows = []
+    for site in FIELDS:
+        inputs = site_inputs(real_data("sites", site))
+        units = api.run("simulate", soils=inputs["soils"], out=scratch / "safe.gpkg", **common).summary["units"]
+        api.design(**inputs | {"soils": scratch / "safe.gpkg"}, out=scratch / "plan.gpkg")
+        needs = [unit["pipe_capacity_mm_day"] for unit in units if unit["safe_spacing_m"]]
+        cells = [f"`{site}`", f"{len(needs)} of {len(units)}", f"{min(needs):g} to {max(needs):g}"]
+        for plan in (f"{site}.gpkg", "plan.gpkg"):
+            laid = api.run("simulate", design=scratch / plan, out=scratch / "wet.gpkg", **common).summary
+            days = sum(part["wet_days"] * part["area_ha"] for part in laid["blocks"]) / laid["simulated_ha"]
+            cells.append(f"{days:.1f} days, {100 * laid['too_wet_ha'] / laid['simulated_ha']:.0f} %")
+        rows.append(cells)
+    headings = (
+        "Field",
+        "Units with a safe spacing",
+        "Capacity, mm/day",
+        "Plan by the criteria",
+        "Plan from the result",
+    )
+    yield table(headings, rows)
 
 
 def generated_wells():
@@ -91,7 +135,7 @@ def real_fit(plot, label):
     names = {"weather": "weather.txt", "wells": f"plot{plot}_wells.csv", "flow": f"plot{plot}_flow.csv"}
     inputs = {key: real_data("series", f"serf_{name}") for key, name in names.items() if with_flow or key != "flow"}
     chart = PAGE.parents[1] / "images" / "wells.png" if plot == 2 and with_flow and not settings else None
-    fit = summary("calibrate", inputs, {"chart": chart}, **PLOTS[plot], **ASSUMED, **settings)
+    fit = api.run("calibrate", **inputs, chart=chart, **PLOTS[plot], **ASSUMED, **settings).summary
     flow = ("", "")
     if with_flow:
         share = fit["held_out_model_flow_mm"] / fit["held_out_flow_mm"]
@@ -143,6 +187,8 @@ if __name__ == "__main__":
         "[The water-table map](water-table.md) and [Simulation and calibration](simulation.md) describe the tools.\n"
         "`python -m benchmarks.water_validation`, run in `tests/`\nwith `FIELDDRAIN_DATA` set, writes this section."
     )
-    section = "\n\n".join([introduction, *closed_forms(), *generated_wells(), *real_wells()])
+    with TemporaryDirectory() as scratch:
+        of_plans = [*real_fields(Path(scratch)), *backwater(), *plans_in_weather(Path(scratch))]
+    section = "\n\n".join([introduction, *closed_forms(), *of_plans, *generated_wells(), *real_wells()])
     before = PAGE.read_text(encoding="utf-8").partition(KEPT)[0]
     PAGE.write_text(f"{before}{KEPT}\n{section}\n<!-- /water -->\n", encoding="utf-8")

@@ -103,6 +103,12 @@ def plans_in_weather(scratch):
         "Plan from the result",
     )
     yield table(headings, rows)
+    yield fill(
+        "A safe spacing has no margin, and the layout judges its gaps and the ends of its rows by the "
+        "steady water table. "
+        "Most of the land that stays too wet lies where drains are further apart than that spacing.",
+        120,
+    )
 
 
 def generated_wells():

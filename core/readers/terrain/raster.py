@@ -8,9 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...errors import FieldDrainError, InputError
-from ...sources import CREDIT_TAG, RasterHeader, RasterSource
-from ..paths import existing_path
-from .tiles import one_raster, tiles_in
+from ...sources import CREDIT_TAG, RasterHeader
 
 if TYPE_CHECKING:
     from ...arrays import Floats
@@ -57,11 +55,6 @@ class RasterFile:
             raise InputError(
                 f"{self.name} cannot be read as a raster ({reason}). Save it again as a GeoTIFF."
             ) from None
-
-
-def open_raster(path: str | Path) -> RasterSource:
-    """A file, or the tiles in a folder or a ZIP."""
-    return one_raster(tiles_in(existing_path(path), RasterFile))
 
 
 def import_rasterio() -> Any:

@@ -31,7 +31,7 @@ class Span:
 
 
 @dataclass(frozen=True, eq=False)
-class LongSection:
+class SideOutline:
     """In metres. Each line has rows of a distance and a level."""
 
     title: str
@@ -43,7 +43,7 @@ class LongSection:
     grades: tuple[Span, ...] = ()
 
 
-def preview_section(preview: "Preview") -> LongSection | None:
+def preview_section(preview: "Preview") -> SideOutline | None:
     """Of a line that is being drawn, from its first corner."""
     if not len(preview.distance):
         return None
@@ -52,7 +52,7 @@ def preview_section(preview: "Preview") -> LongSection | None:
     def line(levels: Floats) -> Floats:
         return np.c_[preview.distance, levels]
 
-    return LongSection(
+    return SideOutline(
         title=preview.faults[0].reason if preview.faults else f"{sound} " + tr("Green is where it may lie."),
         ground=line(preview.ground),
         invert=line(preview.invert),
@@ -61,7 +61,7 @@ def preview_section(preview: "Preview") -> LongSection | None:
     )
 
 
-def run_section(network: "Network", pipe: str) -> LongSection:
+def run_section(network: "Network", pipe: str) -> SideOutline:
     """Of the whole main or lateral that a pipe is part of, from its mouth."""
     from .....core.network.setting_out.courses import courses_of, whole_runs
 
@@ -74,7 +74,7 @@ def run_section(network: "Network", pipe: str) -> LongSection:
         if problem.pipe == course.pipe.id
     ]
     margin = _PROBLEM_SHARE * run.length
-    return LongSection(
+    return SideOutline(
         title=tr("{run}, up from {mouth}").format(run=run.name, mouth=run.first.pipe.drains_to or tr("its loose end")),
         ground=np.concatenate([course.ground + np.array([course.start, 0]) for course in courses]),
         invert=np.concatenate([np.c_[each.start + each.chainage, each.pipe.vertices[::-1, 2]] for each in courses]),
@@ -99,7 +99,7 @@ class SideView(QWidget):
         self.setMouseTracking(True)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Expanding)
         self.setMinimumHeight(7 * self.fontMetrics().height())
-        self.section: LongSection | None = None
+        self.section: SideOutline | None = None
         self._units = "metric"
         self._empty = ""
         self._pointer: float | None = None
@@ -108,7 +108,7 @@ class SideView(QWidget):
     def sizeHint(self) -> QSize:
         return QSize(100, self.minimumHeight())
 
-    def show_section(self, section: LongSection | None, units: str, empty: str = "") -> None:
+    def show_section(self, section: SideOutline | None, units: str, empty: str = "") -> None:
         """Without a section it says `empty`, and without that it goes."""
         self.section = section
         self._units = units
@@ -141,7 +141,7 @@ class SideView(QWidget):
 
 
 class _Plot:
-    def __init__(self, painter: QPainter, whole: QRectF, section: LongSection, units: str) -> None:
+    def __init__(self, painter: QPainter, whole: QRectF, section: SideOutline, units: str) -> None:
         self._painter = painter
         self._section = section
         self._units = units

@@ -65,4 +65,8 @@ class Overlay:
 
 
 def _by_course(network: "Network") -> dict[bytes, "Pipe"]:
-    return {pipe.vertices[:, :2].round(2).tobytes(): pipe for pipe in network.pipes}
+    """A pipe whose grade breaks have moved still lies where it did."""
+    from ....core.network.lines import bends_only
+
+    courses = bends_only([pipe.vertices[:, :2] for pipe in network.pipes]) if network.pipes else []
+    return {course.round(2).tobytes(): pipe for course, pipe in zip(courses, network.pipes, strict=True)}

@@ -64,9 +64,7 @@ def check_the_changes(seen):
     assert len([pipe for pipe in rest.values() if pipe["block"]]) >= 3  # The laterals of another block.
     for name, pipe in rest.items():
         assert (turned["pipes"][name]["block"], turned["pipes"][name]["to"]) == (pipe["block"], pipe["to"])
-        before, after = pipes(designed)[name], pipes(turned)[name]
-        assert after.buffer(0.01).contains(before)
-        assert name.startswith("M") or after.length == pytest.approx(before.length, abs=0.01)  # A main may be extended.
+        assert pipes(turned)[name].hausdorff_distance(pipes(designed)[name]) < 0.01
     assert pipes(moved)[seen["main"]].hausdorff_distance(pipes(turned)[seen["main"]]) > 3
     longer = {name for name, line in pipes(turned, "L").items() if line.length > 20}  # A stub may be passed over.
     assert longer <= pipes(moved, "L").keys() <= pipes(turned, "L").keys()

@@ -62,6 +62,10 @@ def check_the_changes(seen):
     assert np.median(bearings(pipes(turned, "L", block=seen["block"]))) == pytest.approx(20, abs=0.1)
     rest = {name: pipe for name, pipe in designed["pipes"].items() if pipe["block"] != seen["block"]}
     assert len([pipe for pipe in rest.values() if pipe["block"]]) >= 3  # The laterals of another block.
+    own_mains = {pipe["to"] for pipe in designed["pipes"].values() if pipe["block"] == seen["block"]} & rest.keys()
+    for name in own_mains:  # Those of the block are cut back to its new laterals, but never moved.
+        del rest[name]
+        assert name not in turned["pipes"] or pipes(designed)[name].buffer(0.01).contains(pipes(turned)[name])
     for name, pipe in rest.items():
         assert (turned["pipes"][name]["block"], turned["pipes"][name]["to"]) == (pipe["block"], pipe["to"])
         assert pipes(turned)[name].hausdorff_distance(pipes(designed)[name]) < 0.01

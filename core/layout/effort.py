@@ -17,10 +17,10 @@ class Effort:
 QUICK = Effort(1, (1, 1), 1, (2,), 1)
 ONE_BLOCK = Effort(1, (1, 1), 0, (2,), 1)  # The mains that are there already give the tree its shape.
 NORMAL = (
-    (8, Effort(3, (3, 3), 1, (3, 2), 1)),
-    (60, Effort(4, (4, 4), 2, (5, 4, 3), 2)),
-    (250, Effort(3, (3, 3), 2, (4,), 2)),
-    (float("inf"), Effort(2, (2, 2), 2, (3,), 1)),
+    (8, Effort(3, (3, 2), 1, (3, 2), 1)),
+    (60, Effort(4, (4, 3), 1, (4, 4, 3), 2)),
+    (250, Effort(3, (3, 2), 1, (5,), 2)),
+    (float("inf"), Effort(2, (2, 1), 2, (3,), 1)),
 )
 """Up to so many hectares. A large field gets fewer tries."""
 

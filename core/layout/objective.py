@@ -50,12 +50,12 @@ LEAST_SHARE = 0.2  # Of its worth, what land gains from rows that lie far too wi
 HEAVIEST_LOAD = 1.5  # Land cannot be wetter than to the surface, but its water wets that round it.
 
 # Weights that steer the search.
-OPENING_WEIGHTS = (6.0, 3.0)  # Mains count for so many times their price at first, so that cheap land shapes the tree,
-CLOSING_WEIGHT = 1.7  # then for this, and last for their true price.
+OPENING_WEIGHTS = (4.0, 2.5)  # Mains count for so many times their price at first, so that cheap land shapes the tree,
+CLOSING_WEIGHT = 1.3  # and last for this, since a sketch overrates the scraps of land that a spur would reach.
 BLOCK_WEIGHT = 4.0  # A block counts for so many times its charge while rows are placed, which overrates every misfit.
 USUAL_DETOUR = 300.0  # Metres of main that are worth laying to arrive a metre deeper.
 REQUIRED_INTERCEPTOR = 100.0  # Metres of lateral that a metre of interceptor is worth where it need not pay.
-EARLY_LINK = 2.5  # An interceptor must pay so many times for its link, while no main is near that could shorten it.
+EARLY_LINK = 1.5  # An interceptor must pay so many times for its link, while no main is near that could shorten it.
 OVERLOAD = 2.0  # Flow that a main cannot carry costs so many times the worth of the land that gives it.
 USUAL_PUMP = 10.0  # l/s, at which the price of lifting is taken.
 

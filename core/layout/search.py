@@ -22,6 +22,7 @@ from .drawing.drawing import Drawing
 from .drawing.ends import Ends
 from .drawing.remarks import old_mains_that_are_full, too_shallow_for_the_spacing
 from .drawing.routes import Routes, routes_of
+from .drawing.spurs import with_spurs
 from .effort import ONE_BLOCK, Effort, efforts
 from .interceptors.laying import given_lines, left_out, with_interceptors
 from .interceptors.seepage import find_seeps
@@ -122,14 +123,14 @@ class Search:
         ]
         given, warnings = with_own_mains(starts[0], self.router)
         given = with_one_pipe(given) if self.plots.too_small_for_rows else given
-        given = with_interceptors(given.within_old_mains_room(), self.router, self.seeps, first=True)
 
         progress(0.1, "Routing mains")
         attempts = []
         for number in range(max(len(starts), len(effort.closing))):
             dice = Dice(100 * seed + number)
             sketch = replace(starts[number % len(starts)], tree=given.tree).within_old_mains_room()
-            attempts.append(_Attempt(hollows_first(sketch, self.router, dice), dice))
+            sketch = hollows_first(sketch, self.router, dice)
+            attempts.append(_Attempt(with_interceptors(sketch, self.router, self.seeps, first=True), dice))
         runner_up = None
         steps = _shares(progress.part(0.2, 1), effort.kept)
         for weight, kept, step in zip(OPENING_WEIGHTS, effort.kept, steps, strict=True):
@@ -150,9 +151,9 @@ class Search:
         sketch, dice = attempt
         with stage(log, "Finishing the mains"):
             sketch = as_herringbone(sketch) if self.ground.settings.pattern == "herringbone" else sketch
-            sketch = grown(sketch, self.router, dice, CLOSING_WEIGHT, rounds, progress.part(0, 0.3))
+            sketch = hollows_first(sketch, self.router, dice)
             sketch = with_interceptors(sketch, self.router, self.seeps, first=False)
-            sketch = grown(sketch, self.router, dice, 1.0, rounds, progress.part(0.3, 0.6))
+            sketch = grown(sketch, self.router, dice, CLOSING_WEIGHT, rounds, progress.part(0, 0.6))
         plan = self._drawn(sketch, effort.ends, progress.part(0.6, 1))
         reserves = list(RESERVES)
         warnings: list[str] = []
@@ -166,7 +167,7 @@ class Search:
                 sketch = sketch.with_reserve(reserves.pop(0))
             else:
                 break
-            sketch = grown(sketch, self.router, dice, 1.0, rounds, progress.part(1, 1))
+            sketch = grown(sketch, self.router, dice, CLOSING_WEIGHT, rounds, progress.part(1, 1))
             plan = self._drawn(sketch, effort.ends, progress.part(1, 1))
         return replace(plan, warnings=[*plan.warnings, *warnings, *own_mains_cut(self.ground, plan.network.cuts)])
 
@@ -183,6 +184,8 @@ class Search:
         with stage(log, "Ending the rows"):
             ends = Ends(drawing, self.plots.table)
             ends.improve(passes, progress.part(0.1, 0.7))
+            ends = with_spurs(ends)
+            drawing = ends.drawing
         for _ in range(MOST_REDRAWS):
             blocks, names = blocks_of(drawing, ends.length)
             routes = routes_of(drawing, ends.length, names, standing)

@@ -31,6 +31,7 @@ from .assessment import UNSETTLED, Assessment
 log = logging.getLogger(__name__)
 
 EARLIER = "From the first layout, so check that it still holds: "
+NOTABLE_SHARE = 0.03  # Of the land of the blocks. A bearing with less is not named.
 
 
 def design_site(
@@ -126,7 +127,7 @@ def _description(design: Design) -> str:
     bearings = Counter[str]()
     for block in design.blocks:
         bearings["the contour" if block.bearing is None else f"{round(block.bearing) % 180}°"] += round(block.area.area)
-    along = ", ".join(name for name, _ in bearings.most_common(3))
+    along = ", ".join(name for name, area in bearings.most_common(3) if area >= NOTABLE_SHARE * bearings.total())
     mains = count_runs(design.network)[Kind.MAIN]
     on = f"{mains} main{'s' * (mains != 1)}" if mains else "no main"
     return f"Laterals along {along}, on {on}" if along else f"No laterals, and {on}"

@@ -172,16 +172,22 @@ class Drawing:
         length = np.minimum(wanted, self.most)
         length[length < self.shortest] = 0
         line, number = self._conflict_line, self._conflict_number
-        laid = self.with_mains(length)
-        clash = np.flatnonzero((number[0] < laid.take(line[0])) & (number[1] < laid.take(line[1])))
-        second_yields = (number[0, clash] < now[line[0, clash]]) & ~self.fixed[line[1, clash]]
-        yields = second_yields.astype(np.intp), clash
-        most = self.most.copy()
-        np.minimum.at(most, line[yields], number[yields])
-        for parent in np.flatnonzero(most[: len(self.collectors)] < laid[: len(self.collectors)]).tolist():
-            self._cut_off(most, parent)
-        length = np.minimum(length, most)
-        return np.where(length < self.shortest, 0, length)
+        standing = np.where(self.is_row, now, self.with_mains(length))
+        # Rows first give way to what stands, so that none gives way to a row that cannot be laid itself.
+        for among_new_rows in (False, True):
+            laid = self.with_mains(length)
+            clash = np.flatnonzero((number[0] < laid.take(line[0])) & (number[1] < laid.take(line[1])))
+            if not among_new_rows:
+                clash = clash[(number[:, clash] < standing[line[:, clash]]).any(axis=0)]
+            second_yields = (number[0, clash] < now[line[0, clash]]) & ~self.fixed[line[1, clash]]
+            yields = second_yields.astype(np.intp), clash
+            most = self.most.copy()
+            np.minimum.at(most, line[yields], number[yields])
+            for parent in np.flatnonzero(most[: len(self.collectors)] < laid[: len(self.collectors)]).tolist():
+                self._cut_off(most, parent)
+            length = np.minimum(length, most)
+            length[length < self.shortest] = 0
+        return length
 
     def _cut_off(self, most: Ints, collector: int) -> None:
         """Nothing can be laid that joins a collector beyond the most of it that can."""

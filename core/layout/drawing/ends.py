@@ -23,7 +23,8 @@ TURNS = 3  # Of whole rows, every third is tried at once, so that its neighbours
 class Ends:
     """A drawing's lengths, with the water table that they give."""
 
-    def __init__(self, drawing: Drawing, table: TrialTable) -> None:
+    def __init__(self, drawing: Drawing, table: TrialTable, start: tuple[Ints, Floats] | None = None) -> None:
+        """From the rows as they were placed, unless a `start` gives lengths and their water table."""
         self.drawing = drawing
         self.table = table
         self.pricing = Pricing(drawing)
@@ -41,8 +42,11 @@ class Ends:
         self._spacing = ground.demand.spacing[unit]
         self._expected = ground.every_row[unit]
 
-        self.length = drawing.starting_lengths()
-        self.level = table.settled(table.first_guess(), self._drains(self.length), 5)
+        if start:
+            self.length, self.level = start
+        else:
+            self.length = drawing.starting_lengths()
+            self.level = table.settled(table.first_guess(), self._drains(self.length), 5)
 
     def _drains(self, length: Ints) -> Drains:
         laid = self.drawing.laid(self.drawing.with_mains(length))
@@ -60,19 +64,23 @@ class Ends:
     def improve(self, rounds: int, progress: Progress = SILENT) -> None:
         drawing = self.drawing
         self.length = drawing.allowed(self.length, self.length)
-        self._move_ends(END_STEPS[:2])
+        self.move_ends(END_STEPS[:2])
         for done in range(rounds):
             progress(done / rounds)
             for turn in range(TURNS):
                 may_go = drawing.is_row & (self.length > 0) & ~self._expected
                 self._try(np.where(_every(may_go, turn), 0, self.length), in_part=True)
                 may_come = drawing.is_row & ~(self._expected & drawing.splits & (self.length == 0))
-                self._try(np.where(_every(may_come, turn), drawing.most, self.length), in_part=True)
-            self._move_ends(END_STEPS)
+                self.try_whole(_every(may_come, turn))
+            self.move_ends(END_STEPS)
             if not done:
                 self._try_without_interceptors()
 
-    def _move_ends(self, steps: tuple[float, ...]) -> None:
+    def try_whole(self, lines: Mask) -> None:
+        """Lay these as far as they can go, and keep of each what pays."""
+        self._try(np.where(lines, self.drawing.most, self.length), in_part=True)
+
+    def move_ends(self, steps: tuple[float, ...] = END_STEPS[1:2]) -> None:
         drawing = self.drawing
         for step in steps:
             pieces = np.ceil(step * self._spacing / PIECE).astype(np.intp)

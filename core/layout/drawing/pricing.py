@@ -1,5 +1,7 @@
 """What the pieces of a drawing cost, and the charges on a plan that is made of them."""
 
+from itertools import compress
+
 import numpy as np
 
 from ...arrays import Floats, Ints
@@ -92,11 +94,11 @@ class Pricing:
                     objective.another_main + objective.bend(turns_along(lines.part(main.xy, 0, PIECE * laid))).sum()
                 )
         rows = drawing.is_row & (length > 0)
-        blocks = {row.block for row, laid in zip(drawing.rows, rows[drawing.is_row], strict=True) if laid}
-        total += objective.another_block * len(blocks) + objective.another_bearing * len({b.pattern for b in blocks})
-        total += (
-            objective.stub(PIECE * length[rows]) + objective.bent_mouth(self._turn[rows]) + self._off_pattern[rows]
-        ).sum()
+        on_pattern = rows[drawing.is_row] & (self._off_pattern[drawing.is_row] == 0)
+        blocks = {row.block for row in compress(drawing.rows, on_pattern)}
+        total += objective.another_block * len(blocks)
+        total += objective.another_bearing * len({block.pattern for block in blocks})
+        total += (objective.stub(PIECE * length) + objective.bent_mouth(self._turn) + self._off_pattern) @ rows
         downhill = drawing.ground.runs_downhill(pieces.x, pieces.y, pieces.east, pieces.north)
         on_rows = drawing.laid(length) & drawing.is_row[pieces.line]
         return float(total + PIECE * objective.row_charges(downhill, self._askew, self._excess) @ on_rows)

@@ -37,13 +37,20 @@ def routes_of(drawing: Drawing, length: Ints, blocks: Mapping[RowBlock, str], st
     known = {each.id: each for each in (*site.outlets, *standing.outlets) if each not in standing.receivers}
     found = Routes(list(standing.routes), list(known.values()), {})
     receivers = dict[object, int | str]([*((each, each.id) for each in site.outlets), *standing.receivers.items()])
+    run_below: dict[int, Floats] = {}
     for number, main in enumerate(drawing.collectors):
         if laid[number] and main.parent:
             at_the_head = np.flatnonzero(
                 joined & (drawing.parent == number) & (drawing.joins_at > metres[number] - 0.5)
             )
-            following = [drawing.lines[line] for line in at_the_head if not drawing.is_row[line]]
-            xy = _with_capped_end(lines.part(main.xy, 0, max(metres[number], 0.5)), following)
+            following = at_the_head[~drawing.is_row[at_the_head]].tolist()
+            xy = lines.part(main.xy, 0, max(metres[number], 0.5))
+            if len(following) == 1:  # The two would be laid as one run, unless the first runs on past the junction.
+                run = np.vstack([run_below.get(number, xy[:1]), xy[1:]])
+                if np.isinf(first_sharp_bend(np.vstack([run, drawing.lines[following[0]][1:]]))):
+                    run_below[following[0]] = run
+                else:
+                    xy = _with_capped_end(xy)
             pump = (PlannedStructure(LIFT_STATION.name),) * main.pumped
             route = Route(
                 main.kind,
@@ -74,9 +81,6 @@ def routes_of(drawing: Drawing, length: Ints, blocks: Mapping[RowBlock, str], st
     return found
 
 
-def _with_capped_end(xy: Floats, following: list[Floats]) -> Floats:
-    """A main that alone follows from another's head would be laid as one run with it."""
-    if len(following) != 1 or np.isinf(first_sharp_bend(np.vstack([xy, following[0][1:]]))):
-        return xy
+def _with_capped_end(xy: Floats) -> Floats:
     heading = xy[-1] - xy[-2]
     return np.vstack([xy[:-1], xy[-1] + heading * CAPPED_END / np.hypot(*heading)])

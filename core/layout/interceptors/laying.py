@@ -34,7 +34,7 @@ def given_lines(ground: Ground, seeps: list[Seep]) -> list[GivenLine]:
 
 
 def with_interceptors(sketch: Sketch, router: Router, seeps: list[Seep], first: bool) -> Sketch:
-    """With as much of each as pays. Before any other main, which is `first`, one must pay for its link well."""
+    """With as much of each as pays. Before the mains are grown, which is `first`, one must pay for its link well."""
     for number, (seep, given) in enumerate(zip(seeps, given_lines(router.ground, seeps), strict=True)):
         waiting = _missing(sketch.tree, seep, number)
         while waiting:

@@ -15,7 +15,10 @@ from ..land.ground import Ground
 
 EDGE_STEP = 5.0
 EDGE_TOLERANCE = 8.0  # Smaller kinks in an edge do not turn the groundwater.
-INSET = 4.0  # Metres from the edge to an interceptor. All land outside it gets the whole of the seepage.
+INSETS = (
+    4.0,
+    8.0,
+)  # Metres. Within these it lies a quarter of a spacing in, since all land outside it gets the seepage.
 BRIDGED_GAP = 25.0
 CANAL_REACH = 100.0
 OWN_LINE_REACH = 60.0
@@ -64,7 +67,7 @@ def find_seeps(ground: Ground) -> list[Seep]:
         return []
     units = site.soils.geometry[site.soils["gets_laterals"]].buffer(0.01)
     drained = shapely.union_all(units.values).difference(ground.land.closed.union(site.sealed))
-    inset = max(INSET, settings.boundary_setback + 1.0)
+    inset = max(float(np.clip(ground.usual_spacing / 4, *INSETS)), settings.boundary_setback + 1.0)
     outline = drained.simplify(EDGE_TOLERANCE)
     inner = _inside_by(outline.intersection(drained), inset)
     own = [

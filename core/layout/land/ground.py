@@ -189,8 +189,8 @@ class Ground:
     def along_the_edge(self) -> Floats:
         """Points from which a main would drain the land right up to its edge."""
         from_the_fence = min(self.usual_spacing / 3, self.step)
-        inset = max(from_the_fence - self.settings.boundary_setback, 1.0)
-        line = self.for_mains.area.buffer(-inset, join_style="mitre").simplify(0.5)
+        inset = max(from_the_fence - self.settings.boundary_setback, 0.3)
+        line = self.for_mains.area.buffer(-inset, join_style="mitre").simplify(inset / 2)
         return shapely.get_coordinates(shapely.segmentize(line, self.step))
 
     @cached_property

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import shapely
 
 from ...arrays import Floats, Ints, Mask
 from ...network.limits import SIDE_BY_SIDE, SIDE_BY_SIDE_ANGLE
@@ -29,9 +30,13 @@ class PlacedPipes:
         self.taken = np.zeros(ground.fine.size, dtype=bool)
         self.served = np.zeros(ground.fine.size, dtype=bool)
         self._heading = np.full(ground.fine.size, np.nan, dtype=np.float32)
+        self._mains = shapely.LineString()
 
     def add_collector(self, xy: Floats, bars: bool, drains: bool, is_pipe: bool) -> None:
         points = _Points([xy])
+        if is_pipe and bars:
+            self._mains = shapely.union(self._mains, shapely.LineString(xy))
+            shapely.prepare(self._mains)
         if bars:
             self.taken[self.ground.fine.around(points.x, points.y)] = True
         if drains:
@@ -52,6 +57,10 @@ class PlacedPipes:
         """The cells within `reach` on either side, with the points in the last axis."""
         aside = np.linspace(-1, 1, int(2 * reach.max() / DENSELY) + 2)[:, None] * reach
         return self.ground.fine.index(points.x - aside * points.north, points.y + aside * points.east)
+
+    def cross_a_main(self, x: Floats, y: Floats) -> Mask:
+        """By line, given by its points in the last axis. Near a junction the cells are too coarse to tell."""
+        return shapely.intersects(self._mains, shapely.linestrings(np.stack([x, y], axis=-1)))
 
     def runs_beside(self, spot: Ints, east: Floats, north: Floats) -> Mask:
         """Where a row with this heading would lie side by side with a pipe."""

@@ -21,14 +21,15 @@ class StripRun(NamedTuple):
     strips: int
 
 
-def widths_to_try(spacing: Floats, typed: Mask, worth: Floats, settings: Settings) -> Floats:
-    """The spacings of the soils on a side, and twice a narrow one, for rows that are split where that soil is.
-
-    What the designer did not choose is rounded down to whole feet or to tenths of a metre.
-    """
+def in_round_figures(spacing: Floats, settings: Settings) -> Floats:
+    """Rounded down to whole feet or to tenths of a metre, unless it has been rounded to the designer's own step."""
     step = FOOT if settings.units == "us" else PRECISION
-    as_chosen = typed | bool(settings.spacing_step)
-    spacing = np.where(as_chosen, spacing, np.maximum(np.floor(spacing / step + 1e-6), 1) * step)
+    return spacing if settings.spacing_step else np.round(np.maximum(np.floor(spacing / step + 1e-6), 1) * step, 6)
+
+
+def widths_to_try(spacing: Floats, typed: Mask, worth: Floats, settings: Settings) -> Floats:
+    """The spacings of the soils on a side, and twice a narrow one, for rows that are split where that soil is."""
+    spacing = np.where(typed, spacing, in_round_figures(spacing, settings))
     values, index = np.unique(spacing[worth > 0], return_inverse=True)
     share = np.bincount(index, worth[worth > 0]) / worth.sum()
     at = np.searchsorted(np.cumsum(share), np.linspace(NEGLIGIBLE, 1 - NEGLIGIBLE, MOST_WIDTHS))

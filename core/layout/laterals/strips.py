@@ -36,7 +36,7 @@ class Strips:
         pattern = side.survey.pattern
         spacing = plots.spacing[own]
         across, along = pattern.locate(plots.x[own[:-1]], plots.y[own[:-1]])
-        self.step = float(np.clip(spacing.min() / 6, 1.0, 2.5))
+        self.step = float(np.clip(spacing.min() / 8, 0.8, 2.5))
         margin = ground.step + spacing.max() / 2
         self.across = np.arange(np.nanmin(across) - margin, np.nanmax(across) + margin, self.step)
         self.widest = float(spacing.max())
@@ -64,6 +64,9 @@ class Strips:
         beside = placed.runs_beside(spot, east, north) & (self.distance > mouths.knee[:, None] + STATION_STEP)
         passes &= STATION_STEP * np.cumsum(beside, axis=1) < SIDE_BY_SIDE_LENGTH - STATION_STEP
         passes = (passes | waived) & mouths.usable[:, None] & (self.distance < ground.settings.max_lateral_length)
+        past_the_knee = mouths.crossing + side.way * (mouths.knee + 0.5)
+        start = pattern.point(self.across[:, None], past_the_knee[:, None] + side.way * np.array([0, OUTLET_ZONE]))
+        passes[placed.cross_a_main(*start), 1:] = False
         self.passes = np.logical_and.accumulate(passes, axis=1)
 
         lies = np.nan_to_num(np.where(waived, lowest, np.maximum(ground.aim(x, y, height), lowest)) - rise)

@@ -103,6 +103,8 @@ class Branches:
 
         at_outlets = Joints.at_outlets(tree.xy[: tree.outlets], self.sketch.appraiser.outlet_levels)
         at_outlets.state[COST] = ground.objective.outlet_carrying(0.0)
+        if self.sketch.appraiser.limits.one_outfall:
+            at_outlets.state[COST, [not tree.has_room(outlet) for outlet in range(tree.outlets)]] = np.inf
         if room := self.sketch.appraiser.old_main_room:
             at_outlets.state[SPARE] = np.maximum(room.left_at_outlets(*self.sketch.old_main_flows), 0.0)
         joints = at_outlets.followed_by(on_legs)

@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Floats
 from ...progress import Progress
 from ..land.collectors import Collector
-from ..objective import USUAL_DETOUR
+from ..objective import CLOSING_WEIGHT, USUAL_DETOUR
 from ..plots import Plots
 from ..rows.row_survey import RowSurvey
 from ..rows.zones import Zones
@@ -46,19 +46,21 @@ def hollows_first(sketch: Sketch, router: Router, dice: Dice) -> Sketch:
     zones, ground = sketch.zones, router.ground
     spare = ground.aim_at(zones.x, zones.y) - zones.plots.reach.deepest_at(zones.x, zones.y)
     in_a_hollow = (spare < NO_DEPTH_TO_SPARE) & (spare > -ground.cover)
+    failures = 0
     for _ in range(round(MOST_HOLLOWS * _size(router))):
         before = sketch
         sketch = _branched(sketch, router, dice, sketch.wanting(dice, TARGETS, in_a_hollow), 10 * USUAL_DETOUR, 1.0)
-        if sketch is before:
+        if sketch is not before:
+            _log_change("led to a hollow", before, sketch)
+        elif (failures := failures + 1) > (not sketch.tree.legs):  # The first main is worth a second try.
             break
-        _log_change("led to a hollow", before, sketch)
     return sketch
 
 
 def grown(sketch: Sketch, router: Router, dice: Dice, weight: float, rounds: int, progress: Progress) -> Sketch:
     """Mains count for `weight` times their price. A round tries new branches, and then many small changes.
 
-    It stops sooner if a round saves next to nothing. At their true price, it goes on while a round saves much.
+    It stops sooner if a round saves next to nothing. At the closing weight, it goes on while a round saves much.
     """
     ground = router.ground
     size = _size(router)
@@ -67,7 +69,7 @@ def grown(sketch: Sketch, router: Router, dice: Dice, weight: float, rounds: int
     least_batches = rounds
     rounds = round(rounds * size)
     first = sketch = sketch.within_old_mains_room()
-    for done in range(rounds * (MOST_OVERTIME if weight == 1 else 1)):
+    for done in range(rounds * (MOST_OVERTIME if weight <= CLOSING_WEIGHT else 1)):
         before = sketch.total_at(weight)
         if sketch.left.sum() > weight * ground.objective.another_main:
             targets = sketch.wanting(dice, round(TARGETS * size))

@@ -14,8 +14,8 @@ from ..land.beside import as_complex, is_parallel, stretch_within
 from ..land.collectors import Collector
 from ..land.ground import Ground
 from ..plots import Plots
-from ..ways.joints import LEAST_JOIN, SHORTEST_LEG
-from .tree import GONE, Change, MainsTree, Node, Role
+from ..ways.joints import LEAST_JOIN
+from .tree import GONE, NEAR, Change, MainsTree, Node, Role
 
 CLEARANCE = 3.5  # Metres between mains that do not join.
 TO_THE_TEE = RIGID_LENGTH + 1.5  # Metres from an outlet to the junction of two mains that share it.
@@ -117,7 +117,7 @@ def _joined_before(ground: Ground, tree: MainsTree, change: Change, first: int, 
     possible = ground.for_mains.holds(*points.T)
     possible[len(headings)] = True
     chosen = int(possible.argmax())
-    if dist(old.point, outlet.point) < places[chosen][0] + SHORTEST_LEG:
+    if dist(old.point, outlet.point) < NEAR:
         return {**change, second: new._replace(parent=first)}
     x, y = points[chosen].tolist()
     tee = tree.next_number(change)

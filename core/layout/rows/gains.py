@@ -62,8 +62,8 @@ class RowsAhead:
         self.lies = np.maximum(self.aim, self.lowest)
         """Where it would like to lie in each cell, if no later dip pulled it down."""
 
-    def _ahead(self, by_cell: np.ndarray) -> Floats:
-        values = _both_ways(by_cell, len(self._steps) - 1)
+    def _ahead(self, by_cell: np.ndarray, backwards: np.ndarray | None = None) -> Floats:
+        values = _both_ways(by_cell, len(self._steps) - 1, backwards)
         return np.lib.stride_tricks.sliding_window_view(values, len(self._steps))[self._mouths]
 
     def _levels(self, by_cell: Floats, rise: Floats) -> Floats:
@@ -75,7 +75,7 @@ class RowsAhead:
     def gains(self) -> Floats:
         """Of laterals that end in each cell, in money; negative where none can.
 
-            gain(n) = sum over cells 1..n of (worth - pipe - depth - shallowness) - starts(n) - stub(n)
+            gain(n) = sum over cells 1..n of (worth - pipe - depth - shallowness - setback) - starts(n) - stub(n)
 
         Where the ground dips after a rise, the lateral lies that much deeper under the rise. Where the soil gets
         tighter, the extra rows must come all the way from the main: `starts` pays for those metres, and for each mouth.
@@ -91,6 +91,7 @@ class RowsAhead:
         under_a_rise = objective.deep_lateral(running_maximum(self.lies) - self.lies)
         shallowness = ABOVE_DRAIN_DEPTH * objective.lateral * (self.lies - self.aim)
         net -= self.metres * (under_a_rise + shallowness)
+        net -= self._ahead(*survey.left_in_the_setback)
         net[:, 0] = 0
 
         passing_through = self.rows * self.length - np.cumsum(self.metres, axis=1)
@@ -164,7 +165,7 @@ class RowsAhead:
         return np.cumsum(reach, axis=1)[:, :LEVELS], lost[:, :LEVELS]
 
 
-def _both_ways(by_cell: np.ndarray, beyond: int) -> Floats:
-    """By mouth, with room for a lateral of `beyond` cells from the last."""
-    flat = by_cell.ravel()
-    return np.concatenate([flat, flat[::-1], np.zeros(beyond + (beyond > 0))], dtype=np.float32)
+def _both_ways(by_cell: np.ndarray, beyond: int, backwards: np.ndarray | None = None) -> Floats:
+    """By mouth, with room for a lateral of `beyond` cells from the last. One that runs `backwards` may see others."""
+    back = (by_cell if backwards is None else backwards).ravel()[::-1]
+    return np.concatenate([by_cell.ravel(), back, np.zeros(beyond + (beyond > 0))], dtype=np.float32)

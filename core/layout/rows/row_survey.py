@@ -8,6 +8,7 @@ from scipy import ndimage
 
 from ...arrays import Floats, Ints, Mask, ragged
 from ...network.model import Kind
+from ...settings.layout import MACHINE_ROOM
 from ..land.ground import OUTLET_ZONE
 from ..objective import MAIN_STRIP, ROUGH_WORTH
 from ..plots import Plots
@@ -127,6 +128,17 @@ class RowSurvey:
     @cached_property
     def worth_a_metre(self) -> Floats:
         return self.worth / self.whole_extent
+
+    @cached_property
+    def left_in_the_setback(self) -> Floats:
+        """By side and cell, the worth that stays wet beyond a row which ends there, at the edge of its land.
+
+        The worst spot lies a setback b past the ends of two rows L apart, where the head is about (2 b / L)^2 too high.
+        """
+        width = min(self.ground.settings.boundary_setback, MACHINE_ROOM)
+        wet_share = np.minimum((2 * width / self.spacing) ** 2, 1.0)
+        is_last = np.array([self.open & ~np.roll(self.open, -way, axis=1) for way in (1, -1)]).reshape(2, -1)
+        return is_last * wet_share * self.worth * min(width / self.station_step, 1.0)
 
     def crossed_by(self, ends: Floats, near: Mask) -> RowsCrossed:
         """`ends` holds the starts and the ends of chords, of which only those that are `near` are looked at."""

@@ -70,7 +70,9 @@ def survey_legs(
     """Read the ground along each leg every `step` metres. Near its `outlet`, which may be NaN, limits are waived."""
     length = np.maximum(np.hypot(*(end - start).T), 1e-6)
     heading = (end - start) / length[:, None]
-    count = (length / step).astype(np.intp) + 2
+    from_outlet = np.full(len(length), np.inf) if outlet is None else np.hypot(*(start - outlet).T)
+    # A main that leaves its outlet at a slant grazes the setback, which is too thin there for coarse samples.
+    count = (length / np.where(from_outlet < 2 * WAIVED, min(step, ground.finest), step)).astype(np.intp) + 2
     first = run_starts(count)
     last = first + count - 1
     leg, number = ragged(count)
@@ -84,7 +86,6 @@ def survey_legs(
     if outlet is not None:
         if ground.has_ways_out:
             on_its_land &= ~ground.strays(x, y, outlet[leg])
-        from_outlet = np.hypot(*(start - outlet).T)
         near = np.flatnonzero((from_outlet < WAIVED).take(leg) & (along < 2 * WAIVED))
         waived = near[np.hypot(x[near] - outlet[leg[near], 0], y[near] - outlet[leg[near], 1]) < WAIVED]
         ends_there = from_outlet[leg[waived]] == 0

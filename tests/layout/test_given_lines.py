@@ -12,7 +12,7 @@ from fielddrain.core.pipelines.lay_block import lay_block
 from fielddrain.core.plan.summary import summarise
 from fielddrain.core.progress import SILENT
 from fielddrain.core.readers.supplies.price_list import read_prices
-from support.files import write_layer
+from support.files import WEST, write_layer
 from support.generated import (
     LOAM,
     bearing_of,
@@ -72,7 +72,8 @@ def row_gaps(design, across):
 
 class TestAnOldMain:
     @pytest.fixture(scope="class")
-    def roomy(self, tmp_path_factory):
+    @classmethod
+    def roomy(cls, tmp_path_factory):
         """The field has an outlet of its own too, beside the old main."""
         folder = write_field(tmp_path_factory.mktemp("roomy"), valley, FIELD, outlets=[(94, 0, 1.8)])
         return built(folder, old_main(folder, DOWN_THE_VALLEY, valley, 1.7, 300))
@@ -121,7 +122,7 @@ class TestAnOldMain:
         assert crossing and set(listed) == crossing
         for pipe in pipes(design):
             if place := listed.get(pipe.id):
-                old_invert = DATUM + plane(place.x - placed(old).bounds[0] - 10, 90) - depth
+                old_invert = DATUM + plane(place.x - WEST, 90) - depth
                 gap = max(place.invert - old_invert - 0.1, old_invert - place.invert - pipe.size.inside_mm / 1000)
                 assert gap >= place.figures["clearance_m"] - 0.005 > 0
 
@@ -145,6 +146,28 @@ class TestAnOwnMain:
         assert shapely.dwithin(shapes(design, "main"), shapely.Point(107, -3), 3).any()
         assert not said(design, "Own main")
 
+    def test_one_in_a_wetlands_setback_is_laid_whole(self, tmp_path):
+        """It must pass deep under a rise, where it would draw the wetland down from further away, so it is sealed."""
+        folder = write_field(
+            tmp_path, lambda x, y: 0.9 * np.exp(-(((y - 110) / 25) ** 2)), FIELD, outlets=[(100, 0, 2)]
+        )
+        own = shapely.LineString([(100, 0), (100, 170)])
+        wetland = layer(folder, "wetlands", shapely.box(60, 200, 140, 230).union(shapely.box(95, 178, 105, 200)))
+        assert unused(own, built(folder, wetland | layer(folder, "own_mains", own))) < 0.5
+
+    def test_one_that_no_outlet_can_take_is_named_though_the_plan_is_empty(self, tmp_path):
+        folder = write_field(tmp_path, lambda x, y: -0.01 * y, FIELD, outlets=[(100, 0, 0.5)])
+        design = built(folder, layer(folder, "own_mains", shapely.LineString([(100, 40), (100, 170)])))
+        assert not pipes(design)
+        assert said(design, "Own main 1")
+
+    def test_one_that_ends_at_a_smaller_old_main_is_not_blamed_on_gravity(self, tmp_path):
+        folder = write_field(tmp_path, valley, FIELD)
+        own = layer(folder, "own_mains", shapely.LineString([(190, 120), (100, 60)]))
+        design = designed(folder, own | old_main(folder, DOWN_THE_VALLEY, valley, 1.7, 100), search="quick")
+        (warning,) = said(design, "Own main 1")
+        assert "min_main_diameter" in warning and "gravity" not in warning
+
     def cut_off(self, folder, layers=None):
         """The station and the cause, for a main straight up the middle."""
         own = shapely.LineString([(100, 0), (100, 175)])
@@ -163,7 +186,10 @@ class TestAnOwnMain:
 
     def test_one_that_crosses_a_ridge_is_cut_for_that_ridge(self, tmp_path):
         """3 m under a crest of 3.5 m, it has its cover until the far side has fallen to 1.23 m, at s = 103."""
-        ridge = lambda x, y: np.maximum(3.5 - 0.1 * np.abs(y - 80), 0)  # noqa: E731
+
+        def ridge(x, y):
+            return np.maximum(3.5 - 0.1 * np.abs(y - 80), 0)
+
         station, cause = self.cut_off(write_field(tmp_path, ridge, FIELD, outlets=[(100, 0, 1.7)], cell=1.0))
         assert station == pytest.approx(103, abs=3)
         assert int(re.search(r"under the rise at (\d+) m", cause)[1]) == pytest.approx(80, abs=2)
@@ -182,7 +208,8 @@ class TestATypedSpacing:
     ACROSS = shapely.LineString([(0, 100), (200, 100)])
 
     @pytest.fixture(scope="class")
-    def shallow(self, tmp_path_factory):
+    @classmethod
+    def shallow(cls, tmp_path_factory):
         soils = [(FIELD, LOAM | {"K": 0.4})]
         return write_field(tmp_path_factory.mktemp("low"), lambda x, y: 0.001 * y, FIELD, soils, [(100, 0, 0.95)])
 
@@ -240,7 +267,8 @@ class TestWorkmanship:
         params=[("level", 0, "metric"), ("pitted", 1, "us"), ("concave", 0, "us"), ("holed", 2, "metric")],
         ids=str,
     )
-    def design(self, request, tmp_path_factory):
+    @classmethod
+    def design(cls, request, tmp_path_factory):
         kind, seed, units = request.param
         return built(random_field(tmp_path_factory.mktemp("field"), kind, seed), units=units, search="normal")
 
@@ -263,7 +291,10 @@ class TestWorkmanship:
 def test_blocks_follow_their_mains(tmp_path):
     """Two valleys, each with its own main, so that turning the rows of one leaves the other alone."""
     field = shapely.box(0, 0, 320, 160)
-    valleys = lambda x, y: 0.01 * np.abs(np.abs(x - 160) - 80) + 0.004 * y  # noqa: E731
+
+    def valleys(x, y):
+        return 0.01 * np.abs(np.abs(x - 160) - 80) + 0.004 * y
+
     folder = write_field(tmp_path, valleys, field, outlets=[(80, 0, 1.7), (240, 0, 1.7)])
     mains = [shapely.LineString([(x, 0), (x, 155)]) for x in (80, 240)]
     design = built(folder, layer(folder, "own_mains", *mains), bearing=90)
@@ -286,7 +317,10 @@ def test_a_contractor_who_charges_much_for_each_block_gets_fewer(tmp_path):
 
 
 def test_a_contractor_who_charges_much_for_each_bend_gets_straighter_mains(tmp_path):
-    winding = lambda x, y: 0.02 * np.abs(x - 100 - 35 * np.sin(y / 30)) + 0.003 * y  # noqa: E731
+
+    def winding(x, y):
+        return 0.02 * np.abs(x - 100 - 35 * np.sin(y / 30)) + 0.003 * y
+
     folder = write_field(tmp_path, winding, FIELD, outlets=[(100, 0, 1.6)])
 
     def bends(charge):

@@ -3,6 +3,7 @@
 import pytest
 import shapely
 from fielddrain.core import api
+from fielddrain.core.network.editing.connect import SNAP
 from fielddrain.core.readers.plans.design_file import read_design
 from support.outside import real_data
 
@@ -23,9 +24,10 @@ def iowa_job(out, **files):
 
 
 def unused_metres_of_own_mains(design):
+    """An end may be snapped onto a ditch or an outlet, which swings the last leg."""
     mains = [shapely.LineString(pipe.vertices[:, :2]) for pipe in design.network.pipes if pipe.kind == "main"]
     assert design.site.own_mains and mains
-    return shapely.union_all(design.site.own_mains).difference(shapely.union_all(mains).buffer(0.1)).length
+    return shapely.union_all(design.site.own_mains).difference(shapely.union_all(mains).buffer(SNAP)).length
 
 
 def test_the_field_is_served_from_its_outlet_and_ditch(tmp_path):

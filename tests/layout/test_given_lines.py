@@ -146,6 +146,22 @@ class TestAnOwnMain:
         assert shapely.dwithin(shapes(design, "main"), shapely.Point(107, -3), 3).any()
         assert not said(design, "Own main")
 
+    def test_one_whose_head_touches_an_old_main_still_drains_downhill(self, tmp_path):
+        def slope(x, y):
+            return 0.012 * y
+
+        folder = write_field(tmp_path, slope, FIELD, outlets=[(150, 0, 1.7)])
+        own = shapely.LineString([(150, 8), (150, 90), (101, 160)])
+        design = built(folder, layer(folder, "own_mains", own) | old_main(folder, DOWN_THE_VALLEY, slope, 2.2, 250))
+        assert not said(design, "Own main")
+
+    def test_one_that_ends_beyond_the_boundary_gets_the_proposed_outlet(self, tmp_path):
+        folder = write_field(tmp_path, lambda x, y: valley(x, y) + 0.015 * y, FIELD)
+        own = shapely.LineString([(122, -4), (130, 80), (40, 160)])
+        design = built(folder, layer(folder, "own_mains", own))
+        assert unused(own.intersection(FIELD), design) < 0.5
+        assert not said(design, "Own main")
+
     def test_one_in_a_wetlands_setback_is_laid_whole(self, tmp_path):
         """It must pass deep under a rise, where it would draw the wetland down from further away, so it is sealed."""
         folder = write_field(

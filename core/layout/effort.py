@@ -14,13 +14,14 @@ class Effort:
     ends: int  # with this many passes of the water table over their rows.
 
 
-QUICK = Effort(1, (1, 1), 1, (2,), 1)
-ONE_BLOCK = Effort(1, (1, 1), 0, (2,), 1)  # The mains that are there already give the tree its shape.
+QUICK = Effort(1, (1, 1), 1, (3,), 1)
+ONE_BLOCK = Effort(1, (1, 1), 0, (3,), 1)  # The mains that are there already give the tree its shape.
 NORMAL = (
-    (8, Effort(3, (3, 2), 1, (3, 2), 1)),
-    (60, Effort(4, (4, 3), 1, (4, 4, 3), 2)),
-    (250, Effort(3, (3, 2), 1, (5,), 2)),
-    (float("inf"), Effort(2, (2, 1), 2, (3,), 1)),
+    (8, Effort(3, (3, 2), 1, (4, 3), 2)),
+    (20, Effort(4, (3, 2), 2, (5, 4), 2)),
+    (60, Effort(4, (4, 3), 2, (6, 4, 3), 2)),
+    (250, Effort(3, (3, 2), 2, (7,), 2)),
+    (float("inf"), Effort(2, (2, 1), 2, (4,), 1)),
 )
 """Up to so many hectares. A large field gets fewer tries."""
 
@@ -33,5 +34,5 @@ def step_for(search: str, area: float) -> float:
 def efforts(search: str, hectares: float) -> list[Effort]:
     """A thorough search is a normal one and then a longer one, so it is never worse."""
     normal = next(effort for most, effort in NORMAL if hectares < most)
-    longer = Effort(9, (9, 6), 3, (10, 8, 6)[: len(normal.closing) + 1], 3)
+    longer = Effort(9, (9, 6), 3, (12, 10, 8)[: len(normal.closing) + 1], 3)
     return {"quick": [QUICK], "normal": [normal], "thorough": [normal, longer]}[search]

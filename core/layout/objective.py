@@ -25,7 +25,8 @@ from ..units import HECTARE, SECONDS_PER_DAY
 # Charges, in metres of lateral. The price list has those for a bend, and for another main, block or bearing.
 ANOTHER_OUTLET = 1200.0  # One more ditch, permit and outlet to keep up, where outlets are proposed.
 DEEPER_DITCH = 120.0  # Digging the ditch of a proposed outlet one step deeper.
-A_STUB = 60.0  # A lateral so short that the machine has hardly set in before it lifts out.
+JOINT_IN_THE_RIGID_PIPE = 200.0  # Two mains meet so near their outlet that its rigid pipe must be cut.
+A_STUB = 65.0  # A lateral so short that the machine has hardly set in before it lifts out.
 A_BENT_MOUTH = 40.0  # A lateral that turns by FULL_BEND to meet its main. A slighter turn is charged its share.
 ANOTHER_GUIDANCE_LINE = 0.3  # Of the charge for a block, where rows share that across the main from them.
 OFF_PATTERN = 1.0  # Likewise for a single row that closes a seam, off any guidance line.
@@ -50,8 +51,7 @@ LEAST_SHARE = 0.2  # Of its worth, what land gains from rows that lie far too wi
 HEAVIEST_LOAD = 1.5  # Land cannot be wetter than to the surface, but its water wets that round it.
 
 # Weights that steer the search.
-OPENING_WEIGHTS = (4.0, 2.5)  # Mains count for so many times their price at first, so that cheap land shapes the tree,
-CLOSING_WEIGHT = 1.3  # and last for this, since a sketch overrates the scraps of land that a spur would reach.
+OPENING_WEIGHTS = (6.0, 2.5)  # Mains count for so many times their price at first, so that cheap land shapes the tree.
 BLOCK_WEIGHT = 4.0  # A block counts for so many times its charge while rows are placed, which overrates every misfit.
 USUAL_DETOUR = 300.0  # Metres of main that are worth laying to arrive a metre deeper.
 REQUIRED_INTERCEPTOR = 100.0  # Metres of lateral that a metre of interceptor is worth where it need not pay.

@@ -37,7 +37,7 @@ from .mains.old_mains import capacity_binds
 from .mains.own_mains import own_mains_cut, with_own_mains
 from .mains.sketch import Sketch
 from .mains.tidiness import Neighbours
-from .objective import CLOSING_WEIGHT, LEFT_FOR_GOOD, OPENING_WEIGHTS
+from .objective import LEFT_FOR_GOOD, OPENING_WEIGHTS
 from .plots import Plots
 from .rows.zoning import zonings
 from .standing import Standing
@@ -153,7 +153,7 @@ class Search:
             sketch = as_herringbone(sketch) if self.ground.settings.pattern == "herringbone" else sketch
             sketch = hollows_first(sketch, self.router, dice)
             sketch = with_interceptors(sketch, self.router, self.seeps, first=False)
-            sketch = grown(sketch, self.router, dice, CLOSING_WEIGHT, rounds, progress.part(0, 0.6))
+            sketch = grown(sketch, self.router, dice, 1.0, rounds, progress.part(0, 0.6))
         plan = self._drawn(sketch, effort.ends, progress.part(0.6, 1))
         reserves = list(RESERVES)
         warnings: list[str] = []
@@ -167,7 +167,7 @@ class Search:
                 sketch = sketch.with_reserve(reserves.pop(0))
             else:
                 break
-            sketch = grown(sketch, self.router, dice, CLOSING_WEIGHT, rounds, progress.part(1, 1))
+            sketch = grown(sketch, self.router, dice, 1.0, rounds, progress.part(1, 1))
             plan = self._drawn(sketch, effort.ends, progress.part(1, 1))
         return replace(plan, warnings=[*plan.warnings, *warnings, *own_mains_cut(self.ground, plan.network.cuts)])
 

@@ -57,6 +57,8 @@ def designs_for(
     warnings = (*site.warnings, *unusable(site.outlets, reach))
     bare = Design(site, settings, Network((), ()), (), 0.0, (), warnings, catalogue, prices)
     ranked = _ranked([plan for plan in plans if plan.network.pipes], bare, reach)
+    if not ranked:
+        bare = replace(bare, warnings=(*warnings, *(plans[0].warnings if plans else _nothing_in_reach(site))))
     handed_out = [each.sized() for each in ranked[: None if runners_up else 1]]
     figures = [_figures(each, sized=True) for each in handed_out]
     figures += [_figures(each, sized=False) for each in ranked[len(handed_out) :]]
@@ -69,6 +71,12 @@ def designs_for(
         pump = gain_of_a_pump(reach, ~assessment.dry, prices.currency)
         designs.append(replace(design, alternatives=alternatives, warnings=(*design.warnings, *pump)))
     return designs
+
+
+def _nothing_in_reach(site: Site) -> list[str]:
+    drawn = [f"Own main {number}" for number in range(1, len(site.own_mains) + 1)]
+    drawn += [f"Own interceptor {number}" for number in range(1, len(site.own_interceptors) + 1)]
+    return [f"{name} is left out: no pipe can reach the land by gravity." for name in drawn]
 
 
 def finish(

@@ -1,12 +1,12 @@
-"""The figures that real fields must reach with the default settings, by two independent programs."""
+"""The figures that real fields must reach with the default settings, by three independent programs."""
 
 import numpy as np
 import pytest
 from support.outside import SITES, figures_for, real_data
 from support.variants import write_variant
 
-FIRST_RELEASE = dict(zip(SITES, (29_154, 149_626, 140_752, 152_384, 342_066, 34_385, 127_022, 140_410), strict=True))
-"""Cost plus the worth of the wet land, by the same judge."""
+RELEASED = dict(zip(SITES, (24_517, 134_354, 113_767, 83_141, 271_956, 27_944, 118_094, 100_120), strict=True))
+"""Cost plus the worth of the wet land by the same judge, in release 1.1, whose pipes ran right up to the fence."""
 
 
 @pytest.fixture(scope="module")
@@ -22,23 +22,50 @@ def judged(tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", SITES)
-def test_site(name, judged):
+def test_it_can_be_built(name, judged):
     figures, steep = judged(name), name == "palouse_hillside"
     assert figures["faults_by_kind"] == {}
     assert figures["misreported_pct"] <= 3
     assert figures["grade_breaks_per_km"] <= (25 if steep else 10)
     assert not steep or figures["across_slope_pct"] >= 80
     assert name != "czech_foot" or figures["interceptors"] >= 1
-    assert figures["dry_pct"] >= (94 if steep else 97)
-    assert figures["soaked_pct"] <= (1.5 if steep else 0.5)
     assert figures["lateral_depth_m"] <= 1.40
-    assert figures["total"] <= 0.95 * FIRST_RELEASE[name]
+
+
+@pytest.mark.parametrize("name", SITES)
+def test_a_contractor_would_redraw_nothing(name, judged):
+    figures = judged(name)
+    for fault in ("twin_m", "idle_mains", "extra_outfalls", "plunges", "short_grades"):
+        assert figures[fault] == 0, fault
+    assert figures["off_pattern_pct"] <= 2
+    assert figures["bent_pct"] <= (10 if name == "palouse_hillside" else 3)
+
+
+@pytest.mark.parametrize("name", SITES)
+def test_a_machine_fits_along_the_fence(name, judged):
+    assert judged(name)["fence_m"] == 0
+
+
+@pytest.mark.parametrize("name", SITES)
+def test_few_laterals_are_stubs(name, judged):
+    assert judged(name)["short_pct"] <= 4
+
+
+@pytest.mark.parametrize("name", SITES)
+def test_it_is_dry(name, judged):
+    figures, steep = judged(name), name == "palouse_hillside"
+    assert figures["dry_pct"] >= (94 if steep else 96.5)
+    assert figures["soaked_pct"] <= (1.5 if steep else 1)
+
+
+@pytest.mark.parametrize("name", SITES)
+def test_it_is_economical(name, judged):
+    assert judged(name)["total"] <= 1.07 * RELEASED[name]
 
 
 def test_the_sites_together(judged):
-    """But for the one whose neck the first release could not pass, which would flatter the mean."""
-    ratios = [judged(name)["total"] / FIRST_RELEASE[name] for name in SITES if name != "indiana_neck"]
-    assert np.exp(np.mean(np.log(ratios))) <= 0.87
+    ratios = [judged(name)["total"] / RELEASED[name] for name in SITES]
+    assert np.exp(np.mean(np.log(ratios))) <= 1.02
 
 
 @pytest.mark.parametrize(

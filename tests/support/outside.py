@@ -1,4 +1,4 @@
-"""Real data and two independent judges. None of them is part of the project, so the environment says where they are."""
+"""Real data and three independent judges. None of them is part of the project, so the environment says where they are."""
 
 import json
 import os
@@ -50,8 +50,10 @@ def inspected(site_folder, design_file):
 
 
 def figures_for(site_folder, scratch):
-    """For the design that the default settings give: those, and another program's of its water table and cost."""
+    """For the design that the default settings give: those, and others of its water, cost and workmanship."""
     _named_by("FIELDDRAIN_WATER_JUDGE")
+    _named_by("FIELDDRAIN_WORK_JUDGE")
     plan = scratch / "plan.gpkg"
     api.design(**site_inputs(site_folder), out=plan)
-    return inspected(site_folder, plan) | _judged("FIELDDRAIN_WATER_JUDGE", site_folder, plan)
+    figures = inspected(site_folder, plan) | _judged("FIELDDRAIN_WATER_JUDGE", site_folder, plan)
+    return figures | _judged("FIELDDRAIN_WORK_JUDGE", site_folder, plan)

@@ -17,6 +17,7 @@ from ..ways.joints import JOIN_LENGTH, Joints
 from ..ways.legs import COST, LEVEL, RIDGE, SPARE, UPSIZING, Legs, along_legs, survey_legs
 from ..ways.router import Router, Ways
 from .sketch import Sketch
+from .tidiness import has_room
 from .tree import Node, Role
 
 USUAL_CATCHMENT = 12e4  # m2. A way is chosen before its land is known, as if it were to drain this much.
@@ -104,7 +105,7 @@ class Branches:
         at_outlets = Joints.at_outlets(tree.xy[: tree.outlets], self.sketch.appraiser.outlet_levels)
         at_outlets.state[COST] = ground.objective.outlet_carrying(0.0)
         if self.sketch.appraiser.limits.one_outfall:
-            at_outlets.state[COST, [not tree.has_room(outlet) for outlet in range(tree.outlets)]] = np.inf
+            at_outlets.state[COST, [not has_room(tree, outlet) for outlet in range(tree.outlets)]] = np.inf
         if room := self.sketch.appraiser.old_main_room:
             at_outlets.state[SPARE] = np.maximum(room.left_at_outlets(*self.sketch.old_main_flows), 0.0)
         joints = at_outlets.followed_by(on_legs)

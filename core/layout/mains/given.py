@@ -40,7 +40,8 @@ def links(sketch: Sketch, router: Router, feet: Floats, headings: Floats, levels
     for point, foot in enumerate(feet):
         if joint := _on_the_tree(tree, foot):
             found.append((point, *joint))
-            continue
+            if joint[1] >= tree.outlets or sketch.appraiser.limits.widest[joint[1]] >= router.ground.main_diameter:
+                continue
         loose += [point] * 3
         for outlet in np.argsort(np.hypot(*(tree.xy[: tree.outlets] - foot).T))[:STRAIGHT_LINKS].tolist():
             found.append((point, {len(tree.nodes): Node.at(foot, outlet)}, len(tree.nodes)))

@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Floats
 from ...progress import Progress
 from ..land.collectors import Collector
-from ..objective import CLOSING_WEIGHT, USUAL_DETOUR
+from ..objective import USUAL_DETOUR
 from ..plots import Plots
 from ..rows.row_survey import RowSurvey
 from ..rows.zones import Zones
@@ -30,7 +30,7 @@ USUAL_FIELD = 100e4  # m2. A larger one gets more rounds and more targets.
 NO_DEPTH_TO_SPARE = 0.25  # Metres. Land is a hollow where a main can lie less than this below the drain depth.
 SPARE_DEPTH = 0.3  # Metres below the drain depth at which a branch aims to arrive.
 MOST_HOLLOWS = 6
-NEXT_TO_NOTHING, MUCH = 0.0005, 0.01  # Of the total.
+NEXT_TO_NOTHING, MUCH = 0.0005, 0.006  # Of the total.
 MOST_OVERTIME = 4
 
 
@@ -60,7 +60,7 @@ def hollows_first(sketch: Sketch, router: Router, dice: Dice) -> Sketch:
 def grown(sketch: Sketch, router: Router, dice: Dice, weight: float, rounds: int, progress: Progress) -> Sketch:
     """Mains count for `weight` times their price. A round tries new branches, and then many small changes.
 
-    It stops sooner if a round saves next to nothing. At the closing weight, it goes on while a round saves much.
+    It stops sooner if a round saves next to nothing. At their true price, it goes on while a round saves much.
     """
     ground = router.ground
     size = _size(router)
@@ -69,7 +69,7 @@ def grown(sketch: Sketch, router: Router, dice: Dice, weight: float, rounds: int
     least_batches = rounds
     rounds = round(rounds * size)
     first = sketch = sketch.within_old_mains_room()
-    for done in range(rounds * (MOST_OVERTIME if weight <= CLOSING_WEIGHT else 1)):
+    for done in range(rounds * (MOST_OVERTIME if weight == 1 else 1)):
         before = sketch.total_at(weight)
         if sketch.left.sum() > weight * ground.objective.another_main:
             targets = sketch.wanting(dice, round(TARGETS * size))

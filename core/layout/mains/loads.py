@@ -12,7 +12,7 @@ from ...network.limits import MAX_TURN, RIGID_LENGTH
 from ...network.model import Kind
 from ..land.collectors import BEND_MARGIN, turn_between
 from ..land.ground import Ground
-from ..objective import IN_PLACE_OF_A_ROW
+from ..objective import IN_PLACE_OF_A_ROW, JOINT_IN_THE_RIGID_PIPE
 from ..ways.joints import LEAST_JOIN, SHARPEST_JOIN, SHORTEST_LEG
 from .tidiness import AT_THE_OUTLET
 from .tree import Role
@@ -98,9 +98,7 @@ def load_legs(
     cost += objective.overload * np.maximum(-spare, 0)
     shortest = np.where(trees.from_outlet, 0.9 * AT_THE_OUTLET, min(SHORTEST_LEG, ground.step))
     fits_in_plan = legs.open & (legs.length >= shortest)
-    cost += objective.another_main * (
-        trees.from_outlet & (legs.length < RIGID_LENGTH + 1)
-    )  # A joint in the rigid pipe.
+    cost += JOINT_IN_THE_RIGID_PIPE * objective.lateral * (trees.from_outlet & (legs.length < RIGID_LENGTH + 1))
     cost[(capacity <= 0) | ~(fits_in_plan | (trees.role != Role.MAIN)) | _crowded(trees, limits)] = np.inf
     return Loads(np.where(trees.has_leg, cost, 0.0), profile.flow, spare, profile.grade, fed_from_above)
 

@@ -40,6 +40,7 @@ class Moves:
                 self.shift_leg: 2,
                 self.square: 1,
                 self.bend: 2,
+                self.reach_for: 2.5 * bool(len(wanting)),
                 self.straighten: 1,
                 self.rejoin: 2,
                 self.prune: 0.7,
@@ -56,9 +57,9 @@ class Moves:
         way = self.dice.between(0, 2 * pi)
         return size * cos(way), size * sin(way)
 
-    def _perhaps_by_the_edge(self, x: float, y: float) -> Point:
+    def _perhaps_by_the_edge(self, x: float, y: float, chance: float = 0.35) -> Point:
         """A main along the edge needs laterals on one side only, but chance would seldom put it there."""
-        if len(self.edge) and self.dice.chance(0.35):
+        if len(self.edge) and self.dice.chance(chance):
             nearest = complex(self.edge[np.abs(self.edge - complex(x, y)).argmin()])
             if abs(nearest - complex(x, y)) < SCALES[-2] * self.step:
                 return nearest.real, nearest.imag
@@ -132,6 +133,19 @@ class Moves:
         x, y = self._perhaps_by_the_edge(change[new].x + east, change[new].y + north)
         return change | {new: change[new]._replace(x=x, y=y)}
 
+    def reach_for(self) -> Change:
+        """The nearest main is bent or carried on towards land that is left, such as a wedge along the fence."""
+        target = self.dice.near(self.wanting, self.nodes[self.dice.pick(self.free)].point, self.dice.pick((1, 4)))
+        x, y = self._perhaps_by_the_edge(*target.tolist(), chance=0.7)
+        change, number = self.joint_near((x, y), set(range(self.tree.outlets)), scatter=False)
+        if change:
+            return change | {number: change[number]._replace(x=x, y=y)} if change[number].role == Role.MAIN else {}
+        if number not in self.movable:
+            return {}
+        if not self.tree.children[number] and self.dice.chance(0.5):
+            return {len(self.nodes): Node(x, y, number)}
+        return self._moved({number: (x, y)})
+
     def straighten(self) -> Change:
         number = self.dice.pick(self.movable)
         above = self.tree.children[number]
@@ -159,18 +173,18 @@ class Moves:
         others = {n: self.nodes[n]._replace(pumped=False) for n in self.tree.upstream(number) if self.nodes[n].pumped}
         return others | {number: self.nodes[number]._replace(pumped=not self.nodes[number].pumped)}
 
-    def joint_near(self, point: Point, barred: set[int]) -> tuple[dict[int, Node], int]:
+    def joint_near(self, point: Point, barred: set[int], scatter: bool = True) -> tuple[dict[int, Node], int]:
         """An outlet, a node or a new node on a leg, not far from the nearest."""
-        aside = self._points - (complex(*point) + complex(*self._offset(1)))
+        aside = self._points - (complex(*point) + complex(*self._offset(1)) * scatter)
         back = (aside * self._backwards).real.clip(
             0, 1
         )  # The share of each leg from its head down to the nearest point.
         distance = np.where(self._receives, np.abs(aside - back * self._runs), np.inf)
         distance[list(barred)] = np.inf
-        passed_over = int(-log(1 - self.dice.between(0, 1)))
+        passed_over = int(-log(1 - self.dice.between(0, 1))) * scatter
         number = int(np.argsort(distance)[min(passed_over, np.isfinite(distance).sum() - 1)])
         length = float(abs(self._runs[number]))
-        share = float(1 - back[number] - self.dice.between(0, 0.8) * distance[number] / max(length, 1.0))
+        share = float(1 - back[number] - self.dice.between(0, 0.8) * scatter * distance[number] / max(length, 1.0))
         if back[number] == 0 or (1 - share) * length < self.step:
             return {}, number
         return ({}, self.nodes[number].parent) if share * length < self.step else self.tree.split(number, share)

@@ -61,11 +61,11 @@ def _with_own_main(sketch: Sketch, router: Router, xy: Floats, name: str, warnin
     way = _best_way(sketch, router, xy)
     if way is None or way.used < whole - 1:
         turned = _best_way(sketch, router, xy[::-1])
-        if turned and turned.used > max(2 * way.used if way else 0.0, whole / 2):
+        if turned and (turned.stop.hindrance is None or turned.used > max(2 * way.used if way else 0.0, whole / 2)):
             way, xy = turned, xy[::-1]
             log.info("%s is drained from its other end", name)
     if way is None:
-        warnings.append(f"{name} is left out: no main from an outlet can reach it by gravity. {_where(ground, xy[0])}")
+        warnings.append(f"{name} is left out: {_why_unreached(ground)} {_where(ground, xy[0])}")
         return sketch
 
     if way.used >= min(JOIN_LENGTH, whole - 1):
@@ -103,8 +103,9 @@ def _run_on_to_outlets(sketch: Sketch, xy: Floats) -> list[_Way]:
     ground, tree = sketch.zones.ground, sketch.tree
     gaps = np.hypot(*(tree.xy[: tree.outlets] - xy[0]).T)
     on_the_tree = shapely.dwithin(shapely.linestrings(tree.ends), shapely.Point(xy[0]), SNAP).any()
+    wide_enough = sketch.appraiser.limits.widest >= ground.main_diameter
     ways = []
-    for outlet in np.flatnonzero(gaps <= (SNAP if on_the_tree else LIKELY_GAP)).tolist():
+    for outlet in np.flatnonzero((gaps <= (SNAP if on_the_tree else LIKELY_GAP)) & wide_enough).tolist():
         lead = float(gaps[outlet]) * (gaps[outlet] > SNAP)
         line = np.vstack([tree.xy[outlet], xy[0 if lead else 1 :]])
         for pumped in (False, True) if ground.settings.pumps != "never" else (False,):
@@ -149,6 +150,16 @@ def own_mains_cut(ground: Ground, cuts: Sequence[Cut]) -> list[str]:
         for number, line in enumerate(ground.site.own_mains, start=1)
         if cut.kind is Kind.MAIN and line.distance(shapely.Point(cut.x, cut.y)) <= SNAP
     ]
+
+
+def _why_unreached(ground: Ground) -> str:
+    small = [main.name for main in ground.site.existing_mains if main.diameter_mm < 1000 * ground.main_diameter]
+    if not small:
+        return "no main from an outlet can reach it by gravity."
+    return (
+        f"it may not drain into {small[0]}, which is smaller than the smallest main, and no other outlet can take it. "
+        "Lower min_main_diameter, or add an outlet."
+    )
 
 
 def _why(ground: Ground, way: _Way) -> str:

@@ -14,12 +14,13 @@ from ..land.beside import as_complex, is_parallel, stretch_within
 from ..land.collectors import Collector
 from ..land.ground import Ground
 from ..plots import Plots
-from ..ways.joints import LEAST_JOIN
-from .tree import GONE, NEAR, Change, MainsTree, Node, Role
+from ..ways.joints import LEAST_JOIN, SHORTEST_LEG
+from .tree import GONE, Change, MainsTree, Node, Role
 
 CLEARANCE = 3.5  # Metres between mains that do not join.
 TO_THE_TEE = RIGID_LENGTH + 1.5  # Metres from an outlet to the junction of two mains that share it.
-AT_THE_OUTLET = 1.5  # Likewise, where the field has no room for that.
+AT_THE_OUTLET = 0.6  # Likewise, where the field has no room for that.
+NEAR = TO_THE_TEE + SHORTEST_LEG  # A first leg that is shorter cannot be split there.
 SQUARE_BRANCH = radians(100)  # Up to this angle, one of those mains is simply a branch of the other.
 
 
@@ -55,6 +56,8 @@ def keeps_clear(tree: MainsTree, change: Change, neighbours: Neighbours) -> bool
     role = np.asarray(nodes.role)[upper]
     touched = np.flatnonzero(edited[legs].any(axis=1) & (role != Role.DRAWN))
 
+    if (ends[touched, 0] == ends[touched, 1]).all(axis=1).any():
+        return False
     beside = side_by_side(ends[touched], np.concatenate([ends, neighbours.ends]), neighbours.beside)
     beside[np.arange(len(touched)), touched] = 0
     if beside.size and max(beside.sum(axis=0).max(), beside.sum(axis=1).max()) > SIDE_BY_SIDE_LENGTH / 2:
@@ -87,6 +90,11 @@ def side_by_side(legs: Floats, others: Floats, distance: float) -> Floats:
     return np.maximum(leaves - enters, 0) * np.abs(last - first) * is_parallel(last - first)
 
 
+def has_room(tree: MainsTree, outlet: int) -> bool:
+    """Whether another main can end there, by way of a tee just before it."""
+    return all(tree.length(first) > AT_THE_OUTLET + SHORTEST_LEG for first in tree.children[outlet])
+
+
 def one_outfall_will_do(plots: Plots) -> bool:
     """Not where the largest pipe on offer cannot carry the water. Mains then end at an outlet side by side."""
     largest = plots.ground.objective.capacity(np.array(np.inf))
@@ -112,13 +120,15 @@ def _joined_before(ground: Ground, tree: MainsTree, change: Change, first: int, 
     headings = [heading]
     if abs(between) > SQUARE_BRANCH and old.role == Role.MAIN:
         headings = [heading + between / 2, heading + between / 2 + tau / 2]
+    first_leg = dist(old.point, outlet.point)
+    has_a_tee = first < len(tree.nodes) and len(tree.children[first]) > 1
+    if first_leg < NEAR and abs(between) < SQUARE_BRANCH and not has_a_tee:
+        return {**change, second: new._replace(parent=first)}
     places = [(metres, way) for metres in (TO_THE_TEE, AT_THE_OUTLET) for way in headings]
     points = np.array([(outlet.x + metres * cos(way), outlet.y + metres * sin(way)) for metres, way in places])
-    possible = ground.for_mains.holds(*points.T)
+    possible = ground.for_mains.holds(*points.T) & (first_leg >= NEAR)
     possible[len(headings)] = True
     chosen = int(possible.argmax())
-    if dist(old.point, outlet.point) < NEAR:
-        return {**change, second: new._replace(parent=first)}
     x, y = points[chosen].tolist()
     tee = tree.next_number(change)
     joined = {first: old._replace(parent=tee, pumped=False), second: new._replace(parent=tee)}

@@ -13,7 +13,6 @@ from ...arrays import Floats, Ints
 
 OUTLET, GONE = -1, -2  # In place of a parent.
 IN_LINE = radians(0.3)
-NEAR = 12.5  # Metres from an outlet, in which there is room for only one tee.
 
 
 class Role(IntEnum):
@@ -122,10 +121,6 @@ class MainsTree:
             node.parent != OUTLET and bool(above) and self.turn(above[0]) < IN_LINE
             for node, above in zip(self.nodes, self.children, strict=True)
         ]
-
-    def has_room(self, outlet: int) -> bool:
-        """Whether another main can end there, by way of a tee just before it."""
-        return not any(len(self.children[first]) > 1 and self.length(first) < NEAR for first in self.children[outlet])
 
     def upstream(self, number: int) -> Iterator[int]:
         """The node, and all that drain through it."""

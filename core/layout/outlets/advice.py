@@ -51,17 +51,20 @@ def unusable(given: tuple[Outlet, ...], reach: Reach) -> list[str]:
 
 def gain_of_a_pump(reach: Reach, wet: np.ndarray, currency: str) -> list[str]:
     """What a lift station would do for the land that is `wet` and too low, where none is allowed."""
-    ground, objective, settings = reach.ground, reach.ground.objective, reach.ground.settings
+    ground = reach.ground
+    objective, settings = ground.objective, ground.settings
     low = wet & reach.too_low() & ground.demand.wanted
     if settings.pumps != "never" or hectares(low) < WORTH_A_WORD:
         return []
     low &= reach.connected(*np.meshgrid(*ground.demand.centres()))
     if (area := hectares(low)) < WORTH_A_WORD:
         return []
-    flow = float(ground.demand.recharge[ground.demand.unit[low]].mean()) * area * 1e7 / SECONDS_PER_DAY
-    price, worth = float(objective.lift_station(flow, 1.0)), objective.wet * HECTARE * area
+    flow = float(ground.demand.recharge[ground.demand.unit[low]].mean()) * area * HECTARE * 1000 / SECONDS_PER_DAY
+    price = float(objective.lift_station(flow, 1.0))
+    worth = objective.wet * HECTARE * area
     price_text, worth_text = (f"{round(amount, -2):,.0f} {currency}".rstrip() for amount in (price, worth))
-    size, land = FLOW.show(flow, settings.units, 1), AREA.show(area, settings.units, 2)
+    size = FLOW.show(flow, settings.units, 3 if settings.units == "us" else 1)
+    land = AREA.show(area, settings.units, 2)
     return [
         f"A lift station of about {size} would bring {land} of wet land in reach, worth up to {worth_text}. It would "
         f"cost about {price_text}, with its running but without its drains. Set pumps to where_needed to have one "

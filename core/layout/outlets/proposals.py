@@ -75,8 +75,6 @@ def propose_outlets(site: Site, demand: Demand, objective: Objective) -> tuple[O
     ground = Ground(site, demand, replace(objective, settings=replace(objective.settings, boundary_setback=0)))
     router = Router(ground)
     wanted = int(ground.demand.wanted.sum())
-    chosen: list[Outlet] = []
-    drained = 0
 
     def weigh(outlets: list[Outlet], metres_of_lateral: float) -> None:
         nonlocal chosen, drained
@@ -87,6 +85,8 @@ def propose_outlets(site: Site, demand: Demand, objective: Objective) -> tuple[O
             if count - drained > worthwhile:
                 chosen, drained = outlets, count
 
+    chosen = _at_own_mains(ground)
+    drained = int(Reach(router, chosen).drainable().sum()) if chosen else 0
     candidates = _low_points(ground)
     for candidate in candidates:
         weigh([*chosen, candidate], ANOTHER_OUTLET)
@@ -95,6 +95,20 @@ def propose_outlets(site: Site, demand: Demand, objective: Objective) -> tuple[O
         for index, outlet in enumerate(chosen):
             weigh([*chosen[:index], replace(outlet, invert=outlet.ground - depth), *chosen[index + 1 :]], DEEPER_DITCH)
     return tuple(replace(outlet, id=f"O{number}") for number, outlet in enumerate(chosen, start=1))
+
+
+def _at_own_mains(ground: Ground) -> list[Outlet]:
+    """A main that the designer led downhill to the edge of the field, or over it, ends at an outlet."""
+    found = []
+    for main in ground.site.own_mains:
+        ends = shapely.get_coordinates(main)[[0, -1]]
+        heights = np.nan_to_num(ground.height(*ends.T), nan=np.inf)
+        x, y = ends[heights.argmin()].tolist()
+        level = float(heights.min())
+        inside = ground.site.boundary.buffer(-SNAP).contains(shapely.Point(x, y))
+        if not inside and np.isfinite(level) and ground.site.boundary.distance(shapely.Point(x, y)) < LIKELY_GAP:
+            found.append(Outlet("", x, y, level - ground.settings.outlet_depth, level, proposed=True))
+    return found
 
 
 def _low_points(ground: Ground) -> list[Outlet]:

@@ -82,7 +82,7 @@ def _off_the_land(board: Board, rays: Sequence[Ray], ray: Ints, distance: Floats
     """A lateral may begin in the setback, and one that ends in a ditch may cross its bank."""
     site = board.basis.site
     land = Land(site, board.basis.settings, ())
-    obstacles = [each.area for each in land.obstacles if each.rule != "existing main"]
+    obstacles = [each.area for each in land.obstacles]
     closed = shapely.union_all([shapely.Polygon(), *obstacles])
     shapely.prepare([closed, land.inner])
     barred = shapely.intersects_xy(closed, x, y)

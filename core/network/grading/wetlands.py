@@ -8,6 +8,7 @@ from ...settings import Settings
 from ...site.model import Site
 from ...spacing.setback import setbacks_by_depth
 from ..limits import TEES_APART
+from ..model import Kind
 from ..stations import Stations
 from ..tree import RouteTree
 from .walls import Wall
@@ -35,9 +36,11 @@ def drawing_wetlands_down(stations: Stations, depth: Floats, walls: Ints, site: 
 
 
 def without_sealed_heads(tree: RouteTree, stations: Stations, too_deep: Mask, walls: Ints) -> dict[int, float]:
-    """How much to keep of each route whose upper end would have to be sealed, and would then do nothing."""
+    """How much to keep of each lateral whose upper end would have to be sealed, and would then do nothing."""
     keep = {}
     for index in np.unique(stations.route[too_deep]).tolist():
+        if tree.routes[index].kind is not Kind.LATERAL:  # It may be the designer's own.
+            continue
         span = stations.spans[index]
         distance = stations.distance[span]
         draining = distance[~too_deep[span] & (walls[span] == Wall.PERFORATED)].max(initial=0.0)

@@ -1,4 +1,4 @@
-"""Real data and three independent judges. None of them is part of the project, so the environment says where they are."""
+"""Real data and three independent judges. None is part of the project, so the environment says where they are."""
 
 import json
 import os

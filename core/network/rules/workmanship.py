@@ -172,7 +172,8 @@ class _Workmanship:
         tees = [joint for joint in self.junctions if not joint.in_line]
         tees.sort(key=lambda joint: (joint.receiver.id, joint.chainage_m))
         for one, other in pairwise(tees):
-            if one.receiver is other.receiver and other.chainage_m - one.chainage_m < TEES_APART - 1e-3:
+            arms = one.pipe.kind is other.pipe.kind is Kind.INTERCEPTOR  # They leave one fitting, left and right.
+            if one.receiver is other.receiver and other.chainage_m - one.chainage_m < TEES_APART - 1e-3 and not arms:
                 reason = (
                     f"The pipe joins {one.receiver.id} at the same spot as {one.pipe.id}. Two fittings need to be "
                     f"{self._metres(TEES_APART, 1)} apart."

@@ -45,12 +45,12 @@ def test_pipes_in_the_rows_of_an_array(name, seed):
 @pytest.mark.parametrize("name", KERNELS)
 @pytest.mark.parametrize("seed", range(5))
 def test_pipes_end_to_end_do_not_affect_each_other(name, seed):
-    """Their numbers have gaps, and go as high as those of the largest plan."""
+    """Some are numbered next to each other, and some as high as in the largest plan."""
     kernel, plain, unlimited = KERNELS[name]
     random = np.random.default_rng(seed)
     counts = [1, *random.integers(1, 25, 12)]
     pipes = [random_pipe(random, count, unlimited) for count in counts]
-    line = np.repeat(np.sort(random.choice(100_000, len(pipes), replace=False)), counts)
+    line = np.repeat(np.cumsum(random.choice([1, 1, 20_000], len(pipes))), counts)
     limits, rises = (np.concatenate(each) for each in zip(*pipes, strict=True))
     expected = np.concatenate([plain(*pipe) for pipe in pipes])
     found = kernel(limits, rises, line)

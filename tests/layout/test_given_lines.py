@@ -155,6 +155,14 @@ class TestAnOwnMain:
         design = built(folder, layer(folder, "own_mains", own) | old_main(folder, DOWN_THE_VALLEY, slope, 2.2, 250))
         assert not said(design, "Own main")
 
+    def test_one_that_stops_short_of_the_outlet_passes_over_a_smaller_old_main(self, tmp_path):
+        folder = write_field(tmp_path, plane, FIELD, outlets=[(20, 0, 1.5)])
+        own = shapely.LineString([(20, 6), (20, 170)])
+        old = old_main(folder, shapely.LineString([(210, 40), (-10, 40)]), plane, 2.6, 100)
+        design = built(folder, old | layer(folder, "own_mains", own))
+        assert not said(design, "Own main")
+        assert unused(own, design) < 0.5
+
     def test_one_that_ends_beyond_the_boundary_gets_the_proposed_outlet(self, tmp_path):
         folder = write_field(tmp_path, lambda x, y: valley(x, y) + 0.015 * y, FIELD)
         own = shapely.LineString([(122, -4), (130, 80), (40, 160)])

@@ -42,7 +42,8 @@ def plain_gains(survey, cell, way, longest):
         charges = metres * (price[here] - objective.lateral)
         depth = metres * objective.deep_lateral(np.array(held_up_to - lies))
         shallowness = metres * ABOVE_DRAIN_DEPTH * objective.lateral * (lies - survey.aim.flat[here])
-        net += worth - pipe - charges - depth - shallowness
+        setback = survey.left_in_the_setback[int(way < 0)].flat[here]
+        net += worth - pipe - charges - depth - shallowness - setback
 
         from_the_main = objective.lateral * (rows * length - laid)
         starts = max(starts, from_the_main + rows * objective.lateral_start())

@@ -62,8 +62,8 @@ def test_legs_anywhere_in_the_field(ground, seed, step):
     assert legs.open.any() and not legs.open.all()
 
 
-def test_limits_are_waived_on_the_bank_of_the_outlet(ground):
+def test_from_an_outlet_the_ground_is_read_closely_but_for_its_bank(ground):
     ends = at(*np.random.default_rng(3).uniform((15, 15), (195, 155), (20, 2)))
     starts = np.tile(OUTLET, (len(ends), 1))
     legs = survey_legs(ground, starts, ends, outlet=starts, step=3.0)
-    assert_alike(legs, [plain_survey(ground, OUTLET, end, 3.0, waived_near=OUTLET) for end in ends])
+    assert_alike(legs, [plain_survey(ground, OUTLET, end, ground.finest, waived_near=OUTLET) for end in ends])

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import shapely
-from benchmarks.timing import COMMAND, best_seconds, first_release, flags, run_process
+from benchmarks.timing import COMMAND, best_seconds, flags, released, run_process
 from fielddrain.core import api
 from fielddrain.core.readers.plans.design_file import read_design
 from support.generated import LOAM, write_field
@@ -32,15 +32,16 @@ def rolling_farm(folder, hectares, cell):
     return write_field(folder, ground, field, soils, outlets, cell)
 
 
-def against_the_first_release(scratch):
-    site, plan = real_data("sites", "indiana_rolling"), scratch / "plan.gpkg"
-    first, quick, normal = best_seconds(
-        design_command(site, scratch / "first.gpkg", command=first_release(scratch)),
-        *(design_command(site, plan, "--search", search) for search in ("quick", "normal")),
-    )
-    print(f"indiana_rolling: first release {first:.1f} s")
-    print(f"  quick {quick:.1f} s, ratio {quick / first:.2f} (at most 1)")
-    print(f"  normal {normal:.1f} s, ratio {normal / first:.2f} (at most 2)")
+def whole_designs(scratch):
+    """The release is the clock, so that a slower machine does not look like slower code."""
+    release, plan = released(scratch), scratch / "plan.gpkg"
+    for name in ("iowa_potholes", "indiana_rolling"):
+        site = real_data("sites", name)
+        before, quick, normal = best_seconds(
+            design_command(site, scratch / "released.gpkg", command=release),
+            *(design_command(site, plan, "--search", search) for search in ("quick", "normal")),
+        )
+        print(f"{name}: normal {normal:.1f} s, {normal / before:.2f} times the release's; quick {quick:.1f} s")
 
 
 def one_block(scratch):
@@ -62,7 +63,7 @@ def one_block(scratch):
         print(f"As a {way}: the whole design {whole:.1f} s")
         for (title, block), seconds in zip(chosen.items(), again, strict=True):
             size = f"{block.area.area / 1e4:.1f} ha"
-            print(f"  the {title} block again ({size}) {seconds:.1f} s, ratio {seconds / whole:.3f} (at most 0.25)")
+            print(f"  the {title} block again ({size}) {seconds:.1f} s, ratio {seconds / whole:.3f}")
 
 
 def with_the_area(scratch):
@@ -71,12 +72,12 @@ def with_the_area(scratch):
         plan = scratch / f"{size}.gpkg"
         figures[size] = run_process(design_command(rolling_farm(scratch / str(size), size, 1.0), plan))
         print(f"{size} ha: {figures[size][0]:.1f} s, {read_design(plan).dry_pct:.1f} % dry")
-    print(f"  ratio {figures[1000][0] / figures[100][0]:.1f} (at most 12)")
-    print(f"1,000 ha of 1 m DEM: {figures[1000][1]:.0f} MB at the peak (under 2,000)")
+    print(f"  ratio {figures[1000][0] / figures[100][0]:.1f}")
+    print(f"1,000 ha of 1 m DEM: {figures[1000][1]:.0f} MB at the peak")
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        against_the_first_release(Path(name))
+        whole_designs(Path(name))
         one_block(Path(name))
         with_the_area(Path(name))

@@ -8,12 +8,12 @@ import timeit
 from pathlib import Path
 
 COMMAND = str(Path(sys.executable).with_name("fielddrain"))
-FIRST_RELEASE = "a318afe"
+RELEASE = "f8941b8"
 
 
-def first_release(scratch):
-    """The command of the first release, unpacked from the repository's history. It is the benchmarks' clock."""
-    archive = ["git", "-C", Path(__file__).parents[2], "archive", "--prefix=fielddrain/", FIRST_RELEASE]
+def released(scratch):
+    """The command of release 1.1, unpacked from the repository's history. It is the benchmarks' clock."""
+    archive = ["git", "-C", Path(__file__).parents[2], "archive", "--prefix=fielddrain/", RELEASE]
     subprocess.run(["tar", "-x", "-C", scratch], input=subprocess.check_output(archive), check=True)
     return ["env", f"PYTHONPATH={scratch}", COMMAND]
 

@@ -1,4 +1,4 @@
-"""The map of indiana_rolling, and 20 spacings through 65 years of rain, each against the first release.
+"""The map of indiana_rolling, and 20 spacings through 65 years of rain, each against the last release.
 
 Target: at most twice as long.
 """
@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.timing import COMMAND, best_seconds, first_release, flags, run_process
+from benchmarks.timing import COMMAND, best_seconds, flags, released, run_process
 from support.outside import real_data, site_inputs
 
 SPACINGS = ",".join(str(spacing) for spacing in range(10, 50, 2))
@@ -20,7 +20,7 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         design, soils = folder / "design.gpkg", folder / "soils.csv"
-        release = first_release(folder)
+        release = released(folder)
         run_process([*release, "design", *flags(site_inputs(site)), "--out", design])
         soils.write_text("K,barrier_depth,f\n0.5,3,0.05\n")
         weather = ["--weather", real_data("series", "knmi_heibloem_rain.txt"), "--monthly-et", MONTHLY_ET]

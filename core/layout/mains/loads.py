@@ -171,7 +171,10 @@ def _bends(ground: Ground, trees: Variants) -> Floats:
     just_before += just_before[parent] * (trees.length[parent] + trees.length[parent[parent]] < window + 1)
     gentle = turn + just_before < np.radians(limit - BEND_MARGIN - 1)
     is_interceptor = trees.role == Role.INTERCEPTOR
-    branches_fairly = (turn > LEAST_JOIN) & (turn < np.where(is_interceptor, np.pi - LEAST_JOIN, SHARPEST_JOIN))
+    at_the_outlet = trees.from_outlet[parent] & (trees.length[parent] < 2 * AT_THE_OUTLET)
+    branches_fairly = (turn > LEAST_JOIN) & (
+        turn < np.where(is_interceptor | at_the_outlet, np.pi - LEAST_JOIN, SHARPEST_JOIN)
+    )
     # Where two mains leave an outlet to the left and to the right, both end at one tee.
     at_a_tee = trees.from_outlet[parent] & branches_fairly & ~gentle
     continues &= ~at_a_tee

@@ -124,7 +124,9 @@ def _joined_before(ground: Ground, tree: MainsTree, change: Change, first: int, 
     has_a_tee = first < len(tree.nodes) and len(tree.children[first]) > 1
     if first_leg < NEAR and abs(between) < SQUARE_BRANCH and not has_a_tee:
         return {**change, second: new._replace(parent=first)}
-    places = [(metres, way) for metres in (TO_THE_TEE, AT_THE_OUTLET) for way in headings]
+    # At the outlet itself the first main stays as it is if it can, since it may have no room to move.
+    places = [(TO_THE_TEE, way) for way in headings]
+    places.append((AT_THE_OUTLET, heading if abs(between) < tau / 2 - LEAST_JOIN else headings[0]))
     points = np.array([(outlet.x + metres * cos(way), outlet.y + metres * sin(way)) for metres, way in places])
     possible = ground.for_mains.holds(*points.T) & (first_leg >= NEAR)
     possible[len(headings)] = True

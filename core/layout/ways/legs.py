@@ -91,6 +91,7 @@ def survey_legs(
         ends_there = from_outlet[leg[waived]] == 0
         on_its_land[waived] = ground.open_near_outlet(x[waived], y[waived], along[waived], ends_there)
         ruled[waived] = False
+        on_its_land[first] &= _leave_on_land(ground, start - outlet, heading, length, outlet)
 
     rise = ground.grade * along
     floor, ceiling = ground.headroom(
@@ -124,6 +125,17 @@ def survey_legs(
         along=along,
         lowest=lowest,
     )
+
+
+def _leave_on_land(ground: Ground, start: Floats, heading: Floats, length: Floats, outlet: Floats) -> Mask:
+    """Whether each leg is on its land just where its outlet's zone ends, which may fall between two samples."""
+    onward = (start * heading).sum(axis=1)
+    inside_by = WAIVED**2 - (start**2).sum(axis=1)
+    along = np.sqrt(np.maximum(onward**2 + inside_by, 0)) - onward
+    leaves = (inside_by > 0) & (along < length)
+    on_land = np.ones(len(start), dtype=bool)
+    on_land[leaves] = ground.for_mains.holds(*(outlet + start + along[:, None] * heading)[leaves].T)
+    return on_land
 
 
 def _by_leg(reduction: np.ufunc, by_sample: np.ndarray, first: Ints) -> np.ndarray:

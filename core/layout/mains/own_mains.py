@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +48,8 @@ def with_own_mains(sketch: Sketch, router: Router) -> tuple[Sketch, list[str]]:
     """With the mains that the designer drew, and a warning for each stretch that could not be used."""
     site = router.ground.site
     drawn = [shapely.get_coordinates(line) for line in site.own_mains]
-    found = connect_lines(drawn, [Kind.MAIN] * len(drawn), site.outlets, site.terrain)
+    outlets = list(compress(site.outlets, sketch.appraiser.limits.widest >= router.ground.main_diameter))
+    found = connect_lines(drawn, [Kind.MAIN] * len(drawn), outlets, site.terrain)
     warnings: list[str] = []
     for route, source in zip([*found.routes, *found.stranded], found.sources, strict=True):
         sketch = _with_own_main(sketch, router, route.xy[::-1], f"Own main {source + 1}", warnings)

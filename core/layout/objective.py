@@ -48,6 +48,7 @@ ROUGH_WORTH = 5.0  # When bearings are compared, land is worth this many times i
 LEFT_FOR_GOOD = 0.2  # Of the land that a young sketch has left, about this share stays wet,
 LEFT_FOR_LATER = 0.15  # and the rest takes this share of its worth to drain.
 LEAST_SHARE = 0.2  # Of its worth, what land gains from rows that lie far too wide apart.
+CLOSER_THAN_TYPED = 0.6  # Likewise from rows that lie closer than the designer typed.
 HEAVIEST_LOAD = 1.5  # Land cannot be wetter than to the surface, but its water wets that round it.
 
 # Weights that steer the search.

@@ -30,7 +30,9 @@ def test_ilri_example(tmp_path):
     for pipe in pipes(design, "interceptor"):
         assert depths(pipe).min() > 1.95
         assert "DEM suggests" in pipe.reason
-    assert design.network.outlets[0].flow_lps == pytest.approx(1.16 + design.served_ha * 1e4 * 7 / 86400, rel=0.02)
+    # The outlet takes the seepage, and the rain on at least the served land and at most the whole field.
+    least, most = (1.16 + hectares * 1e4 * 7 / 86400 for hectares in (design.served_ha, 10))
+    assert 0.98 * least <= design.network.outlets[0].flow_lps <= most
 
 
 @pytest.mark.parametrize(

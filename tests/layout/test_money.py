@@ -71,7 +71,8 @@ def test_the_plan_is_dry_tidy_and_says_so(usual):
 def test_a_block_stores_the_gap_that_its_rows_have(tmp_path):
     design = designed(write_field(tmp_path, lambda x, y: 0.005 * y, FIELD, outlets=[(0, 0, 1.7)]), bearing=0)
     (block,) = design.blocks
-    gaps = np.diff(np.sort([pipe.vertices[0, 0] for pipe in pipes(design, "lateral")]))
+    north_of_the_main = [pipe for pipe in pipes(design, "lateral") if pipe.vertices[0, 1] > pipe.vertices[-1, 1]]
+    gaps = np.diff(np.sort([pipe.vertices[0, 0] for pipe in north_of_the_main]))
     assert (block.bearing, block.spacing) == pytest.approx((0, np.median(gaps)), abs=0.01)
     assert 0 <= design.site.soils.spacing_m[0] - block.spacing < 0.1
     assert block.area.area == pytest.approx(FIELD.area, rel=0.05)

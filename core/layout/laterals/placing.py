@@ -94,7 +94,7 @@ def junctions_on(collector: Collector, collectors: list[Collector]) -> list[floa
 def _rows_of(strips: Strips, one_sided: list[_OneSided]) -> list[Row]:
     """A run takes the block across the main from it, if that has its spacing. That saves setting the crew up again."""
     side, ground = strips.side, strips.ground
-    widths = widths_to_try(strips.spacing, strips.typed, strips.worth, ground.settings)
+    widths = widths_to_try(strips.needed_spacing, strips.typed, strips.worth, ground.settings)
     gains = [strips.best(width) for width in widths]
     joins = strips.mouths.chainage[strips.mouths.usable]
     facing = _facing(one_sided, side, joins.min(initial=np.inf), joins.max(initial=-np.inf))

@@ -9,13 +9,14 @@ from ...network.gradeline import lowest_above, running_maximum
 from ...network.limits import SIDE_BY_SIDE_LENGTH, TEES_APART
 from ...network.model import Kind
 from ..land.ground import OUTLET_ZONE
-from ..objective import LEAST_SHARE
+from ..objective import CLOSER_THAN_TYPED, LEAST_SHARE
 from ..plots import Plots
 from ..rows.mouths import CURVE
-from .placed import PlacedPipes
+from .placed import TYPED_APART, PlacedPipes
 from .sides import Side
 
 STATION_STEP = 4.0  # Metres.
+SHALLOW = 0.8  # Of the spacing. Drains that serve less call for a spacing of their own.
 
 
 class StripGains(NamedTuple):
@@ -91,10 +92,17 @@ class Strips:
             on_land[:, first] |= self.ground.for_mouths.holds(x[:, first], y[:, first])
         return on_land
 
+    @property
+    def needed_spacing(self) -> Floats:
+        """The soil's, but where gravity keeps the drains much shallower than the soil's spacing assumes."""
+        return np.where(~self.typed & (self._serves < SHALLOW * self.spacing), self._serves, self.spacing)
+
     def best(self, width: float) -> StripGains:
         """A split row takes what the first leaves in a tighter soil, or where both must lie shallow."""
         alone = self._share(width)
-        gain, length = self._lateral(self._dried(width, alone))
+        settings = self.ground.settings
+        too_close = self.typed & (width < TYPED_APART * self.spacing) & (settings.spacing_by == "soil")
+        gain, length = self._lateral(self._dried(width, alone * np.where(too_close, CLOSER_THAN_TYPED, 1.0)))
         may_split = self.ground.may_split(self.typed, self.spacing, width)
         more, split = self._lateral(self._dried(width, (self._share(width / 2) - alone) * may_split))
         return StripGains(gain + more * (gain > 0), length, split)

@@ -126,7 +126,7 @@ def necks(field: BaseGeometry, usable: BaseGeometry, setback: float) -> BaseGeom
         ends = shapely.get_parts(around.intersection(usable.intersection(field)).buffer(-MAIN_ROOM / 2))
         for inset in np.linspace(setback, 0, 7) if len(ends) > 1 else ():
             way = around.intersection(field.buffer(-inset))
-            passable = shapely.get_parts(way.buffer(-MAIN_ROOM / 2))
+            passable = shapely.get_parts(way.buffer(-MAIN_ROOM if inset else -MAIN_ROOM / 2))
             if (shapely.intersects(passable[:, None], ends).sum(axis=1) > 1).any():
                 ways.append(way)
                 break

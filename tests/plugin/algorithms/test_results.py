@@ -142,7 +142,8 @@ def test_the_model_from_soil_survey_to_contractor_package(field, project, tmp_pa
     steps = processing.runAndLoadResults(made, {key: str(path) for key, path in inputs.items()} | outputs)[
         "CHILD_RESULTS"
     ]
-    assert tree(project) == [("Design", LEGEND)] and list((tmp_path / "package").glob("*.pdf"))
+    assert tree(project) in ([("Design", LEGEND)], [("Design", ["Advice", *LEGEND])])  # A plan may have a riser.
+    assert list((tmp_path / "package").glob("*.pdf"))
     assert summary(steps["export"])["pipe_m"] == pytest.approx(steps["design"]["PIPE_M"], abs=0.1)
     assert pyogrio.read_dataframe(steps["design"]["OUTPUT"], layer="soil_units").K[0] == pytest.approx(0.864)
 

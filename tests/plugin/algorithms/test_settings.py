@@ -121,9 +121,9 @@ def test_the_tick_gives_round_us_defaults(dialog):
     assert [given.drain_depth, given.q, given.min_lateral_diameter] == pytest.approx([1.2192, 9.525, 101.6])
 
 
-@pytest.mark.parametrize("name", sorted(set(TOOL_NAMES) - {"regrade", "calibrate"}))
+@pytest.mark.parametrize("name", sorted(set(TOOL_NAMES) - {"regrade", "calibrate", "simulate"}))
 def test_every_us_default_is_round(name):
-    """Those two take no preset, for the reason that the next test gives."""
+    """Those three take no preset, for the reason that the next test gives."""
     tool = load_tool(name)
     inherited = inherited_values(tool.options, None, dialog_defaults(tool, "us").get("PRESET"))
     for key, option in tool.options.declared().items():
@@ -132,7 +132,7 @@ def test_every_us_default_is_round(name):
             assert shown == pytest.approx(float(f"{shown:.3g}"), rel=1e-9), key
 
 
-@pytest.mark.parametrize("name", ["regrade", "watertable", "export", "calibrate"])
+@pytest.mark.parametrize("name", ["regrade", "watertable", "export", "calibrate", "simulate"])
 def test_round_defaults_never_replace_a_designs_own_values_or_a_measurement(name):
     set_dialog_units("us")
     assert "PRESET" not in dialog_defaults(load_tool(name))

@@ -70,7 +70,7 @@ def test_a_herringbone_slants_to_its_main_from_both_sides(tmp_path):
 
 
 def test_a_gridiron_is_straight_even_on_a_hill(tmp_path):
-    folder = write_field(tmp_path, lambda x, y: -0.13 * np.hypot(x - 120, y - 330), FIELD, outlets=[(0, 0, 1.7)])
+    folder = write_field(tmp_path, lambda x, y: -0.13 * np.hypot(x - 120, y - 250), FIELD, outlets=[(0, 0, 1.7)])
     straight, free = (shapes(designed(folder, pattern=pattern), "lateral") for pattern in ("gridiron", "auto"))
     assert shapely.get_num_coordinates(shapely.simplify(straight, 0.01)).max() == 2
     assert shapely.get_num_coordinates(shapely.simplify(free, 0.5)).max() > 2

@@ -66,8 +66,10 @@ class Strips:
         passes &= STATION_STEP * np.cumsum(beside, axis=1) < SIDE_BY_SIDE_LENGTH - STATION_STEP
         passes = (passes | waived) & mouths.usable[:, None] & (self.distance < ground.settings.max_lateral_length)
         past_the_knee = mouths.crossing + side.way * (mouths.knee + 0.5)
-        start = pattern.point(self.across[:, None], past_the_knee[:, None] + side.way * np.array([0, OUTLET_ZONE]))
-        passes[placed.cross_a_main(*start), 1:] = False
+        first_stretch = pattern.point(
+            self.across[:, None], past_the_knee[:, None] + side.way * np.array([0, OUTLET_ZONE])
+        )
+        passes[placed.cross_a_main(*first_stretch), 1:] = False
         self.passes = np.logical_and.accumulate(passes, axis=1)
 
         lies = np.nan_to_num(np.where(waived, lowest, np.maximum(ground.aim(x, y, height), lowest)) - rise)

@@ -136,7 +136,7 @@ class Moves:
     def reach_for(self) -> Change:
         """The nearest main is bent or carried on towards land that is left, such as a wedge along the fence."""
         target = self.dice.near(self.wanting, self.nodes[self.dice.pick(self.free)].point, self.dice.pick((1, 4)))
-        x, y = self._perhaps_by_the_edge(*target.tolist(), chance=0.7)
+        x, y = self._perhaps_by_the_edge(float(target[0]), float(target[1]), chance=0.7)
         change, number = self.joint_near((x, y), set(range(self.tree.outlets)), scatter=False)
         if change:
             return change | {number: change[number]._replace(x=x, y=y)} if change[number].role == Role.MAIN else {}

@@ -75,6 +75,8 @@ def propose_outlets(site: Site, demand: Demand, objective: Objective) -> tuple[O
     ground = Ground(site, demand, replace(objective, settings=replace(objective.settings, boundary_setback=0)))
     router = Router(ground)
     wanted = int(ground.demand.wanted.sum())
+    chosen = _at_own_mains(ground)
+    drained = int(Reach(router, chosen).drainable().sum()) if chosen else 0
 
     def weigh(outlets: list[Outlet], metres_of_lateral: float) -> None:
         nonlocal chosen, drained
@@ -85,8 +87,6 @@ def propose_outlets(site: Site, demand: Demand, objective: Objective) -> tuple[O
             if count - drained > worthwhile:
                 chosen, drained = outlets, count
 
-    chosen = _at_own_mains(ground)
-    drained = int(Reach(router, chosen).drainable().sum()) if chosen else 0
     candidates = _low_points(ground)
     for candidate in candidates:
         weigh([*chosen, candidate], ANOTHER_OUTLET)
